@@ -1,0 +1,219 @@
+"""Episodes side by side in one set of tables. Environments, baselines and agents all step through this."""
+
+import os
+from collections.abc import Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..instance import Instance
+from ..layout import ObservationLayout
+from ..scenario import Scenario
+from ..schedule import Schedule
+from ..timegrid import TimeGrid
+from . import future, stepping, tables
+from .future import Futures
+from .packing import pack
+from .readout import read_schedule
+from .tables import Tables
+
+if TYPE_CHECKING:
+    from ..rules import RuleSet
+
+# Below this many lanes, waking other threads costs more than it saves.
+_PARALLEL_FROM = 64
+_threads_started_in: list[int] = []
+_step_all = cache(stepping.for_all_lanes)
+
+
+class Batch:
+    """``rules=None`` makes the action a job and an AGV; a ``scenario`` makes the shop dynamic.
+
+    Commands are not checked here: callers must pass only valid ones.
+    """
+
+    def __init__(
+        self,
+        lanes: int,
+        rules: "RuleSet | None",
+        *,
+        slots: int = 1,
+        scenario: Scenario | None = None,
+        dense: bool = True,
+        max_jobs: int = 1,
+        max_agvs: int = 1,
+        parallel: bool = False,
+    ) -> None:
+        self.rules, self.scenario, self.dense = rules, scenario, dense
+        self.parallel = parallel and lanes >= _PARALLEL_FROM
+        self.layout = ObservationLayout(len(rules) if rules else max_jobs * max_agvs, dynamic=scenario is not None)
+        self.instances: dict[int, Instance] = {}
+        self.grids = [TimeGrid()] * slots
+        self._counts = lanes, slots
+        self._sizes = {"jobs": max_jobs, "agvs": max_agvs, "stations": 0, "visits": 0, "log": 0, "outages": 0}
+        self.tables, self.futures = self._allocate()
+        self._link()
+
+    @classmethod
+    def of(cls, instances: Sequence[Instance], rules: "RuleSet | None", **options: Any) -> "Batch":
+        """One lane for each instance; the same object may come many times."""
+        distinct = {id(instance): instance for instance in instances}
+        sizes = {
+            "max_jobs": max(len(instance.jobs) for instance in distinct.values()),
+            "max_agvs": max(instance.agvs for instance in distinct.values()),
+        }
+        batch = cls(len(instances), rules, slots=len(distinct), **(sizes | options))
+        slots = {key: slot for slot, key in enumerate(distinct)}
+        for key, instance in distinct.items():
+            batch.load(slots[key], instance)
+        batch.tables.lanes["slot"] = [slots[id(instance)] for instance in instances]
+        return batch
+
+    def load(self, slot: int, instance: Instance) -> None:
+        packed = pack(instance)
+        jobs, visits, stations = len(packed.orders), len(packed.visits), len(packed.travel)
+        outages = future.outage_count(self.scenario, visits) + 1 if self.scenario else 0
+        # Each failure of an AGV can leave every AGV with an abandoned run.
+        log = visits + min(instance.agvs**2 * outages, visits)
+        self._reserve(jobs=jobs, agvs=instance.agvs, stations=stations, visits=visits, log=log, outages=outages)
+        self.tables.shops[slot] = packed.shop
+        self.tables.orders[slot, :jobs] = packed.orders
+        self.tables.visits[slot, :visits] = packed.visits
+        self.tables.travel[slot, :stations, :stations] = packed.travel
+        self.instances[slot], self.grids[slot] = instance, packed.grid
+
+    def step_lane(self, lane: int, command: int) -> tuple[np.ndarray, float, bool]:
+        """The observation, the reward, and whether the episode is over."""
+        observation = np.empty(self.layout.size, np.float32)
+        if self._direct_call is None:
+            self._direct_call = _without_dispatch(self._step, self.tables, self.futures, 0, 0, True, observation)
+        if self.futures is not None:
+            self._keep_log_room()
+        reward, done = self._direct_call(self.tables, self.futures, lane, command, self.dense, observation)
+        return observation, reward, done
+
+    def step(self, commands: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The same for the first ``len(commands)`` lanes, in one kernel call."""
+        count = len(commands)
+        results = np.empty((count, self.layout.size), np.float32), np.empty(count), np.empty(count, bool)
+        if self.futures is not None:
+            self._keep_log_room()
+        step_all = _step_all(self._step, self.parallel and _may_use_threads())
+        step_all(self.tables, self.futures, np.ascontiguousarray(commands, np.int64), self.dense, *results)
+        return results
+
+    def reset(self, count: int | None = None) -> np.ndarray:
+        return self.step(np.full(count or len(self.tables.lanes), stepping.RESET))[0]
+
+    def play_pair(self, lane: int, action: int) -> float:
+        """The makespan of a whole static episode with one pair."""
+        if self._direct_play is None:
+            self._direct_play = _without_dispatch(stepping.play_pair, self.tables, 0, 0)
+        ticks = self._direct_play(self.tables, lane, action)
+        return self.grids[self.tables.lanes["slot"][lane]].times(ticks)
+
+    def copy_lanes(self, sources: np.ndarray) -> None:
+        """Lane i becomes a copy of lane ``sources[i]``, for static episodes."""
+        t, logged = self.tables, self.tables.lanes["logged"][sources].max()
+        for table in (t.lanes, t.jobs, t.live, t.agvs, t.stations, t.choices):
+            rows = table.view(np.uint8).reshape(len(table), -1)
+            rows[: len(sources)] = rows[sources]
+        log = t.log.view(np.uint8)[:, : logged * t.log.itemsize]
+        log[: len(sources)] = log[sources]
+
+    def instance(self, lane: int) -> Instance:
+        return self.instances[int(self.tables.lanes["slot"][lane])]
+
+    def schedule(self, lane: int) -> Schedule:
+        """What has been decided so far; in a dynamic episode, what has been finished so far."""
+        return read_schedule(self.instance(lane), self.tables, self.futures, lane)
+
+    def _keep_log_room(self) -> None:
+        # A step adds at most one entry, so the fullest lane need only be looked at now and then.
+        if self._log_room <= 0:
+            fullest = int(self.tables.lanes["logged"].max())
+            if fullest == self._sizes["log"]:
+                self._reserve(log=2 * fullest)
+            self._log_room = self._sizes["log"] - fullest
+        self._log_room -= 1
+
+    def _reserve(self, **sizes: int) -> None:
+        if all(size <= self._sizes[name] for name, size in sizes.items()):
+            return
+        self._sizes.update({name: max(size, self._sizes[name]) for name, size in sizes.items()})
+        old = [*self.tables, *(self.futures or ())]
+        self.tables, self.futures = self._allocate()
+        for before, after in zip(old, [*self.tables, *(self.futures or ())], strict=True):
+            after[tuple(map(slice, before.shape))] = before
+
+    def _allocate(self) -> tuple[Tables, Futures | None]:
+        (lanes, slots), rules = self._counts, self.rules
+        jobs, agvs, stations, visits, log, outages = self._sizes.values()
+        sequencing_rules, agv_rules = (len(rules.sequencing), len(rules.agv)) if rules else (0, 0)
+        static = Tables(
+            shops=np.zeros(slots, tables.SHOP),
+            orders=np.zeros((slots, jobs), tables.ORDER),
+            visits=np.zeros((slots, visits), tables.VISIT),
+            travel=np.zeros((slots, stations, stations)),
+            lanes=np.zeros(lanes, tables.LANE),
+            jobs=np.zeros((lanes, jobs), tables.JOB),
+            live=np.zeros((lanes, jobs), np.int32),
+            agvs=np.zeros((lanes, agvs), tables.AGV),
+            stations=np.zeros((lanes, stations), tables.STATION),
+            log=np.zeros((lanes, log), tables.ENTRY),
+            assigned=np.zeros((lanes, agv_rules, jobs), np.int32),
+            choices=np.zeros((lanes, sequencing_rules * agv_rules), tables.CHOICE),
+            sequencing_rules=np.zeros(sequencing_rules, np.int64),
+            agv_rules=np.zeros(agv_rules, np.int64),
+        )
+        if self.scenario is None:
+            return static, None
+        return static, Futures(
+            scenario=np.array([tuple(vars(self.scenario).values())], future.SCENARIO),
+            seeds=np.zeros(lanes, np.uint64),
+            fate=np.zeros(lanes, future.FATE),
+            factors=np.zeros((lanes, visits), future.FACTORS),
+            outages=np.full((lanes, agvs + stations, outages), np.array((np.inf, np.inf), future.OUTAGE)),
+            jobs=np.zeros((lanes, jobs), future.JOB_FATE),
+            resources=np.zeros((lanes, agvs + stations), future.RESOURCE),
+            progress=np.zeros((lanes, log), future.PROGRESS),
+        )
+
+    def _link(self) -> None:
+        """Set up all that holds only within this process."""
+        self._direct_call: Any = None
+        self._direct_play: Any = None
+        self._log_room = 0
+        self._step: Any = stepping.step_direct
+        if self.rules is not None:
+            self._step = stepping.step_dynamic if self.scenario else stepping.step_pairs
+            self.tables.sequencing_rules[:] = [rule.address for rule in self.rules.sequencing]
+            self.tables.agv_rules[:] = [rule.address for rule in self.rules.agv]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | dict.fromkeys(("_direct_call", "_direct_play", "_step"))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        # Arrays that crossed a network may be read-only.
+        self.tables = Tables(*(table.copy() for table in self.tables))
+        self.futures = self.futures and Futures(*(table.copy() for table in self.futures))
+        self._link()
+
+
+_entry_points: dict[Any, Any] = {}
+
+
+def _without_dispatch(kernel: Any, *arguments: Any) -> Any:
+    """A kernel's one specialisation, called without numba's look at the types, which costs more than a step."""
+    if kernel not in _entry_points:
+        _entry_points[kernel] = kernel.compile(tuple(kernel.typeof_pyval(value) for value in arguments))
+    return _entry_points[kernel]
+
+
+def _may_use_threads() -> bool:
+    """GNU OpenMP aborts in a process forked after its threads were started."""
+    if not _threads_started_in:
+        _threads_started_in.append(os.getpid())
+    return _threads_started_in[0] == os.getpid()

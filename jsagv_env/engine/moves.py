@@ -1,0 +1,72 @@
+"""What would happen if an AGV carried a job to its next station now."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .jit import inline
+from .tables import Record, index
+
+
+class Move(NamedTuple):
+    """What a rule sees of one job on one AGV. Times are in the shop's own unit."""
+
+    job: int
+    agv: int
+    agv_free: float  # when the AGV has delivered its last load
+    job_ready: float  # when the job's last operation ends
+    empty: float  # the empty run to the job
+    pickup: float
+    waste: float  # pickup - agv_free: the empty run and the wait
+    loaded: float  # the run with the job
+    arrive: float
+    release: float  # when the machine's last scheduled operation ends; to the sink, job_ready
+    start: float
+    duration: float  # of the operations in a row on that machine
+    end: float
+    work_left: float  # the job's processing time, this move's included
+    time_left: float  # the same with its loaded runs
+    trips_left: int
+    due: float
+    weight: float
+    now: float  # when the first AGV is free
+
+
+@inline
+def plan_move(
+    job_number: int,
+    agv_number: int,
+    job: Record,
+    agv: Record,
+    stations: np.ndarray,
+    travel: np.ndarray,
+    now: float,
+    tick: float,
+) -> Move:
+    """Inlined, so only the fields that the caller reads are ever computed."""
+    empty = travel[index(agv.at), index(job.at)]
+    pickup = max(agv.free + empty, job.ready)
+    arrive = pickup + job.loaded
+    release = stations[index(job.station)].free if job.to_machine else job.ready
+    start = max(arrive, release)
+    return Move(
+        job=np.int64(job_number),  # type: ignore[arg-type]
+        agv=np.int64(agv_number),  # type: ignore[arg-type]
+        agv_free=agv.free * tick,
+        job_ready=job.ready * tick,
+        empty=empty * tick,
+        pickup=pickup * tick,
+        waste=(pickup - agv.free) * tick,
+        loaded=job.loaded * tick,
+        arrive=arrive * tick,
+        release=release * tick,
+        start=start * tick,
+        duration=job.duration * tick,
+        end=(start + job.duration) * tick,
+        work_left=job.work_left * tick,
+        time_left=(job.loaded + job.duration + job.tail) * tick,
+        trips_left=np.int64(job.trips_left),  # type: ignore[arg-type]
+        due=job.due * tick,
+        weight=job.weight,
+        now=now * tick,
+    )

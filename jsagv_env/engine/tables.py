@@ -1,0 +1,97 @@
+"""The engine's memory: record arrays with named fields. All times are in ticks.
+
+A *slot* holds a shop, and a *lane* holds an episode on some slot's shop.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .jit import inline
+
+Record = Any
+
+
+def record_type(reals: str, integers: str = "") -> np.dtype:
+    fields = [(name, "f8") for name in reals.split()] + [(name, "i4") for name in integers.split()]
+    return np.dtype(fields, align=True)
+
+
+SHOP = record_type("tick mean_travel mean_step", "jobs agvs stations visits source return_trip")
+# A job as it is ordered. It is due at max(due, release + allowance): one of the two is -inf.
+ORDER = record_type("release due allowance weight", "first_visit visits")
+# A trip and the work that it feeds. The tail is the job's travel and work after that; work_left includes it.
+VISIT = record_type("loaded duration tail work_left", "job origin station to_machine trips_left")
+
+LANE = record_type(
+    "clock bound job_bound machine_bound fleet_bound forecast paid opening_cost scale span unit "
+    "makespan empty_travel loaded_total loaded_left work_total",
+    "slot live logged steps steps_left known machines done objective",
+)
+# A job's next visit is copied here, so that a rule reads one record per job.
+JOB = record_type(
+    "ready loaded duration tail work_left due weight release", "visit at station to_machine trips_left known"
+)
+AGV = record_type("free least_waste second_waste", "at least_waste_job twin down")
+STATION = record_type("free work_left least_tail", "visits_left used down")
+ENTRY = record_type("depart pickup arrive start end", "visit agv")
+CHOICE = record_type("", "job agv")
+
+
+class Tables(NamedTuple):
+    shops: np.ndarray  # by slot
+    orders: np.ndarray
+    visits: np.ndarray
+    travel: np.ndarray
+    lanes: np.ndarray  # by lane
+    jobs: np.ndarray
+    live: np.ndarray  # the known jobs that have a trip left, in ascending order
+    agvs: np.ndarray
+    stations: np.ndarray
+    log: np.ndarray  # the moves, in the order in which they were decided
+    assigned: np.ndarray  # for each AGV rule, the AGV that it gives each live job
+    choices: np.ndarray  # what each pair would do now
+    sequencing_rules: np.ndarray  # addresses of compiled rules
+    agv_rules: np.ndarray
+
+
+class Episode(NamedTuple):
+    """One lane's rows of the tables."""
+
+    shop: Record
+    orders: np.ndarray
+    visits: np.ndarray
+    travel: np.ndarray
+    lane: Record
+    jobs: np.ndarray
+    live: np.ndarray
+    agvs: np.ndarray
+    stations: np.ndarray
+    log: np.ndarray
+    assigned: np.ndarray
+    choices: np.ndarray
+
+
+@inline
+def episode_of(t: Tables, lane: int) -> Episode:
+    slot = t.lanes[lane].slot
+    return Episode(
+        t.shops[slot],
+        t.orders[slot],
+        t.visits[slot],
+        t.travel[slot],
+        t.lanes[lane],
+        t.jobs[lane],
+        t.live[lane],
+        t.agvs[lane],
+        t.stations[lane],
+        t.log[lane],
+        t.assigned[lane],
+        t.choices[lane],
+    )
+
+
+@inline
+def index(number: int) -> Any:
+    """An index that is known not to be negative, which spares numba its wrap-around code."""
+    return np.uint32(number)

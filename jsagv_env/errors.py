@@ -1,0 +1,76 @@
+"""The one error for bad input, and the checks that raise it."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the cause."""
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it, cut short if it is long."""
+    try:
+        text = repr(value)
+    except ValueError:
+        return "a huge number"
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among the known ones."""
+    by_lower = {choice.lower(): choice for choice in known}
+    near = [by_lower[match] for match in difflib.get_close_matches(str(name)[:100].lower(), by_lower)]
+    hint = ""
+    if near:
+        hint = f"; did you mean {', '.join(near)}?"
+    elif 0 < len(by_lower) <= 30:
+        hint = f"; choose from {', '.join(by_lower.values())}"
+    return InputError(f"unknown {kind} {shown(name)}{hint}")
+
+
+def real(value: Any, what: str, *, positive: bool = False, signed: bool = False) -> float:
+    """``value`` as a finite float, not negative unless ``signed``."""
+    if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
+        raise InputError(f"{what} must be a number, not {shown(value)}")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise InputError(f"{what} must be finite, not {number}")
+    if positive and number <= 0:
+        raise InputError(f"{what} must be above 0, not {number:g}")
+    if number < 0 and not signed:
+        raise InputError(f"{what} must not be negative, but is {number:g}")
+    return number
+
+
+def whole(value: Any, what: str, *, least: int = 0) -> int:
+    """``value`` as an int of at least ``least``."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{what} must be a whole number, not {shown(value)}")
+    if int(value) < least:
+        raise InputError(f"{what} must be at least {least}, not {shown(value)}")
+    return int(value)
+
+
+def label(value: Any, what: str) -> str:
+    """``value`` as a name that every output format can hold."""
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{what} must be a name in text, not {shown(value)}")
+    if not value.isprintable() and any(c < " " or "\ud800" <= c <= "\udfff" or c in "\ufffe\uffff" for c in value):
+        raise InputError(f"{what} holds a control character: {shown(value)}")
+    return str(value)
+
+
+def flag(value: Any, what: str) -> bool:
+    """``value`` as a bool; text such as "false" is refused, since it would count as true."""
+    if isinstance(value, str | list | dict) or value not in (True, False):
+        raise InputError(f"{what} must be true or false, not {shown(value)}")
+    return bool(value)

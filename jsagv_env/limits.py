@@ -1,0 +1,19 @@
+"""How large a shop or a file may be."""
+
+from .errors import InputError
+
+FILE_BYTES = 20_000_000
+UNPACKED_BYTES = 200_000_000
+JOBS = 2_000
+OPERATIONS = 50_000
+STATIONS = 500
+AGVS = 200
+TRACKS = 10_000
+JSON_DEPTH = 20
+# Sums of this many times stay far from overflow.
+TIME = 1e15
+
+
+def at_most(count: float, limit: float, what: str) -> None:
+    if count > limit:
+        raise InputError(f"too many {what}: the limit is {limit:,}")
