@@ -42,7 +42,7 @@ def aisle_floor(machines: int) -> Floor:
     names = machine_names(whole(machines, "the number of machines", least=1))
     bays = math.ceil(machines / 2)
     # Larger shops are packed closer, which keeps the mean distance near 20 at 10 and 15 machines.
-    pitch, width = (6 if machines <= 12 else 4), 6
+    pitch, width = (4 if machines <= 12 else 3), 6
     points: dict[str, Point] = {DEPOT: (0, width / 2)}
     lower, upper, crossings = [], [], []
     for bay in range(bays + 1):
@@ -55,7 +55,7 @@ def aisle_floor(machines: int) -> Floor:
             crossings.append((f"A{bay}", f"B{bay}") if upwards else (f"B{bay}", f"A{bay}"))
         for aisle, number, y in ((lower, bay, 0), (upper, 2 * bays - 1 - bay, width)):
             if bay < bays and number < machines:
-                points[names[number]] = (x + pitch / 2, y)
+                points[names[number]] = (x + pitch // 2, y)
                 aisle.append(names[number])
     links = [*pairwise([DEPOT, *lower]), *pairwise([*reversed(upper), DEPOT]), *crossings]
     return _floor(machines, DEPOT, points, links, two_way=False)

@@ -1,11 +1,12 @@
 """Where each field sits in an observation."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from .engine import fields
+from .errors import InputError
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,16 @@ class ObservationLayout:
 
     actions: int
     dynamic: bool = False
+
+    @staticmethod
+    @cache
+    def fitting(size: int, dynamic: bool, actions: int | None = None) -> "ObservationLayout":
+        """The layout of an observation of that size."""
+        empty = ObservationLayout(0, dynamic)
+        layout = ObservationLayout(actions or (size - empty.size) // len(empty.action_fields), dynamic)
+        if layout.size != size:
+            raise InputError(f"an observation of {size} values comes from another environment or rule set")
+        return layout
 
     @cached_property
     def shop_fields(self) -> tuple[str, ...]:
@@ -29,7 +40,7 @@ class ObservationLayout:
 
     def split(self, observation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Views of one observation or of a batch: the shop's part, and the actions' rows."""
-        shop, rows = np.split(observation, [len(self.shop_fields)], axis=-1)
+        shop, rows = observation[..., : len(self.shop_fields)], observation[..., len(self.shop_fields) :]
         return shop, rows.reshape(*rows.shape[:-1], self.actions, len(self.action_fields))
 
     def named(self, observation: np.ndarray) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:

@@ -11,11 +11,10 @@ from ..instance import Instance
 from ..layout import ObservationLayout
 from ..scenario import Scenario
 from ..schedule import Schedule
-from ..timegrid import TimeGrid
 from . import future, stepping, tables
 from .future import Futures
 from .packing import pack
-from .readout import read_schedule
+from .readout import outcomes, read_schedule
 from .tables import Tables
 
 if TYPE_CHECKING:
@@ -49,7 +48,7 @@ class Batch:
         self.parallel = parallel and lanes >= _PARALLEL_FROM
         self.layout = ObservationLayout(len(rules) if rules else max_jobs * max_agvs, dynamic=scenario is not None)
         self.instances: dict[int, Instance] = {}
-        self.grids = [TimeGrid()] * slots
+        self.units = np.zeros(slots, tables.UNITS)
         self._counts = lanes, slots
         self._sizes = {"jobs": max_jobs, "agvs": max_agvs, "stations": 0, "visits": 0, "log": 0, "outages": 0}
         self.tables, self.futures = self._allocate()
@@ -81,7 +80,8 @@ class Batch:
         self.tables.orders[slot, :jobs] = packed.orders
         self.tables.visits[slot, :visits] = packed.visits
         self.tables.travel[slot, :stations, :stations] = packed.travel
-        self.instances[slot], self.grids[slot] = instance, packed.grid
+        self.instances[slot] = instance
+        self.units[slot] = packed.grid.numerator, packed.grid.denominator, instance.speed
 
     def step_lane(self, lane: int, command: int) -> tuple[np.ndarray, float, bool]:
         """The observation, the reward, and whether the episode is over."""
@@ -110,8 +110,7 @@ class Batch:
         """The makespan of a whole static episode with one pair."""
         if self._direct_play is None:
             self._direct_play = _without_dispatch(stepping.play_pair, self.tables, 0, 0)
-        ticks = self._direct_play(self.tables, lane, action)
-        return self.grids[self.tables.lanes["slot"][lane]].times(ticks)
+        return pack(self.instance(lane)).grid.times(self._direct_play(self.tables, lane, action))
 
     def copy_lanes(self, sources: np.ndarray) -> None:
         """Lane i becomes a copy of lane ``sources[i]``, for static episodes."""
@@ -128,6 +127,13 @@ class Batch:
     def schedule(self, lane: int) -> Schedule:
         """What has been decided so far; in a dynamic episode, what has been finished so far."""
         return read_schedule(self.instance(lane), self.tables, self.futures, lane)
+
+    def outcomes(self, lanes: np.ndarray) -> dict[str, np.ndarray]:
+        """The objectives and metrics of finished lanes."""
+        return outcomes(self.tables, self.futures, lanes, self.units)
+
+    def reward_scale(self, lane: int) -> float:
+        return float(pack(self.instance(lane)).grid.times(self.tables.lanes["scale"][lane]))
 
     def _keep_log_room(self) -> None:
         # A step adds at most one entry, so the fullest lane need only be looked at now and then.

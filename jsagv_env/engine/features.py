@@ -119,6 +119,7 @@ def action_fields(e: Episode, s: Survey, job_number: int, agv_number: int) -> Ac
     machine = float(job.to_machine)
     job_end = move.end + job.tail
     machine_end = move.start + station.work_left + station.least_tail if job.to_machine else clock
+    rival_end = rival_end if job.to_machine else clock
     fleet_end = lane.fleet_bound + move.waste / e.shop.agvs
     return ActionFields(
         distinct=1.0,
@@ -140,7 +141,7 @@ def action_fields(e: Episode, s: Survey, job_number: int, agv_number: int) -> Ac
         machine_load=station.work_left * s.per_horizon,
         machine_slack=(bound - machine_end) * per_unit / 3,
         bound_rise=(max(bound, job_end, machine_end, fleet_end) - bound) * per_unit,
-        from_source=float(job.at == e.shop.source),
+        from_source=1.0 * (job.at == e.shop.source),
         to_sink=1.0 - machine,
         next_waste=next_waste * per_unit,
         second_waste=second_waste * per_unit,
@@ -149,7 +150,7 @@ def action_fields(e: Episode, s: Survey, job_number: int, agv_number: int) -> Ac
         other_agv_pickup=(other_pickup - move.pickup) * per_unit,
         other_agv_waste=other_waste * per_unit,
         rival_delay=machine * max(-far, move.end - max(rival_arrive, move.release)) * per_unit / 2,
-        rival_slack=(bound - (rival_end if job.to_machine else clock)) * per_unit / 3,
+        rival_slack=(bound - rival_end) * per_unit / 3,
         onward_loaded=onward_loaded * per_unit,
         onward_wait=onward_wait * per_unit / 2,
         onward_load=onward_load * s.per_horizon,
@@ -170,8 +171,8 @@ def dynamic_shop_fields(e: Episode, s: Survey) -> DynamicShopFields:
     for number in range(e.shop.stations):
         machines_down += e.stations[index(number)].down
     return DynamicShopFields(
-        tardiness_objective=float(lane.objective == TARDINESS),
-        flow_time_objective=float(lane.objective == FLOW_TIME),
+        tardiness_objective=1.0 * (lane.objective == TARDINESS),
+        flow_time_objective=1.0 * (lane.objective == FLOW_TIME),
         late_jobs=late / max(1, lane.live),
         mean_due_slack=slack / max(1, lane.live),
         agvs_down=agvs_down / e.shop.agvs,

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..scenario import Scenario
-from .jit import inline, kernel
+from .jit import inline, kernel, spliced
 from .tables import Episode, Record, index, record_type
 
 SCENARIO = record_type(" ".join(field.name for field in fields(Scenario)))
-FATE = record_type("now agv_repair machine_repair", "first_open")
+FATE = record_type("now agv_repair machine_repair true_loaded true_work tardiness flow_time", "first_open")
 FACTORS = record_type("empty loaded work")  # by visit: true time ÷ planned time
 OUTAGE = record_type("start end")
 JOB_FATE = record_type("known_at release", "last withdrawn")
@@ -37,7 +37,7 @@ class Futures(NamedTuple):
     progress: np.ndarray
 
 
-@inline
+@spliced
 def future_of(f: Futures, lane: int) -> Futures:
     return Futures(
         f.scenario[0],

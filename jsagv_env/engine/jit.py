@@ -61,3 +61,8 @@ def kernel(function: F) -> F:
 def inline(function: F) -> F:
     """A compiled function that only kernels call."""
     return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+
+
+def spliced(function: F) -> F:
+    """Copied into its caller before typing: a compiled function cannot return records."""
+    return numba.njit(inline="always", **OPTIONS)(function)

@@ -79,14 +79,21 @@ def _timeline(
     return times(float(log["end"].max(initial=0.0))), tuple(operations), tuple(trips)
 
 
-def final_info(batch_lanes: np.ndarray, shops: np.ndarray, speeds: np.ndarray) -> dict[str, np.ndarray]:
-    """The metrics of finished static episodes, from the lanes' totals; ``measures.metrics`` defines them."""
-    lanes = batch_lanes
-    span = np.where(lanes["makespan"] > 0, lanes["makespan"], 1.0)
-    length = shops["tick"] * speeds
-    return {
-        "agv_utilisation": lanes["loaded_total"] / shops["agvs"] / span,
-        "empty_distance": lanes["empty_travel"] * length / shops["agvs"],
-        "total_distance": (lanes["empty_travel"] + lanes["loaded_total"]) * length,
-        "machine_utilisation": lanes["work_total"] / lanes["machines"] / span,
+def outcomes(t: Tables, futures: Futures | None, lanes: np.ndarray, batch_units: np.ndarray) -> dict[str, np.ndarray]:
+    """The figures of finished episodes, from the lanes' totals; ``measures`` defines them."""
+    lane = t.lanes[lanes]
+    agvs, units = t.shops["agvs"][lane["slot"]], batch_units[lane["slot"]]
+    span = np.where(lane["makespan"] > 0, lane["makespan"], 1.0)
+    loaded, work = (lane["loaded_total"], lane["work_total"])
+    objectives = {"makespan": lane["makespan"]}
+    if futures is not None:
+        fate = futures.fate[lanes]
+        loaded, work = fate["true_loaded"], fate["true_work"]
+        objectives |= {"tardiness": fate["tardiness"], "flow_time": fate["flow_time"]}
+    length = units["numerator"] / units["denominator"] * units["speed"]
+    return {name: ticks * units["numerator"] / units["denominator"] for name, ticks in objectives.items()} | {
+        "agv_utilisation": loaded / agvs / span,
+        "empty_distance": lane["empty_travel"] * length / agvs,
+        "total_distance": (lane["empty_travel"] + lane["loaded_total"]) * length,
+        "machine_utilisation": work / lane["machines"] / span,
     }

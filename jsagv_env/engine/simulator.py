@@ -9,7 +9,7 @@ import numpy as np
 
 from .future import Futures, finish, working_again
 from .jit import inline
-from .state import admit, clear, commit, set_clock
+from .state import FLOW_TIME, TARDINESS, admit, clear, commit, cost, set_clock
 from .tables import Episode, index
 
 _NONE = -1
@@ -137,6 +137,18 @@ def run_clock(e: Episode, f: Futures) -> None:
     f.fate.now = decision
     _admit_arrivals(e, f)
     _estimate(e, f)
+    if e.lane.done:
+        _close_books(e, f)
+
+
+@inline
+def _close_books(e: Episode, f: Futures) -> None:
+    fate = f.fate
+    fate.tardiness, fate.flow_time = cost(e, TARDINESS), cost(e, FLOW_TIME)
+    fate.true_loaded = fate.true_work = 0.0
+    for visit in range(e.shop.visits):
+        fate.true_loaded += e.visits[visit].loaded * f.factors[visit].loaded
+        fate.true_work += e.visits[visit].duration * f.factors[visit].work
 
 
 @inline

@@ -17,7 +17,7 @@ _EXPECTED_EMPTY = 0.4
 def clear(e: Episode) -> None:
     """An empty shop, with no job known yet."""
     lane = e.lane
-    lane.live = lane.logged = lane.steps = lane.steps_left = lane.known = lane.machines = lane.done = 0
+    lane.live = lane.logged = lane.steps = lane.steps_left = lane.known = lane.machines = lane.done = lane.illegal = 0
     lane.clock = lane.makespan = lane.empty_travel = lane.loaded_total = lane.loaded_left = lane.work_total = 0.0
     for number in range(e.shop.agvs):
         agv = e.agvs[number]
@@ -138,17 +138,17 @@ def take_stock(e: Episode) -> None:
 
 
 @inline
-def cost(e: Episode) -> float:
+def cost(e: Episode, objective: int) -> float:
     """The objective as far as it can be foreseen, and exactly at the end."""
     lane = e.lane
-    if lane.objective == MAKESPAN:
+    if objective == MAKESPAN:
         return lane.makespan if lane.done else lane.forecast
     total = 0.0
     for number in range(e.shop.jobs):
         job = e.jobs[index(number)]
         if job.known:
             end = max(job.ready, lane.clock) + job.loaded + job.duration + job.tail if job.trips_left else job.ready
-            total += job.weight * max(0.0, end - job.due) if lane.objective == TARDINESS else end - job.release
+            total += job.weight * max(0.0, end - job.due) if objective == TARDINESS else end - job.release
     return total
 
 
@@ -157,7 +157,7 @@ def open_account(e: Episode) -> None:
     lane = e.lane
     lane.span = lane.bound if lane.bound > 0 else 1.0
     lane.scale = lane.span * (1 if lane.objective == MAKESPAN else lane.known)
-    lane.paid, lane.opening_cost = 0.0, cost(e)
+    lane.paid, lane.opening_cost = 0.0, cost(e, lane.objective)
 
 
 @inline
@@ -166,5 +166,5 @@ def settle(e: Episode, dense: bool) -> float:
     lane = e.lane
     if not (dense or lane.done):
         return 0.0
-    paid, lane.paid = lane.paid, cost(e)
+    paid, lane.paid = lane.paid, cost(e, lane.objective)
     return (paid - lane.paid) / lane.scale

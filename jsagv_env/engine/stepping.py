@@ -55,6 +55,7 @@ def step_direct(t: Tables, f: None, lane: int, command: int, dense: bool, out: n
         job = e.live[0]
         for position in range(e.lane.live - 1, -1, -1):
             job = e.live[position] if e.live[position] >= wanted else job
+        e.lane.illegal = job != wanted or agv >= e.shop.agvs
         commit(e, job, agv % e.shop.agvs)
     elif command != OBSERVE:
         _begin(e)

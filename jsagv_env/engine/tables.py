@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import inline
+from .jit import inline, spliced
 
 Record = Any
 
@@ -18,6 +18,7 @@ def record_type(reals: str, integers: str = "") -> np.dtype:
 
 
 SHOP = record_type("tick mean_travel mean_step", "jobs agvs stations visits source return_trip")
+UNITS = record_type("numerator denominator speed")  # a tick's length, and the distance per time
 # A job as it is ordered. It is due at max(due, release + allowance): one of the two is -inf.
 ORDER = record_type("release due allowance weight", "first_visit visits")
 # A trip and the work that it feeds. The tail is the job's travel and work after that; work_left includes it.
@@ -26,7 +27,7 @@ VISIT = record_type("loaded duration tail work_left", "job origin station to_mac
 LANE = record_type(
     "clock bound job_bound machine_bound fleet_bound forecast paid opening_cost scale span unit "
     "makespan empty_travel loaded_total loaded_left work_total",
-    "slot live logged steps steps_left known machines done objective",
+    "slot live logged steps steps_left known machines done objective illegal",
 )
 # A job's next visit is copied here, so that a rule reads one record per job.
 JOB = record_type(
@@ -72,7 +73,7 @@ class Episode(NamedTuple):
     choices: np.ndarray
 
 
-@inline
+@spliced
 def episode_of(t: Tables, lane: int) -> Episode:
     slot = t.lanes[lane].slot
     return Episode(

@@ -1,0 +1,47 @@
+"""A trained agent: weights, and the action space that they were made for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from jsagv_env import RuleSet
+from jsagv_env.layout import ObservationLayout
+
+from .network import Network, candidates
+
+
+@dataclass(frozen=True, eq=False)
+class Agent:
+    """Call it with an observation, or a batch of them, for the greedy action. It needs no torch."""
+
+    weights: Mapping[str, np.ndarray] = field(repr=False)
+    rules: RuleSet | None  # None for the direct action space
+    objectives: tuple[str, ...] = ("makespan",)
+    dynamic: bool = False
+    training: Mapping[str, Any] = field(default_factory=dict, repr=False)  # how it was made
+
+    @cached_property
+    def network(self) -> Network:
+        return Network(self.weights)
+
+    @property
+    def width(self) -> int:
+        return len(self.weights["row.bias"])
+
+    def log_probabilities(self, observations: np.ndarray) -> np.ndarray:
+        """For a batch, by action; minus infinity for illegal actions and for repeats of an earlier move."""
+        layout = ObservationLayout.fitting(observations.shape[-1], self.dynamic, self.rules and len(self.rules))
+        table = np.full((len(observations), layout.actions), -np.inf, np.float32)
+        batch = candidates(observations, self.dynamic)
+        if len(batch.owner):
+            # Finished episodes have no rows.
+            running, owner = np.unique(batch.owner, return_inverse=True)
+            table[batch.owner, batch.action] = self.network(batch._replace(shops=batch.shops[running], owner=owner))[0]
+        return table
+
+    def __call__(self, observation: np.ndarray) -> Any:
+        actions = self.log_probabilities(np.atleast_2d(np.asarray(observation, np.float32))).argmax(axis=1)
+        return actions if np.ndim(observation) > 1 else int(actions[0])

@@ -1,0 +1,80 @@
+"""The policy and value network in NumPy. ``training/policy.py`` is its twin in torch."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from jsagv_env.engine.fields import DISTINCT
+from jsagv_env.layout import ObservationLayout
+
+
+class Candidates(NamedTuple):
+    """A batch of observations, with one row for each distinct legal move. Rows are grouped by owner."""
+
+    shops: Any
+    rows: Any
+    owner: Any  # for each row, its observation
+    action: Any
+
+
+def candidates(observations: np.ndarray, dynamic: bool) -> Candidates:
+    shops, rows = ObservationLayout.fitting(observations.shape[-1], dynamic).split(observations)
+    owner, action = np.nonzero(rows[:, :, DISTINCT])
+    return Candidates(shops, rows[owner, action], owner, action)
+
+
+def layer_shapes(dynamic: bool, width: int) -> dict[str, tuple[int, int]]:
+    """The outputs and inputs of each linear layer."""
+    layout = ObservationLayout(1, dynamic)
+    shop, row = len(layout.shop_fields), len(layout.action_fields)
+    return {
+        "shop": (width, shop),
+        "row": (width, row),
+        "move": (width, width),
+        "attention": (1, width),
+        "context": (2 * width, 2 * width + shop),
+        "advice": (width, 2 * width),
+        "compare": (width, width),
+        "score": (1, width),
+        "critic": (width, 2 * width),
+        "value": (1, width),
+    }
+
+
+class Network:
+    """One scorer for all moves, which sees each of them beside a pooled summary of the others."""
+
+    def __init__(self, weights: Mapping[str, np.ndarray]) -> None:
+        self._layers = {
+            name: (np.ascontiguousarray(weights[f"{name}.weight"].T), weights[f"{name}.bias"])
+            for name in {key.partition(".")[0] for key in weights}
+        }
+
+    def __call__(self, batch: Candidates) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's log-probability and each observation's value. Every observation must have a row."""
+        layer, owner = self._layer, batch.owner
+        counts = np.bincount(owner)
+        firsts = counts.cumsum() - counts
+        moves = _relu(layer("move", _relu(layer("row", batch.rows) + layer("shop", batch.shops)[owner])))
+        attention = np.exp(_log_softmax(layer("attention", moves), firsts, owner))
+        mean = np.add.reduceat(moves, firsts) / counts[:, None].astype(np.float32)
+        pooled = np.concatenate([mean, np.add.reduceat(moves * attention, firsts), batch.shops], axis=1)
+        context = _relu(layer("context", pooled))
+        scores = layer("score", _relu(layer("compare", moves) + layer("advice", context)[owner]))
+        return _log_softmax(scores, firsts, owner)[:, 0], layer("value", _relu(layer("critic", context)))[:, 0]
+
+    def _layer(self, name: str, inputs: np.ndarray) -> np.ndarray:
+        weight, bias = self._layers[name]
+        outputs = inputs @ weight
+        outputs += bias
+        return outputs
+
+
+def _relu(values: np.ndarray) -> np.ndarray:
+    return np.maximum(values, 0, out=values)
+
+
+def _log_softmax(scores: np.ndarray, firsts: np.ndarray, owner: np.ndarray) -> np.ndarray:
+    scores = scores - np.maximum.reduceat(scores, firsts)[owner]
+    return scores - np.log(np.add.reduceat(np.exp(scores), firsts))[owner]

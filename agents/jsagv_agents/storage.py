@@ -1,0 +1,133 @@
+"""The format ``jsagv-agent/1``: a folder with ``agent.json`` and the plain arrays that it names."""
+
+import hashlib
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jsagv_env import OBJECTIVES, InputError, RuleSet, limits
+from jsagv_env.errors import flag, label, unknown, whole
+from jsagv_env.files import PathLike, about, read_bytes, replacing, write_json
+from jsagv_env.json_fields import expect_format, items, record
+from jsagv_env.layout import ObservationLayout
+from jsagv_env.readers.json_text import read_json
+
+from .agent import Agent
+from .network import layer_shapes
+
+FORMAT = "jsagv-agent/1"
+SHIPPED = ("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic")
+_FIELDS = ("format", "rules", "dynamic", "objectives", "observation", "width", "weights", "sha256")
+
+
+def save_agent(agent: Agent, folder: PathLike) -> None:
+    # The weights get a new name before the description turns to them, so a kill leaves a whole agent.
+    data = arrays_to_bytes(agent.weights)
+    digest = hashlib.sha256(data).hexdigest()
+    weights = Path(folder, f"weights-{digest[:8]}.npz")
+    with replacing(weights) as draft:
+        draft.write_bytes(data)
+    description = {
+        "format": FORMAT,
+        "rules": rule_names(agent.rules),
+        "dynamic": agent.dynamic,
+        "objectives": agent.objectives,
+        "observation": _observation(agent.dynamic),
+        "width": agent.width,
+        "weights": weights.name,
+        "sha256": digest,
+        "training": dict(agent.training),
+    }
+    write_json(Path(folder, "agent.json"), description)
+    for outdated in set(Path(folder).glob("weights-*.npz")) - {weights}:
+        outdated.unlink()
+
+
+def load_agent(source: PathLike, rules: RuleSet | None = None) -> Agent:
+    """A shipped agent, an agent's folder, or a run's best agent. One trained on your own rules needs ``rules``."""
+    if source in SHIPPED and rules is None:
+        return _shipped(os.fspath(source))
+    folder = _shipped_folder(os.fspath(source)) if source in SHIPPED else Path(source)
+    for path in (folder / "agent.json", folder / "best" / "agent.json", folder):
+        if path.is_file():
+            with about(path):
+                return _read(path, rules)
+    if folder.is_dir():
+        raise InputError(f"{source}: the folder holds no agent.json and no best/agent.json")
+    raise unknown("agent or folder", os.fspath(source), SHIPPED)
+
+
+def _shipped_folder(name: str) -> Path:
+    return Path(__file__).parent / "shipped" / name
+
+
+@cache
+def _shipped(name: str) -> Agent:
+    return load_agent(_shipped_folder(name))
+
+
+def _read(path: Path, rules: RuleSet | None) -> Agent:
+    data = read_json(path)
+    expect_format(data, FORMAT)
+    record(data, "the agent", _FIELDS, ("training",))
+    dynamic = flag(data["dynamic"], "dynamic")
+    if data["observation"] != _observation(dynamic):
+        raise InputError("the agent was made for another observation than this version's")
+    if rules is not None and rule_names(rules) != data["rules"]:
+        raise InputError(f"the agent was made for another rule set: {data['rules'] or 'the direct action space'}")
+    if rules is None and data["rules"] is not None:
+        names = record(data["rules"], "rules", ("sequencing", "agv"))
+        with about("the agent was made for a rule set that is not built in, so pass it to load_agent as rules="):
+            rules = RuleSet(items(names["sequencing"], "sequencing"), items(names["agv"], "agv"))
+    objectives = tuple(items(data["objectives"], "objectives"))
+    if not objectives or any(objective not in OBJECTIVES for objective in objectives):
+        raise InputError(f"the objectives must be among {', '.join(OBJECTIVES)}")
+
+    name = Path(label(data["weights"], "weights")).name
+    with about(name):
+        content = read_bytes(path.with_name(name or "weights.npz"))
+        if hashlib.sha256(content).hexdigest() != data["sha256"]:
+            raise InputError("the weights are damaged: their checksum differs")
+        weights = arrays_from_bytes(content)
+        shapes = {}
+        for layer, shape in layer_shapes(dynamic, whole(data["width"], "the width", least=1)).items():
+            shapes |= {f"{layer}.weight": shape, f"{layer}.bias": shape[:1]}
+        if {key: array.shape for key, array in weights.items()} != shapes:
+            raise InputError("the arrays do not have the shapes of this network")
+        if not all(array.dtype == np.float32 and np.isfinite(array).all() for array in weights.values()):
+            raise InputError("the arrays must hold finite float32 numbers")
+    return Agent(weights, rules, objectives, dynamic, data.get("training", {}))
+
+
+def rule_names(rules: RuleSet | None) -> dict[str, list[str]] | None:
+    if rules is None:
+        return None
+    return {"sequencing": [rule.name for rule in rules.sequencing], "agv": [rule.name for rule in rules.agv]}
+
+
+def _observation(dynamic: bool) -> dict[str, Any]:
+    layout = ObservationLayout(1, dynamic)
+    return {"version": 0, "shop": list(layout.shop_fields), "action": list(layout.action_fields)}
+
+
+def arrays_to_bytes(arrays: Mapping[str, Any]) -> bytes:
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, **arrays)
+    return buffer.getvalue()
+
+
+def arrays_from_bytes(data: bytes) -> dict[str, np.ndarray]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            limits.at_most(sum(member.file_size for member in archive.infolist()), limits.FILE_BYTES, "bytes")
+        with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+            return {name: np.asarray(arrays[name]) for name in arrays}
+    except (ValueError, OSError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"the file is damaged, or holds more than plain arrays: {error}") from None

@@ -1,0 +1,1 @@
+"""PPO training. All but ``settings`` needs the extra ``[train]``."""

@@ -1,0 +1,46 @@
+"""The environments as the trainer sees them."""
+
+from typing import Any
+
+import numpy as np
+
+from jsagv_env.envs import JobShopAGVVectorEnv
+from jsagv_env.measures import objective_number
+from jsagv_env.sb3 import SB3VecEnv
+
+from ..units import value_unit
+from .settings import TrainingSettings
+
+# Episodes on each generated shop, which keeps the generator a small part of the run time.
+_REPEATS = 12
+
+
+class TrainingEnv(SB3VecEnv):
+    """Pays the change in expected cost in units of one trip or operation, so that all shop sizes look alike."""
+
+    def __init__(self, settings: TrainingSettings) -> None:
+        super().__init__(
+            JobShopAGVVectorEnv(
+                settings.envs,
+                settings.shops,
+                settings.rule_set,
+                settings.scenario,
+                repeats=_REPEATS,
+                **settings.shop_options,
+            )
+        )
+        self.batch = self.envs.core.batch
+        self.batch.parallel &= settings.threads > 1
+        numbers = [objective_number(objective) for objective in settings.objectives]
+        self.batch.tables.lanes["objective"] = np.resize(numbers, settings.envs)
+
+    def reset(self) -> np.ndarray:
+        self._new = np.ones(self.num_envs, bool)
+        return super().reset()
+
+    def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
+        lanes = self.batch.tables.lanes
+        # The first reward also carries the opening forecast, which no action can change.
+        opening, scale, unit = self._new * lanes["opening_cost"], lanes["scale"].copy(), value_unit(lanes)
+        observations, rewards, self._new, infos = super().step_wait()
+        return observations, ((rewards * scale + opening) / unit).astype(np.float32), self._new, infos

@@ -1,0 +1,107 @@
+"""The network of ``network.py`` as a Stable-Baselines3 policy, and a rollout buffer that suits it."""
+
+from typing import Any
+
+import numpy as np
+import torch
+from gymnasium import spaces
+from stable_baselines3.common.buffers import RolloutBuffer
+from stable_baselines3.common.policies import ActorCriticPolicy
+from torch import Tensor, nn
+
+from ..network import Candidates, candidates, layer_shapes
+
+_NEVER = -1e9  # a score whose probability is 0, and that keeps products finite
+
+
+class ScorerPolicy(ActorCriticPolicy):
+    """Actions that make the same move count as one, and illegal ones are never chosen."""
+
+    def __init__(self, *arguments: Any, dynamic: bool, width: int, **keywords: Any) -> None:
+        self.dynamic, self.width = dynamic, width
+        super().__init__(*arguments, **keywords)
+
+    def _build(self, lr_schedule: Any) -> None:
+        shapes = layer_shapes(self.dynamic, self.width)
+        self.layers = nn.ModuleDict({name: nn.Linear(inputs, outputs) for name, (outputs, inputs) in shapes.items()})
+        for name, layer in self.layers.items():
+            self.init_weights(layer, gain={"score": 0.01, "attention": 0.1, "value": 0.5}.get(name, 1.2))
+        self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), eps=1e-6, fused=True)
+
+    def judge(self, observations: Any) -> tuple[Tensor, Tensor]:
+        """The log-probability of every action, and the values."""
+        batch = observations if isinstance(observations, Candidates) else candidates(observations.numpy(), self.dynamic)
+        shops, rows, owner, action = map(torch.as_tensor, batch)
+        layers, size = self.layers, (len(shops), int(self.action_space.n))  # type: ignore[attr-defined]
+        cell = owner * size[1] + action
+
+        def table(scores: Tensor) -> Tensor:
+            return torch.full((size[0] * size[1],), _NEVER).index_copy(0, cell, scores[:, 0]).view(size)
+
+        def pool(weights: Tensor) -> Tensor:
+            return nn.functional.embedding_bag(each, moves, firsts, mode="sum", per_sample_weights=weights)
+
+        counts = torch.bincount(owner, minlength=len(shops))
+        each, firsts = torch.arange(len(owner)), counts.cumsum(0) - counts
+        moves = layers["move"]((layers["row"](rows) + layers["shop"](shops).index_select(0, owner)).relu_()).relu_()
+        attention = table(layers["attention"](moves)).softmax(1).view(-1)[cell]
+        context = layers["context"](torch.cat([pool(1 / counts[owner]), pool(attention), shops], 1)).relu_()
+        compared = (layers["compare"](moves) + layers["advice"](context).index_select(0, owner)).relu_()
+        return table(layers["score"](compared)).log_softmax(1), layers["value"](layers["critic"](context).relu_())
+
+    def forward(self, obs: Tensor, deterministic: bool = False) -> tuple[Tensor, Tensor, Tensor]:
+        log_probabilities, values = self.judge(obs)
+        if deterministic:
+            actions = log_probabilities.argmax(1, keepdim=True)
+        else:
+            # One draw for each observation; the first sum that passes it belongs to a possible action.
+            sums = log_probabilities.exp().cumsum(1)
+            actions = torch.searchsorted(sums, 0.999999 * torch.rand(len(sums), 1) * sums[:, -1:], right=True)
+        return actions[:, 0], values, log_probabilities.gather(1, actions)[:, 0]
+
+    def evaluate_actions(self, obs: Any, actions: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        log_probabilities, values = self.judge(obs)
+        entropy = -(log_probabilities.softmax(1) * log_probabilities).sum(1)
+        return values, log_probabilities.gather(1, actions[:, None])[:, 0], entropy
+
+    def predict_values(self, obs: Any) -> Tensor:
+        return self.judge(obs)[1]
+
+    def _predict(self, observation: Any, deterministic: bool = False) -> Tensor:
+        return self(observation, deterministic)[0]
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {name: tensor.numpy().copy() for name, tensor in self.layers.state_dict().items()}
+
+    def load_arrays(self, arrays: Any) -> None:
+        self.layers.load_state_dict({name: torch.tensor(array) for name, array in arrays.items()})
+
+
+class CandidateBuffer(RolloutBuffer):
+    """Keeps only the distinct rows, which are a small part of an observation. The base class keeps their number."""
+
+    def __init__(self, size: int, observation_space: Any, action_space: Any, *, dynamic: bool, **keywords: Any) -> None:
+        self.dynamic = dynamic
+        super().__init__(size, spaces.Box(0, 2**62, (1,), np.int64), action_space, **keywords)
+
+    def reset(self) -> None:
+        super().reset()
+        self._parts: list[Candidates] = []
+
+    def add(self, obs: np.ndarray, *arguments: Any, **keywords: Any) -> None:
+        first = self.pos * self.n_envs
+        part = candidates(obs, self.dynamic)
+        self._parts.append(part._replace(shops=part.shops.copy(), owner=part.owner + first))
+        super().add(np.arange(first, first + self.n_envs)[:, None], *arguments, **keywords)
+        if self.full:
+            self._all = Candidates(*map(np.concatenate, zip(*self._parts, strict=True)))
+            self._counts = np.bincount(self._all.owner)
+            self._firsts = self._counts.cumsum() - self._counts
+
+    def _get_samples(self, batch_inds: np.ndarray, env: Any = None) -> Any:
+        chosen = self.observations[batch_inds, 0]
+        counts = self._counts[chosen]
+        owner = np.repeat(np.arange(len(chosen)), counts)
+        rows = np.arange(len(owner)) + (self._firsts[chosen] - counts.cumsum() + counts)[owner]
+        batch = Candidates(self._all.shops[chosen], self._all.rows.take(rows, axis=0), owner, self._all.action[rows])
+        return super()._get_samples(batch_inds, env)._replace(observations=batch)  # type: ignore[arg-type]

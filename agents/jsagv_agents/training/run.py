@@ -1,0 +1,168 @@
+"""A training run and its folder."""
+
+import dataclasses
+import math
+import platform
+import shutil
+import time
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import torch
+from stable_baselines3 import PPO
+from stable_baselines3.common.logger import configure
+
+from jsagv_env import InputError
+from jsagv_env.files import PathLike, about, claim_folder, write_csv, write_json
+from jsagv_env.json_fields import expect_format, record
+from jsagv_env.readers.json_text import read_json
+
+from ..agent import Agent
+from ..storage import load_agent, rule_names, save_agent
+from .checkpoint import CurvePoint, load_checkpoint, save_checkpoint
+from .envs import TrainingEnv
+from .policy import CandidateBuffer, ScorerPolicy
+from .settings import TrainingSettings
+from .validation import Validation
+
+FORMAT = "jsagv-run/1"
+_LIBRARIES = ("jsagv", "gymnasium", "numba", "numpy", "stable-baselines3", "torch")
+# Called after each update with the steps so far and the learning curve.
+Progress = Callable[[int, list[CurvePoint]], None]
+
+
+def stored_settings(folder: PathLike) -> dict[str, Any]:
+    path = Path(folder, "settings.json")
+    with about(path):
+        data = read_json(path)
+        expect_format(data, FORMAT)
+        names = [field.name for field in dataclasses.fields(TrainingSettings)]
+        return dict(record(record(data, "the run", ("settings",), ("format", "versions"))["settings"], "settings", names))
+
+
+def train(
+    out: PathLike,
+    settings: TrainingSettings | None = None,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Agent:
+    """Train with PPO, keep the run in the folder ``out``, and return its best agent."""
+    settings = settings or TrainingSettings()
+    first = _first_agent(settings) if not resume or not Path(out, "checkpoint.npz").exists() else None
+    settings = dataclasses.replace(settings, width=first.width) if first else settings
+    threads = torch.get_num_threads()
+    torch.set_num_threads(settings.threads)
+    try:
+        model = _model(settings)
+        if first:
+            model.policy.load_arrays(first.weights)
+        _learn(model, settings, _open_folder(out, settings, resume, overwrite), progress)
+    finally:
+        torch.set_num_threads(threads)
+    return load_agent(Path(out), settings.rule_set)
+
+
+def _first_agent(settings: TrainingSettings) -> Agent | None:
+    if settings.start_from is None:
+        return None
+    agent = load_agent(settings.start_from, settings.rule_set)
+    if agent.dynamic != (settings.scenario is not None) or rule_names(agent.rules) != rule_names(settings.rule_set):
+        kind = "dynamic" if agent.dynamic else "static"
+        raise InputError(f"{settings.start_from} was made for another action space or observation: a {kind} one")
+    return agent
+
+
+def _model(settings: TrainingSettings) -> Any:
+    dynamic = settings.scenario is not None
+    return PPO(
+        ScorerPolicy,
+        TrainingEnv(settings),
+        n_steps=settings.rollout,
+        batch_size=min(settings.batch_size, settings.envs * settings.rollout),
+        n_epochs=settings.epochs,
+        gamma=settings.gamma,
+        gae_lambda=settings.gae_lambda,
+        clip_range=settings.clip,
+        rollout_buffer_class=CandidateBuffer,
+        rollout_buffer_kwargs={"dynamic": dynamic},
+        policy_kwargs={"dynamic": dynamic, "width": settings.width},
+        seed=settings.seed,
+        device="cpu",
+    )
+
+
+def _open_folder(out: PathLike, settings: TrainingSettings, resume: bool, overwrite: bool) -> Path:
+    if resume:
+        stored = stored_settings(out)
+        for name, value in settings.to_dict().items():
+            if stored[name] != value and name not in ("steps", "threads"):
+                raise InputError(f"{out}: cannot resume with {name} {value}, since the run has {stored[name]}")
+    folder = claim_folder(out, overwrite or resume)
+    if not resume:
+        (folder / "checkpoint.npz").unlink(missing_ok=True)
+        shutil.rmtree(folder / "tensorboard", ignore_errors=True)
+    write_json(folder / "settings.json", {"format": FORMAT, "settings": settings.to_dict(), "versions": _versions()})
+    return folder
+
+
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+
+
+def _learn(model: Any, settings: TrainingSettings, folder: Path, progress: Progress | None) -> None:
+    checkpoint = folder / "checkpoint.npz"
+    curve = load_checkpoint(checkpoint, model.policy) if checkpoint.exists() else []
+    model.num_timesteps = curve[-1].steps if curve else 0
+    started = time.perf_counter() - (curve[-1].seconds if curve else 0)
+    # Lanes take consecutive seeds, so runs that differ by 1 must not begin at neighbouring ones.
+    model.set_random_seed((settings.seed * 1_000_003 + model.num_timesteps) % 2**31)
+    model.set_logger(configure(str(folder / "tensorboard"), ["tensorboard"]))
+    validation = Validation(settings)
+
+    def validate() -> None:
+        agent = Agent(model.policy.arrays(), settings.rule_set, settings.objectives, settings.scenario is not None)
+        point = CurvePoint(model.num_timesteps, round(time.perf_counter() - started, 1), validation.gap(agent))
+        agent = dataclasses.replace(agent, training=point._asdict() | {"settings": settings.to_dict(), "versions": _versions()})
+        if all(point.gap_to_best_of_12 < earlier.gap_to_best_of_12 for earlier in curve):
+            save_agent(agent, folder / "best")
+        curve.append(point)
+        save_agent(agent, folder / "last")
+        save_checkpoint(checkpoint, model.policy, curve)
+        write_csv(folder / "curve.csv", CurvePoint._fields, curve)
+        model.logger.record("validation/gap_to_best_of_12", point.gap_to_best_of_12)
+        model.logger.dump(model.num_timesteps)
+
+    update = settings.envs * settings.rollout
+    updates = math.ceil(settings.steps / update)
+    try:
+        if not curve:
+            validate()
+        for number in range(model.num_timesteps // update, updates):
+            left = 1 - number / updates
+            model.lr_schedule = lambda _, left=left: settings.learning_rate * left
+            model.ent_coef = settings.entropy * left
+            model.learn(update, reset_num_timesteps=False)
+            if (number + 1) * settings.validations // updates > number * settings.validations // updates:
+                validate()
+            if progress:
+                progress(model.num_timesteps, curve)
+    finally:
+        model.logger.close()
+        if curve:
+            _draw_curve(curve, folder / "curve.png")
+
+
+def _draw_curve(curve: list[CurvePoint], path: Path) -> None:
+    from jsagv_env.drawing.canvas import new_figure, save_figure
+
+    figure = new_figure(7, 4)
+    axes = figure.subplots()
+    axes.axhline(0, color="grey", linestyle="--", label="best of the 12 pairs")
+    axes.plot([p.steps / 1e6 for p in curve], [p.gap_to_best_of_12 for p in curve], marker=".", label="agent, greedy")
+    axes.set(xlabel="million steps", ylabel="gap on the validation shops (%)")
+    axes.legend()
+    save_figure(figure, path)

@@ -1,0 +1,74 @@
+"""What a training run is asked to do."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from jsagv_env import RULE_SETS, InputError, RuleSet, Scenario
+from jsagv_env.errors import real, unknown, whole
+from jsagv_env.measures import objective_number
+from jsagv_env.rules import get_rules
+from jsagv_env.scenario import get_scenario
+
+from ..storage import rule_names
+
+
+@dataclass(frozen=True)
+class TrainingSettings:
+    rules: RuleSet | str = "paper"  # the action space: a rule set, or "direct"
+    shops: Any = "random-mixed"  # anything that an environment takes as instance=
+    shop_options: dict[str, Any] = field(default_factory=dict)  # as load_instance takes them
+    scenario: Scenario | str | None = None
+    objectives: tuple[str, ...] = ("makespan",)  # the environments share them out
+    start_from: str | None = None  # an agent to fine-tune
+    steps: int = 2_000_000
+    seed: int = 0
+    envs: int = 512
+    rollout: int = 32  # steps of each environment between updates
+    batch_size: int = 2048
+    epochs: int = 2
+    learning_rate: float = 2e-3  # falls evenly to 0
+    entropy: float = 0.02  # likewise
+    gamma: float = 0.99
+    gae_lambda: float = 0.9
+    clip: float = 0.2
+    width: int = 64
+    validations: int = 20
+    validation_shops: int = 400
+    threads: int = 1
+
+    def __post_init__(self) -> None:
+        for setting in fields(self):
+            value, name = getattr(self, setting.name), setting.name.replace("_", " ")
+            if setting.type is int:
+                whole(value, name, least={"seed": 0, "batch size": 2, "rollout": 2}.get(name, 1))
+            elif setting.type is float:
+                real(value, name, positive=name != "entropy")
+        if max(self.gamma, self.gae_lambda) > 1 or self.seed >= 2**31 or self.width > 128:
+            raise InputError("gamma and gae lambda must be at most 1, the width at most 128, and the seed below 2^31")
+        if isinstance(self.rules, str) and self.rules not in (*RULE_SETS, "direct"):
+            raise unknown("action space", self.rules, [*RULE_SETS, "direct"])
+        if self.scenario is not None:
+            get_scenario(self.scenario)
+            if self.rule_set is None:
+                raise InputError("a scenario needs rule pairs as actions, not the direct action space")
+        if any([objective_number(objective) for objective in self.objectives or ("",)]) and self.scenario is None:
+            raise InputError("tardiness and flow time need a scenario; in 'calm' nothing goes wrong")
+
+    @property
+    def rule_set(self) -> RuleSet | None:
+        return None if self.rules == "direct" else get_rules(self.rules)
+
+    def to_dict(self) -> dict[str, Any]:
+        """As JSON can hold it; objects are described, not stored."""
+
+        def described(value: Any) -> Any:
+            if isinstance(value, RuleSet):
+                return rule_names(value)
+            if isinstance(value, dict):
+                return {key: described(item) for key, item in value.items()}
+            if isinstance(value, list | tuple):
+                return [described(item) for item in value]
+            plain = value is None or isinstance(value, str | int | float)
+            return value if plain else getattr(value, "__qualname__", str(value))
+
+        return described(vars(self))

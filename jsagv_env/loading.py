@@ -1,0 +1,95 @@
+"""Instances, suites and schedules from names and files."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .catalog import SUITES, instance_names, named_instance
+from .errors import InputError, shown, unknown
+from .files import PathLike, about
+from .generator import PRESETS, generate
+from .instance import Instance
+from .schedule import Schedule
+
+SHOP_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".fjs")
+_PRESET_SUITE_SIZE, _PRESET_SUITE_SEED = 40, 2022
+
+
+def load_instance(
+    instance: Instance | PathLike,
+    agvs: int | None = None,
+    speed: float | None = None,
+    return_trip: bool | None = None,
+    layout: PathLike | None = None,
+    *,
+    source: str | None = None,
+    sink: str | None = None,
+    depot: str | None = None,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | str | None = None,
+) -> Instance:
+    """A shop by name or from a file. An argument left at ``None`` keeps the shop's own value.
+
+    ``layout`` is a file of distances or tracks, or "none" for no travel at all. ``depot`` says whether
+    a matrix without labels has the depot "first" or "last". ``columns`` maps roles to a sheet's headings.
+    """
+    if not isinstance(instance, Instance | str | os.PathLike):
+        raise InputError(f"an instance must be a name, a path or an Instance, not {shown(instance)}")
+    if depot not in (None, "first", "last"):
+        raise unknown("depot position", depot, ("first", "last"))
+    changes: dict[str, Any] = {"agvs": agvs, "speed": speed, "return_trip": return_trip}
+    changes = {name: value for name, value in changes.items() if value is not None}
+    shop = named_instance(instance) if isinstance(instance, str) else instance
+    if isinstance(shop, Instance) and layout in (None, "none"):
+        changes |= {name: value for name, value in (("source", source), ("sink", sink)) if value is not None}
+        if layout == "none":
+            changes |= {"distances": np.zeros_like(shop.distances), "positions": None}
+        with about(shop.name):
+            return shop.replace(**changes) if changes else shop
+
+    from .readers import ReadOptions, read_shop
+
+    origin = shop if isinstance(shop, Instance) else _existing(os.fspath(instance))  # type: ignore[arg-type]
+    return read_shop(origin, layout, ReadOptions(source, sink, depot, encoding, columns), changes)
+
+
+def _existing(name: str) -> Path:
+    if os.path.exists(name):
+        return Path(name)
+    if Path(name).suffix or os.sep in name:
+        raise InputError(f"{name}: no such file")
+    raise unknown("instance", name, instance_names())
+
+
+def load_suite(suite: PathLike, **options: Any) -> list[Instance]:
+    """The shops of a suite or a folder, 40 fixed shops of a preset, or one shop; options as in ``load_instance``."""
+    name = os.fspath(suite)
+    members: list[Any] = [suite]
+    if isinstance(suite, str) and name in SUITES:
+        members = list(SUITES[name])
+    elif isinstance(suite, str) and name in PRESETS:
+        members = generate(name, _PRESET_SUITE_SIZE, _PRESET_SUITE_SEED)
+    elif os.path.isdir(name):
+        floor = Path(options.get("layout") or "none").resolve()
+        members = [
+            path
+            for path in sorted(Path(name).iterdir())
+            if path.suffix.lower() in SHOP_SUFFIXES and path.name[0] not in ".~" and path.resolve() != floor
+        ]
+        if not members:
+            raise InputError(f"{name}: the folder holds no file that ends in {', '.join(SHOP_SUFFIXES)}")
+    elif not (os.path.exists(name) or Path(name).suffix or named_instance(name)):
+        raise unknown("suite, folder or instance", name, [*SUITES, *PRESETS, *instance_names()])
+    return [load_instance(member, **options) for member in members]
+
+
+def load_schedule(path: PathLike) -> Schedule:
+    """A schedule file, or the object that ``jsagv solve --json`` prints."""
+    from .readers.json_text import read_json
+
+    with about(path):
+        data = read_json(path)
+        return Schedule.from_dict(data.get("schedule", data) if isinstance(data, dict) else data)

@@ -1,0 +1,2 @@
+import json
+def read_json(path): return json.load(open(path))
