@@ -14,11 +14,41 @@ from ..network import Candidates, candidates, layer_shapes
 _NEVER = -1e9  # a score whose probability is 0, and that keeps products finite
 
 
+def _sums(rows: Tensor, firsts: Tensor) -> Tensor:
+    return nn.functional.embedding_bag(torch.arange(len(rows)), rows, firsts, mode="sum")
+
+
+class _Pool(torch.autograd.Function):
+    """Sums each observation's rows. torch's own gradients for this and ``_Spread`` assume no order, and are slow."""
+
+    @staticmethod
+    def forward(context: Any, rows: Tensor, owner: Tensor, firsts: Tensor) -> Tensor:
+        context.owner = owner
+        return _sums(rows, firsts)
+
+    @staticmethod
+    def backward(context: Any, gradient: Any) -> Any:
+        return gradient.contiguous().index_select(0, context.owner), None, None
+
+
+class _Spread(torch.autograd.Function):
+    """Copies each observation's values to its rows."""
+
+    @staticmethod
+    def forward(context: Any, values: Tensor, owner: Tensor, firsts: Tensor) -> Tensor:
+        context.firsts = firsts
+        return values.index_select(0, owner)
+
+    @staticmethod
+    def backward(context: Any, gradient: Any) -> Any:
+        return _sums(gradient, context.firsts), None, None
+
+
 class ScorerPolicy(ActorCriticPolicy):
     """Actions that make the same move count as one, and illegal ones are never chosen."""
 
-    def __init__(self, *arguments: Any, dynamic: bool, width: int, **keywords: Any) -> None:
-        self.dynamic, self.width = dynamic, width
+    def __init__(self, *arguments: Any, dynamic: bool, width: int, bfloat16: bool, **keywords: Any) -> None:
+        self.dynamic, self.width, self.bfloat16 = dynamic, width, bfloat16
         super().__init__(*arguments, **keywords)
 
     def _build(self, lr_schedule: Any) -> None:
@@ -36,18 +66,25 @@ class ScorerPolicy(ActorCriticPolicy):
         cell = owner * size[1] + action
 
         def table(scores: Tensor) -> Tensor:
-            return torch.full((size[0] * size[1],), _NEVER).index_copy(0, cell, scores[:, 0]).view(size)
+            return torch.full((size[0] * size[1],), _NEVER).index_copy(0, cell, scores[:, 0].float()).view(size)
 
-        def pool(weights: Tensor) -> Tensor:
-            return nn.functional.embedding_bag(each, moves, firsts, mode="sum", per_sample_weights=weights)
+        def pool(values: Tensor) -> Tensor:
+            return _Pool.apply(values, owner, firsts)
 
         counts = torch.bincount(owner, minlength=len(shops))
-        each, firsts = torch.arange(len(owner)), counts.cumsum(0) - counts
-        moves = layers["move"]((layers["row"](rows) + layers["shop"](shops).index_select(0, owner)).relu_()).relu_()
-        attention = table(layers["attention"](moves)).softmax(1).view(-1)[cell]
-        context = layers["context"](torch.cat([pool(1 / counts[owner]), pool(attention), shops], 1)).relu_()
-        compared = (layers["compare"](moves) + layers["advice"](context).index_select(0, owner)).relu_()
-        return table(layers["score"](compared)).log_softmax(1), layers["value"](layers["critic"](context).relu_())
+        firsts = counts.cumsum(0) - counts
+
+        def spread(values: Tensor) -> Tensor:
+            return _Spread.apply(values, owner, firsts)
+
+        with torch.autocast("cpu", torch.bfloat16, enabled=self.bfloat16):
+            moves = layers["move"](layers["row"](rows).add_(spread(layers["shop"](shops))).relu_()).relu_()
+            attention = table(layers["attention"](moves)).softmax(1).view(-1, 1)[cell].to(moves.dtype)
+            pooled = [pool(moves) / counts[:, None], pool(moves * attention), shops.to(moves.dtype)]
+            context = layers["context"](torch.cat(pooled, 1)).relu_()
+            scores = layers["score"](layers["compare"](moves).add_(spread(layers["advice"](context))).relu_())
+            critic = layers["critic"](context).relu_()
+        return table(scores).log_softmax(1), layers["value"](critic.float())
 
     def forward(self, obs: Tensor, deterministic: bool = False) -> tuple[Tensor, Tensor, Tensor]:
         log_probabilities, values = self.judge(obs)

@@ -89,7 +89,7 @@ def _model(settings: TrainingSettings) -> Any:
         clip_range=settings.clip,
         rollout_buffer_class=CandidateBuffer,
         rollout_buffer_kwargs={"dynamic": dynamic},
-        policy_kwargs={"dynamic": dynamic, "width": settings.width},
+        policy_kwargs={"dynamic": dynamic, "width": settings.width, "bfloat16": settings.bfloat16},
         seed=settings.seed,
         device="cpu",
     )

@@ -35,6 +35,7 @@ class TrainingSettings:
     validations: int = 20
     validation_shops: int = 400
     threads: int = 1
+    bfloat16: bool = False  # quicker on processors that have it, much slower on others
 
     def __post_init__(self) -> None:
         for setting in fields(self):
