@@ -16,6 +16,7 @@ from .rules import RULE_SETS, RuleSet, agv_rule, sequencing_rule
 from .scenario import SCENARIOS, Scenario
 from .schedule import Schedule
 from .tracks import Track
+from .writing import save_instance, save_schedule
 
 __all__ = [
     "OBJECTIVES",
@@ -44,6 +45,8 @@ __all__ = [
     "load_suite",
     "metrics",
     "objective_value",
+    "save_instance",
+    "save_schedule",
     "sequencing_rule",
 ]
 

@@ -17,3 +17,7 @@ TIME = 1e15
 def at_most(count: float, limit: float, what: str) -> None:
     if count > limit:
         raise InputError(f"too many {what}: the limit is {limit:,}")
+
+
+def too_much_data() -> InputError:
+    return InputError(f"too much data: the limits are {JOBS:,} jobs, {OPERATIONS:,} operations and {STATIONS} stations")

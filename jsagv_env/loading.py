@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from .catalog import SUITES, instance_names, named_instance
 from .errors import InputError, shown, unknown
 from .files import PathLike, about
 from .generator import PRESETS, generate
 from .instance import Instance
+from .readers import ReadOptions, read_shop
+from .readers.json_text import read_json
 from .schedule import Schedule
 
 SHOP_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".fjs")
@@ -43,15 +43,6 @@ def load_instance(
     changes: dict[str, Any] = {"agvs": agvs, "speed": speed, "return_trip": return_trip}
     changes = {name: value for name, value in changes.items() if value is not None}
     shop = named_instance(instance) if isinstance(instance, str) else instance
-    if isinstance(shop, Instance) and layout in (None, "none"):
-        changes |= {name: value for name, value in (("source", source), ("sink", sink)) if value is not None}
-        if layout == "none":
-            changes |= {"distances": np.zeros_like(shop.distances), "positions": None}
-        with about(shop.name):
-            return shop.replace(**changes) if changes else shop
-
-    from .readers import ReadOptions, read_shop
-
     origin = shop if isinstance(shop, Instance) else _existing(os.fspath(instance))  # type: ignore[arg-type]
     return read_shop(origin, layout, ReadOptions(source, sink, depot, encoding, columns), changes)
 
@@ -88,8 +79,6 @@ def load_suite(suite: PathLike, **options: Any) -> list[Instance]:
 
 def load_schedule(path: PathLike) -> Schedule:
     """A schedule file, or the object that ``jsagv solve --json`` prints."""
-    from .readers.json_text import read_json
-
     with about(path):
         data = read_json(path)
         return Schedule.from_dict(data.get("schedule", data) if isinstance(data, dict) else data)

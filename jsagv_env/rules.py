@@ -129,3 +129,12 @@ def get_rules(rules: RuleSet | str) -> RuleSet:
     if not isinstance(rules, str) or rules not in RULE_SETS:
         raise unknown("rule set", rules, RULE_SETS)
     return RULE_SETS[rules]
+
+
+def pair(name: str, rules: RuleSet | None = None) -> RuleSet:
+    """The set of the one pair with that name, which is among ``rules`` or is made of built-in rules."""
+    if rules is not None and name in rules.names:
+        sequencing, agv = divmod(rules.names.index(name), len(rules.agv))
+        return RuleSet([rules.sequencing[sequencing]], [rules.agv[agv]])
+    first, _, second = name.partition("+")
+    return RuleSet([first.strip()], [second.strip()])

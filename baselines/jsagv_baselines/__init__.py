@@ -1,0 +1,11 @@
+"""Methods that do not learn: rule pairs, random choice, the local search and the MILP.
+
+``jsagv_baselines.milp`` is imported on its own, since it loads the solvers.
+"""
+
+from .bounds import lower_bound
+from .pairs import best_rule, pair_makespans, solve_pair
+from .plan import follow_plan
+from .search import search
+
+__all__ = ["best_rule", "follow_plan", "lower_bound", "pair_makespans", "search", "solve_pair"]

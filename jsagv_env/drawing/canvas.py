@@ -35,6 +35,11 @@ def job_colour(job: int) -> Any:
     return matplotlib.colormaps["tab20"](2 * job % 20 + job // 10 % 2)
 
 
+def ink_on(colour: Any) -> str:
+    red, green, blue, _ = colour
+    return "black" if 0.3 * red + 0.59 * green + 0.11 * blue > 0.55 else "white"
+
+
 def shortened(name: str, length: int = 24) -> str:
     return name if len(name) <= length else f"{name[: length // 2]}…{name[1 - length // 2 :]}"
 

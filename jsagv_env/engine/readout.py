@@ -1,79 +1,48 @@
-"""From the engine's log to a ``Schedule``."""
-
-from collections.abc import Callable
-from typing import Any
+"""From the engine's log to a ``Schedule``, and from its totals to an episode's figures."""
 
 import numpy as np
 
 from ..instance import Instance
-from ..schedule import Arrival, Breakdown, EmptyRun, Schedule, ScheduledOperation, Trip
-from .future import Futures, finish, working_again
+from ..schedule import Arrival, EmptyRun, Schedule, ScheduledOperation, Trip
+from .future import Futures
+from .luck import Luck
 from .packing import pack
 from .tables import Tables
 
 
 def read_schedule(shop: Instance, t: Tables, futures: Futures | None, lane: int) -> Schedule:
-    log = t.log[lane, : t.lanes["logged"][lane]]
+    log, luck = t.log[lane, : t.lanes["logged"][lane]], Luck(shop, futures, lane)
     if futures is None:
-        return planned_schedule(shop, log)
-    now = np.inf if t.lanes["done"][lane] else futures.fate["now"][lane]
+        return Schedule(shop.name, *_timeline(shop, log, luck))
+    times, now = pack(shop).grid.times, np.inf if t.lanes["done"][lane] else futures.fate["now"][lane].item()
     past = log["end"] <= now
     abandoned = futures.progress["abandoned"][lane, : len(log)] == 1
-    return true_schedule(shop, log[past & ~abandoned], log[past & abandoned], futures, lane, now)
-
-
-def planned_schedule(shop: Instance, log: np.ndarray) -> Schedule:
-    """``log`` has each AGV's trips in their order."""
-    return Schedule(shop.name, *_timeline(shop, log, None, lambda _, start, work: (start, start + work)))
-
-
-def true_schedule(
-    shop: Instance, log: np.ndarray, abandoned: np.ndarray, futures: Futures, lane: int, now: float = np.inf
-) -> Schedule:
-    times, factors, outages = pack(shop).grid.times, futures.factors[lane], futures.outages[lane]
-
-    def run(station: int, earliest: float, work: float) -> tuple[float, float]:
-        start = working_again(outages[shop.agvs + station], earliest)
-        return start, finish(outages[shop.agvs + station], start, work)
-
-    makespan, operations, trips = _timeline(shop, log, factors, run)
     empty_runs = tuple(
-        EmptyRun(agv, shop.stations[shop.legs[visit].origin], times(depart), times(arrive), factors["empty"][visit].item())
-        for visit, agv, depart, arrive in abandoned[["visit", "agv", "depart", "arrive"]].tolist()
-    )
-    resources: dict[int, dict[str, Any]] = {agv: {"agv": agv} for agv in range(shop.agvs)}
-    resources |= {shop.agvs + shop.station_number[name]: {"machine": name} for name in shop.machines}
-    last = max(log["end"].max(initial=0.0), abandoned["end"].max(initial=0.0))
-    breakdowns = tuple(
-        Breakdown(times(start), times(min(end, now)), **who)
-        for resource, who in resources.items()
-        for start, end in outages[resource].tolist()
-        if start < last
+        EmptyRun(agv, shop.stations[shop.legs[visit].origin], times(depart), times(arrive), luck.factors[visit][0])
+        for visit, agv, depart, arrive in log[past & abandoned][["visit", "agv", "depart", "arrive"]].tolist()
     )
     known = futures.jobs["known_at"][lane, : len(shop.jobs)].tolist()
     arrivals = tuple(Arrival(job, times(time)) for job, time in enumerate(known) if 0 < time <= now)
-    return Schedule(shop.name, makespan, operations, trips, empty_runs, breakdowns, arrivals)
+    breakdowns = luck.breakdowns(min(now, log["end"].max(initial=0.0)), now)
+    return Schedule(shop.name, *_timeline(shop, log[past & ~abandoned], luck), empty_runs, breakdowns, arrivals)
 
 
 def _timeline(
-    shop: Instance,
-    log: np.ndarray,
-    factors: np.ndarray | None,
-    run: Callable[[int, float, float], tuple[float, float]],
+    shop: Instance, log: np.ndarray, luck: Luck
 ) -> tuple[float, tuple[ScheduledOperation, ...], tuple[Trip, ...]]:
     grid, names = pack(shop).grid, shop.stations
     times = grid.times
-    luck = [(1.0, 1.0, 1.0)] * len(log) if factors is None else factors[log["visit"]].tolist()
     operations, trips = [], []
-    for (depart, pickup, arrive, start, end, visit, agv), (empty, loaded, work) in zip(log.tolist(), luck, strict=True):
+    for depart, pickup, arrive, start, end, visit, agv in log.tolist():
         job, first, origin, station, durations = shop.legs[visit]
+        empty, loaded, work = luck.factors[visit]
         moments = times(depart), times(pickup), times(arrive)
         trips.append(Trip(job, first, agv, names[origin], names[station], *moments, empty, loaded))
         for index, duration in enumerate(durations, first):
             finished = end
             if len(durations) > 1:
-                start, finished = run(station, start, float(grid.ticks(duration)) * work)
-                finished = end if index == first + len(durations) - 1 else finished
+                start, finished = luck.on_machine(station, start, float(grid.ticks(duration)) * work)
+                start, finished = min(start, end), end if index == first + len(durations) - 1 else min(finished, end)
             operations.append(ScheduledOperation(job, index, names[station], times(start), times(finished), work))
             start = finished
     return times(float(log["end"].max(initial=0.0))), tuple(operations), tuple(trips)

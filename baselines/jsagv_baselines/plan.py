@@ -1,0 +1,63 @@
+"""A schedule without its times, and the times that follow from it."""
+
+from typing import NamedTuple
+
+from jsagv_env import Instance, Scenario, Schedule
+from jsagv_env.engine.luck import Luck
+from jsagv_env.rollout import episodes
+from jsagv_env.rules import pair
+from jsagv_env.schedule import ScheduledOperation, Trip
+
+from .tasks import Tasks
+
+
+class Plan(NamedTuple):
+    order: list[int]  # all tasks, in an order in which every job, machine and AGV takes its own
+    agv: list[int]  # by task; only trips' entries count
+
+
+def plan_of(tasks: Tasks, schedule: Schedule) -> Plan:
+    """Entries at one moment keep the order of the schedule's trips."""
+    number = {(task.job, task.operation, task.is_trip): n for n, task in enumerate(tasks.all)}
+    leg_rank, keys, agvs = {}, {}, [0] * len(tasks.all)
+    for rank, trip in enumerate(schedule.trips):
+        n = number[trip.job, trip.index, True]
+        leg_rank[tasks.all[n].leg], agvs[n], keys[n] = rank, trip.agv, (trip.pickup, trip.arrive, rank, n)
+    for operation in schedule.operations:
+        n = number[operation.job, operation.index, False]
+        keys[n] = operation.start, operation.end, leg_rank[tasks.all[n].leg], n
+    return Plan(sorted(keys, key=keys.__getitem__), agvs)
+
+
+def timetable(tasks: Tasks, plan: Plan, luck: Luck | None = None) -> Schedule:
+    """Every task as early as the plan's order lets it be."""
+    shop, times, names, travel = tasks.shop, tasks.grid.times, tasks.shop.stations, tasks.travel
+    luck = luck or Luck(shop)
+    ready, machine_free = list(tasks.releases), [0.0] * len(names)
+    agv_free, agv_at = [0.0] * shop.agvs, [tasks.source] * shop.agvs
+    operations, trips = [], []
+    for number in plan.order:
+        job, index, leg, is_trip, origin, station, duration = tasks.all[number]
+        empty, loaded, work = luck.factors[leg]
+        if is_trip:
+            agv = plan.agv[number]
+            depart, there = luck.on_agv(agv, agv_free[agv], travel.item(agv_at[agv], origin) * empty)
+            pickup, end = luck.on_agv(agv, max(there, ready[job]), duration * loaded)
+            moments = times(depart), times(pickup), times(end)
+            trips.append(Trip(job, index, agv, names[origin], names[station], *moments, empty, loaded))
+            agv_free[agv], agv_at[agv] = end, station
+        else:
+            start, end = luck.on_machine(station, max(machine_free[station], ready[job]), duration * work)
+            operations.append(ScheduledOperation(job, index, names[station], times(start), times(end), work))
+            machine_free[station] = end
+        ready[job] = end
+    return Schedule(shop.name, times(max(ready)), tuple(operations), tuple(trips), (), luck.breakdowns(max(ready)))
+
+
+def follow_plan(shop: Instance, planned: Schedule, scenario: Scenario, seed: int) -> Schedule:
+    """What happens when a plan is kept in its order, with the luck of ``env.reset(seed=seed)``."""
+    scenario.expect_all_jobs_known()
+    batch = episodes([shop], pair("JAT+EFR"), scenario, seeds=[seed])
+    batch.reset()
+    tasks = Tasks.of(shop)
+    return timetable(tasks, plan_of(tasks, planned), Luck(shop, batch.futures, 0))

@@ -1,0 +1,115 @@
+"""Rounds of annealing, shared out among threads."""
+
+import itertools
+import math
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+
+from jsagv_env import InputError, Instance, Result
+from jsagv_env.cores import thread_count
+from jsagv_env.errors import real, whole
+
+from ..bounds import bound_in_ticks
+from ..pairs import best_rule
+from ..plan import Plan, plan_of, timetable
+from ..tasks import Tasks
+from .annealing import Best, Climate, anneal
+from .graph import build_graph, read_plan
+from .moves import new_chains
+
+DEFAULT_SECONDS = 10.0
+P = dict(hot=0.3, cold=0.02, empty=0.5, slack=0.05, tries=2, length=4.0)
+
+
+def search(
+    shop: Instance,
+    time_limit: float | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Improve on the best rule until the time is up, the lower bound is reached, or Ctrl-C.
+
+    With ``iterations`` (moves tried) in place of a time limit, the seed fixes the result on any number of threads.
+    """
+    if iterations is not None and time_limit is not None:
+        raise InputError("give a time limit or a number of iterations, not both")
+    seconds = real(DEFAULT_SECONDS if time_limit is None else time_limit, "the time limit", positive=True)
+    started, threads = time.perf_counter(), thread_count(threads)
+    tasks = Tasks.of(shop)
+    budget = None if iterations is None else whole(iterations, "the number of iterations", least=1)
+    rounds = _Rounds(tasks, plan_of(tasks, best_rule(shop).schedule), whole(seed, "the seed"), budget)
+    # Loading or compiling the kernels must not use up the time.
+    rounds.deadline = math.inf if budget else max(started + seconds, time.perf_counter() + 0.8 * seconds)
+
+    interrupted = False
+    with ThreadPoolExecutor(threads) as pool:
+        workers = [pool.submit(rounds.work) for _ in range(threads)]
+        try:
+            while wait(workers, timeout=0.2).not_done:
+                pass
+        except KeyboardInterrupt:
+            rounds.deadline, interrupted = 0.0, True
+    ticks, _, plan = min((worker.result() for worker in workers), key=lambda found: found[:2])
+    proven = tasks.grid.exact and ticks <= rounds.bound
+    return Result(
+        shop,
+        "search",
+        timetable(tasks, plan),
+        "optimal" if proven else "feasible",
+        tasks.grid.times(rounds.bound),
+        time.perf_counter() - started,
+        interrupted=interrupted,
+    )
+
+
+class _Rounds:
+    """Each round cools from the same plan with a seed of its own. A small shop gets many, a large one few."""
+
+    def __init__(self, tasks: Tasks, start: Plan, seed: int, budget: int | None) -> None:
+        self.tasks, self.start, self.seed = tasks, start, seed
+        self.bound = bound_in_ticks(tasks, tasks.grid.exact)
+        self.deadline, self.numbers = math.inf, itertools.count()
+        self.moves = int(P["length"] * len(tasks.all) ** 3) + 2000
+        self.count: float = math.inf
+        if budget:
+            self.count = max(2, budget // self.moves)
+            self.moves = math.ceil(budget / self.count)
+        self.timed = not budget
+        self.mean_duration = sum(task.duration for task in tasks.all) / len(tasks.all)
+        self.first_makespan = float(tasks.grid.ticks(timetable(tasks, start).makespan))
+        self._cool(0, 0)
+
+    def work(self) -> tuple[float, int, Plan]:
+        """The best makespan that this thread finds, with its round and its plan."""
+        best = self.first_makespan, -1, self.start
+        while best[0] > self.bound and time.perf_counter() < self.deadline:
+            number = next(self.numbers)
+            if number >= self.count:
+                break
+            makespan, plan = self._cool(number, self.moves)
+            if makespan < best[0]:
+                best = makespan, number, plan
+            if makespan <= self.bound:
+                self.count = min(self.count, number)
+                self.deadline = 0.0 if self.timed else self.deadline
+        return best
+
+    def _cool(self, number: int, moves: int) -> tuple[float, Plan]:
+        graph, old, new = build_graph(self.tasks, self.start), new_chains(), new_chains()
+        size = len(graph.order)
+        state = np.random.SeedSequence([self.seed, number]).generate_state(1, np.uint64)
+        best = Best(np.array([self.first_makespan]), graph.order.copy(), graph.nodes["before"][:size].copy())
+        stride = min(math.ceil(moves / 30), 10**7 // size)
+        began, tried, progress = time.perf_counter(), 0, 0.0
+        while progress < 1 and best.makespan[0] > self.bound - (not moves):
+            temperature = self.mean_duration * P["hot"] * (P["cold"] / P["hot"]) ** progress
+            climate = Climate(temperature, P["empty"] / graph.agvs, P["slack"], P["tries"])
+            anneal(graph, state, old, new, best, climate, stride)
+            tried += stride
+            # A round that would outlast the time limit cools by the clock.
+            by_clock = (time.perf_counter() - began) / max(self.deadline - began, 1e-9)
+            progress = max(tried / moves if moves else 1.0, by_clock)
+        return best.makespan.item(), read_plan(graph, best.order, best.before)

@@ -1,0 +1,91 @@
+"""The Gantt chart as a picture."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from rich.cells import cell_len
+
+from ..files import PathLike
+from ..instance import Instance
+from ..schedule import Schedule
+from .bars import Bar, bars, row_names
+from .canvas import ink_on, job_colour, literal_text, new_figure, save_figure, shortened
+
+_HEIGHTS = {"work": 0.76, "loaded": 0.62, "empty": 0.24, "down": 0.9}
+_STYLES: dict[str, dict[str, Any]] = {
+    "empty": {"facecolor": "0.62", "linewidth": 0},
+    "down": {"facecolor": (1, 1, 1, 0.75), "edgecolor": "firebrick", "hatch": "/////", "linewidth": 0.6},
+}
+_LEGEND_JOBS, _LABEL_POINTS = 20, 7.0
+
+
+def gantt_figure(shop: Instance, schedule: Schedule, title: str | None = None, dpi: int = 130) -> Figure:
+    """A row for each machine and each AGV. The chart grows with the shop."""
+    names, span = row_names(shop), schedule.makespan or 1.0
+    busiest = max(len(shop.jobs), len(shop.legs) / shop.agvs / 3)
+    width, row_height = float(np.clip(6 + 0.28 * busiest, 10, 32)), min(0.38, 24 / len(names))
+    figure = new_figure(width, 1.7 + row_height * len(names), dpi)
+    axes, found = figure.subplots(), bars(shop, schedule)
+    for kind in _HEIGHTS:
+        _draw_bars(axes, [bar for bar in found if bar.kind == kind], kind)
+    if row_height > 0.15:
+        _label_bars(axes, shop, found, 72 * (width - 1.2) / span)
+    axes.axhline(len(shop.machines) - 0.5, color="0.4", linewidth=0.7)
+    axes.set_yticks(range(len(names)), [shortened(name) for name in names], fontsize=min(10, 60 * row_height))
+    axes.set(xlim=(0, span * 1.005), ylim=(len(names) - 0.4, -0.6), xlabel="time", axisbelow=True)
+    axes.set_title(title or f"{shortened(shop.name, 60)}: makespan {schedule.makespan:g}", loc="left")
+    axes.grid(axis="x", color="0.9")
+    axes.tick_params(axis="y", length=0)
+    axes.spines[["top", "right"]].set_visible(False)
+    _add_legend(figure, shop, schedule, width)
+    return figure
+
+
+def save_gantt(shop: Instance, schedule: Schedule, path: PathLike, title: str | None = None) -> None:
+    """As PNG, SVG or PDF, by the file's ending."""
+    save_figure(gantt_figure(shop, schedule, title), path)
+
+
+def gantt_pixels(shop: Instance, schedule: Schedule) -> np.ndarray:
+    """The same size at every step on one shop, as a video needs."""
+    figure: Any = gantt_figure(shop, schedule, dpi=90)
+    with literal_text(figure):
+        figure.canvas.draw()
+    return np.asarray(figure.canvas.buffer_rgba())[..., :3].copy()
+
+
+def _draw_bars(axes: Axes, chosen: list[Bar], kind: str) -> None:
+    half = _HEIGHTS[kind] / 2
+    corners = [[(b.start, b.row - half), (b.end, b.row - half), (b.end, b.row + half), (b.start, b.row + half)] for b in chosen]
+    coloured = {"facecolor": [job_colour(bar.job) for bar in chosen], "edgecolor": "white", "linewidth": 0.5 * (len(chosen) < 400)}
+    axes.add_collection(PolyCollection(corners, **_STYLES.get(kind, coloured)))
+
+
+def _label_bars(axes: Axes, shop: Instance, found: list[Bar], points_per_time: float) -> None:
+    """A job's name stands along its bar, or across it, or not at all."""
+    for bar in found:
+        if bar.kind not in _STYLES:
+            name, room = shortened(shop.jobs[bar.job].name), (bar.end - bar.start) * points_per_time
+            along = 0.62 * _LABEL_POINTS * cell_len(name) + 1 < room
+            if along or (room > _LABEL_POINTS and cell_len(name) <= 4):
+                style: dict[str, Any] = {"ha": "center", "va": "center", "in_layout": False, "color": ink_on(job_colour(bar.job))}
+                axes.text((bar.start + bar.end) / 2, bar.row, name, size=_LABEL_POINTS, rotation=0 if along else 90, **style)
+
+
+def _add_legend(figure: Figure, shop: Instance, schedule: Schedule, width: float) -> None:
+    entries = [(Patch(color=job_colour(number)), shortened(job.name)) for number, job in enumerate(shop.jobs)]
+    entries = entries if len(entries) <= _LEGEND_JOBS else [(Patch(color=job_colour(0)), "work or loaded run, coloured by job")]
+    entries.append((Patch(**_STYLES["empty"]), "empty run"))
+    if schedule.breakdowns:
+        entries.append((Patch(**_STYLES["down"]), "breakdown"))
+    columns = int(width / (0.55 + 0.07 * max(cell_len(label) for _, label in entries)))
+    legend = figure.legend(
+        [patch for patch, _ in entries], ["x"] * len(entries), loc="outside lower center", ncols=columns, frameon=False, fontsize=8
+    )
+    # Set afterwards, since a legend drops labels that begin with an underscore.
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)

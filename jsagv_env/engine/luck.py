@@ -1,0 +1,42 @@
+"""One lane's disturbances, for Python code that lays out a schedule."""
+
+import math
+from typing import Any
+
+from ..instance import Instance
+from ..schedule import Breakdown
+from .future import Futures, finish, working_again
+from .packing import pack
+
+
+class Luck:
+    """Without ``futures``, all goes as planned. Times are in ticks."""
+
+    def __init__(self, shop: Instance, futures: Futures | None = None, lane: int = 0) -> None:
+        self._shop, self._outages = shop, None if futures is None else futures.outages[lane]
+        # By leg: the factors on the empty run, the loaded run and the work.
+        self.factors = [(1.0, 1.0, 1.0)] * len(shop.legs) if futures is None else futures.factors[lane].tolist()
+
+    def on_agv(self, agv: int, earliest: float, work: float) -> tuple[float, float]:
+        """When the work starts and ends."""
+        if self._outages is None:
+            return earliest, earliest + work
+        start = working_again(self._outages[agv], earliest)
+        return start, finish(self._outages[agv], start, work)
+
+    def on_machine(self, station: int, earliest: float, work: float) -> tuple[float, float]:
+        return self.on_agv(self._shop.agvs + station, earliest, work)
+
+    def breakdowns(self, before: float, now: float = math.inf) -> tuple[Breakdown, ...]:
+        """Those that begin before that time, as far as they are known by ``now``."""
+        if self._outages is None:
+            return ()
+        shop, times = self._shop, pack(self._shop).grid.times
+        resources: dict[int, dict[str, Any]] = {agv: {"agv": agv} for agv in range(shop.agvs)}
+        resources |= {shop.agvs + shop.station_number[name]: {"machine": name} for name in shop.machines}
+        return tuple(
+            Breakdown(times(start), times(min(end, now)), **who)
+            for resource, who in resources.items()
+            for start, end in self._outages[resource].tolist()
+            if start < before
+        )
