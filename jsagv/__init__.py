@@ -1,0 +1,10 @@
+"""Job shop scheduling with AGVs: methods by name, evaluation, reports and the command line."""
+
+from .evaluation import Study, evaluate
+from .fleet import fleet
+from .methods import Policy
+from .references import Reference, reference
+from .solving import solve
+from .training import train
+
+__all__ = ["Policy", "Reference", "Study", "evaluate", "fleet", "reference", "solve", "train"]

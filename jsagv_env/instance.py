@@ -159,6 +159,10 @@ class Instance:
         content = (routes, [job.release for job in self.jobs], self.agvs, travel.tolist())
         return hashlib.sha256(repr(content).encode()).hexdigest()[:24]
 
+    def digest(self) -> str:
+        """A digest of everything, names and due dates included."""
+        return hashlib.sha256(repr(self.to_dict()).encode()).hexdigest()[:24]
+
     def describe(self) -> str:
         def count(number: int, noun: str) -> str:
             return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -50,3 +50,8 @@ class ObservationLayout:
             {name: shop[..., column] for column, name in enumerate(self.shop_fields)},
             {name: rows[..., column] for column, name in enumerate(self.action_fields)},
         )
+
+    def static_part(self, observations: np.ndarray) -> np.ndarray:
+        """A batch of observations without the fields that only the dynamic environment has."""
+        shop, rows = self.split(observations)
+        return np.hstack([shop[:, : fields.SHOP_WIDTH], rows[:, :, : fields.ACTION_WIDTH].reshape(len(rows), -1)])

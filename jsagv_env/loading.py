@@ -57,6 +57,11 @@ def _existing(name: str) -> Path:
 
 def load_suite(suite: PathLike, **options: Any) -> list[Instance]:
     """The shops of a suite or a folder, 40 fixed shops of a preset, or one shop; options as in ``load_instance``."""
+    return [load_instance(member, **options) for member in suite_members(suite, options.get("layout"))]
+
+
+def suite_members(suite: PathLike, layout: PathLike | None = None) -> list[Any]:
+    """What ``load_instance`` makes each of a suite's shops from. A folder's ``layout`` file is none of them."""
     name = os.fspath(suite)
     members: list[Any] = [suite]
     if isinstance(suite, str) and name in SUITES:
@@ -64,7 +69,7 @@ def load_suite(suite: PathLike, **options: Any) -> list[Instance]:
     elif isinstance(suite, str) and name in PRESETS:
         members = generate(name, _PRESET_SUITE_SIZE, _PRESET_SUITE_SEED)
     elif os.path.isdir(name):
-        floor = Path(options.get("layout") or "none").resolve()
+        floor = Path(layout or "none").resolve()
         members = [
             path
             for path in sorted(Path(name).iterdir())
@@ -74,7 +79,7 @@ def load_suite(suite: PathLike, **options: Any) -> list[Instance]:
             raise InputError(f"{name}: the folder holds no file that ends in {', '.join(SHOP_SUFFIXES)}")
     elif not (os.path.exists(name) or Path(name).suffix or named_instance(name)):
         raise unknown("suite, folder or instance", name, [*SUITES, *PRESETS, *instance_names()])
-    return [load_instance(member, **options) for member in members]
+    return members
 
 
 def load_schedule(path: PathLike) -> Schedule:

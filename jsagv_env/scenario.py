@@ -32,10 +32,6 @@ class Scenario:
                 raise InputError(f"{field.name} must be at most {largest:g}, not {value:g}")
             object.__setattr__(self, field.name, value)
 
-    def expect_all_jobs_known(self) -> None:
-        if self.arrival_share:
-            raise InputError("a fixed plan needs every job to be known at the start, but in this scenario jobs arrive later")
-
     def scaled(self, level: float) -> "Scenario":
         """The same with noise and failure rates ``level`` times as high."""
         level = real(level, "the level of disturbance")

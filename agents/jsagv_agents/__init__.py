@@ -1,0 +1,8 @@
+"""Trained agents, which run without torch, and the search that they guide. Training is in ``.training``."""
+
+from .agent import Agent
+from .beam import beam_search, uniform_guide
+from .storage import SHIPPED, load_agent, save_agent
+from .training.settings import TrainingSettings
+
+__all__ = ["SHIPPED", "Agent", "TrainingSettings", "beam_search", "load_agent", "save_agent", "uniform_guide"]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from jsagv_env import Instance, Scenario, Schedule
+from jsagv_env import InputError, Instance, Scenario, Schedule
 from jsagv_env.engine.luck import Luck
 from jsagv_env.rollout import episodes
 from jsagv_env.rules import pair
@@ -56,8 +56,26 @@ def timetable(tasks: Tasks, plan: Plan, luck: Luck | None = None) -> Schedule:
 
 def follow_plan(shop: Instance, planned: Schedule, scenario: Scenario, seed: int) -> Schedule:
     """What happens when a plan is kept in its order, with the luck of ``env.reset(seed=seed)``."""
-    scenario.expect_all_jobs_known()
+    if scenario.arrival_share:
+        raise InputError("a fixed plan needs a scenario in which all jobs are known at the start")
     batch = episodes([shop], pair("JAT+EFR"), scenario, seeds=[seed])
     batch.reset()
     tasks = Tasks.of(shop)
     return timetable(tasks, plan_of(tasks, planned), Luck(shop, batch.futures, 0))
+
+
+def pack_plan(shop: Instance, schedule: Schedule) -> dict[str, str]:
+    """A schedule's compact form: the job of each task in order, and each trip's AGV, job by job."""
+    tasks = Tasks.of(shop)
+    order, agv = plan_of(tasks, schedule)
+    return {"jobs": " ".join(str(tasks.all[n].job) for n in order), "agvs": " ".join(str(agv[n]) for n in tasks.trips)}
+
+
+def unpack_plan(shop: Instance, packed: dict[str, str]) -> Schedule:
+    tasks = Tasks.of(shop)
+    to_do: list[list[int]] = [[] for _ in shop.jobs]
+    for number in reversed(range(len(tasks.all))):
+        to_do[tasks.all[number].job].append(number)
+    agv = dict(zip(tasks.trips, map(int, packed["agvs"].split()), strict=True))
+    order = [to_do[int(job)].pop() for job in packed["jobs"].split()]
+    return timetable(tasks, Plan(order, [agv.get(number, 0) for number in range(len(tasks.all))]))

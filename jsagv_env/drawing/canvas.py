@@ -31,8 +31,9 @@ def new_figure(width: float, height: float, dpi: int = 130) -> Figure:
 
 
 def job_colour(job: int) -> Any:
-    """Twenty colours, the ten strong ones first."""
-    return matplotlib.colormaps["tab20"](2 * job % 20 + job // 10 % 2)
+    """Twenty colours, the ten strong ones first. Grey is kept for empty runs."""
+    strong, light = 2 * job % 20, job // 10 % 2
+    return matplotlib.colormaps["tab20b"](2 * light) if strong == 14 else matplotlib.colormaps["tab20"](strong + light)
 
 
 def ink_on(colour: Any) -> str:

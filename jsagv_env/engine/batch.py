@@ -55,14 +55,14 @@ class Batch:
         self._link()
 
     @classmethod
-    def of(cls, instances: Sequence[Instance], rules: "RuleSet | None", **options: Any) -> "Batch":
-        """One lane for each instance; the same object may come many times."""
+    def of(cls, instances: Sequence[Instance], rules: "RuleSet | None", lanes: int | None = None, **options: Any) -> "Batch":
+        """One lane for each instance, where the same object may come many times; or ``lanes`` on one instance."""
         distinct = {id(instance): instance for instance in instances}
         sizes = {
             "max_jobs": max(len(instance.jobs) for instance in distinct.values()),
             "max_agvs": max(instance.agvs for instance in distinct.values()),
         }
-        batch = cls(len(instances), rules, slots=len(distinct), **(sizes | options))
+        batch = cls(lanes or len(instances), rules, slots=len(distinct), **(sizes | options))
         slots = {key: slot for slot, key in enumerate(distinct)}
         for key, instance in distinct.items():
             batch.load(slots[key], instance)
@@ -120,6 +120,10 @@ class Batch:
             rows[: len(sources)] = rows[sources]
         log = t.log.view(np.uint8)[:, : logged * t.log.itemsize]
         log[: len(sources)] = log[sources]
+
+    def lane_bytes(self) -> int:
+        """Roughly the memory that one more lane would take."""
+        return 8 * self.layout.size + sum(table[0].nbytes for table in (self.tables.jobs, self.tables.log))
 
     def instance(self, lane: int) -> Instance:
         return self.instances[int(self.tables.lanes["slot"][lane])]

@@ -1,5 +1,6 @@
 """What the single and the vector environments share: their arguments, spaces, resets and final figures."""
 
+import operator
 from typing import Any
 
 import numpy as np
@@ -7,13 +8,23 @@ from gymnasium import spaces
 
 from ..engine import fields
 from ..engine.batch import Batch
-from ..errors import InputError, unknown, whole
+from ..errors import InputError, shown, unknown, whole
 from ..measures import objective_number
 from ..rules import RuleSet
 from ..scenario import Scenario
 from .supply import ShopSupply
 
 METADATA: dict[str, Any] = {"render_modes": ["ansi", "rgb_array"], "render_fps": 4}
+
+
+def checked_action(action: Any, count: int) -> int:
+    try:
+        number = operator.index(action)
+    except TypeError:
+        number = -1
+    if not 0 <= number < count:
+        raise InputError(f"the action must be a whole number from 0 to {count - 1}, not {shown(action)}")
+    return number
 
 
 class Core:

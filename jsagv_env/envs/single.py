@@ -1,18 +1,16 @@
 """The single environments. docs/environments.md describes them in full."""
 
-import operator
 from typing import Any
 
 import gymnasium
 import numpy as np
 
 from ..engine.stepping import RESET
-from ..errors import InputError, shown
 from ..instance import Instance
 from ..rules import RuleSet, get_rules
 from ..scenario import Scenario, get_scenario
 from ..schedule import Schedule
-from .core import METADATA, Core
+from .core import METADATA, Core, checked_action
 
 
 class _ShopEnv(gymnasium.Env[np.ndarray, Any]):
@@ -70,13 +68,7 @@ class _ShopEnv(gymnasium.Env[np.ndarray, Any]):
         if not self._running:
             self._expect_reset()
             raise gymnasium.error.ResetNeeded("the episode is over; call reset() before the next step")
-        try:
-            number = operator.index(action)
-        except TypeError:
-            number = -1
-        if not 0 <= number < self.layout.actions:
-            raise InputError(f"the action must be a whole number from 0 to {self.layout.actions - 1}, not {shown(action)}")
-        return number
+        return checked_action(action, self.layout.actions)
 
     def _expect_reset(self) -> None:
         if not self._begun:

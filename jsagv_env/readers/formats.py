@@ -1,5 +1,6 @@
 """Tells a file's format from its content, and hands it to the reader for that."""
 
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +18,8 @@ from .table import Table, is_number
 from .text import decode
 from .workbook import read_workbook
 
+_TAILLARD = re.compile(r"[0-9][ \t,;\n]{0,99}\n ?machines:?[ \t,;]{0,999}\n[ \t\n]{0,99}[0-9]", re.IGNORECASE)
+
 
 class _Content(NamedTuple):
     instance: Instance | None
@@ -30,6 +33,8 @@ def read_jobs(path: Path, options: ReadOptions, with_floor: bool) -> Instance | 
     instance, tables, text = _open(path, options, chosen)
     if instance:
         return instance
+    if _TAILLARD.search(text[:2_000_000]):
+        return read_classic(numeric_rows(text), flexible=False), None
     headings = [(table, find_heading(table, chosen) or routes_without_heading(table)) for table in tables]
     routings = [(table, heading) for table, heading in headings if heading and heading.kind != "tracks"]
     if routings:

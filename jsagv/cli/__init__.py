@@ -1,0 +1,46 @@
+"""The command line."""
+
+import contextlib
+import io
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from jsagv_env import InputError
+
+from . import shops, solving, studies, training
+
+app = typer.Typer(
+    help="Schedule a job shop's machines and its AGVs together.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for _name, _command in {
+    "solve": solving.solve,
+    "check": solving.check,
+    "fleet": solving.fleet,
+    "train": training.train,
+    "evaluate": studies.evaluate,
+    "paper": studies.paper,
+    "references": studies.references,
+    "generate": shops.generate,
+    "convert": shops.convert,
+    "list": shops.list_names,
+}.items():
+    app.command(_name)(_command)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal cannot show must not end the program.
+        with contextlib.suppress(AttributeError, io.UnsupportedOperation):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(arguments, prog_name="jsagv")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,39 @@
+"""Tables and progress on the terminal."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+_LOG_SECONDS = 5
+
+
+def show(table: Any) -> None:
+    from rich.console import Console
+
+    console = Console()
+    (console if console.is_terminal else Console(width=130)).print(table.console())
+
+
+@contextlib.contextmanager
+def progress(title: str) -> Iterator[Callable[..., None]]:
+    """Gives a function of the work done, the whole, and a remark. Off a terminal it prints a line now and then."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress, TextColumn
+
+        with Progress(*Progress.get_default_columns(), TextColumn("{task.fields[remark]}"), console=Console(stderr=True)) as bar:
+            task = bar.add_task(title, total=None, remark="")
+            yield lambda done, total, remark="": bar.update(task, completed=done, total=total, remark=remark)
+        return
+    print(title, file=sys.stderr, flush=True)
+    printed = time.monotonic()
+
+    def log(done: int, total: int, remark: str = "") -> None:
+        nonlocal printed
+        if done >= total or time.monotonic() - printed > _LOG_SECONDS:
+            printed = time.monotonic()
+            print(f"{title}: {done:,} of {total:,}  {remark}".rstrip(), file=sys.stderr, flush=True)
+
+    yield log

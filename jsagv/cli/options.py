@@ -1,0 +1,63 @@
+"""Options that several commands share."""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from jsagv_env import InputError
+
+InstanceName = Annotated[str, Argument(metavar="INSTANCE", help="A name such as EX11 or swv01, or a file.")]
+Seed = Annotated[int, Option(help="Fixes random choices, and a scenario's luck.")]
+TimeLimit = Annotated[float | None, Option(help="Seconds for search and milp; makes an agent search.")]
+OutFolder = Annotated[Path, Option(metavar="DIR", help="The folder to write.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Write into a folder that is not empty.")]
+Solver = Annotated[str, Option(help="For milp: cp-sat, highs, scip or gurobi.")]
+ScenarioName = Annotated[str | None, Option(help="calm, noisy, breakdowns, arrivals or mixed.")]
+Objective = Annotated[str, Option(help="makespan, tardiness or flow_time.")]
+
+_SHOP_OPTIONS: dict[str, Any] = {
+    "agvs": Annotated[int | None, Option(help="The number of AGVs.")],
+    "speed": Annotated[float | None, Option(help="Distance per unit of time.")],
+    "return_trip": Annotated[bool | None, Option("--return/--no-return", help="Whether jobs are carried to the sink.")],
+    "layout": Annotated[str | None, Option(metavar="FILE|none", help="Distances or tracks; none for no travel.")],
+    "source": Annotated[str | None, Option(metavar="NAME", help="Where jobs and AGVs start.")],
+    "sink": Annotated[str | None, Option(metavar="NAME", help="Where finished jobs go.")],
+    "depot": Annotated[str | None, Option(metavar="first|last", help="The depot's row in a matrix without labels.")],
+    "encoding": Annotated[str | None, Option(help="Of text files, where it cannot be guessed.")],
+    "columns": Annotated[str | None, Option(help="Headings by role, as in job=Part,duration=Minutes.")],
+}
+
+
+def reads_shops(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options of ``load_instance``; the command gets those that were given as ``shop_options``."""
+    own = inspect.signature(command).parameters
+    added = [name for name in _SHOP_OPTIONS if name not in own]
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        given = {name: value for name in added if (value := arguments.pop(name)) is not None}
+        command(shop_options=given, **arguments)
+
+    parameters = [parameter for name, parameter in own.items() if name != "shop_options"]
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters += [inspect.Parameter(name, keyword, default=None, annotation=_SHOP_OPTIONS[name]) for name in added]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+def expect_output(path: Path | None, suffixes: Sequence[str], inputs: Sequence[str | None] = ()) -> None:
+    """Refuse a bad name before the work is done."""
+    if path is None:
+        return
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {', '.join(suffixes)}")
+    if path.is_dir() or not next(folder for folder in path.absolute().parents if folder.exists()).is_dir():
+        raise InputError(f"{path}: cannot be written: it is a folder, or lies inside a file")
+    if path.exists() and any(name and os.path.exists(name) and path.samefile(name) for name in inputs):
+        raise InputError(f"{path}: this file is an input, and would be overwritten")

@@ -1,0 +1,143 @@
+"""The commands for one shop: solve, check and fleet."""
+
+import itertools
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import jsagv
+import jsagv_env
+from jsagv_env import InputError, Result, limits, load_instance, objective_value
+from jsagv_env.files import claim_folder
+from jsagv_env.writing import SCHEDULE_SUFFIXES
+
+from . import options
+from .console import show
+from .options import expect_output, reads_shops
+
+_PICTURES, _SHOWN_VIOLATIONS = (".png", ".svg", ".pdf"), 200
+Gantt = Annotated[Path | None, Option(metavar="FILE", help="A Gantt chart: .png, .svg or .pdf.")]
+MethodName = Annotated[str, Option(help="See 'jsagv list', or give a training run's folder.")]
+
+
+@reads_shops
+def solve(
+    instance: options.InstanceName,
+    shop_options: dict[str, Any],
+    method: MethodName = "best-rule",
+    time_limit: options.TimeLimit = None,
+    seed: options.Seed = 0,
+    out: Annotated[Path | None, Option(metavar="FILE", help="The schedule as .json, or dispatch lists as .csv or .xlsx.")] = None,
+    gantt: Gantt = None,
+    animate: Annotated[Path | None, Option(metavar="FILE", help="The run on the floor, as .gif.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the result as one JSON object.")] = False,
+    rules: Annotated[str, Option(help="The rule set of best-rule: paper, extended or due-dates.")] = "paper",
+    scenario: options.ScenarioName = None,
+    objective: options.Objective = "makespan",
+    solver: options.Solver = "cp-sat",
+    export: Annotated[Path | None, Option(metavar="FILE", help="Also write the MILP, as .mps.")] = None,
+    iterations: Annotated[int | None, Option(help="For search: moves to try, in place of a time limit.")] = None,
+) -> None:
+    """Schedule one shop."""
+    for path, suffixes in ((out, SCHEDULE_SUFFIXES), (gantt, _PICTURES), (animate, (".gif",)), (export, (".mps",))):
+        expect_output(path, suffixes, [instance, shop_options.get("layout")])
+    shop, notes = load_instance(instance, **shop_options), sys.stderr if as_json else sys.stdout
+    print(shop.describe(), file=notes, flush=True)
+    if export:
+        from jsagv_baselines.milp import export_milp
+
+        print(f"wrote {export}; one unit of its times is {export_milp(shop, export):g}", file=notes, flush=True)
+    result = jsagv.solve(
+        shop, method, time_limit, seed, rules=rules, scenario=scenario, objective=objective, solver=solver, iterations=iterations
+    )
+    extra = {} if objective == "makespan" else {objective: objective_value(shop, result.schedule, objective)}
+    print(json.dumps(result.to_dict() | extra) if as_json else _described(result, extra))
+    if out:
+        jsagv_env.save_schedule(shop, result.schedule, out)
+    if gantt or animate:
+        from jsagv_env import drawing
+
+        if gantt:
+            drawing.save_gantt(shop, result.schedule, gantt)
+        if animate:
+            drawing.save_animation(shop, result.schedule, animate)
+    for path in filter(None, (out, gantt, animate)):
+        print(f"wrote {path}", file=notes)
+
+
+def _described(result: Result, extra: dict[str, float]) -> str:
+    note = "stopped by Ctrl-C" if result.interrupted else result.note
+    bound = "" if result.bound is None or result.status == "optimal" else f", lower bound {result.bound:.10g}"
+    figures = "".join(f", {name.replace('_', ' ')} {value:.10g}" for name, value in extra.items())
+    m = result.metrics
+    return (
+        f"makespan {result.makespan:.10g}{figures} ({result.status}{bound}; checked) "
+        f"by {result.method}{f' ({note})' if note else ''} in {result.seconds:.3g} s\n"
+        f"utilisation: AGVs {m['agv_utilisation']:.0%}, machines {m['machine_utilisation']:.0%}; "
+        f"distance: {m['total_distance']:g} in all, {m['empty_distance']:g} empty per AGV"
+    )
+
+
+@reads_shops
+def check(
+    instance: options.InstanceName,
+    schedule: Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule in JSON.")],
+    shop_options: dict[str, Any],
+) -> None:
+    """Check a schedule: exit 0 if it is feasible, and 1 with the violations."""
+    shop, loaded = load_instance(instance, **shop_options), jsagv_env.load_schedule(schedule)
+    violations = jsagv_env.check(shop, loaded)
+    if not violations:
+        print(f"feasible{' under the disturbances that it records' * loaded.disturbed}: makespan {loaded.makespan:.10g}")
+        return
+    print(f"infeasible: {len(violations)} violation{'s' * (len(violations) > 1)}", *violations[:_SHOWN_VIOLATIONS], sep="\n")
+    if len(violations) > _SHOWN_VIOLATIONS:
+        print(f"and {len(violations) - _SHOWN_VIOLATIONS} more")
+    raise Exit(1)
+
+
+@reads_shops
+def fleet(
+    instance: options.InstanceName,
+    shop_options: dict[str, Any],
+    agvs: Annotated[str, Option(help="The fleet sizes, as in 1-8 or 2,4,6.")] = "1-8",
+    method: MethodName = "search",
+    time_limit: Annotated[float | None, Option(help="Seconds for each size; search takes 1.")] = None,
+    seed: options.Seed = 0,
+    out: Annotated[Path | None, Option(metavar="DIR", help="A folder for the table and the plot.")] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="The plot; by default fleet.png.")] = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Makespan and utilisation against the number of AGVs."""
+    from jsagv_env.drawing.canvas import save_figure
+
+    from ..reporting.fleet_report import fleet_plot, fleet_table
+
+    expect_output(plot, _PICTURES)
+    sizes, shop = _sizes(agvs), load_instance(instance, **shop_options)
+    if out:
+        claim_folder(out, overwrite)
+    print(shop.describe(), flush=True)
+    results = jsagv.fleet(shop, sizes, method, time_limit, seed)
+    table = fleet_table(results)
+    show(table)
+    if out:
+        table.save(out)
+    names = (Path("fleet.png" if number == 1 else f"fleet-{number}.png") for number in itertools.count(1))
+    plot = plot or (out / "fleet.png" if out else next(name for name in names if not name.exists()))
+    save_figure(fleet_plot(results), plot)
+    print(f"wrote {plot}")
+
+
+def _sizes(text: str) -> list[int]:
+    sizes: list[int] = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:-\s*([0-9]{1,9})\s*)?", part)
+        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= limits.AGVS:
+            raise InputError(f"--agvs must look like 1-8 or 2,4,6, with sizes from 1 to {limits.AGVS}, not {text!r}")
+        sizes += range(int(match[1]), int(match[2] or match[1]) + 1)
+    return sizes

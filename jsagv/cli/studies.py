@@ -1,0 +1,85 @@
+"""The commands for many shops: evaluate, paper and references."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+import jsagv
+from jsagv_env.errors import real
+from jsagv_env.files import claim_folder
+
+from ..references import DEFAULT_SECONDS
+from . import options
+from .console import progress, show
+from .options import expect_output, reads_shops
+
+_SHOWN_FAILURES = 10
+SolveSeconds = Annotated[float, Option(help="Seconds for each shop that is solved.")]
+
+
+@reads_shops
+def evaluate(
+    out: options.OutFolder,
+    shop_options: dict[str, Any],
+    suite: Annotated[str, Option(help="small, light, large, a preset, a folder or one shop.")] = "small",
+    methods: Annotated[
+        str | None, Option(help="Names or run folders, apart by commas; 'pairs' is all pairs, and ppo@0.1 searches for 0.1 s.")
+    ] = None,
+    rules: Annotated[str | None, Option(help="The rule set of 'pairs' and best-rule: paper, extended or due-dates.")] = None,
+    time_limit: options.TimeLimit = None,
+    seed: Annotated[int, Option(help="The first seed.")] = 0,
+    seeds: Annotated[int | None, Option("--seeds", "--episodes", help="Runs on each shop: 1, or 10 under a scenario.")] = None,
+    scenario: options.ScenarioName = None,
+    objective: options.Objective = "makespan",
+    baseline: Annotated[str | None, Option(help="The method that wins and losses are counted against.")] = None,
+    reference_time: Annotated[float, Option(help="Seconds for each reference that is not known.")] = DEFAULT_SECONDS,
+    solver: options.Solver = "cp-sat",
+    workers: Annotated[int, Option(help="Processes on this machine.")] = 1,
+    dask: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
+    resume: Annotated[bool, Option("--resume", help="Do only what is missing in the folder.")] = False,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Compare methods on a suite. Exits 1 if some shop or method failed."""
+    arguments = dict(locals())
+    with progress("evaluating") as advance:
+        study = jsagv.evaluate(progress=advance, **arguments.pop("shop_options"), **arguments)
+    from ..reporting.study_report import summary_table
+
+    show(summary_table(study))
+    print(f"wrote results.csv, report.html, and its tables and plots to {out}")
+    causes = list(dict.fromkeys(f"failed: {row.instance}: {row.error}" for row in study.failures))
+    if causes:
+        print(*causes[:_SHOWN_FAILURES], f"{len(study.failures)} rows of results.csv hold an error", sep="\n", file=sys.stderr)
+        raise Exit(1)
+
+
+def paper(
+    out: options.OutFolder,
+    resolve: Annotated[bool, Option("--resolve", help="Solve the references again.")] = False,
+    time_limit: SolveSeconds = 60.0,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Run the paper's study again, and write its tables and figures."""
+    from ..paper import write_paper
+
+    real(time_limit, "the time limit", positive=True)
+    folder = claim_folder(out, overwrite)
+    with progress("running the study") as advance:
+        findings = write_paper(folder, time_limit if resolve else None, advance)
+    show(findings)
+    print(f"wrote report.html, and its tables and plots to {out}")
+
+
+def references(
+    out: Annotated[Path, Option(metavar="FILE", help="The package reads jsagv/data/references.json.")],
+    time_limit: SolveSeconds = 60.0,
+) -> None:
+    """Solve all the shipped references again."""
+    from ..rebuild import rebuild_references
+
+    expect_output(out, (".json",))
+    with progress("solving") as advance:
+        rebuild_references(out, time_limit, advance)
+    print(f"wrote {out}")

@@ -1,0 +1,169 @@
+"""Running a study."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from jsagv_env import InputError, Instance, Result, RuleSet, Scenario, Schedule, load_instance
+from jsagv_env.errors import real, unknown, whole
+from jsagv_env.files import PathLike, write_csv
+from jsagv_env.loading import suite_members
+from jsagv_env.rules import get_rules
+
+from ..methods import Method, get_methods
+from ..references import DEFAULT_SECONDS, Reference, known_reference, remember
+from ..runners import Conditions
+from ..solving import checked_conditions
+from .journal import Journal
+from .study import Row, Study
+from .tasks import method_task, reference_task
+from .workers import Task, executor, threads_per_task
+
+_EPISODES, _PLANNING_SECONDS = 10, 1.0
+
+
+def evaluate(
+    suite: Any = "small",
+    methods: Any = None,
+    *,
+    out: PathLike | None = None,
+    rules: RuleSet | str | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    seeds: int | None = None,
+    scenario: Scenario | str | None = None,
+    objective: str = "makespan",
+    baseline: str | None = None,
+    reference_time: float = DEFAULT_SECONDS,
+    solver: str = "cp-sat",
+    workers: int = 1,
+    dask: str | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+    **shop_options: Any,
+) -> Study:
+    """Run every method on every shop, ``seeds`` times, and with ``out`` write the results and the report there.
+
+    ``suite`` is a suite's name, a preset, a folder, a shop, or a list of shops. ``methods`` is a list of what
+    ``solve`` takes, or a dict from names to those. ``shop_options`` are those of ``load_instance``.
+    """
+    conditions = checked_conditions(time_limit, seed, scenario, objective)
+    conditions = conditions._replace(solver=solver, threads=threads_per_task(whole(workers, "workers", least=1), dask))
+    static = scenario is None and objective == "makespan"
+    rules = get_rules(rules or ("paper" if static else "due-dates"))
+    chosen = get_methods(_default_methods(conditions) if methods is None else methods, rules)
+    for method in chosen:
+        method.expect_fit(conditions.scenario, objective)
+    if baseline is not None and baseline not in [method.name for method in chosen]:
+        raise unknown("baseline", baseline, [method.name for method in chosen])
+    runs = range(seed, seed + whole((_EPISODES if scenario else 1) if seeds is None else seeds, "the number of seeds", least=1))
+    real(reference_time, "the reference time", positive=True)
+    shops, unread = _load(suite, shop_options)
+
+    settings = {
+        "shops": {name: shop.digest() for name, shop in shops.items()},
+        "methods": [method.identity() for method in chosen],
+        "rules": rules.names,
+        "seeds": [runs.start, len(runs)],
+        "scenario": conditions.scenario and vars(conditions.scenario),
+        "objective": objective,
+        "time_limit": time_limit,
+        "reference_time": reference_time,
+        "solver": solver,
+    }
+    study = Study([], shops, chosen, conditions, baseline)
+    with executor(workers, dask) as execute:
+        journal = Journal(out, settings, resume, overwrite)
+        tasks = _reference_tasks(study, journal, reference_time) if static else []
+        tasks += _method_tasks(study, journal, runs)
+        try:
+            for count, entry in enumerate(execute(tasks), 1):
+                journal.add(entry)
+                if "reference" in entry:
+                    remember(shops[entry["instance"]], Reference(**entry["reference"]))
+                if progress:
+                    progress(count, len(tasks))
+        finally:
+            _collect(study, journal, unread)
+            if out is not None:
+                write_csv(Path(out, "results.csv"), Row._fields, study.rows)
+    if out is not None:
+        from ..reporting.study_report import write_study_report
+
+        write_study_report(study, Path(out))
+    return study
+
+
+def _default_methods(conditions: Conditions) -> list[str]:
+    if conditions.scenario is None and conditions.objective == "makespan":
+        return ["pairs", "best-rule", "ppo", "ppo-extended", "ppo-direct"]
+    can_plan = conditions.scenario and not conditions.scenario.arrival_share and conditions.objective == "makespan"
+    plan = "search" if conditions.time_limit else f"search@{_PLANNING_SECONDS:g}"
+    return ["pairs", "ppo-dynamic", *([plan] if can_plan else [])]
+
+
+def _load(suite: Any, options: dict[str, Any]) -> tuple[dict[str, Instance], dict[str, str]]:
+    """The shops by distinct names, and the error of each one that cannot be read."""
+    shops: dict[str, Instance] = {}
+    unread: dict[str, str] = {}
+    named = isinstance(suite, str | os.PathLike)
+    for member in suite_members(suite, options.get("layout")) if named else [suite] if isinstance(suite, Instance) else suite:
+        try:
+            shop = load_instance(member, **options)
+        except InputError as error:
+            unread[getattr(member, "name", str(member))] = str(error)
+            continue
+        names = (shop.name, getattr(member, "name", shop.name), f"{shop.name} #{len(shops) + 1}")
+        shops[next(name for name in names if name not in shops)] = shop
+    if not shops:
+        raise InputError(next(iter(unread.values()), "the suite is empty"))
+    return shops, unread
+
+
+def _finished(journal: Journal) -> set[tuple[str, str | None]]:
+    return {(entry["instance"], entry["method"]) for entry in journal.entries if "error" not in entry}
+
+
+def _reference_tasks(study: Study, journal: Journal, seconds: float) -> list[Task]:
+    finished, tasks = _finished(journal), list[Task]()
+    for name, shop in study.shops.items():
+        if (name, None) not in finished:
+            if known := known_reference(shop, seconds):
+                journal.add({"instance": name, "method": None, "reference": vars(known) | {"plan": None}})
+            else:
+                tasks.append(partial(reference_task, name, shop, seconds, study.conditions.threads))
+    return tasks
+
+
+def _method_tasks(study: Study, journal: Journal, seeds: range) -> list[Task]:
+    finished = _finished(journal)
+    return [
+        partial(method_task, name, shop, method, study.conditions, seeds, number == 0)
+        for number, (name, shop) in enumerate(study.shops.items())
+        for method in study.methods
+        if (name, method.name) not in finished
+    ]
+
+
+def _collect(study: Study, journal: Journal, unread: dict[str, str]) -> None:
+    """The rows in the order of the shops and methods, whatever order the work was done in."""
+    entries = {(entry["instance"], entry["method"]): entry for entry in journal.entries}
+    for name, shop in study.shops.items():
+        for method in study.methods:
+            entry = entries.get((name, method.name), {})
+            study.rows += _rows(name, method, entry, entries.get((name, None), {}))
+            if "example" in entry:
+                study.examples.append(Result(shop, method.name, Schedule.from_dict(entry["example"])))
+    study.rows += [Row(name, method.name, error=error) for name, error in unread.items() for method in study.methods]
+
+
+def _rows(name: str, method: Method, entry: dict[str, Any], reference_entry: dict[str, Any]) -> list[Row]:
+    rows = [Row(name, method.name, **run, error=reference_entry.get("error")) for run in entry.get("runs", ())]
+    if reference := reference_entry.get("reference"):
+        best = reference["makespan"]
+        gaps = [100 * (run["makespan"] - best) / best if best else None for run in entry.get("runs", ())]
+        rows = [row._replace(reference=best, reference_status=reference["status"], gap=gap) for row, gap in zip(rows, gaps, strict=True)]
+    return rows + ([Row(name, method.name, error=entry["error"])] if "error" in entry else [])

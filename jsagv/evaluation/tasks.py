@@ -1,0 +1,55 @@
+"""The units of a study's work. Each carries all that it needs, and returns a journal entry."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from jsagv_env import InputError, Instance, Job, Operation, objective_value
+from jsagv_env.json_fields import plain
+
+from ..methods import Method
+from ..references import compute_reference
+from ..runners import Conditions
+from ..solving import run_method
+
+_warmed: set[tuple[str, bool]] = set()
+
+
+def reference_task(name: str, shop: Instance, seconds: float, threads: int | None) -> dict[str, Any]:
+    entry: dict[str, Any] = {"instance": name, "method": None}
+    try:
+        return entry | {"reference": vars(compute_reference(shop, seconds, threads))}
+    except Exception as error:  # one shop's failure must not end the study
+        return entry | {"error": _message(error)}
+
+
+def method_task(
+    name: str, shop: Instance, method: Method, conditions: Conditions, seeds: Sequence[int], keep_example: bool
+) -> dict[str, Any]:
+    entry: dict[str, Any] = {"instance": name, "method": method.name, "runs": []}
+    try:
+        _warm_up(method, conditions)
+        for seed, result in zip(seeds, run_method(method, shop, conditions, seeds), strict=True):
+            if result.interrupted:
+                raise KeyboardInterrupt
+            objectives = {goal: plain(objective_value(shop, result.schedule, goal)) for goal in ("makespan", "tardiness", "flow_time")}
+            figures = {"seed": seed, "seconds": result.seconds, "status": result.status, "bound": result.bound}
+            entry["runs"].append(objectives | figures | result.metrics)
+            if keep_example:
+                entry.setdefault("example", result.schedule.to_dict())
+    except Exception as error:  # as above
+        entry["error"] = _message(error)
+    return entry
+
+
+def _message(error: Exception) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def _warm_up(method: Method, conditions: Conditions) -> None:
+    """Loading kernels and libraries is no part of a method's time."""
+    key = method.name, conditions.scenario is None
+    if key not in _warmed and not method.users_own:
+        _warmed.add(key)
+        jobs = [Job(name, [Operation("M", 1)]) for name in "AB"]
+        toy = Instance(stations=["S", "M"], source="S", sink="S", jobs=jobs, distances=[[0, 1], [1, 0]])
+        method.run(toy, conditions._replace(time_limit=0.001, iterations=None))

@@ -1,0 +1,5 @@
+"""The study of Zhong, Peng, Liao and Li (2022), run again."""
+
+from .report import write_paper
+
+__all__ = ["write_paper"]

@@ -1,0 +1,71 @@
+"""One shop, one method, one checked result."""
+
+import dataclasses
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from jsagv_baselines import follow_plan
+from jsagv_env import Instance, Result, RuleSet, Scenario, check, load_instance
+from jsagv_env.errors import real, whole
+from jsagv_env.files import PathLike
+from jsagv_env.measures import objective_number
+from jsagv_env.scenario import get_scenario
+
+from .methods import Method, get_method
+from .runners import Conditions
+
+
+def solve(
+    shop: Instance | PathLike,
+    method: Any = "best-rule",
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    rules: RuleSet | str = "paper",
+    scenario: Scenario | str | None = None,
+    objective: str = "makespan",
+    solver: str = "cp-sat",
+    iterations: int | None = None,
+    threads: int | None = None,
+) -> Result:
+    """A schedule that has passed ``check``.
+
+    ``method`` is a name, the folder of a training run, or a callable from an observation to an action.
+    ``rules`` is the rule set of "best-rule", of a callable, and of a pair of your own rules.
+    Under a ``scenario`` the schedule is what happened, with the luck that ``seed`` fixes.
+    """
+    conditions = checked_conditions(time_limit, seed, scenario, objective)
+    chosen = get_method(method, rules)
+    chosen.expect_fit(conditions.scenario, objective)
+    conditions = conditions._replace(solver=solver, iterations=iterations, threads=threads)
+    return next(run_method(chosen, load_instance(shop), conditions, [seed]))
+
+
+def checked_conditions(time_limit: float | None, seed: int, scenario: Scenario | str | None, objective: str) -> Conditions:
+    objective_number(objective)
+    return Conditions(
+        None if time_limit is None else real(time_limit, "the time limit", positive=True),
+        whole(seed, "the seed"),
+        None if scenario is None else get_scenario(scenario),
+        objective,
+    )
+
+
+def run_method(method: Method, shop: Instance, conditions: Conditions, seeds: Sequence[int]) -> Iterator[Result]:
+    """A result for each seed. Under a scenario, a method that plans ahead does so once."""
+    conditions = conditions._replace(time_limit=method.time_limit or conditions.time_limit)
+    plan: Result | None = None
+    for seed in seeds:
+        started = time.perf_counter()
+        if method.plans_ahead and conditions.scenario is not None:
+            plan = plan or method.run(shop, conditions)
+            followed = follow_plan(shop, plan.schedule, conditions.scenario, seed)
+            note = f"a fixed plan with makespan {plan.makespan:g}"
+            result = Result(shop, method.name, followed, seconds=plan.seconds, note=note, interrupted=plan.interrupted)
+        else:
+            result = method.run(shop, conditions._replace(seed=seed))
+            result = dataclasses.replace(result, method=method.name, seconds=time.perf_counter() - started)
+        if violations := check(shop, result.schedule):
+            raise RuntimeError(f"{method.name} made an infeasible schedule for {shop.name}: {violations[0]}")
+        yield result

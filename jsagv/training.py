@@ -1,0 +1,26 @@
+"""Training, behind the check for the extra that it needs."""
+
+from importlib.util import find_spec
+from typing import Any
+
+from jsagv_agents import Agent, TrainingSettings
+from jsagv_env import InputError
+from jsagv_env.files import PathLike
+
+
+def require_extra(extra: str, *modules: str) -> None:
+    for module in modules:
+        if find_spec(module) is None:
+            raise InputError(f"this needs {module}, which comes with the extra jsagv[{extra}]; in a clone: pip install '.[{extra}]'")
+
+
+def require_training() -> None:
+    require_extra("train", "torch", "stable_baselines3", "tensorboard")
+
+
+def train(out: PathLike, *, resume: bool = False, overwrite: bool = False, **settings: Any) -> Agent:
+    """Train a PPO agent into the folder ``out``. ``settings`` are the fields of ``TrainingSettings``."""
+    require_training()
+    from jsagv_agents.training import run
+
+    return run.train(out, TrainingSettings(**settings), resume=resume, overwrite=overwrite)
