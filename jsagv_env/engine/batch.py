@@ -86,11 +86,9 @@ class Batch:
     def step_lane(self, lane: int, command: int) -> tuple[np.ndarray, float, bool]:
         """The observation, the reward, and whether the episode is over."""
         observation = np.empty(self.layout.size, np.float32)
-        if self._direct_call is None:
-            self._direct_call = _without_dispatch(self._step, self.tables, self.futures, 0, 0, True, observation)
         if self.futures is not None:
             self._keep_log_room()
-        reward, done = self._direct_call(self.tables, self.futures, lane, command, self.dense, observation)
+        reward, done = _call(self._step, self.tables, self.futures, int(lane), int(command), self.dense, observation)
         return observation, reward, done
 
     def step(self, commands: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -100,7 +98,7 @@ class Batch:
         if self.futures is not None:
             self._keep_log_room()
         step_all = _step_all(self._step, self.parallel and _may_use_threads())
-        step_all(self.tables, self.futures, np.ascontiguousarray(commands, np.int64), self.dense, *results)
+        _call(step_all, self.tables, self.futures, np.ascontiguousarray(commands, np.int64), self.dense, *results)
         return results
 
     def reset(self, count: int | None = None) -> np.ndarray:
@@ -108,9 +106,7 @@ class Batch:
 
     def play_pair(self, lane: int, action: int) -> float:
         """The makespan of a whole static episode with one pair."""
-        if self._direct_play is None:
-            self._direct_play = _without_dispatch(stepping.play_pair, self.tables, 0, 0)
-        return pack(self.instance(lane)).grid.times(self._direct_play(self.tables, lane, action))
+        return pack(self.instance(lane)).grid.times(_call(stepping.play_pair, self.tables, lane, action))
 
     def copy_lanes(self, sources: np.ndarray) -> None:
         """Lane i becomes a copy of lane ``sources[i]``, for static episodes."""
@@ -172,7 +168,7 @@ class Batch:
             agvs=np.zeros((lanes, agvs), tables.AGV),
             stations=np.zeros((lanes, stations), tables.STATION),
             log=np.zeros((lanes, log), tables.ENTRY),
-            assigned=np.zeros((lanes, agv_rules, jobs), np.int32),
+            assigned=np.zeros((lanes, agv_rules, jobs), tables.ASSIGNMENT),
             choices=np.zeros((lanes, sequencing_rules * agv_rules), tables.CHOICE),
             sequencing_rules=np.zeros(sequencing_rules, np.int64),
             agv_rules=np.zeros(agv_rules, np.int64),
@@ -192,8 +188,6 @@ class Batch:
 
     def _link(self) -> None:
         """Set up all that holds only within this process."""
-        self._direct_call: Any = None
-        self._direct_play: Any = None
         self._log_room = 0
         self._step: Any = stepping.step_direct
         if self.rules is not None:
@@ -202,7 +196,7 @@ class Batch:
             self.tables.agv_rules[:] = [rule.address for rule in self.rules.agv]
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | dict.fromkeys(("_direct_call", "_direct_play", "_step"))
+        return vars(self) | {"_step": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -215,11 +209,11 @@ class Batch:
 _entry_points: dict[Any, Any] = {}
 
 
-def _without_dispatch(kernel: Any, *arguments: Any) -> Any:
-    """A kernel's one specialisation, called without numba's look at the types, which costs more than a step."""
+def _call(kernel: Any, *arguments: Any) -> Any:
+    """Call a kernel's one specialisation without numba's look at the types, which costs more than a step."""
     if kernel not in _entry_points:
         _entry_points[kernel] = kernel.compile(tuple(kernel.typeof_pyval(value) for value in arguments))
-    return _entry_points[kernel]
+    return _entry_points[kernel](*arguments)
 
 
 def _may_use_threads() -> bool:

@@ -32,37 +32,43 @@ class Move(NamedTuple):
     now: float  # when the first AGV is free
 
 
+class Timing(NamedTuple):
+    """A move's times in ticks. The table of assignments has the same fields."""
+
+    agv_free: float
+    empty: float
+    pickup: float
+    arrive: float
+    release: float
+    start: float
+
+
 @inline
-def plan_move(
-    job_number: int,
-    agv_number: int,
-    job: Record,
-    agv: Record,
-    stations: np.ndarray,
-    travel: np.ndarray,
-    now: float,
-    tick: float,
-) -> Move:
-    """Inlined, so only the fields that the caller reads are ever computed."""
+def time_move(job: Record, agv: Record, stations: np.ndarray, travel: np.ndarray) -> Timing:
     empty = travel[index(agv.at), index(job.at)]
     pickup = max(agv.free + empty, job.ready)
     arrive = pickup + job.loaded
     release = stations[index(job.station)].free if job.to_machine else job.ready
-    start = max(arrive, release)
+    return Timing(agv.free, empty, pickup, arrive, release, max(arrive, release))
+
+
+@inline
+def describe_move(job_number: int, agv_number: int, job: Record, times: Record, now: float, tick: float) -> Move:
+    """Inlined, so only the fields that the caller reads are ever computed."""
     return Move(
         job=np.int64(job_number),  # type: ignore[arg-type]
         agv=np.int64(agv_number),  # type: ignore[arg-type]
-        agv_free=agv.free * tick,
+        agv_free=times.agv_free * tick,
         job_ready=job.ready * tick,
-        empty=empty * tick,
-        pickup=pickup * tick,
-        waste=(pickup - agv.free) * tick,
+        empty=times.empty * tick,
+        pickup=times.pickup * tick,
+        waste=(times.pickup - times.agv_free) * tick,
         loaded=job.loaded * tick,
-        arrive=arrive * tick,
-        release=release * tick,
-        start=start * tick,
+        arrive=times.arrive * tick,
+        release=times.release * tick,
+        start=times.start * tick,
         duration=job.duration * tick,
-        end=(start + job.duration) * tick,
+        end=(times.start + job.duration) * tick,
         work_left=job.work_left * tick,
         time_left=(job.loaded + job.duration + job.tail) * tick,
         trips_left=np.int64(job.trips_left),  # type: ignore[arg-type]

@@ -33,10 +33,10 @@ def consult_rules(t: Tables, e: Episode) -> None:
         # AGV rules often agree on every job, and then so do the pairs.
         twin = rule
         for earlier in range(rule):
-            differences = 0
-            for position in range(e.lane.live):
-                differences += assigned[index(position)] != e.assigned[earlier, index(position)]
-            if not differences:
+            position = 0
+            while position < e.lane.live and assigned[index(position)].agv == e.assigned[earlier, index(position)].agv:
+                position += 1
+            if position == e.lane.live:
                 twin = earlier
         for sequencing in range(len(t.sequencing_rules)):
             choice = e.choices[index(sequencing * agv_rules + rule)]
@@ -45,7 +45,7 @@ def consult_rules(t: Tables, e: Episode) -> None:
                 choice.job, choice.agv = same.job, same.agv
             else:
                 chosen = index(call_rule(t.sequencing_rules[sequencing], e, assigned))
-                choice.job, choice.agv = e.live[chosen], assigned[chosen]
+                choice.job, choice.agv = assigned[chosen].job, assigned[chosen].agv
 
 
 @inline

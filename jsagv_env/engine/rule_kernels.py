@@ -14,8 +14,9 @@ from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
 
 from .jit import OPTIONS, inline, keep_on_disk
-from .moves import Move, plan_move
-from .tables import AGV, JOB, LANE, SHOP, STATION, Episode, index
+from .moves import Move, describe_move, time_move
+from .ranking import lesser, rank_of
+from .tables import AGV, ASSIGNMENT, JOB, LANE, SHOP, STATION, Episode, index
 
 Key = Callable[[Move], Any]
 # shop, lane, jobs, live, agvs, stations, travel, assigned; then the travel matrix's width
@@ -62,29 +63,30 @@ def compile_rule(key: Key, picks_job: bool, built_in: bool) -> Any:
              assigned_: Any, width: int) -> int:  # fmt: skip
         shop, lane = numba.carray(shop_, 1, SHOP)[0], numba.carray(lane_, 1, LANE)[0]
         jobs, agvs = numba.carray(jobs_, shop.jobs, JOB), numba.carray(agvs_, shop.agvs, AGV)
-        live, assigned = numba.carray(live_, lane.live, np.int32), numba.carray(assigned_, lane.live, np.int32)
+        live, assigned = numba.carray(live_, lane.live, np.int32), numba.carray(assigned_, lane.live, ASSIGNMENT)
         stations, travel = numba.carray(stations_, width, STATION), numba.carray(travel_, (width, width), np.float64)
         now, tick = lane.clock, 1.0 if built_in else shop.tick
 
-        def key_of(position: Any, agv: Any) -> Any:
-            job = live[index(position)]
-            return compiled_key(plan_move(job, agv, jobs[index(job)], agvs[index(agv)], stations, travel, now, tick))
+        def rank(job: Any, agv: Any, times: Any) -> Any:
+            return rank_of(compiled_key(describe_move(job, agv, jobs[index(job)], times, now, tick)))
 
         # Strict comparisons leave a full tie to the lowest number.
         if picks_job:
-            best, least = 0, key_of(0, assigned[0])
+            best, least = 0, rank(assigned[0].job, assigned[0].agv, assigned[0])
             for position in range(1, len(live)):
-                value = key_of(position, assigned[index(position)])
-                if value < least:
-                    best, least = position, value
+                given = assigned[index(position)]
+                best, least = lesser(best, least, position, rank(given.job, given.agv, given))
             return best
         for position in range(len(live)):
-            best, least = 0, key_of(position, 0)
+            number, given = live[index(position)], assigned[index(position)]
+            job = jobs[index(number)]
+            best, least = 0, rank(number, 0, time_move(job, agvs[0], stations, travel))
             for agv in range(1, len(agvs)):
-                value = key_of(position, agv)
-                if value < least:
-                    best, least = agv, value
-            assigned[index(position)] = best
+                times = time_move(job, agvs[index(agv)], stations, travel)
+                best, least = lesser(best, least, agv, rank(number, agv, times))
+            times = time_move(job, agvs[index(best)], stations, travel)
+            given.job, given.agv = number, best
+            given.agv_free, given.empty, given.pickup, given.arrive, given.release, given.start = times
         return 0
 
     rule.__qualname__ = f"rule_{key.__name__}"

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .jit import inline
-from .moves import Move, plan_move
+from .moves import Move, describe_move, time_move
 from .tables import Episode, Record, index
 
 MAKESPAN, TARDINESS, FLOW_TIME = range(3)
@@ -72,7 +72,8 @@ def admit(e: Episode, number: int, release: float) -> None:
 
 @inline
 def move_of(e: Episode, job: int, agv: int) -> Move:
-    return plan_move(job, agv, e.jobs[index(job)], e.agvs[index(agv)], e.stations, e.travel, e.lane.clock, 1.0)
+    times = time_move(e.jobs[index(job)], e.agvs[index(agv)], e.stations, e.travel)
+    return describe_move(job, agv, e.jobs[index(job)], times, e.lane.clock, 1.0)
 
 
 @inline

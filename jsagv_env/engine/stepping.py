@@ -107,6 +107,6 @@ def play_pair(t: Tables, lane: int, action: int) -> float:
     while e.lane.live:
         call_rule(t.agv_rules[agv_rule], e, assigned)
         chosen = call_rule(t.sequencing_rules[sequencing], e, assigned)
-        commit(e, e.live[chosen], assigned[chosen])
+        commit(e, assigned[chosen].job, assigned[chosen].agv)
     e.lane.done = 1
     return e.lane.makespan

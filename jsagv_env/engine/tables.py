@@ -36,6 +36,7 @@ JOB = record_type(
 AGV = record_type("free least_waste second_waste", "at least_waste_job twin down")
 STATION = record_type("free work_left least_tail", "visits_left used down")
 ENTRY = record_type("depart pickup arrive start end", "visit agv")
+ASSIGNMENT = record_type("agv_free empty pickup arrive release start", "job agv")
 CHOICE = record_type("", "job agv")
 
 
@@ -50,7 +51,7 @@ class Tables(NamedTuple):
     agvs: np.ndarray
     stations: np.ndarray
     log: np.ndarray  # the moves, in the order in which they were decided
-    assigned: np.ndarray  # for each AGV rule, the AGV that it gives each live job
+    assigned: np.ndarray  # for each AGV rule, the AGV that it gives each live job, and the times that follow
     choices: np.ndarray  # what each pair would do now
     sequencing_rules: np.ndarray  # addresses of compiled rules
     agv_rules: np.ndarray

@@ -1,0 +1,100 @@
+"""Speed against JSSEnv and Jumanji, in one run on an idle machine: ``make speed``."""
+
+import json
+import subprocess
+import sys
+import time
+import timeit
+from pathlib import Path
+
+import gymnasium as gym
+import numpy as np
+
+import jsagv
+import jsagv_env
+from jsagv_baselines import pair_makespans
+from jsagv_env import Instance, Operation, load_instance
+
+SECONDS, LANES = 2.0, 256
+HUGE = """
+import resource, time, numpy, jsagv, jsagv_env
+shop = jsagv_env.ShopGenerator((200, 200), (20, 20), (10,), (1, 1), routes=("random",))(numpy.random.default_rng(0))
+jsagv.solve("EX11")
+seconds = jsagv.solve(shop).seconds
+print(seconds, int(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]) / 1024)
+"""
+
+
+def single_rate(name: str, shop: Instance) -> float:
+    """Scheduled operations a second, with random actions, observations and resets."""
+    env, rng = gym.make(name, instance=shop), np.random.default_rng(0)
+    env.reset(seed=0)
+    env.step(0)
+    episodes, started = 0, time.perf_counter()
+    while time.perf_counter() - started < SECONDS:
+        env.reset()
+        while not env.step(int(12 * rng.random()))[2]:
+            pass
+        episodes += 1
+    return episodes * shop.operation_count / (time.perf_counter() - started)
+
+
+def vector_rate(name: str, shop: Instance) -> float:
+    envs, rng = gym.make_vec(name, num_envs=LANES, instance=shop), np.random.default_rng(0)
+    envs.reset(seed=0)
+    episodes, started = 0, time.perf_counter()
+    while time.perf_counter() - started < SECONDS or not episodes:
+        episodes += int(envs.step(rng.integers(12, size=LANES))[2].sum())
+    return episodes * shop.operation_count / (time.perf_counter() - started)
+
+
+def peer_rates(python: str, shops: dict[str, Instance]) -> dict[str, float]:
+    routes = {
+        name: [[(shop.machines.index(m), int(d)) for m, d in job.operations] for job in shop.jobs]
+        for name, shop in shops.items()
+    }
+    command = [python, str(Path(__file__).with_name("peers.py"))]
+    output = subprocess.run(command, input=json.dumps(routes), capture_output=True, text=True, check=True).stdout
+    return json.loads(output.splitlines()[-1])
+
+
+def milliseconds(work, repeat: int = 30) -> float:
+    work()
+    return 1000 * float(np.median(timeit.repeat(work, number=1, repeat=repeat)))
+
+
+def compare(what: str, ours: float, theirs: float, target: str) -> None:
+    print(f"{what}: {ours:,.0f}/s against {theirs:,.0f}/s, {ours / theirs:.2f} times (target: {target})")
+
+
+def main(peers_python: str) -> None:
+    swv01 = load_instance("swv01")
+    short = swv01.replace(
+        jobs=[job._replace(operations=[Operation(m, np.ceil(d * 0.06)) for m, d in job.operations]) for job in swv01.jobs]
+    )
+    peers = peer_rates(peers_python, {"swv01": swv01, "short": short})
+    single, vector = single_rate("JobShopAGV-v0", swv01), vector_rate("JobShopAGV-v0", swv01)
+    compare("one environment, JSSEnv", single, peers["jssenv"], "8")
+    compare("256 environments, Jumanji", vector, peers["swv01"], "20")
+    compare("the same with durations up to 6", vector_rate("JobShopAGV-v0", short), peers["short"], "none")
+    compare("one dynamic environment, static", single_rate("JobShopAGVDynamic-v0", swv01), single, "0.33")
+    compare("256 dynamic environments, static", vector_rate("JobShopAGVDynamic-v0", swv01), vector, "0.33")
+
+    for name, target in (("EX11", 0.2), ("swv06", 2)):
+        shop = load_instance(name)
+        pairs, whole = milliseconds(lambda s=shop: pair_makespans(s)), milliseconds(lambda s=shop: jsagv.solve(s))
+        print(f"12 pairs on {name}: {pairs:.3f} ms (target: {target}); with the best schedule, checked: {whole:.2f} ms")
+    seconds, megabytes = map(float, subprocess.check_output([sys.executable, "-c", HUGE], text=True).split())
+    print(f"12 pairs on 200 jobs, 20 machines, 10 AGVs: {seconds:.2f} s, {megabytes:.0f} MB (target: 1 s, 400 MB)")
+    command = [sys.executable, "-m", "jsagv", "solve", "EX11"]
+    print(f"jsagv solve EX11: {milliseconds(lambda: subprocess.check_output(command), 5) / 1000:.2f} s (target: 1.5)")
+    for agent in ("ppo", "ppo-extended", "ppo-direct"):
+        small, large = (
+            max(milliseconds(lambda s=shop, a=agent: jsagv.solve(s, a), 5) for shop in jsagv_env.load_suite(suite))
+            for suite in ("small", "large")
+        )
+        print(f"a greedy pass of {agent}, checked: at most {small:.1f} ms on small, {large:.0f} ms on large (target: 5, 50)")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
