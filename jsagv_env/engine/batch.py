@@ -29,6 +29,7 @@ _step_all = cache(stepping.for_all_lanes)
 class Batch:
     """``rules=None`` makes the action a job and an AGV; a ``scenario`` makes the shop dynamic.
 
+    There is a slot for each of ``instances``, or else an empty one for each lane.
     Commands are not checked here: callers must pass only valid ones.
     """
 
@@ -37,7 +38,7 @@ class Batch:
         lanes: int,
         rules: "RuleSet | None",
         *,
-        slots: int = 1,
+        instances: Sequence[Instance] = (),
         scenario: Scenario | None = None,
         dense: bool = True,
         max_jobs: int = 1,
@@ -48,10 +49,15 @@ class Batch:
         self.parallel = parallel and lanes >= _PARALLEL_FROM
         self.layout = ObservationLayout(len(rules) if rules else max_jobs * max_agvs, dynamic=scenario is not None)
         self.instances: dict[int, Instance] = {}
+        slots = len(instances) or lanes
         self.units = np.zeros(slots, tables.UNITS)
         self._counts = lanes, slots
         self._sizes = {"jobs": max_jobs, "agvs": max_agvs, "stations": 0, "visits": 0, "log": 0, "outages": 0}
+        for instance in instances:
+            self._grow(self._needs(instance))
         self.tables, self.futures = self._allocate()
+        for slot, instance in enumerate(instances):
+            self.load(slot, instance)
         self._link()
 
     @classmethod
@@ -62,20 +68,15 @@ class Batch:
             "max_jobs": max(len(instance.jobs) for instance in distinct.values()),
             "max_agvs": max(instance.agvs for instance in distinct.values()),
         }
-        batch = cls(lanes or len(instances), rules, slots=len(distinct), **(sizes | options))
+        batch = cls(lanes or len(instances), rules, instances=list(distinct.values()), **(sizes | options))
         slots = {key: slot for slot, key in enumerate(distinct)}
-        for key, instance in distinct.items():
-            batch.load(slots[key], instance)
         batch.tables.lanes["slot"] = [slots[id(instance)] for instance in instances]
         return batch
 
     def load(self, slot: int, instance: Instance) -> None:
         packed = pack(instance)
         jobs, visits, stations = len(packed.orders), len(packed.visits), len(packed.travel)
-        outages = future.outage_count(self.scenario, visits) + 1 if self.scenario else 0
-        # Each failure of an AGV can leave every AGV with an abandoned run.
-        log = visits + min(instance.agvs**2 * outages, visits)
-        self._reserve(jobs=jobs, agvs=instance.agvs, stations=stations, visits=visits, log=log, outages=outages)
+        self._reserve(**self._needs(instance))
         self.tables.shops[slot] = packed.shop
         self.tables.orders[slot, :jobs] = packed.orders
         self.tables.visits[slot, :visits] = packed.visits
@@ -136,7 +137,7 @@ class Batch:
         return float(pack(self.instance(lane)).grid.times(self.tables.lanes["scale"][lane]))
 
     def _keep_log_room(self) -> None:
-        # A step adds at most one entry, so the fullest lane need only be looked at now and then.
+        # Abandoned runs lengthen the log. A step adds at most one entry, so the fullest lane need only be looked at now and then.
         if self._log_room <= 0:
             fullest = int(self.tables.lanes["logged"].max())
             if fullest == self._sizes["log"]:
@@ -144,10 +145,20 @@ class Batch:
             self._log_room = self._sizes["log"] - fullest
         self._log_room -= 1
 
-    def _reserve(self, **sizes: int) -> None:
-        if all(size <= self._sizes[name] for name, size in sizes.items()):
+    def _needs(self, instance: Instance) -> dict[str, int]:
+        visits = len(instance.legs)
+        outages = future.outage_count(self.scenario, visits) + 1 if self.scenario else 0
+        sizes = {"jobs": len(instance.jobs), "agvs": instance.agvs, "stations": len(instance.stations)}
+        return sizes | {"visits": visits, "log": visits, "outages": outages}
+
+    def _grow(self, needs: dict[str, int]) -> bool:
+        larger = {name: size for name, size in needs.items() if size > self._sizes[name]}
+        self._sizes |= larger
+        return bool(larger)
+
+    def _reserve(self, **needs: int) -> None:
+        if not self._grow(needs):
             return
-        self._sizes.update({name: max(size, self._sizes[name]) for name, size in sizes.items()})
         old = [*self.tables, *(self.futures or ())]
         self.tables, self.futures = self._allocate()
         for before, after in zip(old, [*self.tables, *(self.futures or ())], strict=True):
@@ -168,7 +179,7 @@ class Batch:
             agvs=np.zeros((lanes, agvs), tables.AGV),
             stations=np.zeros((lanes, stations), tables.STATION),
             log=np.zeros((lanes, log), tables.ENTRY),
-            assigned=np.zeros((lanes, agv_rules, jobs), tables.ASSIGNMENT),
+            assigned=np.zeros((lanes // tables.LANES_PER_BLOCK + 1, agv_rules, jobs), tables.ASSIGNMENT),
             choices=np.zeros((lanes, sequencing_rules * agv_rules), tables.CHOICE),
             sequencing_rules=np.zeros(sequencing_rules, np.int64),
             agv_rules=np.zeros(agv_rules, np.int64),

@@ -9,7 +9,7 @@ from .observation import observe_direct, observe_pairs
 from .rule_kernels import call_rule
 from .simulator import append, restart, run_clock
 from .state import admit, clear, commit, open_account, settle, take_stock
-from .tables import Episode, Tables, episode_of
+from .tables import LANES_PER_BLOCK, Episode, Tables, episode_of
 
 RESET = -1
 OBSERVE = -2
@@ -90,8 +90,10 @@ def for_all_lanes(step, parallel):  # type: ignore[no-untyped-def]
     """The kernel that gives each lane its command."""
 
     def step_all(t, f, commands, dense, observations, rewards, done):  # type: ignore[no-untyped-def]
-        for lane in prange(len(commands)):
-            rewards[lane], done[lane] = step(t, f, np.int64(lane), commands[lane], dense, observations[lane])
+        for block in prange((len(commands) - 1) // LANES_PER_BLOCK + 1):
+            first = np.int64(block) * LANES_PER_BLOCK
+            for lane in range(first, min(first + LANES_PER_BLOCK, len(commands))):
+                rewards[lane], done[lane] = step(t, f, lane, commands[lane], dense, observations[lane])
 
     step_all.__qualname__ = f"{step.__name__}_{'parallel' if parallel else 'serial'}"
     return compiler(nogil=True, parallel=parallel, _nrt=parallel)(step_all)

@@ -10,6 +10,8 @@ import numpy as np
 from .jit import inline, spliced
 
 Record = Any
+# One thread steps a block of lanes in turn, so they share their scratch rows and those stay in its cache.
+LANES_PER_BLOCK = 16
 
 
 def record_type(reals: str, integers: str = "") -> np.dtype:
@@ -51,7 +53,7 @@ class Tables(NamedTuple):
     agvs: np.ndarray
     stations: np.ndarray
     log: np.ndarray  # the moves, in the order in which they were decided
-    assigned: np.ndarray  # for each AGV rule, the AGV that it gives each live job, and the times that follow
+    assigned: np.ndarray  # by block: the AGV that each AGV rule gives each live job, and the times that follow
     choices: np.ndarray  # what each pair would do now
     sequencing_rules: np.ndarray  # addresses of compiled rules
     agv_rules: np.ndarray
@@ -88,7 +90,7 @@ def episode_of(t: Tables, lane: int) -> Episode:
         t.agvs[lane],
         t.stations[lane],
         t.log[lane],
-        t.assigned[lane],
+        t.assigned[lane // LANES_PER_BLOCK],
         t.choices[lane],
     )
 

@@ -9,6 +9,7 @@ from gymnasium import spaces
 from ..engine import fields
 from ..engine.batch import Batch
 from ..errors import InputError, shown, unknown, whole
+from ..instance import Instance
 from ..measures import objective_number
 from ..rules import RuleSet
 from ..scenario import Scenario
@@ -61,7 +62,7 @@ class Core:
         self.batch = Batch(
             lanes,
             rules,
-            slots=len(self.supply.shops) or lanes,
+            instances=[self._fitting(shop, rules) for shop in self.supply.shops],
             scenario=scenario,
             dense=reward == "dense",
             max_jobs=self.max_jobs,
@@ -69,8 +70,6 @@ class Core:
             parallel=True,
         )
         self.batch.tables.lanes["objective"] = objective_number(objective)
-        for slot, shop in enumerate(self.supply.shops):
-            self._load(slot, shop)
         # With one shop and no luck, a reset draws nothing.
         self.draws = len(self.supply.shops) != 1 or scenario is not None
         self.layout = self.batch.layout
@@ -82,7 +81,7 @@ class Core:
         """Choose the shop and the luck of a lane's next episode."""
         if self.supply.generator is not None:
             if reseeded or not self._plays_left[lane]:
-                self._load(lane, self.supply.generate(rng))
+                self.batch.load(lane, self._fitting(self.supply.generate(rng), self.batch.rules))
                 self.batch.tables.lanes["slot"][lane] = lane
                 self._plays_left[lane] = self.repeats
             self._plays_left[lane] -= 1
@@ -108,13 +107,13 @@ class Core:
         draw = drawing.gantt_text if self.render_mode == "ansi" else drawing.gantt_pixels
         return draw(self.batch.instance(lane), self.batch.schedule(lane))
 
-    def _load(self, slot: int, shop: Any) -> None:
-        if self.batch.rules is None and (len(shop.jobs) > self.max_jobs or shop.agvs > self.max_agvs):
+    def _fitting(self, shop: Instance, rules: RuleSet | None) -> Instance:
+        if rules is None and (len(shop.jobs) > self.max_jobs or shop.agvs > self.max_agvs):
             raise InputError(
                 f"{shop.name} has {len(shop.jobs)} jobs and {shop.agvs} AGVs, but the action space has room for "
                 f"{self.max_jobs} and {self.max_agvs}; raise max_jobs and max_agvs"
             )
-        self.batch.load(slot, shop)
+        return shop
 
     def _direct_names(self) -> list[str]:
         return [f"job {job}, AGV {agv}" for job in range(self.max_jobs) for agv in range(self.max_agvs)]
