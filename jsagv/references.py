@@ -38,7 +38,15 @@ class Reference:
     def of(cls, result: Result, time_limit: float) -> "Reference":
         bound = None if result.bound is None else plain(result.bound)
         plan = pack_plan(result.instance, result.schedule)
-        return cls(plain(result.makespan), result.status, bound, result.method, round(result.seconds, 3), time_limit, plan)
+        return cls(
+            plain(result.makespan),
+            result.status,
+            bound,
+            result.method,
+            round(result.seconds, 3),
+            time_limit,
+            plan,
+        )
 
     def schedule(self, shop: Instance) -> Schedule | None:
         return None if self.plan is None else unpack_plan(shop, self.plan)
@@ -91,7 +99,9 @@ def shipped_references() -> dict[str, Reference]:
 
 
 def _cache_path(shop: Instance) -> Path:
-    return Path(os.environ.get("JSAGV_CACHE") or platformdirs.user_cache_dir("jsagv"), f"{shop.fingerprint}.json")
+    return Path(
+        os.environ.get("JSAGV_CACHE") or platformdirs.user_cache_dir("jsagv"), f"{shop.fingerprint}.json"
+    )
 
 
 def _cached(shop: Instance) -> Reference | None:
@@ -100,7 +110,12 @@ def _cached(shop: Instance) -> Reference | None:
         data = read_json(_cache_path(shop))
         found = Reference(**data["reference"])
         schedule = found.schedule(shop)
-        sound = data["format"] == FORMAT and schedule and schedule.makespan == found.makespan and found.time_limit >= 0
+        sound = (
+            data["format"] == FORMAT
+            and schedule
+            and schedule.makespan == found.makespan
+            and found.time_limit >= 0
+        )
         return found if sound and schedule and not check(shop, schedule) else None
     except (ValueError, LookupError, TypeError, AttributeError):
         return None

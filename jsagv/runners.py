@@ -11,8 +11,8 @@ import jsagv_baselines
 from jsagv_agents import Agent, beam_search, uniform_guide
 from jsagv_agents.beam import Guide
 from jsagv_env import SCENARIOS, Instance, Result, RuleSet, Scenario, objective_value
-from jsagv_env.envs.core import checked_action
 from jsagv_env.engine.stepping import RESET
+from jsagv_env.envs.core import checked_action
 from jsagv_env.layout import ObservationLayout
 from jsagv_env.rollout import episodes
 from jsagv_env.rules import pair
@@ -48,7 +48,9 @@ def run_best_rule(rules: RuleSet, shop: Instance, c: Conditions) -> Result:
         return jsagv_baselines.best_rule(shop, rules)
     results = {name: run_pair(pair(name, rules), shop, c) for name in rules.names}
     best = min(results, key=lambda name: objective_value(shop, results[name].schedule, c.objective))
-    return dataclasses.replace(results[best], note=best if c.scenario is None else f"{best}, chosen in hindsight")
+    return dataclasses.replace(
+        results[best], note=best if c.scenario is None else f"{best}, chosen in hindsight"
+    )
 
 
 def run_search(shop: Instance, c: Conditions) -> Result:
@@ -78,11 +80,15 @@ def run_agent(agent: Agent, shop: Instance, c: Conditions) -> Result:
         return run_policy(agent, agent.rules, shop, c._replace(scenario=c.scenario or SCENARIOS["calm"]))
     if c.scenario is not None:
         layout = ObservationLayout(len(agent.rules or ()), dynamic=True)
-        return run_policy(lambda observation: agent(layout.static_part(observation[None])[0]), agent.rules, shop, c)
+        return run_policy(
+            lambda observation: agent(layout.static_part(observation[None])[0]), agent.rules, shop, c
+        )
     return _improved(agent, agent.network, agent.rules, shop, c)
 
 
-def _improved(act: Callable[[Any], Any], guide: Guide, rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
+def _improved(
+    act: Callable[[Any], Any], guide: Guide, rules: RuleSet | None, shop: Instance, c: Conditions
+) -> Result:
     """One pass, and then the beam search in the time that is left."""
     searching = c.time_limit is not None and c.scenario is None and c.objective == "makespan"
     if searching:
@@ -93,4 +99,6 @@ def _improved(act: Callable[[Any], Any], guide: Guide, rules: RuleSet | None, sh
     if not searching or c.time_limit is None:
         return result
     left = c.time_limit - (time.perf_counter() - started)
-    return dataclasses.replace(result, schedule=beam_search(shop, rules, guide, result.schedule, left, c.seed))
+    return dataclasses.replace(
+        result, schedule=beam_search(shop, rules, guide, result.schedule, left, c.seed)
+    )

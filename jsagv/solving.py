@@ -42,7 +42,9 @@ def solve(
     return next(run_method(chosen, load_instance(shop), conditions, [seed]))
 
 
-def checked_conditions(time_limit: float | None, seed: int, scenario: Scenario | str | None, objective: str) -> Conditions:
+def checked_conditions(
+    time_limit: float | None, seed: int, scenario: Scenario | str | None, objective: str
+) -> Conditions:
     objective_number(objective)
     return Conditions(
         None if time_limit is None else real(time_limit, "the time limit", positive=True),
@@ -52,7 +54,9 @@ def checked_conditions(time_limit: float | None, seed: int, scenario: Scenario |
     )
 
 
-def run_method(method: Method, shop: Instance, conditions: Conditions, seeds: Sequence[int]) -> Iterator[Result]:
+def run_method(
+    method: Method, shop: Instance, conditions: Conditions, seeds: Sequence[int]
+) -> Iterator[Result]:
     """A result for each seed. Under a scenario, a method that plans ahead does so once."""
     conditions = conditions._replace(time_limit=method.time_limit or conditions.time_limit)
     plan: Result | None = None
@@ -62,7 +66,9 @@ def run_method(method: Method, shop: Instance, conditions: Conditions, seeds: Se
             plan = plan or method.run(shop, conditions)
             followed = follow_plan(shop, plan.schedule, conditions.scenario, seed)
             note = f"a fixed plan with makespan {plan.makespan:g}"
-            result = Result(shop, method.name, followed, seconds=plan.seconds, note=note, interrupted=plan.interrupted)
+            result = Result(
+                shop, method.name, followed, seconds=plan.seconds, note=note, interrupted=plan.interrupted
+            )
         else:
             result = method.run(shop, conditions._replace(seed=seed))
             result = dataclasses.replace(result, method=method.name, seconds=time.perf_counter() - started)

@@ -11,7 +11,9 @@ from jsagv_env.files import PathLike
 def require_extra(extra: str, *modules: str) -> None:
     for module in modules:
         if find_spec(module) is None:
-            raise InputError(f"this needs {module}, which comes with the extra jsagv[{extra}]; in a clone: pip install '.[{extra}]'")
+            raise InputError(
+                f"this needs {module}, which comes with the extra jsagv[{extra}]; in a clone: pip install '.[{extra}]'"
+            )
 
 
 def require_training() -> None:

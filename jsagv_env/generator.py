@@ -37,7 +37,10 @@ class ShopGenerator:
                 raise InputError(f"the range of {name} is empty: {low:g} to {high:g}")
         for count in (*self.jobs, *self.machines, *(self.agvs or (0,))):
             whole(count, "a number of jobs, machines or AGVs", least=1)
-        for kind, chosen, known in (("floor", self.floors, FLOOR_KINDS), ("route", self.routes, ROUTE_SHAPES)):
+        for kind, chosen, known in (
+            ("floor", self.floors, FLOOR_KINDS),
+            ("route", self.routes, ROUTE_SHAPES),
+        ):
             for name in chosen or ("",):
                 if name not in known:
                     raise unknown(kind, name, known)

@@ -21,7 +21,12 @@ def published(shop: Instance) -> Published | None:
     if row is None:
         return None
     makespan, proven = plain(float(row["makespan"])), row["proven"] == "true"
-    return Published(makespan, proven, makespan if proven else plain(float(row["bound"])) if row["bound"] else None, row["source"])
+    return Published(
+        makespan,
+        proven,
+        makespan if proven else plain(float(row["bound"])) if row["bound"] else None,
+        row["source"],
+    )
 
 
 @cache

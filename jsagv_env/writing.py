@@ -35,14 +35,28 @@ def save_schedule(shop: Instance, schedule: Schedule, path: PathLike) -> None:
 
 
 def _machine_lists(shop: Instance, schedule: Schedule) -> list[tuple[Any, ...]]:
-    operations = sorted(schedule.operations, key=lambda op: (shop.station_number[op.machine], op.start, op.end))
-    return _numbered([(op.machine, shop.jobs[op.job].name, op.index + 1, plain(op.start), plain(op.end)) for op in operations])
+    operations = sorted(
+        schedule.operations, key=lambda op: (shop.station_number[op.machine], op.start, op.end)
+    )
+    return _numbered(
+        [
+            (op.machine, shop.jobs[op.job].name, op.index + 1, plain(op.start), plain(op.end))
+            for op in operations
+        ]
+    )
 
 
 def _agv_lists(shop: Instance, schedule: Schedule) -> list[tuple[Any, ...]]:
     return _numbered(
         [
-            (f"AGV {t.agv}", shop.jobs[t.job].name, t.index + 1, t.origin, t.destination, *map(plain, (t.depart, t.pickup, t.arrive)))
+            (
+                f"AGV {t.agv}",
+                shop.jobs[t.job].name,
+                t.index + 1,
+                t.origin,
+                t.destination,
+                *map(plain, (t.depart, t.pickup, t.arrive)),
+            )
             for t in sorted(schedule.trips, key=lambda trip: (trip.agv, trip.depart, trip.arrive))
         ]
     )
@@ -70,7 +84,9 @@ def _write_workbook(path: PathLike, sheets: dict[str, list[tuple[Any, ...]]]) ->
             sheet.append(row)
         for column in sheet.columns:
             column[0].font = Font(bold=True)
-            sheet.column_dimensions[column[0].column_letter].width = min(40, 4 + max(len(str(cell.value)) for cell in column))
+            sheet.column_dimensions[column[0].column_letter].width = min(
+                40, 4 + max(len(str(cell.value)) for cell in column)
+            )
             for cell in column:
                 # openpyxl would store "=1+1" as a formula.
                 cell.data_type = "s" if isinstance(cell.value, str) else cell.data_type

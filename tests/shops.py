@@ -27,7 +27,10 @@ def awkward_shop(seed, jobs=(1, 5), steps=(1, 4), unit=1.0):
         jobs=[
             Job(
                 f"J{number}",
-                [Operation(rng.choice(machines), unit * rng.integers(lowest, 9)) for _ in range(rng.integers(steps[0], steps[1] + 1))],
+                [
+                    Operation(rng.choice(machines), unit * rng.integers(lowest, 9))
+                    for _ in range(rng.integers(steps[0], steps[1] + 1))
+                ],
                 release=unit * released * rng.integers(12),
             )
             for number in range(rng.integers(jobs[0], jobs[1] + 1))
@@ -40,7 +43,9 @@ def awkward_shop(seed, jobs=(1, 5), steps=(1, 4), unit=1.0):
 
 def scaled(shop, factor):
     jobs = [
-        job._replace(operations=[Operation(m, factor * d) for m, d in job.operations], release=factor * job.release)
+        job._replace(
+            operations=[Operation(m, factor * d) for m, d in job.operations], release=factor * job.release
+        )
         for job in shop.jobs
     ]
     return shop.replace(jobs=jobs, distances=factor * shop.distances)

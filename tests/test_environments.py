@@ -8,10 +8,10 @@ import gymnasium as gym
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
-from shops import IDS, ROOT, SAMPLES, awkward_shop, play_randomly, scaled
 
 from jsagv_env import InputError, ShopGenerator, check, load_instance
 from jsagv_env.layout import ObservationLayout
+from shops import IDS, ROOT, SAMPLES, awkward_shop, play_randomly, scaled
 
 every_id = pytest.mark.parametrize("name", IDS)
 
@@ -42,7 +42,9 @@ def test_rewards_sum_to_the_scaled_makespan(name, reward):
 @pytest.mark.parametrize("factor", [0.1, 7, 3600])
 def test_scaling_all_times_changes_no_observation(name, factor):
     for shop in (load_instance("EX54"), load_instance(SAMPLES / "cell.json")):
-        plain, stretched = (play_randomly(gym.make(name, instance=each)) for each in (shop, scaled(shop, factor)))
+        plain, stretched = (
+            play_randomly(gym.make(name, instance=each)) for each in (shop, scaled(shop, factor))
+        )
         np.testing.assert_allclose(plain[1], stretched[1], atol=1e-6)
         assert plain[2] == pytest.approx(stretched[2])
 
@@ -55,13 +57,17 @@ def test_the_observation_has_one_shape_and_tells_what_each_pair_would_do():
         observation = env.step(action)[0]
     rows = env.layout.named(observation / (2 - np.abs(observation)))[1]
     shop = env.instance
-    unit = sum(sum(leg.durations) + shop.distances[leg.origin, leg.destination] for leg in shop.legs) / (2 * len(shop.legs))
+    unit = sum(sum(leg.durations) + shop.distances[leg.origin, leg.destination] for leg in shop.legs) / (
+        2 * len(shop.legs)
+    )
     for action in range(12):
         twin = copy.deepcopy(env)
         twin.step(action)
         trip = twin.schedule().trips[-1]
         assert rows["loaded"][action] * unit == pytest.approx(trip.arrive - trip.pickup, abs=1e-4)
-        assert (rows["empty"] + rows["agv_wait"])[action] * unit == pytest.approx(trip.pickup - trip.depart, abs=1e-4)
+        assert (rows["empty"] + rows["agv_wait"])[action] * unit == pytest.approx(
+            trip.pickup - trip.depart, abs=1e-4
+        )
 
 
 def test_every_field_is_documented():

@@ -2,15 +2,15 @@ import _thread
 import math
 import threading
 
-import plain
 import pytest
-from shops import SAMPLES, awkward_shop, scaled
 
 import jsagv
+import plain
 from jsagv_baselines import lower_bound, search
 from jsagv_baselines.milp import export_milp, solve_milp
 from jsagv_env import InputError, Instance, Job, Operation, check, generate, load_instance
 from jsagv_env.published import published
+from shops import SAMPLES, awkward_shop, scaled
 
 TINY = [awkward_shop(seed, jobs=(2, 3), steps=(1, 2), unit=(1, 0.25)[seed % 2]) for seed in range(120)]
 
@@ -105,20 +105,36 @@ def test_the_exported_model_has_the_same_optimum(tmp_path):
     from ortools.math_opt.python import mathopt
 
     unit = export_milp(load_instance(SAMPLES / "cell.json"), tmp_path / "model.mps")
-    model = mathopt.Model.from_model_proto(mps_converter.mps_to_model_proto((tmp_path / "model.mps").read_text()))
+    model = mathopt.Model.from_model_proto(
+        mps_converter.mps_to_model_proto((tmp_path / "model.mps").read_text())
+    )
     assert mathopt.solve(model, mathopt.SolverType.CP_SAT).objective_value() * unit == pytest.approx(155)
 
 
 def test_an_iteration_budget_and_a_seed_fix_the_search():
     shop = load_instance("EX71")
-    one, two, other = (search(shop, seed=seed, iterations=700_000, threads=n) for seed, n in ((1, 1), (1, 3), (2, 1)))
+    one, two, other = (
+        search(shop, seed=seed, iterations=700_000, threads=n) for seed, n in ((1, 1), (1, 3), (2, 1))
+    )
     assert one.schedule == two.schedule != other.schedule
 
 
 def test_no_method_ends_below_an_optimum_or_a_bound():
-    released = [shop.replace(jobs=[job._replace(release=9 * n) for n, job in enumerate(shop.jobs)]) for shop in generate(count=4)]
+    released = [
+        shop.replace(jobs=[job._replace(release=9 * n) for n, job in enumerate(shop.jobs)])
+        for shop in generate(count=4)
+    ]
     for shop in [load_instance("EX22"), load_instance("EX53", return_trip=False), *released]:
-        methods = ("best-rule", "random", "search", "milp", "ppo", "ppo-extended", "ppo-direct", "ppo-dynamic")
+        methods = (
+            "best-rule",
+            "random",
+            "search",
+            "milp",
+            "ppo",
+            "ppo-extended",
+            "ppo-direct",
+            "ppo-dynamic",
+        )
         results = [jsagv.solve(shop, method, time_limit=0.05) for method in methods]
         floor = max(result.bound or 0 for result in results)
         best = published(shop).makespan if published(shop) else floor

@@ -67,7 +67,11 @@ class _Beam:
             parents = alive[moves.owner]
             likelihood = B["memory"] * history[parents] + log_probabilities
             expected = lanes["forecast"][alive] / value_unit(lanes[:1]) - values
-            scores = likelihood - B["value"] * expected[moves.owner] + self.noise * self.rng.gumbel(size=len(parents))
+            scores = (
+                likelihood
+                - B["value"] * expected[moves.owner]
+                + self.noise * self.rng.gumbel(size=len(parents))
+            )
             kept = np.arange(len(scores))
             if len(scores) > len(lanes):
                 kept, self.exhaustive = np.argpartition(-scores, len(lanes))[: len(lanes)], False
@@ -80,6 +84,8 @@ class _Beam:
         """One lane for each state. The same moves in another order, or on other AGVs, often give the same one."""
         t, (job_salt, station_salt) = self.batch.tables, self._salts
         jobs, agvs = t.jobs[:count], t.agvs[:count]
-        keys = (jobs["ready"] + np.pi * jobs["trips_left"]) @ job_salt + t.stations["free"][:count] @ station_salt
+        keys = (jobs["ready"] + np.pi * jobs["trips_left"]) @ job_salt + t.stations["free"][
+            :count
+        ] @ station_salt
         keys += (agvs["free"] * station_salt[agvs["at"]] * np.e + agvs["at"] ** 1.5).sum(axis=1)
         return np.unique(keys.round(7), return_index=True)[1]

@@ -81,10 +81,14 @@ def _read(path: Path, rules: RuleSet | None) -> Agent:
     if data["observation"] != _observation(dynamic):
         raise InputError("the agent was made for another observation than this version's")
     if rules is not None and rule_names(rules) != data["rules"]:
-        raise InputError(f"the agent was made for another rule set: {data['rules'] or 'the direct action space'}")
+        raise InputError(
+            f"the agent was made for another rule set: {data['rules'] or 'the direct action space'}"
+        )
     if rules is None and data["rules"] is not None:
         names = record(data["rules"], "rules", ("sequencing", "agv"))
-        with about("the agent was made for a rule set that is not built in, so pass it to load_agent as rules="):
+        with about(
+            "the agent was made for a rule set that is not built in, so pass it to load_agent as rules="
+        ):
             rules = RuleSet(items(names["sequencing"], "sequencing"), items(names["agv"], "agv"))
     objectives = tuple(items(data["objectives"], "objectives"))
     if not objectives or any(objective not in OBJECTIVES for objective in objectives):

@@ -23,7 +23,9 @@ def progress(title: str) -> Iterator[Callable[..., None]]:
         from rich.console import Console
         from rich.progress import Progress, TextColumn
 
-        with Progress(*Progress.get_default_columns(), TextColumn("{task.fields[remark]}"), console=Console(stderr=True)) as bar:
+        with Progress(
+            *Progress.get_default_columns(), TextColumn("{task.fields[remark]}"), console=Console(stderr=True)
+        ) as bar:
             task = bar.add_task(title, total=None, remark="")
             yield lambda done, total, remark="": bar.update(task, completed=done, total=total, remark=remark)
         return

@@ -40,7 +40,9 @@ def convert(
     instance: options.InstanceName,
     shop_options: dict[str, Any],
     target: Annotated[Path | None, Argument(metavar="[OUT]", help="The same as --out.")] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="The .json file to write; without it, the JSON is printed.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="The .json file to write; without it, the JSON is printed.")
+    ] = None,
 ) -> None:
     """Write any shop as instance JSON."""
     out = out or target
@@ -59,12 +61,21 @@ def list_names() -> None:
     groups |= {
         "classic instances": [name for name in instance_names() if name not in BILGE_ULUSOY],
         "generator presets": list(jsagv_env.PRESETS),
-        "methods": [*METHOD_NAMES, *jsagv_env.RULE_SETS["paper"].names, "(or any other pair of the rules below)"],
+        "methods": [
+            *METHOD_NAMES,
+            *jsagv_env.RULE_SETS["paper"].names,
+            "(or any other pair of the rules below)",
+        ],
         "rule sets": list(jsagv_env.RULE_SETS),
         "scenarios": list(jsagv_env.SCENARIOS),
         "objectives": list(jsagv_env.OBJECTIVES),
     }
     for title, names in groups.items():
-        print(f"{title}:\n" + textwrap.fill(" ".join(names), 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False))
+        print(
+            f"{title}:\n"
+            + textwrap.fill(
+                " ".join(names), 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False
+            )
+        )
     for kind, rules in BUILT_IN.items():
         print(f"{kind} rules:", *(f"  {name:4} {rule.key.__doc__}" for name, rule in rules.items()), sep="\n")

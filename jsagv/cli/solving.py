@@ -31,7 +31,9 @@ def solve(
     method: MethodName = "best-rule",
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
-    out: Annotated[Path | None, Option(metavar="FILE", help="The schedule as .json, or dispatch lists as .csv or .xlsx.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="The schedule as .json, or dispatch lists as .csv or .xlsx.")
+    ] = None,
     gantt: Gantt = None,
     animate: Annotated[Path | None, Option(metavar="FILE", help="The run on the floor, as .gif.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as one JSON object.")] = False,
@@ -40,19 +42,36 @@ def solve(
     objective: options.Objective = "makespan",
     solver: options.Solver = "cp-sat",
     export: Annotated[Path | None, Option(metavar="FILE", help="Also write the MILP, as .mps.")] = None,
-    iterations: Annotated[int | None, Option(help="For search: moves to try, in place of a time limit.")] = None,
+    iterations: Annotated[
+        int | None, Option(help="For search: moves to try, in place of a time limit.")
+    ] = None,
 ) -> None:
     """Schedule one shop."""
-    for path, suffixes in ((out, SCHEDULE_SUFFIXES), (gantt, _PICTURES), (animate, (".gif",)), (export, (".mps",))):
+    for path, suffixes in (
+        (out, SCHEDULE_SUFFIXES),
+        (gantt, _PICTURES),
+        (animate, (".gif",)),
+        (export, (".mps",)),
+    ):
         expect_output(path, suffixes, [instance, shop_options.get("layout")])
     shop, notes = load_instance(instance, **shop_options), sys.stderr if as_json else sys.stdout
     print(shop.describe(), file=notes, flush=True)
     if export:
         from jsagv_baselines.milp import export_milp
 
-        print(f"wrote {export}; one unit of its times is {export_milp(shop, export):g}", file=notes, flush=True)
+        print(
+            f"wrote {export}; one unit of its times is {export_milp(shop, export):g}", file=notes, flush=True
+        )
     result = jsagv.solve(
-        shop, method, time_limit, seed, rules=rules, scenario=scenario, objective=objective, solver=solver, iterations=iterations
+        shop,
+        method,
+        time_limit,
+        seed,
+        rules=rules,
+        scenario=scenario,
+        objective=objective,
+        solver=solver,
+        iterations=iterations,
     )
     extra = {} if objective == "makespan" else {objective: objective_value(shop, result.schedule, objective)}
     print(json.dumps(result.to_dict() | extra) if as_json else _described(result, extra))
@@ -92,9 +111,15 @@ def check(
     shop, loaded = load_instance(instance, **shop_options), jsagv_env.load_schedule(schedule)
     violations = jsagv_env.check(shop, loaded)
     if not violations:
-        print(f"feasible{' under the disturbances that it records' * loaded.disturbed}: makespan {loaded.makespan:.10g}")
+        print(
+            f"feasible{' under the disturbances that it records' * loaded.disturbed}: makespan {loaded.makespan:.10g}"
+        )
         return
-    print(f"infeasible: {len(violations)} violation{'s' * (len(violations) > 1)}", *violations[:_SHOWN_VIOLATIONS], sep="\n")
+    print(
+        f"infeasible: {len(violations)} violation{'s' * (len(violations) > 1)}",
+        *violations[:_SHOWN_VIOLATIONS],
+        sep="\n",
+    )
     if len(violations) > _SHOWN_VIOLATIONS:
         print(f"and {len(violations) - _SHOWN_VIOLATIONS} more")
     raise Exit(1)
@@ -138,6 +163,8 @@ def _sizes(text: str) -> list[int]:
     for part in text.split(","):
         match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:-\s*([0-9]{1,9})\s*)?", part)
         if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= limits.AGVS:
-            raise InputError(f"--agvs must look like 1-8 or 2,4,6, with sizes from 1 to {limits.AGVS}, not {text!r}")
+            raise InputError(
+                f"--agvs must look like 1-8 or 2,4,6, with sizes from 1 to {limits.AGVS}, not {text!r}"
+            )
         sizes += range(int(match[1]), int(match[2] or match[1]) + 1)
     return sizes

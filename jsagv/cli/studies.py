@@ -25,19 +25,32 @@ def evaluate(
     shop_options: dict[str, Any],
     suite: Annotated[str, Option(help="small, light, large, a preset, a folder or one shop.")] = "small",
     methods: Annotated[
-        str | None, Option(help="Names or run folders, apart by commas; 'pairs' is all pairs, and ppo@0.1 searches for 0.1 s.")
+        str | None,
+        Option(
+            help="Names or run folders, apart by commas; 'pairs' is all pairs, and ppo@0.1 searches for 0.1 s."
+        ),
     ] = None,
-    rules: Annotated[str | None, Option(help="The rule set of 'pairs' and best-rule: paper, extended or due-dates.")] = None,
+    rules: Annotated[
+        str | None, Option(help="The rule set of 'pairs' and best-rule: paper, extended or due-dates.")
+    ] = None,
     time_limit: options.TimeLimit = None,
     seed: Annotated[int, Option(help="The first seed.")] = 0,
-    seeds: Annotated[int | None, Option("--seeds", "--episodes", help="Runs on each shop: 1, or 10 under a scenario.")] = None,
+    seeds: Annotated[
+        int | None, Option("--seeds", "--episodes", help="Runs on each shop: 1, or 10 under a scenario.")
+    ] = None,
     scenario: options.ScenarioName = None,
     objective: options.Objective = "makespan",
-    baseline: Annotated[str | None, Option(help="The method that wins and losses are counted against.")] = None,
-    reference_time: Annotated[float, Option(help="Seconds for each reference that is not known.")] = DEFAULT_SECONDS,
+    baseline: Annotated[
+        str | None, Option(help="The method that wins and losses are counted against.")
+    ] = None,
+    reference_time: Annotated[
+        float, Option(help="Seconds for each reference that is not known.")
+    ] = DEFAULT_SECONDS,
     solver: options.Solver = "cp-sat",
     workers: Annotated[int, Option(help="Processes on this machine.")] = 1,
-    dask: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
+    dask: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
     resume: Annotated[bool, Option("--resume", help="Do only what is missing in the folder.")] = False,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -51,7 +64,12 @@ def evaluate(
     print(f"wrote results.csv, report.html, and its tables and plots to {out}")
     causes = list(dict.fromkeys(f"failed: {row.instance}: {row.error}" for row in study.failures))
     if causes:
-        print(*causes[:_SHOWN_FAILURES], f"{len(study.failures)} rows of results.csv hold an error", sep="\n", file=sys.stderr)
+        print(
+            *causes[:_SHOWN_FAILURES],
+            f"{len(study.failures)} rows of results.csv hold an error",
+            sep="\n",
+            file=sys.stderr,
+        )
         raise Exit(1)
 
 

@@ -26,11 +26,15 @@ def train(
     shop_options: dict[str, Any],
     steps: Annotated[int | None, _option("steps", "Environment steps in all.")] = None,
     seed: Annotated[int | None, _option("seed", "Reproduces a run on one machine.")] = None,
-    rules: Annotated[str | None, _option("rules", "paper, extended, due-dates or direct.", "--rules", "--action-space")] = None,
+    rules: Annotated[
+        str | None, _option("rules", "paper, extended, due-dates or direct.", "--rules", "--action-space")
+    ] = None,
     shops: Annotated[str | None, _option("shops", "A preset, suite, folder or file.")] = None,
     start_from: Annotated[str | None, Option("--from", metavar="AGENT", help="Fine-tune this agent.")] = None,
     scenario: options.ScenarioName = None,
-    objectives: Annotated[str | None, Option("--objective", help="One or more of makespan, tardiness, flow_time.")] = None,
+    objectives: Annotated[
+        str | None, Option("--objective", help="One or more of makespan, tardiness, flow_time.")
+    ] = None,
     resume: Annotated[bool, Option("--resume", help="Go on from the folder's last checkpoint.")] = False,
     overwrite: options.Overwrite = False,
     envs: Annotated[int | None, _option("envs", "Environments side by side.")] = None,
@@ -38,32 +42,48 @@ def train(
     batch_size: Annotated[int | None, _option("batch_size", "Steps in a minibatch.")] = None,
     epochs: Annotated[int | None, _option("epochs", "Passes over each rollout.")] = None,
     learning_rate: Annotated[float | None, _option("learning_rate", "At the start; it falls to 0.")] = None,
-    entropy: Annotated[float | None, _option("entropy", "The entropy bonus at the start; it falls to 0.")] = None,
+    entropy: Annotated[
+        float | None, _option("entropy", "The entropy bonus at the start; it falls to 0.")
+    ] = None,
     gamma: Annotated[float | None, _option("gamma", "The discount.")] = None,
     gae_lambda: Annotated[float | None, _option("gae_lambda", "For the advantages.")] = None,
     clip: Annotated[float | None, _option("clip", "PPO's clip range.")] = None,
     width: Annotated[int | None, _option("width", "Of the network's layers.")] = None,
-    validations: Annotated[int | None, _option("validations", "How many; each also saves a checkpoint.")] = None,
+    validations: Annotated[
+        int | None, _option("validations", "How many; each also saves a checkpoint.")
+    ] = None,
     validation_shops: Annotated[int | None, _option("validation_shops", "How many.")] = None,
     threads: Annotated[int | None, _option("threads", "For torch.")] = None,
-    bfloat16: Annotated[bool | None, Option("--bfloat16", help="Quicker on processors that have it, else slower.")] = None,
+    bfloat16: Annotated[
+        bool | None, Option("--bfloat16", help="Quicker on processors that have it, else slower.")
+    ] = None,
 ) -> None:
     """Train a PPO agent."""
-    given = {name: value for name, value in locals().items() if hasattr(_USUAL, name) and value not in (None, {})}
+    given = {
+        name: value for name, value in locals().items() if hasattr(_USUAL, name) and value not in (None, {})
+    }
     require_training()
     from jsagv_agents.training import run
 
     chosen = (run.stored_settings(out) if resume else _defaults(start_from, scenario)) | given
     names = chosen.get("objectives", _USUAL.objectives)
-    chosen["objectives"] = tuple(name.strip() for name in names.split(",")) if isinstance(names, str) else tuple(names)
+    chosen["objectives"] = (
+        tuple(name.strip() for name in names.split(",")) if isinstance(names, str) else tuple(names)
+    )
     settings = TrainingSettings(**chosen)
     with progress("training") as advance:
 
         def report(steps: int, curve: list[Any]) -> None:
-            advance(min(steps, settings.steps), settings.steps, f"{curve[-1].gap_to_best_of_12:+.1f}% against the best of 12")
+            advance(
+                min(steps, settings.steps),
+                settings.steps,
+                f"{curve[-1].gap_to_best_of_12:+.1f}% against the best of 12",
+            )
 
         best = run.train(out, settings, resume=resume, overwrite=overwrite, progress=report).training
-    print(f"The best agent, after {best['steps']:,} steps, is {best['gap_to_best_of_12']:+.1f}% against the best of 12 in validation.")
+    print(
+        f"The best agent, after {best['steps']:,} steps, is {best['gap_to_best_of_12']:+.1f}% against the best of 12 in validation."
+    )
     print(f"Judge it with: jsagv evaluate --methods pairs,best-rule,{out} --out DIR")
 
 
@@ -74,4 +94,6 @@ def _defaults(start_from: str | None, scenario: str | None) -> dict[str, Any]:
     agent = load_agent(start_from)
     named = [name for name, rules in RULE_SETS.items() if rules == agent.rules]
     rules = "direct" if agent.rules is None else named[0] if named else agent.rules
-    return {"rules": rules, "learning_rate": _USUAL.learning_rate / 4} | ({"scenario": "mixed"} if agent.dynamic else {})
+    return {"rules": rules, "learning_rate": _USUAL.learning_rate / 4} | (
+        {"scenario": "mixed"} if agent.dynamic else {}
+    )

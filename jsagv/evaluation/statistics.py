@@ -33,7 +33,9 @@ class Summary(NamedTuple):
     seconds: float
 
 
-def bootstrap(columns: np.ndarray, statistic: Callable[[np.ndarray], np.ndarray] = lambda means: means[0]) -> Estimate:
+def bootstrap(
+    columns: np.ndarray, statistic: Callable[[np.ndarray], np.ndarray] = lambda means: means[0]
+) -> Estimate:
     """The percentile interval of a function of the columns' means. Rows are resampled whole, which keeps pairs."""
     rng, count = np.random.default_rng(0), len(columns)
     means = np.array([columns[rng.integers(count, size=count)].mean(axis=0) for _ in range(_RESAMPLES)])
@@ -57,7 +59,9 @@ def summarise(study: Study) -> dict[str, Summary]:
     summaries = {}
     for name, rows in by_method.items():
         gaps = _means(rows, "gap", by_episode)
-        paired = np.array([(value, values[baseline][key]) for key, value in values[name].items() if key in values[baseline]])
+        paired = np.array(
+            [(value, values[baseline][key]) for key, value in values[name].items() if key in values[baseline]]
+        )
         own, other = paired.reshape(-1, 2).T
         ties = np.isclose(own, other, rtol=1e-9, atol=0)
         summaries[name] = Summary(
@@ -91,5 +95,9 @@ def _default_baseline(study: Study, values: dict[str, dict[Hashable, float]]) ->
     """``best-rule`` where it needs no hindsight, else the best single pair, else the first method."""
     if "best-rule" in values and study.conditions.scenario is None:
         return "best-rule"
-    pairs = [method.name for method in study.methods if method.name in values and "+" in method.name and not method.agent]
+    pairs = [
+        method.name
+        for method in study.methods
+        if method.name in values and "+" in method.name and not method.agent
+    ]
     return min(pairs, key=lambda name: np.mean([*values[name].values()]), default=next(iter(values)))

@@ -30,7 +30,12 @@ def executor(workers: int, dask: str | None) -> Iterator[Executor]:
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {dask}: {error}") from None
         with client:
-            yield lambda tasks: (done.result() for done in as_completed([client.submit(task, pure=False) for task in tasks], loop=client.loop))
+            yield lambda tasks: (
+                done.result()
+                for done in as_completed(
+                    [client.submit(task, pure=False) for task in tasks], loop=client.loop
+                )
+            )
     elif workers == 1:
         yield lambda tasks: (task() for task in tasks)
     else:

@@ -17,7 +17,9 @@ def findings_table(e: Experiments) -> Table:
         (number, theirs, ours, "agrees" if all(holds) else "partly agrees" if any(holds) else "differs")
         for number, (theirs, ours, holds) in enumerate((*_small_shops(e), *_large_shops(e)), 1)
     ]
-    return Table("findings", "The paper's findings and ours", ("", "the paper", "here", "verdict"), rows, prose=True)
+    return Table(
+        "findings", "The paper's findings and ours", ("", "the paper", "here", "verdict"), rows, prose=True
+    )
 
 
 def _small_shops(e: Experiments) -> Iterator[Finding]:
@@ -55,14 +57,20 @@ def _large_shops(e: Experiments) -> Iterator[Finding]:
     slow, fast = e["large", 1], e["large", 2]
     makespans = np.concatenate([each.by_rules("makespan").mean(axis=2) for each in (slow, fast)])
     ahead = int((makespans[:, :2].max(axis=1) < makespans[:, 2:].min(axis=1)).sum())
-    least_used, emptiest = slow.by_sequencing("agv_utilisation").argmin(), slow.by_sequencing("empty_distance").argmax()
+    least_used, emptiest = (
+        slow.by_sequencing("agv_utilisation").argmin(),
+        slow.by_sequencing("empty_distance").argmax(),
+    )
     yield (
         "On large shops JAT and JEO beat MER and JFO throughout, and JFO has the lowest utilisation and the longest empty runs.",
         f"They do in {ahead} of {len(makespans)} cases (mean over the AGV rules). At speed 1, {_SEQUENCING[least_used]} has "
         f"the lowest utilisation and {_SEQUENCING[emptiest]} the longest empty runs.",
         [ahead == len(makespans), least_used == _JFO, emptiest == _JFO],
     )
-    spreads = [100 * (means.max() / means.min() - 1) for means in (each.by_sequencing("makespan") for each in (slow, fast))]
+    spreads = [
+        100 * (means.max() / means.min() - 1)
+        for means in (each.by_sequencing("makespan") for each in (slow, fast))
+    ]
     used, empty, total = (
         100 * (fast.measures[name].mean() / slow.measures[name].mean() - 1)
         for name in ("agv_utilisation", "empty_distance", "total_distance")
@@ -84,5 +92,8 @@ def _large_shops(e: Experiments) -> Iterator[Finding]:
 
 def _effects(makespans: np.ndarray) -> tuple[float, float]:
     """For each kind of rule, how far a shop's worst lies above its best, in percent, on average."""
-    sequencing, agv = (100 * np.mean(means.max(axis=1) / means.min(axis=1) - 1) for means in (makespans.mean(2), makespans.mean(1)))
+    sequencing, agv = (
+        100 * np.mean(means.max(axis=1) / means.min(axis=1) - 1)
+        for means in (makespans.mean(2), makespans.mean(1))
+    )
     return float(sequencing), float(agv)

@@ -27,7 +27,9 @@ class FloorMap:
             numbers = [shop.station_number[name] for name in names]
             points = _place(shop.distances[np.ix_(numbers, numbers)])
         else:
-            points = _place(shortest_distances(tuple(track._replace(two_way=True) for track in shop.tracks), tuple(names)))
+            points = _place(
+                shortest_distances(tuple(track._replace(two_way=True) for track in shop.tracks), tuple(names))
+            )
         points = points - points.min(axis=0)
         self.stations = stations
         self.points = dict(zip(names, points / (points.max() or 1.0), strict=True))
@@ -57,5 +59,7 @@ def _place(distances: np.ndarray) -> np.ndarray:
     points = np.column_stack([np.cos(angles), np.sin(angles)])
     for _ in range(200):
         offsets = points[:, None] - points
-        points = (offsets * (wanted / np.maximum(np.linalg.norm(offsets, axis=2), 1e-9))[..., None]).mean(axis=1)
+        points = (offsets * (wanted / np.maximum(np.linalg.norm(offsets, axis=2), 1e-9))[..., None]).mean(
+            axis=1
+        )
     return points @ np.linalg.svd(points, full_matrices=False)[2].T

@@ -60,8 +60,15 @@ def gantt_pixels(shop: Instance, schedule: Schedule) -> np.ndarray:
 
 def _draw_bars(axes: Axes, chosen: list[Bar], kind: str) -> None:
     half = _HEIGHTS[kind] / 2
-    corners = [[(b.start, b.row - half), (b.end, b.row - half), (b.end, b.row + half), (b.start, b.row + half)] for b in chosen]
-    coloured = {"facecolor": [job_colour(bar.job) for bar in chosen], "edgecolor": "white", "linewidth": 0.5 * (len(chosen) < 400)}
+    corners = [
+        [(b.start, b.row - half), (b.end, b.row - half), (b.end, b.row + half), (b.start, b.row + half)]
+        for b in chosen
+    ]
+    coloured = {
+        "facecolor": [job_colour(bar.job) for bar in chosen],
+        "edgecolor": "white",
+        "linewidth": 0.5 * (len(chosen) < 400),
+    }
     axes.add_collection(PolyCollection(corners, **_STYLES.get(kind, coloured)))
 
 
@@ -72,19 +79,40 @@ def _label_bars(axes: Axes, shop: Instance, found: list[Bar], points_per_time: f
             name, room = shortened(shop.jobs[bar.job].name), (bar.end - bar.start) * points_per_time
             along = 0.62 * _LABEL_POINTS * cell_len(name) + 1 < room
             if along or (room > _LABEL_POINTS and cell_len(name) <= 4):
-                style: dict[str, Any] = {"ha": "center", "va": "center", "in_layout": False, "color": ink_on(job_colour(bar.job))}
-                axes.text((bar.start + bar.end) / 2, bar.row, name, size=_LABEL_POINTS, rotation=0 if along else 90, **style)
+                style: dict[str, Any] = {
+                    "ha": "center",
+                    "va": "center",
+                    "in_layout": False,
+                    "color": ink_on(job_colour(bar.job)),
+                }
+                axes.text(
+                    (bar.start + bar.end) / 2,
+                    bar.row,
+                    name,
+                    size=_LABEL_POINTS,
+                    rotation=0 if along else 90,
+                    **style,
+                )
 
 
 def _add_legend(figure: Figure, shop: Instance, schedule: Schedule, width: float) -> None:
     entries = [(Patch(color=job_colour(number)), shortened(job.name)) for number, job in enumerate(shop.jobs)]
-    entries = entries if len(entries) <= _LEGEND_JOBS else [(Patch(color=job_colour(0)), "work or loaded run, coloured by job")]
+    entries = (
+        entries
+        if len(entries) <= _LEGEND_JOBS
+        else [(Patch(color=job_colour(0)), "work or loaded run, coloured by job")]
+    )
     entries.append((Patch(**_STYLES["empty"]), "empty run"))
     if schedule.breakdowns:
         entries.append((Patch(**_STYLES["down"]), "breakdown"))
     columns = int(width / (0.55 + 0.07 * max(cell_len(label) for _, label in entries)))
     legend = figure.legend(
-        [patch for patch, _ in entries], ["x"] * len(entries), loc="outside lower center", ncols=columns, frameon=False, fontsize=8
+        [patch for patch, _ in entries],
+        ["x"] * len(entries),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        fontsize=8,
     )
     # Set afterwards, since a legend drops labels that begin with an underscore.
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):

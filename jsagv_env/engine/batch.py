@@ -47,7 +47,9 @@ class Batch:
     ) -> None:
         self.rules, self.scenario, self.dense = rules, scenario, dense
         self.parallel = parallel and lanes >= _PARALLEL_FROM
-        self.layout = ObservationLayout(len(rules) if rules else max_jobs * max_agvs, dynamic=scenario is not None)
+        self.layout = ObservationLayout(
+            len(rules) if rules else max_jobs * max_agvs, dynamic=scenario is not None
+        )
         self.instances: dict[int, Instance] = {}
         slots = len(instances) or lanes
         self.units = np.zeros(slots, tables.UNITS)
@@ -61,7 +63,9 @@ class Batch:
         self._link()
 
     @classmethod
-    def of(cls, instances: Sequence[Instance], rules: "RuleSet | None", lanes: int | None = None, **options: Any) -> "Batch":
+    def of(
+        cls, instances: Sequence[Instance], rules: "RuleSet | None", lanes: int | None = None, **options: Any
+    ) -> "Batch":
         """One lane for each instance, where the same object may come many times; or ``lanes`` on one instance."""
         distinct = {id(instance): instance for instance in instances}
         sizes = {
@@ -89,7 +93,9 @@ class Batch:
         observation = np.empty(self.layout.size, np.float32)
         if self.futures is not None:
             self._keep_log_room()
-        reward, done = _call(self._step, self.tables, self.futures, int(lane), int(command), self.dense, observation)
+        reward, done = _call(
+            self._step, self.tables, self.futures, int(lane), int(command), self.dense, observation
+        )
         return observation, reward, done
 
     def step(self, commands: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -99,7 +105,14 @@ class Batch:
         if self.futures is not None:
             self._keep_log_room()
         step_all = _step_all(self._step, self.parallel and _may_use_threads())
-        _call(step_all, self.tables, self.futures, np.ascontiguousarray(commands, np.int64), self.dense, *results)
+        _call(
+            step_all,
+            self.tables,
+            self.futures,
+            np.ascontiguousarray(commands, np.int64),
+            self.dense,
+            *results,
+        )
         return results
 
     def reset(self, count: int | None = None) -> np.ndarray:

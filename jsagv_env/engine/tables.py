@@ -53,7 +53,9 @@ class Tables(NamedTuple):
     agvs: np.ndarray
     stations: np.ndarray
     log: np.ndarray  # the moves, in the order in which they were decided
-    assigned: np.ndarray  # by block: the AGV that each AGV rule gives each live job, and the times that follow
+    assigned: (
+        np.ndarray
+    )  # by block: the AGV that each AGV rule gives each live job, and the times that follow
     choices: np.ndarray  # what each pair would do now
     sequencing_rules: np.ndarray  # addresses of compiled rules
     agv_rules: np.ndarray

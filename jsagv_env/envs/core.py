@@ -51,7 +51,9 @@ class Core:
         if render_mode is not None and render_mode not in METADATA["render_modes"]:
             raise unknown("render mode", render_mode, METADATA["render_modes"])
         if objective_number(objective) and scenario is None:
-            raise InputError(f"only JobShopAGVDynamic-v0 has the objective {objective}; scenario='calm' makes it static")
+            raise InputError(
+                f"only JobShopAGVDynamic-v0 has the objective {objective}; scenario='calm' makes it static"
+            )
         self.objective, self.render_mode = objective, render_mode
         self.supply = ShopSupply(instance, shop_options)
         self.repeats = whole(repeats, "repeats", least=1)

@@ -124,4 +124,8 @@ class JobShopAGVDynamicEnv(_ShopEnv):
         objective: str = "makespan",
         **options: Any,
     ) -> None:
-        super().__init__(Core(1, instance, get_rules(rules), scenario=get_scenario(scenario), objective=objective, **options))
+        super().__init__(
+            Core(
+                1, instance, get_rules(rules), scenario=get_scenario(scenario), objective=objective, **options
+            )
+        )

@@ -45,4 +45,6 @@ class ShopSupply:
         shops = self.shops or [self._sample]
         jobs, agvs = max(len(shop.jobs) for shop in shops), max(shop.agvs for shop in shops)
         fixed_fleet = self.options.get("agvs") is not None
-        return getattr(self.generator, "max_jobs", jobs), agvs if fixed_fleet else getattr(self.generator, "max_agvs", agvs)
+        return getattr(self.generator, "max_jobs", jobs), agvs if fixed_fleet else getattr(
+            self.generator, "max_agvs", agvs
+        )

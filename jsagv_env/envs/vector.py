@@ -75,13 +75,20 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         self._ended = ended = np.flatnonzero(done)
         info: dict[str, Any] = {}
         if batch.rules is None:
-            info |= {"illegal_action": batch.tables.lanes["illegal"] != 0, "_illegal_action": commands != RESET}
+            info |= {
+                "illegal_action": batch.tables.lanes["illegal"] != 0,
+                "_illegal_action": commands != RESET,
+            }
         if len(ended):
             outcome = {}
             for name, values in batch.outcomes(ended).items():
                 outcome[name], outcome[f"_{name}"] = np.zeros(self.num_envs), done.copy()
                 outcome[name][ended] = values
-            info |= self._restart(observations, done, outcome) if self.autoreset_mode == AutoresetMode.SAME_STEP else outcome
+            info |= (
+                self._restart(observations, done, outcome)
+                if self.autoreset_mode == AutoresetMode.SAME_STEP
+                else outcome
+            )
         return observations, rewards, done, np.zeros(self.num_envs, bool), info
 
     def render(self) -> Any:
@@ -109,7 +116,12 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
             last[lane] = observations[lane].copy()
             observations[lane] = self.core.batch.step_lane(lane, RESET)[0]
         self._ended = self._ended[:0]
-        return {"final_obs": last, "_final_obs": done.copy(), "final_info": outcome, "_final_info": done.copy()}
+        return {
+            "final_obs": last,
+            "_final_obs": done.copy(),
+            "final_info": outcome,
+            "_final_info": done.copy(),
+        }
 
     def _checked(self, actions: Any) -> np.ndarray:
         if not self._rngs or (len(self._ended) and self.autoreset_mode == AutoresetMode.DISABLED):
@@ -121,7 +133,9 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         # As unsigned numbers, the negative ones are the largest.
         worst = commands.view(np.uint64).argmax()
         if not 0 <= commands[worst] < self.layout.actions:
-            raise InputError(f"the action of lane {worst} must be from 0 to {self.layout.actions - 1}, not {given[worst]}")
+            raise InputError(
+                f"the action of lane {worst} must be from 0 to {self.layout.actions - 1}, not {given[worst]}"
+            )
         return commands
 
 
@@ -129,5 +143,7 @@ def direct_vector_env(num_envs: int = 1, **options: Any) -> JobShopAGVVectorEnv:
     return JobShopAGVVectorEnv(num_envs, rules=None, **options)
 
 
-def dynamic_vector_env(num_envs: int = 1, scenario: Scenario | str = "mixed", **options: Any) -> JobShopAGVVectorEnv:
+def dynamic_vector_env(
+    num_envs: int = 1, scenario: Scenario | str = "mixed", **options: Any
+) -> JobShopAGVVectorEnv:
     return JobShopAGVVectorEnv(num_envs, scenario=get_scenario(scenario), **options)

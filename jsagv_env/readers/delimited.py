@@ -23,16 +23,29 @@ def read_delimited(text: str, recognised: Callable[[Table], bool]) -> Table:
     scores = {}
     for delimiter in _DELIMITERS:
         try:
-            rows = list(islice((row for row in _rows(text[:_SAMPLE_SIZE], delimiter, False) if any(row[1])), _SAMPLE_ROWS))
+            rows = list(
+                islice(
+                    (row for row in _rows(text[:_SAMPLE_SIZE], delimiter, False) if any(row[1])), _SAMPLE_ROWS
+                )
+            )
         except InputError:
             continue
         widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
         even = max(widths.values(), default=0)
         # "1,5;2,5" splits evenly at its commas too, but leaves semicolons behind.
-        leftovers = delimiter in ", " and any(re.search(r"[0-9][;\t]", cell) for _, cells in rows for cell in cells)
-        leftovers |= delimiter == "," and any(re.fullmatch(r"[0-9.]+( +[0-9.]+)+", c) for _, cells in rows for c in cells)
+        leftovers = delimiter in ", " and any(
+            re.search(r"[0-9][;\t]", cell) for _, cells in rows for cell in cells
+        )
+        leftovers |= delimiter == "," and any(
+            re.fullmatch(r"[0-9.]+( +[0-9.]+)+", c) for _, cells in rows for c in cells
+        )
         known = recognised(Table(rows, delimiter))
-        scores[delimiter] = known and delimiter != " ", known, even > 0 and not leftovers, even + 2 * (delimiter != " ")
+        scores[delimiter] = (
+            known and delimiter != " ",
+            known,
+            even > 0 and not leftovers,
+            even + 2 * (delimiter != " "),
+        )
     best = max(scores, key=scores.__getitem__, default=",")
     return Table(_rows(text, best), best)
 
@@ -47,7 +60,11 @@ def _rows(text: str, delimiter: str, whole: bool = True) -> Iterator[tuple[int, 
     try:
         for cells in reader:
             # An open quote swallows the rows after it.
-            if whole and reader.line_num > first_line and any(c.count("\n") and c.count(delimiter) > 1 and c.endswith("\n") for c in cells):
+            if (
+                whole
+                and reader.line_num > first_line
+                and any(c.count("\n") and c.count(delimiter) > 1 and c.endswith("\n") for c in cells)
+            ):
                 raise InputError(f"row {first_line}: a quotation mark is never closed")
             yield first_line, cells
             first_line = reader.line_num + 1

@@ -12,7 +12,10 @@ from .table import Row, Table, fold, is_number
 _BLANKS = ("", "-", "--", "–", "—", "x", "×", "/", "\\", "*", "n/a", "na")
 _YES = ("yes", "y", "true", "t", "1", "x", "✓", "ja", "wahr", "是")
 _NO = ("", "no", "n", "false", "f", "0", "-", "nein", "falsch", "否")
-_TWO_WAY, _ONE_WAY = ("two-way", "two way", "twoway", "both", "bidirectional", "双向"), ("one-way", "one way", "oneway", "单向")
+_TWO_WAY, _ONE_WAY = (
+    ("two-way", "two way", "twoway", "both", "bidirectional", "双向"),
+    ("one-way", "one way", "oneway", "单向"),
+)
 
 
 def read_tracks(table: Table, heading: Heading) -> FloorPlan:
@@ -24,7 +27,9 @@ def read_tracks(table: Table, heading: Heading) -> FloorPlan:
         if not all(ends):
             raise table.error(row, "a track needs both its ends")
         if table.delimiter in (",", " ") and len(row.cells) > len(heading.row.cells):
-            raise table.error(row, "the row has more cells than the heading; is there a decimal comma without quotes?")
+            raise table.error(
+                row, "the row has more cells than the heading; is there a decimal comma without quotes?"
+            )
         origin, destination = (names.setdefault(fold(end), str(end)) for end in ends)
         length = table.number(row, row.at(columns["length"]), "the length")
         tracks.append(Track(origin, destination, length, _is_two_way(table, row, columns)))
@@ -44,7 +49,11 @@ def _is_two_way(table: Table, row: Row, columns: dict[str, int]) -> bool:
 def looks_like_chart(table: Table) -> bool:
     """About square, and mostly numbers."""
     rows = _chart_rows(table)
-    return len(rows) > 1 and abs(len(rows) - max(len(row.cells) for row in rows)) <= max(2, len(rows) // 4) and _is_data(rows[-1])
+    return (
+        len(rows) > 1
+        and abs(len(rows) - max(len(row.cells) for row in rows)) <= max(2, len(rows) // 4)
+        and _is_data(rows[-1])
+    )
 
 
 def read_chart(table: Table) -> FloorPlan:
@@ -55,17 +64,32 @@ def read_chart(table: Table) -> FloorPlan:
     top = rows[0]
     if is_number(top.cells[0]) or (fold(top.cells[0]) in _BLANKS[1:] and _is_data(top)):
         return _matrix(table, rows, None, None)
-    if all(is_number(row.cells[0]) for row in rows[1:]) and _is_data(top) and not any(r.at(n) for n, r in enumerate(rows)):
+    if (
+        all(is_number(row.cells[0]) for row in rows[1:])
+        and _is_data(top)
+        and not any(r.at(n) for n, r in enumerate(rows))
+    ):
         return _matrix(table, rows, None, None)  # no labels, and an empty diagonal
-    if top.cells[0] and _is_data(top) and len(rows) >= len(top.cells) - 1 and fold(top.at(1)) in ("0", *_BLANKS):
+    if (
+        top.cells[0]
+        and _is_data(top)
+        and len(rows) >= len(top.cells) - 1
+        and fold(top.at(1)) in ("0", *_BLANKS)
+    ):
         names = [row.cells[0] for row in rows]  # labels on the rows alone
         return _matrix(table, [Row(row.number, row.cells[1:]) for row in rows], names, names)
     body, width = rows[1:], max(len(row.cells) for row in rows[1:])
-    if top.cells[0] and len(top.cells) == len(body) >= width and all(is_number(row.cells[0]) for row in body[1:]):
+    if (
+        top.cells[0]
+        and len(top.cells) == len(body) >= width
+        and all(is_number(row.cells[0]) for row in body[1:])
+    ):
         return _matrix(table, body, top.cells, top.cells, top)  # on the columns alone
     row_names = [row.cells[0] for row in body]
     has_corner = not top.cells[0] or fold(top.cells[0]) not in map(fold, row_names)
-    return _matrix(table, [Row(row.number, row.cells[1:]) for row in body], row_names, top.cells[has_corner:], top)
+    return _matrix(
+        table, [Row(row.number, row.cells[1:]) for row in body], row_names, top.cells[has_corner:], top
+    )
 
 
 def _is_data(row: Row) -> bool:
@@ -83,9 +107,15 @@ def _chart_rows(table: Table) -> list[Row]:
         return []
     first = data[0]
     above = rows[first - 1] if first else None
-    if above and len(above.cells) >= len(rows[first].cells) - 1 and 2 * sum(map(bool, above.cells)) >= len(rows[first].cells):
+    if (
+        above
+        and len(above.cells) >= len(rows[first].cells) - 1
+        and 2 * sum(map(bool, above.cells)) >= len(rows[first].cells)
+    ):
         labels = {fold(row.cells[0]) for row in rows[first:]} | {fold(row.at(1)) for row in rows[first:]}
-        is_heading = len(above.cells) == len(rows) - first or any(fold(cell) in labels for cell in above.cells if cell)
+        is_heading = len(above.cells) == len(rows) - first or any(
+            fold(cell) in labels for cell in above.cells if cell
+        )
         first -= is_heading or not is_number(rows[first].cells[0])
     rows = rows[first : data[-1] + 1]
     margin = min(next(column for column, cell in enumerate(row.cells) if cell) for row in rows)
@@ -93,7 +123,11 @@ def _chart_rows(table: Table) -> list[Row]:
 
 
 def _matrix(
-    table: Table, rows: list[Row], row_names: list[str] | None, column_names: list[str] | None, top: Row | None = None
+    table: Table,
+    rows: list[Row],
+    row_names: list[str] | None,
+    column_names: list[str] | None,
+    top: Row | None = None,
 ) -> FloorPlan:
     size = len(rows)
     names = [str(name) for name in row_names or (f"place {number + 1}" for number in range(size))]
@@ -111,7 +145,9 @@ def _matrix(
         if order.count(number) != 1:
             raise table.error(row, f"{names[number]} has a row and {order.count(number)} columns")
         if len(row.cells) > size:
-            raise table.error(row, f"the chart is ragged: this row has {len(row.cells)} distances, for {size} stations")
+            raise table.error(
+                row, f"the chart is ragged: this row has {len(row.cells)} distances, for {size} stations"
+            )
 
     distances = np.zeros((size, size))
     for origin, row in enumerate(rows):
@@ -121,4 +157,6 @@ def _matrix(
                 distances[origin, destination] = table.number(row, cell, what)
             elif fold(cell) not in _BLANKS and table.number(row, cell, what):
                 raise table.error(row, f"{what} must be 0, not {cell}")
-    return FloorPlan(names if row_names else None, distances, column_order=[names[number] for number in order])
+    return FloorPlan(
+        names if row_names else None, distances, column_order=[names[number] for number in order]
+    )

@@ -25,7 +25,9 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: this is not valid JSON: {error.msg}") from None
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: this is not valid JSON: {error.msg}"
+        ) from None
     except InputError:
         raise
     except ValueError:
@@ -37,7 +39,9 @@ def _check_size(text: str) -> None:
     codes = np.frombuffer(text.replace("\\\\", "").replace('\\"', "").encode("utf-8", "replace"), np.uint8)
     outside = codes[~np.logical_xor.accumulate(codes == ord('"'))].tobytes()
     brackets = outside.translate(None, re.sub(rb"[][{}]", b"", bytes(range(256))))
-    steps = np.frombuffer(brackets[: 2 * _MOST_CONTAINERS + 1].translate(bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")), np.int8)
+    steps = np.frombuffer(
+        brackets[: 2 * _MOST_CONTAINERS + 1].translate(bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")), np.int8
+    )
     if steps.cumsum().max(initial=0) > limits.JSON_DEPTH:
         raise InputError(f"the JSON is nested deeper than the limit of {limits.JSON_DEPTH} levels")
     if len(brackets) > 2 * _MOST_CONTAINERS or outside.count(b",") > _MOST_VALUES:

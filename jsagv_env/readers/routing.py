@@ -44,7 +44,9 @@ def routes_without_heading(table: Table) -> Heading | None:
     for position, row in enumerate(table.rows[:3]):
         stop = _STOP.search(row.at(1))
         if stop and is_number(stop[1].strip()):
-            return Heading("routes", Row(row.number, ["job", "route"]), table.rows[position:], {"job": 0, "route": 1})
+            return Heading(
+                "routes", Row(row.number, ["job", "route"]), table.rows[position:], {"job": 0, "route": 1}
+            )
     return None
 
 
@@ -57,14 +59,18 @@ class _Reader:
         self.count, self.last_step = 0, 0.0
         self.last_job: _Draft | None = None
         # A column "Operation" may hold descriptions.
-        if "step" in self.columns and not any(_step_number(row.at(self.columns["step"])) for row in heading.body):
+        if "step" in self.columns and not any(
+            _step_number(row.at(self.columns["step"])) for row in heading.body
+        ):
             del self.columns["step"]
 
     def operation(self, row: Row) -> None:
         table, columns = self.table, self.columns
         beyond = row.at(len(self.heading.row.cells))
         if table.delimiter in (",", " ") and is_number(beyond):
-            raise table.error(row, "the row has more cells than the heading; is there a decimal comma without quotes?")
+            raise table.error(
+                row, "the row has more cells than the heading; is there a decimal comma without quotes?"
+            )
         step = float(self.count)
         if "step" in columns:
             cell = row.at(columns["step"])
@@ -73,7 +79,9 @@ class _Reader:
         goes_on = self.last_job is not None and step > self.last_step and not row.at(columns["job"])
         job = self.last_job if self.last_job and goes_on else self._job(row)
         if step in job.steps:
-            raise table.error(row, f"job {job.name} has step {step:g} twice; it is also in row {job.steps[step][0].number}")
+            raise table.error(
+                row, f"job {job.name} has step {step:g} twice; it is also in row {job.steps[step][0].number}"
+            )
         self._add(job, step, row, row.at(columns["machine"]), row.at(columns["duration"]))
         self._job_values(job, row)
         self.last_job, self.last_step = job, step
@@ -81,7 +89,9 @@ class _Reader:
     def route(self, row: Row) -> None:
         table, job, first = self.table, self._job(row), self.columns["route"]
         if job.steps:
-            raise table.error(row, f"job {job.name} already has a route, in row {next(iter(job.steps.values()))[0].number}")
+            raise table.error(
+                row, f"job {job.name} already has a route, in row {next(iter(job.steps.values()))[0].number}"
+            )
         # A route may spill into further cells that have no heading of their own.
         last = first + 1
         while last < len(row.cells) and not self.heading.row.at(last):
@@ -96,7 +106,9 @@ class _Reader:
             self._add(job, self.count, row, machine, stop[1].strip())
             position = stop.end()
         if not position or text[position:].strip(_BETWEEN_STOPS):
-            raise table.error(row, f"a route must look like Saw(12) Lathe(25.5), but has {shown(text[position:].strip())}")
+            raise table.error(
+                row, f"a route must look like Saw(12) Lathe(25.5), but has {shown(text[position:].strip())}"
+            )
         self._job_values(job, row)
 
     def _job(self, row: Row) -> _Draft:
@@ -126,7 +138,9 @@ class _Reader:
                 except InputError as error:
                     raise InputError(f"{error}; --columns {role}= leaves that column out") from None
                 if job.values.setdefault(role, value) != value:
-                    raise self.table.error(row, f"{what} of job {job.name} is {value:g} here and {job.values[role]:g} above")
+                    raise self.table.error(
+                        row, f"{what} of job {job.name} is {value:g} here and {job.values[role]:g} above"
+                    )
 
 
 def _step_number(cell: str) -> str | None:

@@ -31,7 +31,9 @@ class Row(NamedTuple):
 class Table:
     """The rows that hold anything, without stray spaces. ``delimiter`` is ``None`` for a sheet."""
 
-    def __init__(self, rows: Iterable[tuple[int, Sequence[str]]], delimiter: str | None, sheet: str = "") -> None:
+    def __init__(
+        self, rows: Iterable[tuple[int, Sequence[str]]], delimiter: str | None, sheet: str = ""
+    ) -> None:
         self.delimiter, self.sheet, self.rows = delimiter, sheet, []
         size = 0
         for number, raw in rows:
@@ -63,7 +65,9 @@ class Table:
         except ValueError:
             raise self.error(row, f"{what} must be a plain number, not {shown(cell)}") from None
         if not (math.isfinite(value) and 0 <= value <= limits.TIME):
-            raise self.error(row, f"{what} must be finite, not negative and at most {limits.TIME:g}, but is {cell[:30]}")
+            raise self.error(
+                row, f"{what} must be finite, not negative and at most {limits.TIME:g}, but is {cell[:30]}"
+            )
         return value
 
     def _plain(self, text: str) -> str:
@@ -74,7 +78,9 @@ class Table:
             mark = grouped[1]
             if mark in ".," and text.count(mark) == 1:
                 if self._decimal_mark is None:
-                    raise InputError("may be a fraction or thousands; write it with another number of decimals, or with no mark")
+                    raise InputError(
+                        "may be a fraction or thousands; write it with another number of decimals, or with no mark"
+                    )
                 if mark == self._decimal_mark:
                     return text.replace(",", ".")
             return text.replace(mark, "")
@@ -101,11 +107,17 @@ class Table:
 
 
 def _tidy(cell: str) -> str:
-    return " ".join((cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_INVISIBLE)).split())
+    return " ".join(
+        (cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_INVISIBLE)).split()
+    )
 
 
 def _normal(cell: str) -> str:
-    return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2019", "'")
+    return (
+        cell
+        if cell.isascii()
+        else unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2019", "'")
+    )
 
 
 def is_number(cell: str) -> bool:

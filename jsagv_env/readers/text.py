@@ -25,7 +25,13 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         raise InputError(f"line {line}: this is not {chosen} text; {_ASK}") from None
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding {shown(chosen)}") from None
-    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+    text = (
+        text.replace("\ufeff", "")
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+        .rstrip("\x1a\0")
+    )
     if "\0" in text:
         raise InputError("the file holds no text, JSON or .xlsx workbook")
     if not text.strip():
@@ -39,7 +45,9 @@ def _detect(data: bytes) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if _read_as(data, "utf-8") is not None:
         return "utf-8"
-    if re.search(r"[^\x00-\xff]|[\xc0-\xff]", data[:200_000].decode("utf-8", "ignore")) and _mostly_utf8(data):
+    if re.search(r"[^\x00-\xff]|[\xc0-\xff]", data[:200_000].decode("utf-8", "ignore")) and _mostly_utf8(
+        data
+    ):
         return "utf-8"  # so that the error names the broken line
     plausible = []
     # Western words have few accented letters in a row, and Chinese does not sit inside Latin words.

@@ -53,20 +53,28 @@ class ScorerPolicy(ActorCriticPolicy):
 
     def _build(self, lr_schedule: Any) -> None:
         shapes = layer_shapes(self.dynamic, self.width)
-        self.layers = nn.ModuleDict({name: nn.Linear(inputs, outputs) for name, (outputs, inputs) in shapes.items()})
+        self.layers = nn.ModuleDict(
+            {name: nn.Linear(inputs, outputs) for name, (outputs, inputs) in shapes.items()}
+        )
         for name, layer in self.layers.items():
             self.init_weights(layer, gain={"score": 0.01, "attention": 0.1, "value": 0.5}.get(name, 1.2))
         self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), eps=1e-6, fused=True)
 
     def judge(self, observations: Any) -> tuple[Tensor, Tensor]:
         """The log-probability of every action, and the values."""
-        batch = observations if isinstance(observations, Candidates) else candidates(observations.numpy(), self.dynamic)
+        batch = (
+            observations
+            if isinstance(observations, Candidates)
+            else candidates(observations.numpy(), self.dynamic)
+        )
         shops, rows, owner, action = map(torch.as_tensor, batch)
         layers, size = self.layers, (len(shops), int(self.action_space.n))  # type: ignore[attr-defined]
         cell = owner * size[1] + action
 
         def table(scores: Tensor) -> Tensor:
-            return torch.full((size[0] * size[1],), _NEVER).index_copy(0, cell, scores[:, 0].float()).view(size)
+            return (
+                torch.full((size[0] * size[1],), _NEVER).index_copy(0, cell, scores[:, 0].float()).view(size)
+            )
 
         def pool(values: Tensor) -> Tensor:
             return _Pool.apply(values, owner, firsts)
@@ -117,7 +125,9 @@ class ScorerPolicy(ActorCriticPolicy):
 class CandidateBuffer(RolloutBuffer):
     """Keeps only the distinct rows, which are a small part of an observation. The base class keeps their number."""
 
-    def __init__(self, size: int, observation_space: Any, action_space: Any, *, dynamic: bool, **keywords: Any) -> None:
+    def __init__(
+        self, size: int, observation_space: Any, action_space: Any, *, dynamic: bool, **keywords: Any
+    ) -> None:
         self.dynamic = dynamic
         super().__init__(size, spaces.Box(0, 2**62, (1,), np.int64), action_space, **keywords)
 
@@ -140,5 +150,7 @@ class CandidateBuffer(RolloutBuffer):
         counts = self._counts[chosen]
         owner = np.repeat(np.arange(len(chosen)), counts)
         rows = np.arange(len(owner)) + (self._firsts[chosen] - counts.cumsum() + counts)[owner]
-        batch = Candidates(self._all.shops[chosen], self._all.rows.take(rows, axis=0), owner, self._all.action[rows])
+        batch = Candidates(
+            self._all.shops[chosen], self._all.rows.take(rows, axis=0), owner, self._all.action[rows]
+        )
         return super()._get_samples(batch_inds, env)._replace(observations=batch)  # type: ignore[arg-type]

@@ -57,7 +57,9 @@ def solve_milp(
     started, solver = time.perf_counter(), _available(solver)
     _refuse_large(shop)
     tasks = Tasks.of(shop)
-    best = start or search(shop, min(seconds / 5, 4e-6 * len(tasks.all) ** 3 + 0.01), whole(seed, "the seed"), threads=threads)
+    best = start or search(
+        shop, min(seconds / 5, 1e-5 * len(tasks.all) ** 3 + 0.01), whole(seed, "the seed"), threads=threads
+    )
     best = dataclasses.replace(best, method="milp")
     if best.status != "optimal" and not best.interrupted:
         best = _improve(tasks, best, solver, started + seconds, seed, thread_count(threads))
@@ -89,7 +91,9 @@ def _available(solver: str) -> str:
         try:
             mathopt.solve(mathopt.Model(), SOLVERS[name])
         except Exception:  # what MathOpt raises here differs between versions
-            raise InputError("the solver gurobi is not installed or has no licence; use cp-sat, highs or scip") from None
+            raise InputError(
+                "the solver gurobi is not installed or has no licence; use cp-sat, highs or scip"
+            ) from None
     return name
 
 
@@ -103,15 +107,18 @@ def _in_whole_ticks(tasks: Tasks, makespan: float, longest: int) -> tuple[Tasks,
 
 def _improve(tasks: Tasks, best: Result, solver: str, deadline: float, seed: int, threads: int) -> Result:
     known = float(tasks.grid.ticks(best.makespan))
-    whole_tasks, tick = _in_whole_ticks(tasks, known, _LONGEST_EXACT if solver == "cp-sat" else _LONGEST_FLOATING)
+    whole_tasks, tick = _in_whole_ticks(
+        tasks, known, _LONGEST_EXACT if solver == "cp-sat" else _LONGEST_FLOATING
+    )
     # Only better schedules are of use, so a proof that the model has no solution closes the gap.
     most = known - 1 if tick is None else math.ceil(known / tick)
-    bound, interrupted = bound_in_ticks(whole_tasks, True), False
+    bound, outcome, interrupted = bound_in_ticks(whole_tasks, True), None, False
     try:
-        model = ShopModel(whole_tasks, bound, most, whole_starts=solver == "cp-sat")
-        outcome, interrupted = _run(model.model, solver, deadline - time.perf_counter(), seed, threads)
+        if bound <= most:
+            model = ShopModel(whole_tasks, bound, most, whole_starts=solver == "cp-sat")
+            outcome, interrupted = _run(model.model, solver, deadline - time.perf_counter(), seed, threads)
     except KeyboardInterrupt:
-        outcome, interrupted = None, True
+        interrupted = True
     if outcome is not None:
         if outcome.has_primal_feasible_solution():
             found = timetable(tasks, model.plan(outcome.variable_values()))
@@ -125,7 +132,14 @@ def _improve(tasks: Tasks, best: Result, solver: str, deadline: float, seed: int
     note = "times were rounded for the solver" if tick else "" if proven else "stopped before the proof"
     bound = max(best.bound or 0.0, tasks.grid.times(bound * (tick * (1 - 1e-12) if tick else 1)))
     return Result(
-        tasks.shop, "milp", best.schedule, "optimal" if proven else "feasible", min(bound, best.makespan), 0.0, note, interrupted
+        tasks.shop,
+        "milp",
+        best.schedule,
+        "optimal" if proven else "feasible",
+        min(bound, best.makespan),
+        0.0,
+        note,
+        interrupted,
     )
 
 
@@ -139,13 +153,12 @@ def _run(model: mathopt.Model, solver: str, seconds: float, seed: int, threads: 
         # HiGHS takes its threads from a setting of the whole process.
         threads=None if solver == "highs" else threads if solver != "scip" else 1,
     )
-    parameters.cp_sat.mip_max_bound = 10.0 * _LONGEST_EXACT
-    parameters.cp_sat.catch_sigint_signal = False
-    for key, value in Q.items():
-        getattr(parameters.cp_sat, key).extend(value) if isinstance(value, list) else setattr(parameters.cp_sat, key, value)
+    _tune_cp_sat(parameters.cp_sat, threads)
     interrupter = SolveInterrupter()
     with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(mathopt.solve, model, SOLVERS[solver], params=parameters, interrupter=interrupter)
+        running = pool.submit(
+            mathopt.solve, model, SOLVERS[solver], params=parameters, interrupter=interrupter
+        )
         try:
             while wait([running], timeout=0.2).not_done:
                 pass
@@ -153,3 +166,16 @@ def _run(model: mathopt.Model, solver: str, seconds: float, seed: int, threads: 
             interrupter.interrupt()
             return running.result(), True
     return running.result(), False
+
+
+def _tune_cp_sat(parameters: Any, threads: int) -> None:
+    parameters.mip_max_bound, parameters.catch_sigint_signal = 10.0 * _LONGEST_EXACT, False
+    # Big-M rows make a weak linear relaxation, so the few threads of a small machine all search without it.
+    parameters.new_linear_propagation = False
+    if threads <= 4:
+        parameters.linearization_level = 0
+        parameters.num_full_subsolvers = threads
+        parameters.subsolvers.extend(["no_lp", "quick_restart_no_lp"])
+    for key, value in Q.items():
+        parameters.ClearField(key)
+        getattr(parameters, key).extend(value) if isinstance(value, list) else setattr(parameters, key, value)

@@ -12,6 +12,8 @@ from .graph import Graph, sort_by_time, update_ends, update_tails
 from .moves import Chains, draw, estimate, link, overlap, propose_exchange, propose_reorder
 
 _SORT_EVERY = 128  # accepted moves
+# Most moves leave the makespan alone. Prices on empty travel and on the paths through the move still guide them.
+_EMPTY_PRICE, _PATH_PRICE = 0.35, 0.05
 
 
 class Best(NamedTuple):
@@ -20,42 +22,38 @@ class Best(NamedTuple):
     before: np.ndarray
 
 
-class Climate(NamedTuple):
-    temperature: float
-    empty_weight: float  # the price of a tick of empty travel
-    slack_weight: float  # the price of lengthening a path that is not critical
-    tries: int
+@inline
+def _pick_task(g: Graph, state: np.ndarray) -> int:
+    """Of two tasks, the one nearer to a critical path."""
+    first, second = index(draw(state, len(g.order))), index(draw(state, len(g.order)))
+    return first if _longest_path(g, first) >= _longest_path(g, second) else second
 
 
 @inline
-def _pick_task(g: Graph, state: np.ndarray, makespan: float, tries: int) -> int:
-    """Of a few tasks, the one nearest to a critical path."""
-    chosen, longest = 0, -1.0
-    for _ in range(tries):
-        number = draw(state, len(g.order))
-        path = g.ends[index(number)] + g.tails[index(number)] - g.nodes[index(number)].duration
-        chosen, longest = (number if path > longest else chosen), max(longest, path)
-    return index(chosen)
+def _longest_path(g: Graph, task: int) -> float:
+    return g.ends[task] + g.tails[task] - g.nodes[task].duration
 
 
 @kernel
-def anneal(g: Graph, state: np.ndarray, old: Chains, new: Chains, best: Best, climate: Climate, moves: int) -> None:
+def anneal(
+    g: Graph, state: np.ndarray, old: Chains, new: Chains, best: Best, temperature: float, moves: int
+) -> None:
     """Try that many moves. Most are turned down on an estimate, in constant time."""
     count, accepted = len(g.order), 0
     makespan = update_ends(g, 0)
     update_tails(g, count - 1)
     for _ in range(moves):
-        task = _pick_task(g, state, makespan, climate.tries)
+        task = _pick_task(g, state)
         if g.nodes[task].is_trip and g.agvs > 1 and draw(state, 4):
             propose_exchange(g, state, task, old, new)
         elif not propose_reorder(g, state, task, old, new):
             continue
         path, empty = estimate(g, new)
-        if path > makespan + 12 * climate.temperature:
+        if path > makespan + 12 * temperature:
             continue
         old_path, old_empty = estimate(g, old)
-        allowance = -climate.temperature * math.log((draw(state, 2**30) + 1) / 2**30)
-        allowance -= climate.empty_weight * (empty - old_empty) + climate.slack_weight * (path - old_path)
+        allowance = -temperature * math.log((draw(state, 2**30) + 1) / 2**30)
+        allowance -= _EMPTY_PRICE * (empty - old_empty) / g.agvs + _PATH_PRICE * (path - old_path)
         # The makespan can fall only if the move breaks a critical path.
         expected = path if old_path >= makespan * (1 - 1e-12) else max(path, makespan)
         if expected - makespan > allowance or overlap(old):

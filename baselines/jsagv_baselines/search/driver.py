@@ -15,12 +15,14 @@ from ..bounds import bound_in_ticks
 from ..pairs import best_rule
 from ..plan import Plan, plan_of, timetable
 from ..tasks import Tasks
-from .annealing import Best, Climate, anneal
+from .annealing import Best, anneal
 from .graph import build_graph, read_plan
 from .moves import new_chains
 
 DEFAULT_SECONDS = 10.0
-P = dict(hot=0.3, cold=0.02, empty=0.5, slack=0.05, tries=2, length=4.0)
+# Temperatures count in mean task durations, and hold for a shop of 50 tasks.
+_HOT, _COLD = 0.28, 0.09
+_MOVES_A_SECOND = 5e6  # a rough figure, which only sets how hot a short run may start
 
 
 def search(
@@ -40,7 +42,9 @@ def search(
     started, threads = time.perf_counter(), thread_count(threads)
     tasks = Tasks.of(shop)
     budget = None if iterations is None else whole(iterations, "the number of iterations", least=1)
-    rounds = _Rounds(tasks, plan_of(tasks, best_rule(shop).schedule), whole(seed, "the seed"), budget)
+    rounds = _Rounds(
+        tasks, plan_of(tasks, best_rule(shop).schedule), whole(seed, "the seed"), budget, seconds
+    )
     # Loading or compiling the kernels must not use up the time.
     rounds.deadline = math.inf if budget else max(started + seconds, time.perf_counter() + 0.8 * seconds)
 
@@ -68,17 +72,21 @@ def search(
 class _Rounds:
     """Each round cools from the same plan with a seed of its own. A small shop gets many, a large one few."""
 
-    def __init__(self, tasks: Tasks, start: Plan, seed: int, budget: int | None) -> None:
+    def __init__(self, tasks: Tasks, start: Plan, seed: int, budget: int | None, seconds: float) -> None:
         self.tasks, self.start, self.seed = tasks, start, seed
         self.bound = bound_in_ticks(tasks, tasks.grid.exact)
         self.deadline, self.numbers = math.inf, itertools.count()
-        self.moves = int(P["length"] * len(tasks.all) ** 3) + 2000
+        self.moves = 7 * len(tasks.all) ** 3 + 2000
         self.count: float = math.inf
         if budget:
             self.count = max(2, budget // self.moves)
             self.moves = math.ceil(budget / self.count)
         self.timed = not budget
-        self.mean_duration = sum(task.duration for task in tasks.all) / len(tasks.all)
+        size, unit = len(tasks.all), sum(task.duration for task in tasks.all) / len(tasks.all) or 1.0
+        # With few moves for its size, a shop could not recover from much heat.
+        effort = min(1.0, (self.moves if budget else seconds * _MOVES_A_SECOND) / (30 * size**2))
+        self.hot = unit * _HOT * math.sqrt(effort)
+        self.cold = min(self.hot / 3, unit * _COLD * math.sqrt(50 / size * effort))
         self.first_makespan = float(tasks.grid.ticks(timetable(tasks, start).makespan))
         self._cool(0, 0)
 
@@ -103,11 +111,11 @@ class _Rounds:
         state = np.random.SeedSequence([self.seed, number]).generate_state(1, np.uint64)
         best = Best(np.array([self.first_makespan]), graph.order.copy(), graph.nodes["before"][:size].copy())
         stride = min(math.ceil(moves / 30), 10**7 // size)
+        # Now and then a far hotter start crosses barriers that are high for the shop's mean duration.
+        hot = self.hot * (10 if number % 6 == 5 else 1)
         began, tried, progress = time.perf_counter(), 0, 0.0
         while progress < 1 and best.makespan[0] > self.bound - (not moves):
-            temperature = self.mean_duration * P["hot"] * (P["cold"] / P["hot"]) ** progress
-            climate = Climate(temperature, P["empty"] / graph.agvs, P["slack"], P["tries"])
-            anneal(graph, state, old, new, best, climate, stride)
+            anneal(graph, state, old, new, best, hot * (self.cold / hot) ** progress, stride)
             tried += stride
             # A round that would outlast the time limit cools by the clock.
             by_clock = (time.perf_counter() - began) / max(self.deadline - began, 1e-9)

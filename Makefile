@@ -1,0 +1,29 @@
+PYTHON ?= python3
+BIN := .venv/bin
+RUN := runs/demo-$(shell date +%Y%m%d-%H%M%S)
+
+.PHONY: demo test speed
+.NOTPARALLEL:
+
+demo: .venv/installed
+	$(BIN)/jsagv train --out $(RUN)/agent --shops random-small --steps 800000 --validations 8
+	$(BIN)/jsagv evaluate --out $(RUN) --overwrite --methods pairs,best-rule,$(RUN)/agent
+
+test: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+
+speed: .venv/installed .venv-peers/installed
+	$(BIN)/python benchmarks/speed.py .venv-peers/bin/python
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[train,cluster,dev]'
+	touch $@
+
+.venv-peers/installed: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet -r $<
+	touch $@

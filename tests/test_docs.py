@@ -1,0 +1,37 @@
+"""The examples, and the code in the README and the docs, are run as they stand."""
+
+import re
+import runpy
+import shlex
+import shutil
+
+import pytest
+
+from shops import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    ("script", "printed"),
+    [("stock_ppo", "makespan on EX11"), ("own_rule", "| NEAR+EPR |"), ("own_policy", r"| least\_waste |")],
+)
+def test_examples(script, printed, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{script}.py"))
+    assert printed in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_pages(page, cli, here):
+    """Blocks marked ``console`` hold installs, clusters and long runs, and are left out."""
+    shutil.copytree(ROOT / "examples", here / "examples")
+    exec("\n".join(blocks(page, "python")), {"__name__": "example"})
+    for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        assert (program, cli(*arguments).status) == ("jsagv", 0), line
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists()
