@@ -53,14 +53,11 @@ def growth(folder: Path) -> None:
         shop = load_instance(folder / "shop.csv", layout="none")
         save_instance(shop, folder / "shop.json")
         reading = {
-            kind: seconds(load_instance, folder / f"shop.{kind}", layout="none")
-            for kind in ("csv", "xlsx", "json")
+            kind: seconds(load_instance, folder / f"shop.{kind}", layout="none") for kind in ("csv", "xlsx", "json")
         }
         times.append(reading | {"check": seconds(check, shop, jsagv.solve(shop, "JAT+EFR").schedule)})
     for kind, usual in times[1].items():
-        print(
-            f"{kind}: {usual:.2f} s for 5,000 operations, {times[2][kind] / usual:.1f} times that for 50,000"
-        )
+        print(f"{kind}: {usual:.2f} s for 5,000 operations, {times[2][kind] / usual:.1f} times that for 50,000")
 
 
 def refusals(folder: Path) -> None:

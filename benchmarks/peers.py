@@ -70,8 +70,4 @@ def jumanji(routes: np.ndarray) -> float:
 
 if __name__ == "__main__":
     shops = {name: np.array(routes, np.int32) for name, routes in json.load(sys.stdin).items()}
-    print(
-        json.dumps(
-            {"jssenv": jssenv(shops["swv01"])} | {name: jumanji(routes) for name, routes in shops.items()}
-        )
-    )
+    print(json.dumps({"jssenv": jssenv(shops["swv01"])} | {name: jumanji(routes) for name, routes in shops.items()}))

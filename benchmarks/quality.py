@@ -25,16 +25,12 @@ def milp(_):
         results = [jsagv.solve(shop, "milp", 60) for shop in shops]
         matched = sum(result.makespan <= published(result.instance).makespan for result in results)
         open_ones = [result.instance.name for result in results if result.status != "optimal"]
-        print(
-            f"return trip {return_trip}: {matched} of 40 match the published value; not proven: {open_ones}"
-        )
+        print(f"return trip {return_trip}: {matched} of 40 match the published value; not proven: {open_ones}")
 
 
 def small(_):
     gaps = np.array([row.gap for row in jsagv.evaluate("small", ["search@1"]).rows])
-    print(
-        f"search, 1 s: the best known value on {(gaps <= 0).sum()} of 40 (target: 39); mean gap {gaps.mean():.3f}% (0.1%)"
-    )
+    print(f"search, 1 s: best known on {(gaps <= 0).sum()} of 40 (target: 39); mean gap {gaps.mean():.3f}% (0.1%)")
 
 
 def large(arguments):
@@ -46,9 +42,7 @@ def large(arguments):
             ratios.append((jsagv.solve(shop, "search", 60).makespan, published(shop).makespan))
             print(shop.name, shop.agvs, *ratios[-1], flush=True)
     ours, theirs = np.array(ratios).T
-    print(
-        f"search, 60 s: {ours.mean():.1f} against {theirs.mean():.1f} (target: no more); at or below on {(ours <= theirs).sum()}"
-    )
+    print(f"search, 60 s: {ours.mean():.1f} (target: {theirs.mean():.1f}); at or below on {(ours <= theirs).sum()}")
 
 
 def agents(_):
@@ -77,9 +71,7 @@ def dynamic(_):
     methods = [*RULE_SETS["due-dates"].names, "ppo-dynamic"]
     for suite in ("small", "large"):
         for objective in ("makespan", "tardiness", "flow_time"):
-            agent = jsagv.evaluate(suite, methods, scenario="mixed", objective=objective).summary()[
-                "ppo-dynamic"
-            ]
+            agent = jsagv.evaluate(suite, methods, scenario="mixed", objective=objective).summary()["ppo-dynamic"]
             print(
                 suite,
                 objective,

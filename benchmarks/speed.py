@@ -54,9 +54,7 @@ def peer_rates(python: str, shops: dict[str, Instance]) -> dict[str, float]:
         for name, shop in shops.items()
     }
     command = [python, str(Path(__file__).with_name("peers.py"))]
-    output = subprocess.run(
-        command, input=json.dumps(routes), capture_output=True, text=True, check=True
-    ).stdout
+    output = subprocess.run(command, input=json.dumps(routes), capture_output=True, text=True, check=True).stdout
     return json.loads(output.splitlines()[-1])
 
 
@@ -73,8 +71,7 @@ def main(peers_python: str) -> None:
     swv01 = load_instance("swv01")
     short = swv01.replace(
         jobs=[
-            job._replace(operations=[Operation(m, np.ceil(d * 0.06)) for m, d in job.operations])
-            for job in swv01.jobs
+            job._replace(operations=[Operation(m, np.ceil(d * 0.06)) for m, d in job.operations]) for job in swv01.jobs
         ]
     )
     peers = peer_rates(peers_python, {"swv01": swv01, "short": short})
@@ -87,32 +84,18 @@ def main(peers_python: str) -> None:
 
     for name, target in (("EX11", 0.2), ("swv06", 2)):
         shop = load_instance(name)
-        pairs, whole = (
-            milliseconds(lambda s=shop: pair_makespans(s)),
-            milliseconds(lambda s=shop: jsagv.solve(s)),
-        )
-        print(
-            f"12 pairs on {name}: {pairs:.3f} ms (target: {target}); with the best schedule, checked: {whole:.2f} ms"
-        )
+        pairs, whole = (milliseconds(lambda s=shop: pair_makespans(s)), milliseconds(lambda s=shop: jsagv.solve(s)))
+        print(f"12 pairs on {name}: {pairs:.3f} ms (target: {target}); with the best schedule, checked: {whole:.2f} ms")
     seconds, megabytes = map(float, subprocess.check_output([sys.executable, "-c", HUGE], text=True).split())
-    print(
-        f"12 pairs on 200 jobs, 20 machines, 10 AGVs: {seconds:.2f} s, {megabytes:.0f} MB (target: 1 s, 400 MB)"
-    )
+    print(f"12 pairs on 200 jobs, 20 machines, 10 AGVs: {seconds:.2f} s, {megabytes:.0f} MB (target: 1 s, 400 MB)")
     command = [sys.executable, "-m", "jsagv", "solve", "EX11"]
-    print(
-        f"jsagv solve EX11: {milliseconds(lambda: subprocess.check_output(command), 5) / 1000:.2f} s (target: 1.5)"
-    )
+    print(f"jsagv solve EX11: {milliseconds(lambda: subprocess.check_output(command), 5) / 1000:.2f} s (target: 1.5)")
     for agent in ("ppo", "ppo-extended", "ppo-direct"):
         small, large = (
-            max(
-                milliseconds(lambda s=shop, a=agent: jsagv.solve(s, a), 5)
-                for shop in jsagv_env.load_suite(suite)
-            )
+            max(milliseconds(lambda s=shop, a=agent: jsagv.solve(s, a), 5) for shop in jsagv_env.load_suite(suite))
             for suite in ("small", "large")
         )
-        print(
-            f"a greedy pass of {agent}, checked: at most {small:.1f} ms on small, {large:.0f} ms on large (target: 5, 50)"
-        )
+        print(f"{agent}, greedy and checked: at most {small:.1f} ms on small, {large:.0f} ms on large (target: 5, 50)")
 
 
 if __name__ == "__main__":

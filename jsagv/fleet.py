@@ -31,8 +31,6 @@ def fleet(
         if result.interrupted:
             raise KeyboardInterrupt
         if results and results[-1].makespan < result.makespan:
-            result = dataclasses.replace(
-                result, schedule=results[-1].schedule, note="the schedule of a smaller fleet"
-            )
+            result = dataclasses.replace(result, schedule=results[-1].schedule, note="the schedule of a smaller fleet")
         results.append(result)
     return results

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -44,9 +44,7 @@ class Method:
                 "use ppo-dynamic, best-rule or a pair such as EDD+EPR"
             )
         if scenario is not None and self.direct:
-            raise InputError(
-                f"{self.name} names jobs and AGVs directly, but a scenario needs rule pairs as actions"
-            )
+            raise InputError(f"{self.name} names jobs and AGVs directly, but a scenario needs rule pairs as actions")
         if scenario is not None and self.plans_ahead and scenario.arrival_share:
             raise InputError(
                 f"{self.name} makes a fixed plan, so it needs a scenario in which all jobs are known at the start"
@@ -71,10 +69,7 @@ def get_method(method: Any, rules: RuleSet | str = "paper", name: str | None = N
         act, space = method if isinstance(method, Policy) else (method, rules)
         run = partial(runners.run_policy, act, None if space == "direct" else get_rules(space))
         return Method(
-            name or getattr(act, "__name__", type(act).__name__),
-            run,
-            direct=space == "direct",
-            users_own=True,
+            name or getattr(act, "__name__", type(act).__name__), run, direct=space == "direct", users_own=True
         )
     if not isinstance(method, str | os.PathLike):
         raise InputError(f"a method must be a name, a path, an agent or a callable, not {shown(method)}")
@@ -84,19 +79,15 @@ def get_method(method: Any, rules: RuleSet | str = "paper", name: str | None = N
         found, limit = _by_name(text, rules), None
     else:
         found, limit = _by_name(base, rules), _seconds(seconds, text)
-    return Method(
-        **vars(found) | {"name": name or found.name + (f"@{seconds}" if limit else ""), "time_limit": limit}
-    )
+    return replace(found, name=name or found.name + (f"@{seconds}" if limit else ""), time_limit=limit)
 
 
 def get_methods(methods: Any, rules: RuleSet | str = "paper") -> list[Method]:
-    """From a list, a mapping of names to methods, or names apart by commas. "pairs" stands for all pairs of ``rules``."""
+    """From a list, a dict by name, or names apart by commas. "pairs" stands for all pairs of ``rules``."""
     if isinstance(methods, str):
         methods = [name.strip() for name in methods.split(",") if name.strip()]
     found: dict[str, Method] = {}
-    for name, method in (
-        methods.items() if isinstance(methods, dict) else [(None, method) for method in methods]
-    ):
+    for name, method in methods.items() if isinstance(methods, dict) else [(None, method) for method in methods]:
         is_group = isinstance(method, str) and method == "pairs"
         for made in (
             [get_method(each, rules) for each in get_rules(rules).names]
@@ -124,10 +115,7 @@ def _by_name(text: str, rules: RuleSet) -> Method:
         return Method(name, partial(runners.run_best_rule, rules))
     if name in ("search", "milp"):
         return Method(
-            name,
-            runners.run_search if name == "search" else runners.run_milp,
-            ("makespan",),
-            plans_ahead=True,
+            name, runners.run_search if name == "search" else runners.run_milp, ("makespan",), plans_ahead=True
         )
     if name in _RANDOM:
         return Method(name, partial(runners.run_random, _RANDOM[name]), direct=_RANDOM[name] is None)
@@ -142,6 +130,4 @@ def _by_name(text: str, rules: RuleSet) -> Method:
 
 
 def _agent_method(name: str, agent: Agent) -> Method:
-    return Method(
-        name, partial(runners.run_agent, agent), agent.objectives, direct=agent.rules is None, agent=agent
-    )
+    return Method(name, partial(runners.run_agent, agent), agent.objectives, direct=agent.rules is None, agent=agent)

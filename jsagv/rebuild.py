@@ -30,7 +30,6 @@ def rebuild_references(path: PathLike, time_limit: float, progress: Callable[[in
 def save_references(path: PathLike, found: dict[str, Reference]) -> None:
     shops = reference_shops()
     entries = [
-        {"shop": label, "fingerprint": shops[label].fingerprint, "reference": vars(found[label])}
-        for label in found
+        {"shop": label, "fingerprint": shops[label].fingerprint, "reference": vars(found[label])} for label in found
     ]
     write_json(path, {"format": FORMAT, "references": entries})

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -39,13 +39,7 @@ class Reference:
         bound = None if result.bound is None else plain(result.bound)
         plan = pack_plan(result.instance, result.schedule)
         return cls(
-            plain(result.makespan),
-            result.status,
-            bound,
-            result.method,
-            round(result.seconds, 3),
-            time_limit,
-            plan,
+            plain(result.makespan), result.status, bound, result.method, round(result.seconds, 3), time_limit, plan
         )
 
     def schedule(self, shop: Instance) -> Schedule | None:
@@ -87,7 +81,7 @@ def compute_reference(shop: Instance, time_limit: float, threads: int | None = N
 def remember(shop: Instance, found: Reference) -> None:
     cached = _cached(shop)
     if cached and cached.makespan < found.makespan:
-        found = Reference(**vars(cached) | {"time_limit": max(cached.time_limit, found.time_limit)})
+        found = replace(cached, time_limit=max(cached.time_limit, found.time_limit))
     with contextlib.suppress(InputError):  # a cache that cannot be written costs only time
         write_json(_cache_path(shop), {"format": FORMAT, "reference": vars(found)})
 
@@ -99,9 +93,7 @@ def shipped_references() -> dict[str, Reference]:
 
 
 def _cache_path(shop: Instance) -> Path:
-    return Path(
-        os.environ.get("JSAGV_CACHE") or platformdirs.user_cache_dir("jsagv"), f"{shop.fingerprint}.json"
-    )
+    return Path(os.environ.get("JSAGV_CACHE") or platformdirs.user_cache_dir("jsagv"), f"{shop.fingerprint}.json")
 
 
 def _cached(shop: Instance) -> Reference | None:
@@ -110,12 +102,7 @@ def _cached(shop: Instance) -> Reference | None:
         data = read_json(_cache_path(shop))
         found = Reference(**data["reference"])
         schedule = found.schedule(shop)
-        sound = (
-            data["format"] == FORMAT
-            and schedule
-            and schedule.makespan == found.makespan
-            and found.time_limit >= 0
-        )
+        sound = data["format"] == FORMAT and schedule and schedule.makespan == found.makespan and found.time_limit >= 0
         return found if sound and schedule and not check(shop, schedule) else None
     except (ValueError, LookupError, TypeError, AttributeError):
         return None

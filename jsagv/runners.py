@@ -48,9 +48,7 @@ def run_best_rule(rules: RuleSet, shop: Instance, c: Conditions) -> Result:
         return jsagv_baselines.best_rule(shop, rules)
     results = {name: run_pair(pair(name, rules), shop, c) for name in rules.names}
     best = min(results, key=lambda name: objective_value(shop, results[name].schedule, c.objective))
-    return dataclasses.replace(
-        results[best], note=best if c.scenario is None else f"{best}, chosen in hindsight"
-    )
+    return dataclasses.replace(results[best], note=best if c.scenario is None else f"{best}, chosen in hindsight")
 
 
 def run_search(shop: Instance, c: Conditions) -> Result:
@@ -80,15 +78,11 @@ def run_agent(agent: Agent, shop: Instance, c: Conditions) -> Result:
         return run_policy(agent, agent.rules, shop, c._replace(scenario=c.scenario or SCENARIOS["calm"]))
     if c.scenario is not None:
         layout = ObservationLayout(len(agent.rules or ()), dynamic=True)
-        return run_policy(
-            lambda observation: agent(layout.static_part(observation[None])[0]), agent.rules, shop, c
-        )
+        return run_policy(lambda observation: agent(layout.static_part(observation[None])[0]), agent.rules, shop, c)
     return _improved(agent, agent.network, agent.rules, shop, c)
 
 
-def _improved(
-    act: Callable[[Any], Any], guide: Guide, rules: RuleSet | None, shop: Instance, c: Conditions
-) -> Result:
+def _improved(act: Callable[[Any], Any], guide: Guide, rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
     """One pass, and then the beam search in the time that is left."""
     searching = c.time_limit is not None and c.scenario is None and c.objective == "makespan"
     if searching:
@@ -99,6 +93,4 @@ def _improved(
     if not searching or c.time_limit is None:
         return result
     left = c.time_limit - (time.perf_counter() - started)
-    return dataclasses.replace(
-        result, schedule=beam_search(shop, rules, guide, result.schedule, left, c.seed)
-    )
+    return dataclasses.replace(result, schedule=beam_search(shop, rules, guide, result.schedule, left, c.seed))

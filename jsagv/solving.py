@@ -35,28 +35,31 @@ def solve(
     ``rules`` is the rule set of "best-rule", of a callable, and of a pair of your own rules.
     Under a ``scenario`` the schedule is what happened, with the luck that ``seed`` fixes.
     """
-    conditions = checked_conditions(time_limit, seed, scenario, objective)
+    conditions = checked_conditions(time_limit, seed, scenario, objective, solver)
     chosen = get_method(method, rules)
     chosen.expect_fit(conditions.scenario, objective)
-    conditions = conditions._replace(solver=solver, iterations=iterations, threads=threads)
+    conditions = conditions._replace(iterations=iterations, threads=threads)
     return next(run_method(chosen, load_instance(shop), conditions, [seed]))
 
 
 def checked_conditions(
-    time_limit: float | None, seed: int, scenario: Scenario | str | None, objective: str
+    time_limit: float | None, seed: int, scenario: Scenario | str | None, objective: str, solver: str
 ) -> Conditions:
     objective_number(objective)
+    if solver != Conditions().solver:
+        from jsagv_baselines.milp import available_solver
+
+        available_solver(solver)
     return Conditions(
         None if time_limit is None else real(time_limit, "the time limit", positive=True),
         whole(seed, "the seed"),
         None if scenario is None else get_scenario(scenario),
         objective,
+        solver,
     )
 
 
-def run_method(
-    method: Method, shop: Instance, conditions: Conditions, seeds: Sequence[int]
-) -> Iterator[Result]:
+def run_method(method: Method, shop: Instance, conditions: Conditions, seeds: Sequence[int]) -> Iterator[Result]:
     """A result for each seed. Under a scenario, a method that plans ahead does so once."""
     conditions = conditions._replace(time_limit=method.time_limit or conditions.time_limit)
     plan: Result | None = None
@@ -66,9 +69,7 @@ def run_method(
             plan = plan or method.run(shop, conditions)
             followed = follow_plan(shop, plan.schedule, conditions.scenario, seed)
             note = f"a fixed plan with makespan {plan.makespan:g}"
-            result = Result(
-                shop, method.name, followed, seconds=plan.seconds, note=note, interrupted=plan.interrupted
-            )
+            result = Result(shop, method.name, followed, seconds=plan.seconds, note=note, interrupted=plan.interrupted)
         else:
             result = method.run(shop, conditions._replace(seed=seed))
             result = dataclasses.replace(result, method=method.name, seconds=time.perf_counter() - started)

@@ -40,18 +40,12 @@ def _malformed(shop: Instance, s: Schedule) -> Iterator[Violation]:
             )
             for name, value in values.items():
                 if name in known and value is not None and value not in known[name]:
-                    yield Violation(
-                        "unknown", f"{where}: the shop has no {name.replace('agv', 'AGV')} {value}"
-                    )
+                    yield Violation("unknown", f"{where}: the shop has no {name.replace('agv', 'AGV')} {value}")
                 elif name not in known and not (isfinite(value) and value >= 0):
-                    yield Violation(
-                        "number", f"{where}: {name} is {value}, but must be finite and at least 0"
-                    )
+                    yield Violation("number", f"{where}: {name} is {value}, but must be finite and at least 0")
     for number, breakdown in enumerate(s.breakdowns):
         if (breakdown.machine is None) == (breakdown.agv is None) or breakdown.end < breakdown.start:
-            yield Violation(
-                "number", f"breakdowns[{number}] needs one machine or one AGV, and a start before its end"
-            )
+            yield Violation("number", f"breakdowns[{number}] needs one machine or one AGV, and a start before its end")
 
 
 class _Audit:
@@ -73,21 +67,17 @@ class _Audit:
         for resource, outages in self.outages.items():
             for (_, end), (start, _) in pairwise(outages):
                 if start < end:
-                    yield Violation(
-                        "breakdown", f"{_resource(resource)} fails at {start:.10g}, while it is down"
-                    )
-        last = max(
-            [operation.end for operation in s.operations] + [trip.arrive for trip in s.trips], default=0
-        )
+                    yield Violation("breakdown", f"{_resource(resource)} fails at {start:.10g}, while it is down")
+        last = max([operation.end for operation in s.operations] + [trip.arrive for trip in s.trips], default=0)
         if abs(s.makespan - last) > self.slack:
-            yield Violation(
-                "makespan", f"the makespan is given as {s.makespan:.10g}, but the work ends at {last:.10g}"
-            )
+            yield Violation("makespan", f"the makespan is given as {s.makespan:.10g}, but the work ends at {last:.10g}")
 
     def _name(self, entry: ScheduledOperation | Trip | EmptyRun) -> str:
         if isinstance(entry, EmptyRun):
             return f"the empty run to {entry.destination}"
-        return f"job {self.shop.jobs[entry.job].name}, {'trip' if isinstance(entry, Trip) else 'operation'} {entry.index}"
+        return (
+            f"job {self.shop.jobs[entry.job].name}, {'trip' if isinstance(entry, Trip) else 'operation'} {entry.index}"
+        )
 
     def _working_time(self, resource: str | int, start: float, end: float) -> float:
         outages, time = self.outages.get(resource, []), end - start
@@ -116,9 +106,7 @@ class _Audit:
                         yield from self._trip(trip, place, station, ready)
                         ready = trip.arrive
                     else:
-                        yield Violation(
-                            "missing", f"job {job.name} has no trip {index}, from {place} to {station}"
-                        )
+                        yield Violation("missing", f"job {job.name} has no trip {index}, from {place} to {station}")
                 place = station
                 if duration is not None:
                     if operation := operations.pop((number, index), None):
@@ -133,8 +121,7 @@ class _Audit:
         name = f"{self._name(trip)} on AGV {trip.agv}"
         if (trip.origin, trip.destination) != (origin, destination):
             yield Violation(
-                "route",
-                f"{name} goes from {trip.origin} to {trip.destination}, not {origin} to {destination}",
+                "route", f"{name} goes from {trip.origin} to {trip.destination}, not {origin} to {destination}"
             )
         if trip.pickup < ready - self.slack:
             yield Violation(
@@ -143,8 +130,7 @@ class _Audit:
         needed = self.shop.distance(origin, destination) / self.shop.speed * trip.loaded_factor
         if abs(self._working_time(trip.agv, trip.pickup, trip.arrive) - needed) > self.slack:
             yield Violation(
-                "travel",
-                f"{name} runs from {trip.pickup:.10g} to {trip.arrive:.10g}, but takes {needed:.10g}",
+                "travel", f"{name} runs from {trip.pickup:.10g} to {trip.arrive:.10g}, but takes {needed:.10g}"
             )
 
     def _operation(
@@ -159,19 +145,13 @@ class _Audit:
             )
         needed = duration * operation.factor
         if abs(self._working_time(machine, start, end) - needed) > self.slack:
-            yield Violation(
-                "duration", f"{name} runs from {start:.10g} to {end:.10g}, but takes {needed:.10g}"
-            )
+            yield Violation("duration", f"{name} runs from {start:.10g} to {end:.10g}, but takes {needed:.10g}")
 
     def _machines(self) -> Iterator[Violation]:
         latest: dict[str, ScheduledOperation] = {}
         for operation in sorted(self.schedule.operations, key=lambda o: (o.start, o.end)):
             before = latest.get(operation.machine)
-            if (
-                before
-                and before.end - self.slack > operation.start
-                and operation.end - self.slack > before.start
-            ):
+            if before and before.end - self.slack > operation.start and operation.end - self.slack > before.start:
                 yield Violation(
                     "machine overlap",
                     f"{operation.machine} does two things at once: {self._name(before)} until {before.end:.10g}, "

@@ -64,9 +64,7 @@ def label(value: Any, what: str) -> str:
     """``value`` as a name that every output format can hold."""
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{what} must be a name in text, not {shown(value)}")
-    if not value.isprintable() and any(
-        c < " " or "\ud800" <= c <= "\udfff" or c in "\ufffe\uffff" for c in value
-    ):
+    if not value.isprintable() and any(c < " " or "\ud800" <= c <= "\udfff" or c in "\ufffe\uffff" for c in value):
         raise InputError(f"{what} holds a control character: {shown(value)}")
     return str(value)
 

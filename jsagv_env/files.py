@@ -79,9 +79,7 @@ def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[Any
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def inert(cell: Any) -> Any:
-        return (
-            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-        )
+        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
     table = [[inert(cell) for cell in row] for row in (header, *rows)]
     # Excel reads UTF-8 only after a byte order mark; plain files go without one.

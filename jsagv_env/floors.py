@@ -28,9 +28,7 @@ def machine_names(count: int) -> list[str]:
     return [f"M{number + 1}" for number in range(count)]
 
 
-def _floor(
-    machines: int, sink: str, points: dict[str, Point], links: list[tuple[str, str]], two_way: bool
-) -> Floor:
+def _floor(machines: int, sink: str, points: dict[str, Point], links: list[tuple[str, str]], two_way: bool) -> Floor:
     tracks = tuple(Track(a, b, max(1, round(math.dist(points[a], points[b]))), two_way) for a, b in links)
     stations = (DEPOT, *machine_names(machines), *([sink] if sink != DEPOT else []))
     return Floor(stations, DEPOT, sink, tracks, points)

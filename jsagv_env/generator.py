@@ -37,10 +37,7 @@ class ShopGenerator:
                 raise InputError(f"the range of {name} is empty: {low:g} to {high:g}")
         for count in (*self.jobs, *self.machines, *(self.agvs or (0,))):
             whole(count, "a number of jobs, machines or AGVs", least=1)
-        for kind, chosen, known in (
-            ("floor", self.floors, FLOOR_KINDS),
-            ("route", self.routes, ROUTE_SHAPES),
-        ):
+        for kind, chosen, known in (("floor", self.floors, FLOOR_KINDS), ("route", self.routes, ROUTE_SHAPES)):
             for name in chosen or ("",):
                 if name not in known:
                     raise unknown(kind, name, known)
@@ -120,7 +117,7 @@ class Mixture:
 
 
 def _pick(rng: np.random.Generator, choices: Sequence[Any]) -> Any:
-    return choices[rng.integers(len(choices))]
+    return choices[int(rng.integers(len(choices)))]
 
 
 _SMALL = ShopGenerator()

@@ -44,9 +44,7 @@ def _tracks(entries: Any) -> list[Track]:
     limits.at_most(len(items(entries, "tracks")), limits.TRACKS, "tracks")
     for number, entry in enumerate(entries):
         record(entry, f"tracks[{number}]", ("from", "to", "length"), ("two_way",))
-    return [
-        Track(entry["from"], entry["to"], entry["length"], entry.get("two_way", False)) for entry in entries
-    ]
+    return [Track(entry["from"], entry["to"], entry["length"], entry.get("two_way", False)) for entry in entries]
 
 
 def instance_to_dict(shop: Instance) -> dict[str, Any]:
@@ -72,11 +70,7 @@ def instance_to_dict(shop: Instance) -> dict[str, Any]:
     data["jobs"] = [
         {
             "name": job.name,
-            **{
-                key: plain(getattr(job, key))
-                for key, usual in _JOB_DEFAULTS.items()
-                if getattr(job, key) != usual
-            },
+            **{key: plain(getattr(job, key)) for key, usual in _JOB_DEFAULTS.items() if getattr(job, key) != usual},
             "operations": [{"machine": machine, "duration": plain(time)} for machine, time in job.operations],
         }
         for job in shop.jobs

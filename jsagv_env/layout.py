@@ -54,6 +54,4 @@ class ObservationLayout:
     def static_part(self, observations: np.ndarray) -> np.ndarray:
         """A batch of observations without the fields that only the dynamic environment has."""
         shop, rows = self.split(observations)
-        return np.hstack(
-            [shop[:, : fields.SHOP_WIDTH], rows[:, :, : fields.ACTION_WIDTH].reshape(len(rows), -1)]
-        )
+        return np.hstack([shop[:, : fields.SHOP_WIDTH], rows[:, :, : fields.ACTION_WIDTH].reshape(len(rows), -1)])

@@ -20,6 +20,4 @@ def at_most(count: float, limit: float, what: str) -> None:
 
 
 def too_much_data() -> InputError:
-    return InputError(
-        f"too much data: the limits are {JOBS:,} jobs, {OPERATIONS:,} operations and {STATIONS} stations"
-    )
+    return InputError(f"too much data: the limits are {JOBS:,} jobs, {OPERATIONS:,} operations and {STATIONS} stations")

@@ -52,7 +52,9 @@ def _existing(name: str) -> Path:
         return Path(name)
     if Path(name).suffix or os.sep in name:
         raise InputError(f"{name}: no such file")
-    raise unknown("instance", name, instance_names())
+    if name in SUITES or name in PRESETS:
+        raise InputError(f"{name} stands for many shops, but one is needed here")
+    raise unknown("instance", name, [*instance_names(), *SUITES, *PRESETS])
 
 
 def load_suite(suite: PathLike, **options: Any) -> list[Instance]:

@@ -47,9 +47,7 @@ def objective_value(shop: Instance, schedule: Schedule, objective: str = "makesp
     for arrival in schedule.arrivals:
         releases[arrival.job] = max(releases[arrival.job], arrival.time)
     done = list(releases)
-    for job, time in [(op.job, op.end) for op in schedule.operations] + [
-        (t.job, t.arrive) for t in schedule.trips
-    ]:
+    for job, time in [(op.job, op.end) for op in schedule.operations] + [(t.job, t.arrive) for t in schedule.trips]:
         done[job] = max(done[job], time)
     if objective == "flow_time":
         return sum(done) - sum(releases)

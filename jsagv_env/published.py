@@ -22,10 +22,7 @@ def published(shop: Instance) -> Published | None:
         return None
     makespan, proven = plain(float(row["makespan"])), row["proven"] == "true"
     return Published(
-        makespan,
-        proven,
-        makespan if proven else plain(float(row["bound"])) if row["bound"] else None,
-        row["source"],
+        makespan, proven, makespan if proven else plain(float(row["bound"])) if row["bound"] else None, row["source"]
     )
 
 

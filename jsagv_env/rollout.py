@@ -41,9 +41,7 @@ def play(batch: Batch, policy: BatchPolicy) -> np.ndarray:
     returns, done = np.zeros(len(observations)), np.zeros(len(observations), bool)
     while not done.all():
         count = np.flatnonzero(~done)[-1] + 1
-        observations, rewards, done = batch.step(
-            np.where(done[:count], OBSERVE, policy(observations[:count]))
-        )
+        observations, rewards, done = batch.step(np.where(done[:count], OBSERVE, policy(observations[:count])))
         returns[:count] += rewards
     return returns
 

@@ -15,9 +15,7 @@ class SB3VecEnv(VecEnv):
 
     def __init__(self, envs: VectorEnv[Any, Any, Any]) -> None:
         if not isinstance(envs, JobShopAGVVectorEnv):
-            raise InputError(
-                "SB3VecEnv takes the native vector environment of gym.make_vec, without wrappers"
-            )
+            raise InputError("SB3VecEnv takes the native vector environment of gym.make_vec, without wrappers")
         self.envs = envs
         envs.autoreset_mode = envs.metadata["autoreset_mode"] = AutoresetMode.SAME_STEP
         super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
@@ -35,9 +33,7 @@ class SB3VecEnv(VecEnv):
         infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
         for lane, illegal in enumerate(np.asarray(info.get("illegal_action", ())).tolist()):
             infos[lane]["illegal_action"] = illegal
-        outcome = {
-            name: values.tolist() for name, values in info.get("final_info", {}).items() if name[0] != "_"
-        }
+        outcome = {name: values.tolist() for name, values in info.get("final_info", {}).items() if name[0] != "_"}
         for lane in np.flatnonzero(done).tolist():
             infos[lane] |= {name: values[lane] for name, values in outcome.items()}
             infos[lane] |= {"terminal_observation": info["final_obs"][lane], "TimeLimit.truncated": False}
@@ -55,9 +51,7 @@ class SB3VecEnv(VecEnv):
     def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
         setattr(self.envs, attr_name, value)
 
-    def env_method(
-        self, method_name: str, *arguments: Any, indices: Any = None, **keywords: Any
-    ) -> list[Any]:
+    def env_method(self, method_name: str, *arguments: Any, indices: Any = None, **keywords: Any) -> list[Any]:
         lanes = self._get_indices(indices)
         if method_name == "schedule":
             return [self.envs.schedule(lane) for lane in lanes]

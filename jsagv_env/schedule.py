@@ -99,7 +99,7 @@ class Schedule:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        data = {"format": FORMAT, "instance": self.instance, "makespan": plain(self.makespan)}
+        data: dict[str, Any] = {"format": FORMAT, "instance": self.instance, "makespan": plain(self.makespan)}
         for name in _LISTS:
             if getattr(self, name) or name in ("operations", "trips"):
                 data[name] = [_entry_to_dict(entry) for entry in getattr(self, name)]

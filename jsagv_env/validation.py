@@ -107,8 +107,7 @@ def _matrix(names: tuple[str, ...], rows: Any) -> np.ndarray:
         if not isinstance(row, list | tuple | np.ndarray) or len(row) != size:
             raise InputError(f"the distances are ragged: the row of {origin} needs {size} entries")
         matrix[number] = [
-            _time(value, f"the distance from {origin} to {name}")
-            for name, value in zip(names, row, strict=True)
+            _time(value, f"the distance from {origin} to {name}") for name, value in zip(names, row, strict=True)
         ]
         if matrix[number, number]:
             raise InputError(f"the distance from {origin} to itself must be 0, not {row[number]}")

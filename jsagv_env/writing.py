@@ -35,14 +35,9 @@ def save_schedule(shop: Instance, schedule: Schedule, path: PathLike) -> None:
 
 
 def _machine_lists(shop: Instance, schedule: Schedule) -> list[tuple[Any, ...]]:
-    operations = sorted(
-        schedule.operations, key=lambda op: (shop.station_number[op.machine], op.start, op.end)
-    )
+    operations = sorted(schedule.operations, key=lambda op: (shop.station_number[op.machine], op.start, op.end))
     return _numbered(
-        [
-            (op.machine, shop.jobs[op.job].name, op.index + 1, plain(op.start), plain(op.end))
-            for op in operations
-        ]
+        [(op.machine, shop.jobs[op.job].name, op.index + 1, plain(op.start), plain(op.end)) for op in operations]
     )
 
 

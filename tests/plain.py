@@ -33,9 +33,7 @@ def travel(shop, origin, destination):
 
 
 def stops(shop, job):
-    return [(machine, exact(time)) for machine, time in job.operations] + [
-        (shop.sink, None)
-    ] * shop.return_trip
+    return [(machine, exact(time)) for machine, time in job.operations] + [(shop.sink, None)] * shop.return_trip
 
 
 def dispatch(shop, pairs):
@@ -62,9 +60,7 @@ def dispatch(shop, pairs):
     for pair in pairs:
         job_rule, agv_rule = pair.split("+")
         offers = [
-            min((move(j, a) for a in range(shop.agvs)), key=AGV_KEYS[agv_rule])
-            for j in range(len(routes))
-            if routes[j]
+            min((move(j, a) for a in range(shop.agvs)), key=AGV_KEYS[agv_rule]) for j in range(len(routes)) if routes[j]
         ]
         m = min(offers, key=JOB_KEYS[job_rule])
         trips.append((m.job, m.agv, float(m.pickup), float(m.arrive)))
@@ -81,17 +77,11 @@ def optimum(shop):
     for job in shop.jobs:
         place, chain = shop.source, []
         for station, time in stops(shop, job):
-            chain += [("trip", place, station)] * (station != place) + [("work", station, time)] * (
-                time is not None
-            )
+            chain += [("trip", place, station)] * (station != place) + [("work", station, time)] * (time is not None)
             place = station
         chains.append(chain)
     runs = {(a, b): shop.distance(a, b) / shop.speed for a in shop.stations for b in shop.stations}
-    start = (
-        tuple((0, job.release) for job in shop.jobs),
-        ((shop.source, 0),) * shop.agvs,
-        (0,) * len(shop.stations),
-    )
+    start = (tuple((0, job.release) for job in shop.jobs), ((shop.source, 0),) * shop.agvs, (0,) * len(shop.stations))
     states = {start}
     for _ in range(sum(map(len, chains))):
         following = set()
@@ -105,11 +95,7 @@ def optimum(shop):
                         options.append((end, agvs, (*machines[:m], end, *machines[m + 1 :])))
                     for a, (at, free) in enumerate(agvs if kind == "trip" else ()):
                         end = max(ready, free + runs[at, first]) + runs[first, second]
-                        options.append(
-                            (end, tuple(sorted((*agvs[:a], (second, end), *agvs[a + 1 :]))), machines)
-                        )
-                    following |= {
-                        ((*jobs[:j], (done + 1, end), *jobs[j + 1 :]), *rest) for end, *rest in options
-                    }
+                        options.append((end, tuple(sorted((*agvs[:a], (second, end), *agvs[a + 1 :]))), machines))
+                    following |= {((*jobs[:j], (done + 1, end), *jobs[j + 1 :]), *rest) for end, *rest in options}
         states = following
     return min(max(ready for _, ready in jobs) for jobs, _, _ in states)

@@ -43,9 +43,7 @@ def awkward_shop(seed, jobs=(1, 5), steps=(1, 4), unit=1.0):
 
 def scaled(shop, factor):
     jobs = [
-        job._replace(
-            operations=[Operation(m, factor * d) for m, d in job.operations], release=factor * job.release
-        )
+        job._replace(operations=[Operation(m, factor * d) for m, d in job.operations], release=factor * job.release)
         for job in shop.jobs
     ]
     return shop.replace(jobs=jobs, distances=factor * shop.distances)

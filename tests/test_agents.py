@@ -11,14 +11,7 @@ from jsagv_env import RULE_SETS, InputError, generate, load_instance
 from shops import ROOT, SAMPLES, play_randomly
 
 FOLDER = ROOT / "agents" / "jsagv_agents" / "shipped"
-BRIEF = {
-    "shops": "random-small",
-    "envs": 32,
-    "rollout": 16,
-    "batch_size": 256,
-    "validation_shops": 20,
-    "width": 16,
-}
+BRIEF = {"shops": "random-small", "envs": 32, "rollout": 16, "batch_size": 256, "validation_shops": 20, "width": 16}
 
 
 @pytest.mark.parametrize("name", SHIPPED)
@@ -37,7 +30,7 @@ def test_numpy_gives_what_the_torch_policy_gives(name):
         lambda _: 0,
         dynamic=agent.dynamic,
         width=agent.width,
-        bfloat16=False,
+        low_precision=False,
     )
     policy.load_arrays(agent.weights)
     expected = policy.judge(torch.as_tensor(observations))[0].exp().detach()
@@ -66,8 +59,7 @@ def test_shipped_agents_beat_the_best_of_12_on_fresh_shops(name):
 @pytest.mark.parametrize("name", ["ppo", "ppo-direct", "random"])
 def test_searching_never_loses_to_the_first_pass(name):
     gains = [
-        jsagv.solve(shop, name).makespan - jsagv.solve(shop, name, 0.1).makespan
-        for shop in generate(count=8, seed=3)
+        jsagv.solve(shop, name).makespan - jsagv.solve(shop, name, 0.1).makespan for shop in generate(count=8, seed=3)
     ]
     assert min(gains) >= 0 < max(gains)
 
@@ -91,9 +83,7 @@ def test_an_exhaustive_beam_finds_the_best_that_the_pairs_allow():
 
 def edit_json(**changes):
     def edit(folder):
-        (folder / "agent.json").write_text(
-            json.dumps(json.loads((folder / "agent.json").read_text()) | changes)
-        )
+        (folder / "agent.json").write_text(json.dumps(json.loads((folder / "agent.json").read_text()) | changes))
 
     return edit
 
@@ -102,9 +92,7 @@ def swap_in_a_pickle(folder):
     import hashlib
 
     np.savez(folder / "other.npz", row=np.array([print], object))
-    edit_json(weights="other.npz", sha256=hashlib.sha256((folder / "other.npz").read_bytes()).hexdigest())(
-        folder
-    )
+    edit_json(weights="other.npz", sha256=hashlib.sha256((folder / "other.npz").read_bytes()).hexdigest())(folder)
 
 
 @pytest.mark.parametrize(
@@ -139,7 +127,9 @@ def curve(folder):
 
 def test_training_learns_and_a_seed_reproduces_it(tmp_path):
     for name, seed in (("a", 0), ("b", 0), ("c", 1)):
-        jsagv.train(tmp_path / name, rules="direct", steps=8192, validations=2, seed=seed, **BRIEF)
+        jsagv.train(
+            tmp_path / name, rules="direct", steps=8192, validations=2, seed=seed, epochs=6, learning_rate=0.01, **BRIEF
+        )
     a, b, c = (load_agent(tmp_path / name / "last").weights["score.weight"] for name in "abc")
     assert np.array_equal(a, b)
     assert not np.array_equal(a, c)
@@ -171,21 +161,7 @@ def test_a_killed_run_goes_on(cli, here):
 def test_fine_tuning_starts_from_the_agent(cli, here, agent):
     shop = SAMPLES / "cell.xlsx"
     assert (
-        cli(
-            "train",
-            "--out",
-            "run",
-            "--from",
-            agent,
-            "--shops",
-            shop,
-            "--agvs",
-            3,
-            "--steps",
-            256,
-            "--envs",
-            8,
-        ).status
+        cli("train", "--out", "run", "--from", agent, "--shops", shop, "--agvs", 3, "--steps", 256, "--envs", 8).status
         == 0
     )
     before, after = load_agent(agent), load_agent("run/last")

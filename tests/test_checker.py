@@ -33,11 +33,7 @@ def edited(part, position, **changes):
         (lambda s: replace(s, operations=s.operations + s.operations[:1]), "duplicate", "J1, operation 0"),
         (lambda s: replace(s, makespan=131), "makespan", "132"),
         (lambda s: replace(s, makespan=float("nan")), "number", "nan"),
-        (
-            lambda s: replace(s, breakdowns=(Breakdown(7, 9, machine="M1"),)),
-            "duration",
-            "J1, operation 0 on M1",
-        ),
+        (lambda s: replace(s, breakdowns=(Breakdown(7, 9, machine="M1"),)), "duration", "J1, operation 0 on M1"),
         (lambda s: replace(s, breakdowns=(Breakdown(1, 2, agv=0),)), "travel", "AGV 0"),
         (lambda s: replace(s, breakdowns=(Breakdown(1, 2),)), "number", "one machine or one AGV"),
         (lambda s: replace(s, arrivals=(Arrival(0, 5),)), "order", "ready at 5"),
@@ -58,9 +54,7 @@ def edited(part, position, **changes):
     ],
 )
 def test_each_kind_of_broken_schedule_is_named(good, damage, kind, words):
-    assert any(v.kind == kind and words in str(v) for v in check(SHOP, damage(good))), check(
-        SHOP, damage(good)
-    )
+    assert any(v.kind == kind and words in str(v) for v in check(SHOP, damage(good))), check(SHOP, damage(good))
 
 
 def test_a_schedule_belongs_to_the_whole_instance(good):

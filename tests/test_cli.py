@@ -17,27 +17,9 @@ NAMES = ["=1+1", "<b>", r"$\x$", "_[red]|"]
 
 def test_solve_prints_json_alone(cli):
     printed = json.loads(cli("solve", "EX11", "--json", "--out", "schedule.json").out)
-    assert list(printed) == [
-        "instance",
-        "method",
-        "makespan",
-        "status",
-        "bound",
-        "seconds",
-        "metrics",
-        "schedule",
-    ]
+    assert list(printed) == ["instance", "method", "makespan", "status", "bound", "seconds", "metrics", "schedule"]
     assert (printed["method"], printed["makespan"], printed["status"]) == ("best-rule", 126, "feasible")
-    assert list(printed["schedule"]["trips"][0]) == [
-        "job",
-        "index",
-        "agv",
-        "from",
-        "to",
-        "depart",
-        "pickup",
-        "arrive",
-    ]
+    assert list(printed["schedule"]["trips"][0]) == ["job", "index", "agv", "from", "to", "depart", "pickup", "arrive"]
     assert cli("check", "EX11", "schedule.json")[:2] == (0, "feasible: makespan 126\n")
     wrong = cli("check", "EX11", "schedule.json", "--speed", 0.5)
     assert wrong.status == 1
@@ -56,7 +38,9 @@ def test_solve_says_what_it_read_and_convert_keeps_it(cli):
         "--agvs",
         3,
     ]
-    line = "routing: 4 jobs, 12 operations, 4 machines, source Stock, sink Dispatch, 3 AGVs at speed 1, no return trip\n"
+    line = (
+        "routing: 4 jobs, 12 operations, 4 machines, source Stock, sink Dispatch, 3 AGVs at speed 1, no return trip\n"
+    )
     assert cli("solve", *shop, "--no-return").out.startswith(line)
     assert cli("convert", *shop, "--no-return", "--out", "shop.json").status == 0
     assert cli("solve", "shop.json").out.startswith(line)
@@ -116,10 +100,7 @@ def test_names_stay_text_everywhere(cli, here):
     for old, new in zip(("Flange", "Shaft", "Saw", "Bracket"), NAMES, strict=True):
         text = text.replace(f'"{old}"', json.dumps(new))
     (here / "shop.json").write_text(json.dumps(json.loads(text) | {"name": r"=<b>$\x$"}))
-    assert (
-        cli("solve", "shop.json", "--out", "lists.csv", "--gantt", "chart.svg", "--animate", "run.gif").status
-        == 0
-    )
+    assert cli("solve", "shop.json", "--out", "lists.csv", "--gantt", "chart.svg", "--animate", "run.gif").status == 0
     assert cli("solve", "shop.json", "--out", "lists.xlsx", "--gantt", "chart.pdf").status == 0
     assert cli("fleet", "shop.json", "--agvs", "1-2", "--method", "best-rule").status == 0
     assert cli("evaluate", "--suite", "shop.json", "--methods", "ppo", "--out", "study").status == 0
@@ -129,9 +110,7 @@ def test_names_stay_text_everywhere(cli, here):
     assert "'=1+1" in {row["job"] for row in rows}
     cells = [cell for sheet in openpyxl.load_workbook("lists.xlsx") for row in sheet.rows for cell in row]
     assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
-    assert all(
-        name.replace("<", "&lt;").replace(">", "&gt;") in (here / "chart.svg").read_text() for name in NAMES
-    )
+    assert all(name.replace("<", "&lt;").replace(">", "&gt;") in (here / "chart.svg").read_text() for name in NAMES)
     page = (here / "study" / "report.html").read_text()
     assert "&lt;b&gt;" in page
     assert "<b>" not in page

@@ -28,9 +28,7 @@ ROUGH = Scenario(0.5, 0.4, 0.6, 1.0, 0.4, 1.0, 0.6, 1.0)
 
 @pytest.mark.parametrize("rules", ["paper", "due-dates"])
 def test_calm_is_the_static_environment(rules):
-    for seed, shop in enumerate(
-        [awkward_shop(seed, unit=0.1) for seed in range(150)] + generate("random-small", 30)
-    ):
+    for seed, shop in enumerate([awkward_shop(seed, unit=0.1) for seed in range(150)] + generate("random-small", 30)):
         static = gym.make("JobShopAGV-v0", instance=shop, rules=rules)
         calm = gym.make(NAME, instance=shop, rules=rules, scenario="calm")
         before, after = play_randomly(static, seed), play_randomly(calm, seed)
@@ -49,9 +47,7 @@ def test_what_happened_is_a_feasible_schedule(scenario):
         assert check(shop, schedule) == []
         assert np.isfinite(observations).all()
         assert Schedule.from_dict(schedule.to_dict()) == schedule
-        expected = {goal: objective_value(shop, schedule, goal) for goal in OBJECTIVES} | metrics(
-            shop, schedule
-        )
+        expected = {goal: objective_value(shop, schedule, goal) for goal in OBJECTIVES} | metrics(shop, schedule)
         assert info == pytest.approx(expected, abs=1e-9)
         assert -sum(rewards) * env.unwrapped.reward_scale == pytest.approx(info[objective], abs=1e-6)
 
@@ -102,8 +98,7 @@ def test_a_seed_fixes_the_luck_whatever_the_policy_does():
     env = gym.make(NAME, instance=shop, scenario=scenario)
     play_randomly(env, seed=7)
     schedules = [
-        jsagv.solve(shop, method, seed=7, scenario=scenario).schedule
-        for method in ("JAT+EFR", "MER+SER", "ppo")
+        jsagv.solve(shop, method, seed=7, scenario=scenario).schedule for method in ("JAT+EFR", "MER+SER", "ppo")
     ]
     schedules += [env.unwrapped.schedule(), follow_plan(shop, jsagv.solve(shop).schedule, scenario, 7)]
     horizon = min(schedule.makespan for schedule in schedules)
@@ -126,14 +121,10 @@ def test_a_broken_agv_keeps_its_load_and_gives_up_its_other_trips():
         env = gym.make(NAME, scenario=Scenario(agv_failure_rate=1.0))
         actions = play_randomly(env, seed)[0]
         shop, schedule = env.unwrapped.instance, env.unwrapped.schedule()
-        late += sum(
-            t.arrive - t.pickup > shop.distance(t.origin, t.destination) + 1e-6 for t in schedule.trips
-        )
+        late += sum(t.arrive - t.pickup > shop.distance(t.origin, t.destination) + 1e-6 for t in schedule.trips)
         withdrawn += len(actions) - len(schedule.trips)
         all_down += any(
-            a.agv != b.agv and a.start < b.start < a.end
-            for a in schedule.breakdowns
-            for b in schedule.breakdowns
+            a.agv != b.agv and a.start < b.start < a.end for a in schedule.breakdowns for b in schedule.breakdowns
         )
         for b in schedule.breakdowns:
             assert not any(t.agv == b.agv and t.depart < b.start < t.pickup for t in schedule.trips)

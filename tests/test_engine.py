@@ -60,26 +60,22 @@ def test_the_pairs_mean_gaps_on_the_small_suite():
     gaps = np.array(
         [[100 * (m / published(shop).makespan - 1) for m in pair_makespans(shop).values()] for shop in shops]
     )
-    assert (
-        gaps.mean(axis=0).argmin(),
-        gaps.mean(axis=0).min().round(1),
-        gaps.min(axis=1).mean().round(1),
-    ) == (4, 22.5, 14.6)
+    assert (gaps.mean(axis=0).argmin(), gaps.mean(axis=0).min().round(1), gaps.min(axis=1).mean().round(1)) == (
+        4,
+        22.5,
+        14.6,
+    )
 
 
 @pytest.mark.parametrize("rules", ["paper", "extended"])
 def test_the_engine_agrees_with_plain_python(rules):
-    shops = [awkward_shop(seed, unit=(1, 0.1, 1 / 3)[seed % 3]) for seed in range(150)] + generate(
-        "random-small", 20
-    )
+    shops = [awkward_shop(seed, unit=(1, 0.1, 1 / 3)[seed % 3]) for seed in range(150)] + generate("random-small", 20)
     for seed, shop in enumerate(shops):
         env = gym.make("JobShopAGV-v0", instance=shop, rules=rules)
         actions, _, _, info = play_randomly(env, seed)
         schedule = env.unwrapped.schedule()
         trips, makespan = plain.dispatch(shop, [env.unwrapped.action_names[action] for action in actions])
-        np.testing.assert_allclose(
-            [(t.job, t.agv, t.pickup, t.arrive) for t in schedule.trips], trips, rtol=1e-12
-        )
+        np.testing.assert_allclose([(t.job, t.agv, t.pickup, t.arrive) for t in schedule.trips], trips, rtol=1e-12)
         assert info == pytest.approx({"makespan": makespan} | metrics(shop, schedule))
         assert check(shop, schedule) == []
 
@@ -122,8 +118,6 @@ def test_a_rule_that_cannot_be_compiled_is_named():
 
 def test_due_date_rules_pick_the_urgent_job():
     shop = load_instance("EX11")
-    shop = shop.replace(
-        jobs=[job._replace(due=10 if number == 3 else 500) for number, job in enumerate(shop.jobs)]
-    )
+    shop = shop.replace(jobs=[job._replace(due=10 if number == 3 else 500) for number, job in enumerate(shop.jobs)])
     for rule in ("EDD", "SLK", "CR"):
         assert jsagv.solve(shop, f"{rule}+EFR").schedule.trips[0].job == 3

@@ -42,9 +42,7 @@ def test_rewards_sum_to_the_scaled_makespan(name, reward):
 @pytest.mark.parametrize("factor", [0.1, 7, 3600])
 def test_scaling_all_times_changes_no_observation(name, factor):
     for shop in (load_instance("EX54"), load_instance(SAMPLES / "cell.json")):
-        plain, stretched = (
-            play_randomly(gym.make(name, instance=each)) for each in (shop, scaled(shop, factor))
-        )
+        plain, stretched = (play_randomly(gym.make(name, instance=each)) for each in (shop, scaled(shop, factor)))
         np.testing.assert_allclose(plain[1], stretched[1], atol=1e-6)
         assert plain[2] == pytest.approx(stretched[2])
 
@@ -65,9 +63,7 @@ def test_the_observation_has_one_shape_and_tells_what_each_pair_would_do():
         twin.step(action)
         trip = twin.schedule().trips[-1]
         assert rows["loaded"][action] * unit == pytest.approx(trip.arrive - trip.pickup, abs=1e-4)
-        assert (rows["empty"] + rows["agv_wait"])[action] * unit == pytest.approx(
-            trip.pickup - trip.depart, abs=1e-4
-        )
+        assert (rows["empty"] + rows["agv_wait"])[action] * unit == pytest.approx(trip.pickup - trip.depart, abs=1e-4)
 
 
 def test_every_field_is_documented():

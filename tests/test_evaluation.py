@@ -54,9 +54,7 @@ def test_a_computed_reference_is_cached_by_content_and_checked():
 
 def test_gaps_and_wins():
     study = jsagv.evaluate(
-        ["EX11", "EX12"],
-        {"first": lambda observation: 0, "rule": "JAT+EFR", "best": "best-rule"},
-        baseline="rule",
+        ["EX11", "EX12"], {"first": lambda observation: 0, "rule": "JAT+EFR", "best": "best-rule"}, baseline="rule"
     )
     assert study.rows[0][:6] == ("EX11", "first", 132, 114, "optimal", pytest.approx(100 * 18 / 114))
     summary = study.summary()
@@ -95,9 +93,7 @@ def test_resume_does_only_what_is_missing(here):
     with pytest.raises(InputError, match=r"differ .*: shops"):
         jsagv.evaluate(SHOPS, METHODS, out="study", resume=True, agvs=3)
     totals = set()
-    study = jsagv.evaluate(
-        SHOPS, METHODS, out="study", resume=True, progress=lambda done, total: totals.add(total)
-    )
+    study = jsagv.evaluate(SHOPS, METHODS, out="study", resume=True, progress=lambda done, total: totals.add(total))
     assert totals == {7}
     assert timeless(study) == timeless(jsagv.evaluate(SHOPS, METHODS))
 
@@ -112,27 +108,13 @@ def test_one_failure_does_not_stop_the_rest(cli, here):
     assert outcome.status == 1
     assert "not valid JSON" in rows["broken.json", "milp"]["error"]
     assert "too large" in rows["swv01", "milp"]["error"]
-    assert [rows["shortcut", "milp"][column] for column in ("makespan", "reference", "gap")] == [
-        "141",
-        "141",
-        "0.0",
-    ]
+    assert [rows["shortcut", "milp"][column] for column in ("makespan", "reference", "gap")] == ["141", "141", "0.0"]
     assert "to best known" in outcome.out
 
 
 def test_a_dynamic_study_is_paired(cli):
     outcome = cli(
-        "evaluate",
-        "--suite",
-        "EX11",
-        "--scenario",
-        "noisy",
-        "--episodes",
-        3,
-        "--time-limit",
-        0.05,
-        "--out",
-        "study",
+        "evaluate", "--suite", "EX11", "--scenario", "noisy", "--episodes", 3, "--time-limit", 0.05, "--out", "study"
     )
     rows = read_rows("study/results.csv")
     assert outcome.status == 0
@@ -156,8 +138,6 @@ def test_the_paper(cli, here):
     assert outcome.status == 0
     assert len(read_rows("paper/findings.csv")) == 7
     assert read_rows("paper/milp.csv")[0]["speed 1: makespan"] == "114"
-    by_layout = {
-        row.pop("pair"): list(map(float, row.values())) for row in read_rows("paper/pairs-by-layout.csv")
-    }
+    by_layout = {row.pop("pair"): list(map(float, row.values())) for row in read_rows("paper/pairs-by-layout.csv")}
     assert np.mean(by_layout["JEO+EPR"][:4]) == pytest.approx(22.5, abs=0.15)
     assert (here / "paper" / "report.html").read_text("utf-8").count("data:image/png") == 3

@@ -53,11 +53,7 @@ def test_bad_shops_are_refused(changes, message):
 
 def test_instances_survive_json_and_pickle_and_cannot_change():
     for shop in [*map(awkward_shop, range(30)), *generate(count=10), load_instance("swv01")]:
-        assert (
-            Instance.from_dict(json.loads(json.dumps(shop.to_dict())))
-            == shop
-            == pickle.loads(pickle.dumps(shop))
-        )
+        assert Instance.from_dict(json.loads(json.dumps(shop.to_dict()))) == shop == pickle.loads(pickle.dumps(shop))
     with pytest.raises(dataclasses.FrozenInstanceError):
         shop.agvs = 3
     with pytest.raises(ValueError, match="read-only"):
@@ -83,9 +79,7 @@ def test_the_suites_and_the_aisle_floor():
     for machines in range(1, 32):
         floor = aisle_floor(machines)
         shop = Instance(
-            jobs=Instance.from_dict(
-                CELL | one_step("M1") | {"stations": ["Stock", "M1", *CELL["stations"][2:]]}
-            ).jobs,
+            jobs=Instance.from_dict(CELL | one_step("M1") | {"stations": ["Stock", "M1", *CELL["stations"][2:]]}).jobs,
             **floor._asdict(),
         )
         assert np.isfinite(shop.distances).all()
@@ -101,10 +95,7 @@ def test_published_values_are_found_by_content():
     assert published(load_instance("EX12").replace(name="EX11")).makespan == 90
     for fingerprint, row in published_rows().items():
         if not row["layout"]:
-            assert (
-                load_instance(row["instance"], return_trip=row["return_trip"] == "true").fingerprint
-                == fingerprint
-            )
+            assert load_instance(row["instance"], return_trip=row["return_trip"] == "true").fingerprint == fingerprint
 
 
 def test_the_generator_is_seeded_and_varied():
@@ -116,8 +107,6 @@ def test_the_generator_is_seeded_and_varied():
         lambda shop: shop.return_trip,
         lambda shop: shop.source == shop.sink,
         lambda shop: shop.tracks[0].two_way,
-        lambda shop: any(
-            len({op.machine for op in job.operations}) < len(job.operations) for job in shop.jobs
-        ),
+        lambda shop: any(len({op.machine for op in job.operations}) < len(job.operations) for job in shop.jobs),
     ):
         assert 10 <= sum(map(aspect, shops)) <= 90

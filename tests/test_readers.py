@@ -59,9 +59,7 @@ AS_SAVED = {
     "quotes and decimal commas": lambda text: with_cells(
         text, lambda cells: [f'"{c.replace(".", ",")}"' for c in cells]
     ),
-    "spaces and case": lambda text: with_cells(
-        text.upper(), lambda cells: [f" {cell}\xa0" for cell in cells]
-    ),
+    "spaces and case": lambda text: with_cells(text.upper(), lambda cells: [f" {cell}\xa0" for cell in cells]),
     "a margin": lambda text: with_cells(text, lambda cells: ["", *cells, "", ""]),
     "aligned with spaces": lambda text: text.replace(",", "   "),
 }
@@ -69,19 +67,15 @@ AS_SAVED = {
 
 @pytest.mark.parametrize("saved", AS_SAVED.values(), ids=AS_SAVED)
 def test_files_as_people_save_them(tmp_path, saved):
-    assert (
-        read(tmp_path, saved(ROUTING), saved(CHART)).fingerprint
-        == load_instance(SAMPLES / "cell.json").fingerprint
-    )
+    assert read(tmp_path, saved(ROUTING), saved(CHART)).fingerprint == load_instance(SAMPLES / "cell.json").fingerprint
 
 
 def test_columns_in_any_order_and_under_other_names(tmp_path):
     expected = read(tmp_path).fingerprint
     assert read(tmp_path, with_cells(ROUTING, lambda cells: [*cells[::-1], "note"])).fingerprint == expected
-    assert (
-        read(tmp_path, chart=with_cells(CHART, lambda cells: [cells[0], *cells[:0:-1]])).fingerprint
-        == expected
-    )
+    assert read(tmp_path, chart=with_cells(CHART, lambda cells: [cells[0], *cells[:0:-1]])).fingerprint == expected
+    assert read(tmp_path, chart=with_cells(CHART, lambda cells: [*cells[1:], cells[0], "note"])).fingerprint == expected
+    assert read(tmp_path, ROUTING + "Total,,,184\n", CHART + "Total,1,2,3,4,5,6\n").fingerprint == expected
     usual = ROUTING.replace("job,step,machine,duration", "Part No.,Operation,Machine ID,Time (min)")
     assert read(tmp_path, usual).fingerprint == expected
     odd = ROUTING.replace("duration", "te").replace("job", "Sachnummer")
@@ -90,8 +84,7 @@ def test_columns_in_any_order_and_under_other_names(tmp_path):
 
 def test_release_due_and_weight(tmp_path):
     shop = read(
-        tmp_path,
-        "job,machine,time,release,due date,weight\nA,Saw,1,5,40,2\n,Mill,2\nB,Lathe,3,,,\nB,Drill,3\n",
+        tmp_path, "job,machine,time,release,due date,weight\nA,Saw,1,5,40,2\n,Mill,2\nB,Lathe,3,,,\nB,Drill,3\n"
     )
     assert [(job.release, job.due, job.weight, len(job.operations)) for job in shop.jobs] == [
         (5, 40, 2, 2),
@@ -120,11 +113,7 @@ def test_marks_in_numbers(tmp_path, cells, expected):
     ("routing", "chart", "message"),
     [
         (ROUTING + "Flange,20,Mill,3\n", CHART, r"jobs.csv: row 14: job Flange has step 20 twice; .* row 3"),
-        (
-            ROUTING.replace("Drill,9", "Dril,9"),
-            CHART,
-            r"jobs.csv .*floor.csv: row 4: .*'Dril'; did you mean Drill",
-        ),
+        (ROUTING.replace("Drill,9", "Dril,9"), CHART, r"jobs.csv .*floor.csv: row 4: .*'Dril'; did you mean Drill"),
         (ROUTING.replace("Saw,12", "Saw,"), CHART, "jobs.csv: row 2: the duration is empty"),
         (ROUTING.replace("Saw,12", "Saw,-12"), CHART, "row 2: .*not negative"),
         (ROUTING.replace("Saw,12", "Saw,0:12"), CHART, "row 2: .*plain number"),
@@ -137,11 +126,7 @@ def test_marks_in_numbers(tmp_path, cells, expected):
         ("job,route\nA,Saw(1) Mill\n", CHART, "row 2: .*'Mill'"),
         ("job,machine,time,due\nA,Saw,1,5\nA,Mill,1,6\n", CHART, "row 3: the due date"),
         ("job,machine,time\nДеталь,Saw,1\nКорпуса,Saw,1\n".encode("cp1251"), CHART, "--encoding"),
-        (
-            ROUTING,
-            CHART.replace("28,0,9", "28,0,"),
-            "floor.csv: row 3: the distance from Saw to Lathe is empty",
-        ),
+        (ROUTING, CHART.replace("28,0,9", "28,0,"), "floor.csv: row 3: the distance from Saw to Lathe is empty"),
         (ROUTING, CHART.replace("\nMill", "\nSaw"), "row 5: Saw has a second row"),
         (ROUTING, CHART.rpartition("Dispatch,10")[0], "a column has no row"),
         (ROUTING, (SAMPLES / "tracks.csv").read_text(), "candidates are Stock, X1, X2, X3, Dispatch"),
@@ -198,29 +183,10 @@ def test_limits(tmp_path, content, message):
         read(tmp_path, content())
 
 
-PIECES = [
-    b"",
-    b"\n",
-    b",",
-    b";",
-    b"\t",
-    b" ",
-    b'"',
-    b"-",
-    b"0",
-    b"9" * 400,
-    b"1e999",
-    b"nan",
-    b"(",
-    b")",
-    b"[",
-    b"{}",
-]
+PIECES = [b"", b"\n", b",", b";", b"\t", b" ", b'"', b"-", b"0", b"9" * 400, b"1e999", b"nan", b"(", b")", b"[", b"{}"]
 PIECES += [b"null", b"true", b"[]", b"\xff", b"\x00", b".", b"#", b"Saw", b"job", b"LU", "²٣".encode()]
 EDITS = st.lists(
-    st.tuples(st.integers(0, 10**6), st.sampled_from([0, 1, 2, 5, 30]), st.sampled_from(PIECES)),
-    min_size=1,
-    max_size=4,
+    st.tuples(st.integers(0, 10**6), st.sampled_from([0, 1, 2, 5, 30]), st.sampled_from(PIECES)), min_size=1, max_size=4
 )
 
 

@@ -105,17 +105,13 @@ def test_the_exported_model_has_the_same_optimum(tmp_path):
     from ortools.math_opt.python import mathopt
 
     unit = export_milp(load_instance(SAMPLES / "cell.json"), tmp_path / "model.mps")
-    model = mathopt.Model.from_model_proto(
-        mps_converter.mps_to_model_proto((tmp_path / "model.mps").read_text())
-    )
+    model = mathopt.Model.from_model_proto(mps_converter.mps_to_model_proto((tmp_path / "model.mps").read_text()))
     assert mathopt.solve(model, mathopt.SolverType.CP_SAT).objective_value() * unit == pytest.approx(155)
 
 
 def test_an_iteration_budget_and_a_seed_fix_the_search():
     shop = load_instance("EX71")
-    one, two, other = (
-        search(shop, seed=seed, iterations=700_000, threads=n) for seed, n in ((1, 1), (1, 3), (2, 1))
-    )
+    one, two, other = (search(shop, seed=seed, iterations=700_000, threads=n) for seed, n in ((1, 1), (1, 3), (2, 1)))
     assert one.schedule == two.schedule != other.schedule
 
 
@@ -125,16 +121,7 @@ def test_no_method_ends_below_an_optimum_or_a_bound():
         for shop in generate(count=4)
     ]
     for shop in [load_instance("EX22"), load_instance("EX53", return_trip=False), *released]:
-        methods = (
-            "best-rule",
-            "random",
-            "search",
-            "milp",
-            "ppo",
-            "ppo-extended",
-            "ppo-direct",
-            "ppo-dynamic",
-        )
+        methods = ("best-rule", "random", "search", "milp", "ppo", "ppo-extended", "ppo-direct", "ppo-dynamic")
         results = [jsagv.solve(shop, method, time_limit=0.05) for method in methods]
         floor = max(result.bound or 0 for result in results)
         best = published(shop).makespan if published(shop) else floor

@@ -12,17 +12,11 @@ from shops import IDS
 @pytest.mark.parametrize("name", IDS)
 @pytest.mark.parametrize(
     ("instance", "lanes", "mode"),
-    [
-        ("random-small", 5, "NextStep"),
-        (["EX11", "ft06", "EX74"], 70, "NextStep"),
-        ("random-small", 5, "SameStep"),
-    ],
+    [("random-small", 5, "NextStep"), (["EX11", "ft06", "EX74"], 70, "NextStep"), ("random-small", 5, "SameStep")],
 )
 def test_native_and_single_environments_agree_step_by_step(name, instance, lanes, mode):
     native = gym.make_vec(name, num_envs=lanes, instance=instance, autoreset_mode=mode)
-    singles = gym.vector.SyncVectorEnv(
-        [partial(gym.make, name, instance=instance)] * lanes, autoreset_mode=mode
-    )
+    singles = gym.vector.SyncVectorEnv([partial(gym.make, name, instance=instance)] * lanes, autoreset_mode=mode)
     np.testing.assert_array_equal(native.reset(seed=3)[0], singles.reset(seed=3)[0])
     native.action_space.seed(0)
     ended = 0
@@ -33,12 +27,8 @@ def test_native_and_single_environments_agree_step_by_step(name, instance, lanes
         done = ours[2]
         if done.any():
             ended += done.sum()
-            np.testing.assert_equal(
-                *(step[4].get("final_info", step[4])["makespan"] for step in (ours, theirs))
-            )
-        np.testing.assert_array_equal(
-            native.action_masks()[~done], np.array(singles.call("action_masks"))[~done]
-        )
+            np.testing.assert_equal(*(step[4].get("final_info", step[4])["makespan"] for step in (ours, theirs)))
+        np.testing.assert_array_equal(native.action_masks()[~done], np.array(singles.call("action_masks"))[~done])
         for lane in np.flatnonzero(done) if mode == "NextStep" else ():
             assert check(singles.envs[lane].unwrapped.instance, native.schedule(lane)) == []
     assert ended >= lanes

@@ -33,17 +33,13 @@ class Agent:
 
     def log_probabilities(self, observations: np.ndarray) -> np.ndarray:
         """For a batch, by action; minus infinity for illegal actions and for repeats of an earlier move."""
-        layout = ObservationLayout.fitting(
-            observations.shape[-1], self.dynamic, self.rules and len(self.rules)
-        )
+        layout = ObservationLayout.fitting(observations.shape[-1], self.dynamic, self.rules and len(self.rules))
         table = np.full((len(observations), layout.actions), -np.inf, np.float32)
         batch = candidates(observations, self.dynamic)
         if len(batch.owner):
             # Finished episodes have no rows.
             running, owner = np.unique(batch.owner, return_inverse=True)
-            table[batch.owner, batch.action] = self.network(
-                batch._replace(shops=batch.shops[running], owner=owner)
-            )[0]
+            table[batch.owner, batch.action] = self.network(batch._replace(shops=batch.shops[running], owner=owner))[0]
         return table
 
     def __call__(self, observation: np.ndarray) -> Any:

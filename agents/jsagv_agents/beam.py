@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from .units import value_unit
 # Gives each move's log-probability, and each state's value.
 Guide = Callable[[Candidates], tuple[np.ndarray, np.ndarray]]
 _FIRST_WIDTH, _WIDEST, _MEMORY = 12, 8192, 100_000_000
-B = dict(value=12.0, memory=0.5, noise=0.0)
+# A move's score is its fading log-probability, less the makespan that is expected from its state.
+_FADING, _MAKESPAN_WEIGHT = 0.5, 40.0
 
 
 def uniform_guide(batch: Candidates) -> tuple[np.ndarray, np.ndarray]:
@@ -48,7 +50,7 @@ class _Beam:
         self.batch, self.guide, self.rng, self.noise = batch, guide, rng, noise
         self.exhaustive = True
         t = batch.tables
-        self._salts = [rng.random(table.shape[1]) for table in (t.jobs, t.stations)]
+        self._salts: list[Any] = [rng.random(size=table.shape[1:]) for table in (t.jobs, t.stations)]
 
     def run(self, best: Schedule, deadline: float) -> Schedule | None:
         """A schedule better than ``best``, if this pass finds one in time."""
@@ -65,12 +67,10 @@ class _Beam:
             moves = candidates(observations[alive], dynamic=False)
             log_probabilities, values = self.guide(moves)
             parents = alive[moves.owner]
-            likelihood = B["memory"] * history[parents] + log_probabilities
+            likelihood = _FADING * history[parents] + log_probabilities
             expected = lanes["forecast"][alive] / value_unit(lanes[:1]) - values
             scores = (
-                likelihood
-                - B["value"] * expected[moves.owner]
-                + self.noise * self.rng.gumbel(size=len(parents))
+                likelihood - _MAKESPAN_WEIGHT * expected[moves.owner] + self.noise * self.rng.gumbel(size=len(parents))
             )
             kept = np.arange(len(scores))
             if len(scores) > len(lanes):
@@ -84,8 +84,6 @@ class _Beam:
         """One lane for each state. The same moves in another order, or on other AGVs, often give the same one."""
         t, (job_salt, station_salt) = self.batch.tables, self._salts
         jobs, agvs = t.jobs[:count], t.agvs[:count]
-        keys = (jobs["ready"] + np.pi * jobs["trips_left"]) @ job_salt + t.stations["free"][
-            :count
-        ] @ station_salt
+        keys = (jobs["ready"] + np.pi * jobs["trips_left"]) @ job_salt + t.stations["free"][:count] @ station_salt
         keys += (agvs["free"] * station_salt[agvs["at"]] * np.e + agvs["at"] ** 1.5).sum(axis=1)
         return np.unique(keys.round(7), return_index=True)[1]

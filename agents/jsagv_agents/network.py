@@ -62,9 +62,7 @@ class Network:
         pooled = np.concatenate([mean, np.add.reduceat(moves * attention, firsts), batch.shops], axis=1)
         context = _relu(layer("context", pooled))
         scores = layer("score", _relu(layer("compare", moves) + layer("advice", context)[owner]))
-        return _log_softmax(scores, firsts, owner)[:, 0], layer("value", _relu(layer("critic", context)))[
-            :, 0
-        ]
+        return _log_softmax(scores, firsts, owner)[:, 0], layer("value", _relu(layer("critic", context)))[:, 0]
 
     def _layer(self, name: str, inputs: np.ndarray) -> np.ndarray:
         weight, bias = self._layers[name]

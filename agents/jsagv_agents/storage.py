@@ -81,14 +81,10 @@ def _read(path: Path, rules: RuleSet | None) -> Agent:
     if data["observation"] != _observation(dynamic):
         raise InputError("the agent was made for another observation than this version's")
     if rules is not None and rule_names(rules) != data["rules"]:
-        raise InputError(
-            f"the agent was made for another rule set: {data['rules'] or 'the direct action space'}"
-        )
+        raise InputError(f"the agent was made for another rule set: {data['rules'] or 'the direct action space'}")
     if rules is None and data["rules"] is not None:
         names = record(data["rules"], "rules", ("sequencing", "agv"))
-        with about(
-            "the agent was made for a rule set that is not built in, so pass it to load_agent as rules="
-        ):
+        with about("the agent was made for a rule set that is not built in, so pass it to load_agent as rules="):
             rules = RuleSet(items(names["sequencing"], "sequencing"), items(names["agv"], "agv"))
     objectives = tuple(items(data["objectives"], "objectives"))
     if not objectives or any(objective not in OBJECTIVES for objective in objectives):
@@ -100,7 +96,7 @@ def _read(path: Path, rules: RuleSet | None) -> Agent:
         if hashlib.sha256(content).hexdigest() != data["sha256"]:
             raise InputError("the weights are damaged: their checksum differs")
         weights = arrays_from_bytes(content)
-        shapes = {}
+        shapes: dict[str, tuple[int, ...]] = {}
         for layer, shape in layer_shapes(dynamic, whole(data["width"], "the width", least=1)).items():
             shapes |= {f"{layer}.weight": shape, f"{layer}.bias": shape[:1]}
         if {key: array.shape for key, array in weights.items()} != shapes:

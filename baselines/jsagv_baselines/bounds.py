@@ -25,9 +25,7 @@ def bound_in_ticks(tasks: Tasks, whole_ticks: bool) -> float:
 
 def _one_machine(tasks: Tasks, operations: list[int]) -> float:
     """Jackson's schedule: the machine alone, free to interrupt, always on the job with the longest tail."""
-    coming = sorted(
-        ((tasks.heads[n], tasks.tails[n], tasks.all[n].duration) for n in operations), reverse=True
-    )
+    coming = sorted(((tasks.heads[n], tasks.tails[n], tasks.all[n].duration) for n in operations), reverse=True)
     waiting: list[tuple[float, float]] = []
     now = bound = 0.0
     while coming or waiting:

@@ -51,9 +51,7 @@ def timetable(tasks: Tasks, plan: Plan, luck: Luck | None = None) -> Schedule:
             operations.append(ScheduledOperation(job, index, names[station], times(start), times(end), work))
             machine_free[station] = end
         ready[job] = end
-    return Schedule(
-        shop.name, times(max(ready)), tuple(operations), tuple(trips), (), luck.breakdowns(max(ready))
-    )
+    return Schedule(shop.name, times(max(ready)), tuple(operations), tuple(trips), (), luck.breakdowns(max(ready)))
 
 
 def follow_plan(shop: Instance, planned: Schedule, scenario: Scenario, seed: int) -> Schedule:
@@ -70,10 +68,7 @@ def pack_plan(shop: Instance, schedule: Schedule) -> dict[str, str]:
     """A schedule's compact form: the job of each task in order, and each trip's AGV, job by job."""
     tasks = Tasks.of(shop)
     order, agv = plan_of(tasks, schedule)
-    return {
-        "jobs": " ".join(str(tasks.all[n].job) for n in order),
-        "agvs": " ".join(str(agv[n]) for n in tasks.trips),
-    }
+    return {"jobs": " ".join(str(tasks.all[n].job) for n in order), "agvs": " ".join(str(agv[n]) for n in tasks.trips)}
 
 
 def unpack_plan(shop: Instance, packed: dict[str, str]) -> Schedule:

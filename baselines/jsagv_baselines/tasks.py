@@ -39,9 +39,7 @@ class Tasks:
         for number, (job, first, origin, station, durations) in enumerate(shop.legs):
             tasks.append(Task(job, first, number, True, origin, station, loaded[number]))
             for index, duration in enumerate(durations, first):
-                tasks.append(
-                    Task(job, index, number, False, station, station, float(packed.grid.ticks(duration)))
-                )
+                tasks.append(Task(job, index, number, False, station, station, float(packed.grid.ticks(duration))))
         return cls(shop, packed.grid, tuple(tasks), packed.orders["release"].tolist(), packed.travel)
 
     def rounded_down(self, tick: float) -> "Tasks":

@@ -3,7 +3,7 @@
 import contextlib
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import typer
 
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _name, _command in {
+_COMMANDS: dict[str, Callable[..., None]] = {
     "solve": solving.solve,
     "check": solving.check,
     "fleet": solving.fleet,
@@ -30,7 +30,8 @@ for _name, _command in {
     "generate": shops.generate,
     "convert": shops.convert,
     "list": shops.list_names,
-}.items():
+}
+for _name, _command in _COMMANDS.items():
     app.command(_name)(_command)
 
 

@@ -23,17 +23,11 @@ Objective = Annotated[str, Option(help="makespan, tardiness or flow_time.")]
 _SHOP_OPTIONS: dict[str, Any] = {
     "agvs": Annotated[int | None, Option(help="The number of AGVs.")],
     "speed": Annotated[float | None, Option(help="Distance per unit of time.")],
-    "return_trip": Annotated[
-        bool | None, Option("--return/--no-return", help="Whether jobs are carried to the sink.")
-    ],
-    "layout": Annotated[
-        str | None, Option(metavar="FILE|none", help="Distances or tracks; none for no travel.")
-    ],
+    "return_trip": Annotated[bool | None, Option("--return/--no-return", help="Whether jobs are carried to the sink.")],
+    "layout": Annotated[str | None, Option(metavar="FILE|none", help="Distances or tracks; none for no travel.")],
     "source": Annotated[str | None, Option(metavar="NAME", help="Where jobs and AGVs start.")],
     "sink": Annotated[str | None, Option(metavar="NAME", help="Where finished jobs go.")],
-    "depot": Annotated[
-        str | None, Option(metavar="first|last", help="The depot's row in a matrix without labels.")
-    ],
+    "depot": Annotated[str | None, Option(metavar="first|last", help="The depot's row in a matrix without labels.")],
     "encoding": Annotated[str | None, Option(help="Of text files, where it cannot be guessed.")],
     "columns": Annotated[str | None, Option(help="Headings by role, as in job=Part,duration=Minutes.")],
 }
@@ -51,9 +45,7 @@ def reads_shops(command: Callable[..., None]) -> Callable[..., None]:
 
     parameters = [parameter for name, parameter in own.items() if name != "shop_options"]
     keyword = inspect.Parameter.KEYWORD_ONLY
-    parameters += [
-        inspect.Parameter(name, keyword, default=None, annotation=_SHOP_OPTIONS[name]) for name in added
-    ]
+    parameters += [inspect.Parameter(name, keyword, default=None, annotation=_SHOP_OPTIONS[name]) for name in added]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return wrapper

@@ -61,11 +61,7 @@ def list_names() -> None:
     groups |= {
         "classic instances": [name for name in instance_names() if name not in BILGE_ULUSOY],
         "generator presets": list(jsagv_env.PRESETS),
-        "methods": [
-            *METHOD_NAMES,
-            *jsagv_env.RULE_SETS["paper"].names,
-            "(or any other pair of the rules below)",
-        ],
+        "methods": [*METHOD_NAMES, *jsagv_env.RULE_SETS["paper"].names, "(or any other pair of the rules below)"],
         "rule sets": list(jsagv_env.RULE_SETS),
         "scenarios": list(jsagv_env.SCENARIOS),
         "objectives": list(jsagv_env.OBJECTIVES),
@@ -73,9 +69,7 @@ def list_names() -> None:
     for title, names in groups.items():
         print(
             f"{title}:\n"
-            + textwrap.fill(
-                " ".join(names), 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False
-            )
+            + textwrap.fill(" ".join(names), 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
         )
     for kind, rules in BUILT_IN.items():
         print(f"{kind} rules:", *(f"  {name:4} {rule.key.__doc__}" for name, rule in rules.items()), sep="\n")

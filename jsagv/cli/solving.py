@@ -42,26 +42,17 @@ def solve(
     objective: options.Objective = "makespan",
     solver: options.Solver = "cp-sat",
     export: Annotated[Path | None, Option(metavar="FILE", help="Also write the MILP, as .mps.")] = None,
-    iterations: Annotated[
-        int | None, Option(help="For search: moves to try, in place of a time limit.")
-    ] = None,
+    iterations: Annotated[int | None, Option(help="For search: moves to try, in place of a time limit.")] = None,
 ) -> None:
     """Schedule one shop."""
-    for path, suffixes in (
-        (out, SCHEDULE_SUFFIXES),
-        (gantt, _PICTURES),
-        (animate, (".gif",)),
-        (export, (".mps",)),
-    ):
+    for path, suffixes in ((out, SCHEDULE_SUFFIXES), (gantt, _PICTURES), (animate, (".gif",)), (export, (".mps",))):
         expect_output(path, suffixes, [instance, shop_options.get("layout")])
     shop, notes = load_instance(instance, **shop_options), sys.stderr if as_json else sys.stdout
     print(shop.describe(), file=notes, flush=True)
     if export:
         from jsagv_baselines.milp import export_milp
 
-        print(
-            f"wrote {export}; one unit of its times is {export_milp(shop, export):g}", file=notes, flush=True
-        )
+        print(f"wrote {export}; one unit of its times is {export_milp(shop, export):g}", file=notes, flush=True)
     result = jsagv.solve(
         shop,
         method,
@@ -163,8 +154,6 @@ def _sizes(text: str) -> list[int]:
     for part in text.split(","):
         match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:-\s*([0-9]{1,9})\s*)?", part)
         if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= limits.AGVS:
-            raise InputError(
-                f"--agvs must look like 1-8 or 2,4,6, with sizes from 1 to {limits.AGVS}, not {text!r}"
-            )
+            raise InputError(f"--agvs must look like 1-8 or 2,4,6, with sizes from 1 to {limits.AGVS}, not {text!r}")
         sizes += range(int(match[1]), int(match[2] or match[1]) + 1)
     return sizes

@@ -26,9 +26,7 @@ def evaluate(
     suite: Annotated[str, Option(help="small, light, large, a preset, a folder or one shop.")] = "small",
     methods: Annotated[
         str | None,
-        Option(
-            help="Names or run folders, apart by commas; 'pairs' is all pairs, and ppo@0.1 searches for 0.1 s."
-        ),
+        Option(help="Names or run folders, apart by commas; 'pairs' is all pairs, and ppo@0.1 searches for 0.1 s."),
     ] = None,
     rules: Annotated[
         str | None, Option(help="The rule set of 'pairs' and best-rule: paper, extended or due-dates.")
@@ -40,17 +38,11 @@ def evaluate(
     ] = None,
     scenario: options.ScenarioName = None,
     objective: options.Objective = "makespan",
-    baseline: Annotated[
-        str | None, Option(help="The method that wins and losses are counted against.")
-    ] = None,
-    reference_time: Annotated[
-        float, Option(help="Seconds for each reference that is not known.")
-    ] = DEFAULT_SECONDS,
+    baseline: Annotated[str | None, Option(help="The method that wins and losses are counted against.")] = None,
+    reference_time: Annotated[float, Option(help="Seconds for each reference that is not known.")] = DEFAULT_SECONDS,
     solver: options.Solver = "cp-sat",
     workers: Annotated[int, Option(help="Processes on this machine.")] = 1,
-    dask: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-    ] = None,
+    dask: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
     resume: Annotated[bool, Option("--resume", help="Do only what is missing in the folder.")] = False,
     overwrite: options.Overwrite = False,
 ) -> None:

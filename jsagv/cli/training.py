@@ -42,16 +42,12 @@ def train(
     batch_size: Annotated[int | None, _option("batch_size", "Steps in a minibatch.")] = None,
     epochs: Annotated[int | None, _option("epochs", "Passes over each rollout.")] = None,
     learning_rate: Annotated[float | None, _option("learning_rate", "At the start; it falls to 0.")] = None,
-    entropy: Annotated[
-        float | None, _option("entropy", "The entropy bonus at the start; it falls to 0.")
-    ] = None,
+    entropy: Annotated[float | None, _option("entropy", "The entropy bonus at the start; it falls to 0.")] = None,
     gamma: Annotated[float | None, _option("gamma", "The discount.")] = None,
     gae_lambda: Annotated[float | None, _option("gae_lambda", "For the advantages.")] = None,
     clip: Annotated[float | None, _option("clip", "PPO's clip range.")] = None,
     width: Annotated[int | None, _option("width", "Of the network's layers.")] = None,
-    validations: Annotated[
-        int | None, _option("validations", "How many; each also saves a checkpoint.")
-    ] = None,
+    validations: Annotated[int | None, _option("validations", "How many; each also saves a checkpoint.")] = None,
     validation_shops: Annotated[int | None, _option("validation_shops", "How many.")] = None,
     threads: Annotated[int | None, _option("threads", "For torch.")] = None,
     bfloat16: Annotated[
@@ -59,17 +55,13 @@ def train(
     ] = None,
 ) -> None:
     """Train a PPO agent."""
-    given = {
-        name: value for name, value in locals().items() if hasattr(_USUAL, name) and value not in (None, {})
-    }
+    given = {name: value for name, value in locals().items() if hasattr(_USUAL, name) and value not in (None, {})}
     require_training()
     from jsagv_agents.training import run
 
     chosen = (run.stored_settings(out) if resume else _defaults(start_from, scenario)) | given
     names = chosen.get("objectives", _USUAL.objectives)
-    chosen["objectives"] = (
-        tuple(name.strip() for name in names.split(",")) if isinstance(names, str) else tuple(names)
-    )
+    chosen["objectives"] = tuple(name.strip() for name in names.split(",")) if isinstance(names, str) else tuple(names)
     settings = TrainingSettings(**chosen)
     with progress("training") as advance:
 
@@ -81,9 +73,7 @@ def train(
             )
 
         best = run.train(out, settings, resume=resume, overwrite=overwrite, progress=report).training
-    print(
-        f"The best agent, after {best['steps']:,} steps, is {best['gap_to_best_of_12']:+.1f}% against the best of 12 in validation."
-    )
+    print(f"The best agent, at step {best['steps']:,}, is {best['gap_to_best_of_12']:+.1f}% against the best of 12.")
     print(f"Judge it with: jsagv evaluate --methods pairs,best-rule,{out} --out DIR")
 
 

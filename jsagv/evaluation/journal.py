@@ -42,9 +42,7 @@ def _expect_same(path: Path, settings: dict[str, Any]) -> None:
         expect_format(stored, FORMAT)
         differing = [name.replace("_", " ") for name, value in settings.items() if stored.get(name) != value]
         if differing:
-            raise InputError(
-                f"cannot resume, since these settings differ from the study's: {', '.join(differing)}"
-            )
+            raise InputError(f"cannot resume, since these settings differ from the study's: {', '.join(differing)}")
 
 
 def _whole_lines(path: Path) -> list[dict[str, Any]]:

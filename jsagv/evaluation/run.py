@@ -50,10 +50,8 @@ def evaluate(
     ``suite`` is a suite's name, a preset, a folder, a shop, or a list of shops. ``methods`` is a list of what
     ``solve`` takes, or a dict from names to those. ``shop_options`` are those of ``load_instance``.
     """
-    conditions = checked_conditions(time_limit, seed, scenario, objective)
-    conditions = conditions._replace(
-        solver=solver, threads=threads_per_task(whole(workers, "workers", least=1), dask)
-    )
+    conditions = checked_conditions(time_limit, seed, scenario, objective, solver)
+    conditions = conditions._replace(threads=threads_per_task(whole(workers, "workers", least=1), dask))
     static = scenario is None and objective == "makespan"
     rules = get_rules(rules or ("paper" if static else "due-dates"))
     chosen = get_methods(_default_methods(conditions) if methods is None else methods, rules)
@@ -62,9 +60,7 @@ def evaluate(
     if baseline is not None and baseline not in [method.name for method in chosen]:
         raise unknown("baseline", baseline, [method.name for method in chosen])
     runs = range(
-        seed,
-        seed
-        + whole((_EPISODES if scenario else 1) if seeds is None else seeds, "the number of seeds", least=1),
+        seed, seed + whole((_EPISODES if scenario else 1) if seeds is None else seeds, "the number of seeds", least=1)
     )
     real(reference_time, "the reference time", positive=True)
     shops, unread = _load(suite, shop_options)
@@ -106,9 +102,7 @@ def evaluate(
 def _default_methods(conditions: Conditions) -> list[str]:
     if conditions.scenario is None and conditions.objective == "makespan":
         return ["pairs", "best-rule", "ppo", "ppo-extended", "ppo-direct"]
-    can_plan = (
-        conditions.scenario and not conditions.scenario.arrival_share and conditions.objective == "makespan"
-    )
+    can_plan = conditions.scenario and not conditions.scenario.arrival_share and conditions.objective == "makespan"
     plan = "search" if conditions.time_limit else f"search@{_PLANNING_SECONDS:g}"
     return ["pairs", "ppo-dynamic", *([plan] if can_plan else [])]
 
@@ -119,11 +113,7 @@ def _load(suite: Any, options: dict[str, Any]) -> tuple[dict[str, Instance], dic
     unread: dict[str, str] = {}
     named = isinstance(suite, str | os.PathLike)
     for member in (
-        suite_members(suite, options.get("layout"))
-        if named
-        else [suite]
-        if isinstance(suite, Instance)
-        else suite
+        suite_members(suite, options.get("layout")) if named else [suite] if isinstance(suite, Instance) else suite
     ):
         try:
             shop = load_instance(member, **options)
@@ -171,15 +161,11 @@ def _collect(study: Study, journal: Journal, unread: dict[str, str]) -> None:
             study.rows += _rows(name, method, entry, entries.get((name, None), {}))
             if "example" in entry:
                 study.examples.append(Result(shop, method.name, Schedule.from_dict(entry["example"])))
-    study.rows += [
-        Row(name, method.name, error=error) for name, error in unread.items() for method in study.methods
-    ]
+    study.rows += [Row(name, method.name, error=error) for name, error in unread.items() for method in study.methods]
 
 
 def _rows(name: str, method: Method, entry: dict[str, Any], reference_entry: dict[str, Any]) -> list[Row]:
-    rows = [
-        Row(name, method.name, **run, error=reference_entry.get("error")) for run in entry.get("runs", ())
-    ]
+    rows = [Row(name, method.name, **run, error=reference_entry.get("error")) for run in entry.get("runs", ())]
     if reference := reference_entry.get("reference"):
         best = reference["makespan"]
         gaps = [100 * (run["makespan"] - best) / best if best else None for run in entry.get("runs", ())]

@@ -33,9 +33,7 @@ class Summary(NamedTuple):
     seconds: float
 
 
-def bootstrap(
-    columns: np.ndarray, statistic: Callable[[np.ndarray], np.ndarray] = lambda means: means[0]
-) -> Estimate:
+def bootstrap(columns: np.ndarray, statistic: Callable[[np.ndarray], np.ndarray] = lambda means: means[0]) -> Estimate:
     """The percentile interval of a function of the columns' means. Rows are resampled whole, which keeps pairs."""
     rng, count = np.random.default_rng(0), len(columns)
     means = np.array([columns[rng.integers(count, size=count)].mean(axis=0) for _ in range(_RESAMPLES)])
@@ -72,7 +70,9 @@ def summarise(study: Study) -> dict[str, Summary]:
             _mean_gap(rows, "feasible"),
             baseline,
             bootstrap(paired, lambda means: 100 * (means[0] / means[1] - 1)) if other.any() else None,
-            *(int(outcome.sum()) for outcome in ((own < other) & ~ties, ties, (own > other) & ~ties)),
+            int((own < other)[~ties].sum()),
+            int(ties.sum()),
+            int((own > other)[~ties].sum()),
             float(np.mean([row.seconds or 0.0 for row in rows])),
         )
     return dict(sorted(summaries.items(), key=lambda item: (item[1].gap or item[1].objective).value))
@@ -96,8 +96,6 @@ def _default_baseline(study: Study, values: dict[str, dict[Hashable, float]]) ->
     if "best-rule" in values and study.conditions.scenario is None:
         return "best-rule"
     pairs = [
-        method.name
-        for method in study.methods
-        if method.name in values and "+" in method.name and not method.agent
+        method.name for method in study.methods if method.name in values and "+" in method.name and not method.agent
     ]
     return min(pairs, key=lambda name: np.mean([*values[name].values()]), default=next(iter(values)))

@@ -23,12 +23,7 @@ def reference_task(name: str, shop: Instance, seconds: float, threads: int | Non
 
 
 def method_task(
-    name: str,
-    shop: Instance,
-    method: Method,
-    conditions: Conditions,
-    seeds: Sequence[int],
-    keep_example: bool,
+    name: str, shop: Instance, method: Method, conditions: Conditions, seeds: Sequence[int], keep_example: bool
 ) -> dict[str, Any]:
     entry: dict[str, Any] = {"instance": name, "method": method.name, "runs": []}
     try:
@@ -40,12 +35,7 @@ def method_task(
                 goal: plain(objective_value(shop, result.schedule, goal))
                 for goal in ("makespan", "tardiness", "flow_time")
             }
-            figures = {
-                "seed": seed,
-                "seconds": result.seconds,
-                "status": result.status,
-                "bound": result.bound,
-            }
+            figures = {"seed": seed, "seconds": result.seconds, "status": result.status, "bound": result.bound}
             entry["runs"].append(objectives | figures | result.metrics)
             if keep_example:
                 entry.setdefault("example", result.schedule.to_dict())

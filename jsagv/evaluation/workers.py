@@ -32,9 +32,7 @@ def executor(workers: int, dask: str | None) -> Iterator[Executor]:
         with client:
             yield lambda tasks: (
                 done.result()
-                for done in as_completed(
-                    [client.submit(task, pure=False) for task in tasks], loop=client.loop
-                )
+                for done in as_completed([client.submit(task, pure=False) for task in tasks], loop=client.loop)
             )
     elif workers == 1:
         yield lambda tasks: (task() for task in tasks)

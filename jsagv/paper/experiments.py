@@ -30,9 +30,7 @@ class Experiment:
     @property
     def gaps(self) -> np.ndarray:
         """In percent, by shop and pair."""
-        return 100 * (
-            self.measures["makespan"] / np.array([[found.makespan] for found in self.references]) - 1
-        )
+        return 100 * (self.measures["makespan"] / np.array([[found.makespan] for found in self.references]) - 1)
 
     def by_rules(self, measure: str) -> np.ndarray:
         """By shop, sequencing rule and AGV rule."""
@@ -47,9 +45,7 @@ Experiments = dict[tuple[str, int], Experiment]
 
 def run_experiments(resolve_seconds: float | None, progress: Callable[[int, int], None]) -> Experiments:
     """With ``resolve_seconds`` the references are solved again, each within that time."""
-    suites = {
-        (suite, speed): load_suite(suite, speed=speed) for suite in ("small", "large") for speed in SPEEDS
-    }
+    suites = {(suite, speed): load_suite(suite, speed=speed) for suite in ("small", "large") for speed in SPEEDS}
     experiments, done = {}, 0
     for key, shops in suites.items():
         references, figures, seconds = [], [], []

@@ -14,7 +14,8 @@ from .experiments import LAYOUTS, MEASURES, RULES, SPEEDS, Experiment, Experimen
 from .findings import findings_table
 
 _INTRODUCTION = (
-    "Zhong, Peng, Liao and Li (2022), doi:10.19287/j.mtmt.1005-2402.2022.11.028, run again with 2 AGVs and the return trip. "
+    "Zhong, Peng, Liao and Li (2022), doi:10.19287/j.mtmt.1005-2402.2022.11.028, "
+    "run again with 2 AGVs and the return trip. "
     "The paper does not show its two large floors, so the large shops stand on this project's aisle floor."
 )
 
@@ -26,11 +27,7 @@ def write_paper(folder: Path, resolve_seconds: float | None, progress: Callable[
     parts: list[Table | Plot] = [findings, _milp_table(e), _layout_table(e)]
     for speed in SPEEDS:
         parts.append(
-            Plot(
-                f"small-speed-{speed}",
-                f"The 12 pairs and the MILP at speed {speed}",
-                _small_plot(e["small", speed]),
-            )
+            Plot(f"small-speed-{speed}", f"The 12 pairs and the MILP at speed {speed}", _small_plot(e["small", speed]))
         )
     parts += [
         _time_table(e),
@@ -44,13 +41,9 @@ def write_paper(folder: Path, resolve_seconds: float | None, progress: Callable[
 def _milp_table(e: Experiments) -> Table:
     header, rows = ["instance"], [[name] for name in e["small", 1].names]
     for speed in SPEEDS:
-        header += [
-            f"speed {speed}: {column}" for column in ("makespan", "bound", "status", "seconds", "best pair")
-        ]
+        header += [f"speed {speed}: {column}" for column in ("makespan", "bound", "status", "seconds", "best pair")]
         each = e["small", speed]
-        for row, found, best in zip(
-            rows, each.references, each.measures["makespan"].min(axis=1).tolist(), strict=True
-        ):
+        for row, found, best in zip(rows, each.references, each.measures["makespan"].min(axis=1).tolist(), strict=True):
             row += [found.makespan, found.bound, found.status, round(found.seconds, 2), best]  # type: ignore[list-item]
     return Table("milp", "The MILP on the small shops", header, rows)
 
@@ -72,20 +65,13 @@ def _time_table(e: Experiments) -> Table:
             round(1000 * float(each.seconds.mean()), 3),
             round(1000 * float(each.seconds.max()), 3),
             each.references[0].how,
-            *(
-                round(float(figure([found.seconds for found in each.references])), 2)
-                for figure in (np.median, np.max)
-            ),  # type: ignore[operator]
+            *(round(float(figure([found.seconds for found in each.references])), 2) for figure in (np.median, np.max)),
         )
         for (suite, speed), each in e.items()
     ]
     header = ("shops", "12 pairs: mean ms", "most ms", "reference by", "median seconds", "most seconds")
     return Table(
-        "run-times",
-        "Run times",
-        header,
-        rows,
-        "Unless solved again, the references' times are those stored with them.",
+        "run-times", "Run times", header, rows, "Unless solved again, the references' times are those stored with them."
     )
 
 
@@ -112,21 +98,11 @@ def _small_plot(each: Experiment) -> Figure:
             for a, (agv, marker) in enumerate(zip(RULES.agv, "os^", strict=True)):
                 label = f"{sequencing.name}+{agv.name}"
                 axes.plot(
-                    job_sets + 0.15 * (s - 1.5),
-                    makespans[:, s, a],
-                    marker,
-                    color=f"C{s}",
-                    markersize=3.5,
-                    label=label,
+                    job_sets + 0.15 * (s - 1.5), makespans[:, s, a], marker, color=f"C{s}", markersize=3.5, label=label
                 )
         best = [found.makespan for found in each.references[number :: len(LAYOUTS)]]
         axes.hlines(best, job_sets - 0.35, job_sets + 0.35, color="black", label="MILP")
-        axes.set(
-            title=f"layout {LAYOUTS[number]}",
-            xticks=job_sets,
-            xlabel="job set" * (number > 1),
-            ylabel="makespan",
-        )
+        axes.set(title=f"layout {LAYOUTS[number]}", xticks=job_sets, xlabel="job set" * (number > 1), ylabel="makespan")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
     return figure
 

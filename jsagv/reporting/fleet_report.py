@@ -32,9 +32,7 @@ def fleet_plot(results: Sequence[Result]) -> Figure:
     left, right = figure.subplots(1, 2)
     left.plot(sizes, [result.makespan for result in results], marker="o", label="makespan")
     if all(result.bound is not None for result in results):
-        left.plot(
-            sizes, [result.bound for result in results], color="0.5", linestyle="--", label="lower bound"
-        )
+        left.plot(sizes, [result.bound for result in results], color="0.5", linestyle="--", label="lower bound")
     for metric, label in (("agv_utilisation", "AGVs, loaded"), ("machine_utilisation", "machines")):
         right.plot(sizes, [100 * result.metrics[metric] for result in results], marker="o", label=label)
     for axes, label, top in ((left, "time", None), (right, "mean utilisation (%)", 100)):
@@ -42,7 +40,5 @@ def fleet_plot(results: Sequence[Result]) -> Figure:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.grid(color="0.92")
         axes.legend(frameon=False)
-    figure.suptitle(
-        f"{shortened(results[0].instance.name, 50)}, solved by {shortened(results[0].method, 40)}"
-    )
+    figure.suptitle(f"{shortened(results[0].instance.name, 50)}, solved by {shortened(results[0].method, 40)}")
     return figure

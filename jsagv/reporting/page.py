@@ -14,7 +14,8 @@ from jsagv_env.files import write_text
 from .tables import Table
 
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff }
+body { max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
 h2 { margin-top: 2.5rem; font-size: 1.2rem }
 p { color: #555; max-width: 52rem }
 div { overflow-x: auto }
@@ -46,7 +47,8 @@ def write_report(folder: Path, title: str, introduction: str, parts: Sequence[Ta
             save_figure(part.figure, folder / f"{part.name}.png")
             data = base64.b64encode((folder / f"{part.name}.png").read_bytes()).decode()
             width = round(100 * part.figure.get_figwidth())
-            content = f'<img alt="{heading}" width="{width}" src="data:image/png;base64,{data}"><p>{html.escape(part.note)}</p>'
+            content = f'<img alt="{heading}" width="{width}" src="data:image/png;base64,{data}">'
+            content += f"<p>{html.escape(part.note)}</p>"
         sections.append(f"<h2>{heading}</h2>\n{content}\n")
     write_text(
         folder / "report.html",

@@ -18,16 +18,12 @@ from ..evaluation.study import Study
 _STAGES = 10
 
 
-def interval_plot(
-    estimates: Mapping[str, Estimate], points: Mapping[str, Sequence[float]], label: str
-) -> Figure:
+def interval_plot(estimates: Mapping[str, Estimate], points: Mapping[str, Sequence[float]], label: str) -> Figure:
     figure = new_figure(8, 1 + 0.27 * len(estimates))
     axes, rng = figure.subplots(), np.random.default_rng(0)
     for row, (name, (value, low, high)) in enumerate(estimates.items()):
         if name in points:
-            axes.scatter(
-                points[name], row + rng.uniform(-0.2, 0.2, len(points[name])), s=7, color="0.72", linewidths=0
-            )
+            axes.scatter(points[name], row + rng.uniform(-0.2, 0.2, len(points[name])), s=7, color="0.72", linewidths=0)
         axes.plot([low, high], [row, row], color="C0", linewidth=2)
         axes.plot(value, row, "o", color="C0")
     axes.axvline(0, color="0.4", linewidth=0.8)
@@ -49,18 +45,12 @@ def quality_time_plot(summaries: Mapping[str, Summary]) -> Figure:
     axes = figure.subplots()
     handles = []
     for number, name in enumerate(sorted(lines)):
-        style = (
-            {"color": "0.6", "linestyle": "none"} if name == "single pairs" else {"color": job_colour(number)}
-        )
+        style = {"color": "0.6", "linestyle": "none"} if name == "single pairs" else {"color": job_colour(number)}
         handles += axes.plot(*zip(*sorted(lines[name]), strict=True), marker="o", markersize=5, **style)
     axes.set(xscale="log", xlabel="mean seconds for a shop", ylabel="mean gap (%)")
-    axes.xaxis.set(
-        major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter()
-    )
+    axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
     axes.grid(color="0.92")
-    figure.legend(
-        handles, [shortened(name, 30) for name in sorted(lines)], loc="outside right upper", frameon=False
-    )
+    figure.legend(handles, [shortened(name, 30) for name in sorted(lines)], loc="outside right upper", frameon=False)
     return figure
 
 
@@ -87,9 +77,7 @@ def choice_shares(agent: Agent, study: Study) -> np.ndarray:
 def choices_plot(shares: np.ndarray, names: Sequence[str]) -> Figure:
     figure = new_figure(7, 1.2 + 0.2 * len(names))
     axes = figure.subplots()
-    image = axes.imshow(
-        100 * shares, cmap="Blues", vmin=0, aspect="auto", extent=(0, 100, len(names) - 0.5, -0.5)
-    )
+    image = axes.imshow(100 * shares, cmap="Blues", vmin=0, aspect="auto", extent=(0, 100, len(names) - 0.5, -0.5))
     axes.set_yticks(range(len(names)), names, fontsize=8)
     axes.set_xlabel("trips decided (%)")
     figure.colorbar(image, label="share of the steps (%)")

@@ -22,16 +22,16 @@ def summary_table(study: Study, summaries: dict[str, Summary] | None = None) -> 
     proven = list(statuses.values()).count("optimal")
     baseline = next((summary.baseline for summary in summaries.values()), "")
 
-    columns: dict[str, Callable[[Summary], Any]] = {
-        f"mean {objective}": lambda s: round(s.objective.value, 1)
-    }
+    columns: dict[str, Callable[[Summary], Any]] = {f"mean {objective}": lambda s: round(s.objective.value, 1)}
     note = f"Wins, ties and losses are against {baseline}. Intervals are 95% bootstrap intervals."
     if statuses:
         columns |= _with_interval("gap %", lambda s: s.gap)
         if 0 < proven < len(statuses):
             columns["to optimal"] = lambda s: _rounded(s.gap_to_optimal)
             columns["to best known"] = lambda s: _rounded(s.gap_to_best_known)
-        note = f"Of the references, {proven} are proven optimal and {len(statuses) - proven} are best known values. {note}"
+        note = (
+            f"Of the references, {proven} are proven optimal and {len(statuses) - proven} are best known values. {note}"
+        )
     else:
         columns |= _with_interval("change %", lambda s: s.change)
         note = f"The change in the mean is paired, on the same luck, against {baseline}. {note}"
@@ -48,9 +48,7 @@ def _rounded(value: float | None) -> float | None:
     return None if value is None else round(value, 2)
 
 
-def _with_interval(
-    heading: str, pick: Callable[[Summary], Estimate | None]
-) -> dict[str, Callable[[Summary], Any]]:
+def _with_interval(heading: str, pick: Callable[[Summary], Estimate | None]) -> dict[str, Callable[[Summary], Any]]:
     def cell(position: int) -> Callable[[Summary], float | None]:
         return lambda summary: _rounded((pick(summary) or (None,) * 3)[position])
 
@@ -66,9 +64,7 @@ def write_study_report(study: Study, folder: Path) -> None:
         rows = [(row.instance, row.method, row.error) for row in study.failures]
         parts.insert(1, Table("failures", "Failures", ("instance", "method", "error"), rows, prose=True))
     seeds = len({row.seed for row in study.rows if not row.error})
-    introduction = (
-        f"Objective: {conditions.objective}. Seeds: {seeds}. Every schedule has passed the checker."
-    )
+    introduction = f"Objective: {conditions.objective}. Seeds: {seeds}. Every schedule has passed the checker."
     if conditions.scenario is not None:
         introduction += " Scenario: " + ", ".join(
             f"{name} {value:g}" for name, value in vars(conditions.scenario).items()
@@ -80,23 +76,16 @@ def _plots(study: Study, summaries: dict[str, Summary]) -> Iterator[Plot]:
     gaps = {name: summary.gap for name, summary in summaries.items() if summary.gap}
     changes = {name: summary.change for name, summary in summaries.items() if summary.change}
     if gaps:
-        points = {
-            name: [row.gap for row in study.rows if row.method == name and row.gap is not None]
-            for name in gaps
-        }
+        points = {name: [row.gap for row in study.rows if row.method == name and row.gap is not None] for name in gaps}
         figure = plots.interval_plot(gaps, points, "gap to the reference (%)")
-        yield Plot(
-            "gaps", "Gaps by method", figure, "Grey: single runs. Blue: the mean and its 95% interval."
-        )
+        yield Plot("gaps", "Gaps by method", figure, "Grey: single runs. Blue: the mean and its 95% interval.")
         yield Plot("quality-time", "Quality against time", plots.quality_time_plot(summaries))
     elif changes:
         label = f"change in mean {study.conditions.objective} against {next(iter(summaries.values())).baseline} (%)"
         figure = plots.interval_plot(changes, {}, label.replace("_", " "))
         yield Plot("gaps", "Paired differences", figure, "Each with its 95% interval; to the left is better.")
 
-    agents = {
-        method.name.partition("@")[0]: method.agent for method in study.methods if method.name in summaries
-    }
+    agents = {method.name.partition("@")[0]: method.agent for method in study.methods if method.name in summaries}
     selectors = [(name, agent, agent.rules.names) for name, agent in agents.items() if agent and agent.rules]
     for number, (name, agent, pairs) in enumerate(selectors, 1):
         if agent.dynamic or study.conditions.scenario is None:
@@ -109,9 +98,7 @@ def _plots(study: Study, summaries: dict[str, Summary]) -> Iterator[Plot]:
             )
 
     if study.examples:
-        best = min(
-            study.examples, key=lambda r: objective_value(r.instance, r.schedule, study.conditions.objective)
-        )
+        best = min(study.examples, key=lambda r: objective_value(r.instance, r.schedule, study.conditions.objective))
         yield Plot(
             "gantt",
             f"The best schedule for the first shop, by {best.method}",
@@ -131,15 +118,9 @@ def _shops_table(study: Study, methods: list[str]) -> Table:
             ]
     rows = []
     for shop in study.shops:
-        means = [
-            round(sum(runs) / len(runs), 2) if (runs := values[shop, method]) else None for method in methods
-        ]
+        means = [round(sum(runs) / len(runs), 2) if (runs := values[shop, method]) else None for method in methods]
         rows.append([shop, *(references.get(shop, [None, None]) if references else []), *means])
     header = ["instance", *(["reference", "status"] if references else []), *methods]
     return Table(
-        "shops",
-        "The leading methods, shop by shop",
-        header,
-        rows,
-        "Means over the seeds; results.csv has every run.",
+        "shops", "The leading methods, shop by shop", header, rows, "Means over the seeds; results.csv has every run."
     )

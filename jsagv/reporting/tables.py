@@ -40,26 +40,20 @@ class Table:
         )  # fmt: skip
         header, *rows = self._texts()
         for number, heading in enumerate(header):
-            table.add_column(
-                Text(heading), justify="right" if number and not self.prose else "left", overflow="fold"
-            )
+            table.add_column(Text(heading), justify="right" if number and not self.prose else "left", overflow="fold")
         for row in rows:
             table.add_row(*map(Text, row))
         return table
 
     def markdown(self) -> str:
-        header, *rows = [
-            [re.sub(r"([\\`*_|<>\[\]$&~])", r"\\\1", cell) for cell in row] for row in self._texts()
-        ]
+        header, *rows = [[re.sub(r"([\\`*_|<>\[\]$&~])", r"\\\1", cell) for cell in row] for row in self._texts()]
         rule = ["---", *["---" if self.prose else "--:"] * (len(header) - 1)]
         return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
 
     def latex(self) -> str:
         """Needs the package booktabs."""
         escape = str.maketrans(_LATEX)
-        header, *rows = [
-            " & ".join(cell.translate(escape) for cell in row) + " \\\\" for row in self._texts()
-        ]
+        header, *rows = [" & ".join(cell.translate(escape) for cell in row) + " \\\\" for row in self._texts()]
         columns = "l" + ("p{6cm}" if self.prose else "r") * (len(self.header) - 1)
         return "\n".join(
             [
@@ -77,10 +71,7 @@ class Table:
         header, *rows = [[html.escape(cell) for cell in row] for row in self._texts()]
         head = "".join(f"<th>{cell}</th>" for cell in header)
         body = "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>\n" for row in rows)
-        kind, note = (
-            "prose" if self.prose else "figures",
-            f"<p>{html.escape(self.note)}</p>" if self.note else "",
-        )
+        kind, note = ("prose" if self.prose else "figures", f"<p>{html.escape(self.note)}</p>" if self.note else "")
         return f'<div class="{kind}"><table><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table></div>{note}'
 
     def save(self, folder: Path) -> None:
@@ -93,8 +84,7 @@ class Table:
         columns = []
         for heading, *cells in zip(self.header, *self.rows, strict=True):
             decimals = max(
-                (len(f"{c:.6f}".rstrip("0").partition(".")[2]) for c in cells if isinstance(c, float)),
-                default=0,
+                (len(f"{c:.6f}".rstrip("0").partition(".")[2]) for c in cells if isinstance(c, float)), default=0
             )
             numbers = [f"{cell:z.{decimals}f}" if isinstance(cell, int | float) else cell for cell in cells]
             columns.append([heading, *(cell or "" for cell in numbers)])

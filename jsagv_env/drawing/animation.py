@@ -26,9 +26,7 @@ def save_animation(shop: Instance, schedule: Schedule, path: PathLike, frames: i
     frames = frames or int(np.clip(10 * len(schedule.trips) / shop.agvs, 100, 400))
     first, *rest = _Scene(shop, schedule).pictures(np.linspace(0, schedule.makespan, frames))
     with replacing(path) as draft:
-        first.save(
-            draft, "GIF", save_all=True, append_images=rest, duration=[100] * len(rest) + [2000], loop=0
-        )
+        first.save(draft, "GIF", save_all=True, append_images=rest, duration=[100] * len(rest) + [2000], loop=0)
 
 
 class _Scene:
@@ -39,37 +37,27 @@ class _Scene:
         self.figure: Any = new_figure(8, 1.0 + 6.3 * (height + 0.26), dpi=90)
         axes = self.axes = self.figure.subplots()
         axes.set(
-            xlim=(-0.12, max(point[0] for point in points.values()) + 0.12),
-            ylim=(-0.15, height + 0.11),
-            aspect="equal",
+            xlim=(-0.12, max(point[0] for point in points.values()) + 0.12), ylim=(-0.15, height + 0.11), aspect="equal"
         )
         axes.axis("off")
         links = self.floor.links or {(trip.origin, trip.destination) for trip in schedule.trips}
         for origin, destination in links:
             start, end = points[origin], points[destination]
-            axes.plot(
-                *np.transpose([start, end]), color="0.8", linewidth=2.5 if self.floor.links else 0.7, zorder=1
-            )
+            axes.plot(*np.transpose([start, end]), color="0.8", linewidth=2.5 if self.floor.links else 0.7, zorder=1)
             if self.floor.links and (destination, origin) not in links:
                 arrow = {"arrowstyle": "-|>", "color": "0.6", "shrinkA": 0, "shrinkB": 0}
                 axes.annotate("", 0.4 * start + 0.6 * end, (start + end) / 2, arrowprops=arrow, zorder=1)
-        self.places = np.array([points[name] for name in self.floor.stations])
+        xs, ys = np.transpose([points[name] for name in self.floor.stations])
         for name in self.floor.stations:
-            axes.annotate(
-                shortened(name, 16), points[name], (0, 15), textcoords="offset points", ha="center", size=9
-            )
-        self.stations = axes.scatter(
-            *self.places.T, s=520, marker="s", linewidths=1.2, zorder=2, animated=True
-        )
+            axes.annotate(shortened(name, 16), points[name], (0, 15), textcoords="offset points", ha="center", size=9)
+        self.stations = axes.scatter(xs, ys, s=520, marker="s", linewidths=1.2, zorder=2, animated=True)
         self.queues = axes.scatter([], [], s=42, marker="o", linewidths=0, zorder=3, animated=True)
         self.agvs = axes.scatter([], [], s=210, marker="o", linewidths=1.6, zorder=4, animated=True)
         centred: dict[str, Any] = {"ha": "center", "va": "center_baseline", "size": 8, "animated": True}
         self.numbers = [axes.text(0, 0, str(agv), **centred) for agv in range(shop.agvs)]
         self.clock = self.figure.suptitle(shortened(shop.name, 40), animated=True)
-        key = "Squares: stations, coloured by the job in work.  Dots: waiting or finished jobs.  Rings: AGVs, coloured when loaded."
-        self.figure.supxlabel(
-            key + ("  Red edge: down." if schedule.breakdowns else ""), size=7.5, color="0.3"
-        )
+        key = "Squares: stations.  Rings: AGVs.  Both take the colour of their job.  Dots: waiting or finished jobs."
+        self.figure.supxlabel(key + ("  Red edge: down." if schedule.breakdowns else ""), size=7.5, color="0.3")
 
     def pictures(self, times: np.ndarray) -> Iterator[Image.Image]:
         canvas = self.figure.canvas
@@ -78,15 +66,11 @@ class _Scene:
             background = canvas.copy_from_bbox(self.figure.bbox)
             for time in times.tolist():
                 down = {
-                    b.machine if b.agv is None else b.agv
-                    for b in self.schedule.breakdowns
-                    if b.start <= time < b.end
+                    b.machine if b.agv is None else b.agv for b in self.schedule.breakdowns if b.start <= time < b.end
                 }
                 self._show_stations(time, down)
                 self._show_agvs(time, down)
-                self.clock.set_text(
-                    f"{shortened(self.shop.name, 40)}: time {time:.4g} of {self.schedule.makespan:g}"
-                )
+                self.clock.set_text(f"{shortened(self.shop.name, 40)}: time {time:.4g} of {self.schedule.makespan:g}")
                 canvas.restore_region(background)
                 for artist in (self.stations, self.queues, self.agvs, *self.numbers, self.clock):
                     self.figure.draw_artist(artist)
@@ -97,9 +81,7 @@ class _Scene:
         shop, schedule = self.shop, self.schedule
         unknown = {arrival.job for arrival in schedule.arrivals if arrival.time > time}
         place = {
-            job: shop.source
-            for job in range(len(shop.jobs))
-            if shop.jobs[job].release <= time and job not in unknown
+            job: shop.source for job in range(len(shop.jobs)) if shop.jobs[job].release <= time and job not in unknown
         }
         for trip in sorted(schedule.trips, key=lambda trip: trip.index):
             if trip.pickup <= time:
@@ -116,41 +98,29 @@ class _Scene:
             for rank in range(len(jobs))
         ]
         self.queues.set(
-            offsets=np.reshape(spots, (-1, 2)),
-            facecolors=[job_colour(j) for jobs in waiting.values() for j in jobs],
+            offsets=np.reshape(spots, (-1, 2)), facecolors=[job_colour(j) for jobs in waiting.values() for j in jobs]
         )
         self.stations.set(
-            facecolors=[
-                job_colour(in_work[name]) if name in in_work else _WHITE for name in self.floor.stations
-            ],
+            facecolors=[job_colour(in_work[name]) if name in in_work else _WHITE for name in self.floor.stations],
             edgecolors=[_RED if name in down else _DARK for name in self.floor.stations],
         )
 
     def _show_agvs(self, time: float, down: set[Any]) -> None:
         shop, floor = self.shop, self.floor
         spots, colours = [floor.points[shop.source]] * shop.agvs, [_WHITE] * shop.agvs
-        for run, origin, destination in {
-            run[0].agv: run for run in self.runs if run[0].depart <= time
-        }.values():
+        for run, origin, destination in {run[0].agv: run for run in self.runs if run[0].depart <= time}.values():
             start, factor = run.depart, run.empty_factor
             if isinstance(run, Trip) and run.pickup <= time:
-                start, factor, origin, destination = (
-                    run.pickup,
-                    run.loaded_factor,
-                    run.origin,
-                    run.destination,
-                )
+                start, factor, origin, destination = (run.pickup, run.loaded_factor, run.origin, run.destination)
                 colours[run.agv] = job_colour(run.job) if time < run.arrive else _WHITE
             stops = [b for b in self.schedule.breakdowns if b.agv == run.agv]
             driven = time - start - sum(max(0.0, min(time, b.end) - max(start, b.start)) for b in stops)
             needed = shop.distance(origin, destination) / shop.speed * factor
             spots[run.agv] = floor.along(origin, destination, min(1.0, driven / needed) if needed else 1.0)
         # A small offset each keeps AGVs at one spot apart.
-        spots = [spot + [0.012 * (agv % 4 - min(shop.agvs - 1, 3) / 2), 0] for agv, spot in enumerate(spots)]
+        spots = [spot + np.array([0.012 * (agv % 4 - min(shop.agvs - 1, 3) / 2), 0]) for agv, spot in enumerate(spots)]
         self.agvs.set(
-            offsets=spots,
-            facecolors=colours,
-            edgecolors=[_RED if agv in down else _DARK for agv in range(shop.agvs)],
+            offsets=spots, facecolors=colours, edgecolors=[_RED if agv in down else _DARK for agv in range(shop.agvs)]
         )
         for number, spot, colour in zip(self.numbers, spots, colours, strict=True):
             number.set(position=spot, color=ink_on(colour))

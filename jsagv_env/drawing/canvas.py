@@ -20,13 +20,7 @@ from ..files import PathLike, replacing
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _CHINESE_FONTS = (
     *("Noto Sans CJK SC", "Noto Sans SC", "Source Han Sans SC", "Microsoft YaHei", "PingFang SC", "SimHei"),
-    *(
-        "Noto Sans CJK JP",
-        "WenQuanYi Micro Hei",
-        "WenQuanYi Zen Hei",
-        "Hiragino Sans GB",
-        "Droid Sans Fallback",
-    ),
+    *("Noto Sans CJK JP", "WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "Hiragino Sans GB", "Droid Sans Fallback"),
 )
 
 
@@ -39,11 +33,7 @@ def new_figure(width: float, height: float, dpi: int = 130) -> Figure:
 def job_colour(job: int) -> Any:
     """Twenty colours, the ten strong ones first. Grey is kept for empty runs."""
     strong, light = 2 * job % 20, job // 10 % 2
-    return (
-        matplotlib.colormaps["tab20b"](2 * light)
-        if strong == 14
-        else matplotlib.colormaps["tab20"](strong + light)
-    )
+    return matplotlib.colormaps["tab20b"](2 * light) if strong == 14 else matplotlib.colormaps["tab20"](strong + light)
 
 
 def ink_on(colour: Any) -> str:
@@ -71,10 +61,7 @@ def literal_text(figure: Figure) -> Iterator[None]:
     for text in texts:
         text.set_parse_math(False)
         text.set_fontfamily(families)
-    with (
-        warnings.catch_warnings(),
-        matplotlib.rc_context({"text.parse_math": False, "font.family": families}),
-    ):
+    with warnings.catch_warnings(), matplotlib.rc_context({"text.parse_math": False, "font.family": families}):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
@@ -92,7 +79,5 @@ def _chinese_font() -> tuple[str, ...]:
         for name in _CHINESE_FONTS:
             if name in installed:
                 return (name,)
-    logging.getLogger("jsagv").warning(
-        "Chinese names show as boxes until a font such as Noto Sans CJK is installed."
-    )
+    logging.getLogger("jsagv").warning("Chinese names show as boxes until a font such as Noto Sans CJK is installed.")
     return ()

@@ -59,7 +59,5 @@ def _place(distances: np.ndarray) -> np.ndarray:
     points = np.column_stack([np.cos(angles), np.sin(angles)])
     for _ in range(200):
         offsets = points[:, None] - points
-        points = (offsets * (wanted / np.maximum(np.linalg.norm(offsets, axis=2), 1e-9))[..., None]).mean(
-            axis=1
-        )
+        points = (offsets * (wanted / np.maximum(np.linalg.norm(offsets, axis=2), 1e-9))[..., None]).mean(axis=1)
     return points @ np.linalg.svd(points, full_matrices=False)[2].T

@@ -61,8 +61,7 @@ def gantt_pixels(shop: Instance, schedule: Schedule) -> np.ndarray:
 def _draw_bars(axes: Axes, chosen: list[Bar], kind: str) -> None:
     half = _HEIGHTS[kind] / 2
     corners = [
-        [(b.start, b.row - half), (b.end, b.row - half), (b.end, b.row + half), (b.start, b.row + half)]
-        for b in chosen
+        [(b.start, b.row - half), (b.end, b.row - half), (b.end, b.row + half), (b.start, b.row + half)] for b in chosen
     ]
     coloured = {
         "facecolor": [job_colour(bar.job) for bar in chosen],
@@ -86,12 +85,7 @@ def _label_bars(axes: Axes, shop: Instance, found: list[Bar], points_per_time: f
                     "color": ink_on(job_colour(bar.job)),
                 }
                 axes.text(
-                    (bar.start + bar.end) / 2,
-                    bar.row,
-                    name,
-                    size=_LABEL_POINTS,
-                    rotation=0 if along else 90,
-                    **style,
+                    (bar.start + bar.end) / 2, bar.row, name, size=_LABEL_POINTS, rotation=0 if along else 90, **style
                 )
 
 

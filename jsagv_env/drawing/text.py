@@ -23,10 +23,7 @@ def gantt_text(shop: Instance, schedule: Schedule, width: int = 72) -> str:
     return "\n".join(
         [
             f"{shop.name}: makespan {schedule.makespan:g}",
-            *(
-                f"{set_cell_size(name, margin)} |{''.join(row)}|"
-                for name, row in zip(names, rows, strict=True)
-            ),
+            *(f"{set_cell_size(name, margin)} |{''.join(row)}|" for name, row in zip(names, rows, strict=True)),
             f"{' ' * margin} 0{span:>{width + 1}g}",
             f"{key}{' ...' if len(shop.jobs) > 12 else ''}  .=empty run{'  #=down' if schedule.breakdowns else ''}",
         ]

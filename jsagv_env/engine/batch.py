@@ -47,13 +47,12 @@ class Batch:
     ) -> None:
         self.rules, self.scenario, self.dense = rules, scenario, dense
         self.parallel = parallel and lanes >= _PARALLEL_FROM
-        self.layout = ObservationLayout(
-            len(rules) if rules else max_jobs * max_agvs, dynamic=scenario is not None
-        )
+        self.layout = ObservationLayout(len(rules) if rules else max_jobs * max_agvs, dynamic=scenario is not None)
         self.instances: dict[int, Instance] = {}
         slots = len(instances) or lanes
         self.units = np.zeros(slots, tables.UNITS)
         self._counts = lanes, slots
+        self._log_room: int = 0
         self._sizes = {"jobs": max_jobs, "agvs": max_agvs, "stations": 0, "visits": 0, "log": 0, "outages": 0}
         for instance in instances:
             self._grow(self._needs(instance))
@@ -68,7 +67,7 @@ class Batch:
     ) -> "Batch":
         """One lane for each instance, where the same object may come many times; or ``lanes`` on one instance."""
         distinct = {id(instance): instance for instance in instances}
-        sizes = {
+        sizes: dict[str, Any] = {
             "max_jobs": max(len(instance.jobs) for instance in distinct.values()),
             "max_agvs": max(instance.agvs for instance in distinct.values()),
         }
@@ -93,9 +92,7 @@ class Batch:
         observation = np.empty(self.layout.size, np.float32)
         if self.futures is not None:
             self._keep_log_room()
-        reward, done = _call(
-            self._step, self.tables, self.futures, int(lane), int(command), self.dense, observation
-        )
+        reward, done = _call(self._step, self.tables, self.futures, int(lane), int(command), self.dense, observation)
         return observation, reward, done
 
     def step(self, commands: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -105,14 +102,7 @@ class Batch:
         if self.futures is not None:
             self._keep_log_room()
         step_all = _step_all(self._step, self.parallel and _may_use_threads())
-        _call(
-            step_all,
-            self.tables,
-            self.futures,
-            np.ascontiguousarray(commands, np.int64),
-            self.dense,
-            *results,
-        )
+        _call(step_all, self.tables, self.futures, np.ascontiguousarray(commands, np.int64), self.dense, *results)
         return results
 
     def reset(self, count: int | None = None) -> np.ndarray:
@@ -150,7 +140,7 @@ class Batch:
         return float(pack(self.instance(lane)).grid.times(self.tables.lanes["scale"][lane]))
 
     def _keep_log_room(self) -> None:
-        # Abandoned runs lengthen the log. A step adds at most one entry, so the fullest lane need only be looked at now and then.
+        # Abandoned runs lengthen the log. A step adds at most one entry, so a look now and then is enough.
         if self._log_room <= 0:
             fullest = int(self.tables.lanes["logged"].max())
             if fullest == self._sizes["log"]:
@@ -212,7 +202,6 @@ class Batch:
 
     def _link(self) -> None:
         """Set up all that holds only within this process."""
-        self._log_room = 0
         self._step: Any = stepping.step_direct
         if self.rules is not None:
             self._step = stepping.step_dynamic if self.scenario else stepping.step_pairs

@@ -96,9 +96,7 @@ def action_fields(e: Episode, s: Survey, job_number: int, agv_number: int) -> Ac
             rival = other.station == job.station
             arrive = max(other.ready, clock) + other.loaded
             rival_arrive = min(rival_arrive, arrive if rival else np.inf)
-            rival_end = max(
-                rival_end, max(arrive, move.end) + other.duration + other.tail if rival else clock
-            )
+            rival_end = max(rival_end, max(arrive, move.end) + other.duration + other.tail if rival else clock)
 
     # Whether another AGV would be sooner, and what is left for the one that is free next.
     other_pickup, other_free, other_waste = move.pickup + far, np.inf, 0.0

@@ -113,9 +113,7 @@ def draw_future(e: Episode, f: Futures, bound: float) -> None:
         for number in range(count):
             outage = f.outages[resource, number]
             outage.start = time - step / rate * math.log(_uniform(seed, _OUTAGE, item, 2 * number))
-            outage.end = time = outage.start - repair * math.log(
-                _uniform(seed, _OUTAGE, item, 2 * number + 1)
-            )
+            outage.end = time = outage.start - repair * math.log(_uniform(seed, _OUTAGE, item, 2 * number + 1))
         for number in range(count, f.outages.shape[1]):
             f.outages[resource, number].start = f.outages[resource, number].end = np.inf
 

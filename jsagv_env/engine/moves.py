@@ -53,9 +53,7 @@ def time_move(job: Record, agv: Record, stations: np.ndarray, travel: np.ndarray
 
 
 @inline
-def describe_move(
-    job_number: int, agv_number: int, job: Record, times: Record, now: float, tick: float
-) -> Move:
+def describe_move(job_number: int, agv_number: int, job: Record, times: Record, now: float, tick: float) -> Move:
     """Inlined, so only the fields that the caller reads are ever computed."""
     return Move(
         job=np.int64(job_number),  # type: ignore[arg-type]

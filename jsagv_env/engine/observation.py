@@ -34,10 +34,7 @@ def consult_rules(t: Tables, e: Episode) -> None:
         twin = rule
         for earlier in range(rule):
             position = 0
-            while (
-                position < e.lane.live
-                and assigned[index(position)].agv == e.assigned[earlier, index(position)].agv
-            ):
+            while position < e.lane.live and assigned[index(position)].agv == e.assigned[earlier, index(position)].agv:
                 position += 1
             if position == e.lane.live:
                 twin = earlier

@@ -48,9 +48,7 @@ def _pack(instance: Instance) -> Packed:
         loaded, work = times[leg.origin][leg.destination], sum([ticks.pop() for _ in leg.durations])
         work_left += work
         trips_left += 1
-        rows.append(
-            (loaded, work, tail, work_left, job, leg.origin, leg.destination, bool(leg.durations), trips_left)
-        )
+        rows.append((loaded, work, tail, work_left, job, leg.origin, leg.destination, bool(leg.durations), trips_left))
         tail += loaded + work
     visits = np.array(rows[::-1], VISIT)
 

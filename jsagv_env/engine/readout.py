@@ -18,17 +18,13 @@ def read_schedule(shop: Instance, t: Tables, futures: Futures | None, lane: int)
     past = log["end"] <= now
     abandoned = futures.progress["abandoned"][lane, : len(log)] == 1
     empty_runs = tuple(
-        EmptyRun(
-            agv, shop.stations[shop.legs[visit].origin], times(depart), times(arrive), luck.factors[visit][0]
-        )
+        EmptyRun(agv, shop.stations[shop.legs[visit].origin], times(depart), times(arrive), luck.factors[visit][0])
         for visit, agv, depart, arrive in log[past & abandoned][["visit", "agv", "depart", "arrive"]].tolist()
     )
     known = futures.jobs["known_at"][lane, : len(shop.jobs)].tolist()
     arrivals = tuple(Arrival(job, times(time)) for job, time in enumerate(known) if 0 < time <= now)
     breakdowns = luck.breakdowns(min(now, log["end"].max(initial=0.0)), now)
-    return Schedule(
-        shop.name, *_timeline(shop, log[past & ~abandoned], luck), empty_runs, breakdowns, arrivals
-    )
+    return Schedule(shop.name, *_timeline(shop, log[past & ~abandoned], luck), empty_runs, breakdowns, arrivals)
 
 
 def _timeline(
@@ -46,20 +42,13 @@ def _timeline(
             finished = end
             if len(durations) > 1:
                 start, finished = luck.on_machine(station, start, float(grid.ticks(duration)) * work)
-                start, finished = (
-                    min(start, end),
-                    end if index == first + len(durations) - 1 else min(finished, end),
-                )
-            operations.append(
-                ScheduledOperation(job, index, names[station], times(start), times(finished), work)
-            )
+                start, finished = (min(start, end), end if index == first + len(durations) - 1 else min(finished, end))
+            operations.append(ScheduledOperation(job, index, names[station], times(start), times(finished), work))
             start = finished
     return times(float(log["end"].max(initial=0.0))), tuple(operations), tuple(trips)
 
 
-def outcomes(
-    t: Tables, futures: Futures | None, lanes: np.ndarray, batch_units: np.ndarray
-) -> dict[str, np.ndarray]:
+def outcomes(t: Tables, futures: Futures | None, lanes: np.ndarray, batch_units: np.ndarray) -> dict[str, np.ndarray]:
     """The figures of finished episodes, from the lanes' totals; ``measures`` defines them."""
     lane = t.lanes[lanes]
     agvs, units = t.shops["agvs"][lane["slot"]], batch_units[lane["slot"]]

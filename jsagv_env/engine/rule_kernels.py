@@ -35,9 +35,7 @@ def _call(context: Any, address: Any, arguments: Any) -> Any:
 
 @intrinsic
 def _address(context: Any, record: Any) -> Any:
-    return types.uintp(record), lambda context, builder, _, values: builder.ptrtoint(
-        values[0], ir.IntType(64)
-    )
+    return types.uintp(record), lambda context, builder, _, values: builder.ptrtoint(values[0], ir.IntType(64))
 
 
 @inline
@@ -65,14 +63,8 @@ def compile_rule(key: Key, picks_job: bool, built_in: bool) -> Any:
              assigned_: Any, width: int) -> int:  # fmt: skip
         shop, lane = numba.carray(shop_, 1, SHOP)[0], numba.carray(lane_, 1, LANE)[0]
         jobs, agvs = numba.carray(jobs_, shop.jobs, JOB), numba.carray(agvs_, shop.agvs, AGV)
-        live, assigned = (
-            numba.carray(live_, lane.live, np.int32),
-            numba.carray(assigned_, lane.live, ASSIGNMENT),
-        )
-        stations, travel = (
-            numba.carray(stations_, width, STATION),
-            numba.carray(travel_, (width, width), np.float64),
-        )
+        live, assigned = (numba.carray(live_, lane.live, np.int32), numba.carray(assigned_, lane.live, ASSIGNMENT))
+        stations, travel = (numba.carray(stations_, width, STATION), numba.carray(travel_, (width, width), np.float64))
         now, tick = lane.clock, 1.0 if built_in else shop.tick
 
         def rank(job: Any, agv: Any, times: Any) -> Any:

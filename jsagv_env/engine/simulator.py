@@ -41,9 +41,7 @@ def _admit_arrivals(e: Episode, f: Futures) -> float:
 
 
 @inline
-def append(
-    e: Episode, f: Futures, job: int, agv: int, depart_after: float, start_after: float, abandoned: int
-) -> None:
+def append(e: Episode, f: Futures, job: int, agv: int, depart_after: float, start_after: float, abandoned: int) -> None:
     """Put a move at the end of its queues, and work out its true times."""
     number = e.lane.logged
     entry, progress = e.log[index(number)], f.progress[index(number)]

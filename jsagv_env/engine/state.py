@@ -17,12 +17,8 @@ _EXPECTED_EMPTY = 0.4
 def clear(e: Episode) -> None:
     """An empty shop, with no job known yet."""
     lane = e.lane
-    lane.live = lane.logged = lane.steps = lane.steps_left = lane.known = lane.machines = lane.done = (
-        lane.illegal
-    ) = 0
-    lane.clock = lane.makespan = lane.empty_travel = lane.loaded_total = lane.loaded_left = (
-        lane.work_total
-    ) = 0.0
+    lane.live = lane.logged = lane.steps = lane.steps_left = lane.known = lane.machines = lane.done = lane.illegal = 0
+    lane.clock = lane.makespan = lane.empty_travel = lane.loaded_total = lane.loaded_left = lane.work_total = 0.0
     for number in range(e.shop.agvs):
         agv = e.agvs[number]
         agv.free, agv.at, agv.down = 0.0, e.shop.source, 0
@@ -132,9 +128,7 @@ def take_stock(e: Episode) -> None:
     for number in range(e.shop.stations):
         station = e.stations[index(number)]
         if station.visits_left:
-            machine_bound = max(
-                machine_bound, max(station.free, clock) + station.work_left + station.least_tail
-            )
+            machine_bound = max(machine_bound, max(station.free, clock) + station.work_left + station.least_tail)
     for number in range(e.shop.agvs):
         fleet_time += e.agvs[index(number)].free
     lane.job_bound, lane.machine_bound, lane.fleet_bound = job_bound, machine_bound, fleet_time / e.shop.agvs
@@ -154,11 +148,7 @@ def cost(e: Episode, objective: int) -> float:
     for number in range(e.shop.jobs):
         job = e.jobs[index(number)]
         if job.known:
-            end = (
-                max(job.ready, lane.clock) + job.loaded + job.duration + job.tail
-                if job.trips_left
-                else job.ready
-            )
+            end = max(job.ready, lane.clock) + job.loaded + job.duration + job.tail if job.trips_left else job.ready
             total += job.weight * max(0.0, end - job.due) if objective == TARDINESS else end - job.release
     return total
 

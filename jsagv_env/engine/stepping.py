@@ -34,9 +34,7 @@ def _conclude(e: Episode, command: int, dense: bool) -> float:
 
 
 @kernel
-def step_pairs(
-    t: Tables, f: None, lane: int, command: int, dense: bool, out: np.ndarray
-) -> tuple[float, bool]:
+def step_pairs(t: Tables, f: None, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
     e = episode_of(t, lane)
     if command >= 0:
         commit(e, e.choices[command].job, e.choices[command].agv)
@@ -49,9 +47,7 @@ def step_pairs(
 
 
 @kernel
-def step_direct(
-    t: Tables, f: None, lane: int, command: int, dense: bool, out: np.ndarray
-) -> tuple[float, bool]:
+def step_direct(t: Tables, f: None, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
     e = episode_of(t, lane)
     if command >= 0:
         # An illegal action falls to the next unfinished job, and to its AGV number modulo the fleet.
@@ -70,9 +66,7 @@ def step_direct(
 
 
 @kernel
-def step_dynamic(
-    t: Tables, f: Futures, lane: int, command: int, dense: bool, out: np.ndarray
-) -> tuple[float, bool]:
+def step_dynamic(t: Tables, f: Futures, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
     e, future = episode_of(t, lane), future_of(f, lane)
     if command >= 0:
         append(e, future, e.choices[command].job, e.choices[command].agv, future.fate.now, 0.0, 0)

@@ -53,9 +53,7 @@ class Tables(NamedTuple):
     agvs: np.ndarray
     stations: np.ndarray
     log: np.ndarray  # the moves, in the order in which they were decided
-    assigned: (
-        np.ndarray
-    )  # by block: the AGV that each AGV rule gives each live job, and the times that follow
+    assigned: np.ndarray  # by block: the AGV that each AGV rule gives each live job, and the times that follow
     choices: np.ndarray  # what each pair would do now
     sequencing_rules: np.ndarray  # addresses of compiled rules
     agv_rules: np.ndarray
@@ -98,6 +96,6 @@ def episode_of(t: Tables, lane: int) -> Episode:
 
 
 @inline
-def index(number: int) -> Any:
+def index(number: Any) -> Any:
     """An index that is known not to be negative, which spares numba its wrap-around code."""
     return np.uint32(number)

@@ -125,7 +125,5 @@ class JobShopAGVDynamicEnv(_ShopEnv):
         **options: Any,
     ) -> None:
         super().__init__(
-            Core(
-                1, instance, get_rules(rules), scenario=get_scenario(scenario), objective=objective, **options
-            )
+            Core(1, instance, get_rules(rules), scenario=get_scenario(scenario), objective=objective, **options)
         )

@@ -75,10 +75,7 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         self._ended = ended = np.flatnonzero(done)
         info: dict[str, Any] = {}
         if batch.rules is None:
-            info |= {
-                "illegal_action": batch.tables.lanes["illegal"] != 0,
-                "_illegal_action": commands != RESET,
-            }
+            info |= {"illegal_action": batch.tables.lanes["illegal"] != 0, "_illegal_action": commands != RESET}
         if len(ended):
             outcome = {}
             for name, values in batch.outcomes(ended).items():
@@ -116,12 +113,7 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
             last[lane] = observations[lane].copy()
             observations[lane] = self.core.batch.step_lane(lane, RESET)[0]
         self._ended = self._ended[:0]
-        return {
-            "final_obs": last,
-            "_final_obs": done.copy(),
-            "final_info": outcome,
-            "_final_info": done.copy(),
-        }
+        return {"final_obs": last, "_final_obs": done.copy(), "final_info": outcome, "_final_info": done.copy()}
 
     def _checked(self, actions: Any) -> np.ndarray:
         if not self._rngs or (len(self._ended) and self.autoreset_mode == AutoresetMode.DISABLED):
@@ -143,7 +135,5 @@ def direct_vector_env(num_envs: int = 1, **options: Any) -> JobShopAGVVectorEnv:
     return JobShopAGVVectorEnv(num_envs, rules=None, **options)
 
 
-def dynamic_vector_env(
-    num_envs: int = 1, scenario: Scenario | str = "mixed", **options: Any
-) -> JobShopAGVVectorEnv:
+def dynamic_vector_env(num_envs: int = 1, scenario: Scenario | str = "mixed", **options: Any) -> JobShopAGVVectorEnv:
     return JobShopAGVVectorEnv(num_envs, scenario=get_scenario(scenario), **options)

@@ -24,27 +24,21 @@ def read_shop(
 ) -> Instance:
     place = origin.name if isinstance(origin, Instance) else origin
     with about(place):
-        content = (
-            origin if isinstance(origin, Instance) else read_jobs(origin, options, with_floor=layout is None)
-        )
+        content = origin if isinstance(origin, Instance) else read_jobs(origin, options, with_floor=layout is None)
     if isinstance(content, Instance):
         if layout in (None, "none"):
             with about(place):
                 return _adjusted(content, layout == "none", options, changes)
         machines = [name for name in content.stations if name not in (content.source, content.sink)]
         routing, floor = Routing(list(content.jobs), machines), None
-        changes = {
-            name: getattr(content, name) for name in ("name", "agvs", "speed", "return_trip")
-        } | changes
+        changes = {name: getattr(content, name) for name in ("name", "agvs", "speed", "return_trip")} | changes
     else:
         (routing, floor), changes = content, {"name": Path(place).stem} | changes
 
     if layout == "none":
         machines = routing.numbered or list(routing.first_use)
         depot = DEPOT if fold(DEPOT) not in map(fold, machines) else "Load and unload"
-        labels = list(
-            dict.fromkeys([options.source or depot, *machines, options.sink or options.source or depot])
-        )
+        labels = list(dict.fromkeys([options.source or depot, *machines, options.sink or options.source or depot]))
         floor = FloorPlan(
             labels, np.zeros((len(labels), len(labels))), source=labels[0], sink=options.sink or labels[0]
         )
@@ -63,7 +57,7 @@ def read_shop(
 def _adjusted(shop: Instance, no_travel: bool, options: ReadOptions, changes: dict[str, Any]) -> Instance:
     ends = {
         role: _station(role, name, list(shop.stations))
-        for role, name in zip(("source", "sink"), options, strict=False)
+        for role, name in (("source", options.source), ("sink", options.sink))
         if name
     }
     floor = {"distances": np.zeros_like(shop.distances), "positions": None} if no_travel else {}
@@ -82,22 +76,14 @@ def _join(routing: Routing, floor: FloorPlan, options: ReadOptions, changes: dic
             raise InputError(f"{where}the floor lacks a machine: {unknown('machine', machine, labels)}")
     machines = {spelling[fold(machine)] for machine in used}
     idle = {fold(machine) for machine in routing.numbered or ()}
-    source, sink = _ends(
-        floor, [name for name in labels if name not in machines and fold(name) not in idle], options
-    )
+    source, sink = _ends(floor, [name for name in labels if name not in machines and fold(name) not in idle], options)
     if floor.tracks is not None:
         labels = list(dict.fromkeys([source, *(name for name in labels if name in machines), sink]))
     jobs = [
-        job._replace(
-            operations=[Operation(spelling[fold(machine)], duration) for machine, duration in job.operations]
-        )
+        job._replace(operations=[Operation(spelling[fold(machine)], duration) for machine, duration in job.operations])
         for job in routing.jobs
     ]
-    layout: dict[str, Any] = {
-        "distances": floor.distances,
-        "tracks": floor.tracks,
-        "positions": floor.positions,
-    }
+    layout: dict[str, Any] = {"distances": floor.distances, "tracks": floor.tracks, "positions": floor.positions}
     return Instance(stations=labels, source=source, sink=sink, jobs=jobs, **layout, **changes)
 
 
@@ -115,7 +101,8 @@ def _labelled(floor: FloorPlan, machines: list[str], options: ReadOptions) -> Fl
     assert floor.distances is not None
     if len(floor.distances) != len(machines) + 1:
         raise InputError(
-            f"the chart has no labels and {len(floor.distances)} rows, but the depot and {len(machines)} machines need {len(machines) + 1}"
+            f"the chart has no labels and {len(floor.distances)} rows, "
+            f"but the depot and {len(machines)} machines need {len(machines) + 1}"
         )
     depot = options.source or options.sink or DEPOT
     return FloorPlan([*machines, depot] if options.depot == "last" else [depot, *machines], floor.distances)
@@ -136,9 +123,7 @@ def _ends(floor: FloorPlan, unused: list[str], options: ReadOptions) -> tuple[st
     if source and sink:
         return source, sink
     if not unused:
-        raise InputError(
-            "every station of the floor is a machine; it also needs a source and a sink, which may be one"
-        )
+        raise InputError("every station of the floor is a machine; it also needs a source and a sink, which may be one")
     ask = f"name them with --source and --sink; the candidates are {', '.join(unused[:30])}"
     if floor.tracks is not None and len(unused) > 1:
         raise InputError(f"a track list does not show the source and the sink, so {ask}")

@@ -19,11 +19,7 @@ def numeric_rows(text: str) -> Table:
     rows: list[tuple[int, list[str]]] = []
     count = 0
     for number, line in enumerate(io.StringIO(text), 1):
-        cells = (
-            line.partition("#")[0].replace(";", " ").split(maxsplit=4 * limits.OPERATIONS)
-            if len(line) > 1
-            else []
-        )
+        cells = line.partition("#")[0].replace(";", " ").split(maxsplit=4 * limits.OPERATIONS) if len(line) > 1 else []
         if len(cells) == 1 and "," in cells[0]:
             cells = cells[0].strip(",").split(",", 4 * limits.OPERATIONS)
         if not cells or not any(cells):
@@ -33,12 +29,8 @@ def numeric_rows(text: str) -> Table:
             raise limits.too_much_data()
         if all(map(is_number, cells)) or (rows and is_number(cells[0])):
             rows.append((number, cells))
-        elif rows and not re.fullmatch(
-            r"(times|machines|[+=-]+|eof|end.*):?", line.strip(" \t\n,;"), re.IGNORECASE
-        ):
-            raise InputError(
-                f"row {number}: expected numbers, not {shown(line.strip())}; a file holds one instance"
-            )
+        elif rows and not re.fullmatch(r"(times|machines|[+=-]+|eof|end.*):?", line.strip(" \t\n,;"), re.IGNORECASE):
+            raise InputError(f"row {number}: expected numbers, not {shown(line.strip())}; a file holds one instance")
     return Table(rows, " ")
 
 
@@ -47,15 +39,12 @@ def read_classic(table: Table, flexible: bool) -> Routing:
     if len(top.cells) < 2:
         raise table.error(top, "the first row must give the numbers of jobs and of machines")
     jobs, machines = (
-        _count(table, top, top.cells[n], f"the number of {what}")
-        for n, what in enumerate(("jobs", "machines"))
+        _count(table, top, top.cells[n], f"the number of {what}") for n, what in enumerate(("jobs", "machines"))
     )
     limits.at_most(jobs, limits.JOBS, "jobs")
     limits.at_most(machines + 1, limits.STATIONS, "stations")
     if not (jobs and machines):
-        raise table.error(
-            top, "the shop has no jobs or no machines; a job file begins with the numbers of both"
-        )
+        raise table.error(top, "the shop has no jobs or no machines; a job file begins with the numbers of both")
     taillard = len(rows) == 2 * jobs and not flexible and (len(rows[0].cells) == machines)
     if len(rows) != jobs and not taillard:
         raise table.error(top, f"this row announces {jobs} jobs, but {len(rows)} rows follow")
@@ -77,9 +66,7 @@ def _count(table: Table, row: Row, cell: str, what: str) -> int:
 
 def _pairs(table: Table, row: Row) -> list[tuple[str, str]]:
     if len(row.cells) % 2:
-        raise table.error(
-            row, "the row must hold pairs of a machine and a duration, but has an odd count of numbers"
-        )
+        raise table.error(row, "the row must hold pairs of a machine and a duration, but has an odd count of numbers")
     return list(zip(row.cells[::2], row.cells[1::2], strict=True))
 
 
@@ -91,10 +78,7 @@ def _taillard(table: Table, rows: list[Row], machines: int) -> _Routes:
     for row in times:
         for cell in row.cells:
             table.number(row, cell, "the duration")
-    return [
-        (order, list(zip(order.cells, time.cells, strict=True)))
-        for time, order in zip(times, orders, strict=True)
-    ]
+    return [(order, list(zip(order.cells, time.cells, strict=True))) for time, order in zip(times, orders, strict=True)]
 
 
 def _is_fjs(row: Row) -> bool:
@@ -107,12 +91,10 @@ def _fjs_route(table: Table, row: Row) -> list[tuple[str, str]]:
         if _count(table, row, choices, "the number of machines") != 1:
             raise table.error(
                 row,
-                f"operation {index} offers {choices} machines; in a flexible job shop there are several, but jsagv needs exactly one",
+                f"operation {index} offers {choices} machines, as in a flexible job shop; jsagv needs exactly one",
             )
     if len(row.cells) != 1 + 3 * count or not count:
-        raise table.error(
-            row, f"{count} operations need {1 + 3 * count} numbers, but the row has {len(row.cells)}"
-        )
+        raise table.error(row, f"{count} operations need {1 + 3 * count} numbers, but the row has {len(row.cells)}")
     return list(zip(row.cells[2::3], row.cells[3::3], strict=True))
 
 
@@ -122,14 +104,12 @@ def _routing(table: Table, routes: _Routes, machines: int, usual_first: int) -> 
     used = {number for route in numbers for number in route}
     # Files count from 0 or from 1; where the numbers do not show which, the format's custom holds.
     first = usual_first if (0 in used) == (machines in used) else int(machines in used)
-    names, jobs = machine_names(machines), []
+    names, jobs = machine_names(machines), list[Job]()
     for (row, route), route_numbers in zip(routes, numbers, strict=True):
         operations = []
         for number, (_, duration) in zip(route_numbers, route, strict=True):
             if not 0 <= number - first < machines:
-                raise table.error(
-                    row, f"unknown machine {number}: they run from {first} to {machines - 1 + first}"
-                )
+                raise table.error(row, f"unknown machine {number}: they run from {first} to {machines - 1 + first}")
             operations.append(Operation(names[number - first], table.number(row, duration, "the duration")))
         jobs.append(Job(f"J{len(jobs) + 1}", operations))
     return Routing(jobs, numbered=names)

@@ -24,18 +24,14 @@ def read_delimited(text: str, recognised: Callable[[Table], bool]) -> Table:
     for delimiter in _DELIMITERS:
         try:
             rows = list(
-                islice(
-                    (row for row in _rows(text[:_SAMPLE_SIZE], delimiter, False) if any(row[1])), _SAMPLE_ROWS
-                )
+                islice((row for row in _rows(text[:_SAMPLE_SIZE], delimiter, False) if any(row[1])), _SAMPLE_ROWS)
             )
         except InputError:
             continue
         widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
         even = max(widths.values(), default=0)
         # "1,5;2,5" splits evenly at its commas too, but leaves semicolons behind.
-        leftovers = delimiter in ", " and any(
-            re.search(r"[0-9][;\t]", cell) for _, cells in rows for cell in cells
-        )
+        leftovers = delimiter in ", " and any(re.search(r"[0-9][;\t]", cell) for _, cells in rows for cell in cells)
         leftovers |= delimiter == "," and any(
             re.fullmatch(r"[0-9.]+( +[0-9.]+)+", c) for _, cells in rows for c in cells
         )

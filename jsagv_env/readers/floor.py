@@ -7,7 +7,7 @@ from ..errors import InputError, shown, unknown
 from ..tracks import Track
 from .headings import Heading
 from .parts import FloorPlan
-from .table import Row, Table, fold, is_number
+from .table import TOTALS, Row, Table, fold, is_number
 
 _BLANKS = ("", "-", "--", "–", "—", "x", "×", "/", "\\", "*", "n/a", "na")
 _YES = ("yes", "y", "true", "t", "1", "x", "✓", "ja", "wahr", "是")
@@ -27,9 +27,7 @@ def read_tracks(table: Table, heading: Heading) -> FloorPlan:
         if not all(ends):
             raise table.error(row, "a track needs both its ends")
         if table.delimiter in (",", " ") and len(row.cells) > len(heading.row.cells):
-            raise table.error(
-                row, "the row has more cells than the heading; is there a decimal comma without quotes?"
-            )
+            raise table.error(row, "the row has more cells than the heading; is there a decimal comma without quotes?")
         origin, destination = (names.setdefault(fold(end), str(end)) for end in ends)
         length = table.number(row, row.at(columns["length"]), "the length")
         tracks.append(Track(origin, destination, length, _is_two_way(table, row, columns)))
@@ -61,6 +59,7 @@ def read_chart(table: Table) -> FloorPlan:
     if len(rows) < 2:
         raise InputError("found no from-to chart, and no track list with the columns from, to and length")
     limits.at_most(max(len(rows), len(rows[0].cells)) - 1, limits.STATIONS, "stations")
+    rows = _labels_first(rows)
     top = rows[0]
     if is_number(top.cells[0]) or (fold(top.cells[0]) in _BLANKS[1:] and _is_data(top)):
         return _matrix(table, rows, None, None)
@@ -70,26 +69,43 @@ def read_chart(table: Table) -> FloorPlan:
         and not any(r.at(n) for n, r in enumerate(rows))
     ):
         return _matrix(table, rows, None, None)  # no labels, and an empty diagonal
-    if (
-        top.cells[0]
-        and _is_data(top)
-        and len(rows) >= len(top.cells) - 1
-        and fold(top.at(1)) in ("0", *_BLANKS)
-    ):
+    if top.cells[0] and _is_data(top) and len(rows) >= len(top.cells) - 1 and fold(top.at(1)) in ("0", *_BLANKS):
         names = [row.cells[0] for row in rows]  # labels on the rows alone
         return _matrix(table, [Row(row.number, row.cells[1:]) for row in rows], names, names)
     body, width = rows[1:], max(len(row.cells) for row in rows[1:])
-    if (
-        top.cells[0]
-        and len(top.cells) == len(body) >= width
-        and all(is_number(row.cells[0]) for row in body[1:])
-    ):
+    if top.cells[0] and len(top.cells) == len(body) >= width and all(is_number(row.cells[0]) for row in body[1:]):
         return _matrix(table, body, top.cells, top.cells, top)  # on the columns alone
     row_names = [row.cells[0] for row in body]
     has_corner = not top.cells[0] or fold(top.cells[0]) not in map(fold, row_names)
-    return _matrix(
-        table, [Row(row.number, row.cells[1:]) for row in body], row_names, top.cells[has_corner:], top
-    )
+    return _matrix(table, [Row(row.number, row.cells[1:]) for row in body], row_names, top.cells[has_corner:], top)
+
+
+def _numbers_are_labels(rows: list[Row]) -> bool:
+    """Rather than the first row and column of a symmetric matrix whose diagonal is empty."""
+    same = sorted(rows[0].cells[1:]) == sorted(row.cells[0] for row in rows[1:])
+    return same and (bool(rows[0].cells[0]) or any(row.at(number) for number, row in enumerate(rows)))
+
+
+def _labels_first(rows: list[Row]) -> list[Row]:
+    """With the column that repeats the heading's names at the front, and without columns of remarks or totals."""
+    top, *body = rows
+    names = {fold(cell) for cell in top.cells if cell and not is_number(cell)}
+    columns = range(max(len(row.cells) for row in rows))
+    labels = next((c for c in columns if 2 * sum(fold(row.at(c)) in names for row in body[:20]) > len(body[:20])), None)
+    if (
+        labels is None
+        or len(top.cells) < len(columns)
+        or fold(top.at(labels)) in {fold(row.at(labels)) for row in body}
+    ):
+        return rows
+    stations = {fold(row.at(labels)) for row in body}
+
+    def holds_distances(column: int) -> bool:
+        name = fold(top.at(column))
+        return name in stations or (name not in TOTALS and any(is_number(row.at(column)) for row in body))
+
+    kept = [labels, *(column for column in columns if column != labels and holds_distances(column))]
+    return [Row(row.number, [row.at(column) for column in kept]) for row in rows]
 
 
 def _is_data(row: Row) -> bool:
@@ -113,9 +129,7 @@ def _chart_rows(table: Table) -> list[Row]:
         and 2 * sum(map(bool, above.cells)) >= len(rows[first].cells)
     ):
         labels = {fold(row.cells[0]) for row in rows[first:]} | {fold(row.at(1)) for row in rows[first:]}
-        is_heading = len(above.cells) == len(rows) - first or any(
-            fold(cell) in labels for cell in above.cells if cell
-        )
+        is_heading = len(above.cells) == len(rows) - first or any(fold(cell) in labels for cell in above.cells if cell)
         first -= is_heading or not is_number(rows[first].cells[0])
     rows = rows[first : data[-1] + 1]
     margin = min(next(column for column, cell in enumerate(row.cells) if cell) for row in rows)
@@ -123,11 +137,7 @@ def _chart_rows(table: Table) -> list[Row]:
 
 
 def _matrix(
-    table: Table,
-    rows: list[Row],
-    row_names: list[str] | None,
-    column_names: list[str] | None,
-    top: Row | None = None,
+    table: Table, rows: list[Row], row_names: list[str] | None, column_names: list[str] | None, top: Row | None = None
 ) -> FloorPlan:
     size = len(rows)
     names = [str(name) for name in row_names or (f"place {number + 1}" for number in range(size))]
@@ -145,9 +155,7 @@ def _matrix(
         if order.count(number) != 1:
             raise table.error(row, f"{names[number]} has a row and {order.count(number)} columns")
         if len(row.cells) > size:
-            raise table.error(
-                row, f"the chart is ragged: this row has {len(row.cells)} distances, for {size} stations"
-            )
+            raise table.error(row, f"the chart is ragged: this row has {len(row.cells)} distances, for {size} stations")
 
     distances = np.zeros((size, size))
     for origin, row in enumerate(rows):
@@ -157,6 +165,4 @@ def _matrix(
                 distances[origin, destination] = table.number(row, cell, what)
             elif fold(cell) not in _BLANKS and table.number(row, cell, what):
                 raise table.error(row, f"{what} must be 0, not {cell}")
-    return FloorPlan(
-        names if row_names else None, distances, column_order=[names[number] for number in order]
-    )
+    return FloorPlan(names if row_names else None, distances, column_order=[names[number] for number in order])

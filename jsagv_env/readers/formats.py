@@ -27,9 +27,7 @@ class _Content(NamedTuple):
     text: str = ""
 
 
-def read_jobs(
-    path: Path, options: ReadOptions, with_floor: bool
-) -> Instance | tuple[Routing, FloorPlan | None]:
+def read_jobs(path: Path, options: ReadOptions, with_floor: bool) -> Instance | tuple[Routing, FloorPlan | None]:
     """A whole instance, or the jobs and any floor that their workbook holds."""
     chosen = parse_columns(options.columns)
     instance, tables, text = _open(path, options, chosen)
@@ -65,9 +63,7 @@ def read_floor(path: Path, options: ReadOptions) -> FloorPlan:
 def _open(path: Path, options: ReadOptions, chosen: Columns) -> _Content:
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            "this workbook is in the old .xls format or has a password; save it as a plain .xlsx"
-        )
+        raise InputError("this workbook is in the old .xls format or has a password; save it as a plain .xlsx")
     if data.startswith(b"PK\x03\x04"):
         content = _Content(None, read_workbook(data))
     else:
@@ -86,19 +82,14 @@ def _open(path: Path, options: ReadOptions, chosen: Columns) -> _Content:
 def _has_words(table: Table) -> bool:
     """In most of its rows, as a routing has and the classic formats have not."""
     words = [
-        any(not is_number(part) for cell in row.cells[:20] for part in cell.split()[:20])
-        for row in table.rows[-20:]
+        any(not is_number(part) for cell in row.cells[:20] for part in cell.split()[:20]) for row in table.rows[-20:]
     ]
     return 3 * sum(words) > 2 * len(words)
 
 
 def _floor_among(tables: list[Table], chosen: Columns) -> FloorPlan | None:
     headings = [(table, find_heading(table, chosen)) for table in tables]
-    floors = [
-        (t, heading)
-        for t, heading in headings
-        if (heading.kind == "tracks" if heading else looks_like_chart(t))
-    ]
+    floors = [(t, heading) for t, heading in headings if (heading.kind == "tracks" if heading else looks_like_chart(t))]
     if not floors:
         return None
     table, heading = _only(floors, "a floor")

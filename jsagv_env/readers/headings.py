@@ -25,15 +25,13 @@ _NAMES = {
         "time minutes hours seconds min mins pt 时间 zeit",
     ),
     "step": (
-        "step sequence seq opno opnr opnumber operationno operationnumber opseq operationsequence 工序号 工序编号 顺序 工序顺序 步骤 schritt",
+        "step sequence seq opno opnr opnumber operationno operationnumber opseq operationsequence "
+        "工序号 工序编号 顺序 工序顺序 步骤 schritt",
         "operation op 工序 工步 vorgang",
         "order position pos stage index 序号",
     ),
     "route": ("route routing 工艺路线 路线 加工路线", "operations steps process sequence 工艺 工序"),
-    "release": (
-        "release releasetime releasedate readytime 释放时间 投放时间",
-        "arrival arrivaltime 到达时间",
-    ),
+    "release": ("release releasetime releasedate readytime 释放时间 投放时间", "arrival arrivaltime 到达时间"),
     "due": ("due duedate duetime deadline 交货期 交期 截止时间",),
     "weight": ("weight 权重",),
     "from": ("from origin 起点 从 起始点 von", "start source"),
@@ -47,11 +45,7 @@ _ROUTING = ("job", "machine", "duration", "step", "release", "due", "weight")
 _ROUTES = ("job", "route", "release", "due", "weight")
 _TRACKS = ("from", "to", "length", "two_way", "one_way")
 # The roles that each kind of table needs, and all that it may have.
-KINDS = {
-    "operations": (_ROUTING[:3], _ROUTING),
-    "routes": (_ROUTES[:2], _ROUTES),
-    "tracks": (_TRACKS[:3], _TRACKS),
-}
+KINDS = {"operations": (_ROUTING[:3], _ROUTING), "routes": (_ROUTES[:2], _ROUTES), "tracks": (_TRACKS[:3], _TRACKS)}
 _SEARCHED_ROWS = 50
 Columns = Mapping[str, str]
 
@@ -98,9 +92,7 @@ def find_heading(table: Table, chosen: Columns) -> Heading | None:
 def missing_heading(table: Table, chosen: Columns) -> InputError:
     """The error for a routing whose columns were not all found."""
     needed = KINDS["operations"][0]
-    row = max(
-        table.rows[:_SEARCHED_ROWS], key=lambda row: sum(bool(_matches(row, role, chosen)) for role in needed)
-    )
+    row = max(table.rows[:_SEARCHED_ROWS], key=lambda row: sum(bool(_matches(row, role, chosen)) for role in needed))
     missing = [role for role in needed if not _matches(row, role, chosen)] or ["job"]
     wanted = " or ".join(f"{role} ({shown(chosen[role])})" if role in chosen else role for role in missing)
     return table.error(
@@ -113,11 +105,7 @@ def missing_heading(table: Table, chosen: Columns) -> InputError:
 def _assign(table: Table, row: Row, roles: tuple[str, ...], chosen: Columns) -> dict[str, int]:
     columns: dict[str, int] = {}
     for role in sorted(roles, key=lambda role: role not in chosen):
-        ranks = {
-            column: rank
-            for column, rank in _matches(row, role, chosen).items()
-            if column not in columns.values()
-        }
+        ranks = {column: rank for column, rank in _matches(row, role, chosen).items() if column not in columns.values()}
         best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
         if len(best) > 1:
             names = " and ".join(shown(row.cells[column]) for column in best[:3])
@@ -141,9 +129,7 @@ def _matches(row: Row, role: str, chosen: Columns) -> dict[int, int]:
 @lru_cache(maxsize=4096)
 def _rank(heading: str, role: str) -> int | None:
     # Units do not count: "Time (min)", "Time [s]", "time_min", "时间/分钟".
-    text = re.sub(
-        r"\(.*\)|\[.*\]|(?<=\w)[ _/]+(in )?(min|mins|minutes|s|sec|h|hours|m|分钟|秒|米)$", "", fold(heading)
-    )
+    text = re.sub(r"\(.*\)|\[.*\]|(?<=\w)[ _/]+(in )?(min|mins|minutes|s|sec|h|hours|m|分钟|秒|米)$", "", fold(heading))
     word = re.sub(r"[\W_]", "", text)
     for tier, names in enumerate(_NAMES[role]):
         known = names.split()

@@ -12,7 +12,6 @@ from .table import Row, Table, fold, is_number
 
 _STOP = re.compile(r"[(（]([^()（）]*)[)）]")
 _BETWEEN_STOPS = " ,;，；、->→–—|/"
-_TOTALS = ("total", "totals", "sum", "summe", "合计", "总计")
 _JOB_VALUES = {"release": "the release", "due": "the due date", "weight": "the weight"}
 
 
@@ -25,11 +24,9 @@ class _Draft:
 
 def read_routing(table: Table, heading: Heading) -> Routing:
     reader = _Reader(table, heading)
+    read_row = reader.operation if heading.kind == "operations" else reader.route
     for row in heading.body:
-        filled = [cell for cell in row.cells if cell]
-        is_total = fold(filled[0]).rstrip(":") in _TOTALS and all(map(is_number, filled[1:]))
-        if not is_total:
-            reader.operation(row) if heading.kind == "operations" else reader.route(row)
+        read_row(row)
     if not reader.jobs:
         raise table.error(heading.row, "there are no jobs below this heading")
     jobs = [
@@ -44,9 +41,7 @@ def routes_without_heading(table: Table) -> Heading | None:
     for position, row in enumerate(table.rows[:3]):
         stop = _STOP.search(row.at(1))
         if stop and is_number(stop[1].strip()):
-            return Heading(
-                "routes", Row(row.number, ["job", "route"]), table.rows[position:], {"job": 0, "route": 1}
-            )
+            return Heading("routes", Row(row.number, ["job", "route"]), table.rows[position:], {"job": 0, "route": 1})
     return None
 
 
@@ -59,18 +54,14 @@ class _Reader:
         self.count, self.last_step = 0, 0.0
         self.last_job: _Draft | None = None
         # A column "Operation" may hold descriptions.
-        if "step" in self.columns and not any(
-            _step_number(row.at(self.columns["step"])) for row in heading.body
-        ):
+        if "step" in self.columns and not any(_step_number(row.at(self.columns["step"])) for row in heading.body):
             del self.columns["step"]
 
     def operation(self, row: Row) -> None:
         table, columns = self.table, self.columns
         beyond = row.at(len(self.heading.row.cells))
         if table.delimiter in (",", " ") and is_number(beyond):
-            raise table.error(
-                row, "the row has more cells than the heading; is there a decimal comma without quotes?"
-            )
+            raise table.error(row, "the row has more cells than the heading; is there a decimal comma without quotes?")
         step = float(self.count)
         if "step" in columns:
             cell = row.at(columns["step"])

@@ -13,7 +13,8 @@ from ..errors import InputError, shown
 MOST_ROWS, MOST_CELLS = limits.OPERATIONS + 200, 40 * limits.OPERATIONS
 _NUMBER = re.compile(r"[+-]?(?:[0-9][0-9.,' ]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*")
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\xad"))
+TOTALS = ("total", "totals", "sum", "summe", "合计", "总计")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad"))
 
 
 class Stored(str):
@@ -31,10 +32,9 @@ class Row(NamedTuple):
 class Table:
     """The rows that hold anything, without stray spaces. ``delimiter`` is ``None`` for a sheet."""
 
-    def __init__(
-        self, rows: Iterable[tuple[int, Sequence[str]]], delimiter: str | None, sheet: str = ""
-    ) -> None:
-        self.delimiter, self.sheet, self.rows = delimiter, sheet, []
+    def __init__(self, rows: Iterable[tuple[int, Sequence[str]]], delimiter: str | None, sheet: str = "") -> None:
+        self.delimiter, self.sheet = delimiter, sheet
+        self.rows: list[Row] = []
         size = 0
         for number, raw in rows:
             if not any(raw):
@@ -45,7 +45,7 @@ class Table:
             cells = [cell if not cell or isinstance(cell, Stored) else _tidy(cell) for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not (cells[0].startswith("#") and len(cells) == 1):
+            if cells and not _is_remark(cells):
                 self.rows.append(Row(number, cells))
 
     def place(self, row: Row) -> str:
@@ -106,18 +106,18 @@ class Table:
         return "." if self.delimiter != ";" and not commas else None
 
 
+def _is_remark(cells: list[str]) -> bool:
+    """A comment, or a row of totals."""
+    first, *rest = filter(None, cells)
+    return (first[0] == "#" and not rest) or (fold(first).rstrip(":") in TOTALS and all(map(is_number, rest)))
+
+
 def _tidy(cell: str) -> str:
-    return " ".join(
-        (cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_INVISIBLE)).split()
-    )
+    return " ".join((cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_INVISIBLE)).split())
 
 
 def _normal(cell: str) -> str:
-    return (
-        cell
-        if cell.isascii()
-        else unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2019", "'")
-    )
+    return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2019", "'")
 
 
 def is_number(cell: str) -> bool:

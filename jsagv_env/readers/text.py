@@ -1,6 +1,7 @@
 """From bytes to text."""
 
 import codecs
+import logging
 import re
 
 from ..errors import InputError, shown
@@ -12,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Western words have few accented letters in a row, and plain ones beside them.
+_NOT_WESTERN = re.compile(rb"\x83|[\xa1-\xff]{4}|[\xa1-\xff](?<![A-Za-z\x80-\xff].)[\xa1-\xff](?![A-Za-z\x80-\xff])")
 _ASK = "name the encoding with --encoding"
 
 
@@ -25,13 +28,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         raise InputError(f"line {line}: this is not {chosen} text; {_ASK}") from None
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding {shown(chosen)}") from None
-    text = (
-        text.replace("\ufeff", "")
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-        .rstrip("\x1a\0")
-    )
+    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("the file holds no text, JSON or .xlsx workbook")
     if not text.strip():
@@ -45,13 +42,10 @@ def _detect(data: bytes) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if _read_as(data, "utf-8") is not None:
         return "utf-8"
-    if re.search(r"[^\x00-\xff]|[\xc0-\xff]", data[:200_000].decode("utf-8", "ignore")) and _mostly_utf8(
-        data
-    ):
+    if _mostly_utf8(data):
         return "utf-8"  # so that the error names the broken line
     plausible = []
-    # Western words have few accented letters in a row, and Chinese does not sit inside Latin words.
-    if _read_as(data, "cp1252") is not None and not re.search(rb"[\x80-\xff]{4}", data):
+    if _read_as(data, "cp1252") is not None and not _NOT_WESTERN.search(data):
         plausible.append("cp1252")
     chinese = _read_as(data, "gb18030")
     if chinese is not None and _looks_chinese(chinese[:200_000]):
@@ -63,6 +57,9 @@ def _detect(data: bytes) -> str:
         plausible = [match.encoding] if match else []
     if not plausible:
         raise InputError(f"the text is not UTF-8, UTF-16, Windows-1252 or GBK; {_ASK}")
+    if plausible[0] != "cp1252" and not set(chinese or "") & set("工机床设料仓库件站车"):
+        # Korean and Cyrillic code pages can pass for GBK.
+        logging.getLogger("jsagv").warning("A file was read as GBK. If its names look wrong, %s.", _ASK)
     return plausible[0]
 
 

@@ -25,25 +25,18 @@ def read_workbook(data: bytes) -> list[Table]:
 
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            tables = [
-                Table(_rows(sheet, merged.get(sheet._worksheet_path, [])), None, sheet.title)
-                for sheet in sheets
-            ]
+            tables = [Table(_rows(sheet, merged.get(sheet._worksheet_path, [])), None, sheet.title) for sheet in sheets]
     except InputError:
         raise
     except Exception as error:  # a damaged archive can make the library raise anything
-        raise InputError(
-            f"this is no readable .xlsx workbook: {str(error)[:100] or type(error).__name__}"
-        ) from None
+        raise InputError(f"this is no readable .xlsx workbook: {str(error)[:100] or type(error).__name__}") from None
     return [table for table in tables if table.rows]
 
 
 def _survey(archive: zipfile.ZipFile) -> dict[str, list[bytes]]:
     """Refuse what is too large before any XML is parsed, and find the merged ranges, which streaming omits."""
     if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-        raise InputError(
-            f"unpacked, the workbook is larger than the limit of {limits.UNPACKED_BYTES // 10**6} MB"
-        )
+        raise InputError(f"unpacked, the workbook is larger than the limit of {limits.UNPACKED_BYTES // 10**6} MB")
     merged: dict[str, list[bytes]] = {}
     for name in archive.namelist():
         if "worksheets/" in name and name.endswith(".xml"):
@@ -84,9 +77,7 @@ def _rows(sheet: Any, merged: list[bytes]) -> Iterator[tuple[int, list[str]]]:
             if number <= bottom:
                 cells += [""] * (column + 1 - len(cells))
                 cells[column] = text
-        carried |= {
-            column: (cells[column], bottom) for column, bottom in tops.get(number, ()) if column < len(cells)
-        }
+        carried |= {column: (cells[column], bottom) for column, bottom in tops.get(number, ()) if column < len(cells)}
         yield number, cells
 
 

@@ -47,34 +47,26 @@ class _Spread(torch.autograd.Function):
 class ScorerPolicy(ActorCriticPolicy):
     """Actions that make the same move count as one, and illegal ones are never chosen."""
 
-    def __init__(self, *arguments: Any, dynamic: bool, width: int, bfloat16: bool, **keywords: Any) -> None:
-        self.dynamic, self.width, self.bfloat16 = dynamic, width, bfloat16
+    def __init__(self, *arguments: Any, dynamic: bool, width: int, low_precision: bool, **keywords: Any) -> None:
+        self.dynamic, self.width, self.low_precision = dynamic, width, low_precision
         super().__init__(*arguments, **keywords)
 
     def _build(self, lr_schedule: Any) -> None:
         shapes = layer_shapes(self.dynamic, self.width)
-        self.layers = nn.ModuleDict(
-            {name: nn.Linear(inputs, outputs) for name, (outputs, inputs) in shapes.items()}
-        )
+        self.layers = nn.ModuleDict({name: nn.Linear(inputs, outputs) for name, (outputs, inputs) in shapes.items()})
         for name, layer in self.layers.items():
             self.init_weights(layer, gain={"score": 0.01, "attention": 0.1, "value": 0.5}.get(name, 1.2))
         self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), eps=1e-6, fused=True)
 
     def judge(self, observations: Any) -> tuple[Tensor, Tensor]:
         """The log-probability of every action, and the values."""
-        batch = (
-            observations
-            if isinstance(observations, Candidates)
-            else candidates(observations.numpy(), self.dynamic)
-        )
+        batch = observations if isinstance(observations, Candidates) else candidates(observations.numpy(), self.dynamic)
         shops, rows, owner, action = map(torch.as_tensor, batch)
         layers, size = self.layers, (len(shops), int(self.action_space.n))  # type: ignore[attr-defined]
         cell = owner * size[1] + action
 
         def table(scores: Tensor) -> Tensor:
-            return (
-                torch.full((size[0] * size[1],), _NEVER).index_copy(0, cell, scores[:, 0].float()).view(size)
-            )
+            return torch.full((size[0] * size[1],), _NEVER).index_copy(0, cell, scores[:, 0].float()).view(size)
 
         def pool(values: Tensor) -> Tensor:
             return _Pool.apply(values, owner, firsts)
@@ -85,7 +77,7 @@ class ScorerPolicy(ActorCriticPolicy):
         def spread(values: Tensor) -> Tensor:
             return _Spread.apply(values, owner, firsts)
 
-        with torch.autocast("cpu", torch.bfloat16, enabled=self.bfloat16):
+        with torch.autocast("cpu", torch.bfloat16, enabled=self.low_precision):
             moves = layers["move"](layers["row"](rows).add_(spread(layers["shop"](shops))).relu_()).relu_()
             attention = table(layers["attention"](moves)).softmax(1).view(-1, 1)[cell].to(moves.dtype)
             pooled = [pool(moves) / counts[:, None], pool(moves * attention), shops.to(moves.dtype)]
@@ -125,9 +117,7 @@ class ScorerPolicy(ActorCriticPolicy):
 class CandidateBuffer(RolloutBuffer):
     """Keeps only the distinct rows, which are a small part of an observation. The base class keeps their number."""
 
-    def __init__(
-        self, size: int, observation_space: Any, action_space: Any, *, dynamic: bool, **keywords: Any
-    ) -> None:
+    def __init__(self, size: int, observation_space: Any, action_space: Any, *, dynamic: bool, **keywords: Any) -> None:
         self.dynamic = dynamic
         super().__init__(size, spaces.Box(0, 2**62, (1,), np.int64), action_space, **keywords)
 
@@ -150,7 +140,5 @@ class CandidateBuffer(RolloutBuffer):
         counts = self._counts[chosen]
         owner = np.repeat(np.arange(len(chosen)), counts)
         rows = np.arange(len(owner)) + (self._firsts[chosen] - counts.cumsum() + counts)[owner]
-        batch = Candidates(
-            self._all.shops[chosen], self._all.rows.take(rows, axis=0), owner, self._all.action[rows]
-        )
+        batch = Candidates(self._all.shops[chosen], self._all.rows.take(rows, axis=0), owner, self._all.action[rows])
         return super()._get_samples(batch_inds, env)._replace(observations=batch)  # type: ignore[arg-type]

@@ -40,9 +40,7 @@ def stored_settings(folder: PathLike) -> dict[str, Any]:
         expect_format(data, FORMAT)
         names = [field.name for field in dataclasses.fields(TrainingSettings)]
         return dict(
-            record(
-                record(data, "the run", ("settings",), ("format", "versions"))["settings"], "settings", names
-            )
+            record(record(data, "the run", ("settings",), ("format", "versions"))["settings"], "settings", names)
         )
 
 
@@ -74,13 +72,9 @@ def _first_agent(settings: TrainingSettings) -> Agent | None:
     if settings.start_from is None:
         return None
     agent = load_agent(settings.start_from, settings.rule_set)
-    if agent.dynamic != (settings.scenario is not None) or rule_names(agent.rules) != rule_names(
-        settings.rule_set
-    ):
+    if agent.dynamic != (settings.scenario is not None) or rule_names(agent.rules) != rule_names(settings.rule_set):
         kind = "dynamic" if agent.dynamic else "static"
-        raise InputError(
-            f"{settings.start_from} was made for another action space or observation: a {kind} one"
-        )
+        raise InputError(f"{settings.start_from} was made for another action space or observation: a {kind} one")
     return agent
 
 
@@ -97,7 +91,7 @@ def _model(settings: TrainingSettings) -> Any:
         clip_range=settings.clip,
         rollout_buffer_class=CandidateBuffer,
         rollout_buffer_kwargs={"dynamic": dynamic},
-        policy_kwargs={"dynamic": dynamic, "width": settings.width, "bfloat16": settings.bfloat16},
+        policy_kwargs={"dynamic": dynamic, "width": settings.width, "low_precision": settings.bfloat16},
         seed=settings.seed,
         device="cpu",
     )
@@ -108,16 +102,12 @@ def _open_folder(out: PathLike, settings: TrainingSettings, resume: bool, overwr
         stored = stored_settings(out)
         for name, value in settings.to_dict().items():
             if stored[name] != value and name not in ("steps", "threads"):
-                raise InputError(
-                    f"{out}: cannot resume with {name} {value}, since the run has {stored[name]}"
-                )
+                raise InputError(f"{out}: cannot resume with {name} {value}, since the run has {stored[name]}")
     folder = claim_folder(out, overwrite or resume)
     if not resume:
         (folder / "checkpoint.npz").unlink(missing_ok=True)
         shutil.rmtree(folder / "tensorboard", ignore_errors=True)
-    write_json(
-        folder / "settings.json", {"format": FORMAT, "settings": settings.to_dict(), "versions": _versions()}
-    )
+    write_json(folder / "settings.json", {"format": FORMAT, "settings": settings.to_dict(), "versions": _versions()})
     return folder
 
 
@@ -136,12 +126,8 @@ def _learn(model: Any, settings: TrainingSettings, folder: Path, progress: Progr
     validation = Validation(settings)
 
     def validate() -> None:
-        agent = Agent(
-            model.policy.arrays(), settings.rule_set, settings.objectives, settings.scenario is not None
-        )
-        point = CurvePoint(
-            model.num_timesteps, round(time.perf_counter() - started, 1), validation.gap(agent)
-        )
+        agent = Agent(model.policy.arrays(), settings.rule_set, settings.objectives, settings.scenario is not None)
+        point = CurvePoint(model.num_timesteps, round(time.perf_counter() - started, 1), validation.gap(agent))
         agent = dataclasses.replace(
             agent, training=point._asdict() | {"settings": settings.to_dict(), "versions": _versions()}
         )
@@ -180,12 +166,7 @@ def _draw_curve(curve: list[CurvePoint], path: Path) -> None:
     figure = new_figure(7, 4)
     axes = figure.subplots()
     axes.axhline(0, color="grey", linestyle="--", label="best of the 12 pairs")
-    axes.plot(
-        [p.steps / 1e6 for p in curve],
-        [p.gap_to_best_of_12 for p in curve],
-        marker=".",
-        label="agent, greedy",
-    )
+    axes.plot([p.steps / 1e6 for p in curve], [p.gap_to_best_of_12 for p in curve], marker=".", label="agent, greedy")
     axes.set(xlabel="million steps", ylabel="gap on the validation shops (%)")
     axes.legend()
     save_figure(figure, path)

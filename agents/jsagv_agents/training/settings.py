@@ -27,7 +27,7 @@ class TrainingSettings:
     batch_size: int = 2048
     epochs: int = 2
     learning_rate: float = 2e-3  # falls evenly to 0
-    entropy: float = 0.02  # likewise
+    entropy: float = 0.1  # likewise
     gamma: float = 0.99
     gae_lambda: float = 0.9
     clip: float = 0.2
@@ -45,19 +45,14 @@ class TrainingSettings:
             elif setting.type is float:
                 real(value, name, positive=name != "entropy")
         if max(self.gamma, self.gae_lambda) > 1 or self.seed >= 2**31 or self.width > 128:
-            raise InputError(
-                "gamma and gae lambda must be at most 1, the width at most 128, and the seed below 2^31"
-            )
+            raise InputError("gamma and gae lambda must be at most 1, the width at most 128, and the seed below 2^31")
         if isinstance(self.rules, str) and self.rules not in (*RULE_SETS, "direct"):
             raise unknown("action space", self.rules, [*RULE_SETS, "direct"])
         if self.scenario is not None:
             get_scenario(self.scenario)
             if self.rule_set is None:
                 raise InputError("a scenario needs rule pairs as actions, not the direct action space")
-        if (
-            any([objective_number(objective) for objective in self.objectives or ("",)])
-            and self.scenario is None
-        ):
+        if max(map(objective_number, self.objectives or ("",))) and self.scenario is None:
             raise InputError("tardiness and flow time need a scenario; in 'calm' nothing goes wrong")
 
     @property

@@ -1,5 +1,5 @@
 """The mixed-integer model and its solvers."""
 
-from .solve import SOLVERS, export_milp, solve_milp, too_large
+from .solve import SOLVERS, available_solver, export_milp, solve_milp, too_large
 
-__all__ = ["SOLVERS", "export_milp", "solve_milp", "too_large"]
+__all__ = ["SOLVERS", "available_solver", "export_milp", "solve_milp", "too_large"]

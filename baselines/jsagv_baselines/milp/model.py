@@ -19,9 +19,7 @@ class ShopModel:
         self.makespan = self.model.add_integer_variable(lb=least, ub=most, name="makespan")
         self.model.minimize(self.makespan)
         self._earliest = tasks.heads
-        self._latest = [
-            most - tail - task.duration for task, tail in zip(tasks.all, tasks.tails, strict=True)
-        ]
+        self._latest = [most - tail - task.duration for task, tail in zip(tasks.all, tasks.tails, strict=True)]
         self.start = [
             self.model.add_variable(
                 lb=self._earliest[n], ub=self._latest[n], is_integer=whole_starts, name=f"start_{n}"
@@ -30,9 +28,7 @@ class ShopModel:
         ]
         # Times cannot order tasks that take none, so these get ranks.
         instant = [n for n, task in enumerate(tasks.all) if not task.duration and tasks.travel.any()]
-        self.rank = {
-            n: self.model.add_integer_variable(lb=0, ub=len(instant), name=f"rank_{n}") for n in instant
-        }
+        self.rank = {n: self.model.add_integer_variable(lb=0, ub=len(instant), name=f"rank_{n}") for n in instant}
         self.carries: dict[int, list[Any]] = {}
         self._add_jobs()
         self._add_machines()
@@ -53,16 +49,12 @@ class ShopModel:
         self.model.add_linear_constraint(condition)
 
     def _binary(self, name: str, *numbers: int, possible: bool = True) -> Any:
-        return self.model.add_integer_variable(
-            lb=0, ub=int(possible), name="_".join([name, *map(str, numbers)])
-        )
+        return self.model.add_integer_variable(lb=0, ub=int(possible), name="_".join([name, *map(str, numbers)]))
 
     def _can_precede(self, first: int, second: int, gap: float) -> bool:
         tasks = self.tasks.all
         against_route = tasks[first].job == tasks[second].job and first > second
-        return (
-            not against_route and self._earliest[first] + tasks[first].duration + gap <= self._latest[second]
-        )
+        return not against_route and self._earliest[first] + tasks[first].duration + gap <= self._latest[second]
 
     def _precedes_if(self, chosen: Any, first: int, second: int, gap: float) -> None:
         """The big M is the least that the two time windows allow."""
@@ -107,9 +99,7 @@ class ShopModel:
             self.carries[n] = [self._binary("carries", k, n, possible=k <= place) for k in range(agvs)]
             self._require(mathopt.fast_sum(self.carries[n]) == 1)
             for k in range(2, min(agvs, place + 1)):
-                self._require(
-                    self.carries[n][k] <= mathopt.fast_sum(self.carries[m][k - 1] for m in listed[:place])
-                )
+                self._require(self.carries[n][k] <= mathopt.fast_sum(self.carries[m][k - 1] for m in listed[:place]))
 
         # With other trips between them, two trips of an AGV are still at least a shortest path apart.
         shortest = _shortest_paths(travel)
@@ -128,9 +118,7 @@ class ShopModel:
                 self._require(shared <= 1 - one + other)
         for n in trips:
             self._require(self.start[n] >= shortest.item(self.tasks.source, tasks[n].origin))
-        runs = np.ix_(
-            [self.tasks.source, *(tasks[n].station for n in trips)], [tasks[n].origin for n in trips]
-        )
+        runs = np.ix_([self.tasks.source, *(tasks[n].station for n in trips)], [tasks[n].origin for n in trips])
         if (travel[runs] > shortest[runs]).any():
             self._add_neighbours(before, agvs)
 

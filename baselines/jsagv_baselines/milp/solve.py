@@ -37,7 +37,7 @@ Q: dict[str, Any] = {}
 
 
 def too_large(shop: Instance) -> bool:
-    """The model has variables for each pair of operations on a machine, and constraints for each pair of trips and AGV."""
+    """The model grows with the pairs of operations on a machine, and with the pairs of trips times the AGVs."""
     tasks = Tasks.of(shop)
     pairs = sum(math.comb(len(operations), 2) for operations in tasks.by_machine.values())
     trip_pairs = math.comb(len(tasks.trips), 2) if tasks.travel.any() else 0
@@ -54,7 +54,7 @@ def solve_milp(
 ) -> Result:
     """The best schedule and bound at the proof, the time limit or Ctrl-C. ``start`` replaces the opening search."""
     seconds = real(DEFAULT_SECONDS if time_limit is None else time_limit, "the time limit", positive=True)
-    started, solver = time.perf_counter(), _available(solver)
+    started, solver = time.perf_counter(), available_solver(solver)
     _refuse_large(shop)
     tasks = Tasks.of(shop)
     best = start or search(
@@ -83,7 +83,7 @@ def _refuse_large(shop: Instance) -> None:
         raise InputError(f"{shop.name} is too large for the MILP ({sizes}); use the method search")
 
 
-def _available(solver: str) -> str:
+def available_solver(solver: str) -> str:
     name = {"cpsat": "cp-sat", "cp_sat": "cp-sat"}.get(str(solver).lower(), str(solver).lower())
     if name not in SOLVERS:
         raise unknown("solver", solver, SOLVERS)
@@ -107,9 +107,7 @@ def _in_whole_ticks(tasks: Tasks, makespan: float, longest: int) -> tuple[Tasks,
 
 def _improve(tasks: Tasks, best: Result, solver: str, deadline: float, seed: int, threads: int) -> Result:
     known = float(tasks.grid.ticks(best.makespan))
-    whole_tasks, tick = _in_whole_ticks(
-        tasks, known, _LONGEST_EXACT if solver == "cp-sat" else _LONGEST_FLOATING
-    )
+    whole_tasks, tick = _in_whole_ticks(tasks, known, _LONGEST_EXACT if solver == "cp-sat" else _LONGEST_FLOATING)
     # Only better schedules are of use, so a proof that the model has no solution closes the gap.
     most = known - 1 if tick is None else math.ceil(known / tick)
     bound, outcome, interrupted = bound_in_ticks(whole_tasks, True), None, False
@@ -156,9 +154,7 @@ def _run(model: mathopt.Model, solver: str, seconds: float, seed: int, threads: 
     _tune_cp_sat(parameters.cp_sat, threads)
     interrupter = SolveInterrupter()
     with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(
-            mathopt.solve, model, SOLVERS[solver], params=parameters, interrupter=interrupter
-        )
+        running = pool.submit(mathopt.solve, model, SOLVERS[solver], params=parameters, interrupter=interrupter)
         try:
             while wait([running], timeout=0.2).not_done:
                 pass

@@ -35,9 +35,7 @@ def _longest_path(g: Graph, task: int) -> float:
 
 
 @kernel
-def anneal(
-    g: Graph, state: np.ndarray, old: Chains, new: Chains, best: Best, temperature: float, moves: int
-) -> None:
+def anneal(g: Graph, state: np.ndarray, old: Chains, new: Chains, best: Best, temperature: float, moves: int) -> None:
     """Try that many moves. Most are turned down on an estimate, in constant time."""
     count, accepted = len(g.order), 0
     makespan = update_ends(g, 0)

@@ -42,9 +42,7 @@ def search(
     started, threads = time.perf_counter(), thread_count(threads)
     tasks = Tasks.of(shop)
     budget = None if iterations is None else whole(iterations, "the number of iterations", least=1)
-    rounds = _Rounds(
-        tasks, plan_of(tasks, best_rule(shop).schedule), whole(seed, "the seed"), budget, seconds
-    )
+    rounds = _Rounds(tasks, plan_of(tasks, best_rule(shop).schedule), whole(seed, "the seed"), budget, seconds)
     # Loading or compiling the kernels must not use up the time.
     rounds.deadline = math.inf if budget else max(started + seconds, time.perf_counter() + 0.8 * seconds)
 

@@ -53,16 +53,7 @@ def build_graph(tasks: Tasks, plan: Plan) -> Graph:
     ends[first_release:end] = tasks.releases
     order, lasts = np.array(plan.order, np.uint32), np.array(job_last, np.uint32)
     return Graph(
-        nodes,
-        travel,
-        order,
-        ends,
-        np.zeros(end + 1),
-        ends.copy(),
-        order.copy(),
-        np.zeros(end + 1, bool),
-        lasts,
-        agvs,
+        nodes, travel, order, ends, np.zeros(end + 1), ends.copy(), order.copy(), np.zeros(end + 1, bool), lasts, agvs
     )
 
 
@@ -99,9 +90,7 @@ def update_tails(g: Graph, last: int) -> None:
     for position in range(last, -1, -1):
         number = g.order[index(position)]
         node = g.nodes[number]
-        g.tails[number] = (
-            max(g.tails[node.job_after], g.tails[node.after] + g.nodes[node.after].setup) + node.duration
-        )
+        g.tails[number] = max(g.tails[node.job_after], g.tails[node.after] + g.nodes[node.after].setup) + node.duration
 
 
 @inline
@@ -115,22 +104,13 @@ def repair_order(g: Graph, first: int, second: int) -> bool:
         node = g.nodes[number]
         # Written both ways and counted one way, since a branch here could not be predicted.
         marked = g.marks[node.job_before] | g.marks[node.before]
-        g.marks[number], g.moved[index(count)], g.order[index(kept)], node.position = (
-            marked,
-            number,
-            number,
-            kept,
-        )
+        g.marks[number], g.moved[index(count)], g.order[index(kept)], node.position = (marked, number, number, kept)
         count += marked
         kept += 1 - marked
     cycle = g.marks[first]
     for offset in range(count):
         number = g.moved[index(offset)]
-        g.marks[number], g.order[index(kept + offset)], g.nodes[number].position = (
-            False,
-            number,
-            kept + offset,
-        )
+        g.marks[number], g.order[index(kept + offset)], g.nodes[number].position = (False, number, kept + offset)
     return not cycle
 
 
