@@ -63,12 +63,8 @@ def read_chart(table: Table) -> FloorPlan:
     top = rows[0]
     if is_number(top.cells[0]) or (fold(top.cells[0]) in _BLANKS[1:] and _is_data(top)):
         return _matrix(table, rows, None, None)
-    if (
-        all(is_number(row.cells[0]) for row in rows[1:])
-        and _is_data(top)
-        and not any(r.at(n) for n, r in enumerate(rows))
-    ):
-        return _matrix(table, rows, None, None)  # no labels, and an empty diagonal
+    if all(map(is_number, [*top.cells[1:], *(row.cells[0] for row in rows[1:])])) and not _numbers_are_labels(rows):
+        return _matrix(table, rows, None, None)
     if top.cells[0] and _is_data(top) and len(rows) >= len(top.cells) - 1 and fold(top.at(1)) in ("0", *_BLANKS):
         names = [row.cells[0] for row in rows]  # labels on the rows alone
         return _matrix(table, [Row(row.number, row.cells[1:]) for row in rows], names, names)
@@ -92,11 +88,7 @@ def _labels_first(rows: list[Row]) -> list[Row]:
     names = {fold(cell) for cell in top.cells if cell and not is_number(cell)}
     columns = range(max(len(row.cells) for row in rows))
     labels = next((c for c in columns if 2 * sum(fold(row.at(c)) in names for row in body[:20]) > len(body[:20])), None)
-    if (
-        labels is None
-        or len(top.cells) < len(columns)
-        or fold(top.at(labels)) in {fold(row.at(labels)) for row in body}
-    ):
+    if labels is None or fold(top.at(labels)) in {fold(row.at(labels)) for row in body}:
         return rows
     stations = {fold(row.at(labels)) for row in body}
 
@@ -128,7 +120,7 @@ def _chart_rows(table: Table) -> list[Row]:
         and len(above.cells) >= len(rows[first].cells) - 1
         and 2 * sum(map(bool, above.cells)) >= len(rows[first].cells)
     ):
-        labels = {fold(row.cells[0]) for row in rows[first:]} | {fold(row.at(1)) for row in rows[first:]}
+        labels = {fold(cell) for row in rows[first : first + 5] for cell in row.cells}
         is_heading = len(above.cells) == len(rows) - first or any(fold(cell) in labels for cell in above.cells if cell)
         first -= is_heading or not is_number(rows[first].cells[0])
     rows = rows[first : data[-1] + 1]

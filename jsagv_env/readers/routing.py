@@ -26,7 +26,8 @@ def read_routing(table: Table, heading: Heading) -> Routing:
     reader = _Reader(table, heading)
     read_row = reader.operation if heading.kind == "operations" else reader.route
     for row in heading.body:
-        read_row(row)
+        if any(row.at(column) for column in heading.columns.values()) or heading.kind == "routes":
+            read_row(row)
     if not reader.jobs:
         raise table.error(heading.row, "there are no jobs below this heading")
     jobs = [
