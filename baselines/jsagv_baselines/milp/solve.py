@@ -31,9 +31,9 @@ SOLVERS = {
 }
 DEFAULT_SECONDS = 60.0
 MOST_PAIRS = 12_000
+_SOLVER_SHARE, _STOPPED = 0.92, "stopped before the proof"
 # Beyond so many ticks, a floating-point solver's tolerance times a big M could reach a tick.
 _LONGEST_EXACT, _LONGEST_FLOATING = 10**9, 10**5
-Q: dict[str, Any] = {}
 
 
 def too_large(shop: Instance) -> bool:
@@ -62,7 +62,15 @@ def solve_milp(
     )
     best = dataclasses.replace(best, method="milp")
     if best.status != "optimal" and not best.interrupted:
-        best = _improve(tasks, best, solver, started + seconds, seed, thread_count(threads))
+        best = _improve(tasks, best, solver, started + _SOLVER_SHARE * seconds, seed, thread_count(threads))
+    left = started + seconds - time.perf_counter()
+    if best.note == _STOPPED and not best.interrupted and left > 0:
+        # Where no proof came, the search is the likelier of the two to find something better.
+        last = search(shop, left, seed + 1, threads=threads)
+        best = dataclasses.replace(best, interrupted=last.interrupted)
+        best = dataclasses.replace(best, schedule=last.schedule) if last.makespan < best.makespan else best
+        if tasks.grid.exact and best.makespan == best.bound:
+            best = dataclasses.replace(best, status="optimal", note="")
     return dataclasses.replace(best, seconds=time.perf_counter() - started)
 
 
@@ -127,7 +135,7 @@ def _improve(tasks: Tasks, best: Result, solver: str, deadline: float, seed: int
             bound = max(bound, min(most + 1, math.ceil(dual - 1e-3)))
 
     proven = tick is None and tasks.grid.times(bound) >= best.makespan
-    note = "times were rounded for the solver" if tick else "" if proven else "stopped before the proof"
+    note = "times were rounded for the solver" if tick else "" if proven else _STOPPED
     bound = max(best.bound or 0.0, tasks.grid.times(bound * (tick * (1 - 1e-12) if tick else 1)))
     return Result(
         tasks.shop,
@@ -172,6 +180,3 @@ def _tune_cp_sat(parameters: Any, threads: int) -> None:
         parameters.linearization_level = 0
         parameters.num_full_subsolvers = threads
         parameters.subsolvers.extend(["no_lp", "quick_restart_no_lp"])
-    for key, value in Q.items():
-        parameters.ClearField(key)
-        getattr(parameters, key).extend(value) if isinstance(value, list) else setattr(parameters, key, value)

@@ -24,9 +24,10 @@ class Best(NamedTuple):
 
 @inline
 def _pick_task(g: Graph, state: np.ndarray) -> int:
-    """Of two tasks, the one nearer to a critical path."""
+    """Of two tasks, the one nearer to a critical path. Trips have more moves, so they are picked more often."""
     first, second = index(draw(state, len(g.order))), index(draw(state, len(g.order)))
-    return first if _longest_path(g, first) >= _longest_path(g, second) else second
+    task = first if _longest_path(g, first) >= _longest_path(g, second) else second
+    return task if g.nodes[task].is_trip or draw(state, 2) else g.nodes[task].job_before
 
 
 @inline

@@ -21,7 +21,7 @@ from .moves import new_chains
 
 DEFAULT_SECONDS = 10.0
 # Temperatures count in mean task durations, and hold for a shop of 50 tasks.
-_HOT, _COLD = 0.28, 0.09
+_HOT, _COLD = 0.28, 0.1
 _MOVES_A_SECOND = 5e6  # a rough figure, which only sets how hot a short run may start
 
 
@@ -109,8 +109,8 @@ class _Rounds:
         state = np.random.SeedSequence([self.seed, number]).generate_state(1, np.uint64)
         best = Best(np.array([self.first_makespan]), graph.order.copy(), graph.nodes["before"][:size].copy())
         stride = min(math.ceil(moves / 30), 10**7 // size)
-        # Now and then a far hotter start crosses barriers that are high for the shop's mean duration.
-        hot = self.hot * (10 if number % 6 == 5 else 1)
+        # In a tiny shop one empty run can be a barrier of many mean durations.
+        hot = self.hot * (10 if number % 4 == 3 and size < 30 else 1)
         began, tried, progress = time.perf_counter(), 0, 0.0
         while progress < 1 and best.makespan[0] > self.bound - (not moves):
             anneal(graph, state, old, new, best, hot * (self.cold / hot) ** progress, stride)

@@ -66,7 +66,7 @@ def propose_exchange(g: Graph, state: np.ndarray, task: Any, old: Chains, new: C
         position -= 1
     # The start of an AGV's list is the only way to one that has no trips yet.
     other = g.order[index(position)] if position >= 0 and draw(state, 32) else index(len(g.order) + draw(state, g.agvs))
-    whole_rest = draw(state, 4) == 0
+    whole_rest = draw(state, 3) == 0
     _collect(g, old, 0, g.nodes[task].before, 0 if whole_rest else 1 + draw(state, 1 + draw(state, 3)))
     _collect(g, old, 1, other, 0 if whole_rest else draw(state, 2 + draw(state, 3)))
     for row in range(2):
