@@ -9,6 +9,7 @@ from .jit import inline
 from .state import FLOW_TIME, TARDINESS, move_of
 from .tables import Episode, index
 
+_NO_JOB = -1
 _FAR = 8.0  # in units: stands for "there is none"
 
 
@@ -18,23 +19,27 @@ class Survey(NamedTuple):
     per_unit: float
     per_horizon: float
     per_time_left: float
-    at_source: int
     ready: int
 
 
 @inline
 def survey(e: Episode) -> Survey:
-    """Also notes for each AGV the two jobs that would waste least of its time."""
+    """Also notes each station's jobs, and for each AGV the two that would waste least of its time."""
     lane = e.lane
-    at_source, ready, time_left = 0, 0, 0.0
+    ready, time_left = 0, 0.0
+    for number in range(e.shop.stations):
+        e.stations[index(number)].first_coming, e.stations[index(number)].jobs_here = _NO_JOB, 0
     for position in range(lane.live):
-        job = e.jobs[index(e.live[index(position)])]
-        at_source += job.at == e.shop.source
+        job_number = e.live[index(position)]
+        job = e.jobs[index(job_number)]
+        station = e.stations[index(job.station)]
+        job.next_coming, station.first_coming = station.first_coming, job_number
+        e.stations[index(job.at)].jobs_here += 1
         ready += job.ready <= lane.clock
         time_left += job.loaded + job.duration + job.tail
     for number in range(e.shop.agvs):
         agv = e.agvs[index(number)]
-        least, second, best = _FAR * lane.unit, _FAR * lane.unit, -1
+        least, second, best = _FAR * lane.unit, _FAR * lane.unit, _NO_JOB
         for position in range(lane.live):
             job_number = e.live[index(position)]
             waste = move_of(e, job_number, number).waste
@@ -42,7 +47,7 @@ def survey(e: Episode) -> Survey:
             least, second = min(least, waste), min(second, max(least, waste))
         agv.least_waste, agv.second_waste, agv.least_waste_job = least, second, best
     horizon = max(lane.bound - lane.clock, lane.unit)
-    return Survey(1 / lane.unit, 1 / horizon, lane.live / max(time_left, lane.unit), at_source, ready)
+    return Survey(1 / lane.unit, 1 / horizon, lane.live / max(time_left, lane.unit), ready)
 
 
 @inline
@@ -71,7 +76,7 @@ def shop_fields(e: Episode, s: Survey) -> ShopFields:
         mean_travel=shop.mean_travel * s.per_unit,
         mean_empty=lane.empty_travel / max(1, taken) * s.per_unit,
         agv_spread=(last_free - lane.clock) * s.per_unit,
-        at_source=s.at_source / max(1, lane.live),
+        at_source=e.stations[index(shop.source)].jobs_here / max(1, lane.live),
         ready=s.ready / max(1, lane.live),
     )
 
@@ -83,20 +88,23 @@ def action_fields(e: Episode, s: Survey, job_number: int, agv_number: int) -> Ac
     per_unit, clock, bound, far = s.per_unit, lane.clock, lane.bound, _FAR * lane.unit
     onward = e.travel[index(job.station)]
 
-    # What the AGV could do next, and which other jobs want this machine.
-    next_waste = min(far, move.end - move.arrive) if job.trips_left > 1 else far
-    second_waste, jobs_there, rival_arrive, rival_end = far, 0, np.inf, clock
+    # What the AGV could do next.
+    next_waste, second_waste = min(far, move.end - move.arrive) if job.trips_left > 1 else far, far
     for position in range(lane.live):
         number = e.live[index(position)]
+        other = e.jobs[index(number)]
+        waste = max(onward[index(other.at)], other.ready - move.arrive) + far * (number == job_number)
+        next_waste, second_waste = min(next_waste, waste), min(second_waste, max(next_waste, waste))
+
+    # Which other jobs want this machine.
+    rival_arrive, rival_end, number = np.inf, clock, station.first_coming if job.to_machine else _NO_JOB
+    while number != _NO_JOB:
+        other = e.jobs[index(number)]
         if number != job_number:
-            other = e.jobs[index(number)]
-            waste = max(onward[index(other.at)], other.ready - move.arrive)
-            next_waste, second_waste = min(next_waste, waste), min(second_waste, max(next_waste, waste))
-            jobs_there += other.at == job.station
-            rival = other.station == job.station
             arrive = max(other.ready, clock) + other.loaded
-            rival_arrive = min(rival_arrive, arrive if rival else np.inf)
-            rival_end = max(rival_end, max(arrive, move.end) + other.duration + other.tail if rival else clock)
+            rival_arrive = min(rival_arrive, arrive)
+            rival_end = max(rival_end, max(arrive, move.end) + other.duration + other.tail)
+        number = other.next_coming
 
     # Whether another AGV would be sooner, and what is left for the one that is free next.
     other_pickup, other_free, other_waste = move.pickup + far, np.inf, 0.0
@@ -119,7 +127,6 @@ def action_fields(e: Episode, s: Survey, job_number: int, agv_number: int) -> Ac
     machine = float(job.to_machine)
     job_end = move.end + job.tail
     machine_end = move.start + station.work_left + station.least_tail if job.to_machine else clock
-    rival_end = rival_end if job.to_machine else clock
     fleet_end = lane.fleet_bound + move.waste / e.shop.agvs
     return ActionFields(
         distinct=1.0,
@@ -146,7 +153,7 @@ def action_fields(e: Episode, s: Survey, job_number: int, agv_number: int) -> Ac
         next_waste=next_waste * per_unit,
         second_waste=second_waste * per_unit,
         way_back=onward[index(e.shop.source)] * per_unit,
-        jobs_there=jobs_there / 2,
+        jobs_there=station.jobs_here / 2,
         other_agv_pickup=(other_pickup - move.pickup) * per_unit,
         other_agv_waste=other_waste * per_unit,
         rival_delay=machine * max(-far, move.end - max(rival_arrive, move.release)) * per_unit / 2,

@@ -48,7 +48,8 @@ def time_move(job: Record, agv: Record, stations: np.ndarray, travel: np.ndarray
     empty = travel[index(agv.at), index(job.at)]
     pickup = max(agv.free + empty, job.ready)
     arrive = pickup + job.loaded
-    release = stations[index(job.station)].free if job.to_machine else job.ready
+    # The sink is never busy, so its time is 0.
+    release = max(stations[index(job.station)].free, job.ready * (1 - job.to_machine))
     return Timing(agv.free, empty, pickup, arrive, release, max(arrive, release))
 
 

@@ -33,10 +33,11 @@ LANE = record_type(
 )
 # A job's next visit is copied here, so that a rule reads one record per job.
 JOB = record_type(
-    "ready loaded duration tail work_left due weight release", "visit at station to_machine trips_left known"
+    "ready loaded duration tail work_left due weight release", "visit at station to_machine trips_left known next_coming"
 )
 AGV = record_type("free least_waste second_waste", "at least_waste_job twin down")
-STATION = record_type("free work_left least_tail", "visits_left used down")
+# The jobs that go to a station next form a list, from its first_coming through their next_coming.
+STATION = record_type("free work_left least_tail", "visits_left used down jobs_here first_coming")
 ENTRY = record_type("depart pickup arrive start end", "visit agv")
 ASSIGNMENT = record_type("agv_free empty pickup arrive release start", "job agv")
 CHOICE = record_type("", "job agv")

@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import limits
 from ..errors import InputError
-from .table import MOST_CELLS, MOST_ROWS, Stored, Table
+from .table import MOST_CELLS, Stored, Table
 
 _MOST_COLUMNS = limits.STATIONS + 100
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})"')
@@ -44,11 +44,18 @@ def _survey(archive: zipfile.ZipFile) -> dict[str, list[bytes]]:
             with archive.open(name) as member:
                 while block := member.read(2**22):
                     block += _to_end_of_tag(member)
+                    rows -= 0 if cells else _rows_above_data(block)
                     rows, cells = rows + block.count(b"</c></row>"), cells + block.count(b"</c>")
-                    if rows > MOST_ROWS or cells > MOST_CELLS:
+                    if rows > limits.OPERATIONS or cells > MOST_CELLS:
                         raise limits.too_much_data()
                     merged.setdefault(name, []).extend(_MERGED.findall(block))
     return merged
+
+
+def _rows_above_data(block: bytes) -> int:
+    """Titles, which have fewer than three cells, and the heading."""
+    widths = [row.count(b"</c>") for row in block.split(b"</c></row>", 50)[:50]]
+    return 1 + next((number for number, width in enumerate(widths) if width >= 2), len(widths))
 
 
 def _to_end_of_tag(member: Any) -> bytes:
