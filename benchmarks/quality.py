@@ -39,10 +39,10 @@ def large(arguments):
         if row["layout"]:
             layout = Path(arguments.layouts, row["layout"])
             shop = load_instance(row["instance"], agvs=int(row["agvs"]), return_trip=False, layout=layout)
-            ratios.append((jsagv.solve(shop, "search", 60).makespan, published(shop).makespan))
+            ratios.append((jsagv.solve(shop, "search", arguments.seconds).makespan, published(shop).makespan))
             print(shop.name, shop.agvs, *ratios[-1], flush=True)
     ours, theirs = np.array(ratios).T
-    print(f"search, 60 s: {ours.mean():.1f} (target: {theirs.mean():.1f}); at or below on {(ours <= theirs).sum()}")
+    print(f"search: {ours.mean():.1f} (target: {theirs.mean():.1f}); at or below on {(ours <= theirs).sum()}")
 
 
 def agents(_):
@@ -108,6 +108,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--layouts", default=".")
+    parser.add_argument("--seconds", type=float, default=60, help="for each row of large")
     given = parser.parse_args()
     for part in given.parts:
         parts[part](given)

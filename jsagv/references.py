@@ -57,9 +57,12 @@ def reference(shop: Instance, time_limit: float = DEFAULT_SECONDS) -> Reference:
 
 def known_reference(shop: Instance, time_limit: float) -> Reference | None:
     """A cached value that is not proven counts only if it was given at least ``time_limit``."""
-    if shop.fingerprint in shipped_references():
-        return shipped_references()[shop.fingerprint]
-    if value := published(shop):
+    shipped, value = shipped_references().get(shop.fingerprint), published(shop)
+    if shipped and value and value.proven and shipped.status != "optimal" and shipped.makespan == value.makespan:
+        return replace(shipped, status="optimal", bound=value.makespan, how=f"{shipped.how}; proven by {value.source}")
+    if shipped:
+        return shipped
+    if value:
         return Reference(value.makespan, "optimal" if value.proven else "feasible", value.bound, value.source)
     cached = _cached(shop)
     return cached if cached and (cached.status == "optimal" or cached.time_limit >= time_limit) else None

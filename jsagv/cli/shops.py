@@ -56,7 +56,7 @@ def convert(
 
 
 def list_names() -> None:
-    """List the instances, suites, presets, methods, rules and scenarios."""
+    """List the names of shops, methods, rules and scenarios."""
     groups = {f"suite {name}": list(members) for name, members in jsagv_env.SUITES.items()}
     groups |= {
         "classic instances": [name for name in instance_names() if name not in BILGE_ULUSOY],

@@ -98,7 +98,7 @@ def check(
     schedule: Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule in JSON.")],
     shop_options: dict[str, Any],
 ) -> None:
-    """Check a schedule: exit 0 if it is feasible, and 1 with the violations."""
+    """Check a schedule. Exits 0 if it is feasible, and 1 with the violations."""
     shop, loaded = load_instance(instance, **shop_options), jsagv_env.load_schedule(schedule)
     violations = jsagv_env.check(shop, loaded)
     if not violations:

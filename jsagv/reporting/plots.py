@@ -48,6 +48,11 @@ def quality_time_plot(summaries: Mapping[str, Summary]) -> Figure:
         style = {"color": "0.6", "linestyle": "none"} if name == "single pairs" else {"color": job_colour(number)}
         handles += axes.plot(*zip(*sorted(lines[name]), strict=True), marker="o", markersize=5, **style)
     axes.set(xscale="log", xlabel="mean seconds for a shop", ylabel="mean gap (%)")
+    decades = np.log10([max(seconds, 1e-6) for points in lines.values() for seconds, _ in points])
+    axes.set(
+        xlim=(10 ** np.floor(decades.min()), 10 ** (np.floor(decades.max()) + 1)),
+        ylim=(min(0, axes.get_ylim()[0]), None),
+    )
     axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
     axes.grid(color="0.92")
     figure.legend(handles, [shortened(name, 30) for name in sorted(lines)], loc="outside right upper", frameon=False)

@@ -23,18 +23,16 @@ def summary_table(study: Study, summaries: dict[str, Summary] | None = None) -> 
     baseline = next((summary.baseline for summary in summaries.values()), "")
 
     columns: dict[str, Callable[[Summary], Any]] = {f"mean {objective}": lambda s: round(s.objective.value, 1)}
-    note = f"Wins, ties and losses are against {baseline}. Intervals are 95% bootstrap intervals."
+    note = f"Compared with {baseline}. Low to high is the 95% bootstrap interval."
     if statuses:
         columns |= _with_interval("gap %", lambda s: s.gap)
         if 0 < proven < len(statuses):
             columns["to optimal"] = lambda s: _rounded(s.gap_to_optimal)
             columns["to best known"] = lambda s: _rounded(s.gap_to_best_known)
-        note = (
-            f"Of the references, {proven} are proven optimal and {len(statuses) - proven} are best known values. {note}"
-        )
+        note = f"References: {proven} proven optimal, {len(statuses) - proven} best known. {note}"
     else:
         columns |= _with_interval("change %", lambda s: s.change)
-        note = f"The change in the mean is paired, on the same luck, against {baseline}. {note}"
+        note = f"The change is in the mean, on the same luck. {note}"
     columns |= {"wins": lambda s: s.wins, "ties": lambda s: s.ties, "losses": lambda s: s.losses}
     columns["ms"] = lambda s: round(1000 * s.seconds, 1)
     if len({summary.runs for summary in summaries.values()}) > 1:

@@ -33,7 +33,8 @@ LANE = record_type(
 )
 # A job's next visit is copied here, so that a rule reads one record per job.
 JOB = record_type(
-    "ready loaded duration tail work_left due weight release", "visit at station to_machine trips_left known next_coming"
+    "ready loaded duration tail work_left due weight release",
+    "visit at station to_machine trips_left known next_coming",
 )
 AGV = record_type("free least_waste second_waste", "at least_waste_job twin down")
 # The jobs that go to a station next form a list, from its first_coming through their next_coming.
