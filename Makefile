@@ -6,7 +6,7 @@ RUN := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 .NOTPARALLEL:
 
 demo: .venv/installed
-	$(BIN)/jsagv train --out $(RUN)/agent --shops random-small --steps 800000 --validations 8
+	$(BIN)/jsagv train --out $(RUN)/agent --shops random-small --steps 500000 --validations 6
 	$(BIN)/jsagv evaluate --out $(RUN) --overwrite --methods pairs,best-rule,$(RUN)/agent
 
 test: .venv/installed

@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 
 import openpyxl
@@ -40,7 +41,7 @@ def write_routing(stem: Path, jobs: int, steps: int) -> None:
     book.save(stem.with_suffix(".xlsx"))
 
 
-def seconds(work, *arguments, **options) -> float:
+def seconds(work: Callable[..., object], *arguments: object, **options: object) -> float:
     started = time.perf_counter()
     work(*arguments, **options)
     return time.perf_counter() - started

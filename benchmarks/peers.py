@@ -5,6 +5,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -37,14 +38,14 @@ def jumanji(routes: np.ndarray) -> float:
     jobs, machines, _ = routes.shape
 
     class Fixed(generator.RandomGenerator):
-        def __call__(self, key):
+        def __call__(self, key: Any) -> Any:
             fixed = {"ops_machine_ids": jnp.array(routes[..., 0]), "ops_durations": jnp.array(routes[..., 1])}
             return super().__call__(key).replace(ops_mask=jnp.ones((jobs, machines), bool), **fixed)
 
     env = JobShop(Fixed(jobs, machines, machines, int(routes[..., 1].max())))
     start = env.reset(jax.random.PRNGKey(0))
 
-    def step_and_reset(state, actions):
+    def step_and_reset(state: Any, actions: Any) -> Any:
         # Quicker than the peer's own wrapper, which resets lane by lane.
         after = env.step(state, actions)
         return jax.tree.map(lambda fresh, old: jnp.where(after[1].last(), fresh, old), start, after)
@@ -52,7 +53,7 @@ def jumanji(routes: np.ndarray) -> float:
     # Drawn in advance, so that JAX's random numbers do not count against the peer.
     pool = (1 + jax.random.uniform(jax.random.PRNGKey(1), (61, LANES, 1, jobs + 1))).at[..., jobs].set(0.5)
 
-    def step(carry, number):
+    def step(carry: Any, number: Any) -> Any:
         state, timestep = carry
         actions = jnp.argmax(pool[number] * timestep.observation.action_mask, axis=-1)
         return jax.vmap(step_and_reset)(state, actions), (actions < jobs).sum()

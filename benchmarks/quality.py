@@ -19,7 +19,7 @@ from jsagv_env.published import published, published_rows
 AGENTS = ["ppo", "ppo-extended", "ppo-direct"]
 
 
-def milp(_):
+def milp(_: argparse.Namespace) -> None:
     for return_trip in (True, False):
         shops = load_suite("small", return_trip=return_trip)
         results = [jsagv.solve(shop, "milp", 60) for shop in shops]
@@ -28,12 +28,12 @@ def milp(_):
         print(f"return trip {return_trip}: {matched} of 40 match the published value; not proven: {open_ones}")
 
 
-def small(_):
+def small(_: argparse.Namespace) -> None:
     gaps = np.array([row.gap for row in jsagv.evaluate("small", ["search@1"]).rows])
     print(f"search, 1 s: best known on {(gaps <= 0).sum()} of 40 (target: 39); mean gap {gaps.mean():.3f}% (0.1%)")
 
 
-def large(arguments):
+def large(arguments: argparse.Namespace) -> None:
     ratios = []
     for row in published_rows().values():
         if row["layout"]:
@@ -45,7 +45,7 @@ def large(arguments):
     print(f"search: {ours.mean():.1f} (target: {theirs.mean():.1f}); at or below on {(ours <= theirs).sum()}")
 
 
-def agents(_):
+def agents(_: argparse.Namespace) -> None:
     searching = [f"{name}@0.1" for name in (*AGENTS, "random", "random-extended", "random-direct")]
     print(jsagv.evaluate("small", ["JEO+EPR", "best-rule", "random", *AGENTS, *searching]))
     cases = [("large", {}), ("small", {"speed": 2}), ("small", {"return_trip": False}), ("light", {})]
@@ -58,7 +58,7 @@ def agents(_):
         print(suite, options, *cells, sep=" | ")
 
 
-def time(_):
+def time(_: argparse.Namespace) -> None:
     for suite, limits in (("small", (0.01, 0.1)), ("large", (0.1, 1))):
         timed = [f"{name}@{limit}" for name in (*AGENTS, "search") for limit in limits]
         more = ["search@0.003", "milp@0.1", "milp@0.5"] if suite == "small" else ["search@0.03"]
@@ -67,7 +67,7 @@ def time(_):
         save_figure(quality_time_plot(study.summary()), f"docs/pictures/time-{suite}.png")
 
 
-def dynamic(_):
+def dynamic(_: argparse.Namespace) -> None:
     methods = [*RULE_SETS["due-dates"].names, "ppo-dynamic"]
     for suite in ("small", "large"):
         for objective in ("makespan", "tardiness", "flow_time"):
@@ -82,7 +82,7 @@ def dynamic(_):
             )
 
 
-def overtake(_):
+def overtake(_: argparse.Namespace) -> None:
     """The agent against a plan made once, as the noise and the failures of ``mixed`` grow."""
     known = Scenario(**vars(SCENARIOS["mixed"]) | {"arrival_share": 0})
     for suite, seconds in (("small", 0.3), ("large", 3)):

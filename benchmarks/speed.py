@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 import timeit
+from collections.abc import Callable
 from pathlib import Path
 
 import gymnasium as gym
@@ -58,7 +59,7 @@ def peer_rates(python: str, shops: dict[str, Instance]) -> dict[str, float]:
     return json.loads(output.splitlines()[-1])
 
 
-def milliseconds(work, repeat: int = 30) -> float:
+def milliseconds(work: Callable[[], object], repeat: int = 30) -> float:
     work()
     return 1000 * float(np.median(timeit.repeat(work, number=1, repeat=repeat)))
 

@@ -6,18 +6,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from jsagv_env import InputError, Instance, Result, RuleSet, Scenario, Schedule, load_instance
+from jsagv_env import InputError, Instance, RuleSet, Scenario, load_instance
 from jsagv_env.errors import real, unknown, whole
-from jsagv_env.files import PathLike, write_csv
+from jsagv_env.files import PathLike
 from jsagv_env.loading import suite_members
 from jsagv_env.rules import get_rules
 
-from ..methods import Method, get_methods
+from ..methods import get_methods
 from ..references import DEFAULT_SECONDS, Reference, known_reference, remember
 from ..runners import Conditions
 from ..solving import checked_conditions
+from .collector import Collector
 from .journal import Journal
-from .study import Row, Study
+from .study import Study
 from .tasks import method_task, reference_task
 from .workers import Task, executor, threads_per_task
 
@@ -81,17 +82,17 @@ def evaluate(
         journal = Journal(out, settings, resume, overwrite)
         tasks = _reference_tasks(study, journal, reference_time) if static else []
         tasks += _method_tasks(study, journal, runs)
+        collector = Collector(study, journal, unread, out)
         try:
             for count, entry in enumerate(execute(tasks), 1):
                 journal.add(entry)
                 if "reference" in entry:
                     remember(shops[entry["instance"]], Reference(**entry["reference"]))
+                collector.collect_now_and_then()
                 if progress:
                     progress(count, len(tasks))
         finally:
-            _collect(study, journal, unread)
-            if out is not None:
-                write_csv(Path(out, "results.csv"), Row._fields, study.rows)
+            collector.collect()
     if out is not None:
         from ..reporting.study_report import write_study_report
 
@@ -150,27 +151,3 @@ def _method_tasks(study: Study, journal: Journal, seeds: range) -> list[Task]:
         for method in study.methods
         if (name, method.name) not in finished
     ]
-
-
-def _collect(study: Study, journal: Journal, unread: dict[str, str]) -> None:
-    """The rows in the order of the shops and methods, whatever order the work was done in."""
-    entries = {(entry["instance"], entry["method"]): entry for entry in journal.entries}
-    for name, shop in study.shops.items():
-        for method in study.methods:
-            entry = entries.get((name, method.name), {})
-            study.rows += _rows(name, method, entry, entries.get((name, None), {}))
-            if "example" in entry:
-                study.examples.append(Result(shop, method.name, Schedule.from_dict(entry["example"])))
-    study.rows += [Row(name, method.name, error=error) for name, error in unread.items() for method in study.methods]
-
-
-def _rows(name: str, method: Method, entry: dict[str, Any], reference_entry: dict[str, Any]) -> list[Row]:
-    rows = [Row(name, method.name, **run, error=reference_entry.get("error")) for run in entry.get("runs", ())]
-    if reference := reference_entry.get("reference"):
-        best = reference["makespan"]
-        gaps = [100 * (run["makespan"] - best) / best if best else None for run in entry.get("runs", ())]
-        rows = [
-            row._replace(reference=best, reference_status=reference["status"], gap=gap)
-            for row, gap in zip(rows, gaps, strict=True)
-        ]
-    return rows + ([Row(name, method.name, error=entry["error"])] if "error" in entry else [])

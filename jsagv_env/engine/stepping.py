@@ -1,5 +1,7 @@
 """The kernels that Python calls. A command is an action, or one of the three below."""
 
+from typing import Any
+
 import numpy as np
 from numba import prange
 
@@ -86,10 +88,10 @@ def step_dynamic(t: Tables, f: Futures, lane: int, command: int, dense: bool, ou
     return reward, e.lane.done != 0
 
 
-def for_all_lanes(step, parallel):  # type: ignore[no-untyped-def]
+def for_all_lanes(step: Any, parallel: bool) -> Any:
     """The kernel that gives each lane its command."""
 
-    def step_all(t, f, commands, dense, observations, rewards, done):  # type: ignore[no-untyped-def]
+    def step_all(t: Tables, f: Any, commands: Any, dense: bool, observations: Any, rewards: Any, done: Any) -> None:
         for block in prange((len(commands) - 1) // LANES_PER_BLOCK + 1):
             first = np.int64(block) * LANES_PER_BLOCK
             for lane in range(first, min(first + LANES_PER_BLOCK, len(commands))):

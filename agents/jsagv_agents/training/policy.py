@@ -11,7 +11,20 @@ from torch import Tensor, nn
 
 from ..network import Candidates, candidates, layer_shapes
 
+_ROW_MULTIPLE = 512
 _NEVER = -1e9  # a score whose probability is 0, and that keeps products finite
+
+
+def _padded(batch: Candidates) -> Candidates:
+    """With one more observation, which fills up the rows: torch builds and keeps a kernel for each shape it meets."""
+    extra = _ROW_MULTIPLE - len(batch.rows) % _ROW_MULTIPLE
+    filler = (
+        np.zeros_like(batch.shops[:1]),
+        batch.rows[:1].repeat(extra, 0),
+        np.full(extra, len(batch.shops)),
+        np.zeros(extra, int),
+    )
+    return Candidates(*map(np.concatenate, zip(batch, filler, strict=True)))
 
 
 def _sums(rows: Tensor, firsts: Tensor) -> Tensor:
@@ -61,7 +74,7 @@ class ScorerPolicy(ActorCriticPolicy):
     def judge(self, observations: Any) -> tuple[Tensor, Tensor]:
         """The log-probability of every action, and the values."""
         batch = observations if isinstance(observations, Candidates) else candidates(observations.numpy(), self.dynamic)
-        shops, rows, owner, action = map(torch.as_tensor, batch)
+        shops, rows, owner, action = map(torch.as_tensor, _padded(batch))
         layers, size = self.layers, (len(shops), int(self.action_space.n))  # type: ignore[attr-defined]
         cell = owner * size[1] + action
 
@@ -84,7 +97,7 @@ class ScorerPolicy(ActorCriticPolicy):
             context = layers["context"](torch.cat(pooled, 1)).relu_()
             scores = layers["score"](layers["compare"](moves).add_(spread(layers["advice"](context))).relu_())
             critic = layers["critic"](context).relu_()
-        return table(scores).log_softmax(1), layers["value"](critic.float())
+        return table(scores)[:-1].log_softmax(1), layers["value"](critic[:-1].float())
 
     def forward(self, obs: Tensor, deterministic: bool = False) -> tuple[Tensor, Tensor, Tensor]:
         log_probabilities, values = self.judge(obs)
