@@ -93,7 +93,7 @@ def for_all_lanes(step: Any, parallel: bool) -> Any:
 
     def step_all(t: Tables, f: Any, commands: Any, dense: bool, observations: Any, rewards: Any, done: Any) -> None:
         for block in prange((len(commands) - 1) // LANES_PER_BLOCK + 1):
-            first = np.int64(block) * LANES_PER_BLOCK
+            first = int(np.int64(block)) * LANES_PER_BLOCK
             for lane in range(first, min(first + LANES_PER_BLOCK, len(commands))):
                 rewards[lane], done[lane] = step(t, f, lane, commands[lane], dense, observations[lane])
 
