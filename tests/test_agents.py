@@ -35,6 +35,8 @@ def test_numpy_gives_what_the_torch_policy_gives(name):
     policy.load_arrays(agent.weights)
     expected = policy.judge(torch.as_tensor(observations))[0].exp().detach()
     np.testing.assert_allclose(np.exp(agent.log_probabilities(observations)), expected, atol=1e-4)
+    chosen = expected[range(len(observations)), [agent(observation) for observation in observations]]
+    np.testing.assert_allclose(chosen, expected.amax(1), atol=1e-4)
     assert sum(path.stat().st_size for path in (FOLDER / name).iterdir()) < 10**6
 
 

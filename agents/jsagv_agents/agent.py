@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from jsagv_env import RuleSet
+from jsagv_env.engine.fields import DISTINCT
 from jsagv_env.layout import ObservationLayout
 
 from .network import Network, candidates
@@ -33,8 +34,7 @@ class Agent:
 
     def log_probabilities(self, observations: np.ndarray) -> np.ndarray:
         """For a batch, by action; minus infinity for illegal actions and for repeats of an earlier move."""
-        layout = ObservationLayout.fitting(observations.shape[-1], self.dynamic, self.rules and len(self.rules))
-        table = np.full((len(observations), layout.actions), -np.inf, np.float32)
+        table = np.full((len(observations), self._layout(observations).actions), -np.inf, np.float32)
         batch = candidates(observations, self.dynamic)
         if len(batch.owner):
             # Finished episodes have no rows.
@@ -43,5 +43,12 @@ class Agent:
         return table
 
     def __call__(self, observation: np.ndarray) -> Any:
-        actions = self.log_probabilities(np.atleast_2d(np.asarray(observation, np.float32))).argmax(axis=1)
-        return actions if np.ndim(observation) > 1 else int(actions[0])
+        observation = np.asarray(observation, np.float32)
+        if observation.ndim > 1:
+            return self.log_probabilities(observation).argmax(axis=1)
+        shop, rows = self._layout(observation).split(observation)
+        (actions,) = rows[:, DISTINCT].nonzero()
+        return int(actions[self.network.best(shop, rows[actions])] if len(actions) > 1 else actions.max(initial=0))
+
+    def _layout(self, observations: np.ndarray) -> ObservationLayout:
+        return ObservationLayout.fitting(observations.shape[-1], self.dynamic, self.rules and len(self.rules))

@@ -56,13 +56,29 @@ class Network:
         layer, owner = self._layer, batch.owner
         counts = np.bincount(owner)
         firsts = counts.cumsum() - counts
-        moves = _relu(layer("move", _relu(layer("row", batch.rows) + layer("shop", batch.shops)[owner])))
+        moves = self._moves(batch.rows, layer("shop", batch.shops)[owner])
         attention = np.exp(_log_softmax(layer("attention", moves), firsts, owner))
         mean = np.add.reduceat(moves, firsts) / counts[:, None].astype(np.float32)
-        pooled = np.concatenate([mean, np.add.reduceat(moves * attention, firsts), batch.shops], axis=1)
-        context = _relu(layer("context", pooled))
-        scores = layer("score", _relu(layer("compare", moves) + layer("advice", context)[owner]))
+        context = self._context(mean, np.add.reduceat(moves * attention, firsts), batch.shops)
+        scores = self._scores(moves, layer("advice", context)[owner])
         return _log_softmax(scores, firsts, owner)[:, 0], layer("value", _relu(layer("critic", context)))[:, 0]
+
+    def best(self, shop: np.ndarray, rows: np.ndarray) -> int:
+        """The likeliest row of one observation, without the bookkeeping that a batch needs."""
+        moves = self._moves(rows, self._layer("shop", shop))
+        attention = self._layer("attention", moves)[:, 0]
+        attention = np.exp(attention - attention.max())
+        context = self._context(moves.sum(axis=0) / len(rows), attention @ moves / attention.sum(), shop)
+        return int(self._scores(moves, self._layer("advice", context)).argmax())
+
+    def _moves(self, rows: np.ndarray, shops: np.ndarray) -> np.ndarray:
+        return _relu(self._layer("move", _relu(self._layer("row", rows) + shops)))
+
+    def _context(self, *summaries: np.ndarray) -> np.ndarray:
+        return _relu(self._layer("context", np.concatenate(summaries, axis=-1)))
+
+    def _scores(self, moves: np.ndarray, advice: np.ndarray) -> np.ndarray:
+        return self._layer("score", _relu(self._layer("compare", moves) + advice))
 
     def _layer(self, name: str, inputs: np.ndarray) -> np.ndarray:
         weight, bias = self._layers[name]
