@@ -1,6 +1,8 @@
 """The command line."""
 
+import atexit
 import contextlib
+import gc
 import io
 import sys
 from collections.abc import Callable, Sequence
@@ -40,6 +42,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # A name that the terminal cannot show must not end the program.
         with contextlib.suppress(AttributeError, io.UnsupportedOperation):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    if arguments is None:
+        # Searching numba's many objects for garbage, now and at the exit, would take a sixth of a short command.
+        gc.freeze()
+        atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="jsagv")
     except InputError as error:
