@@ -86,7 +86,7 @@ class _Rounds:
         self.hot = unit * _HOT * math.sqrt(effort)
         self.cold = min(self.hot / 3, unit * _COLD * math.sqrt(50 / size * effort))
         self.first_makespan = float(tasks.grid.ticks(timetable(tasks, start).makespan))
-        self._cool(0, 0)
+        self._cool(0, 1)  # loads the kernel
 
     def work(self) -> tuple[float, int, Plan]:
         """The best makespan that this thread finds, with its round and its plan."""
@@ -112,10 +112,10 @@ class _Rounds:
         # In a tiny shop one empty run can be a barrier of many mean durations.
         hot = self.hot * (10 if number % 4 == 3 and size < 30 else 1)
         began, tried, progress = time.perf_counter(), 0, 0.0
-        while progress < 1 and best.makespan[0] > self.bound - (not moves):
+        while progress < 1:
             anneal(graph, state, old, new, best, hot * (self.cold / hot) ** progress, stride)
             tried += stride
             # A round that would outlast the time limit cools by the clock.
             by_clock = (time.perf_counter() - began) / max(self.deadline - began, 1e-9)
-            progress = max(tried / moves if moves else 1.0, by_clock)
+            progress = 1.0 if best.makespan[0] <= self.bound else max(tried / moves, by_clock)
         return best.makespan.item(), read_plan(graph, best.order, best.before)
