@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 import jsagv
-from jsagv.evaluation.statistics import bootstrap
-from jsagv.reporting.plots import quality_time_plot
+from jsagv.evaluation.plots import quality_time_plot
+from jsagv.evaluation.statistics import paired_change
 from jsagv_baselines import follow_plan
 from jsagv_env import RULE_SETS, SCENARIOS, Scenario, check, load_instance, load_suite
 from jsagv_env.drawing.canvas import save_figure
-from jsagv_env.published import published, published_rows
+from jsagv_env.shops.published import published, published_rows
 
 AGENTS = ["ppo", "ppo-extended", "ppo-direct"]
 
@@ -99,7 +99,7 @@ def overtake(_: argparse.Namespace) -> None:
                             followed.makespan,
                         )
                     )
-            change = bootstrap(np.array(pairs), lambda means: 100 * (means[0] / means[1] - 1))
+            change = paired_change(np.array(pairs))
             print(suite, level, "{:+.1f}% [{:+.1f}, {:+.1f}]".format(*change), flush=True)
 
 

@@ -1,4 +1,7 @@
-"""Job shop scheduling with AGVs: methods by name, evaluation, reports and the command line."""
+"""Job shop scheduling with AGVs: methods by name, evaluation, reports and the command line.
+
+Imports the other three packages.
+"""
 
 from .evaluation import Study, evaluate
 from .fleet import fleet

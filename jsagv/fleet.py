@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from jsagv_env import Instance, Result, load_instance
-from jsagv_env.files import PathLike
+from jsagv_env.formats.files import PathLike
 
 from .solving import solve
 
@@ -19,9 +19,18 @@ def fleet(
     time_limit: float | None = None,
     seed: int = 0,
 ) -> list[Result]:
-    """A result for each number of AGVs, in rising order. ``search`` gets a second for each unless told otherwise.
+    """A result for each number of AGVs, in rising order.
 
     More AGVs never give a longer makespan here: where the method does worse, the spare ones stay parked.
+
+    Parameters
+    ----------
+    shop, method, seed
+        As in ``solve``.
+    sizes
+        The numbers of AGVs to try.
+    time_limit
+        Seconds for each size; "search" takes 1 unless told otherwise.
     """
     shop = load_instance(shop)
     time_limit = _SEARCH_SECONDS if time_limit is None and method == "search" else time_limit

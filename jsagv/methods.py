@@ -1,6 +1,7 @@
 """Methods by name. Each is a function from a shop and the conditions to a result."""
 
 import hashlib
+import importlib
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 
 from jsagv_agents import SHIPPED, Agent, load_agent
 from jsagv_env import OBJECTIVES, RULE_SETS, InputError, Instance, Result, RuleSet, Scenario
-from jsagv_env.errors import real, shown, unknown
+from jsagv_env.problem.errors import real, shown, unknown
 from jsagv_env.rules import get_rules, pair
 
 from . import runners
@@ -20,7 +21,15 @@ METHOD_NAMES = ("best-rule", "search", "milp", *SHIPPED, *_RANDOM)
 
 
 class Policy(NamedTuple):
-    """A function of your own from an observation to an action, and its action space: a rule set or "direct"."""
+    """A method of your own.
+
+    Parameters
+    ----------
+    act
+        A function from an observation to an action.
+    rules
+        Its action space: a rule set, the name of one, or "direct".
+    """
 
     act: Callable[[Any], Any]
     rules: RuleSet | str = "paper"
@@ -113,6 +122,8 @@ def _by_name(text: str, rules: RuleSet) -> Method:
     name = text.lower()
     if name == "best-rule":
         return Method(name, partial(runners.run_best_rule, rules))
+    if name == "milp":
+        importlib.import_module("jsagv_baselines.milp")  # now, so that no method's time counts it
     if name in ("search", "milp"):
         return Method(
             name, runners.run_search if name == "search" else runners.run_milp, ("makespan",), plans_ahead=True

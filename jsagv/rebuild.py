@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from jsagv_env import Instance, load_suite
-from jsagv_env.files import PathLike, write_json
+from jsagv_env.formats.files import PathLike, write_json
 
 from .references import FORMAT, Reference, compute_reference
 

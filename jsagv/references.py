@@ -14,11 +14,13 @@ import platformdirs
 from jsagv_baselines import search
 from jsagv_baselines.plan import pack_plan, unpack_plan
 from jsagv_env import InputError, Instance, Result, Schedule, check
-from jsagv_env.errors import real
-from jsagv_env.files import write_json
-from jsagv_env.json_fields import plain
-from jsagv_env.published import published
-from jsagv_env.readers.json_text import read_json
+from jsagv_env.formats.files import write_json
+from jsagv_env.formats.readers.json_text import read_json
+from jsagv_env.problem.errors import real
+from jsagv_env.problem.json_fields import plain
+from jsagv_env.shops.published import published
+
+from .runners import checked
 
 FORMAT = "jsagv-references/1"
 DEFAULT_SECONDS = 10.0
@@ -26,16 +28,35 @@ DEFAULT_SECONDS = 10.0
 
 @dataclass(frozen=True)
 class Reference:
+    """The makespan that gaps are measured against.
+
+    Parameters
+    ----------
+    makespan
+        The optimum, or the best known value.
+    status
+        "optimal" if it is proven, else "feasible".
+    bound
+        A lower bound, if one is known.
+    how
+        The method, or the publication.
+    seconds, time_limit
+        How long the method ran, and how long it was allowed to.
+    plan
+        The schedule in compact form; a published value has none.
+    """
+
     makespan: float
-    status: str  # "optimal" if proven, else "feasible": the best known value
+    status: str
     bound: float | None
     how: str
     seconds: float = 0.0
     time_limit: float = 0.0
-    plan: dict[str, str] | None = None  # the schedule, in compact form; a published value has none
+    plan: dict[str, str] | None = None
 
     @classmethod
     def of(cls, result: Result, time_limit: float) -> "Reference":
+        """From the ``result`` of a method that was given that ``time_limit``."""
         bound = None if result.bound is None else plain(result.bound)
         plan = pack_plan(result.instance, result.schedule)
         return cls(
@@ -43,11 +64,12 @@ class Reference:
         )
 
     def schedule(self, shop: Instance) -> Schedule | None:
+        """The schedule behind the value, for the ``shop`` that it belongs to."""
         return None if self.plan is None else unpack_plan(shop, self.plan)
 
 
 def reference(shop: Instance, time_limit: float = DEFAULT_SECONDS) -> Reference:
-    """The known reference, or else one computed within ``time_limit`` and cached."""
+    """The known reference of a ``shop``, or else one computed within ``time_limit`` and cached."""
     found = known_reference(shop, real(time_limit, "the reference time", positive=True))
     if found is None:
         found = compute_reference(shop, time_limit)
@@ -76,9 +98,7 @@ def compute_reference(shop: Instance, time_limit: float, threads: int | None = N
     result = solver(shop, time_limit, threads=threads)
     if result.interrupted:
         raise KeyboardInterrupt
-    if violations := check(shop, result.schedule):
-        raise RuntimeError(f"the reference for {shop.name} is infeasible: {violations[0]}")
-    return Reference.of(result, time_limit)
+    return Reference.of(checked(result), time_limit)
 
 
 def remember(shop: Instance, found: Reference) -> None:

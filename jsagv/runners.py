@@ -1,7 +1,6 @@
 """How each kind of method makes a schedule."""
 
 import dataclasses
-import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -10,11 +9,10 @@ import numpy as np
 import jsagv_baselines
 from jsagv_agents import Agent, beam_search, uniform_guide
 from jsagv_agents.beam import Guide
-from jsagv_env import SCENARIOS, Instance, Result, RuleSet, Scenario, objective_value
-from jsagv_env.engine.stepping import RESET
+from jsagv_env import SCENARIOS, Instance, Result, RuleSet, Scenario, check, objective_value
+from jsagv_env.engine import RESET, SHARE, clock, episodes
 from jsagv_env.envs.core import checked_action
-from jsagv_env.layout import ObservationLayout
-from jsagv_env.rollout import episodes
+from jsagv_env.envs.observations import ObservationLayout
 from jsagv_env.rules import pair
 
 
@@ -28,12 +26,18 @@ class Conditions(NamedTuple):
     threads: int | None = None
 
 
+def checked(result: Result) -> Result:
+    if violations := check(result.instance, result.schedule):
+        raise RuntimeError(f"{result.method} made an infeasible schedule for {result.instance.name}: {violations[0]}")
+    return result
+
+
 def run_policy(act: Callable[[Any], Any], rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
     """One episode, with the observations and the luck that the environment gives after ``reset(seed=c.seed)``."""
     batch = episodes([shop], rules, c.scenario, c.objective, [c.seed])
     observation, _, done = batch.step_lane(0, RESET)
     while not done:
-        observation, _, done = batch.step_lane(0, checked_action(act(observation), batch.layout.actions))
+        observation, _, done = batch.step_lane(0, checked_action(act(observation), batch.actions))
     return Result(shop, "policy", batch.schedule(0))
 
 
@@ -63,11 +67,11 @@ def run_milp(shop: Instance, c: Conditions) -> Result:
 
 def run_random(rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
     # A stream of its own, apart from the one that draws the luck.
-    rng, share = np.random.default_rng([c.seed, 1]), ObservationLayout(1).action_fields.index("share")
+    rng = np.random.default_rng([c.seed, 1])
 
     def act(observation: np.ndarray) -> Any:
         rows = ObservationLayout.fitting(len(observation), c.scenario is not None).split(observation)[1]
-        legal = np.flatnonzero(rows[:, share])
+        legal = np.flatnonzero(rows[:, SHARE])
         return legal[rng.integers(len(legal))]
 
     return _improved(act, uniform_guide, rules, shop, c)
@@ -85,12 +89,9 @@ def run_agent(agent: Agent, shop: Instance, c: Conditions) -> Result:
 def _improved(act: Callable[[Any], Any], guide: Guide, rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
     """One pass, and then the beam search in the time that is left."""
     searching = c.time_limit is not None and c.scenario is None and c.objective == "makespan"
-    if searching:
-        # Loading or compiling the kernels must not use up the time.
-        episodes([shop], rules).reset()
-    started = time.perf_counter()
+    started = clock()
     result = run_policy(act, rules, shop, c)
     if not searching or c.time_limit is None:
         return result
-    left = c.time_limit - (time.perf_counter() - started)
+    left = c.time_limit - (clock() - started)
     return dataclasses.replace(result, schedule=beam_search(shop, rules, guide, result.schedule, left, c.seed))

@@ -1,19 +1,19 @@
 """One shop, one method, one checked result."""
 
 import dataclasses
-import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from jsagv_baselines import follow_plan
-from jsagv_env import Instance, Result, RuleSet, Scenario, check, load_instance
-from jsagv_env.errors import real, whole
-from jsagv_env.files import PathLike
-from jsagv_env.measures import objective_number
-from jsagv_env.scenario import get_scenario
+from jsagv_env import Instance, Result, RuleSet, Scenario, load_instance
+from jsagv_env.engine import clock
+from jsagv_env.formats.files import PathLike
+from jsagv_env.problem.errors import real, whole
+from jsagv_env.problem.measures import objective_number
+from jsagv_env.problem.scenario import get_scenario
 
 from .methods import Method, get_method
-from .runners import Conditions
+from .runners import Conditions, checked
 
 
 def solve(
@@ -31,9 +31,28 @@ def solve(
 ) -> Result:
     """A schedule that has passed ``check``.
 
-    ``method`` is a name, the folder of a training run, or a callable from an observation to an action.
-    ``rules`` is the rule set of "best-rule", of a callable, and of a pair of your own rules.
-    Under a ``scenario`` the schedule is what happened, with the luck that ``seed`` fixes.
+    Parameters
+    ----------
+    shop
+        An ``Instance``, a name or a path.
+    method
+        A name, a training run's folder, an ``Agent``, a ``Policy``, or a callable from an observation to an action.
+    time_limit
+        Seconds for "search" and "milp". It makes an agent search.
+    seed
+        Fixes random choices, and a scenario's luck.
+    rules
+        The rule set of "best-rule", of a callable, and of a pair of your own rules.
+    scenario
+        What goes wrong. The schedule is then what happened.
+    objective
+        "makespan", "tardiness" or "flow_time".
+    solver
+        For "milp": "cp-sat", "highs", "scip" or "gurobi".
+    iterations
+        For "search": moves to try, in place of a time limit.
+    threads
+        For "search" and "milp"; by default all cores.
     """
     conditions = checked_conditions(time_limit, seed, scenario, objective, solver)
     chosen = get_method(method, rules)
@@ -64,7 +83,7 @@ def run_method(method: Method, shop: Instance, conditions: Conditions, seeds: Se
     conditions = conditions._replace(time_limit=method.time_limit or conditions.time_limit)
     plan: Result | None = None
     for seed in seeds:
-        started = time.perf_counter()
+        started = clock()
         if method.plans_ahead and conditions.scenario is not None:
             plan = plan or method.run(shop, conditions)
             followed = follow_plan(shop, plan.schedule, conditions.scenario, seed)
@@ -72,7 +91,5 @@ def run_method(method: Method, shop: Instance, conditions: Conditions, seeds: Se
             result = Result(shop, method.name, followed, seconds=plan.seconds, note=note, interrupted=plan.interrupted)
         else:
             result = method.run(shop, conditions._replace(seed=seed))
-            result = dataclasses.replace(result, method=method.name, seconds=time.perf_counter() - started)
-        if violations := check(shop, result.schedule):
-            raise RuntimeError(f"{method.name} made an infeasible schedule for {shop.name}: {violations[0]}")
-        yield result
+            result = dataclasses.replace(result, method=method.name, seconds=clock() - started)
+        yield checked(result)

@@ -5,7 +5,7 @@ from typing import Any
 
 from jsagv_agents import Agent, TrainingSettings
 from jsagv_env import InputError
-from jsagv_env.files import PathLike
+from jsagv_env.formats.files import PathLike
 
 
 def require_extra(extra: str, *modules: str) -> None:
@@ -21,7 +21,19 @@ def require_training() -> None:
 
 
 def train(out: PathLike, *, resume: bool = False, overwrite: bool = False, **settings: Any) -> Agent:
-    """Train a PPO agent into the folder ``out``. ``settings`` are the fields of ``TrainingSettings``."""
+    """Train a PPO agent, and return the best that the run has seen.
+
+    Parameters
+    ----------
+    out
+        The run's folder.
+    resume
+        Go on from its last checkpoint.
+    overwrite
+        Begin anew in a folder that is not empty.
+    **settings
+        The fields of ``TrainingSettings``.
+    """
     require_training()
     from jsagv_agents.training import run
 

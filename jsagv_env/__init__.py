@@ -1,22 +1,29 @@
-"""The job shop with AGVs: the problem, its files and pictures, and the Gymnasium environments."""
+"""The job shop with AGVs: the problem, its files and pictures, and the Gymnasium environments.
+
+Imports none of the other three packages.
+"""
+
+import importlib
+import sys
+from types import ModuleType
 
 import gymnasium
 
-from .catalog import SUITES
-from .checker import Violation, check
-from .engine.moves import Move
-from .errors import InputError
-from .floors import aisle_floor
-from .generator import PRESETS, ShopGenerator, generate
-from .instance import Instance, Job, Operation
-from .loading import load_instance, load_schedule, load_suite
-from .measures import OBJECTIVES, metrics, objective_value
-from .result import Result
-from .rules import RULE_SETS, RuleSet, agv_rule, sequencing_rule
-from .scenario import SCENARIOS, Scenario
-from .schedule import Schedule
-from .tracks import Track
-from .writing import save_instance, save_schedule
+from .formats.loading import load_instance, load_schedule, load_suite
+from .formats.writing import save_instance, save_schedule
+from .moved import MOVES, MovedModules
+from .problem.checker import Violation, check
+from .problem.errors import InputError
+from .problem.instance import Instance, Job, Operation
+from .problem.measures import OBJECTIVES, metrics, objective_value
+from .problem.result import Result
+from .problem.scenario import SCENARIOS, Scenario
+from .problem.schedule import Schedule
+from .problem.tracks import Track
+from .rules import RULE_SETS, Move, RuleSet, agv_rule, sequencing_rule
+from .shops.catalog import SUITES
+from .shops.floors import aisle_floor
+from .shops.generator import PRESETS, ShopGenerator, generate
 
 __all__ = [
     "OBJECTIVES",
@@ -58,3 +65,12 @@ for _name, _vector in (
     gymnasium.register(
         f"{_name}-v0", f"jsagv_env.envs:{_name}Env", vector_entry_point=f"jsagv_env.envs.vector:{_vector}"
     )
+
+# First in line, or a moved folder's files would be found and run a second time under their old names.
+sys.meta_path.insert(0, MovedModules())
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name in MOVES:
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 
-from shops import ROOT
+from helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -1,4 +1,4 @@
-"""Trained agents, which run without torch, and the search that they guide. Training is in ``.training``."""
+"""Trained agents, which run without torch, and the search that they guide. Imports ``jsagv_env``."""
 
 from .agent import Agent
 from .beam import beam_search, uniform_guide

@@ -8,32 +8,50 @@ from typing import Any
 import numpy as np
 
 from jsagv_env import RuleSet
-from jsagv_env.engine.fields import DISTINCT
-from jsagv_env.layout import ObservationLayout
+from jsagv_env.engine import DISTINCT
+from jsagv_env.envs.observations import ObservationLayout
 
 from .network import Network, candidates
 
 
 @dataclass(frozen=True, eq=False)
 class Agent:
-    """Call it with an observation, or a batch of them, for the greedy action. It needs no torch."""
+    """Call it with an observation, or a batch of them, for the greedy action. It needs no torch.
+
+    Parameters
+    ----------
+    weights
+        The network's arrays, by name.
+    rules
+        Its action space; ``None`` for direct actions.
+    objectives
+        Those that it was trained for.
+    dynamic
+        Whether it takes the observations of ``JobShopAGVDynamic-v0``.
+    training
+        How it was made.
+    """
 
     weights: Mapping[str, np.ndarray] = field(repr=False)
-    rules: RuleSet | None  # None for the direct action space
+    rules: RuleSet | None
     objectives: tuple[str, ...] = ("makespan",)
     dynamic: bool = False
-    training: Mapping[str, Any] = field(default_factory=dict, repr=False)  # how it was made
+    training: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @cached_property
     def network(self) -> Network:
+        """The policy and the values, which can guide ``beam_search``."""
         return Network(self.weights)
 
     @property
     def width(self) -> int:
+        """Of the network's layers."""
         return len(self.weights["row.bias"])
 
     def log_probabilities(self, observations: np.ndarray) -> np.ndarray:
-        """For a batch, by action; minus infinity for illegal actions and for repeats of an earlier move."""
+        """For a batch of ``observations``, by action; minus infinity for illegal actions and for repeats of an earlier
+        move.
+        """
         table = np.full((len(observations), self._layout(observations).actions), -np.inf, np.float32)
         batch = candidates(observations, self.dynamic)
         if len(batch.owner):

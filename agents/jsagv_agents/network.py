@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine.fields import DISTINCT
-from jsagv_env.layout import ObservationLayout
+from jsagv_env.engine import DISTINCT
+from jsagv_env.envs.observations import ObservationLayout
 
 
 class Candidates(NamedTuple):

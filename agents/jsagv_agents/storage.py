@@ -12,12 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from jsagv_env import OBJECTIVES, InputError, RuleSet, limits
-from jsagv_env.errors import flag, label, unknown, whole
-from jsagv_env.files import PathLike, about, read_bytes, replacing, write_json
-from jsagv_env.json_fields import expect_format, items, record
-from jsagv_env.layout import ObservationLayout
-from jsagv_env.readers.json_text import read_json
+from jsagv_env import OBJECTIVES, InputError, RuleSet
+from jsagv_env.envs.observations import ObservationLayout
+from jsagv_env.formats.files import PathLike, about, read_bytes, replacing, write_json
+from jsagv_env.formats.readers.json_text import read_json
+from jsagv_env.problem import limits
+from jsagv_env.problem.errors import flag, label, unknown, whole
+from jsagv_env.problem.json_fields import expect_format, items, record
 
 from .agent import Agent
 from .network import layer_shapes
@@ -28,6 +29,7 @@ _FIELDS = ("format", "rules", "dynamic", "objectives", "observation", "width", "
 
 
 def save_agent(agent: Agent, folder: PathLike) -> None:
+    """Write an ``agent`` into a ``folder``, in place of any that is there."""
     # The weights get a new name before the description turns to them, so a kill leaves a whole agent.
     data = arrays_to_bytes(agent.weights)
     digest = hashlib.sha256(data).hexdigest()
@@ -51,7 +53,10 @@ def save_agent(agent: Agent, folder: PathLike) -> None:
 
 
 def load_agent(source: PathLike, rules: RuleSet | None = None) -> Agent:
-    """A shipped agent, an agent's folder, or a run's best agent. One trained on your own rules needs ``rules``."""
+    """The ``source`` is a shipped agent's name, or the folder of an agent or a run.
+
+    Rules of your own need ``rules``.
+    """
     if source in SHIPPED and rules is None:
         return _shipped(os.fspath(source))
     folder = _shipped_folder(os.fspath(source)) if source in SHIPPED else Path(source)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from jsagv_env.engine.state import MAKESPAN
+from jsagv_env import OBJECTIVES
+from jsagv_env.engine import Standing
 
 
-def value_unit(lanes: np.ndarray) -> np.ndarray:
+def value_unit(lanes: Standing) -> np.ndarray:
     """In ticks. The objectives that sum over jobs get a larger one."""
-    return 2 * lanes["unit"] * np.where(lanes["objective"] == MAKESPAN, 1.0, 1 + lanes["known"] / 2)
+    return 2 * lanes.unit * np.where(lanes.objective == OBJECTIVES.index("makespan"), 1.0, 1 + lanes.known / 2)

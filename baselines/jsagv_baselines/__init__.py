@@ -1,4 +1,4 @@
-"""Methods that do not learn: rule pairs, the local search and the MILP.
+"""Methods that do not learn: rule pairs, the local search and the MILP. Imports ``jsagv_env``.
 
 ``jsagv_baselines.milp`` is imported on its own, since it loads the solvers.
 """

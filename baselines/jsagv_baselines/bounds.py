@@ -10,7 +10,7 @@ from .tasks import Tasks
 
 
 def lower_bound(shop: Instance) -> float:
-    """The greatest of the bounds by jobs, by machines and by the fleet."""
+    """No schedule of the ``shop`` is shorter: the greatest of the bounds by jobs, by machines and by the fleet."""
     tasks = Tasks.of(shop)
     return tasks.grid.times(bound_in_ticks(tasks, tasks.grid.exact))
 

@@ -1,19 +1,19 @@
 """Rule pairs as fixed policies."""
 
 from jsagv_env import Instance, Result, RuleSet
-from jsagv_env.engine.batch import Batch
+from jsagv_env.engine import Batch
 from jsagv_env.rules import get_rules, pair
 
 
 def pair_makespans(shop: Instance, rules: RuleSet | str = "paper") -> dict[str, float]:
-    """The makespan of every pair of a rule set."""
+    """The makespan on a ``shop`` of every pair in ``rules``, by name."""
     rules = get_rules(rules)
     batch = Batch.of([shop], rules)
     return {name: batch.play_pair(0, action) for action, name in enumerate(rules.names)}
 
 
 def solve_pair(shop: Instance, name: str, rules: RuleSet | None = None) -> Result:
-    """One pair, such as "JAT+EFR", from start to end. It is built in, or one of ``rules``."""
+    """Schedule a ``shop`` with the pair of that ``name``, such as "JAT+EFR": built in, or one of ``rules``."""
     one = pair(name, rules)
     batch = Batch.of([shop], one)
     batch.play_pair(0, 0)
@@ -21,7 +21,7 @@ def solve_pair(shop: Instance, name: str, rules: RuleSet | None = None) -> Resul
 
 
 def best_rule(shop: Instance, rules: RuleSet | str = "paper") -> Result:
-    """The best pair for this shop; the note names it."""
+    """The schedule of the best pair in ``rules`` for this ``shop``; the note names it."""
     makespans = pair_makespans(shop, rules)
     best = solve_pair(shop, min(makespans, key=makespans.__getitem__), get_rules(rules))
     return Result(shop, "best-rule", best.schedule, note=best.method)

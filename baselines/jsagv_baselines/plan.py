@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 from jsagv_env import InputError, Instance, Scenario, Schedule
-from jsagv_env.engine.luck import Luck
-from jsagv_env.rollout import episodes
+from jsagv_env.engine import Luck, episodes
+from jsagv_env.problem.schedule import ScheduledOperation, Trip
 from jsagv_env.rules import pair
-from jsagv_env.schedule import ScheduledOperation, Trip
 
 from .tasks import Tasks
 
 
 class Plan(NamedTuple):
+    """The ``order`` of the tasks, and each trip's ``agv``."""
+
     order: list[int]  # all tasks, in an order in which every job, machine and AGV takes its own
     agv: list[int]  # by task; only trips' entries count
 
@@ -55,13 +56,23 @@ def timetable(tasks: Tasks, plan: Plan, luck: Luck | None = None) -> Schedule:
 
 
 def follow_plan(shop: Instance, planned: Schedule, scenario: Scenario, seed: int) -> Schedule:
-    """What happens when a plan is kept in its order, with the luck of ``env.reset(seed=seed)``."""
+    """What happens when a plan is kept in its order, late where it must be.
+
+    Parameters
+    ----------
+    shop, planned
+        A shop, and a schedule for it.
+    scenario
+        What goes wrong. All jobs must be known at the start.
+    seed
+        Gives the luck of ``env.reset(seed=seed)``.
+    """
     if scenario.arrival_share:
         raise InputError("a fixed plan needs a scenario in which all jobs are known at the start")
     batch = episodes([shop], pair("JAT+EFR"), scenario, seeds=[seed])
     batch.reset()
     tasks = Tasks.of(shop)
-    return timetable(tasks, plan_of(tasks, planned), Luck(shop, batch.futures, 0))
+    return timetable(tasks, plan_of(tasks, planned), batch.luck(0))
 
 
 def pack_plan(shop: Instance, schedule: Schedule) -> dict[str, str]:

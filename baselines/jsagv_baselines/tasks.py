@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jsagv_env import Instance
-from jsagv_env.engine.packing import pack
-from jsagv_env.timegrid import TimeGrid
+from jsagv_env.engine import pack
+from jsagv_env.problem.timegrid import TimeGrid
 
 
 class Task(NamedTuple):
@@ -26,6 +26,8 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True)
 class Tasks:
+    """``all`` tasks of a ``shop``, its jobs' ``releases`` and its ``travel`` times, in the ticks of a ``grid``."""
+
     shop: Instance
     grid: TimeGrid
     all: tuple[Task, ...]  # job by job, in route order
@@ -34,6 +36,7 @@ class Tasks:
 
     @classmethod
     def of(cls, shop: Instance) -> "Tasks":
+        """Those of a ``shop``."""
         packed, tasks = pack(shop), []
         loaded = packed.visits["loaded"].tolist()
         for number, (job, first, origin, station, durations) in enumerate(shop.legs):
@@ -50,14 +53,17 @@ class Tasks:
 
     @property
     def source(self) -> int:
+        """Its station's number."""
         return self.shop.station_number[self.shop.source]
 
     @cached_property
     def trips(self) -> list[int]:
+        """The numbers of those tasks."""
         return [number for number, task in enumerate(self.all) if task.is_trip]
 
     @cached_property
     def by_machine(self) -> dict[int, list[int]]:
+        """The numbers of the operations at each station."""
         machines: dict[int, list[int]] = {}
         for number, task in enumerate(self.all):
             if not task.is_trip:

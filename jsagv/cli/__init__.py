@@ -1,4 +1,4 @@
-"""The command line."""
+"""The command line. No other module imports it."""
 
 import atexit
 import contextlib
@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 import typer
 
 from jsagv_env import InputError
+from jsagv_env.engine import on_compiling
 
 from . import shops, solving, studies, training
 
@@ -37,6 +38,11 @@ for _name, _command in _COMMANDS.items():
     app.command(_name)(_command)
 
 
+def _say_compiling() -> None:
+    if sys.stderr.isatty():
+        print("Compiling for this machine. It takes some seconds, once for each method.", file=sys.stderr, flush=True)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal cannot show must not end the program.
@@ -47,7 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.freeze()
         atexit.register(gc.freeze)
     try:
-        app(arguments, prog_name="jsagv")
+        with on_compiling(_say_compiling):
+            app(arguments, prog_name="jsagv")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -2,14 +2,13 @@
 
 import functools
 import inspect
-import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from jsagv_env import InputError
+from jsagv_env.formats.files import expect_suffix, expect_writable
 
 InstanceName = Annotated[str, Argument(metavar="INSTANCE", help="A name such as EX11 or swv01, or a file.")]
 Seed = Annotated[int, Option(help="Fixes random choices, and a scenario's luck.")]
@@ -53,11 +52,6 @@ def reads_shops(command: Callable[..., None]) -> Callable[..., None]:
 
 def expect_output(path: Path | None, suffixes: Sequence[str], inputs: Sequence[str | None] = ()) -> None:
     """Refuse a bad name before the work is done."""
-    if path is None:
-        return
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: the name must end in {', '.join(suffixes)}")
-    if path.is_dir() or not next(folder for folder in path.absolute().parents if folder.exists()).is_dir():
-        raise InputError(f"{path}: cannot be written: it is a folder, or lies inside a file")
-    if path.exists() and any(name and os.path.exists(name) and path.samefile(name) for name in inputs):
-        raise InputError(f"{path}: this file is an input, and would be overwritten")
+    if path is not None:
+        expect_suffix(path, suffixes)
+        expect_writable(path, inputs)

@@ -9,9 +9,10 @@ from typer import Argument, Option
 
 import jsagv_env
 from jsagv_env import load_instance, save_instance
-from jsagv_env.catalog import BILGE_ULUSOY, instance_names
-from jsagv_env.files import claim_folder
+from jsagv_env.formats.files import claim_folder
+from jsagv_env.formats.loading import shop_files
 from jsagv_env.rules import BUILT_IN
+from jsagv_env.shops.catalog import BILGE_ULUSOY, instance_names
 
 from ..methods import METHOD_NAMES
 from . import options
@@ -29,7 +30,7 @@ def generate(
 ) -> None:
     """Write random shops as instance JSON."""
     shops = [load_instance(shop, **shop_options) for shop in jsagv_env.generate(preset, count, seed)]
-    folder = claim_folder(out, overwrite)
+    folder = claim_folder(out, overwrite, inputs=shop_files([], shop_options), writes=[f"{preset}-{seed}-*.json"])
     for shop in shops:
         save_instance(shop, folder / f"{shop.name}.json")
     print(f"wrote {len(shops)} shop{'s' * (len(shops) > 1)} to {out}")

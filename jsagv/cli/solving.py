@@ -11,15 +11,17 @@ from typer import Argument, Exit, Option
 
 import jsagv
 import jsagv_env
-from jsagv_env import InputError, Result, limits, load_instance, objective_value
-from jsagv_env.files import claim_folder
-from jsagv_env.writing import SCHEDULE_SUFFIXES
+from jsagv_env import InputError, Result, load_instance, objective_value
+from jsagv_env.formats.files import PICTURE_SUFFIXES, claim_folder
+from jsagv_env.formats.loading import shop_files
+from jsagv_env.formats.writing import SCHEDULE_SUFFIXES
+from jsagv_env.problem import limits
 
 from . import options
 from .console import show
 from .options import expect_output, reads_shops
 
-_PICTURES, _SHOWN_VIOLATIONS = (".png", ".svg", ".pdf"), 200
+_SHOWN_VIOLATIONS = 200
 Gantt = Annotated[Path | None, Option(metavar="FILE", help="A Gantt chart: .png, .svg or .pdf.")]
 MethodName = Annotated[str, Option(help="See 'jsagv list', or give a training run's folder.")]
 
@@ -45,7 +47,12 @@ def solve(
     iterations: Annotated[int | None, Option(help="For search: moves to try, in place of a time limit.")] = None,
 ) -> None:
     """Schedule one shop."""
-    for path, suffixes in ((out, SCHEDULE_SUFFIXES), (gantt, _PICTURES), (animate, (".gif",)), (export, (".mps",))):
+    for path, suffixes in (
+        (out, SCHEDULE_SUFFIXES),
+        (gantt, PICTURE_SUFFIXES),
+        (animate, (".gif",)),
+        (export, (".mps",)),
+    ):
         expect_output(path, suffixes, [instance, shop_options.get("layout")])
     shop, notes = load_instance(instance, **shop_options), sys.stderr if as_json else sys.stdout
     print(shop.describe(), file=notes, flush=True)
@@ -133,18 +140,18 @@ def fleet(
 
     from ..reporting.fleet_report import fleet_plot, fleet_table
 
-    expect_output(plot, _PICTURES)
     sizes, shop = _sizes(agvs), load_instance(instance, **shop_options)
+    names = (Path("fleet.png" if number == 1 else f"fleet-{number}.png") for number in itertools.count(1))
+    plot = plot or (out / "fleet.png" if out else next(name for name in names if not name.exists()))
+    expect_output(plot, PICTURE_SUFFIXES)
     if out:
-        claim_folder(out, overwrite)
+        claim_folder(out, overwrite, inputs=shop_files(instance, shop_options), writes=["fleet.*"])
     print(shop.describe(), flush=True)
     results = jsagv.fleet(shop, sizes, method, time_limit, seed)
     table = fleet_table(results)
     show(table)
     if out:
         table.save(out)
-    names = (Path("fleet.png" if number == 1 else f"fleet-{number}.png") for number in itertools.count(1))
-    plot = plot or (out / "fleet.png" if out else next(name for name in names if not name.exists()))
     save_figure(fleet_plot(results), plot)
     print(f"wrote {plot}")
 

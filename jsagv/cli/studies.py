@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 import jsagv
-from jsagv_env.errors import real
-from jsagv_env.files import claim_folder
+from jsagv_env.formats.files import claim_folder
+from jsagv_env.problem.errors import real
 
 from ..references import DEFAULT_SECONDS
 from . import options
@@ -50,9 +50,7 @@ def evaluate(
     arguments = dict(locals())
     with progress("evaluating") as advance:
         study = jsagv.evaluate(progress=advance, **arguments.pop("shop_options"), **arguments)
-    from ..reporting.study_report import summary_table
-
-    show(summary_table(study))
+    show(study.table())
     print(f"wrote results.csv, report.html, and its tables and plots to {out}")
     causes = list(dict.fromkeys(f"failed: {row.instance}: {row.error}" for row in study.failures))
     if causes:
@@ -75,7 +73,7 @@ def paper(
     from ..paper import write_paper
 
     real(time_limit, "the time limit", positive=True)
-    folder = claim_folder(out, overwrite)
+    folder = claim_folder(out, overwrite, writes=("*.csv", "*.tex", "*.png", "report.html"))
     with progress("running the study") as advance:
         findings = write_paper(folder, time_limit if resolve else None, advance)
     show(findings)

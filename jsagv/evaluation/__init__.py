@@ -1,6 +1,7 @@
-"""Studies: many methods on many shops, against references."""
+"""Studies: many methods on many shops, against references. Imports ``reporting`` and the methods."""
 
+from .rows import Row
 from .run import evaluate
-from .study import Row, Study
+from .study import Study
 
 __all__ = ["Row", "Study", "evaluate"]

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from jsagv_env import Result, Schedule
-from jsagv_env.files import PathLike, write_csv
+from jsagv_env.formats.files import PathLike, write_csv
 
 from ..methods import Method
 from .journal import Journal
-from .study import Row, Study
+from .rows import Row
+from .study import Study
 
 
 @dataclass

@@ -1,21 +1,25 @@
 """A study's finished work, saved line by line so that a kill loses none of it."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from jsagv_env import InputError
-from jsagv_env.files import PathLike, about, claim_folder, write_json, write_text
-from jsagv_env.json_fields import expect_format
-from jsagv_env.readers.json_text import read_json
+from jsagv_env.formats.files import PathLike, about, claim_folder, write_json, write_text
+from jsagv_env.formats.readers.json_text import read_json
+from jsagv_env.problem.json_fields import expect_format
 
 FORMAT = "jsagv-study/1"
+_WRITTEN = ("study.json", "journal.jsonl", "results.csv", "report.html", "summary.*", "shops.*", "failures.*", "*.png")
 
 
 class Journal:
     """Without a folder it keeps the entries in memory alone."""
 
-    def __init__(self, out: PathLike | None, settings: dict[str, Any], resume: bool, overwrite: bool) -> None:
+    def __init__(
+        self, out: PathLike | None, settings: dict[str, Any], resume: bool, overwrite: bool, inputs: Sequence[Path]
+    ) -> None:
         self.entries: list[dict[str, Any]] = []
         self._path = None if out is None else Path(out, "journal.jsonl")
         if out is None or self._path is None:
@@ -24,8 +28,9 @@ class Journal:
         if resume and settings_path.exists():
             _expect_same(settings_path, json.loads(json.dumps(settings)))
             self.entries = _whole_lines(self._path)
+            claim_folder(out, True, writes=_WRITTEN)
         else:
-            claim_folder(out, overwrite)
+            claim_folder(out, overwrite, inputs=inputs, writes=_WRITTEN)
         write_text(self._path, "".join(json.dumps(entry) + "\n" for entry in self.entries))
         write_json(settings_path, {"format": FORMAT} | settings)
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from jsagv_env import InputError, Instance, RuleSet, Scenario, load_instance
-from jsagv_env.errors import real, unknown, whole
-from jsagv_env.files import PathLike
-from jsagv_env.loading import suite_members
+from jsagv_env.formats.files import PathLike
+from jsagv_env.formats.loading import shop_files, suite_members
+from jsagv_env.problem.errors import real, unknown, whole
 from jsagv_env.rules import get_rules
 
 from ..methods import get_methods
@@ -46,10 +46,36 @@ def evaluate(
     progress: Callable[[int, int], None] | None = None,
     **shop_options: Any,
 ) -> Study:
-    """Run every method on every shop, ``seeds`` times, and with ``out`` write the results and the report there.
+    """Run every method on every shop, and compare them.
 
-    ``suite`` is a suite's name, a preset, a folder, a shop, or a list of shops. ``methods`` is a list of what
-    ``solve`` takes, or a dict from names to those. ``shop_options`` are those of ``load_instance``.
+    Parameters
+    ----------
+    suite
+        A suite's name, a preset, a folder, a shop, or a list of shops.
+    methods
+        A list of what ``solve`` takes, or a dict from names to those. "pairs" stands for all pairs of ``rules``.
+    out
+        A folder for the results and the report.
+    rules, time_limit, scenario, objective, solver
+        As in ``solve``.
+    seed, seeds
+        The first seed, and how many to run: by default 1, or 10 under a scenario.
+    baseline
+        The method that wins and losses count against.
+    reference_time
+        Seconds for each reference that is not known.
+    workers
+        Processes on this machine.
+    dask
+        The address of a Dask scheduler, whose workers then do the work.
+    resume
+        Do only what is missing in ``out``.
+    overwrite
+        Write into a folder that is not empty.
+    progress
+        Called with the number of finished tasks, and of all.
+    **shop_options
+        Those of ``load_instance``.
     """
     conditions = checked_conditions(time_limit, seed, scenario, objective, solver)
     conditions = conditions._replace(threads=threads_per_task(whole(workers, "workers", least=1), dask))
@@ -79,7 +105,7 @@ def evaluate(
     }
     study = Study([], shops, chosen, conditions, baseline)
     with executor(workers, dask) as execute:
-        journal = Journal(out, settings, resume, overwrite)
+        journal = Journal(out, settings, resume, overwrite, shop_files(suite, shop_options))
         tasks = _reference_tasks(study, journal, reference_time) if static else []
         tasks += _method_tasks(study, journal, runs)
         collector = Collector(study, journal, unread, out)
@@ -94,7 +120,7 @@ def evaluate(
         finally:
             collector.collect()
     if out is not None:
-        from ..reporting.study_report import write_study_report
+        from .report import write_study_report
 
         write_study_report(study, Path(out))
     return study

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .study import Row, Study
+from .rows import Row
 
 _RESAMPLES = 2000
 
@@ -42,17 +42,25 @@ def bootstrap(columns: np.ndarray, statistic: Callable[[np.ndarray], np.ndarray]
         return Estimate(float(statistic(columns.mean(axis=0))), float(low), float(high))
 
 
-def summarise(study: Study) -> dict[str, Summary]:
-    """Without a scenario the shops are the sample, each with its mean over the seeds. Under one, the episodes are."""
+def paired_change(pairs: np.ndarray) -> Estimate:
+    """Of the first column's mean against the second's, in percent."""
+    return bootstrap(pairs, lambda means: 100 * (means[0] / means[1] - 1))
+
+
+def summarise(all_rows: list[Row], objective: str, by_episode: bool, baselines: list[list[str]]) -> dict[str, Summary]:
+    """The sample is the episodes, or else the shops, each with its mean over the seeds.
+
+    The baseline is the best method of the first group in ``baselines`` that has any results, or else the first method.
+    """
     by_method: dict[str, list[Row]] = defaultdict(list)
-    for row in study.rows:
+    for row in all_rows:
         if not row.error:
             by_method[row.method].append(row)
-    by_episode = study.conditions.scenario is not None or len(study.shops) == 1
-    values = {name: _means(rows, study.conditions.objective, by_episode) for name, rows in by_method.items()}
+    values = {name: _means(rows, objective, by_episode) for name, rows in by_method.items()}
     if not values:
         return {}
-    baseline = study.baseline if study.baseline in values else _default_baseline(study, values)
+    group = next(filter(None, ([name for name in names if name in values] for names in baselines)), [*values][:1])
+    baseline = min(group, key=lambda name: np.mean([*values[name].values()]))
 
     summaries = {}
     for name, rows in by_method.items():
@@ -69,7 +77,7 @@ def summarise(study: Study) -> dict[str, Summary]:
             _mean_gap(rows, "optimal"),
             _mean_gap(rows, "feasible"),
             baseline,
-            bootstrap(paired, lambda means: 100 * (means[0] / means[1] - 1)) if other.any() else None,
+            paired_change(paired) if other.any() else None,
             int((own < other)[~ties].sum()),
             int(ties.sum()),
             int((own > other)[~ties].sum()),
@@ -89,13 +97,3 @@ def _means(rows: list[Row], column: str, by_episode: bool) -> dict[Hashable, flo
 def _mean_gap(rows: list[Row], status: str) -> float | None:
     gaps = [row.gap for row in rows if row.reference_status == status and row.gap is not None]
     return sum(gaps) / len(gaps) if gaps else None
-
-
-def _default_baseline(study: Study, values: dict[str, dict[Hashable, float]]) -> str:
-    """``best-rule`` where it needs no hindsight, else the best single pair, else the first method."""
-    if "best-rule" in values and study.conditions.scenario is None:
-        return "best-rule"
-    pairs = [
-        method.name for method in study.methods if method.name in values and "+" in method.name and not method.agent
-    ]
-    return min(pairs, key=lambda name: np.mean([*values[name].values()]), default=next(iter(values)))

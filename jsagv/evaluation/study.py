@@ -1,63 +1,64 @@
 """The results of a study."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
 
 from jsagv_env import Instance, Result
 
 from ..methods import Method
+from ..reporting.tables import Table
 from ..runners import Conditions
-
-if TYPE_CHECKING:
-    from .statistics import Summary
-
-
-class Row(NamedTuple):
-    """A line of ``results.csv``. If the method failed, ``error`` says why and the figures are ``None``."""
-
-    instance: str
-    method: str
-    makespan: float | None = None
-    reference: float | None = None
-    reference_status: str | None = None
-    gap: float | None = None  # in percent
-    seconds: float | None = None
-    seed: int = 0
-    status: str | None = None
-    bound: float | None = None
-    tardiness: float | None = None
-    flow_time: float | None = None
-    agv_utilisation: float | None = None
-    empty_distance: float | None = None
-    total_distance: float | None = None
-    machine_utilisation: float | None = None
-    error: str | None = None
-    format: str = "jsagv-results/1"
+from .rows import Row
+from .statistics import Summary, summarise
+from .summary_table import summary_table
 
 
 @dataclass(repr=False)
 class Study:
+    """What ``evaluate`` returns. As text, it is its summary table.
+
+    Parameters
+    ----------
+    rows
+        One for each shop, method and seed.
+    shops
+        By the name that they have in the rows.
+    methods, conditions
+        What was run, and with which time limit, scenario and objective.
+    baseline
+        The method that wins and losses count against, if one was named.
+    examples
+        Each method's first result on the first shop.
+    """
+
     rows: list[Row]
     shops: dict[str, Instance]
     methods: list[Method]
     conditions: Conditions
     baseline: str | None = None
-    examples: list[Result] = field(default_factory=list)  # each method's first result on the first shop
+    examples: list[Result] = field(default_factory=list)
 
     @property
     def failures(self) -> list[Row]:
+        """The rows that hold an error."""
         return [row for row in self.rows if row.error]
 
-    def summary(self) -> "dict[str, Summary]":
+    def summary(self) -> dict[str, Summary]:
         """By method, the best first."""
-        from .statistics import summarise
+        by_episode = self.conditions.scenario is not None or len(self.shops) == 1
+        return summarise(self.rows, self.conditions.objective, by_episode, self._baselines())
 
-        return summarise(self)
+    def table(self, summaries: dict[str, Summary] | None = None) -> Table:
+        """The summary as a table; ``summaries`` spares working it out again."""
+        summaries = self.summary() if summaries is None else summaries
+        return summary_table(self.rows, summaries, self.conditions.objective, len(self.shops))
+
+    def _baselines(self) -> list[list[str]]:
+        """In order of preference: the named one, ``best-rule`` where it needs no hindsight, the single pairs."""
+        pairs = [method.name for method in self.methods if "+" in method.name and not method.agent]
+        return [[self.baseline or ""], ["best-rule"] if self.conditions.scenario is None else [], pairs]
 
     def __str__(self) -> str:
-        from ..reporting.study_report import summary_table
-
-        return summary_table(self).markdown()
+        return self.table().markdown()
 
     def __repr__(self) -> str:
         return f"<Study of {len(self.methods)} methods on {len(self.shops)} shops: {len(self.rows)} rows>"

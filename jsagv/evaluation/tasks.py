@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from jsagv_env import InputError, Instance, Job, Operation, objective_value
-from jsagv_env.json_fields import plain
+from jsagv_env.problem.json_fields import plain
 
 from ..methods import Method
 from ..references import compute_reference

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from jsagv_env import InputError
-from jsagv_env.cores import thread_count
+from jsagv_env.engine import thread_count
 
 from ..training import require_extra
 

@@ -21,7 +21,10 @@ _INTRODUCTION = (
 
 
 def write_paper(folder: Path, resolve_seconds: float | None, progress: Callable[[int, int], None]) -> Table:
-    """Run the study, write its report, and return the findings."""
+    """Run the study, write its report into ``folder``, and return the findings.
+
+    With ``resolve_seconds`` each reference is solved again in that time. ``progress`` gets the shops done, and all.
+    """
     e = run_experiments(resolve_seconds, progress)
     findings = findings_table(e)
     parts: list[Table | Plot] = [findings, _milp_table(e), _layout_table(e)]

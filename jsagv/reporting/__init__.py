@@ -1,1 +1,1 @@
-"""Tables, plots and the HTML report."""
+"""Tables and HTML reports, for any content. Imports ``jsagv_env`` alone."""

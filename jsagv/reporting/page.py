@@ -9,7 +9,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from jsagv_env.drawing.canvas import save_figure
-from jsagv_env.files import write_text
+from jsagv_env.formats.files import write_text
 
 from .tables import Table
 

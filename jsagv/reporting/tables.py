@@ -7,11 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import rich.box
-import rich.table
-from rich.text import Text
-
-from jsagv_env.files import write_csv, write_text
+from jsagv_env.formats.files import write_csv, write_text
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -33,7 +29,12 @@ class Table:
     note: str = ""
     prose: bool = False  # its cells are sentences, and stand to the left
 
-    def console(self) -> rich.table.Table:
+    def console(self) -> Any:
+        # Only now, since most commands print no table.
+        import rich.box
+        import rich.table
+        from rich.text import Text
+
         table = rich.table.Table(
             title=Text(self.title), caption=Text(self.note) if self.note else None, box=rich.box.SIMPLE_HEAD,
             title_justify="left", caption_justify="left", pad_edge=False, padding=(0, 1, 0, 0), show_lines=self.prose,

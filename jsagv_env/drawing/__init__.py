@@ -1,4 +1,4 @@
-"""Pictures of a schedule. Importing this loads matplotlib."""
+"""Pictures of a schedule. Imports ``problem`` and ``formats``, and loads matplotlib."""
 
 from .animation import save_animation
 from .gantt import gantt_figure, gantt_pixels, save_gantt

@@ -2,17 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from ..errors import InputError
-from ..files import PathLike, replacing
-from ..instance import Instance
-from ..measures import empty_legs
-from ..schedule import Schedule, Trip
+from ..formats.files import PathLike, expect_suffix, replacing
+from ..problem.instance import Instance
+from ..problem.measures import empty_legs
+from ..problem.schedule import Schedule, Trip
 from .canvas import ink_on, job_colour, literal_text, new_figure, shortened
 from .floor_map import FloorMap
 
@@ -21,8 +19,8 @@ _QUEUE_ROW, _QUEUE_STEP = 5, 0.019
 
 
 def save_animation(shop: Instance, schedule: Schedule, path: PathLike, frames: int | None = None) -> None:
-    if Path(path).suffix.lower() != ".gif":
-        raise InputError(f"{path}: an animation's name must end in .gif")
+    """Write a ``schedule`` on the floor of a ``shop`` to a ``path`` in .gif, in 100 to 400 ``frames`` by default."""
+    expect_suffix(path, (".gif",))
     frames = frames or int(np.clip(10 * len(schedule.trips) / shop.agvs, 100, 400))
     first, *rest = _Scene(shop, schedule).pictures(np.linspace(0, schedule.makespan, frames))
     with replacing(path) as draft:

@@ -2,9 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-from ..instance import Instance
-from ..measures import empty_legs
-from ..schedule import Schedule, Trip
+from ..problem.instance import Instance
+from ..problem.measures import empty_legs
+from ..problem.schedule import Schedule, Trip
 
 Kind = Literal["work", "loaded", "empty", "down"]
 

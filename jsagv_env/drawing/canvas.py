@@ -5,7 +5,6 @@ import logging
 import warnings
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -14,10 +13,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from ..errors import InputError
-from ..files import PathLike, replacing
+from ..formats.files import PICTURE_SUFFIXES, PathLike, expect_suffix, replacing
 
-PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _CHINESE_FONTS = (
     *("Noto Sans CJK SC", "Noto Sans SC", "Source Han Sans SC", "Microsoft YaHei", "PingFang SC", "SimHei"),
     *("Noto Sans CJK JP", "WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "Hiragino Sans GB", "Droid Sans Fallback"),
@@ -46,10 +43,9 @@ def shortened(name: str, length: int = 24) -> str:
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:
-    if Path(path).suffix.lower() not in PICTURE_SUFFIXES:
-        raise InputError(f"{path}: a picture's name must end in {', '.join(PICTURE_SUFFIXES)}")
+    suffix = expect_suffix(path, PICTURE_SUFFIXES)
     with replacing(path) as draft, literal_text(figure):
-        figure.savefig(draft, format=Path(path).suffix.lower()[1:])
+        figure.savefig(draft, format=suffix[1:])
 
 
 @contextlib.contextmanager

@@ -6,8 +6,8 @@ from itertools import pairwise
 import networkx
 import numpy as np
 
-from ..instance import Instance
-from ..tracks import shortest_distances, track_graph
+from ..problem.instance import Instance
+from ..problem.tracks import shortest_distances, track_graph
 
 
 class FloorMap:

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from rich.cells import cell_len
 
-from ..files import PathLike
-from ..instance import Instance
-from ..schedule import Schedule
+from ..formats.files import PathLike
+from ..problem.instance import Instance
+from ..problem.schedule import Schedule
 from .bars import Bar, bars, row_names
 from .canvas import ink_on, job_colour, literal_text, new_figure, save_figure, shortened
 
@@ -21,14 +21,39 @@ _STYLES: dict[str, dict[str, Any]] = {
     "down": {"facecolor": (1, 1, 1, 0.75), "edgecolor": "firebrick", "hatch": "/////", "linewidth": 0.6},
 }
 _LEGEND_JOBS, _LABEL_POINTS = 20, 7.0
+_MARGIN, _FRAME_DPI = 1.7, 90  # inches for the title, the axis and the legend; pixels an inch
 
 
-def gantt_figure(shop: Instance, schedule: Schedule, title: str | None = None, dpi: int = 130) -> Figure:
-    """A row for each machine and each AGV. The chart grows with the shop."""
-    names, span = row_names(shop), schedule.makespan or 1.0
+def chart_inches(shop: Instance, rows: int | None = None) -> tuple[float, float]:
+    """The width and height that suit a shop, or one like it with that many rows."""
     busiest = max(len(shop.jobs), len(shop.legs) / shop.agvs / 3)
-    width, row_height = float(np.clip(6 + 0.28 * busiest, 10, 32)), min(0.38, 24 / len(names))
-    figure = new_figure(width, 1.7 + row_height * len(names), dpi)
+    return float(np.clip(6 + 0.28 * busiest, 10, 32)), _MARGIN + min(0.38 * (rows or len(row_names(shop))), 24)
+
+
+def gantt_figure(
+    shop: Instance,
+    schedule: Schedule,
+    title: str | None = None,
+    dpi: int = 130,
+    inches: tuple[float, float] | None = None,
+) -> Figure:
+    """A matplotlib figure with a row for each machine and each AGV.
+
+    Parameters
+    ----------
+    shop, schedule
+        What to draw.
+    title
+        By default the shop's name and the makespan.
+    dpi
+        Pixels an inch.
+    inches
+        The width and the height. By default the chart grows with the shop.
+    """
+    names, span = row_names(shop), schedule.makespan or 1.0
+    width, height = inches or chart_inches(shop)
+    row_height = (height - _MARGIN) / len(names)
+    figure = new_figure(width, height, dpi)
     axes, found = figure.subplots(), bars(shop, schedule)
     for kind in _HEIGHTS:
         _draw_bars(axes, [bar for bar in found if bar.kind == kind], kind)
@@ -46,13 +71,15 @@ def gantt_figure(shop: Instance, schedule: Schedule, title: str | None = None, d
 
 
 def save_gantt(shop: Instance, schedule: Schedule, path: PathLike, title: str | None = None) -> None:
-    """As PNG, SVG or PDF, by the file's ending."""
+    """Write the chart of a ``schedule`` for a ``shop`` to a ``path`` in .png, .svg or .pdf, with any ``title``."""
     save_figure(gantt_figure(shop, schedule, title), path)
 
 
-def gantt_pixels(shop: Instance, schedule: Schedule) -> np.ndarray:
-    """The same size at every step on one shop, as a video needs."""
-    figure: Any = gantt_figure(shop, schedule, dpi=90)
+def gantt_pixels(shop: Instance, schedule: Schedule, inches: tuple[float, float] | None = None) -> np.ndarray:
+    """The chart of a ``schedule`` as RGB pixels. Its size depends on ``inches``, or else on the ``shop`` alone."""
+    # Video codecs need an even number of pixels.
+    width, height = ((2 * round(side * _FRAME_DPI / 2) + 0.01) / _FRAME_DPI for side in inches or chart_inches(shop))
+    figure: Any = gantt_figure(shop, schedule, dpi=_FRAME_DPI, inches=(width, height))
     with literal_text(figure):
         figure.canvas.draw()
     return np.asarray(figure.canvas.buffer_rgba())[..., :3].copy()

@@ -4,14 +4,15 @@ import string
 
 from rich.cells import cell_len, set_cell_size
 
-from ..instance import Instance
-from ..schedule import Schedule
+from ..problem.instance import Instance
+from ..problem.schedule import Schedule
 from .bars import bars, row_names
 
 _JOB_MARKS = "123456789" + string.ascii_uppercase + string.ascii_lowercase
 
 
 def gantt_text(shop: Instance, schedule: Schedule, width: int = 72) -> str:
+    """The chart of a ``schedule`` for a ``shop``, with ``width`` characters for the whole time."""
     names, span = row_names(shop), schedule.makespan or 1.0
     rows = [[" "] * width for _ in names]
     for bar in bars(shop, schedule):

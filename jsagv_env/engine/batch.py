@@ -1,42 +1,96 @@
 """Episodes side by side in one set of tables. Environments, baselines and agents all step through this."""
 
-import os
 from collections.abc import Sequence
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..instance import Instance
-from ..layout import ObservationLayout
-from ..scenario import Scenario
-from ..schedule import Schedule
-from . import future, stepping, tables
+from ..problem.instance import Instance
+from ..problem.measures import objective_number
+from ..problem.scenario import Scenario
+from ..problem.schedule import Schedule
+from ..rules import RuleSet
+from . import fields, stepping
 from .future import Futures
+from .jit import call
+from .luck import Luck
+from .memory import Room, new_futures, new_tables
 from .packing import pack
-from .readout import outcomes, read_schedule
-from .tables import Tables
+from .readout import outcomes, read_schedule, state_keys
+from .rule_kernels import address_of
+from .sharing import step_lanes
+from .slots import Slots
+from .tables import ILLEGAL, Tables
+from .threads import thread_count
 
-if TYPE_CHECKING:
-    from ..rules import RuleSet
+# With fewer lanes for each thread, waking it costs more than it saves.
+_LANES_PER_THREAD = 32
 
-# Below this many lanes, waking other threads costs more than it saves.
-_PARALLEL_FROM = 64
-_threads_started_in: list[int] = []
-_step_all = cache(stepping.for_all_lanes)
+
+class Standing(NamedTuple):
+    """How each lane stands, with times in ticks.
+
+    Parameters
+    ----------
+    done
+        Not 0 where the episode is over.
+    illegal
+        Not 0 where the last direct action was illegal.
+    steps, steps_left
+        The trips of the known jobs, and those still to decide.
+    known
+        The number of jobs that have arrived.
+    makespan, bound, forecast
+        The latest end so far, a lower bound on the last, and an estimate of it.
+    objective
+        Its place in ``OBJECTIVES``.
+    opening_cost
+        The estimate of the objective at the start.
+    scale
+        What rewards are divided by.
+    unit
+        The mean time of a trip or an operation.
+    """
+
+    done: np.ndarray
+    illegal: np.ndarray
+    steps: np.ndarray
+    steps_left: np.ndarray
+    known: np.ndarray
+    makespan: np.ndarray
+    bound: np.ndarray
+    forecast: np.ndarray
+    objective: np.ndarray
+    opening_cost: np.ndarray
+    scale: np.ndarray
+    unit: np.ndarray
 
 
 class Batch:
-    """``rules=None`` makes the action a job and an AGV; a ``scenario`` makes the shop dynamic.
+    """Episodes side by side. Nothing is checked here: a lane must be placed and reset before any other command.
 
-    There is a slot for each of ``instances``, or else an empty one for each lane.
-    Commands are not checked here: callers must pass only valid ones.
+    Parameters
+    ----------
+    lanes
+        The number of episodes.
+    rules
+        The actions; with ``None`` an action names a job and an AGV.
+    instances
+        Shops to keep loaded. Others are loaded while a lane plays them.
+    scenario
+        Makes the shops dynamic.
+    dense
+        Whether rewards are paid at every step, or only at the last.
+    max_jobs, max_agvs
+        The size of the direct action space.
+    parallel
+        Whether a step of many lanes uses all cores.
     """
 
     def __init__(
         self,
         lanes: int,
-        rules: "RuleSet | None",
+        rules: RuleSet | None,
         *,
         instances: Sequence[Instance] = (),
         scenario: Scenario | None = None,
@@ -45,76 +99,78 @@ class Batch:
         max_agvs: int = 1,
         parallel: bool = False,
     ) -> None:
-        self.rules, self.scenario, self.dense = rules, scenario, dense
-        self.parallel = parallel and lanes >= _PARALLEL_FROM
-        self.layout = ObservationLayout(len(rules) if rules else max_jobs * max_agvs, dynamic=scenario is not None)
-        self.instances: dict[int, Instance] = {}
-        slots = len(instances) or lanes
-        self.units = np.zeros(slots, tables.UNITS)
-        self._counts = lanes, slots
-        self._log_room: int = 0
-        self._sizes = {"jobs": max_jobs, "agvs": max_agvs, "stations": 0, "visits": 0, "log": 0, "outages": 0}
-        for instance in instances:
-            self._grow(self._needs(instance))
-        self.tables, self.futures = self._allocate()
-        for slot, instance in enumerate(instances):
-            self.load(slot, instance)
+        self.lanes, self.rules, self.scenario, self.dense, self.parallel = lanes, rules, scenario, dense, parallel
+        self.actions, dynamic = len(rules) if rules else max_jobs * max_agvs, scenario is not None
+        self.observation_size = len(fields.shop_fields(dynamic)) + self.actions * len(fields.action_fields(dynamic))
+        distinct = {id(shop): shop for shop in instances}.values()
+        room = Room(len(distinct) or lanes, max_jobs, max_agvs)
+        for shop in distinct:
+            room = room.joined(Room.needed(shop, scenario))
+        self._room, self._slots, self._log_room = room, Slots(lanes), 0
+        self._tables, self._futures = self._allocate(room)
+        for shop in distinct:
+            self._load(shop, kept=True)
         self._link()
 
     @classmethod
-    def of(
-        cls, instances: Sequence[Instance], rules: "RuleSet | None", lanes: int | None = None, **options: Any
-    ) -> "Batch":
-        """One lane for each instance, where the same object may come many times; or ``lanes`` on one instance."""
-        distinct = {id(instance): instance for instance in instances}
+    def of(cls, shops: Sequence[Instance], rules: RuleSet | None, **options: Any) -> "Batch":
+        """A lane on each of ``shops``, among which one may come many times; ``rules`` and ``options`` as above."""
+        distinct = list({id(shop): shop for shop in shops}.values())
         sizes: dict[str, Any] = {
-            "max_jobs": max(len(instance.jobs) for instance in distinct.values()),
-            "max_agvs": max(instance.agvs for instance in distinct.values()),
+            "max_jobs": max(len(shop.jobs) for shop in distinct),
+            "max_agvs": max(shop.agvs for shop in distinct),
         }
-        batch = cls(lanes or len(instances), rules, instances=list(distinct.values()), **(sizes | options))
-        slots = {key: slot for slot, key in enumerate(distinct)}
-        batch.tables.lanes["slot"] = [slots[id(instance)] for instance in instances]
+        batch = cls(len(shops), rules, instances=distinct, **(sizes | options))
+        # Kept slots need no count of their lanes.
+        batch._tables.lanes["slot"] = [batch._slots.find(shop) for shop in shops]
         return batch
 
-    def load(self, slot: int, instance: Instance) -> None:
-        packed = pack(instance)
-        jobs, visits, stations = len(packed.orders), len(packed.visits), len(packed.travel)
-        self._reserve(**self._needs(instance))
-        self.tables.shops[slot] = packed.shop
-        self.tables.orders[slot, :jobs] = packed.orders
-        self.tables.visits[slot, :visits] = packed.visits
-        self.tables.travel[slot, :stations, :stations] = packed.travel
-        self.instances[slot] = instance
-        self.units[slot] = packed.grid.numerator, packed.grid.denominator, instance.speed
+    def place(self, lane: int, shop: Instance) -> None:
+        """Make ``shop`` that of the ``lane``, which must be reset next."""
+        slot = self._slots.find(shop)
+        slot = self._load(shop, kept=False) if slot is None else slot
+        self._slots.enter(lane, slot)
+        self._tables.lanes["slot"][lane] = slot
+
+    def aim_at(self, objectives: Sequence[str]) -> None:
+        """The lanes take the ``objectives`` in turn."""
+        self._tables.lanes["objective"] = np.resize([objective_number(name) for name in objectives], self.lanes)
+
+    def seed(self, lane: int, seed: int) -> None:
+        """Fix the disturbances that follow the next reset of a ``lane``, by a ``seed`` of 64 bits."""
+        if self._futures is not None:
+            self._futures.seeds[lane] = seed
 
     def step_lane(self, lane: int, command: int) -> tuple[np.ndarray, float, bool]:
-        """The observation, the reward, and whether the episode is over."""
-        observation = np.empty(self.layout.size, np.float32)
-        if self.futures is not None:
+        """Give a ``lane`` a ``command``: an action, RESET or OBSERVE. Returns the observation, reward and end."""
+        observation = np.empty(self.observation_size, np.float32)
+        if self._futures is not None:
             self._keep_log_room()
-        reward, done = _call(self._step, self.tables, self.futures, int(lane), int(command), self.dense, observation)
+        reward, done = call(self._step, self._tables, self._futures, int(lane), int(command), self.dense, observation)
         return observation, reward, done
 
     def step(self, commands: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The same for the first ``len(commands)`` lanes, in one kernel call."""
+        """The same for as many of the first lanes as there are ``commands``, in one kernel call."""
         count = len(commands)
-        results = np.empty((count, self.layout.size), np.float32), np.empty(count), np.empty(count, bool)
-        if self.futures is not None:
+        results = np.empty((count, self.observation_size), np.float32), np.empty(count), np.empty(count, bool)
+        if self._futures is not None:
             self._keep_log_room()
-        step_all = _step_all(self._step, self.parallel and _may_use_threads())
-        _call(step_all, self.tables, self.futures, np.ascontiguousarray(commands, np.int64), self.dense, *results)
+        threads = min(thread_count(None), count // _LANES_PER_THREAD) if self.parallel else 1
+        commands = np.require(commands, np.int64, ["C", "A", "W"])
+        step_lanes(self._step, (self._tables, self._futures, commands, self.dense, results), threads)
         return results
 
     def reset(self, count: int | None = None) -> np.ndarray:
-        return self.step(np.full(count or len(self.tables.lanes), stepping.RESET))[0]
+        """Reset the first ``count`` lanes, or all, and return their observations."""
+        return self.step(np.full(count or self.lanes, stepping.RESET))[0]
 
     def play_pair(self, lane: int, action: int) -> float:
-        """The makespan of a whole static episode with one pair."""
-        return pack(self.instance(lane)).grid.times(_call(stepping.play_pair, self.tables, lane, action))
+        """The makespan of a whole static episode in a ``lane``, with one ``action`` throughout."""
+        return pack(self.instance(lane)).grid.times(call(stepping.play_pair, self._tables, lane, action))
 
     def copy_lanes(self, sources: np.ndarray) -> None:
-        """Lane i becomes a copy of lane ``sources[i]``, for static episodes."""
-        t, logged = self.tables, self.tables.lanes["logged"][sources].max()
+        """Lane i becomes a copy of lane ``sources[i]``, for static episodes on one shop."""
+        t, logged = self._tables, self._tables.lanes["logged"][sources].max()
         for table in (t.lanes, t.jobs, t.live, t.agvs, t.stations, t.choices):
             rows = table.view(np.uint8).reshape(len(table), -1)
             rows[: len(sources)] = rows[sources]
@@ -123,90 +179,88 @@ class Batch:
 
     def lane_bytes(self) -> int:
         """Roughly the memory that one more lane would take."""
-        return 8 * self.layout.size + sum(table[0].nbytes for table in (self.tables.jobs, self.tables.log))
+        return 8 * self.observation_size + self._tables.jobs[0].nbytes + self._tables.log[0].nbytes
+
+    def standing(self) -> Standing:
+        """Views that follow the steps, until another shop is placed."""
+        return Standing._make(self._tables.lanes[name] for name in Standing._fields)
+
+    def legal(self, lanes: int | slice = slice(None)) -> np.ndarray:
+        """Whether each action is legal now, in some ``lanes`` or all."""
+        return self._tables.choices["job"][lanes] != ILLEGAL
+
+    def was_illegal(self, lanes: int | slice = slice(None)) -> Any:
+        """Whether the last direct action was illegal, in some ``lanes`` or all."""
+        return self._tables.lanes["illegal"][lanes] != 0
+
+    def same_moves(self, actions: np.ndarray) -> np.ndarray:
+        """For each of the first lanes, which actions would make the same move as its entry in ``actions``."""
+        choices = self._tables.choices[: len(actions)]
+        return choices == choices[np.arange(len(actions)), actions][:, None]
+
+    def distinct_lanes(self, count: int) -> np.ndarray:
+        """Of the first ``count`` lanes, one for each state. Other orders of moves often lead to the same one."""
+        return np.unique(state_keys(self._tables, count), return_index=True)[1]
 
     def instance(self, lane: int) -> Instance:
-        return self.instances[int(self.tables.lanes["slot"][lane])]
+        """The shop of a ``lane``."""
+        return self._slots.shops[self._tables.lanes["slot"][lane]]
 
     def schedule(self, lane: int) -> Schedule:
-        """What has been decided so far; in a dynamic episode, what has been finished so far."""
-        return read_schedule(self.instance(lane), self.tables, self.futures, lane)
+        """What has been decided so far in a ``lane``; in a dynamic episode, what has been finished so far."""
+        return read_schedule(self.instance(lane), self._tables, self._futures, lane)
+
+    def luck(self, lane: int) -> Luck:
+        """The disturbances of the episode in a ``lane``."""
+        return Luck(self.instance(lane), self._futures, lane)
 
     def outcomes(self, lanes: np.ndarray) -> dict[str, np.ndarray]:
-        """The objectives and metrics of finished lanes."""
-        return outcomes(self.tables, self.futures, lanes, self.units)
+        """The objectives and metrics of finished ``lanes``."""
+        return outcomes(self._tables, self._futures, lanes)
 
     def reward_scale(self, lane: int) -> float:
-        return float(pack(self.instance(lane)).grid.times(self.tables.lanes["scale"][lane]))
+        """What the rewards of a ``lane`` are divided by, in the shop's unit of time."""
+        return float(pack(self.instance(lane)).grid.times(self._tables.lanes["scale"][lane]))
+
+    def _load(self, shop: Instance, kept: bool) -> int:
+        packed, slot, slots = pack(shop), self._slots.next_free(), self._room.slots
+        self._reserve(Room.needed(shop, self.scenario)._replace(slots=slots if slot < slots else slot + slot // 4 + 1))
+        t, stations = self._tables, len(packed.travel)
+        t.shops[slot] = packed.shop
+        t.orders[slot, : len(packed.orders)] = packed.orders
+        t.visits[slot, : len(packed.visits)] = packed.visits
+        t.travel[slot, :stations, :stations] = packed.travel
+        return self._slots.add(shop, kept)
 
     def _keep_log_room(self) -> None:
         # Abandoned runs lengthen the log. A step adds at most one entry, so a look now and then is enough.
         if self._log_room <= 0:
-            fullest = int(self.tables.lanes["logged"].max())
-            if fullest == self._sizes["log"]:
-                self._reserve(log=2 * fullest)
-            self._log_room = self._sizes["log"] - fullest
+            fullest = int(self._tables.lanes["logged"].max())
+            if fullest == self._room.log:
+                self._reserve(Room(log=2 * fullest))
+            self._log_room = self._room.log - fullest
         self._log_room -= 1
 
-    def _needs(self, instance: Instance) -> dict[str, int]:
-        visits = len(instance.legs)
-        outages = future.outage_count(self.scenario, visits) + 1 if self.scenario else 0
-        sizes = {"jobs": len(instance.jobs), "agvs": instance.agvs, "stations": len(instance.stations)}
-        return sizes | {"visits": visits, "log": visits, "outages": outages}
+    def _reserve(self, needed: Room) -> None:
+        """The batch changes only once the larger tables are whole, so that a lack of memory leaves it sound."""
+        room = self._room.joined(needed)
+        if room != self._room:
+            tables, futures = self._allocate(room)
+            for before, after in zip([*self._tables, *(self._futures or ())], [*tables, *(futures or ())], strict=True):
+                after[tuple(map(slice, before.shape))] = before
+            self._room, self._tables, self._futures = room, tables, futures
 
-    def _grow(self, needs: dict[str, int]) -> bool:
-        larger = {name: size for name, size in needs.items() if size > self._sizes[name]}
-        self._sizes |= larger
-        return bool(larger)
-
-    def _reserve(self, **needs: int) -> None:
-        if not self._grow(needs):
-            return
-        old = [*self.tables, *(self.futures or ())]
-        self.tables, self.futures = self._allocate()
-        for before, after in zip(old, [*self.tables, *(self.futures or ())], strict=True):
-            after[tuple(map(slice, before.shape))] = before
-
-    def _allocate(self) -> tuple[Tables, Futures | None]:
-        (lanes, slots), rules = self._counts, self.rules
-        jobs, agvs, stations, visits, log, outages = self._sizes.values()
-        sequencing_rules, agv_rules = (len(rules.sequencing), len(rules.agv)) if rules else (0, 0)
-        static = Tables(
-            shops=np.zeros(slots, tables.SHOP),
-            orders=np.zeros((slots, jobs), tables.ORDER),
-            visits=np.zeros((slots, visits), tables.VISIT),
-            travel=np.zeros((slots, stations, stations)),
-            lanes=np.zeros(lanes, tables.LANE),
-            jobs=np.zeros((lanes, jobs), tables.JOB),
-            live=np.zeros((lanes, jobs), np.int32),
-            agvs=np.zeros((lanes, agvs), tables.AGV),
-            stations=np.zeros((lanes, stations), tables.STATION),
-            log=np.zeros((lanes, log), tables.ENTRY),
-            assigned=np.zeros((lanes // tables.LANES_PER_BLOCK + 1, agv_rules, jobs), tables.ASSIGNMENT),
-            choices=np.zeros((lanes, sequencing_rules * agv_rules), tables.CHOICE),
-            sequencing_rules=np.zeros(sequencing_rules, np.int64),
-            agv_rules=np.zeros(agv_rules, np.int64),
-        )
-        if self.scenario is None:
-            return static, None
-        return static, Futures(
-            scenario=np.array([tuple(vars(self.scenario).values())], future.SCENARIO),
-            seeds=np.zeros(lanes, np.uint64),
-            fate=np.zeros(lanes, future.FATE),
-            factors=np.zeros((lanes, visits), future.FACTORS),
-            outages=np.full((lanes, agvs + stations, outages), np.array((np.inf, np.inf), future.OUTAGE)),
-            jobs=np.zeros((lanes, jobs), future.JOB_FATE),
-            resources=np.zeros((lanes, agvs + stations), future.RESOURCE),
-            progress=np.zeros((lanes, log), future.PROGRESS),
-        )
+    def _allocate(self, room: Room) -> tuple[Tables, Futures | None]:
+        futures = None if self.scenario is None else new_futures(room, self.lanes, self.scenario)
+        return new_tables(room, self.lanes, self.rules, self.actions), futures
 
     def _link(self) -> None:
         """Set up all that holds only within this process."""
         self._step: Any = stepping.step_direct
         if self.rules is not None:
             self._step = stepping.step_dynamic if self.scenario else stepping.step_pairs
-            self.tables.sequencing_rules[:] = [rule.address for rule in self.rules.sequencing]
-            self.tables.agv_rules[:] = [rule.address for rule in self.rules.agv]
+            self._tables.sequencing_rules[:] = [address_of(rule) for rule in self.rules.sequencing]
+            self._tables.agv_rules[:] = [address_of(rule) for rule in self.rules.agv]
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_step": None}
@@ -214,23 +268,6 @@ class Batch:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         # Arrays that crossed a network may be read-only.
-        self.tables = Tables(*(table.copy() for table in self.tables))
-        self.futures = self.futures and Futures(*(table.copy() for table in self.futures))
+        self._tables = Tables(*(table.copy() for table in self._tables))
+        self._futures = self._futures and Futures(*(table.copy() for table in self._futures))
         self._link()
-
-
-_entry_points: dict[Any, Any] = {}
-
-
-def _call(kernel: Any, *arguments: Any) -> Any:
-    """Call a kernel's one specialisation without numba's look at the types, which costs more than a step."""
-    if kernel not in _entry_points:
-        _entry_points[kernel] = kernel.compile(tuple(kernel.typeof_pyval(value) for value in arguments))
-    return _entry_points[kernel](*arguments)
-
-
-def _may_use_threads() -> bool:
-    """GNU OpenMP aborts in a process forked after its threads were started."""
-    if not _threads_started_in:
-        _threads_started_in.append(os.getpid())
-    return _threads_started_in[0] == os.getpid()

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .fields import ActionFields, DynamicActionFields, DynamicShopFields, ShopFields
-from .jit import inline
+from .jit import index, inline
 from .state import FLOW_TIME, TARDINESS, move_of
-from .tables import Episode, index
+from .tables import Episode
 
 _NO_JOB = -1
 _FAR = 8.0  # in units: stands for "there is none"

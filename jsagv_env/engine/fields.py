@@ -1,4 +1,4 @@
-"""The fields of an observation; docs/environments.md says what each one means."""
+"""The fields of an observation; docs/observations.md says what each one means."""
 
 from typing import NamedTuple
 
@@ -85,3 +85,13 @@ DYNAMIC_ACTION_WIDTH = ACTION_WIDTH + len(DynamicActionFields._fields)
 SHARE, DISTINCT = ActionFields._fields.index("share"), ActionFields._fields.index("distinct")
 # A field with the value x is stored as LIMIT * x / (1 + |x|), which keeps 0 and 1 and has no outliers.
 LIMIT = 2.0
+
+
+def shop_fields(dynamic: bool) -> tuple[str, ...]:
+    """The names of the values with which an observation begins, in a ``dynamic`` shop or a static one."""
+    return ShopFields._fields + DynamicShopFields._fields * dynamic
+
+
+def action_fields(dynamic: bool) -> tuple[str, ...]:
+    """The names of the values in each action's row, in a ``dynamic`` shop or a static one."""
+    return ActionFields._fields + DynamicActionFields._fields * dynamic

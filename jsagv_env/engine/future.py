@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..scenario import Scenario
-from .jit import inline, kernel, spliced
-from .tables import Episode, Record, index, record_type
+from ..problem.scenario import Scenario
+from .jit import index, inline, kernel, record_type, spliced
+from .tables import Episode, Record
 
 SCENARIO = record_type(" ".join(field.name for field in fields(Scenario)))
 FATE = record_type("now agv_repair machine_repair true_loaded true_work tardiness flow_time", "first_open")
@@ -78,7 +78,7 @@ def _mix(word: Any) -> Any:
 @inline
 def _uniform(seed: Any, kind: int, item: int, draw: int) -> float:
     """In (0, 1). Each draw has its own address, so one disturbance never shifts another."""
-    address = np.uint64((kind << 60) + (item << 32) + draw + 1)
+    address = np.uint64((kind << 60) + (np.int64(item) << 32) + draw + 1)
     return ((_mix(seed + _mix(address)) >> np.uint64(12)) + 0.5) / 2.0**52
 
 

@@ -1,6 +1,5 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled and cached. With ``NUMBA_DISABLE_JIT=1`` they all run as Python, for debugging."""
 
-import contextlib
 import hashlib
 import inspect
 from collections.abc import Callable
@@ -9,12 +8,25 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core.caching import FunctionCache
+import numpy as np
+from numba.extending import intrinsic
+
+from .numba_internals import c_function, entry_point, keep_on_disk, known_options
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+COMPILED = not numba.config.DISABLE_JIT
 # Without numba's runtime a kernel cannot allocate, and passing arrays costs no reference counts.
-OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"error_model": "numpy"} | known_options(_nrt=False, no_cfunc_wrapper=True)
+_ENGINE = Path(__file__).parent
+_entry_points: dict[Any, Any] = {}
+
+
+def record_type(reals: str, integers: str = "", integer_type: str = "i4") -> np.dtype:
+    """The rows of a table, with the fields named in ``reals`` and in ``integers``, which are of ``integer_type``."""
+    fields = [(name, "f8") for name in reals.split()] + [(name, integer_type) for name in integers.split()]
+    # Outside compiled code, only np.record has its fields as attributes.
+    return np.dtype((np.void if COMPILED else np.record, np.dtype(fields, align=True)))
 
 
 @cache
@@ -22,47 +34,59 @@ def _digest(folder: Path) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()
 
 
-class _FolderCache(FunctionCache):
-    """Goes stale when any file beside the kernel changes; numba's own cache misses inlined callees."""
-
-    def __init__(self, function: Callable[..., Any], also: Callable[..., Any] | None) -> None:
-        super().__init__(function)
-        stamp = _digest(Path(inspect.getfile(function)).parent)
-        self._cache_file._source_stamp = (stamp, also and Path(inspect.getfile(also)).read_bytes())
-
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        return signature, codegen.magic_tuple()
-
-    def save_overload(self, signature: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):
-            super().save_overload(signature, data)
+def _stamp(function: Callable[..., Any]) -> str:
+    """Changes with all that a kernel may inline: its own folder, the engine and the rules."""
+    return "".join(map(_digest, (Path(inspect.getfile(function)).parent, _ENGINE, _ENGINE.with_name("rules"))))
 
 
-def keep_on_disk(compiled: Any, function: Callable[..., Any], also: Callable[..., Any] | None = None) -> None:
-    """Cache ``compiled``, if some folder is writable. ``also`` is a callee from another folder."""
-    with contextlib.suppress(RuntimeError, OSError):
-        compiled._cache = _FolderCache(function, also)
+def _name_variant(function: Callable[..., Any], variant: str | None) -> bool:
+    """Whether the function's name tells all that its code depends on, so that it can be cached."""
+    if variant is not None:
+        function.__qualname__ = f"{function.__name__}_{variant}"
+    return variant is not None or function.__closure__ is None
 
 
-def compiler(**options: Any) -> Callable[[F], F]:
-    def decorate(function: F) -> F:
-        compiled = numba.njit(**(OPTIONS | {"no_cfunc_wrapper": True} | options))(function)
-        keep_on_disk(compiled, function)
-        return compiled
+def kernel(function: F, variant: str | None = None) -> F:
+    """Compile a ``function`` that Python calls. A closure is cached only with a ``variant`` that names its values."""
+    if not COMPILED:
+        return np.errstate(all="ignore")(function)
+    cached = _name_variant(function, variant)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    if cached:
+        keep_on_disk(compiled, function, _stamp(function))
+    return compiled
 
-    return decorate
 
-
-def kernel(function: F) -> F:
-    """A compiled function that Python calls."""
-    return compiler(nogil=True)(function)
+def callback(function: Callable[..., Any], signature: Any, variant: str | None) -> Any:
+    """Compile a closure that kernels call by its address; ``variant`` as in ``kernel``."""
+    stamp = _stamp(function) if _name_variant(function, variant) else None
+    # carray is typed only with the runtime on; its views own nothing, so nothing is counted or allocated.
+    return c_function(function, signature, stamp, {"error_model": "numpy"})
 
 
 def inline(function: F) -> F:
-    """A compiled function that only kernels call."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    """Compile a ``function`` that only kernels call."""
+    return numba.njit(**_OPTIONS, **known_options(forceinline=True, no_cpython_wrapper=True))(function)
 
 
 def spliced(function: F) -> F:
     """Copied into its caller before typing: a compiled function cannot return records."""
-    return numba.njit(inline="always", **OPTIONS)(function)
+    return numba.njit(inline="always", **_OPTIONS)(function)
+
+
+def machine_code(in_python: Callable[..., Any]) -> Callable[[Any], Any]:
+    """numba's ``intrinsic``, with the function that does the same where nothing is compiled."""
+    return intrinsic if COMPILED else lambda _: in_python
+
+
+def call(compiled: Any, *arguments: Any) -> Any:
+    """The quickest call of a kernel that only ever gets arguments of one set of types."""
+    if compiled not in _entry_points:
+        _entry_points[compiled] = entry_point(compiled, arguments)
+    return _entry_points[compiled](*arguments)
+
+
+@inline
+def index(number: Any) -> Any:
+    """``number`` as an index that is known not to be negative, which spares numba its wrap-around code."""
+    return np.uint32(number)

@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
-from ..instance import Instance
-from ..schedule import Breakdown
+from ..problem.instance import Instance
+from ..problem.schedule import Breakdown
 from .future import Futures, finish, working_again
 from .packing import pack
 
 
 class Luck:
-    """Without ``futures``, all goes as planned. Times are in ticks."""
+    """What befalls a ``shop`` in one ``lane`` of ``futures``; without them, all goes as planned. Times are in ticks."""
 
     def __init__(self, shop: Instance, futures: Futures | None = None, lane: int = 0) -> None:
         self._shop, self._outages = shop, None if futures is None else futures.outages[lane]
@@ -18,17 +18,18 @@ class Luck:
         self.factors = [(1.0, 1.0, 1.0)] * len(shop.legs) if futures is None else futures.factors[lane].tolist()
 
     def on_agv(self, agv: int, earliest: float, work: float) -> tuple[float, float]:
-        """When the work starts and ends."""
+        """When ``work`` for an ``agv``, begun at ``earliest`` or after its repair, starts and ends."""
         if self._outages is None:
             return earliest, earliest + work
         start = working_again(self._outages[agv], earliest)
         return start, finish(self._outages[agv], start, work)
 
     def on_machine(self, station: int, earliest: float, work: float) -> tuple[float, float]:
+        """When ``work`` at a ``station``, begun at ``earliest`` or after its repair, starts and ends."""
         return self.on_agv(self._shop.agvs + station, earliest, work)
 
     def breakdowns(self, before: float, now: float = math.inf) -> tuple[Breakdown, ...]:
-        """Those that begin before that time, as far as they are known by ``now``."""
+        """Those that begin ``before`` that time, as far as they are known by ``now``."""
         if self._outages is None:
             return ()
         shop, times = self._shop, pack(self._shop).grid.times

@@ -4,32 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import inline
-from .tables import Record, index
-
-
-class Move(NamedTuple):
-    """What a rule sees of one job on one AGV. Times are in the shop's own unit."""
-
-    job: int
-    agv: int
-    agv_free: float  # when the AGV has delivered its last load
-    job_ready: float  # when the job's last operation ends
-    empty: float  # the empty run to the job
-    pickup: float
-    waste: float  # pickup - agv_free: the empty run and the wait
-    loaded: float  # the run with the job
-    arrive: float
-    release: float  # when the machine's last scheduled operation ends; to the sink, job_ready
-    start: float
-    duration: float  # of the operations in a row on that machine
-    end: float
-    work_left: float  # the job's processing time, this move's included
-    time_left: float  # the same with its loaded runs
-    trips_left: int
-    due: float
-    weight: float
-    now: float  # when the first AGV is free
+from ..rules import Move
+from .jit import index, inline
+from .tables import Record
 
 
 class Timing(NamedTuple):

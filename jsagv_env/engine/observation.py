@@ -6,9 +6,9 @@ import numpy as np
 
 from . import features
 from .fields import ACTION_WIDTH, DISTINCT, DYNAMIC_ACTION_WIDTH, DYNAMIC_SHOP_WIDTH, LIMIT, SHARE, SHOP_WIDTH
-from .jit import inline
+from .jit import index, inline
 from .rule_kernels import call_rule
-from .tables import Episode, Tables, index
+from .tables import ILLEGAL, Episode, Tables
 
 
 @inline
@@ -90,6 +90,8 @@ def observe_direct(e: Episode, out: np.ndarray) -> None:
     out[:] = 0
     _store(out, 0, features.shop_fields(e, survey))
     _squash(out[:SHOP_WIDTH])
+    for action in range(len(e.choices)):
+        e.choices[action].job = ILLEGAL
     for number in range(e.shop.agvs):
         agv = e.agvs[number]
         agv.twin = 0
@@ -98,7 +100,9 @@ def observe_direct(e: Episode, out: np.ndarray) -> None:
     for position in range(e.lane.live):
         job = e.live[position]
         for number in range(e.shop.agvs):
-            offset = SHOP_WIDTH + (job * len(e.agvs) + number) * ACTION_WIDTH
+            action = job * len(e.agvs) + number
+            e.choices[action].job, e.choices[action].agv = job, number
+            offset = SHOP_WIDTH + action * ACTION_WIDTH
             row = out[offset : offset + ACTION_WIDTH]
             _store(row, 0, features.action_fields(e, survey, job, number))
             row[SHARE], row[DISTINCT] = 1 / (e.lane.live * e.shop.agvs), 1 - e.agvs[number].twin

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instance import Instance
-from ..timegrid import TimeGrid, find_grid
+from ..problem.instance import Instance
+from ..problem.timegrid import TimeGrid, find_grid
 from .tables import ORDER, SHOP, VISIT
 
 
@@ -22,6 +22,7 @@ _packed: dict[int, Packed] = {}
 
 
 def pack(instance: Instance) -> Packed:
+    """The time grid of an ``instance``, and its rows for the tables."""
     # Kept by identity: hashing a shop's content would cost more than packing it.
     key = id(instance)
     if key not in _packed:
@@ -65,6 +66,7 @@ def _pack(instance: Instance) -> Packed:
     mean_travel = travel.sum() / (stations * (stations - 1))
     mean_step = (visits["loaded"].sum() + visits["duration"].sum()) / len(visits)
     source = instance.station_number[instance.source]
+    units = (grid.times(1.0), grid.numerator, grid.denominator, instance.speed)
     sizes = (len(jobs), instance.agvs, stations, len(visits))
-    shop = np.array((grid.times(1.0), mean_travel, mean_step, *sizes, source, instance.return_trip), SHOP)
+    shop = np.array((*units, mean_travel, mean_step, *sizes, source, instance.return_trip), SHOP)
     return Packed(grid, shop, orders, visits, travel)

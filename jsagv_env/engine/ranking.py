@@ -4,13 +4,17 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import unpack_tuple
-from numba.extending import intrinsic
+
+from .jit import machine_code
 
 _WORD = ir.IntType(64)
 
 
-@intrinsic
+def _members(builder: Any, value: Any, count: int) -> list[Any]:
+    return [builder.extract_value(value, position) for position in range(count)]
+
+
+@machine_code(lambda key: key)
 def rank_of(context: Any, key: Any) -> Any:
     """A number or a tuple of numbers, as a tuple of unsigned words in the same order."""
     is_tuple = isinstance(key, types.BaseTuple)
@@ -20,7 +24,7 @@ def rank_of(context: Any, key: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         words = []
-        for kind, value in zip(kinds, unpack_tuple(builder, values[0]) if is_tuple else values, strict=True):
+        for kind, value in zip(kinds, _members(builder, values[0], len(kinds)) if is_tuple else values, strict=True):
             # Adding 0 turns -0 into 0. A negative float has all its bits flipped, any other its sign bit.
             number = builder.fadd(context.cast(builder, value, kind, types.float64), ir.DoubleType()(0.0))
             bits = builder.bitcast(number, _WORD)
@@ -30,13 +34,13 @@ def rank_of(context: Any, key: Any) -> Any:
     return types.UniTuple(types.uint64, len(kinds))(key), emit
 
 
-@intrinsic
+@machine_code(lambda best, least, candidate, rank: (candidate, rank) if rank < least else (best, least))
 def lesser(context: Any, best: Any, least: Any, candidate: Any, rank: Any) -> Any:
     """``(candidate, rank) if rank < least else (best, least)``."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         wide = ir.IntType(64 * len(rank))
-        old, new = (unpack_tuple(builder, words) for words in values[1::2])
+        old, new = (_members(builder, words, len(rank)) for words in values[1::2])
 
         def joined(words: list[Any]) -> Any:
             total = builder.zext(words[0], wide)

@@ -1,9 +1,11 @@
-"""From the engine's log to a ``Schedule``, and from its totals to an episode's figures."""
+"""From the engine's log to a ``Schedule``, and from its tables to an episode's figures."""
+
+from functools import lru_cache
 
 import numpy as np
 
-from ..instance import Instance
-from ..schedule import Arrival, EmptyRun, Schedule, ScheduledOperation, Trip
+from ..problem.instance import Instance
+from ..problem.schedule import Arrival, EmptyRun, Schedule, ScheduledOperation, Trip
 from .future import Futures
 from .luck import Luck
 from .packing import pack
@@ -48,10 +50,11 @@ def _timeline(
     return times(float(log["end"].max(initial=0.0))), tuple(operations), tuple(trips)
 
 
-def outcomes(t: Tables, futures: Futures | None, lanes: np.ndarray, batch_units: np.ndarray) -> dict[str, np.ndarray]:
+def outcomes(t: Tables, futures: Futures | None, lanes: np.ndarray) -> dict[str, np.ndarray]:
     """The figures of finished episodes, from the lanes' totals; ``measures`` defines them."""
     lane = t.lanes[lanes]
-    agvs, units = t.shops["agvs"][lane["slot"]], batch_units[lane["slot"]]
+    shops = t.shops[lane["slot"]]
+    agvs = shops["agvs"]
     span = np.where(lane["makespan"] > 0, lane["makespan"], 1.0)
     loaded, work = (lane["loaded_total"], lane["work_total"])
     objectives = {"makespan": lane["makespan"]}
@@ -59,10 +62,24 @@ def outcomes(t: Tables, futures: Futures | None, lanes: np.ndarray, batch_units:
         fate = futures.fate[lanes]
         loaded, work = fate["true_loaded"], fate["true_work"]
         objectives |= {"tardiness": fate["tardiness"], "flow_time": fate["flow_time"]}
-    length = units["numerator"] / units["denominator"] * units["speed"]
-    return {name: ticks * units["numerator"] / units["denominator"] for name, ticks in objectives.items()} | {
+    length = shops["numerator"] / shops["denominator"] * shops["speed"]
+    return {name: ticks * shops["numerator"] / shops["denominator"] for name, ticks in objectives.items()} | {
         "agv_utilisation": loaded / agvs / span,
         "empty_distance": lane["empty_travel"] * length / agvs,
         "total_distance": (lane["empty_travel"] + lane["loaded_total"]) * length,
         "machine_utilisation": work / lane["machines"] / span,
     }
+
+
+def state_keys(t: Tables, count: int) -> np.ndarray:
+    """A number for each of the first lanes, which is equal where they differ only in the numbering of the AGVs."""
+    jobs, agvs = t.jobs[:count], t.agvs[:count]
+    job_salt, station_salt = _salt(t.jobs.shape[1], 0), _salt(t.stations.shape[1], 1)
+    keys = (jobs["ready"] + np.pi * jobs["trips_left"]) @ job_salt + t.stations["free"][:count] @ station_salt
+    keys += (agvs["free"] * station_salt[agvs["at"]] * np.e + agvs["at"] ** 1.5).sum(axis=1)
+    return keys.round(7)
+
+
+@lru_cache
+def _salt(size: int, seed: int) -> np.ndarray:
+    return np.random.default_rng(seed).random(size)

@@ -4,26 +4,28 @@ So the engine is compiled and cached once, whatever rules it is later given.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.ccallback import CFunc
-from numba.extending import intrinsic
+from numba.core.errors import NumbaError
 
-from .jit import OPTIONS, inline, keep_on_disk
-from .moves import Move, describe_move, time_move
+from ..problem.errors import InputError
+from ..rules import Rule
+from .jit import COMPILED, callback, index, inline, machine_code
+from .moves import describe_move, time_move
 from .ranking import lesser, rank_of
-from .tables import AGV, ASSIGNMENT, JOB, LANE, SHOP, STATION, Episode, index
+from .tables import AGV, ASSIGNMENT, JOB, LANE, SHOP, STATION, Episode
 
-Key = Callable[[Move], Any]
 # shop, lane, jobs, live, agvs, stations, travel, assigned; then the travel matrix's width
 _ARGUMENTS = (*[types.voidptr] * 8, types.int64)
+_loops: dict[int, Any] = {}  # by address, which keeps them alive
 
 
-@intrinsic
+@machine_code(lambda address, arguments: _loops[address](*arguments))
 def _call(context: Any, address: Any, arguments: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         word = ir.IntType(64)
@@ -33,42 +35,71 @@ def _call(context: Any, address: Any, arguments: Any) -> Any:
     return types.int64(address, arguments), emit
 
 
-@intrinsic
-def _address(context: Any, record: Any) -> Any:
-    return types.uintp(record), lambda context, builder, _, values: builder.ptrtoint(values[0], ir.IntType(64))
+@machine_code(lambda data: data if data.ndim else [data])
+def _pointer(context: Any, data: Any) -> Any:
+    """To a record, or to an array's first entry."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        is_array = isinstance(data, types.Array)
+        first = context.make_array(data)(context, builder, values[0]).data if is_array else values[0]
+        return builder.ptrtoint(first, ir.IntType(64))
+
+    return types.uintp(data), emit
+
+
+_array = numba.carray if COMPILED else lambda data, shape, _: data[: np.ravel(shape)[0]]
 
 
 @inline
 def call_rule(address: int, e: Episode, assigned: np.ndarray) -> int:
     """An AGV rule fills ``assigned``. A sequencing rule reads it and returns a position in ``live``."""
     arguments = (
-        _address(e.shop),
-        _address(e.lane),
-        e.jobs.ctypes.data,
-        e.live.ctypes.data,
-        e.agvs.ctypes.data,
-        e.stations.ctypes.data,
-        e.travel.ctypes.data,
-        assigned.ctypes.data,
+        _pointer(e.shop),
+        _pointer(e.lane),
+        _pointer(e.jobs),
+        _pointer(e.live),
+        _pointer(e.agvs),
+        _pointer(e.stations),
+        _pointer(e.travel),
+        _pointer(assigned),
         e.travel.shape[1],
     )
     return _call(address, arguments)
 
 
-def compile_rule(key: Key, picks_job: bool, built_in: bool) -> Any:
-    """Built-in rules are cached, and since they hold no constant times they can read exact ticks."""
-    compiled_key = inline(getattr(key, "py_func", key))
+@cache
+def address_of(rule: Rule) -> int:
+    """Built-in keys are kept on disk, once for each kind of rule that they serve as."""
+    try:
+        loop: Any = _loop(rule)
+        if COMPILED:
+            loop = callback(loop, types.int64(*_ARGUMENTS), f"{rule.kind}_{rule.name}" if rule.built_in else None)
+    except (NumbaError, RuntimeError, TypeError) as error:
+        lines = [line for line in str(error).splitlines() if line.strip() and "Failed in" not in line]
+        raise InputError(
+            f"the rule {rule.name} cannot be compiled. It must take a Move, return a number or a tuple of "
+            f"numbers, and build no list or array. numba says: {lines[0][:200] if lines else error!r}"
+        ) from error
+    address = loop.address if COMPILED else id(loop)
+    _loops[address] = loop
+    return address
 
-    def rule(shop_: Any, lane_: Any, jobs_: Any, live_: Any, agvs_: Any, stations_: Any, travel_: Any,
-             assigned_: Any, width: int) -> int:  # fmt: skip
-        shop, lane = numba.carray(shop_, 1, SHOP)[0], numba.carray(lane_, 1, LANE)[0]
-        jobs, agvs = numba.carray(jobs_, shop.jobs, JOB), numba.carray(agvs_, shop.agvs, AGV)
-        live, assigned = (numba.carray(live_, lane.live, np.int32), numba.carray(assigned_, lane.live, ASSIGNMENT))
-        stations, travel = (numba.carray(stations_, width, STATION), numba.carray(travel_, (width, width), np.float64))
-        now, tick = lane.clock, 1.0 if built_in else shop.tick
+
+def _loop(rule: Rule) -> Callable[..., int]:
+    key, picks_job = inline(getattr(rule.key, "py_func", rule.key)), rule.kind == "sequencing"
+    # Built-in keys hold no constant times, so they can read exact ticks.
+    in_ticks = rule.built_in
+
+    def rule_loop(shop_: Any, lane_: Any, jobs_: Any, live_: Any, agvs_: Any, stations_: Any, travel_: Any,
+                  assigned_: Any, width: int) -> int:  # fmt: skip
+        shop, lane = _array(shop_, 1, SHOP)[0], _array(lane_, 1, LANE)[0]
+        jobs, agvs = _array(jobs_, shop.jobs, JOB), _array(agvs_, shop.agvs, AGV)
+        live, assigned = _array(live_, lane.live, np.int32), _array(assigned_, lane.live, ASSIGNMENT)
+        stations, travel = _array(stations_, width, STATION), _array(travel_, (width, width), np.float64)
+        now, tick = lane.clock, 1.0 if in_ticks else shop.tick
 
         def rank(job: Any, agv: Any, times: Any) -> Any:
-            return rank_of(compiled_key(describe_move(job, agv, jobs[index(job)], times, now, tick)))
+            return rank_of(key(describe_move(job, agv, jobs[index(job)], times, now, tick)))
 
         # Strict comparisons leave a full tie to the lowest number.
         if picks_job:
@@ -89,10 +120,4 @@ def compile_rule(key: Key, picks_job: bool, built_in: bool) -> Any:
             given.agv_free, given.empty, given.pickup, given.arrive, given.release, given.start = times
         return 0
 
-    rule.__qualname__ = f"rule_{key.__name__}"
-    # carray is typed only with the runtime on; its views own nothing, so nothing is counted or allocated.
-    compiled = CFunc(rule, (_ARGUMENTS, types.int64), locals={}, options=OPTIONS | {"_nrt": True})
-    if built_in:
-        keep_on_disk(compiled, rule, also=key)
-    compiled.compile()
-    return compiled
+    return rule_loop

@@ -8,9 +8,9 @@ happened up to now.
 import numpy as np
 
 from .future import Futures, finish, working_again
-from .jit import inline
+from .jit import index, inline
 from .state import FLOW_TIME, TARDINESS, admit, clear, commit, cost, set_clock
-from .tables import Episode, index
+from .tables import Episode
 
 _NONE = -1
 

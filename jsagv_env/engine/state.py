@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .jit import inline
+from .jit import index, inline
 from .moves import Move, describe_move, time_move
-from .tables import Episode, Record, index
+from .tables import Episode, Record
 
 MAKESPAN, TARDINESS, FLOW_TIME = range(3)
 # The forecast expects an empty run of this share of the floor's mean travel time before each trip.

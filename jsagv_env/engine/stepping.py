@@ -1,17 +1,14 @@
 """The kernels that Python calls. A command is an action, or one of the three below."""
 
-from typing import Any
-
 import numpy as np
-from numba import prange
 
 from .future import Futures, draw_future, future_of
-from .jit import compiler, inline, kernel
+from .jit import inline, kernel
 from .observation import observe_direct, observe_pairs
 from .rule_kernels import call_rule
 from .simulator import append, restart, run_clock
 from .state import admit, clear, commit, open_account, settle, take_stock
-from .tables import LANES_PER_BLOCK, Episode, Tables, episode_of
+from .tables import Episode, Tables, episode_of
 
 RESET = -1
 OBSERVE = -2
@@ -86,19 +83,6 @@ def step_dynamic(t: Tables, f: Futures, lane: int, command: int, dense: bool, ou
     reward = _conclude(e, command, dense)
     observe_pairs(t, e, out, True)
     return reward, e.lane.done != 0
-
-
-def for_all_lanes(step: Any, parallel: bool) -> Any:
-    """The kernel that gives each lane its command."""
-
-    def step_all(t: Tables, f: Any, commands: Any, dense: bool, observations: Any, rewards: Any, done: Any) -> None:
-        for block in prange((len(commands) - 1) // LANES_PER_BLOCK + 1):
-            first = int(np.int64(block)) * LANES_PER_BLOCK
-            for lane in range(first, min(first + LANES_PER_BLOCK, len(commands))):
-                rewards[lane], done[lane] = step(t, f, lane, commands[lane], dense, observations[lane])
-
-    step_all.__qualname__ = f"{step.__name__}_{'parallel' if parallel else 'serial'}"
-    return compiler(nogil=True, parallel=parallel, _nrt=parallel)(step_all)
 
 
 @kernel

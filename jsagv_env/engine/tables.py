@@ -7,20 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import inline, spliced
+from .jit import record_type, spliced
 
 Record = Any
 # One thread steps a block of lanes in turn, so they share their scratch rows and those stay in its cache.
 LANES_PER_BLOCK = 16
 
 
-def record_type(reals: str, integers: str = "") -> np.dtype:
-    fields = [(name, "f8") for name in reals.split()] + [(name, "i4") for name in integers.split()]
-    return np.dtype(fields, align=True)
-
-
-SHOP = record_type("tick mean_travel mean_step", "jobs agvs stations visits source return_trip")
-UNITS = record_type("numerator denominator speed")  # a tick's length, and the distance per time
+# A tick lasts numerator ÷ denominator, which rounds less in a result than the quotient would.
+SHOP = record_type(
+    "tick numerator denominator speed mean_travel mean_step", "jobs agvs stations visits source return_trip"
+)
 # A job as it is ordered. It is due at max(due, release + allowance): one of the two is -inf.
 ORDER = record_type("release due allowance weight", "first_visit visits")
 # A trip and the work that it feeds. The tail is the job's travel and work after that; work_left includes it.
@@ -42,6 +39,7 @@ STATION = record_type("free work_left least_tail", "visits_left used down jobs_h
 ENTRY = record_type("depart pickup arrive start end", "visit agv")
 ASSIGNMENT = record_type("agv_free empty pickup arrive release start", "job agv")
 CHOICE = record_type("", "job agv")
+ILLEGAL = -1  # as the job of a direct action's choice
 
 
 class Tables(NamedTuple):
@@ -56,7 +54,7 @@ class Tables(NamedTuple):
     stations: np.ndarray
     log: np.ndarray  # the moves, in the order in which they were decided
     assigned: np.ndarray  # by block: the AGV that each AGV rule gives each live job, and the times that follow
-    choices: np.ndarray  # what each pair would do now
+    choices: np.ndarray  # what each action would do now
     sequencing_rules: np.ndarray  # addresses of compiled rules
     agv_rules: np.ndarray
 
@@ -95,9 +93,3 @@ def episode_of(t: Tables, lane: int) -> Episode:
         t.assigned[lane // LANES_PER_BLOCK],
         t.choices[lane],
     )
-
-
-@inline
-def index(number: Any) -> Any:
-    """An index that is known not to be negative, which spares numba its wrap-around code."""
-    return np.uint32(number)

@@ -1,4 +1,4 @@
-"""The Gymnasium environments."""
+"""Gymnasium: spaces, observations, single and vector environments. May import every other folder."""
 
 from .single import JobShopAGVDirectEnv, JobShopAGVDynamicEnv, JobShopAGVEnv
 from .vector import JobShopAGVVectorEnv

@@ -1,21 +1,26 @@
-"""What the single and the vector environments share: their arguments, spaces, resets and final figures."""
+"""What the single and the vector environments share: their arguments, spaces and resets."""
 
 import operator
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 
-from ..engine import fields
-from ..engine.batch import Batch
-from ..errors import InputError, shown, unknown, whole
-from ..instance import Instance
-from ..measures import objective_number
+from ..engine import LIMIT, Batch
+from ..problem.errors import InputError, shown, unknown, whole
+from ..problem.instance import Instance
+from ..problem.measures import objective_number
+from ..problem.scenario import Scenario
 from ..rules import RuleSet
-from ..scenario import Scenario
+from .observations import ObservationLayout
 from .supply import ShopSupply
 
 METADATA: dict[str, Any] = {"render_modes": ["ansi", "rgb_array"], "render_fps": 4}
+# A lane's phases. It is UNSET before its first reset, and from the start of any reset until that has succeeded.
+UNSET, RUNNING, OVER = range(3)
 
 
 def checked_action(action: Any, count: int) -> int:
@@ -54,63 +59,80 @@ class Core:
             raise InputError(
                 f"only JobShopAGVDynamic-v0 has the objective {objective}; scenario='calm' makes it static"
             )
-        self.objective, self.render_mode = objective, render_mode
+        self.rules, self.objective, self.render_mode = rules, objective, render_mode
         self.supply = ShopSupply(instance, shop_options)
         self.repeats = whole(repeats, "repeats", least=1)
-        self._plays_left = [0] * lanes
-        jobs, agvs = self.supply.largest()
-        self.max_jobs = jobs if max_jobs is None else whole(max_jobs, "max_jobs", least=1)
-        self.max_agvs = agvs if max_agvs is None else whole(max_agvs, "max_agvs", least=1)
+        self.phases, self.elapsed = np.full(lanes, UNSET, np.int8), np.zeros(lanes, int)
+        self._repeating: dict[int, tuple[Instance, int]] = {}  # by lane: a generated shop, and its plays left
+        largest = self.supply.largest()
+        self.max_jobs = largest.jobs if max_jobs is None else whole(max_jobs, "max_jobs", least=1)
+        self.max_agvs = largest.agvs if max_agvs is None else whole(max_agvs, "max_agvs", least=1)
         self.batch = Batch(
             lanes,
             rules,
-            instances=[self._fitting(shop, rules) for shop in self.supply.shops],
+            instances=[self._fitting(shop) for shop in self.supply.shops],
             scenario=scenario,
             dense=reward == "dense",
             max_jobs=self.max_jobs,
             max_agvs=self.max_agvs,
             parallel=True,
         )
-        self.batch.tables.lanes["objective"] = objective_number(objective)
-        # With one shop and no luck, a reset draws nothing.
+        self.batch.aim_at([objective])
+        # With one shop and no luck, a reset has nothing to draw, unless some lane has had a guest.
         self.draws = len(self.supply.shops) != 1 or scenario is not None
-        self.layout = self.batch.layout
-        self.observation_space = spaces.Box(-fields.LIMIT, fields.LIMIT, (self.layout.size,), np.float32)
+        self.layout = ObservationLayout(self.batch.actions, dynamic=scenario is not None)
+        self.observation_space = spaces.Box(-LIMIT, LIMIT, (self.layout.size,), np.float32)
         self.action_space: spaces.Discrete = spaces.Discrete(self.layout.actions)
         self.action_names = list(rules.names) if rules else self._direct_names()
 
-    def draw(self, lane: int, rng: np.random.Generator, reseeded: bool = False) -> None:
-        """Choose the shop and the luck of a lane's next episode."""
-        if self.supply.generator is not None:
-            if reseeded or not self._plays_left[lane]:
-                self.batch.load(lane, self._fitting(self.supply.generate(rng), self.batch.rules))
-                self.batch.tables.lanes["slot"][lane] = lane
-                self._plays_left[lane] = self.repeats
-            self._plays_left[lane] -= 1
-        elif len(self.supply.shops) > 1:
-            self.batch.tables.lanes["slot"][lane] = rng.integers(len(self.supply.shops))
-        if self.batch.futures is not None:
-            self.batch.futures.seeds[lane] = rng.bit_generator.random_raw()
+    def guests(self, options: Mapping[str, Any] | None) -> ShopSupply | None:
+        """The shops that a reset's options ask for, if any."""
+        for name in options or ():
+            if name not in ("instance", "reset_mask"):
+                warnings.warn(f"reset() ignores an {unknown('option', name, ['instance'])}", stacklevel=3)
+        if not options or options.get("instance") is None:
+            return None
+        self.draws = True
+        return ShopSupply(options["instance"], self.supply.options, sample=False)
 
-    def masks(self) -> np.ndarray:
-        """For each lane, which actions are legal."""
-        t = self.batch.tables
-        if self.batch.rules is not None:
-            return np.ones((len(t.lanes), self.layout.actions), bool)
-        unfinished = (t.jobs["trips_left"] > 0) & (np.arange(self.max_jobs) < t.lanes["known"][:, None])
-        present = np.arange(self.max_agvs) < t.shops["agvs"][t.lanes["slot"]][:, None]
-        return (unfinished[:, :, None] & present[:, None, :]).reshape(len(t.lanes), -1)
+    def draw(
+        self, lane: int, rng: np.random.Generator, reseeded: bool = False, guests: ShopSupply | None = None
+    ) -> None:
+        """Choose the shop and the luck of a lane's next episode."""
+        if reseeded:
+            self._repeating.pop(lane, None)
+        if guests is None and self.supply.generator is not None:
+            if lane not in self._repeating:
+                self._repeating[lane] = self._fitting(self.supply.generate(rng)), self.repeats
+            shop, plays = self._repeating.pop(lane)
+            if plays > 1:
+                self._repeating[lane] = shop, plays - 1
+        else:
+            shop = self._fitting((guests or self.supply).draw(rng))
+        self.batch.place(lane, shop)
+        if self.batch.scenario is not None:
+            self.batch.seed(lane, rng.bit_generator.random_raw())
 
     def render(self, lane: int) -> str | np.ndarray | None:
         if self.render_mode is None:
             return None
         from .. import drawing
 
-        draw = drawing.gantt_text if self.render_mode == "ansi" else drawing.gantt_pixels
-        return draw(self.batch.instance(lane), self.batch.schedule(lane))
+        shop, schedule = self.batch.instance(lane), self.batch.schedule(lane)
+        if self.render_mode == "ansi":
+            return drawing.gantt_text(shop, schedule)
+        return drawing.gantt_pixels(shop, schedule, self._frame_inches)
 
-    def _fitting(self, shop: Instance, rules: RuleSet | None) -> Instance:
-        if rules is None and (len(shop.jobs) > self.max_jobs or shop.agvs > self.max_agvs):
+    @cached_property
+    def _frame_inches(self) -> tuple[float, float]:
+        """One size for all episodes and lanes, as videos and tiled pictures need."""
+        from ..drawing.gantt import chart_inches
+
+        largest, widest = self.supply.largest(), max(chart_inches(shop)[0] for shop in self.supply.known_shops())
+        return widest, chart_inches(self.supply.known_shops()[0], rows=largest.machines + largest.agvs)[1]
+
+    def _fitting(self, shop: Instance) -> Instance:
+        if self.rules is None and (len(shop.jobs) > self.max_jobs or shop.agvs > self.max_agvs):
             raise InputError(
                 f"{shop.name} has {len(shop.jobs)} jobs and {shop.agvs} AGVs, but the action space has room for "
                 f"{self.max_jobs} and {self.max_agvs}; raise max_jobs and max_agvs"

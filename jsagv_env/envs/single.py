@@ -2,118 +2,133 @@
 
 from typing import Any
 
-import gymnasium
-import numpy as np
-
-from ..engine.stepping import RESET
-from ..instance import Instance
+from ..problem.scenario import Scenario, get_scenario
 from ..rules import RuleSet, get_rules
-from ..scenario import Scenario, get_scenario
-from ..schedule import Schedule
-from .core import METADATA, Core, checked_action
+from .core import Core
+from .lane import LaneEnv
 
 
-class _ShopEnv(gymnasium.Env[np.ndarray, Any]):
-    metadata = METADATA
+class JobShopAGVEnv(LaneEnv):
+    """Schedule a job shop and its AGVs by choosing among dispatching rules.
 
-    def __init__(self, core: Core) -> None:
-        self.core, self.layout, self.action_names = core, core.layout, core.action_names
-        self.observation_space, self.action_space = core.observation_space, core.action_space
-        self.render_mode = core.render_mode
-        self._begun = self._running = False
+    ## Description
 
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[np.ndarray, dict[str, Any]]:
-        super().reset(seed=seed)
-        self.core.draw(0, self.np_random, reseeded=seed is not None)
-        self._begun = self._running = True
-        return self.core.batch.step_lane(0, RESET)[0], {}
+    Each step carries one job to its next station, and appends its work there.
 
-    def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
-        observation, reward, done = self.core.batch.step_lane(0, self._checked(action))
-        if not done:
-            return observation, reward, False, False, {}
-        self._running = False
-        outcome = self.core.batch.outcomes(np.zeros(1, int))
-        return observation, reward, True, False, {name: values.item() for name, values in outcome.items()}
+    ## Action Space
 
-    def render(self) -> Any:
-        self._expect_reset()
-        return self.core.render(0)
+    ``Discrete``: a pair of rules, named in ``action_names``. One gives each job an AGV, the other picks the job.
+    Every action is legal.
 
-    def action_masks(self) -> np.ndarray:
-        """Which actions are legal now."""
-        return self.core.masks()[0]
+    ## Observation Space
 
-    def schedule(self) -> Schedule:
-        """The schedule so far."""
-        self._expect_reset()
-        return self.core.batch.schedule(0)
+    A float32 vector within ±2: the shop's state, then a row for what each action would do now. ``layout`` names
+    the fields.
 
-    @property
-    def instance(self) -> Instance:
-        """The shop of this episode."""
-        if not self.core.batch.instances:
-            self._expect_reset()
-        return self.core.batch.instance(0)
+    ## Rewards
 
-    @property
-    def reward_scale(self) -> float:
-        """This episode's rewards sum to minus its objective, divided by this."""
-        self._expect_reset()
-        return self.core.batch.reward_scale(0)
+    They sum to -makespan / ``reward_scale``. Each step pays the change in a forecast of the makespan.
 
-    def _checked(self, action: Any) -> int:
-        if not self._running:
-            self._expect_reset()
-            raise gymnasium.error.ResetNeeded("the episode is over; call reset() before the next step")
-        return checked_action(action, self.layout.actions)
+    ## Termination
 
-    def _expect_reset(self) -> None:
-        if not self._begun:
-            raise gymnasium.error.ResetNeeded("call reset() first")
+    When every trip is scheduled. The last info has the makespan and the metrics. No episode is truncated.
 
+    ## Registered Configurations
 
-class JobShopAGVEnv(_ShopEnv):
-    """``JobShopAGV-v0``: each step carries one job to its next station.
+    - ``JobShopAGV-v0``
 
-    Actions: a pair of rules from ``rules``; one gives each job an AGV, the other picks the job.
-    Observations: the shop's state, then what each pair would do now; ``layout`` names the fields.
-    Rewards: they sum to -makespan / ``reward_scale``; ``reward="sparse"`` pays it all at the end.
-    Termination: when every trip is scheduled. The last info has the makespan and the metrics.
+    Parameters
+    ----------
+    instance
+        A name, a path or an ``Instance``; a suite, a folder or a list, from which each reset draws one; or a
+        preset, or a callable from a NumPy generator to an ``Instance``.
+    rules
+        A name in ``RULE_SETS``, or a ``RuleSet``.
+    **options
+        ``reward="sparse"`` pays all at the end. ``render_mode`` is "ansi" or "rgb_array". ``repeats`` plays each
+        generated shop that many times. Any other, such as ``agvs``, goes to ``load_instance`` with each shop.
     """
 
     def __init__(self, instance: Any = "EX11", rules: RuleSet | str = "paper", **options: Any) -> None:
         super().__init__(Core(1, instance, get_rules(rules), scenario=None, **options))
 
 
-class JobShopAGVDirectEnv(_ShopEnv):
-    """``JobShopAGVDirect-v0``: the agent names the job and the AGV itself.
+class JobShopAGVDirectEnv(LaneEnv):
+    """Schedule a job shop and its AGVs by naming each move.
 
-    Actions: ``job * max_agvs + agv``; see ``action_masks``. An illegal one falls to the next unfinished
-        job and to its AGV number modulo the fleet, and sets ``info["illegal_action"]``.
-    Observations: the shop's state, then a row for each action, all zero where it is illegal.
-    Rewards: as in ``JobShopAGVEnv``.
-    Termination: as in ``JobShopAGVEnv``.
+    ## Description
+
+    The step of ``JobShopAGVEnv``, with no rule between the agent and the shop.
+
+    ## Action Space
+
+    ``Discrete``: ``job * max_agvs + agv``. ``info["action_mask"]`` and ``action_masks()`` tell the legal ones. An
+    illegal one falls to the next unfinished job and to its AGV number modulo the fleet, and sets
+    ``info["illegal_action"]``.
+
+    ## Observation Space
+
+    As in ``JobShopAGVEnv``. The row of an illegal action is all zero.
+
+    ## Rewards
+
+    As in ``JobShopAGVEnv``.
+
+    ## Termination
+
+    As in ``JobShopAGVEnv``.
+
+    ## Registered Configurations
+
+    - ``JobShopAGVDirect-v0``
+
+    Parameters
+    ----------
+    instance
+        As in ``JobShopAGVEnv``.
+    **options
+        Those of ``JobShopAGVEnv``, and ``max_jobs`` and ``max_agvs``, which by default fit the given shops.
     """
 
     def __init__(self, instance: Any = "EX11", **options: Any) -> None:
         super().__init__(Core(1, instance, None, scenario=None, **options))
 
-    def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
-        observation, reward, done, truncated, info = super().step(action)
-        info["illegal_action"] = bool(self.core.batch.tables.lanes["illegal"][0])
-        return observation, reward, done, truncated, info
 
+class JobShopAGVDynamicEnv(LaneEnv):
+    """Dispatch in a shop where times vary, AGVs and machines fail, and jobs arrive.
 
-class JobShopAGVDynamicEnv(_ShopEnv):
-    """``JobShopAGVDynamic-v0``: times vary, AGVs and machines fail, and jobs arrive, as ``scenario`` says.
+    ## Description
 
-    Actions: a pair of rules, as in ``JobShopAGVEnv``. The rules see estimates, never the future.
-    Observations: those of ``JobShopAGVEnv``, with fields for due dates and breakdowns.
-    Rewards: they sum to -objective / ``reward_scale``.
-    Termination: when every job is done. The last info also has the tardiness and the flow time.
+    After each step the clock runs until a working AGV has nothing to do. Rules see estimates, never the future.
+
+    ## Action Space
+
+    ``Discrete``: a pair of rules, as in ``JobShopAGVEnv``.
+
+    ## Observation Space
+
+    That of ``JobShopAGVEnv``, with fields for due dates and breakdowns.
+
+    ## Rewards
+
+    They sum to -objective / ``reward_scale``.
+
+    ## Termination
+
+    When every job is done. The last info also has the tardiness and the flow time.
+
+    ## Registered Configurations
+
+    - ``JobShopAGVDynamic-v0``
+
+    Parameters
+    ----------
+    instance, rules, **options
+        As in ``JobShopAGVEnv``.
+    scenario
+        What goes wrong: a name in ``SCENARIOS``, or a ``Scenario``.
+    objective
+        "makespan", "tardiness" or "flow_time".
     """
 
     def __init__(

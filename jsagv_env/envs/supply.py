@@ -2,21 +2,27 @@
 
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..catalog import SUITES
-from ..errors import InputError, shown
-from ..generator import PRESETS
-from ..instance import Instance
-from ..loading import load_instance, load_suite
+from ..formats.loading import load_instance, load_suite
+from ..problem.errors import InputError, shown
+from ..problem.instance import Instance
+from ..shops.catalog import SUITES
+from ..shops.generator import PRESETS
+
+
+class Largest(NamedTuple):
+    jobs: int
+    agvs: int
+    machines: int
 
 
 class ShopSupply:
     """Either a fixed list of ``shops``, or a ``generator`` of them."""
 
-    def __init__(self, instance: Any, options: dict[str, Any]) -> None:
+    def __init__(self, instance: Any, options: dict[str, Any], sample: bool = True) -> None:
         self.options = options
         self.shops: list[Instance] = []
         self.generator: Callable[[np.random.Generator], Instance] | None = None
@@ -25,7 +31,7 @@ class ShopSupply:
         if callable(instance):
             self.generator = instance
             # Bad options should fail when the environment is made.
-            self._sample = self.generate(np.random.default_rng(0))
+            self._sample = self.generate(np.random.default_rng(0)) if sample else None
             return
         for entry in instance if isinstance(instance, list | tuple) else [instance]:
             many = isinstance(entry, str | os.PathLike) and (entry in SUITES or os.path.isdir(entry))
@@ -40,11 +46,17 @@ class ShopSupply:
             raise InputError(f"the generator must return an Instance, not {shown(shop)}")
         return load_instance(shop, **self.options) if self.options else shop
 
-    def largest(self) -> tuple[int, int]:
-        """The most jobs and AGVs in any shop. A generator that does not tell is judged by one of its shops."""
-        shops = self.shops or [self._sample]
-        jobs, agvs = max(len(shop.jobs) for shop in shops), max(shop.agvs for shop in shops)
-        fixed_fleet = self.options.get("agvs") is not None
-        return getattr(self.generator, "max_jobs", jobs), agvs if fixed_fleet else getattr(
-            self.generator, "max_agvs", agvs
-        )
+    def draw(self, rng: np.random.Generator) -> Instance:
+        if self.generator is not None:
+            return self.generate(rng)
+        return self.shops[rng.integers(len(self.shops)) if len(self.shops) > 1 else 0]
+
+    def known_shops(self) -> list[Instance]:
+        return self.shops or ([self._sample] if self._sample else [])
+
+    def largest(self) -> Largest:
+        """The most of each in any shop. A generator that does not tell is judged by one of its shops."""
+        sizes = [(len(shop.jobs), shop.agvs, len(shop.machines)) for shop in self.known_shops()]
+        seen = Largest(*map(max, zip(*sizes, strict=True)))
+        told = Largest._make((getattr(self.generator, f"max_{name}", most) for name, most in seen._asdict().items()))
+        return told if self.options.get("agvs") is None else told._replace(agvs=seen.agvs)

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 
 from jsagv_env import InputError
-from jsagv_env.files import about, read_bytes, replacing
+from jsagv_env.formats.files import about, read_bytes, replacing
 
 from ..storage import arrays_from_bytes, arrays_to_bytes
 from .policy import ScorerPolicy

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from jsagv_env.envs import JobShopAGVVectorEnv
-from jsagv_env.measures import objective_number
-from jsagv_env.sb3 import SB3VecEnv
+from jsagv_env.envs.sb3 import SB3VecEnv
 
 from ..units import value_unit
 from .settings import TrainingSettings
@@ -31,16 +30,15 @@ class TrainingEnv(SB3VecEnv):
         )
         self.batch = self.envs.core.batch
         self.batch.parallel &= settings.threads > 1
-        numbers = [objective_number(objective) for objective in settings.objectives]
-        self.batch.tables.lanes["objective"] = np.resize(numbers, settings.envs)
+        self.batch.aim_at(settings.objectives)
 
     def reset(self) -> np.ndarray:
         self._new = np.ones(self.num_envs, bool)
         return super().reset()
 
     def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
-        lanes = self.batch.tables.lanes
+        lanes = self.batch.standing()
         # The first reward also carries the opening forecast, which no action can change.
-        opening, scale, unit = self._new * lanes["opening_cost"], lanes["scale"].copy(), value_unit(lanes)
+        opening, scale, unit = self._new * lanes.opening_cost, lanes.scale.copy(), value_unit(lanes)
         observations, rewards, self._new, infos = super().step_wait()
         return observations, ((rewards * scale + opening) / unit).astype(np.float32), self._new, infos

@@ -15,12 +15,13 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.logger import configure
 
 from jsagv_env import InputError
-from jsagv_env.files import PathLike, about, claim_folder, write_csv, write_json
-from jsagv_env.json_fields import expect_format, record
-from jsagv_env.readers.json_text import read_json
+from jsagv_env.formats.files import PathLike, about, claim_folder, write_csv, write_json
+from jsagv_env.formats.loading import shop_files
+from jsagv_env.formats.readers.json_text import read_json
+from jsagv_env.problem.json_fields import expect_format, record
 
 from ..agent import Agent
-from ..storage import load_agent, rule_names, save_agent
+from ..storage import SHIPPED, load_agent, rule_names, save_agent
 from .checkpoint import CurvePoint, load_checkpoint, save_checkpoint
 from .envs import TrainingEnv
 from .policy import CandidateBuffer, ScorerPolicy
@@ -28,6 +29,7 @@ from .settings import TrainingSettings
 from .validation import Validation
 
 FORMAT = "jsagv-run/1"
+_WRITTEN = ("settings.json", "checkpoint.npz", "curve.*", "best/*", "last/*")
 _LIBRARIES = ("jsagv", "gymnasium", "numba", "numpy", "stable-baselines3", "torch")
 # Called after each update with the steps so far and the learning curve.
 Progress = Callable[[int, list[CurvePoint]], None]
@@ -103,12 +105,21 @@ def _open_folder(out: PathLike, settings: TrainingSettings, resume: bool, overwr
         for name, value in settings.to_dict().items():
             if stored[name] != value and name not in ("steps", "threads"):
                 raise InputError(f"{out}: cannot resume with {name} {value}, since the run has {stored[name]}")
-    folder = claim_folder(out, overwrite or resume)
+    inputs = [] if resume else shop_files(settings.shops, settings.shop_options) + _agent_files(settings.start_from)
+    folder = claim_folder(out, overwrite or resume, inputs=inputs, writes=_WRITTEN)
     if not resume:
         (folder / "checkpoint.npz").unlink(missing_ok=True)
         shutil.rmtree(folder / "tensorboard", ignore_errors=True)
     write_json(folder / "settings.json", {"format": FORMAT, "settings": settings.to_dict(), "versions": _versions()})
     return folder
+
+
+def _agent_files(agent: str | None) -> list[Path]:
+    """What stands for an agent in the folder of its run, which may name it as itself, ``best`` or ``last``."""
+    if agent is None or agent in SHIPPED:
+        return []
+    folder = Path(agent).parent if Path(agent).is_file() else Path(agent)
+    return [folder] if folder.resolve().name in ("best", "last") else list(folder.glob("best"))
 
 
 def _versions() -> dict[str, str]:

@@ -4,30 +4,66 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from jsagv_env import RULE_SETS, InputError, RuleSet, Scenario
-from jsagv_env.errors import real, unknown, whole
-from jsagv_env.measures import objective_number
+from jsagv_env.problem.errors import real, unknown, whole
+from jsagv_env.problem.measures import objective_number
+from jsagv_env.problem.scenario import get_scenario
 from jsagv_env.rules import get_rules
-from jsagv_env.scenario import get_scenario
 
 from ..storage import rule_names
 
 
 @dataclass(frozen=True)
 class TrainingSettings:
-    rules: RuleSet | str = "paper"  # the action space: a rule set, or "direct"
-    shops: Any = "random-mixed"  # anything that an environment takes as instance=
-    shop_options: dict[str, Any] = field(default_factory=dict)  # as load_instance takes them
+    """All that a run depends on.
+
+    Parameters
+    ----------
+    rules
+        The action space: a rule set, the name of one, or "direct".
+    shops, shop_options
+        Anything that an environment takes as ``instance``, and options of ``load_instance`` for each shop.
+    scenario
+        What goes wrong; with ``None`` the shops are static.
+    objectives
+        The environments share them out.
+    start_from
+        An agent to fine-tune.
+    steps
+        Environment steps in all.
+    seed
+        Reproduces a run on one machine.
+    envs, rollout
+        Environments side by side, and the steps of each between updates.
+    batch_size, epochs
+        The steps in a minibatch, and the passes over each rollout.
+    learning_rate, entropy
+        The step size and the entropy bonus at the start. Both fall evenly to 0.
+    gamma, gae_lambda, clip
+        PPO's discount, its factor for the advantages, and its clip range.
+    width
+        Of the network's layers.
+    validations, validation_shops
+        How often the agent is judged and saved, and on how many shops.
+    threads
+        For torch.
+    bfloat16
+        Half precision in training: quicker on processors that have it, much slower on others.
+    """
+
+    rules: RuleSet | str = "paper"
+    shops: Any = "random-mixed"
+    shop_options: dict[str, Any] = field(default_factory=dict)
     scenario: Scenario | str | None = None
-    objectives: tuple[str, ...] = ("makespan",)  # the environments share them out
-    start_from: str | None = None  # an agent to fine-tune
+    objectives: tuple[str, ...] = ("makespan",)
+    start_from: str | None = None
     steps: int = 2_000_000
     seed: int = 0
     envs: int = 512
-    rollout: int = 32  # steps of each environment between updates
+    rollout: int = 32
     batch_size: int = 2048
     epochs: int = 2
-    learning_rate: float = 2e-3  # falls evenly to 0
-    entropy: float = 0.1  # likewise
+    learning_rate: float = 2e-3
+    entropy: float = 0.1
     gamma: float = 0.99
     gae_lambda: float = 0.9
     clip: float = 0.2
@@ -35,7 +71,7 @@ class TrainingSettings:
     validations: int = 20
     validation_shops: int = 400
     threads: int = 1
-    bfloat16: bool = False  # quicker on processors that have it, much slower on others
+    bfloat16: bool = False
 
     def __post_init__(self) -> None:
         for setting in fields(self):
@@ -57,6 +93,7 @@ class TrainingSettings:
 
     @property
     def rule_set(self) -> RuleSet | None:
+        """``rules`` as an object; ``None`` for direct actions."""
         return None if self.rules == "direct" else get_rules(self.rules)
 
     def to_dict(self) -> dict[str, Any]:

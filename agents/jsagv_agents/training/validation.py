@@ -3,9 +3,9 @@
 import numpy as np
 
 from jsagv_env import RULE_SETS
+from jsagv_env.engine import always, episodes, play
 from jsagv_env.envs.supply import ShopSupply
-from jsagv_env.rollout import always, episodes, play
-from jsagv_env.scenario import get_scenario
+from jsagv_env.problem.scenario import get_scenario
 
 from ..agent import Agent
 from .settings import TrainingSettings
@@ -27,7 +27,7 @@ class Validation:
         for objective in settings.objectives:
             conditions = scenario, objective, range(_SEED[0], _SEED[0] + len(shops))
             pairs = episodes(shops, RULE_SETS["paper"], *conditions)
-            best = np.max([play(pairs, always(action)) for action in range(pairs.layout.actions)], axis=0)
+            best = np.max([play(pairs, always(action)) for action in range(pairs.actions)], axis=0)
             self._cases.append((episodes(shops, settings.rule_set, *conditions), -best.sum()))
 
     def gap(self, agent: Agent) -> float:

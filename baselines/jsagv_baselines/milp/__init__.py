@@ -1,5 +1,6 @@
 """The mixed-integer model and its solvers."""
 
-from .solve import SOLVERS, available_solver, export_milp, solve_milp, too_large
+from .solve import export_milp, solve_milp, too_large
+from .solvers import SOLVERS, available_solver
 
 __all__ = ["SOLVERS", "available_solver", "export_milp", "solve_milp", "too_large"]

@@ -1,4 +1,4 @@
-"""The mixed-integer model, as docs/methods.md sets it out. All its times are whole ticks."""
+"""The mixed-integer model, as docs/methods.md sets it out. Its times are in ticks."""
 
 from collections.abc import Mapping
 from itertools import combinations, pairwise, permutations
@@ -14,9 +14,11 @@ from ..tasks import Tasks
 class ShopModel:
     """Its solutions are the schedules with a makespan from ``least`` to ``most``."""
 
-    def __init__(self, tasks: Tasks, least: float, most: float, whole_starts: bool) -> None:
+    def __init__(
+        self, tasks: Tasks, least: float, most: float, whole_starts: bool, whole_makespan: bool = True
+    ) -> None:
         self.tasks, self.model = tasks, mathopt.Model(name="jsagv")
-        self.makespan = self.model.add_integer_variable(lb=least, ub=most, name="makespan")
+        self.makespan = self.model.add_variable(lb=least, ub=most, is_integer=whole_makespan, name="makespan")
         self.model.minimize(self.makespan)
         self._earliest = tasks.heads
         self._latest = [most - tail - task.duration for task, tail in zip(tasks.all, tasks.tails, strict=True)]

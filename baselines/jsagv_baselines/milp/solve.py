@@ -1,20 +1,14 @@
 """From a heuristic schedule, through the model, to a result that says truly what is proven."""
 
 import dataclasses
-import datetime
 import math
-import time
-from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any
 
-from ortools.math_opt.io.python import mps_converter
 from ortools.math_opt.python import mathopt
-from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from jsagv_env import InputError, Instance, Result
-from jsagv_env.cores import thread_count
-from jsagv_env.errors import real, unknown, whole
-from jsagv_env.files import PathLike, write_text
+from jsagv_env.engine import clock, thread_count
+from jsagv_env.formats.files import PathLike, write_text
+from jsagv_env.problem.errors import real, whole
 
 from ..bounds import bound_in_ticks
 from ..pairs import best_rule
@@ -22,22 +16,17 @@ from ..plan import timetable
 from ..search import search
 from ..tasks import Tasks
 from .model import ShopModel
+from .mps import as_mps
+from .solvers import SOLVERS as SOLVERS
+from .solvers import available_solver, longest_ticks, run_solver
 
-SOLVERS = {
-    "cp-sat": mathopt.SolverType.CP_SAT,
-    "highs": mathopt.SolverType.HIGHS,
-    "scip": mathopt.SolverType.GSCIP,
-    "gurobi": mathopt.SolverType.GUROBI,
-}
 DEFAULT_SECONDS = 60.0
 MOST_PAIRS = 12_000
 _SOLVER_SHARE, _STOPPED = 0.92, "stopped before the proof"
-# Beyond so many ticks, a floating-point solver's tolerance times a big M could reach a tick.
-_LONGEST_EXACT, _LONGEST_FLOATING = 10**9, 10**5
 
 
 def too_large(shop: Instance) -> bool:
-    """The model grows with the pairs of operations on a machine, and with the pairs of trips times the AGVs."""
+    """Whether a ``shop`` has too many pairs: those of operations on a machine, plus those of trips times the AGVs."""
     tasks = Tasks.of(shop)
     pairs = sum(math.comb(len(operations), 2) for operations in tasks.by_machine.values())
     trip_pairs = math.comb(len(tasks.trips), 2) if tasks.travel.any() else 0
@@ -52,9 +41,25 @@ def solve_milp(
     threads: int | None = None,
     start: Result | None = None,
 ) -> Result:
-    """The best schedule and bound at the proof, the time limit or Ctrl-C. ``start`` replaces the opening search."""
+    """The best schedule and bound at the proof, the time limit or Ctrl-C.
+
+    Parameters
+    ----------
+    shop
+        What to schedule.
+    time_limit
+        In seconds; by default 60.
+    seed
+        For the opening search and the solver.
+    solver
+        A name in ``SOLVERS``.
+    threads
+        By default all cores.
+    start
+        A result to improve on, in place of the opening search.
+    """
     seconds = real(DEFAULT_SECONDS if time_limit is None else time_limit, "the time limit", positive=True)
-    started, solver = time.perf_counter(), available_solver(solver)
+    started, solver = clock(), available_solver(solver)
     _refuse_large(shop)
     tasks = Tasks.of(shop)
     best = start or search(
@@ -63,7 +68,7 @@ def solve_milp(
     best = dataclasses.replace(best, method="milp")
     if best.status != "optimal" and not best.interrupted:
         best = _improve(tasks, best, solver, started + _SOLVER_SHARE * seconds, seed, thread_count(threads))
-    left = started + seconds - time.perf_counter()
+    left = started + seconds - clock()
     if best.note == _STOPPED and not best.interrupted and left > 0:
         # Where no proof came, the search is the likelier of the two to find something better.
         last = search(shop, left, seed + 1, threads=threads)
@@ -71,38 +76,23 @@ def solve_milp(
         best = dataclasses.replace(best, schedule=last.schedule) if last.makespan < best.makespan else best
         if tasks.grid.exact and best.makespan == best.bound:
             best = dataclasses.replace(best, status="optimal", note="")
-    return dataclasses.replace(best, seconds=time.perf_counter() - started)
+    return dataclasses.replace(best, seconds=clock() - started)
 
 
 def export_milp(shop: Instance, path: PathLike) -> float:
-    """Write the model as MPS. Returns the time that one unit of its objective stands for."""
+    """Write the model of a ``shop`` to ``path`` as MPS, with no time rounded. Returns how long its unit of time is."""
     _refuse_large(shop)
     tasks = Tasks.of(shop)
-    most = float(tasks.grid.ticks(best_rule(shop).makespan))
-    whole_tasks, tick = _in_whole_ticks(tasks, most, _LONGEST_EXACT)
-    model = ShopModel(whole_tasks, 0, math.ceil(most / (tick or 1)), whole_starts=False).model
-    write_text(path, mps_converter.model_proto_to_mps(model.export_model()))
-    return tasks.grid.times(tick or 1)
+    most = float(tasks.grid.ticks(best_rule(shop).makespan)) * (1 if tasks.grid.exact else 1 + 1e-9)
+    model = ShopModel(tasks, 0, most, whole_starts=False, whole_makespan=tasks.grid.exact).model
+    write_text(path, as_mps(model))
+    return tasks.grid.times(1)
 
 
 def _refuse_large(shop: Instance) -> None:
     if too_large(shop):
         sizes = f"{len(shop.legs)} trips, {shop.operation_count} operations"
         raise InputError(f"{shop.name} is too large for the MILP ({sizes}); use the method search")
-
-
-def available_solver(solver: str) -> str:
-    name = {"cpsat": "cp-sat", "cp_sat": "cp-sat"}.get(str(solver).lower(), str(solver).lower())
-    if name not in SOLVERS:
-        raise unknown("solver", solver, SOLVERS)
-    if name == "gurobi":
-        try:
-            mathopt.solve(mathopt.Model(), SOLVERS[name])
-        except Exception:  # what MathOpt raises here differs between versions
-            raise InputError(
-                "the solver gurobi is not installed or has no licence; use cp-sat, highs or scip"
-            ) from None
-    return name
 
 
 def _in_whole_ticks(tasks: Tasks, makespan: float, longest: int) -> tuple[Tasks, float | None]:
@@ -115,14 +105,14 @@ def _in_whole_ticks(tasks: Tasks, makespan: float, longest: int) -> tuple[Tasks,
 
 def _improve(tasks: Tasks, best: Result, solver: str, deadline: float, seed: int, threads: int) -> Result:
     known = float(tasks.grid.ticks(best.makespan))
-    whole_tasks, tick = _in_whole_ticks(tasks, known, _LONGEST_EXACT if solver == "cp-sat" else _LONGEST_FLOATING)
+    whole_tasks, tick = _in_whole_ticks(tasks, known, longest_ticks(solver))
     # Only better schedules are of use, so a proof that the model has no solution closes the gap.
     most = known - 1 if tick is None else math.ceil(known / tick)
     bound, outcome, interrupted = bound_in_ticks(whole_tasks, True), None, False
     try:
         if bound <= most:
             model = ShopModel(whole_tasks, bound, most, whole_starts=solver == "cp-sat")
-            outcome, interrupted = _run(model.model, solver, deadline - time.perf_counter(), seed, threads)
+            outcome, interrupted = run_solver(model.model, solver, deadline - clock(), seed, threads)
     except KeyboardInterrupt:
         interrupted = True
     if outcome is not None:
@@ -147,36 +137,3 @@ def _improve(tasks: Tasks, best: Result, solver: str, deadline: float, seed: int
         note,
         interrupted,
     )
-
-
-def _run(model: mathopt.Model, solver: str, seconds: float, seed: int, threads: int) -> tuple[Any, bool]:
-    """The solver works in a thread, so that this one can hear Ctrl-C. Returns its outcome, and whether that came."""
-    parameters = mathopt.SolveParameters(
-        time_limit=datetime.timedelta(seconds=min(max(seconds, 0.001), 1e9)),
-        random_seed=seed % 2**31,
-        relative_gap_tolerance=0.0,
-        absolute_gap_tolerance=0.0,
-        # HiGHS takes its threads from a setting of the whole process.
-        threads=None if solver == "highs" else threads if solver != "scip" else 1,
-    )
-    _tune_cp_sat(parameters.cp_sat, threads)
-    interrupter = SolveInterrupter()
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(mathopt.solve, model, SOLVERS[solver], params=parameters, interrupter=interrupter)
-        try:
-            while wait([running], timeout=0.2).not_done:
-                pass
-        except KeyboardInterrupt:
-            interrupter.interrupt()
-            return running.result(), True
-    return running.result(), False
-
-
-def _tune_cp_sat(parameters: Any, threads: int) -> None:
-    parameters.mip_max_bound, parameters.catch_sigint_signal = 10.0 * _LONGEST_EXACT, False
-    # Big-M rows make a weak linear relaxation, so the few threads of a small machine all search without it.
-    parameters.new_linear_propagation = False
-    if threads <= 4:
-        parameters.linearization_level = 0
-        parameters.num_full_subsolvers = threads
-        parameters.subsolvers.extend(["no_lp", "quick_restart_no_lp"])

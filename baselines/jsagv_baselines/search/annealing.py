@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine.jit import inline, kernel
-from jsagv_env.engine.tables import index
+from jsagv_env.engine import index, inline, kernel
 
 from .graph import Graph, sort_by_time, update_ends, update_tails
 from .moves import Chains, draw, estimate, link, overlap, propose_exchange, propose_reorder

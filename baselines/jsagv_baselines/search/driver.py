@@ -2,14 +2,12 @@
 
 import itertools
 import math
-import time
-from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
 from jsagv_env import InputError, Instance, Result
-from jsagv_env.cores import thread_count
-from jsagv_env.errors import real, whole
+from jsagv_env.engine import clock, run_interruptibly, thread_count
+from jsagv_env.problem.errors import real, whole
 
 from ..bounds import bound_in_ticks
 from ..pairs import best_rule
@@ -34,27 +32,29 @@ def search(
 ) -> Result:
     """Improve on the best rule until the time is up, the lower bound is reached, or Ctrl-C.
 
-    With ``iterations`` (moves tried) in place of a time limit, the seed fixes the result on any number of threads.
+    Parameters
+    ----------
+    shop
+        What to schedule.
+    time_limit
+        In seconds; by default 10.
+    seed
+        Fixes the random choices.
+    iterations
+        Moves to try, in place of a time limit. The seed then fixes the result on any number of threads.
+    threads
+        By default all cores.
     """
     if iterations is not None and time_limit is not None:
         raise InputError("give a time limit or a number of iterations, not both")
     seconds = real(DEFAULT_SECONDS if time_limit is None else time_limit, "the time limit", positive=True)
-    started, threads = time.perf_counter(), thread_count(threads)
+    started, threads = clock(), thread_count(threads)
     tasks = Tasks.of(shop)
     budget = None if iterations is None else whole(iterations, "the number of iterations", least=1)
     rounds = _Rounds(tasks, plan_of(tasks, best_rule(shop).schedule), whole(seed, "the seed"), budget, seconds)
-    # Loading or compiling the kernels must not use up the time.
-    rounds.deadline = math.inf if budget else max(started + seconds, time.perf_counter() + 0.8 * seconds)
-
-    interrupted = False
-    with ThreadPoolExecutor(threads) as pool:
-        workers = [pool.submit(rounds.work) for _ in range(threads)]
-        try:
-            while wait(workers, timeout=0.2).not_done:
-                pass
-        except KeyboardInterrupt:
-            rounds.deadline, interrupted = 0.0, True
-    ticks, _, plan = min((worker.result() for worker in workers), key=lambda found: found[:2])
+    rounds.deadline = math.inf if budget else max(started + seconds, clock() + 0.8 * seconds)
+    found, interrupted = run_interruptibly([rounds.work] * threads, rounds.stop)
+    ticks, _, plan = min(found, key=lambda best: best[:2])
     proven = tasks.grid.exact and ticks <= rounds.bound
     return Result(
         shop,
@@ -62,7 +62,7 @@ def search(
         timetable(tasks, plan),
         "optimal" if proven else "feasible",
         tasks.grid.times(rounds.bound),
-        time.perf_counter() - started,
+        clock() - started,
         interrupted=interrupted,
     )
 
@@ -88,10 +88,13 @@ class _Rounds:
         self.first_makespan = float(tasks.grid.ticks(timetable(tasks, start).makespan))
         self._cool(0, 1)  # loads the kernel
 
+    def stop(self) -> None:
+        self.deadline = 0.0
+
     def work(self) -> tuple[float, int, Plan]:
         """The best makespan that this thread finds, with its round and its plan."""
         best = self.first_makespan, -1, self.start
-        while best[0] > self.bound and time.perf_counter() < self.deadline:
+        while best[0] > self.bound and clock() < self.deadline:
             number = next(self.numbers)
             if number >= self.count:
                 break
@@ -111,11 +114,11 @@ class _Rounds:
         stride = min(math.ceil(moves / 30), 10**7 // size)
         # In a tiny shop one empty run can be a barrier of many mean durations.
         hot = self.hot * (10 if number % 4 == 3 and size < 30 else 1)
-        began, tried, progress = time.perf_counter(), 0, 0.0
+        began, tried, progress = clock(), 0, 0.0
         while progress < 1:
             anneal(graph, state, old, new, best, hot * (self.cold / hot) ** progress, stride)
             tried += stride
             # A round that would outlast the time limit cools by the clock.
-            by_clock = (time.perf_counter() - began) / max(self.deadline - began, 1e-9)
+            by_clock = (clock() - began) / max(self.deadline - began, 1e-9)
             progress = 1.0 if best.makespan[0] <= self.bound else max(tried / moves, by_clock)
         return best.makespan.item(), read_plan(graph, best.order, best.before)

@@ -7,14 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine.jit import inline
-from jsagv_env.engine.tables import index
+from jsagv_env.engine import index, inline, record_type
 
 from ..plan import Plan
 from ..tasks import Tasks
 
-_LINKS = ("job_before", "job_after", "before", "after", "origin", "station", "position", "is_trip")
-NODE = np.dtype([(name, "f8") for name in ("duration", "setup")] + [(name, "u4") for name in _LINKS])
+NODE = record_type("duration setup", "job_before job_after before after origin station position is_trip", "u4")
 
 
 class Graph(NamedTuple):

@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine.jit import inline
-from jsagv_env.engine.tables import index
+from jsagv_env.engine import index, inline
 
 from .graph import Graph, repair_order, run_between
 

@@ -1,0 +1,46 @@
+"""The format ``jsagv-results/1``."""
+
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    """A line of ``results.csv``. If the method failed, ``error`` says why and the figures are ``None``.
+
+    Parameters
+    ----------
+    instance, method, seed
+        What was run.
+    makespan, tardiness, flow_time
+        The schedule's objectives.
+    reference, reference_status
+        The value that it is measured against, and whether that is "optimal" or only "feasible".
+    gap
+        How far the makespan lies above the reference, in percent.
+    seconds, status, bound
+        As in ``Result``.
+    agv_utilisation, empty_distance, total_distance, machine_utilisation
+        As ``metrics`` gives them.
+    error
+        Why the method or the shop failed.
+    format
+        The file's version.
+    """
+
+    instance: str
+    method: str
+    makespan: float | None = None
+    reference: float | None = None
+    reference_status: str | None = None
+    gap: float | None = None
+    seconds: float | None = None
+    seed: int = 0
+    status: str | None = None
+    bound: float | None = None
+    tardiness: float | None = None
+    flow_time: float | None = None
+    agv_utilisation: float | None = None
+    empty_distance: float | None = None
+    total_distance: float | None = None
+    machine_utilisation: float | None = None
+    error: str | None = None
+    format: str = "jsagv-results/1"

@@ -1,0 +1,50 @@
+"""Whole episodes on the engine, for methods that need no Gymnasium around it."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..problem.instance import Instance
+from ..problem.scenario import Scenario
+from ..rules import RuleSet
+from .batch import Batch
+from .stepping import OBSERVE
+
+# From a batch of observations to an action for each.
+BatchPolicy = Callable[[np.ndarray], np.ndarray]
+
+
+def luck(seed: int) -> int:
+    """What fixes the disturbances of the episode that follows ``env.reset(seed=seed)`` on one shop."""
+    return int(np.random.default_rng(seed).bit_generator.random_raw())
+
+
+def episodes(
+    shops: Sequence[Instance],
+    rules: RuleSet | None,
+    scenario: Scenario | None = None,
+    objective: str = "makespan",
+    seeds: Sequence[int] = (),
+) -> Batch:
+    """A lane on each of ``shops``, acting by ``rules`` for an ``objective``; a ``scenario`` needs their ``seeds``."""
+    batch = Batch.of(shops, rules, scenario=scenario)
+    batch.aim_at([objective])
+    for lane, seed in enumerate(seeds if scenario else ()):
+        batch.seed(lane, luck(seed))
+    return batch
+
+
+def play(batch: Batch, policy: BatchPolicy) -> np.ndarray:
+    """Play a ``batch`` to its end by a ``policy``, and return each lane's reward. Longest shops first is quickest."""
+    observations = batch.reset()
+    returns, done = np.zeros(len(observations)), np.zeros(len(observations), bool)
+    while not done.all():
+        count = np.flatnonzero(~done)[-1] + 1
+        observations, rewards, done = batch.step(np.where(done[:count], OBSERVE, policy(observations[:count])))
+        returns[:count] += rewards
+    return returns
+
+
+def always(action: int) -> BatchPolicy:
+    """The policy that takes one ``action`` throughout."""
+    return lambda observations: np.full(len(observations), action)

@@ -1,0 +1,103 @@
+"""One lane of the engine as a Gymnasium environment."""
+
+import copy
+from typing import Any
+
+import gymnasium
+import numpy as np
+
+from ..engine import RESET
+from ..problem.instance import Instance
+from ..problem.schedule import Schedule
+from .core import METADATA, OVER, RUNNING, UNSET, Core, checked_action
+from .supply import ShopSupply
+
+
+class LaneEnv(gymnasium.Env[np.ndarray, Any]):
+    """A single environment is the only lane of its ``core``; a vector environment has one of these for each."""
+
+    metadata = copy.deepcopy(METADATA)
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        cls.metadata = copy.deepcopy(cls.metadata)
+
+    def __init__(self, core: Core, lane: int = 0) -> None:
+        self.core, self.lane, self.layout, self.action_names = core, lane, core.layout, core.action_names
+        self.observation_space, self.action_space = copy.copy(core.observation_space), copy.copy(core.action_space)
+        self.render_mode = core.render_mode
+        self.metadata = {name: copy.copy(value) for name, value in self.metadata.items()}
+        self._all_legal = np.ones(core.layout.actions, np.int8) if core.rules else None
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[np.ndarray, dict[str, Any]]:
+        """Begin an episode, and return its first observation and info.
+
+        Parameters
+        ----------
+        seed
+            Fixes the shops and the luck of this and the following episodes.
+        options
+            ``{"instance": shop}`` plays that shop in this episode. It takes what the environment's ``instance`` does.
+        """
+        self.core.phases[self.lane] = UNSET
+        self.prepare(seed, self.core.guests(options))
+        observation = self.core.batch.step_lane(self.lane, RESET)[0]
+        self.core.phases[self.lane], self.core.elapsed[self.lane] = RUNNING, 0
+        return observation, {"action_mask": self.core.batch.legal(self.lane).astype(np.int8)}
+
+    def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
+        """Take an ``action``. Returns the observation, the reward, whether the episode is over, False, and the info."""
+        core, lane = self.core, self.lane
+        if core.phases.item(lane) != RUNNING:
+            self._expect_reset()
+            raise gymnasium.error.ResetNeeded("the episode is over; call reset() before the next step")
+        observation, reward, done = core.batch.step_lane(lane, checked_action(action, self.layout.actions))
+        info: dict[str, Any]
+        if self._all_legal is not None:
+            info = {"action_mask": self._all_legal.copy()}
+        else:
+            legal = core.batch.legal(lane).astype(np.int8)
+            info = {"action_mask": legal, "illegal_action": bool(core.batch.was_illegal(lane))}
+        if done:
+            core.phases[lane] = OVER
+            info |= {name: values.item() for name, values in core.batch.outcomes(np.array([lane])).items()}
+        return observation, reward, done, False, info
+
+    def render(self) -> Any:
+        """The schedule so far as a Gantt chart, in text or in pixels as ``render_mode`` says."""
+        self._expect_reset()
+        return self.core.render(self.lane)
+
+    def action_masks(self) -> np.ndarray:
+        """Which actions are legal now, as booleans."""
+        return self.core.batch.legal(self.lane)
+
+    def schedule(self) -> Schedule:
+        """The schedule so far."""
+        self._expect_reset()
+        return self.core.batch.schedule(self.lane)
+
+    @property
+    def instance(self) -> Instance:
+        """The shop of this episode; before the first, the first shop that was given."""
+        if self.core.phases[self.lane] == UNSET and self.core.supply.shops:
+            return self.core.supply.shops[0]
+        self._expect_reset()
+        return self.core.batch.instance(self.lane)
+
+    @property
+    def reward_scale(self) -> float:
+        """This episode's rewards sum to minus its objective, divided by this."""
+        self._expect_reset()
+        return self.core.batch.reward_scale(self.lane)
+
+    def prepare(self, seed: int | None, guests: ShopSupply | None) -> None:
+        """A reset's part before the engine's: take a ``seed``, and draw a shop, of ``guests`` if any."""
+        super().reset(seed=seed)
+        self.core.draw(self.lane, self.np_random, seed is not None, guests)
+
+    def _expect_reset(self) -> None:
+        if self.core.phases[self.lane] == UNSET:
+            raise gymnasium.error.ResetNeeded("call reset() first; one that raised an error does not count")

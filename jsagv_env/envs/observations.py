@@ -1,0 +1,69 @@
+"""Where each field sits in an observation."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from .. import engine
+from ..problem.errors import InputError
+
+
+@dataclass(frozen=True)
+class ObservationLayout:
+    """An observation is the shop's fields followed by one row of action fields for each action.
+
+    Parameters
+    ----------
+    actions
+        The size of the action space.
+    dynamic
+        Whether it has the fields of ``JobShopAGVDynamic-v0``.
+    """
+
+    actions: int
+    dynamic: bool = False
+
+    @staticmethod
+    @cache
+    def fitting(size: int, dynamic: bool, actions: int | None = None) -> "ObservationLayout":
+        """The layout of a ``dynamic`` or static observation of that ``size``, which must have ``actions`` if given."""
+        empty = ObservationLayout(0, dynamic)
+        layout = ObservationLayout(actions or (size - empty.size) // len(empty.action_fields), dynamic)
+        if layout.size != size:
+            raise InputError(f"an observation of {size} values comes from another environment or rule set")
+        return layout
+
+    @cached_property
+    def shop_fields(self) -> tuple[str, ...]:
+        """Their names, in order."""
+        return engine.shop_fields(self.dynamic)
+
+    @cached_property
+    def action_fields(self) -> tuple[str, ...]:
+        """Their names, in the order of a row."""
+        return engine.action_fields(self.dynamic)
+
+    @cached_property
+    def size(self) -> int:
+        """The number of values in an observation."""
+        return len(self.shop_fields) + self.actions * len(self.action_fields)
+
+    def split(self, observation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Views of one ``observation`` or of a batch: the shop's part, and the actions' rows."""
+        shop, rows = observation[..., : len(self.shop_fields)], observation[..., len(self.shop_fields) :]
+        return shop, rows.reshape(*rows.shape[:-1], self.actions, len(self.action_fields))
+
+    def named(self, observation: np.ndarray) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+        """Views of one ``observation`` or of a batch by field name: the shop's, and the actions'."""
+        shop, rows = self.split(observation)
+        return (
+            {name: shop[..., column] for column, name in enumerate(self.shop_fields)},
+            {name: rows[..., column] for column, name in enumerate(self.action_fields)},
+        )
+
+    def static_part(self, observations: np.ndarray) -> np.ndarray:
+        """A batch of ``observations`` without the fields that only the dynamic environment has."""
+        shop, rows = self.split(observations)
+        shop_width, width = len(engine.shop_fields(False)), len(engine.action_fields(False))
+        return np.hstack([shop[:, :shop_width], rows[:, :, :width].reshape(len(rows), -1)])

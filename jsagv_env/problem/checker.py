@@ -1,0 +1,189 @@
+"""The independent check of a schedule. It shares no code with the engine or the solvers."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from itertools import pairwise
+from math import inf, isfinite, ulp
+from typing import Any
+
+from .instance import Instance
+from .schedule import EmptyRun, Schedule, ScheduledOperation, Trip
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule: its ``kind``, such as "machine overlap", and a ``message`` that says where and how."""
+
+    kind: str
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def check(shop: Instance, schedule: Schedule) -> list[Violation]:
+    """Every way in which a ``schedule`` breaks the rules of a ``shop``; empty when it is feasible."""
+    return list(_malformed(shop, schedule)) or list(_Audit(shop, schedule).violations())
+
+
+def _malformed(shop: Instance, s: Schedule) -> Iterator[Violation]:
+    """Entries that name what does not exist, or hold no proper number."""
+    if not isfinite(s.makespan):
+        yield Violation("number", f"the makespan is {s.makespan}")
+    known: dict[str, Any] = {"job": range(len(shop.jobs)), "agv": range(shop.agvs)}
+    known |= dict.fromkeys(("machine", "origin", "destination"), frozenset(shop.stations))
+    for part in ("operations", "trips", "empty_runs", "breakdowns", "arrivals"):
+        for number, entry in enumerate(getattr(s, part)):
+            values = {field.name: getattr(entry, field.name) for field in fields(entry)}
+            where = f"{part}[{number}]" + (
+                f" (job {shop.jobs[entry.job].name})" if values.get("job") in known["job"] else ""
+            )
+            for name, value in values.items():
+                if name in known and value is not None and value not in known[name]:
+                    yield Violation("unknown", f"{where}: the shop has no {name.replace('agv', 'AGV')} {value}")
+                elif name not in known and not (isfinite(value) and value >= 0):
+                    yield Violation("number", f"{where}: {name} is {value}, but must be finite and at least 0")
+    for number, breakdown in enumerate(s.breakdowns):
+        if (breakdown.machine is None) == (breakdown.agv is None) or breakdown.end < breakdown.start:
+            yield Violation("number", f"breakdowns[{number}] needs one machine or one AGV, and a start before its end")
+
+
+class _Audit:
+    def __init__(self, shop: Instance, schedule: Schedule) -> None:
+        self.shop, self.schedule = shop, schedule
+        # Room for rounding alone: a billionth of the work's scale, whatever its unit.
+        longest = max(step.duration for job in shop.jobs for step in job.operations)
+        latest = max((operation.end for operation in schedule.operations), default=0.0)
+        self.slack = 1e-9 * longest + min(64 * ulp(latest), 1e-3 * longest or inf)
+        self.outages: dict[str | int | None, list[tuple[float, float]]] = defaultdict(list)
+        for b in sorted(schedule.breakdowns, key=lambda b: b.start):
+            self.outages[b.machine if b.agv is None else b.agv].append((b.start, b.end))
+
+    def violations(self) -> Iterator[Violation]:
+        s = self.schedule
+        yield from self._routes()
+        yield from self._machines()
+        yield from self._agvs()
+        for resource, outages in self.outages.items():
+            for (_, end), (start, _) in pairwise(outages):
+                if start < end:
+                    yield Violation("breakdown", f"{_resource(resource)} fails at {start:.10g}, while it is down")
+        last = max([operation.end for operation in s.operations] + [trip.arrive for trip in s.trips], default=0)
+        if abs(s.makespan - last) > self.slack:
+            yield Violation("makespan", f"the makespan is given as {s.makespan:.10g}, but the work ends at {last:.10g}")
+
+    def _name(self, entry: ScheduledOperation | Trip | EmptyRun) -> str:
+        if isinstance(entry, EmptyRun):
+            return f"the empty run to {entry.destination}"
+        return (
+            f"job {self.shop.jobs[entry.job].name}, {'trip' if isinstance(entry, Trip) else 'operation'} {entry.index}"
+        )
+
+    def _working_time(self, resource: str | int, start: float, end: float) -> float:
+        outages, time = self.outages.get(resource, []), end - start
+        number = bisect_right(outages, start, key=lambda outage: outage[1])
+        while number < len(outages) and outages[number][0] < end:
+            time -= min(end, outages[number][1]) - max(start, outages[number][0])
+            number += 1
+        return time
+
+    def _routes(self) -> Iterator[Violation]:
+        shop, s = self.shop, self.schedule
+        operations: dict[tuple[int, int], Any] = {}
+        trips: dict[tuple[int, int], Any] = {}
+        for table, entries in ((operations, s.operations), (trips, s.trips)):
+            for entry in entries:
+                if (entry.job, entry.index) in table:
+                    yield Violation("duplicate", f"{self._name(entry)} is scheduled twice")
+                table[entry.job, entry.index] = entry
+        arrivals = {arrival.job: arrival.time for arrival in s.arrivals}
+        for number, job in enumerate(shop.jobs):
+            place, ready = shop.source, max(job.release, arrivals.get(number, 0.0))
+            stops = [*job.operations, *([(shop.sink, None)] if shop.return_trip else [])]
+            for index, (station, duration) in enumerate(stops):
+                if station != place:
+                    if trip := trips.pop((number, index), None):
+                        yield from self._trip(trip, place, station, ready)
+                        ready = trip.arrive
+                    else:
+                        yield Violation("missing", f"job {job.name} has no trip {index}, from {place} to {station}")
+                place = station
+                if duration is not None:
+                    if operation := operations.pop((number, index), None):
+                        yield from self._operation(operation, station, duration, ready)
+                        ready = operation.end
+                    else:
+                        yield Violation("missing", f"job {job.name} has no operation {index}, on {station}")
+        for entry in (*operations.values(), *trips.values()):
+            yield Violation("extra", f"{self._name(entry)} is no part of the job's route")
+
+    def _trip(self, trip: Trip, origin: str, destination: str, ready: float) -> Iterator[Violation]:
+        name = f"{self._name(trip)} on AGV {trip.agv}"
+        if (trip.origin, trip.destination) != (origin, destination):
+            yield Violation(
+                "route", f"{name} goes from {trip.origin} to {trip.destination}, not {origin} to {destination}"
+            )
+        if trip.pickup < ready - self.slack:
+            yield Violation(
+                "order", f"{name} is picked up at {trip.pickup:.10g}, before the job is ready at {ready:.10g}"
+            )
+        needed = self.shop.distance(origin, destination) / self.shop.speed * trip.loaded_factor
+        if abs(self._working_time(trip.agv, trip.pickup, trip.arrive) - needed) > self.slack:
+            yield Violation(
+                "travel", f"{name} runs from {trip.pickup:.10g} to {trip.arrive:.10g}, but takes {needed:.10g}"
+            )
+
+    def _operation(
+        self, operation: ScheduledOperation, machine: str, duration: float, ready: float
+    ) -> Iterator[Violation]:
+        name, start, end = f"{self._name(operation)} on {operation.machine}", operation.start, operation.end
+        if operation.machine != machine:
+            yield Violation("route", f"{name} belongs on {machine}")
+        if start < ready - self.slack:
+            yield Violation(
+                "order", f"{name} starts at {start:.10g}, before the job is there and ready at {ready:.10g}"
+            )
+        needed = duration * operation.factor
+        if abs(self._working_time(machine, start, end) - needed) > self.slack:
+            yield Violation("duration", f"{name} runs from {start:.10g} to {end:.10g}, but takes {needed:.10g}")
+
+    def _machines(self) -> Iterator[Violation]:
+        latest: dict[str, ScheduledOperation] = {}
+        for operation in sorted(self.schedule.operations, key=lambda o: (o.start, o.end)):
+            before = latest.get(operation.machine)
+            if before and before.end - self.slack > operation.start and operation.end - self.slack > before.start:
+                yield Violation(
+                    "machine overlap",
+                    f"{operation.machine} does two things at once: {self._name(before)} until {before.end:.10g}, "
+                    f"and {self._name(operation)} from {operation.start:.10g}",
+                )
+            if not before or operation.end > before.end:
+                latest[operation.machine] = operation
+
+    def _agvs(self) -> Iterator[Violation]:
+        """Trips that take no time and share a moment are driven in the order of the list."""
+        latest: dict[int, Trip | EmptyRun] = {}
+        runs: list[Trip | EmptyRun] = [*self.schedule.trips, *self.schedule.empty_runs]
+        for run in sorted(runs, key=lambda run: (run.depart, run.arrive)):
+            before, latest[run.agv] = latest.get(run.agv), run
+            place = before.destination if before else self.shop.source
+            if before and run.depart < before.arrive - self.slack:
+                yield Violation(
+                    "AGV overlap",
+                    f"AGV {run.agv} does two things at once: {self._name(before)} until {before.arrive:.10g}, "
+                    f"and {self._name(run)} from {run.depart:.10g}",
+                )
+            goal, there = (run.origin, run.pickup) if isinstance(run, Trip) else (run.destination, run.arrive)
+            needed = self.shop.distance(place, goal) / self.shop.speed * run.empty_factor
+            if not self._working_time(run.agv, run.depart, there) >= needed - self.slack:
+                yield Violation(
+                    "empty run",
+                    f"AGV {run.agv} leaves {place} at {run.depart:.10g} and cannot be at {goal} by {there:.10g} "
+                    f"for {self._name(run)}: the run takes {needed:.10g}",
+                )
+
+
+def _resource(key: str | int | None) -> str:
+    return key if isinstance(key, str) else f"AGV {key}"

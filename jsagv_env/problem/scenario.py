@@ -1,0 +1,68 @@
+"""What can go wrong in a shop."""
+
+from dataclasses import dataclass, fields, replace
+
+from .errors import InputError, real, unknown
+
+_LARGEST = {"noise": 2.0, "rate": 10.0, "repair": 1000.0, "share": 1.0, "window": 100.0}
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Disturbances. Times count in *steps*: the shop's mean time for one trip and the work that it feeds.
+
+    Parameters
+    ----------
+    processing_noise, travel_noise
+        The coefficient of variation of a log-normal factor with mean 1.
+    agv_failure_rate, machine_failure_rate
+        Failures per step of time in working order, busy or idle; the times between them are exponential.
+    agv_repair, machine_repair
+        The mean of an exponential repair time.
+    arrival_share
+        The chance that a job is unknown at first.
+    arrival_window
+        Such jobs arrive evenly within this share of the shop's lower bound.
+    """
+
+    processing_noise: float = 0.0
+    travel_noise: float = 0.0
+    agv_failure_rate: float = 0.0
+    agv_repair: float = 1.0
+    machine_failure_rate: float = 0.0
+    machine_repair: float = 1.5
+    arrival_share: float = 0.0
+    arrival_window: float = 0.5
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = real(getattr(self, field.name), field.name)
+            largest = _LARGEST[field.name.rpartition("_")[2]]
+            if value > largest:
+                raise InputError(f"{field.name} must be at most {largest:g}, not {value:g}")
+            object.__setattr__(self, field.name, value)
+
+    def scaled(self, level: float) -> "Scenario":
+        """The same with noise and failure rates ``level`` times as high."""
+        level = real(level, "the level of disturbance")
+        names = [field.name for field in fields(self) if field.name.endswith(("noise", "rate"))]
+        return replace(self, **{name: level * getattr(self, name) for name in names})
+
+
+_NOISE = {"processing_noise": 0.25, "travel_noise": 0.15}
+_FAILURES = {"agv_failure_rate": 0.06, "machine_failure_rate": 0.04}
+SCENARIOS = {
+    "calm": Scenario(),
+    "noisy": Scenario(**_NOISE),
+    "breakdowns": Scenario(**_FAILURES),
+    "arrivals": Scenario(arrival_share=0.5),
+    "mixed": Scenario(**_NOISE, **_FAILURES, arrival_share=0.5),
+}
+
+
+def get_scenario(scenario: Scenario | str) -> Scenario:
+    if isinstance(scenario, Scenario):
+        return scenario
+    if not isinstance(scenario, str) or scenario not in SCENARIOS:
+        raise unknown("scenario", scenario, SCENARIOS)
+    return SCENARIOS[scenario]

@@ -1,0 +1,158 @@
+"""What makes a shop valid. Each function returns its part in the form that ``Instance`` keeps."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from . import limits
+from .errors import InputError, flag, label, real, shown, unknown, whole
+from .parts import Job, Operation
+from .tracks import Track, shortest_distances
+
+
+def _time(value: Any, what: str) -> float:
+    number = real(value, what)
+    if number > limits.TIME:
+        raise InputError(f"{what} is {number:g}, above the limit of {limits.TIME:g}")
+    return number + 0.0  # turns -0.0 into 0.0
+
+
+def _distinct(names: Sequence[str], what: str) -> None:
+    if len(set(names)) < len(names):
+        raise InputError(f"two {what} are named {shown(Counter(names).most_common(1)[0][0])}")
+
+
+def settings(name: Any, agvs: Any, speed: Any, return_trip: Any) -> dict[str, Any]:
+    limits.at_most(whole(agvs, "the number of AGVs", least=1), limits.AGVS, "AGVs")
+    return {
+        "name": label(name, "the shop's name"),
+        "agvs": int(agvs),
+        "speed": real(speed, "the speed", positive=True),
+        "return_trip": flag(return_trip, "return_trip"),
+    }
+
+
+def stations(given: Sequence[str], source: Any, sink: Any) -> tuple[str, ...]:
+    limits.at_most(len(given), limits.STATIONS, "stations")
+    names = tuple(label(name, "a station") for name in given)
+    _distinct(names, "stations")
+    for role, name in (("source", source), ("sink", sink)):
+        if label(name, f"the {role}") not in names:
+            raise unknown(f"{role} station", name, names)
+    return names
+
+
+def jobs(given: Sequence[Job], names: tuple[str, ...], source: str, sink: str) -> tuple[Job, ...]:
+    if not len(given):
+        raise InputError("the shop has no jobs")
+    limits.at_most(len(given), limits.JOBS, "jobs")
+    limits.at_most(sum(len(job.operations) for job in given), limits.OPERATIONS, "operations")
+    machines = set(names) - {source, sink}
+
+    def operation(job: str, index: int, machine: Any, duration: Any) -> Operation:
+        try:
+            if not isinstance(machine, str) or machine not in machines:
+                if machine in (source, sink):
+                    raise InputError(f"{machine} is the source or the sink, so it cannot be a machine")
+                raise unknown("machine", machine, sorted(machines))
+            return Operation(str(machine), _time(duration, "the duration"))
+        except InputError as error:
+            raise InputError(f"job {job}, operation {index}: {error}") from None
+
+    checked = []
+    for job in given:
+        name = label(job.name, "a job's name")
+        if not len(job.operations):
+            raise InputError(f"job {name} has no operations")
+        checked.append(
+            Job(
+                name,
+                tuple([operation(name, index, *step) for index, step in enumerate(job.operations)]),
+                _time(job.release, f"the release of job {name}"),
+                None if job.due is None else _time(job.due, f"the due date of job {name}"),
+                _time(job.weight, f"the weight of job {name}"),
+            )
+        )
+    _distinct([job.name for job in checked], "jobs")
+    return tuple(checked)
+
+
+def floor(names: tuple[str, ...], tracks: Any, distances: Any) -> tuple[tuple[Track, ...] | None, np.ndarray]:
+    if (tracks is None) == (distances is None):
+        raise InputError("a shop needs either distances or tracks, and not both")
+    if tracks is None:
+        return None, _matrix(names, distances)
+    limits.at_most(len(tracks), limits.TRACKS, "tracks")
+    checked = tuple(_track(number, *track) for number, track in enumerate(tracks))
+    return checked, shortest_distances(checked, names)
+
+
+def _track(number: int, origin: Any, destination: Any, length: Any, two_way: Any = False) -> Track:
+    try:
+        ends = label(origin, "its start"), label(destination, "its end")
+        return Track(*ends, _time(length, "its length"), flag(two_way, "two_way"))
+    except InputError as error:
+        raise InputError(f"track {number}: {error}") from None
+
+
+def _matrix(names: tuple[str, ...], rows: Any) -> np.ndarray:
+    size = len(names)
+    rows = rows.tolist() if isinstance(rows, np.ndarray) else rows
+    if not isinstance(rows, list | tuple) or len(rows) != size:
+        raise InputError(f"the distances need {size} rows, one for each station")
+    matrix = np.empty((size, size))
+    for number, (origin, row) in enumerate(zip(names, rows, strict=True)):
+        if not isinstance(row, list | tuple | np.ndarray) or len(row) != size:
+            raise InputError(f"the distances are ragged: the row of {origin} needs {size} entries")
+        matrix[number] = [
+            _time(value, f"the distance from {origin} to {name}") for name, value in zip(names, row, strict=True)
+        ]
+        if matrix[number, number]:
+            raise InputError(f"the distance from {origin} to itself must be 0, not {row[number]}")
+    matrix.flags.writeable = False
+    return matrix
+
+
+def positions(given: Any) -> dict[str, tuple[float, float]]:
+    if not isinstance(given, Mapping):
+        raise InputError("positions must map names to [x, y]")
+    checked = {}
+    for name, point in given.items():
+        what = f"the position of {label(name, 'a name in positions')}"
+        if not isinstance(point, list | tuple | np.ndarray) or len(point) != 2:
+            raise InputError(f"{what} must be [x, y], not {shown(point)}")
+        checked[name] = (real(point[0], what, signed=True), real(point[1], what, signed=True))
+    return checked
+
+
+def journeys(
+    names: tuple[str, ...], distances: np.ndarray, speed: float, jobs: Sequence[Job], source: str, sink: str | None
+) -> None:
+    """Every trip, and every empty run that a schedule may need, must have a path.
+
+    Without a return trip, no ``sink``.
+    """
+    reachable = np.isfinite(distances)
+    if float(distances[reachable].max()) > limits.TIME * speed:
+        raise InputError(f"at speed {speed:g} a travel time is above the limit of {limits.TIME:g}")
+    if reachable.all():
+        return
+    number = {name: position for position, name in enumerate(names)}
+    pickups, drops = set(), set()
+    for job in jobs:
+        stops = [source, *(operation.machine for operation in job.operations), *([sink] if sink else [])]
+        for origin, destination in pairwise(stops):
+            if not reachable[number[origin], number[destination]]:
+                raise InputError(f"job {job.name} cannot reach {destination} from {origin}: no track leads there")
+            if origin != destination:
+                pickups.add(number[origin])
+                drops.add(number[destination])
+    ends, starts = sorted(drops), sorted(pickups)
+    for end, start in np.argwhere(~reachable[np.ix_(ends, starts)]) if len(jobs) > 1 else ():
+        raise InputError(
+            f"an AGV that has delivered to {names[ends[end]]} cannot reach "
+            f"{names[starts[start]]} for another job: no track leads there"
+        )

@@ -1,0 +1,99 @@
+"""The built-in rules. The least key wins, and a full tie goes to the lowest job or AGV number."""
+
+from .move import Move
+
+Key = tuple[float, float]
+
+
+def JAT(move: Move) -> Key:
+    """job's arrival time"""
+    return move.arrive, move.start
+
+
+def JEO(move: Move) -> Key:
+    """job's earliest operation start"""
+    return move.start, move.arrive
+
+
+def MER(move: Move) -> Key:
+    """machine released earliest"""
+    return move.release, move.start
+
+
+def JFO(move: Move) -> Key:
+    """job finished first"""
+    return move.job_ready, move.start
+
+
+def SPT(move: Move) -> Key:
+    """shortest processing time"""
+    return move.duration, move.start
+
+
+def MWR(move: Move) -> Key:
+    """most work remaining"""
+    return -move.work_left, move.start
+
+
+def EPU(move: Move) -> Key:
+    """earliest pick-up"""
+    return move.pickup, move.start
+
+
+def LAW(move: Move) -> Key:
+    """least AGV time wasted"""
+    return move.waste, move.start
+
+
+def PWR(move: Move) -> Key:
+    """pick-up, less a quarter of the work remaining"""
+    return move.pickup - 0.25 * move.work_left, move.start
+
+
+def SWR(move: Move) -> Key:
+    """start, less half of the work remaining"""
+    return move.start - 0.5 * move.work_left, move.pickup
+
+
+def WWR(move: Move) -> Key:
+    """AGV time wasted, less a thirty-second of the time remaining"""
+    return move.waste - move.time_left / 32, move.start
+
+
+def EDD(move: Move) -> Key:
+    """earliest due date"""
+    return move.due, move.start
+
+
+def SLK(move: Move) -> Key:
+    """least slack"""
+    return move.due - max(move.now, move.job_ready) - move.time_left, move.start
+
+
+def CR(move: Move) -> Key:
+    """critical ratio"""
+    return (move.due - max(move.now, move.job_ready)) / max(move.time_left, 1e-12), move.start
+
+
+def EFR(move: Move) -> Key:
+    """earliest free"""
+    return move.agv_free, move.pickup
+
+
+def EPR(move: Move) -> Key:
+    """earliest pick-up"""
+    return move.pickup, move.empty
+
+
+def SER(move: Move) -> Key:
+    """shortest empty run"""
+    return move.empty, move.pickup
+
+
+def LWR(move: Move) -> Key:
+    """least time wasted"""
+    return move.waste, move.pickup
+
+
+SEQUENCING = (JAT, JEO, MER, JFO, SPT, MWR, EPU, LAW, PWR, SWR, WWR, EDD, SLK, CR)
+AGV = (EFR, EPR, SER, LWR)

@@ -1,0 +1,61 @@
+"""What a rule sees."""
+
+from typing import NamedTuple
+
+
+class Move(NamedTuple):
+    """What would happen if an AGV carried a job to its next station now. Times are in the shop's own unit.
+
+    Parameters
+    ----------
+    job, agv
+        Their numbers, from 0.
+    agv_free
+        When the AGV has delivered its last load.
+    job_ready
+        When the job's last operation ends.
+    empty
+        The time of the empty run to the job.
+    pickup
+        When the job is picked up.
+    waste
+        ``pickup - agv_free``: the empty run and the wait.
+    loaded
+        The time of the run with the job.
+    arrive
+        When the job is delivered.
+    release
+        When the machine's last scheduled operation ends; to the sink, ``job_ready``.
+    start, duration, end
+        Of the job's operations in a row on that machine.
+    work_left
+        The job's processing time, this move's included.
+    time_left
+        The same with its loaded runs.
+    trips_left
+        The job's trips, this one included.
+    due, weight
+        The job's.
+    now
+        When the first AGV is free.
+    """
+
+    job: int
+    agv: int
+    agv_free: float
+    job_ready: float
+    empty: float
+    pickup: float
+    waste: float
+    loaded: float
+    arrive: float
+    release: float
+    start: float
+    duration: float
+    end: float
+    work_left: float
+    time_left: float
+    trips_left: int
+    due: float
+    weight: float
+    now: float

@@ -1,0 +1,39 @@
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import gymnasium as gym
+import numpy as np
+
+import jsagv_env  # noqa: F401
+
+FORK = """
+import multiprocessing, gymnasium as gym, torch, jsagv_env
+
+def step():
+    envs = gym.make_vec("JobShopAGV-v0", num_envs=64)
+    envs.reset()
+    return envs.step([1] * 64)[0].sum()
+
+torch.set_num_threads(2)
+(torch.ones(600, 600) @ torch.ones(600, 600)).exp().sum()
+for _ in range(2):  # before and after this process has stepped
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(step).get(150) == step()
+"""
+
+
+def test_a_forked_child_steps_many_lanes_after_torch_used_threads():
+    subprocess.run([sys.executable, "-c", FORK], check=True)
+
+
+def test_several_threads_step_environments_of_their_own():
+    def last_observations(parallel):
+        envs = gym.make_vec("JobShopAGV-v0", num_envs=100, instance="small")
+        envs.core.batch.parallel = parallel
+        envs.reset(seed=0)
+        return [envs.step(actions)[0] for actions in np.random.default_rng(0).integers(12, size=(150, 100))]
+
+    with ThreadPoolExecutor(3) as pool:
+        for found in pool.map(last_observations, [True] * 3):
+            np.testing.assert_array_equal(found, last_observations(False))
