@@ -124,7 +124,7 @@ def _observation(dynamic: bool) -> dict[str, Any]:
 
 def arrays_to_bytes(arrays: Mapping[str, Any]) -> bytes:
     buffer = io.BytesIO()
-    np.savez(buffer, allow_pickle=False, **arrays)
+    np.savez(buffer, **arrays)
     return buffer.getvalue()
 
 
@@ -133,6 +133,7 @@ def arrays_from_bytes(data: bytes) -> dict[str, np.ndarray]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             limits.at_most(sum(member.file_size for member in archive.infolist()), limits.FILE_BYTES, "bytes")
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
-            return {name: np.asarray(arrays[name]) for name in arrays}
+            # Under NumPy 2.0, version 0.1 stored the argument allow_pickle as an array.
+            return {name: np.asarray(arrays[name]) for name in arrays if name != "allow_pickle"}
     except (ValueError, OSError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError(f"the file is damaged, or holds more than plain arrays: {error}") from None

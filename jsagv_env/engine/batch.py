@@ -12,7 +12,7 @@ from ..problem.schedule import Schedule
 from ..rules import RuleSet
 from . import fields, stepping
 from .future import Futures
-from .jit import call
+from .jit import call, entry
 from .luck import Luck
 from .memory import Room, new_futures, new_tables
 from .packing import pack
@@ -87,6 +87,8 @@ class Batch:
         Whether a step of many lanes uses all cores.
     """
 
+    _enter: Any  # the quickest way into the step's kernel, once it is loaded
+
     def __init__(
         self,
         lanes: int,
@@ -146,7 +148,9 @@ class Batch:
         observation = np.empty(self.observation_size, np.float32)
         if self._futures is not None:
             self._keep_log_room()
-        reward, done = call(self._step, self._tables, self._futures, int(lane), int(command), self.dense, observation)
+        if self._enter is None:
+            self._enter = entry(self._step, (self._tables, self._futures, 0, 0, self.dense, observation))
+        reward, done = self._enter(self._tables, self._futures, lane, command, self.dense, observation)
         return observation, reward, done
 
     def step(self, commands: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -156,7 +160,7 @@ class Batch:
         if self._futures is not None:
             self._keep_log_room()
         threads = min(thread_count(None), count // _LANES_PER_THREAD) if self.parallel else 1
-        commands = np.require(commands, np.int64, ["C", "A", "W"])
+        commands = np.array(commands, np.int64)
         step_lanes(self._step, (self._tables, self._futures, commands, self.dense, results), threads)
         return results
 
@@ -187,7 +191,8 @@ class Batch:
 
     def legal(self, lanes: int | slice = slice(None)) -> np.ndarray:
         """Whether each action is legal now, in some ``lanes`` or all."""
-        return self._tables.choices["job"][lanes] != ILLEGAL
+        jobs = self._tables.choices["job"][lanes]
+        return jobs != ILLEGAL if self.rules is None else np.ones(jobs.shape, bool)
 
     def was_illegal(self, lanes: int | slice = slice(None)) -> Any:
         """Whether the last direct action was illegal, in some ``lanes`` or all."""
@@ -257,13 +262,14 @@ class Batch:
     def _link(self) -> None:
         """Set up all that holds only within this process."""
         self._step: Any = stepping.step_direct
+        self._enter = None
         if self.rules is not None:
             self._step = stepping.step_dynamic if self.scenario else stepping.step_pairs
             self._tables.sequencing_rules[:] = [address_of(rule) for rule in self.rules.sequencing]
             self._tables.agv_rules[:] = [address_of(rule) for rule in self.rules.agv]
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_step": None}
+        return vars(self) | {"_step": None, "_enter": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

@@ -79,11 +79,15 @@ def machine_code(in_python: Callable[..., Any]) -> Callable[[Any], Any]:
     return intrinsic if COMPILED else lambda _: in_python
 
 
-def call(compiled: Any, *arguments: Any) -> Any:
-    """The quickest call of a kernel that only ever gets arguments of one set of types."""
+def entry(compiled: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    """The quickest way into a kernel that only ever gets ``arguments`` of one set of types."""
     if compiled not in _entry_points:
         _entry_points[compiled] = entry_point(compiled, arguments)
-    return _entry_points[compiled](*arguments)
+    return _entry_points[compiled]
+
+
+def call(compiled: Any, *arguments: Any) -> Any:
+    return entry(compiled, arguments)(*arguments)
 
 
 @inline

@@ -1,6 +1,10 @@
 """One step of many lanes, which threads share out among themselves block by block."""
 
+import os
+import queue
+import threading
 import time
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
@@ -9,11 +13,9 @@ from numba import types
 
 from .jit import COMPILED, call, kernel, machine_code
 from .tables import LANES_PER_BLOCK, Tables
-from .threads import helpers
 
-# Two counters of blocks, a cache line apart.
-_CLAIMED, _FINISHED = 0, 8
-_PATIENCE = 20_000  # looks at a counter: about the time of a block
+_CLAIMED, _FROM_FIRST, _FROM_LAST, _FINISHED = range(4)  # counters of blocks
+_PATIENCE = 50_000  # looks at a counter before a thread rests: some tenths of a millisecond
 
 
 def _add_in_python(counters: np.ndarray, which: int, amount: int) -> int:
@@ -34,17 +36,19 @@ def _add(context: Any, counters: Any, which: Any, amount: Any) -> Any:
 
 @cache
 def _for_all_lanes(step: Any) -> Any:
-    def step_all(t: Tables, f: Any, commands: Any, dense: bool, results: Any, counters: Any, patience: int) -> bool:
-        """Returns whether all blocks are finished, those of other threads too."""
+    def step_all(t: Tables, f: Any, commands: Any, dense: bool, results: Any, counters: Any, bell: Any) -> bool:
+        """The caller brings a bell, and learns whether all blocks are finished. A helper's is empty."""
+        if len(bell):
+            _add(bell, 0, 1)
         observations, rewards, done = results
         blocks = (len(commands) - 1) // LANES_PER_BLOCK + 1
-        block = _add(counters, _CLAIMED, 1)
-        while block < blocks:
+        while _add(counters, _CLAIMED, 1) < blocks:
+            # From opposite ends, so that most lanes stay in one core's cache from step to step.
+            block = _add(counters, _FROM_FIRST, 1) if len(bell) else blocks - 1 - _add(counters, _FROM_LAST, 1)
             for lane in range(block * LANES_PER_BLOCK, min((block + 1) * LANES_PER_BLOCK, len(commands))):
                 rewards[lane], done[lane] = step(t, f, lane, commands[lane], dense, observations[lane])
             _add(counters, _FINISHED, 1)
-            block = _add(counters, _CLAIMED, 1)
-        for _ in range(patience):
+        for _ in range(_PATIENCE * len(bell)):
             if _add(counters, _FINISHED, 0) == blocks:
                 return True
         return False
@@ -52,10 +56,52 @@ def _for_all_lanes(step: Any) -> Any:
     return kernel(step_all, step.__name__)
 
 
+@kernel
+def _await_bell(bell: np.ndarray, rung: int) -> None:
+    for _ in range(_PATIENCE):
+        if _add(bell, 0, 0) != rung:
+            return
+
+
+class _Helpers:
+    """Threads that join in a kernel's work. numba's own hang after a fork, or abort if two threads call on them."""
+
+    def __init__(self) -> None:
+        # Rung from within each shared step, when the interpreter's lock is free for a helper to take.
+        self.bell = np.zeros(1, np.int64)
+        self._forget()
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._forget)
+
+    def offer(self, work: Callable[[], object], count: int) -> None:
+        """Up to ``count`` helpers call ``work``, perhaps late or never; so it must take only what is left to do."""
+        while self._started < count:
+            self._started += 1
+            call(_await_bell, self.bell, -1)  # loaded here, so that no helper holds numba's lock at a fork
+            threading.Thread(target=self._serve, args=(self._offers,), name="jsagv-helper", daemon=True).start()
+        for _ in range(count - self._offers.qsize()):
+            self._offers.put(work)
+
+    def _forget(self) -> None:
+        self._offers: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
+        self._started = 0
+
+    def _serve(self, offers: "queue.SimpleQueue[Callable[[], object]]") -> None:
+        while True:
+            work, rung = offers.get(), self.bell.item()
+            work()
+            del work
+            # Waking from sleep takes a good part of a step, so stay awake for the next one.
+            call(_await_bell, self.bell, rung)
+
+
+_helpers = _Helpers()
+
+
 def step_lanes(step: Any, arguments: tuple[Any, ...], threads: int) -> None:
     """Give each lane its command through the kernel ``step``; ``arguments`` are the first five of ``step_all``."""
     work = partial(call, _for_all_lanes(step), *arguments, np.zeros(_FINISHED + 1, np.int64))
     if threads > 1 and COMPILED:
-        helpers.offer(partial(work, 0), threads - 1)
-    while not work(_PATIENCE):
+        _helpers.offer(partial(work, _helpers.bell[:0]), threads - 1)
+    while not work(_helpers.bell):
         time.sleep(0)  # a helper has lost its core in the middle of a block

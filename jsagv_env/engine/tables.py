@@ -11,7 +11,7 @@ from .jit import record_type, spliced
 
 Record = Any
 # One thread steps a block of lanes in turn, so they share their scratch rows and those stay in its cache.
-LANES_PER_BLOCK = 16
+LANES_PER_BLOCK = 8
 
 
 # A tick lasts numerator ÷ denominator, which rounds less in a result than the quotient would.

@@ -53,7 +53,9 @@ class LaneEnv(gymnasium.Env[np.ndarray, Any]):
         if core.phases.item(lane) != RUNNING:
             self._expect_reset()
             raise gymnasium.error.ResetNeeded("the episode is over; call reset() before the next step")
-        observation, reward, done = core.batch.step_lane(lane, checked_action(action, self.layout.actions))
+        if type(action) is not int or not 0 <= action < core.batch.actions:
+            action = checked_action(action, core.batch.actions)
+        observation, reward, done = core.batch.step_lane(lane, action)
         info: dict[str, Any]
         if self._all_legal is not None:
             info = {"action_mask": self._all_legal.copy()}

@@ -139,7 +139,7 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         """Take one of ``actions`` in each lane. Returns observations, rewards, terminations, truncations and info."""
         core, batch = self.core, self.core.batch
         stepped = core.phases == RUNNING
-        waiting = np.flatnonzero(~stepped)
+        (waiting,) = (~stepped).nonzero()
         if len(waiting) and (self.autoreset_mode == AutoresetMode.DISABLED or UNSET in core.phases[waiting]):
             raise gymnasium.error.ResetNeeded("call reset() before this step")
         commands = self._checked(actions)
@@ -147,7 +147,7 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
             commands[waiting] = RESET
             self._prepare(waiting)
         observations, rewards, terminated = batch.step(commands)
-        core.phases[waiting] = RUNNING
+        core.phases.fill(RUNNING)
         truncated = np.zeros(self.num_envs, bool)
         if self.max_episode_steps is not None:
             core.elapsed += stepped
@@ -157,7 +157,7 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         if batch.rules is None:
             info |= {"illegal_action": batch.was_illegal(), "_illegal_action": stepped}
         over = terminated | truncated
-        if over.any():
+        if np.count_nonzero(over):
             core.phases[over] = OVER
             outcome = self._outcome(terminated) if terminated.any() else {}
             same_step = self.autoreset_mode == AutoresetMode.SAME_STEP

@@ -107,3 +107,9 @@ def test_names_stay_text_everywhere(cli, here):
     assert "\n'=<b>" in (here / "study" / "results.csv").read_text()
     assert Image.open("run.gif").n_frames > 50
     assert Image.open("fleet.png").width > 500
+
+
+@pytest.mark.parametrize("command", ["solve", "check EX11", "evaluate", "train"])
+def test_a_missing_argument_is_named(cli, command):
+    outcome = cli(*command.split())
+    assert (outcome.status, "Missing" in outcome.err) == (2, True)

@@ -69,14 +69,19 @@ print(gym.make_vec("JobShopAGV-v0", num_envs=64).reset()[0].sum())
 
 def test_a_numba_with_other_insides_still_compiles():
     code = """
-import builtins, numba.core.dispatcher
+import builtins, sys, numba.core.dispatcher
 usual = builtins.__import__
 def changed(name, importer=None, *rest, **more):
     if name.startswith("numba.core") and (importer or {}).get("__name__", "").endswith("numba_internals"):
         raise ImportError(name)
     return usual(name, importer, *rest, **more)
 builtins.__import__ = changed
-del numba.core.dispatcher._DispatcherBase.typeof_pyval
+typeof = numba.core.dispatcher._DispatcherBase.typeof_pyval
+def renamed(self, value):
+    if "numba_internals" in sys._getframe(1).f_code.co_filename:
+        raise AttributeError("typeof_pyval")
+    return typeof(self, value)
+numba.core.dispatcher._DispatcherBase.typeof_pyval = renamed
 import jsagv
 print(jsagv.solve("EX11", "JAT+EFR").makespan)
 """
