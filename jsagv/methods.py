@@ -13,11 +13,12 @@ from jsagv_env import OBJECTIVES, RULE_SETS, InputError, Instance, Result, RuleS
 from jsagv_env.problem.errors import real, shown, unknown
 from jsagv_env.rules import get_rules, pair
 
-from . import runners
+from . import planners, runners
 from .runners import Conditions
 
-_RANDOM = {"random": RULE_SETS["paper"], "random-extended": RULE_SETS["extended"], "random-direct": None}
-METHOD_NAMES = ("best-rule", "search", "milp", *SHIPPED, *_RANDOM)
+_RANDOM = {"random": RULE_SETS["paper"], "random-extended": RULE_SETS["extended"], "random-direct": None, "random-flex": None}
+_PLANNERS = {"auto": planners.run_auto, "search": planners.run_search, "milp": planners.run_milp}
+METHOD_NAMES = ("best-rule", *_PLANNERS, *SHIPPED, *_RANDOM)
 
 
 class Policy(NamedTuple):
@@ -46,14 +47,14 @@ class Method:
     agent: Agent | None = None
     users_own: bool = False
 
-    def expect_fit(self, scenario: Scenario | None, objective: str) -> None:
+    def expect_fit(self, scenario: Scenario | None, objective: str, initial: object = None) -> None:
+        if initial is not None and not self.plans_ahead:
+            raise InputError(f"{self.name} cannot start from a schedule; use {', '.join(_PLANNERS)}")
         if objective not in self.objectives:
             raise InputError(
                 f"{self.name} cannot optimise {objective}, only {' and '.join(self.objectives)}; "
-                "use ppo-dynamic, best-rule or a pair such as EDD+EPR"
+                "use auto, search, ppo-dynamic, best-rule or a pair such as ATC+EPR"
             )
-        if scenario is not None and self.direct:
-            raise InputError(f"{self.name} names jobs and AGVs directly, but a scenario needs rule pairs as actions")
         if scenario is not None and self.plans_ahead and scenario.arrival_share:
             raise InputError(
                 f"{self.name} makes a fixed plan, so it needs a scenario in which all jobs are known at the start"
@@ -67,15 +68,18 @@ class Method:
         return f"{self.name} ({hashlib.sha256(weights).hexdigest()[:8]})"
 
 
-def get_method(method: Any, rules: RuleSet | str = "paper", name: str | None = None) -> Method:
-    """From a name, the path of a run, an ``Agent``, a ``Policy`` or a callable. "ppo@0.1" has its own time limit."""
-    rules = get_rules(rules)
+def get_method(method: Any, rules: RuleSet | str | None = None, name: str | None = None, usual: RuleSet | str = "paper") -> Method:
+    """From a name, the path of a run, an ``Agent``, a ``Policy`` or a callable. "ppo@0.1" has its own time limit.
+
+    Without ``rules``, a callable acts by the ``usual`` ones.
+    """
+    rules = None if rules is None else get_rules(rules)
     if isinstance(method, Method):
         return method
     if isinstance(method, Agent):
         return _agent_method(name or "agent", method)
     if isinstance(method, Policy) or callable(method):
-        act, space = method if isinstance(method, Policy) else (method, rules)
+        act, space = method if isinstance(method, Policy) else (method, rules or usual)
         run = partial(runners.run_policy, act, None if space == "direct" else get_rules(space))
         return Method(
             name or getattr(act, "__name__", type(act).__name__), run, direct=space == "direct", users_own=True
@@ -91,17 +95,17 @@ def get_method(method: Any, rules: RuleSet | str = "paper", name: str | None = N
     return replace(found, name=name or found.name + (f"@{seconds}" if limit else ""), time_limit=limit)
 
 
-def get_methods(methods: Any, rules: RuleSet | str = "paper") -> list[Method]:
-    """From a list, a dict by name, or names apart by commas. "pairs" stands for all pairs of ``rules``."""
+def get_methods(methods: Any, rules: RuleSet | str | None = None, pairs: RuleSet | str = "paper") -> list[Method]:
+    """From a list, a dict by name, or names apart by commas. "pairs" stands for those of ``rules`` or ``pairs``."""
     if isinstance(methods, str):
         methods = [name.strip() for name in methods.split(",") if name.strip()]
     found: dict[str, Method] = {}
     for name, method in methods.items() if isinstance(methods, dict) else [(None, method) for method in methods]:
         is_group = isinstance(method, str) and method == "pairs"
         for made in (
-            [get_method(each, rules) for each in get_rules(rules).names]
+            [get_method(each, rules) for each in get_rules(rules or pairs).names]
             if is_group
-            else [get_method(method, rules, name)]
+            else [get_method(method, rules, name, pairs)]
         ):
             if made.name in found and not isinstance(method, str):
                 raise InputError(f"two methods are named {made.name}; pass a dict that names them")
@@ -118,18 +122,16 @@ def _seconds(text: str, method: str) -> float:
         raise InputError(f"the time limit in {shown(method)} must be a number of seconds above 0") from None
 
 
-def _by_name(text: str, rules: RuleSet) -> Method:
+def _by_name(text: str, rules: RuleSet | None) -> Method:
     name = text.lower()
     if name == "best-rule":
         return Method(name, partial(runners.run_best_rule, rules))
     if name == "milp":
         importlib.import_module("jsagv_baselines.milp")  # now, so that no method's time counts it
-    if name in ("search", "milp"):
-        return Method(
-            name, runners.run_search if name == "search" else runners.run_milp, ("makespan",), plans_ahead=True
-        )
+    if name in _PLANNERS:
+        return Method(name, _PLANNERS[name], plans_ahead=True)
     if name in _RANDOM:
-        return Method(name, partial(runners.run_random, _RANDOM[name]), direct=_RANDOM[name] is None)
+        return Method(name, partial(runners.run_random, _RANDOM[name], name == "random-flex"), direct=_RANDOM[name] is None)
     if name in SHIPPED:
         return _agent_method(name, load_agent(name))
     if os.path.exists(text):
@@ -137,7 +139,7 @@ def _by_name(text: str, rules: RuleSet) -> Method:
     if "+" in text and os.sep not in text:
         one = pair(text, rules)
         return Method(one.names[0], partial(runners.run_pair, one))
-    raise unknown("method or run folder", text, [*METHOD_NAMES, *rules.names])
+    raise unknown("method or run folder", text, [*METHOD_NAMES, *get_rules(rules or "paper").names])
 
 
 def _agent_method(name: str, agent: Agent) -> Method:

@@ -94,7 +94,7 @@ def compute_reference(shop: Instance, time_limit: float, threads: int | None = N
     from jsagv_baselines.milp import solve_milp, too_large
 
     # On a shop of middle size the solver would prove nothing, and take the search's time.
-    solver: Any = search if too_large(shop) or len(shop.legs) > 60 else solve_milp
+    solver: Any = search if too_large(shop) or len(shop.stops) > 60 else solve_milp
     result = solver(shop, time_limit, threads=threads)
     if result.interrupted:
         raise KeyboardInterrupt

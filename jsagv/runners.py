@@ -9,11 +9,12 @@ import numpy as np
 import jsagv_baselines
 from jsagv_agents import Agent, beam_search, uniform_guide
 from jsagv_agents.beam import Guide
-from jsagv_env import SCENARIOS, Instance, Result, RuleSet, Scenario, check, objective_value
-from jsagv_env.engine import RESET, SHARE, clock, episodes
+from jsagv_agents.passes import action_space, one_pass
+from jsagv_agents.scorer import Scorer
+from jsagv_env import SCENARIOS, Improvement, Instance, Result, RuleSet, Scenario, Schedule, check, objective_value
+from jsagv_env.engine import SHARE, Batch, Watch, episodes
 from jsagv_env.envs.core import checked_action
-from jsagv_env.envs.observations import ObservationLayout
-from jsagv_env.rules import pair
+from jsagv_env.rules import default_rules, pair
 
 
 class Conditions(NamedTuple):
@@ -24,6 +25,12 @@ class Conditions(NamedTuple):
     solver: str = "cp-sat"
     iterations: int | None = None
     threads: int | None = None
+    initial: Schedule | None = None
+    progress: Callable[[Improvement], object] | None = None
+
+    def watch(self, usual: float | None = None) -> Watch:
+        """For a run that starts now, and takes the ``usual`` time unless there is a limit."""
+        return Watch(usual if self.time_limit is None else self.time_limit, self.progress)
 
 
 def checked(result: Result) -> Result:
@@ -34,64 +41,64 @@ def checked(result: Result) -> Result:
 
 def run_policy(act: Callable[[Any], Any], rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
     """One episode, with the observations and the luck that the environment gives after ``reset(seed=c.seed)``."""
-    batch = episodes([shop], rules, c.scenario, c.objective, [c.seed])
-    observation, _, done = batch.step_lane(0, RESET)
-    while not done:
-        observation, _, done = batch.step_lane(0, checked_action(act(observation), batch.actions))
-    return Result(shop, "policy", batch.schedule(0))
+    batch = _episode(shop, rules, c, wide=True if rules is None and c.scenario else None)
+    return _play(batch, lambda observation: checked_action(act(observation), batch.actions), None, c, c.watch())
 
 
 def run_pair(one: RuleSet, shop: Instance, c: Conditions) -> Result:
     if c.scenario is None:
         return jsagv_baselines.solve_pair(shop, one.names[0], one)
-    return run_policy(lambda _: 0, one, shop, c)
+    return run_policy(lambda _: 0, one, shop, c._replace(time_limit=None))
 
 
-def run_best_rule(rules: RuleSet, shop: Instance, c: Conditions) -> Result:
-    if c.scenario is None and c.objective == "makespan":
-        return jsagv_baselines.best_rule(shop, rules)
-    results = {name: run_pair(pair(name, rules), shop, c) for name in rules.names}
+def run_best_rule(rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
+    watch = c.watch().closing(shop)
+    if c.scenario is None:
+        return jsagv_baselines.best_rule(shop, rules, c.objective, c.time_limit and watch.left())
+    rules, results = rules or default_rules([shop], c.objective), dict[str, Result]()
+    for name in rules.names:
+        results[name] = run_pair(pair(name, rules), shop, c)
+        if results[name].interrupted or watch.left() < watch.elapsed() / len(results):
+            break
     best = min(results, key=lambda name: objective_value(shop, results[name].schedule, c.objective))
-    return dataclasses.replace(results[best], note=best if c.scenario is None else f"{best}, chosen in hindsight")
+    interrupted = any(result.interrupted for result in results.values())
+    return dataclasses.replace(results[best], note=f"{best}, chosen in hindsight", interrupted=interrupted)
 
 
-def run_search(shop: Instance, c: Conditions) -> Result:
-    return jsagv_baselines.search(shop, c.time_limit, c.seed, c.iterations, c.threads)
-
-
-def run_milp(shop: Instance, c: Conditions) -> Result:
-    from jsagv_baselines.milp import solve_milp
-
-    return solve_milp(shop, c.time_limit, c.seed, c.solver, c.threads)
-
-
-def run_random(rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
+def run_random(rules: RuleSet | None, shortlist: bool, shop: Instance, c: Conditions) -> Result:
     # A stream of its own, apart from the one that draws the luck.
-    rng = np.random.default_rng([c.seed, 1])
+    watch, rng = c.watch(), np.random.default_rng([c.seed, 1])
+    batch = _episode(shop, rules, c, **action_space(shop, rules, shortlist, shortlist))
+    shop_width, width = batch.widths
 
-    def act(observation: np.ndarray) -> Any:
-        rows = ObservationLayout.fitting(len(observation), c.scenario is not None).split(observation)[1]
-        legal = np.flatnonzero(rows[:, SHARE])
-        return legal[rng.integers(len(legal))]
+    def act(observation: np.ndarray) -> int:
+        legal = np.flatnonzero(observation[shop_width + SHARE :: width])
+        return int(legal[rng.integers(len(legal))])
 
-    return _improved(act, uniform_guide, rules, shop, c)
-
-
-def run_agent(agent: Agent, shop: Instance, c: Conditions) -> Result:
-    if agent.dynamic:
-        return run_policy(agent, agent.rules, shop, c._replace(scenario=c.scenario or SCENARIOS["calm"]))
-    if c.scenario is not None:
-        layout = ObservationLayout(len(agent.rules or ()), dynamic=True)
-        return run_policy(lambda observation: agent(layout.static_part(observation[None])[0]), agent.rules, shop, c)
-    return _improved(agent, agent.network, agent.rules, shop, c)
+    return _play(batch, act, uniform_guide, c, watch, shortlist)
 
 
-def _improved(act: Callable[[Any], Any], guide: Guide, rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
-    """One pass, and then the beam search in the time that is left."""
-    searching = c.time_limit is not None and c.scenario is None and c.objective == "makespan"
-    started = clock()
-    result = run_policy(act, rules, shop, c)
-    if not searching or c.time_limit is None:
-        return result
-    left = c.time_limit - (clock() - started)
-    return dataclasses.replace(result, schedule=beam_search(shop, rules, guide, result.schedule, left, c.seed))
+def run_agent(agent: Agent, shop: Instance, c: Conditions, watch: Watch | None = None, search: bool = True) -> Result:
+    """With a time limit, and if it may ``search``, a beam follows the greedy pass."""
+    watch, c = watch or c.watch(), c._replace(scenario=c.scenario or SCENARIOS["calm"]) if agent.dynamic else c
+    batch = _episode(shop, agent.rules, c, **action_space(shop, agent.rules, agent.wide, agent.shortlist))
+    return _play(batch, Scorer(agent.network.packed, batch).best, agent.network if search else None, c, watch)
+
+
+def _episode(shop: Instance, rules: RuleSet | None, c: Conditions, **space: Any) -> Batch:
+    return episodes([shop], rules, c.scenario, c.objective, [c.seed], **space)
+
+
+def _play(
+    batch: Batch, act: Callable[[Any], int], guide: Guide | None, c: Conditions, watch: Watch, shortlist: bool = False
+) -> Result:
+    """One pass, and with a guide the beam search in the time that is left."""
+    shop = batch.instance(0)
+    watch = watch.closing(shop)
+    schedule, note = one_pass(batch, act, c.objective, watch)
+    if guide and watch.deadline < np.inf and c.scenario is None and c.objective == "makespan":
+        watch.note(schedule.makespan)
+        schedule = beam_search(shop, batch.rules, guide, schedule, watch.left(), c.seed, shortlist=shortlist, watch=watch)
+    return Result(
+        shop, "policy", schedule, note=note, interrupted=watch.interrupted, objective=c.objective, history=tuple(watch.history)
+    )

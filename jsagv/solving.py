@@ -1,11 +1,12 @@
 """One shop, one method, one checked result."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from jsagv_baselines import follow_plan
-from jsagv_env import Instance, Result, RuleSet, Scenario, load_instance
+from jsagv_env import Improvement, Instance, Result, RuleSet, Scenario, Schedule, load_instance, load_schedule
 from jsagv_env.engine import clock
 from jsagv_env.formats.files import PathLike
 from jsagv_env.problem.errors import real, whole
@@ -22,12 +23,14 @@ def solve(
     time_limit: float | None = None,
     seed: int = 0,
     *,
-    rules: RuleSet | str = "paper",
+    rules: RuleSet | str | None = None,
     scenario: Scenario | str | None = None,
     objective: str = "makespan",
     solver: str = "cp-sat",
     iterations: int | None = None,
     threads: int | None = None,
+    initial: Schedule | PathLike | None = None,
+    progress: Callable[[Improvement], object] | None = None,
 ) -> Result:
     """A schedule that has passed ``check``.
 
@@ -38,11 +41,12 @@ def solve(
     method
         A name, a training run's folder, an ``Agent``, a ``Policy``, or a callable from an observation to an action.
     time_limit
-        Seconds for "search" and "milp". It makes an agent search.
+        Seconds. It makes an agent search; "auto" takes 5 by default, "search" 10 and "milp" 60.
     seed
         Fixes random choices, and a scenario's luck.
     rules
-        The rule set of "best-rule", of a callable, and of a pair of your own rules.
+        The rule set of "best-rule", of a callable, and of a pair of your own rules. By default the paper's; for
+        "best-rule", "flexible" where the shop has a choice, and "weighted" for tardiness and flow time.
     scenario
         What goes wrong. The schedule is then what happened.
     objective
@@ -52,12 +56,17 @@ def solve(
     iterations
         For "search": moves to try, in place of a time limit.
     threads
-        For "search" and "milp"; by default all cores.
+        For "auto", "search" and "milp"; by default all cores.
+    initial
+        For the same: a schedule, or its file, to start from. The result is never worse.
+    progress
+        Called with each ``Improvement``, perhaps from another thread.
     """
     conditions = checked_conditions(time_limit, seed, scenario, objective, solver)
     chosen = get_method(method, rules)
-    chosen.expect_fit(conditions.scenario, objective)
-    conditions = conditions._replace(iterations=iterations, threads=threads)
+    chosen.expect_fit(conditions.scenario, objective, initial)
+    schedule = load_schedule(initial) if isinstance(initial, str | os.PathLike) else initial
+    conditions = conditions._replace(iterations=iterations, threads=threads, initial=schedule, progress=progress)
     return next(run_method(chosen, load_instance(shop), conditions, [seed]))
 
 
@@ -92,4 +101,5 @@ def run_method(method: Method, shop: Instance, conditions: Conditions, seeds: Se
         else:
             result = method.run(shop, conditions._replace(seed=seed))
             result = dataclasses.replace(result, method=method.name, seconds=clock() - started)
-        yield checked(result)
+        result = dataclasses.replace(result, objective=conditions.objective)
+        yield checked(result if result.history else dataclasses.replace(result, history=(Improvement(result.seconds, result.value, result.bound),)))

@@ -12,15 +12,19 @@ import gymnasium
 from .formats.loading import load_instance, load_schedule, load_suite
 from .formats.writing import save_instance, save_schedule
 from .moved import MOVES, MovedModules
+from .problem.calendar import Calendar
+from .problem.changeovers import Changeover
 from .problem.checker import Violation, check
-from .problem.errors import InputError
+from .problem.errors import InputError, InputWarning
 from .problem.instance import Instance, Job, Operation
 from .problem.measures import OBJECTIVES, metrics, objective_value
-from .problem.result import Result
+from .problem.parts import Choice
+from .problem.result import Improvement, Result
 from .problem.scenario import SCENARIOS, Scenario
 from .problem.schedule import Schedule
+from .problem.start import AgvStart, MachineStart, Start
 from .problem.tracks import Track
-from .rules import RULE_SETS, Move, RuleSet, agv_rule, sequencing_rule
+from .rules import RULE_SETS, Move, RuleSet, agv_rule, machine_rule, sequencing_rule
 from .shops.catalog import SUITES
 from .shops.floors import aisle_floor
 from .shops.generator import PRESETS, ShopGenerator, generate
@@ -31,7 +35,16 @@ __all__ = [
     "RULE_SETS",
     "SCENARIOS",
     "SUITES",
+    "AgvStart",
+    "Calendar",
+    "Changeover",
+    "Choice",
+    "Improvement",
     "InputError",
+    "InputWarning",
+    "MachineStart",
+    "Start",
+    "machine_rule",
     "Instance",
     "Job",
     "Move",
@@ -61,6 +74,7 @@ for _name, _vector in (
     ("JobShopAGV", "JobShopAGVVectorEnv"),
     ("JobShopAGVDirect", "direct_vector_env"),
     ("JobShopAGVDynamic", "dynamic_vector_env"),
+    ("JobShopAGVDynamicDirect", "dynamic_direct_vector_env"),
 ):
     gymnasium.register(
         f"{_name}-v0", f"jsagv_env.envs:{_name}Env", vector_entry_point=f"jsagv_env.envs.vector:{_vector}"

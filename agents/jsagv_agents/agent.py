@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from jsagv_env import RuleSet
-from jsagv_env.engine import DISTINCT
 from jsagv_env.envs.observations import ObservationLayout
 
-from .network import Network, candidates
+from .network import Network, candidates, eligible
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +26,13 @@ class Agent:
     objectives
         Those that it was trained for.
     dynamic
-        Whether it takes the observations of ``JobShopAGVDynamic-v0``.
+        Whether it takes the observations of a dynamic environment.
     training
         How it was made.
+    wide
+        Whether its observations have the wide fields.
+    shortlist
+        Whether it chooses among the shortlisted moves alone.
     """
 
     weights: Mapping[str, np.ndarray] = field(repr=False)
@@ -37,11 +40,13 @@ class Agent:
     objectives: tuple[str, ...] = ("makespan",)
     dynamic: bool = False
     training: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    wide: bool = False
+    shortlist: bool = False
 
     @cached_property
     def network(self) -> Network:
         """The policy and the values, which can guide ``beam_search``."""
-        return Network(self.weights)
+        return Network(self.weights, self.wide, self.shortlist)
 
     @property
     def width(self) -> int:
@@ -53,7 +58,7 @@ class Agent:
         move.
         """
         table = np.full((len(observations), self._layout(observations).actions), -np.inf, np.float32)
-        batch = candidates(observations, self.dynamic)
+        batch = candidates(observations, self.dynamic, self.wide, self.shortlist)
         if len(batch.owner):
             # Finished episodes have no rows.
             running, owner = np.unique(batch.owner, return_inverse=True)
@@ -65,8 +70,8 @@ class Agent:
         if observation.ndim > 1:
             return self.log_probabilities(observation).argmax(axis=1)
         shop, rows = self._layout(observation).split(observation)
-        (actions,) = rows[:, DISTINCT].nonzero()
+        (actions,) = eligible(rows, self.shortlist).nonzero()
         return int(actions[self.network.best(shop, rows[actions])] if len(actions) > 1 else actions.max(initial=0))
 
     def _layout(self, observations: np.ndarray) -> ObservationLayout:
-        return ObservationLayout.fitting(observations.shape[-1], self.dynamic, self.rules and len(self.rules))
+        return ObservationLayout.fitting(observations.shape[-1], self.dynamic, self.rules and len(self.rules), self.wide)

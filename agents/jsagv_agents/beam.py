@@ -1,20 +1,25 @@
 """Beam search over the actions of a static environment, guided by a policy and its values."""
 
+import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from jsagv_env import Instance, RuleSet, Schedule
-from jsagv_env.engine import Batch, clock, pack
+from jsagv_env.engine import Batch, Watch, call, clock, pack
 
-from .network import Candidates, candidates
+from .network import Candidates, Network, candidates
+from .passes import action_space
+from .scorer import Scorer, Scores
+from .selection import new_selection, select_moves
 from .units import value_unit
 
 # Gives each move's log-probability, and each state's value.
 Guide = Callable[[Candidates], tuple[np.ndarray, np.ndarray]]
-_FIRST_WIDTH, _WIDEST, _MEMORY = 12, 8192, 100_000_000
-# A move's score is its fading log-probability, less the makespan that is expected from its state.
-_FADING, _MAKESPAN_WEIGHT = 0.5, 40.0
+_WIDEST, _MEMORY = 8192, 100_000_000
+_LANE_SECONDS = 4e-6  # a first guess at a step of one lane
+_SCOUTING = 25  # where a pass could be this many times wider than 12, a narrow one first gives it a value to beat
 
 
 def uniform_guide(batch: Candidates) -> tuple[np.ndarray, np.ndarray]:
@@ -23,9 +28,18 @@ def uniform_guide(batch: Candidates) -> tuple[np.ndarray, np.ndarray]:
 
 
 def beam_search(
-    shop: Instance, rules: RuleSet | None, guide: Guide, first: Schedule, seconds: float, seed: int = 0
+    shop: Instance,
+    rules: RuleSet | None,
+    guide: Guide,
+    first: Schedule,
+    seconds: float,
+    seed: int = 0,
+    *,
+    width: int | None = None,
+    shortlist: bool = False,
+    watch: Watch | None = None,
 ) -> Schedule:
-    """Ever wider passes until the time is up.
+    """Passes that are as wide as the time allows. A pass narrows as it must, so that it ends in time.
 
     Parameters
     ----------
@@ -41,54 +55,75 @@ def beam_search(
         The time limit.
     seed
         Fixes the noise that varies the passes.
+    width
+        Makes a single pass, of that width.
+    shortlist
+        Whether a guide that is no network chooses from the shortlist.
+    watch
+        That of a run of which this search is a part.
     """
-    deadline, rng = clock() + seconds, np.random.default_rng(seed)
-    best, lane_bytes = first, Batch.of([shop], rules).lane_bytes()
-    widest = max(2, min(_WIDEST, _MEMORY // lane_bytes))
-    width, noise = min(widest, _FIRST_WIDTH), 1e-3
-    while (began := clock()) < deadline:
-        beam = _Beam(Batch.of([shop] * width, rules), guide, rng, noise)
-        best = beam.run(best, deadline) or best
-        if beam.exhaustive:
-            break
-        # The fixed costs of a narrow pass make this a careful guess at what still fits.
-        now = clock()
-        fitting = int(width * (deadline - now) / (now - began))
-        wider = min(widest, fitting if fitting < 40 * width else 8 * width)
-        width, noise = max(2, wider), noise if wider > width else 0.7
+    watch = (watch or Watch()).part(seconds)
+    wide, shortlist = (guide.wide, guide.shortlist) if isinstance(guide, Network) else (shortlist, shortlist)
+    space = action_space(shop, rules, wide, shortlist)
+    steps, grid, best = len(shop.stops), pack(shop).grid, first
+    lane_bytes = 100 * steps + 200 * len(shop.jobs) * shop.max_options + 10_000 * (1 if rules or shortlist else shop.agvs)
+    widest = width or max(2, min(_WIDEST, _MEMORY // lane_bytes))
+    beam = _Beam(np.random.default_rng(seed), watch, fixed=width is not None)
+    try:
+        while (fitting := watch.left() / steps / beam.lane_seconds) >= 1:
+            scouting = best is first and not beam.passes and fitting > 12 * _SCOUTING
+            lanes = width or int(min(widest, fitting / _SCOUTING if scouting else 1.5 * fitting + 1))
+            batch = Batch.of([shop] * (lanes + 1), rules, **space)
+            found = beam.run(batch, _scorer(guide, batch), best.makespan / grid.times(1.0) * (1 - 1e-12))
+            best = found or best
+            watch.note(best.makespan)
+            if beam.exhaustive or width or (lanes < widest and not scouting and watch.left() < watch.elapsed() / 4):
+                break
+            beam.noise = beam.noise if scouting else 0.7
+    except KeyboardInterrupt:
+        watch.interrupt()
     return best
 
 
-class _Beam:
-    def __init__(self, batch: Batch, guide: Guide, rng: np.random.Generator, noise: float) -> None:
-        self.batch, self.guide, self.rng, self.noise = batch, guide, rng, noise
-        self.exhaustive = True
+def _scorer(guide: Guide, batch: Batch) -> Callable[[np.ndarray, np.ndarray], Scores]:
+    if isinstance(guide, Network) or guide is uniform_guide:
+        return Scorer(guide.packed if isinstance(guide, Network) else None, batch)
+    return partial(_ask, guide, batch)
 
-    def run(self, best: Schedule, deadline: float) -> Schedule | None:
-        """A schedule better than ``best``, if this pass finds one in time."""
-        batch, lanes = self.batch, self.batch.standing()
-        observations, history = batch.reset(1), np.zeros(1)
-        to_beat = best.makespan / pack(batch.instance(0)).grid.times(1.0) * (1 - 1e-12)
-        unit = value_unit(lanes)[0]
-        while clock() < deadline:
-            alive = batch.distinct_lanes(len(observations))
-            alive = alive[lanes.bound[alive] < to_beat]
-            if not len(alive):
-                return None
-            if lanes.done[0]:
-                return batch.schedule(alive[lanes.makespan[alive].argmin()])
-            moves = candidates(observations[alive], dynamic=False)
-            log_probabilities, values = self.guide(moves)
-            parents = alive[moves.owner]
-            likelihood = _FADING * history[parents] + log_probabilities
-            expected = lanes.forecast[alive] / unit - values
-            scores = (
-                likelihood - _MAKESPAN_WEIGHT * expected[moves.owner] + self.noise * self.rng.gumbel(size=len(parents))
-            )
-            kept = np.arange(len(scores))
-            if len(scores) > batch.lanes:
-                kept, self.exhaustive = np.argpartition(-scores, batch.lanes)[: batch.lanes], False
-            batch.copy_lanes(parents[kept])
-            observations, history = batch.step(moves.action[kept])[0], likelihood[kept]
-        self.exhaustive = False
-        return None
+
+def _ask(guide: Guide, batch: Batch, observations: np.ndarray, lanes: np.ndarray) -> Scores:
+    moves = candidates(observations[lanes], False, batch.wide)
+    table = np.full((len(lanes), batch.actions), -np.inf, np.float32)
+    table[moves.owner, moves.action], values = guide(moves)
+    return Scores(table, np.array(values, np.float32))
+
+
+class _Beam:
+    def __init__(self, rng: np.random.Generator, watch: Watch, fixed: bool) -> None:
+        self.rng, self.watch, self.fixed = rng, watch, fixed
+        self.noise, self.lane_seconds, self.passes, self.exhaustive = 0.0, _LANE_SECONDS, 0, False
+
+    def run(self, batch: Batch, score: Callable[[np.ndarray, np.ndarray], Scores], to_beat: float) -> Schedule | None:
+        """A schedule below ``to_beat`` ticks, if this pass finds one. The last lane keeps the best."""
+        widest, standing, found = batch.lanes - 1, batch.standing(), False
+        observations, chosen = batch.reset(1), new_selection(batch.lanes - 1, self.rng)
+        unit, steps_left = value_unit(standing).item(0), standing.steps_left
+        self.passes, self.exhaustive, last = self.passes + 1, True, clock()
+        while True:
+            alive, forecasts, winner = batch.sift(len(observations), to_beat)
+            if winner >= 0:
+                batch.copy_lanes(np.array([winner]), widest)
+                found, to_beat = True, standing.makespan.item(winner) * (1 - 1e-12)
+            if not len(alive) or not (left := self.watch.left()):
+                self.exhaustive &= not len(alive)
+                return batch.schedule(widest) if found else None
+            fitting = math.inf if self.fixed else 0.95 * left / steps_left.item(alive[0]) / self.lane_seconds
+            width = int(max(1, min(widest, fitting)))
+            count, moves = call(select_moves, score(observations, alive), alive, forecasts, unit, width, self.noise, chosen)
+            self.exhaustive &= moves <= width
+            batch.copy_lanes(chosen.parents[:count])
+            observations, now = batch.step(chosen.actions[:count])[0], clock()
+            # A narrow step's fixed costs say little about a wide one's.
+            weight = 0.3 * min(1.0, count / width)
+            self.lane_seconds += weight * (min((now - last) / count, 3 * self.lane_seconds) - self.lane_seconds)
+            last = now

@@ -1,12 +1,15 @@
-"""The policy and value network in NumPy. ``training/policy.py`` is its twin in torch."""
+"""The policy and value network in NumPy. ``scorer.py`` is its compiled twin, and ``training/policy.py`` that in torch."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import DISTINCT
+from jsagv_env.engine import DISTINCT, SHORTLISTED
 from jsagv_env.envs.observations import ObservationLayout
+
+from .layers import Layers, packed_layers
 
 
 class Candidates(NamedTuple):
@@ -18,15 +21,38 @@ class Candidates(NamedTuple):
     action: Any
 
 
-def candidates(observations: np.ndarray, dynamic: bool) -> Candidates:
-    shops, rows = ObservationLayout.fitting(observations.shape[-1], dynamic).split(observations)
-    owner, action = np.nonzero(rows[:, :, DISTINCT])
+def candidates(observations: np.ndarray, dynamic: bool, wide: bool = False, shortlist: bool = False) -> Candidates:
+    shops, rows = ObservationLayout.fitting(observations.shape[-1], dynamic, None, wide).split(observations)
+    owner, action = np.nonzero(eligible(rows, shortlist))
     return Candidates(shops, rows[owner, action], owner, action)
 
 
-def layer_shapes(dynamic: bool, width: int) -> dict[str, tuple[int, int]]:
+def eligible(rows: np.ndarray, shortlist: bool) -> np.ndarray:
+    """The distinct moves; with a ``shortlist``, those on it, unless the action space has room for none of them."""
+    distinct = rows[..., DISTINCT] != 0
+    if not shortlist:
+        return distinct
+    listed = distinct & (rows[..., SHORTLISTED] != 0)
+    return np.where(listed.any(axis=-1, keepdims=True), listed, distinct)
+
+
+def widened(weights: Mapping[str, np.ndarray], old: ObservationLayout, new: ObservationLayout) -> dict[str, np.ndarray]:
+    """Weights for a layout with more fields, which at first count for nothing."""
+
+    def spread(matrix: np.ndarray, known: tuple[str, ...], wanted: tuple[str, ...]) -> np.ndarray:
+        kept = matrix.shape[1] - len(known)
+        wider = np.zeros((len(matrix), kept + len(wanted)), np.float32)
+        wider[:, [*range(kept), *(kept + wanted.index(name) for name in known)]] = matrix
+        return wider
+
+    fields = {name: (old.shop_fields, new.shop_fields) for name in ("shop.weight", "context.weight")}
+    fields["row.weight"] = old.action_fields, new.action_fields
+    return {name: spread(array, *fields[name]) if name in fields else array for name, array in weights.items()}
+
+
+def layer_shapes(dynamic: bool, width: int, wide: bool = False) -> dict[str, tuple[int, int]]:
     """The outputs and inputs of each linear layer."""
-    layout = ObservationLayout(1, dynamic)
+    layout = ObservationLayout(1, dynamic, wide)
     shop, row = len(layout.shop_fields), len(layout.action_fields)
     return {
         "shop": (width, shop),
@@ -45,11 +71,17 @@ def layer_shapes(dynamic: bool, width: int) -> dict[str, tuple[int, int]]:
 class Network:
     """One scorer for all moves, which sees each of them beside a pooled summary of the others."""
 
-    def __init__(self, weights: Mapping[str, np.ndarray]) -> None:
+    def __init__(self, weights: Mapping[str, np.ndarray], wide: bool = False, shortlist: bool = False) -> None:
+        self.wide, self.shortlist, self._weights = wide, shortlist, weights
         self._layers = {
             name: (np.ascontiguousarray(weights[f"{name}.weight"].T), weights[f"{name}.bias"])
             for name in {key.partition(".")[0] for key in weights}
         }
+
+    @cached_property
+    def packed(self) -> Layers:
+        """For the compiled twin."""
+        return packed_layers(self._weights)
 
     def __call__(self, batch: Candidates) -> tuple[np.ndarray, np.ndarray]:
         """Each row's log-probability and each observation's value. Every observation must have a row."""

@@ -1,4 +1,4 @@
-"""The format ``jsagv-agent/1``: a folder with ``agent.json`` and the plain arrays that it names."""
+"""The formats ``jsagv-agent/1``, and ``/2`` with the wide fields: a folder with ``agent.json`` and the plain arrays that it names."""
 
 import hashlib
 import io
@@ -23,7 +23,7 @@ from jsagv_env.problem.json_fields import expect_format, items, record
 from .agent import Agent
 from .network import layer_shapes
 
-FORMAT = "jsagv-agent/1"
+FORMAT, WIDE_FORMAT = "jsagv-agent/1", "jsagv-agent/2"
 SHIPPED = ("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic")
 _FIELDS = ("format", "rules", "dynamic", "objectives", "observation", "width", "weights", "sha256")
 
@@ -37,11 +37,12 @@ def save_agent(agent: Agent, folder: PathLike) -> None:
     with replacing(weights) as draft:
         draft.write_bytes(data)
     description = {
-        "format": FORMAT,
+        "format": WIDE_FORMAT if agent.wide else FORMAT,
         "rules": rule_names(agent.rules),
         "dynamic": agent.dynamic,
         "objectives": agent.objectives,
-        "observation": _observation(agent.dynamic),
+        "observation": _observation(agent.dynamic, agent.wide),
+        **({"shortlist": agent.shortlist} if agent.wide else {}),
         "width": agent.width,
         "weights": weights.name,
         "sha256": digest,
@@ -80,17 +81,18 @@ def _shipped(name: str) -> Agent:
 
 def _read(path: Path, rules: RuleSet | None) -> Agent:
     data = read_json(path)
-    expect_format(data, FORMAT)
-    record(data, "the agent", _FIELDS, ("training",))
-    dynamic = flag(data["dynamic"], "dynamic")
-    if data["observation"] != _observation(dynamic):
+    expect_format(data, FORMAT, WIDE_FORMAT)
+    wide = data.get("format") == WIDE_FORMAT
+    record(data, "the agent", (*_FIELDS, *["shortlist"] * wide), ("training",))
+    dynamic, shortlist = flag(data["dynamic"], "dynamic"), flag(data.get("shortlist", False), "shortlist")
+    if data["observation"] != _observation(dynamic, wide):
         raise InputError("the agent was made for another observation than this version's")
     if rules is not None and rule_names(rules) != data["rules"]:
         raise InputError(f"the agent was made for another rule set: {data['rules'] or 'the direct action space'}")
     if rules is None and data["rules"] is not None:
-        names = record(data["rules"], "rules", ("sequencing", "agv"))
+        names = record(data["rules"], "rules", ("sequencing", "agv"), ("machine",))
         with about("the agent was made for a rule set that is not built in, so pass it to load_agent as rules="):
-            rules = RuleSet(items(names["sequencing"], "sequencing"), items(names["agv"], "agv"))
+            rules = RuleSet(**{kind: items(listed, kind) for kind, listed in names.items()})
     objectives = tuple(items(data["objectives"], "objectives"))
     if not objectives or any(objective not in OBJECTIVES for objective in objectives):
         raise InputError(f"the objectives must be among {', '.join(OBJECTIVES)}")
@@ -102,23 +104,24 @@ def _read(path: Path, rules: RuleSet | None) -> Agent:
             raise InputError("the weights are damaged: their checksum differs")
         weights = arrays_from_bytes(content)
         shapes: dict[str, tuple[int, ...]] = {}
-        for layer, shape in layer_shapes(dynamic, whole(data["width"], "the width", least=1)).items():
+        for layer, shape in layer_shapes(dynamic, whole(data["width"], "the width", least=1), wide).items():
             shapes |= {f"{layer}.weight": shape, f"{layer}.bias": shape[:1]}
         if {key: array.shape for key, array in weights.items()} != shapes:
             raise InputError("the arrays do not have the shapes of this network")
         if not all(array.dtype == np.float32 and np.isfinite(array).all() for array in weights.values()):
             raise InputError("the arrays must hold finite float32 numbers")
-    return Agent(weights, rules, objectives, dynamic, data.get("training", {}))
+    return Agent(weights, rules, objectives, dynamic, data.get("training", {}), wide, shortlist)
 
 
 def rule_names(rules: RuleSet | None) -> dict[str, list[str]] | None:
     if rules is None:
         return None
-    return {"sequencing": [rule.name for rule in rules.sequencing], "agv": [rule.name for rule in rules.agv]}
+    kinds = {"sequencing": rules.sequencing, "agv": rules.agv, "machine": rules.machine}
+    return {kind: [rule.name for rule in listed] for kind, listed in kinds.items() if listed}
 
 
-def _observation(dynamic: bool) -> dict[str, Any]:
-    layout = ObservationLayout(1, dynamic)
+def _observation(dynamic: bool, wide: bool) -> dict[str, Any]:
+    layout = ObservationLayout(1, dynamic, wide)
     return {"version": 0, "shop": list(layout.shop_fields), "action": list(layout.action_fields)}
 
 

@@ -1,54 +1,121 @@
-"""Cheap lower bounds on the makespan."""
+"""Cheap lower bounds on the objectives."""
 
 import heapq
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 
 from jsagv_env import Instance
 
-from .tasks import Tasks
+from .goal import Goal
+from .tasks import OPEN, Tasks
+
+_MOST_GROUPS, _MOST_FAMILIES = 100, 40  # more would take longer than the bound is worth
 
 
-def lower_bound(shop: Instance) -> float:
-    """No schedule of the ``shop`` is shorter: the greatest of the bounds by jobs, by machines and by the fleet."""
-    tasks = Tasks.of(shop)
-    return tasks.grid.times(bound_in_ticks(tasks, tasks.grid.exact))
+def lower_bound(shop: Instance, objective: str = "makespan") -> float:
+    """No schedule of the ``shop`` has a lower value of the ``objective``."""
+    tasks, goal = Tasks.of(shop), Goal.of(shop, objective)
+    return tasks.grid.times(sum_bound(tasks, goal) if goal.sums else bound_in_ticks(tasks, tasks.grid.exact))
 
 
 def bound_in_ticks(tasks: Tasks, whole_ticks: bool) -> float:
-    jobs = max(head + task.duration for head, task in zip(tasks.heads, tasks.all, strict=True))
-    machines = max(_one_machine(tasks, operations) for operations in tasks.by_machine.values())
-    bound = max(jobs, machines, _fleet(tasks))
+    """On the makespan: the greatest of those by jobs, by machines, by groups of machines and by the fleet."""
+    bounds = [*earliest_ends(tasks), _fleet(tasks), *_groups(tasks)]
+    for station, operations in _sole_operations(tasks).items():
+        bounds += [_one_machine(tasks, operations), _with_changeovers(tasks, station, operations)]
     # Without a grid, sums in another order may come out a little lower.
-    return float(math.ceil(bound)) if whole_ticks else bound * (1 - 1e-12)
+    return float(math.ceil(max(bounds))) if whole_ticks else max(bounds) * (1 - 1e-12)
+
+
+def sum_bound(tasks: Tasks, goal: Goal) -> float:
+    """Each job as if it were alone; but those of one machine can end no sooner than with the shortest work first."""
+    alone = goal.costs(earliest_ends(tasks))
+    extra = 0.0
+    for operations in _sole_operations(tasks).values():
+        lasts = list({tasks.all[n].job: n for n in operations if goal.weights[tasks.all[n].job]}.values())
+        jobs = [tasks.all[n].job for n in lasts]
+        dues = sorted(goal.dues[job] - tasks.tails[n] for job, n in zip(jobs, lasts, strict=True))
+        ends = _interrupting(tasks, lasts, shortest_first=True)
+        late = sum(max(0.0, end - due) for (end, _), due in zip(ends, dues, strict=True))
+        lightest = min((goal.weights[job] for job in jobs), default=0.0)
+        extra = max(extra, lightest * (late - sum(alone[job] / goal.weights[job] for job in jobs)))
+    return (sum(alone) + extra) * (1 if tasks.grid.exact else 1 - 1e-12)
+
+
+def earliest_ends(tasks: Tasks) -> list[float]:
+    return [tasks.heads[n] + tasks.all[n].duration for n in tasks.lasts]
+
+
+def _sole_operations(tasks: Tasks) -> dict[int, list[int]]:
+    sole = {station: [n for n in all_ if tasks.all[n].station != OPEN] for station, all_ in tasks.by_machine.items()}
+    return {station: operations for station, operations in sole.items() if operations}
 
 
 def _one_machine(tasks: Tasks, operations: list[int]) -> float:
-    """Jackson's schedule: the machine alone, free to interrupt, always on the job with the longest tail."""
-    coming = sorted(((tasks.heads[n], tasks.tails[n], tasks.all[n].duration) for n in operations), reverse=True)
-    waiting: list[tuple[float, float]] = []
-    now = bound = 0.0
+    """Jackson's schedule."""
+    return max(end + tasks.tails[n] for end, n in _interrupting(tasks, operations, shortest_first=False))
+
+
+def _interrupting(tasks: Tasks, operations: list[int], shortest_first: bool) -> list[tuple[float, int]]:
+    """Their ends in order, on a machine alone that may interrupt: for the least work left, or the longest tail."""
+    heads, tails = tasks.heads, tasks.tails
+    coming = sorted(operations, key=heads.__getitem__, reverse=True)
+    waiting: list[tuple[float, float, int]] = []
+    now, ends = 0.0, []
     while coming or waiting:
-        now = now if waiting else max(now, coming[-1][0])
-        while coming and coming[-1][0] <= now:
-            _, tail, duration = coming.pop()
-            heapq.heappush(waiting, (-tail, duration))
-        minus_tail, left = heapq.heappop(waiting)
-        if coming and now + left > coming[-1][0]:
-            heapq.heappush(waiting, (minus_tail, now + left - coming[-1][0]))
-            now = coming[-1][0]
+        now = now if waiting else max(now, heads[coming[-1]])
+        while coming and heads[coming[-1]] <= now:
+            n = coming.pop()
+            heapq.heappush(waiting, (0.0 if shortest_first else -tails[n], tasks.all[n].duration, n))
+        key, left, n = heapq.heappop(waiting)
+        if coming and now + left > heads[coming[-1]]:
+            heapq.heappush(waiting, (key, now + left - heads[coming[-1]], n))
+            now = heads[coming[-1]]
         else:
             now += left
-            bound = max(bound, now - minus_tail)
-    return bound
+            ends.append((now, n))
+    return ends
+
+
+def _shared_out(tasks: Tasks, operations: list[int], machines: int) -> float:
+    work = sum(tasks.all[n].duration for n in operations)
+    return min(tasks.heads[n] for n in operations) + work / machines + min(tasks.tails[n] for n in operations)
+
+
+def _with_changeovers(tasks: Tasks, station: int, operations: list[int]) -> float:
+    """Each family but the first needs at least its shortest changeover."""
+    jobs = tasks.shop.jobs
+    possible = {jobs[tasks.all[n].job].kind for n in tasks.by_machine[station]} if tasks.shop.changeovers else set()
+    if not 1 < len(possible) <= _MOST_FAMILIES:
+        return 0.0
+    families = {jobs[tasks.all[n].job].kind for n in operations}
+    times = [min(tasks.changeover(station, other, family) for other in possible - {family}) for family in families]
+    return _shared_out(tasks, operations, 1) + sum(sorted(times)[:-1])
+
+
+def _groups(tasks: Tasks) -> list[float]:
+    """A group of machines must do all the work that can go nowhere else."""
+    by_options: dict[frozenset[int], list[int]] = defaultdict(list)
+    for number, task in enumerate(tasks.all if tasks.shop.max_options > 1 else ()):
+        if not task.is_trip:
+            by_options[frozenset(station for station, _ in task.options)].append(number)
+    groups = sorted((group for group in by_options if len(group) > 1), key=lambda group: -len(by_options[group]))
+    return [
+        _shared_out(tasks, [n for each, numbers in by_options.items() if each <= group for n in numbers], len(group))
+        for group in [*groups[:_MOST_GROUPS], *[frozenset(tasks.by_machine)] * bool(groups)]
+    ]
 
 
 def _fleet(tasks: Tasks) -> float:
-    """All loaded runs, and an empty one for each pick-up at a station beyond the AGVs that come there loaded."""
-    trips = [tasks.all[number] for number in tasks.trips]
-    drops = Counter(trip.station for trip in trips)
-    shortfall = Counter(trip.origin for trip in trips) - drops - Counter({tasks.source: tasks.shop.agvs})
+    """All loaded runs, and an empty one for each pick-up at a station beyond the AGVs that are or come there."""
+    numbers = [number for number in tasks.trips if not tasks.may_stay(number)]
+    if not numbers:
+        return 0.0
+    trips = [tasks.all[number] for number in numbers]
     driving = sum(trip.duration for trip in trips)
-    for station, runs in shortfall.items():
-        driving += runs * min(tasks.travel.item(drop, station) for drop in drops if drop != station)
-    return driving / tasks.shop.agvs + min(tasks.tails[number] for number in tasks.trips)
+    stops = [tasks.shop.stops[tasks.all[number].leg] for number in tasks.trips]
+    present = Counter(station for stop in stops for station in stop.stations) + Counter(at for at, _ in tasks.agv_starts)
+    for station, runs in (Counter(trip.origin for trip in trips if trip.origin != OPEN) - present).items():
+        driving += runs * min(tasks.travel.item(place, station) for place in present if place != station)
+    first = min(free for _, free in tasks.agv_starts)
+    return first + driving / tasks.shop.agvs + min(tasks.tails[number] for number in tasks.trips)

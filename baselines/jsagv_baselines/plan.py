@@ -1,5 +1,8 @@
 """A schedule without its times, and the times that follow from it."""
 
+from collections import deque
+from collections.abc import Iterator
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from jsagv_env import InputError, Instance, Scenario, Schedule
@@ -7,51 +10,80 @@ from jsagv_env.engine import Luck, episodes
 from jsagv_env.problem.schedule import ScheduledOperation, Trip
 from jsagv_env.rules import pair
 
-from .tasks import Tasks
+from .tasks import OPEN, Tasks
 
 
 class Plan(NamedTuple):
-    """The ``order`` of the tasks, and each trip's ``agv``."""
+    """The ``order`` of the tasks, each trip's ``agv``, and each operation's ``option`` if the shop has a choice."""
 
     order: list[int]  # all tasks, in an order in which every job, machine and AGV takes its own
     agv: list[int]  # by task; only trips' entries count
+    option: list[int] | None = None  # by task; only operations' entries count
 
 
 def plan_of(tasks: Tasks, schedule: Schedule) -> Plan:
-    """Entries at one moment keep the order of the schedule's trips."""
+    """Entries that take no time and share a moment keep the order of the schedule's lists."""
     number = {(task.job, task.operation, task.is_trip): n for n, task in enumerate(tasks.all)}
-    leg_rank, keys, agvs = {}, {}, [0] * len(tasks.all)
-    for rank, trip in enumerate(schedule.trips):
+    spans, agvs, options = {}, [0] * len(tasks.all), [0] * len(tasks.all)
+    for trip in schedule.trips:
         n = number[trip.job, trip.index, True]
-        leg_rank[tasks.all[n].leg], agvs[n], keys[n] = rank, trip.agv, (trip.pickup, trip.arrive, rank, n)
+        spans[n], agvs[n] = (trip.pickup, trip.arrive), trip.agv
     for operation in schedule.operations:
         n = number[operation.job, operation.index, False]
-        keys[n] = operation.start, operation.end, leg_rank[tasks.all[n].leg], n
-    return Plan(sorted(keys, key=keys.__getitem__), agvs)
+        spans[n] = operation.start, operation.end
+        if tasks.all[n].station == OPEN:
+            options[n] = [station for station, _ in tasks.all[n].options].index(tasks.shop.station_number[operation.machine])
+    order, coming = [], [0, *(last + 1 for last in tasks.lasts)]
+    for (start, end), group in groupby(sorted(spans, key=spans.__getitem__), spans.__getitem__):
+        for n in group if start < end else _in_route_order(tasks, list(group)):
+            # With the trip before it, if the job stays.
+            job = tasks.all[n].job
+            order += range(coming[job], n + 1)
+            coming[job] = max(coming[job], n + 1)
+    return Plan(order, agvs, options)
+
+
+def _in_route_order(tasks: Tasks, group: list[int]) -> Iterator[int]:
+    """Merges trips and operations so that each job takes its own in order."""
+    queues = [deque(n for n in group if tasks.all[n].is_trip == is_trip) for is_trip in (True, False)]
+    before = {n: first for first, n in pairwise(sorted(group)) if tasks.all[first].job == tasks.all[n].job}
+    done: set[int | None] = {None}
+    while waiting := [queue for queue in queues if queue]:
+        n = next((queue for queue in waiting if before.get(queue[0]) in done), waiting[0]).popleft()
+        done.add(n)
+        yield n
 
 
 def timetable(tasks: Tasks, plan: Plan, luck: Luck | None = None) -> Schedule:
     """Every task as early as the plan's order lets it be."""
     shop, times, names, travel = tasks.shop, tasks.grid.times, tasks.shop.stations, tasks.travel
-    luck = luck or Luck(shop)
-    ready, machine_free = list(tasks.releases), [0.0] * len(names)
-    agv_free, agv_at = [0.0] * shop.agvs, [tasks.source] * shop.agvs
+    luck, options = luck or Luck(shop), plan.option or [0] * len(tasks.all)
+    ready, place = list(tasks.releases), list(tasks.places)
+    machines, agvs = list(tasks.machine_starts), list(tasks.agv_starts)
     operations, trips = [], []
     for number in plan.order:
-        job, index, leg, is_trip, origin, station, duration = tasks.all[number]
+        job, index, leg, is_trip, _, station, _, choices = tasks.all[number]
         empty, loaded, work = luck.factors[leg]
         if is_trip:
+            origin = place[job]
+            station = tasks.all[number + 1].options[options[number + 1]][0] if station == OPEN else station
+            if station == origin:
+                continue
             agv = plan.agv[number]
-            depart, there = luck.on_agv(agv, agv_free[agv], travel.item(agv_at[agv], origin) * empty)
-            pickup, end = luck.on_agv(agv, max(there, ready[job]), duration * loaded)
+            depart, there = luck.on_agv(agv, agvs[agv][1], travel.item(agvs[agv][0], origin) * empty)
+            pickup, end = luck.on_agv(agv, max(there, ready[job]), tasks.loaded(origin, station) * loaded)
             moments = times(depart), times(pickup), times(end)
             trips.append(Trip(job, index, agv, names[origin], names[station], *moments, empty, loaded))
-            agv_free[agv], agv_at[agv] = end, station
+            agvs[agv] = station, end
         else:
-            start, end = luck.on_machine(station, max(machine_free[station], ready[job]), duration * work)
+            (station, duration), family = choices[options[number]], shop.jobs[job].kind
+            free, before = machines[station]
+            if changeover := tasks.changeover(station, before, family):
+                free = luck.on_machine(station, free, changeover)[1]
+            start, end = luck.on_machine(station, max(free, ready[job]), duration * work)
             operations.append(ScheduledOperation(job, index, names[station], times(start), times(end), work))
-            machine_free[station] = end
-        ready[job] = end
+            machines[station] = end, family
+        ready[job], place[job] = end, station
     return Schedule(shop.name, times(max(ready)), tuple(operations), tuple(trips), (), luck.breakdowns(max(ready)))
 
 
@@ -76,10 +108,19 @@ def follow_plan(shop: Instance, planned: Schedule, scenario: Scenario, seed: int
 
 
 def pack_plan(shop: Instance, schedule: Schedule) -> dict[str, str]:
-    """A schedule's compact form: the job of each task in order, and each trip's AGV, job by job."""
+    """A schedule's compact form: the job of each task in order; and job by job, the AGVs and the options chosen."""
     tasks = Tasks.of(shop)
-    order, agv = plan_of(tasks, schedule)
-    return {"jobs": " ".join(str(tasks.all[n].job) for n in order), "agvs": " ".join(str(agv[n]) for n in tasks.trips)}
+    order, agv, option = plan_of(tasks, schedule)
+    parts = {
+        "jobs": [tasks.all[n].job for n in order],
+        "agvs": [agv[n] for n in tasks.trips],
+        "options": [option[n] for n in _choices(tasks) if option],
+    }
+    return {name: " ".join(map(str, part)) for name, part in parts.items() if part or name != "options"}
+
+
+def _choices(tasks: Tasks) -> list[int]:
+    return [number for number, task in enumerate(tasks.all) if len(task.options) > 1]
 
 
 def unpack_plan(shop: Instance, packed: dict[str, str]) -> Schedule:
@@ -89,4 +130,5 @@ def unpack_plan(shop: Instance, packed: dict[str, str]) -> Schedule:
         to_do[tasks.all[number].job].append(number)
     agv = dict(zip(tasks.trips, map(int, packed["agvs"].split()), strict=True))
     order = [to_do[int(job)].pop() for job in packed["jobs"].split()]
-    return timetable(tasks, Plan(order, [agv.get(number, 0) for number in range(len(tasks.all))]))
+    option = dict(zip(_choices(tasks), map(int, packed.get("options", "").split()), strict=True))
+    return timetable(tasks, Plan(order, *([given.get(n, 0) for n in range(len(tasks.all))] for given in (agv, option))))

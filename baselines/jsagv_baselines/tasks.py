@@ -1,9 +1,9 @@
 """A shop as chains of tasks, which is how the search, the MILP and the bounds see it. Times are in ticks."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,45 +11,105 @@ from jsagv_env import Instance
 from jsagv_env.engine import pack
 from jsagv_env.problem.timegrid import TimeGrid
 
+OPEN = -1  # as a station: it depends on the options that are chosen
+
 
 class Task(NamedTuple):
-    """A trip from ``origin`` to ``station``, or an operation at ``station``."""
+    """A trip from ``origin`` to ``station``, or an operation at ``station``. The duration is the least possible.
+
+    A trip has no part in a schedule whose options put both its ends on one machine.
+    """
 
     job: int
     operation: int  # its index, or that of the one that the trip feeds
-    leg: int
+    leg: int  # its place in Instance.stops
     is_trip: bool
     origin: int
     station: int
     duration: float
+    options: tuple[tuple[int, float], ...] = ()  # an operation's stations and durations
 
 
 @dataclass(frozen=True)
 class Tasks:
-    """``all`` tasks of a ``shop``, its jobs' ``releases`` and its ``travel`` times, in the ticks of a ``grid``."""
+    """``all`` tasks of a ``shop``, its jobs' ``releases`` and its ``travel`` times, in the ticks of a ``grid``.
+
+    With a ``tick``, times are rounded down to whole multiples of that many ticks.
+    """
 
     shop: Instance
     grid: TimeGrid
     all: tuple[Task, ...]  # job by job, in route order
     releases: list[float]
     travel: np.ndarray
+    tick: float | None = None
 
     @classmethod
     def of(cls, shop: Instance) -> "Tasks":
         """Those of a ``shop``."""
-        packed, tasks = pack(shop), []
-        loaded = packed.visits["loaded"].tolist()
-        for number, (job, first, origin, station, durations) in enumerate(shop.legs):
-            tasks.append(Task(job, first, number, True, origin, station, loaded[number]))
-            for index, duration in enumerate(durations, first):
-                tasks.append(Task(job, index, number, False, station, station, float(packed.grid.ticks(duration))))
-        return cls(shop, packed.grid, tuple(tasks), packed.orders["release"].tolist(), packed.travel)
+        return cls(shop, pack(shop).grid, (), [], pack(shop).travel)._filled()
 
     def rounded_down(self, tick: float) -> "Tasks":
         """In whole multiples of ``tick`` ticks. No time grows, so a bound for these holds for the true times."""
-        down: Callable[..., np.ndarray] = lambda times: np.floor(np.divide(times, tick))  # noqa: E731
-        tasks = tuple(task._replace(duration=float(down(task.duration))) for task in self.all)
-        return Tasks(self.shop, self.grid, tasks, down(self.releases).tolist(), down(self.travel))
+        return Tasks(self.shop, self.grid, (), [], np.floor(self.travel / tick), tick * (self.tick or 1))._filled()
+
+    def _filled(self) -> "Tasks":
+        shop, tasks = self.shop, list[Task]()
+        times = [duration for stop in shop.stops for option in stop.durations for duration in option]
+        ticks = iter(self.ticks(np.array(times)).tolist())
+        for number, (job, first, origins, stations, durations) in enumerate(shop.stops):
+            origin, station = (places[0] if len(places) == 1 else OPEN for places in (origins, stations))
+            if origin != station or origin == OPEN:
+                tasks.append(Task(job, first, number, True, origin, station, self.loaded(*shop.shortest_trips[number])))
+            for index in range(first, first + len(durations[0])):
+                options = tuple([(each, next(ticks)) for each in stations])
+                least = options[0][1] if station != OPEN else min(time for _, time in options)
+                tasks.append(Task(job, index, number, False, station, station, least, options))
+        releases = self.ticks(np.array([job.release for job in shop.jobs])).tolist()
+        return Tasks(shop, self.grid, tuple(tasks), releases, self.travel, self.tick)
+
+    def ticks(self, times: Any) -> Any:
+        """The shop's ``times`` as they count here."""
+        return self.grid.ticks(times) if self.tick is None else np.floor(self.grid.ticks(times) / self.tick)
+
+    def loaded(self, origin: int, station: int) -> float:
+        """The trip from an ``origin`` to a ``station``, with its handling; 0 for a job that stays."""
+        return self.travel.item(origin, station) + self.handling if origin != station else 0.0
+
+    def changeover(self, station: int, before: str | None, after: str) -> float:
+        """What a ``station`` needs from the family ``before``, if any, to the family ``after``."""
+        time = self.shop.changeovers and self.shop.changeover(self.shop.stations[station], before, after)
+        return float(self.ticks(time)) if time else 0.0
+
+    def may_stay(self, number: int) -> bool:
+        """Whether some options spare the trip with that ``number``."""
+        origin, station = self.shop.shortest_trips[self.all[number].leg]
+        return origin == station
+
+    @cached_property
+    def handling(self) -> float:
+        """Loading and unloading together."""
+        return float(self.ticks(self.shop.handling))
+
+    @cached_property
+    def agv_starts(self) -> list[tuple[int, float]]:
+        """For each AGV, where and when it is first available."""
+        return [(self.shop.station_number[at], float(self.ticks(free))) for at, free in self.shop.agv_starts]
+
+    @cached_property
+    def machine_starts(self) -> list[tuple[float, str | None]]:
+        """For each station, when it is first available, and for which family it is set up."""
+        return [(float(self.ticks(free)), family) for free, family in map(self.shop.machine_start, self.shop.stations)]
+
+    @cached_property
+    def places(self) -> list[int]:
+        """Where each job is first available."""
+        return [self.shop.station_number[job.at or self.shop.source] for job in self.shop.jobs]
+
+    @cached_property
+    def needs_fleet(self) -> bool:
+        """Whether the AGVs can ever hold up a job."""
+        return bool(self.trips and (self.travel.any() or self.handling or all(free for _, free in self.agv_starts)))
 
     @property
     def source(self) -> int:
@@ -62,28 +122,49 @@ class Tasks:
         return [number for number, task in enumerate(self.all) if task.is_trip]
 
     @cached_property
+    def lasts(self) -> list[int]:
+        """The number of each job's last task."""
+        return list({task.job: number for number, task in enumerate(self.all)}.values())
+
+    @cached_property
     def by_machine(self) -> dict[int, list[int]]:
-        """The numbers of the operations at each station."""
+        """The numbers of the operations that may be done at each station."""
         machines: dict[int, list[int]] = {}
         for number, task in enumerate(self.all):
-            if not task.is_trip:
-                machines.setdefault(task.station, []).append(number)
+            for station, _ in task.options:
+                machines.setdefault(station, []).append(number)
         return machines
+
+    @property
+    def pairs(self) -> int:
+        """The size of the MILP: the pairs of operations on a machine, plus those of trips times the AGVs or options."""
+        pairs = sum(math.comb(len(operations), 2) for operations in self.by_machine.values())
+        if not self.needs_fleet:
+            return pairs
+        trips = len(self.trips)
+        options = sum(len(self.shop.stops[self.all[n].leg].stations) for n in self.trips) / trips
+        return pairs + round(math.comb(trips, 2) * max(min(self.shop.agvs, trips), options**2 / 2))
 
     @cached_property
     def heads(self) -> list[float]:
-        """When each task could start if its job were alone."""
-        return self._running_sums(self.all, self.releases)
+        """No task can start earlier, even if its job were alone."""
+        ready, heads, first_agv = list(self.releases), [], min(free for _, free in self.agv_starts)
+        running = any(self.shop.start)
+        for number, task in enumerate(self.all):
+            head = ready[task.job]
+            if running and task.is_trip:
+                head = head if self.may_stay(number) else max(head, first_agv)
+            elif running:
+                head = max(head, min(self.machine_starts[station][0] for station, _ in task.options))
+            heads.append(head)
+            ready[task.job] = head + task.duration
+        return heads
 
     @cached_property
     def tails(self) -> list[float]:
-        """The job's time after each task."""
-        return self._running_sums(self.all[::-1], [0.0] * len(self.releases))[::-1]
-
-    @staticmethod
-    def _running_sums(tasks: tuple[Task, ...], starts: list[float]) -> list[float]:
-        so_far, sums = list(starts), []
-        for task in tasks:
-            sums.append(so_far[task.job])
-            so_far[task.job] += task.duration
-        return sums
+        """The job's least time after each task."""
+        left, tails = [0.0] * len(self.releases), []
+        for task in reversed(self.all):
+            tails.append(left[task.job])
+            left[task.job] += task.duration
+        return tails[::-1]

@@ -5,11 +5,13 @@ import contextlib
 import gc
 import io
 import sys
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import typer
 
-from jsagv_env import InputError
+from jsagv_env import InputError, InputWarning
 from jsagv_env.engine import on_compiling
 
 from . import shops, solving, studies, training
@@ -43,6 +45,24 @@ def _say_compiling() -> None:
         print("Compiling for this machine. It takes some seconds, once for each method.", file=sys.stderr, flush=True)
 
 
+@contextlib.contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Those about the input are for the user, so they name no line of code."""
+    with warnings.catch_warnings():
+        usual, said = warnings.showwarning, set()
+
+        def show(message: Any, category: type[Warning], *rest: Any, **keywords: Any) -> None:
+            if not issubclass(category, InputWarning):
+                usual(message, category, *rest, **keywords)
+            elif str(message) not in said:
+                said.add(str(message))
+                print(f"warning: {message}", file=sys.stderr, flush=True)
+
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show
+        yield
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal cannot show must not end the program.
@@ -53,7 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.freeze()
         atexit.register(gc.freeze)
     try:
-        with on_compiling(_say_compiling):
+        with on_compiling(_say_compiling), _plain_warnings():
             app(arguments, prog_name="jsagv")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)

@@ -6,6 +6,9 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from jsagv_env import Improvement
+from jsagv_env.engine import clock
+
 _LOG_SECONDS = 5
 
 
@@ -39,3 +42,24 @@ def progress(title: str) -> Iterator[Callable[..., None]]:
             print(f"{title}: {done:,} of {total:,}  {remark}".rstrip(), file=sys.stderr, flush=True)
 
     yield log
+
+
+@contextlib.contextmanager
+def live_progress(objective: str) -> Iterator[Callable[[Improvement], None] | None]:
+    """On a terminal, a line with the time, the best value and the bound. Gives the function that feeds it."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.live import Live
+
+    began, latest = clock(), list[Improvement]()
+
+    def line() -> str:
+        parts = [f"{clock() - began:.1f} s"]
+        for _, value, bound in latest[-1:]:
+            parts += [f"best {objective.replace('_', ' ')} {value:.10g}", *([] if bound is None else [f"bound {bound:.10g}"])]
+        return ", ".join(parts) + "; Ctrl-C keeps the best so far"
+
+    with Live(get_renderable=line, console=Console(stderr=True), transient=True, redirect_stdout=False):
+        yield latest.append

@@ -12,7 +12,7 @@ from jsagv_env.formats.files import expect_suffix, expect_writable
 
 InstanceName = Annotated[str, Argument(metavar="INSTANCE", help="A name such as EX11 or swv01, or a file.")]
 Seed = Annotated[int, Option(help="Fixes random choices, and a scenario's luck.")]
-TimeLimit = Annotated[float | None, Option(help="Seconds for search and milp; makes an agent search.")]
+TimeLimit = Annotated[float | None, Option(help="Seconds; auto takes 5, search 10 and milp 60. Makes an agent search.")]
 OutFolder = Annotated[Path, Option(metavar="DIR", help="The folder to write.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Write into a folder that is not empty.")]
 Solver = Annotated[str, Option(help="For milp: cp-sat, highs, scip or gurobi.")]
@@ -29,6 +29,10 @@ _SHOP_OPTIONS: dict[str, Any] = {
     "depot": Annotated[str | None, Option(metavar="first|last", help="The depot's row in a matrix without labels.")],
     "encoding": Annotated[str | None, Option(help="Of text files, where it cannot be guessed.")],
     "columns": Annotated[str | None, Option(help="Headings by role, as in job=Part,duration=Minutes.")],
+    "format": Annotated[str | None, Option(help="Of bare numbers that fit several: orlib, taillard or flexible.")],
+    "first_machine": Annotated[int | None, Option(metavar="0|1", help="Where such a file begins to count machines.")],
+    "load_time": Annotated[float | None, Option(help="Lies inside every trip.")],
+    "unload_time": Annotated[float | None, Option(help="Likewise.")],
 }
 
 

@@ -11,17 +11,17 @@ from typer import Argument, Exit, Option
 
 import jsagv
 import jsagv_env
-from jsagv_env import InputError, Result, load_instance, objective_value
+from jsagv_env import InputError, Result, load_instance
 from jsagv_env.formats.files import PICTURE_SUFFIXES, claim_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.writing import SCHEDULE_SUFFIXES
 from jsagv_env.problem import limits
 
 from . import options
-from .console import show
+from .console import live_progress, show
 from .options import expect_output, reads_shops
 
-_SHOWN_VIOLATIONS = 200
+_SHOWN_VIOLATIONS, _USUAL_METHOD = 200, "best-rule"
 Gantt = Annotated[Path | None, Option(metavar="FILE", help="A Gantt chart: .png, .svg or .pdf.")]
 MethodName = Annotated[str, Option(help="See 'jsagv list', or give a training run's folder.")]
 
@@ -30,7 +30,7 @@ MethodName = Annotated[str, Option(help="See 'jsagv list', or give a training ru
 def solve(
     instance: options.InstanceName,
     shop_options: dict[str, Any],
-    method: MethodName = "best-rule",
+    method: MethodName = _USUAL_METHOD,
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
     out: Annotated[
@@ -39,17 +39,20 @@ def solve(
     gantt: Gantt = None,
     animate: Annotated[Path | None, Option(metavar="FILE", help="The run on the floor, as .gif.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as one JSON object.")] = False,
-    rules: Annotated[str, Option(help="The rule set of best-rule: paper, extended or due-dates.")] = "paper",
+    rules: Annotated[str | None, Option(help="The rule set of best-rule; by default one that suits the shop.")] = None,
     scenario: options.ScenarioName = None,
     objective: options.Objective = "makespan",
     solver: options.Solver = "cp-sat",
     export: Annotated[Path | None, Option(metavar="FILE", help="Also write the MILP, as .mps.")] = None,
     iterations: Annotated[int | None, Option(help="For search: moves to try, in place of a time limit.")] = None,
+    initial: Annotated[Path | None, Option(metavar="FILE", help="A schedule for auto, search or milp to start from.")] = None,
+    history: Annotated[Path | None, Option(metavar="FILE", help="Plot the best value and the bound over time.")] = None,
 ) -> None:
     """Schedule one shop."""
     for path, suffixes in (
         (out, SCHEDULE_SUFFIXES),
         (gantt, PICTURE_SUFFIXES),
+        (history, PICTURE_SUFFIXES),
         (animate, (".gif",)),
         (export, (".mps",)),
     ):
@@ -59,37 +62,43 @@ def solve(
     if export:
         from jsagv_baselines.milp import export_milp
 
-        print(f"wrote {export}; one unit of its times is {export_milp(shop, export):g}", file=notes, flush=True)
-    result = jsagv.solve(
-        shop,
-        method,
-        time_limit,
-        seed,
-        rules=rules,
-        scenario=scenario,
-        objective=objective,
-        solver=solver,
-        iterations=iterations,
-    )
-    extra = {} if objective == "makespan" else {objective: objective_value(shop, result.schedule, objective)}
-    print(json.dumps(result.to_dict() | extra) if as_json else _described(result, extra))
+        print(f"wrote {export}; one unit of its times is {export_milp(shop, export, objective):g}", file=notes, flush=True)
+    with live_progress(objective) as progress:
+        result = jsagv.solve(
+            shop,
+            method,
+            time_limit,
+            seed,
+            rules=rules,
+            scenario=scenario,
+            objective=objective,
+            solver=solver,
+            iterations=iterations,
+            initial=initial,
+            progress=progress,
+        )
+    print(json.dumps(result.to_dict()) if as_json else _described(result))
+    if method == _USUAL_METHOD and scenario is None and sys.stderr.isatty():
+        print("--method auto looks for a better schedule, for up to 5 s.", file=sys.stderr)
     if out:
         jsagv_env.save_schedule(shop, result.schedule, out)
-    if gantt or animate:
+    if gantt or animate or history:
         from jsagv_env import drawing
 
         if gantt:
             drawing.save_gantt(shop, result.schedule, gantt)
         if animate:
             drawing.save_animation(shop, result.schedule, animate)
-    for path in filter(None, (out, gantt, animate)):
+        if history:
+            drawing.save_history([result], history)
+    for path in filter(None, (out, gantt, animate, history)):
         print(f"wrote {path}", file=notes)
 
 
-def _described(result: Result, extra: dict[str, float]) -> str:
+def _described(result: Result) -> str:
     note = "stopped by Ctrl-C" if result.interrupted else result.note
     bound = "" if result.bound is None or result.status == "optimal" else f", lower bound {result.bound:.10g}"
-    figures = "".join(f", {name.replace('_', ' ')} {value:.10g}" for name, value in extra.items())
+    figures = "" if result.objective == "makespan" else f", {result.objective.replace('_', ' ')} {result.value:.10g}"
     m = result.metrics
     return (
         f"makespan {result.makespan:.10g}{figures} ({result.status}{bound}; checked) "

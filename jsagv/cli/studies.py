@@ -23,13 +23,13 @@ SolveSeconds = Annotated[float, Option(help="Seconds for each shop that is solve
 def evaluate(
     out: options.OutFolder,
     shop_options: dict[str, Any],
-    suite: Annotated[str, Option(help="small, light, large, a preset, a folder or one shop.")] = "small",
+    suite: Annotated[str, Option(help="small, light, large, flexible, a preset, a folder or one shop.")] = "small",
     methods: Annotated[
         str | None,
         Option(help="Names or run folders, apart by commas; 'pairs' is all pairs, and ppo@0.1 searches for 0.1 s."),
     ] = None,
     rules: Annotated[
-        str | None, Option(help="The rule set of 'pairs' and best-rule: paper, extended or due-dates.")
+        str | None, Option(help="The rule set of 'pairs' and best-rule; see 'jsagv list'.")
     ] = None,
     time_limit: options.TimeLimit = None,
     seed: Annotated[int, Option(help="The first seed.")] = 0,

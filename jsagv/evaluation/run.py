@@ -80,8 +80,9 @@ def evaluate(
     conditions = checked_conditions(time_limit, seed, scenario, objective, solver)
     conditions = conditions._replace(threads=threads_per_task(whole(workers, "workers", least=1), dask))
     static = scenario is None and objective == "makespan"
-    rules = get_rules(rules or ("paper" if static else "due-dates"))
-    chosen = get_methods(_default_methods(conditions) if methods is None else methods, rules)
+    # Without a scenario, best-rule chooses its own rule set for each shop.
+    pairs = get_rules(rules or ("paper" if static else "due-dates"))
+    chosen = get_methods(_default_methods(conditions) if methods is None else methods, pairs if scenario else rules, pairs)
     for method in chosen:
         method.expect_fit(conditions.scenario, objective)
     if baseline is not None and baseline not in [method.name for method in chosen]:
@@ -95,7 +96,7 @@ def evaluate(
     settings = {
         "shops": {name: shop.digest() for name, shop in shops.items()},
         "methods": [method.identity() for method in chosen],
-        "rules": rules.names,
+        "rules": pairs.names,
         "seeds": [runs.start, len(runs)],
         "scenario": conditions.scenario and vars(conditions.scenario),
         "objective": objective,

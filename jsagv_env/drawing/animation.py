@@ -9,12 +9,13 @@ from PIL import Image
 
 from ..formats.files import PathLike, expect_suffix, replacing
 from ..problem.instance import Instance
-from ..problem.measures import empty_legs
+from ..problem.measures import changeovers_in, empty_legs
 from ..problem.schedule import Schedule, Trip
 from .canvas import ink_on, job_colour, literal_text, new_figure, shortened
 from .floor_map import FloorMap
 
 _WHITE, _RED, _DARK = (1.0, 1.0, 1.0, 1.0), (0.75, 0.1, 0.1, 1.0), (0.2, 0.2, 0.2, 1.0)
+_GREY = (0.72, 0.72, 0.72, 1.0)
 _QUEUE_ROW, _QUEUE_STEP = 5, 0.019
 
 
@@ -30,7 +31,7 @@ def save_animation(shop: Instance, schedule: Schedule, path: PathLike, frames: i
 class _Scene:
     def __init__(self, shop: Instance, schedule: Schedule) -> None:
         self.shop, self.schedule, self.floor = shop, schedule, FloorMap(shop)
-        self.runs = list(empty_legs(shop, schedule))
+        self.runs, self.changeovers = list(empty_legs(shop, schedule)), list(changeovers_in(shop, schedule))
         points, height = self.floor.points, max(point[1] for point in self.floor.points.values())
         self.figure: Any = new_figure(8, 1.0 + 6.3 * (height + 0.26), dpi=90)
         axes = self.axes = self.figure.subplots()
@@ -55,7 +56,7 @@ class _Scene:
         self.numbers = [axes.text(0, 0, str(agv), **centred) for agv in range(shop.agvs)]
         self.clock = self.figure.suptitle(shortened(shop.name, 40), animated=True)
         key = "Squares: stations.  Rings: AGVs.  Both take the colour of their job.  Dots: waiting or finished jobs."
-        self.figure.supxlabel(key + ("  Red edge: down." if schedule.breakdowns else ""), size=7.5, color="0.3")
+        self.figure.supxlabel(key + "  Grey: changeover." * bool(self.changeovers) + "  Red edge: down." * bool(schedule.breakdowns), size=7.5, color="0.3")
 
     def pictures(self, times: np.ndarray) -> Iterator[Image.Image]:
         canvas = self.figure.canvas
@@ -79,7 +80,7 @@ class _Scene:
         shop, schedule = self.shop, self.schedule
         unknown = {arrival.job for arrival in schedule.arrivals if arrival.time > time}
         place = {
-            job: shop.source for job in range(len(shop.jobs)) if shop.jobs[job].release <= time and job not in unknown
+            number: job.at or shop.source for number, job in enumerate(shop.jobs) if job.release <= time and number not in unknown
         }
         for trip in sorted(schedule.trips, key=lambda trip: trip.index):
             if trip.pickup <= time:
@@ -98,23 +99,26 @@ class _Scene:
         self.queues.set(
             offsets=np.reshape(spots, (-1, 2)), facecolors=[job_colour(j) for jobs in waiting.values() for j in jobs]
         )
+        colours = {op.machine: _GREY for op, _, start, end in self.changeovers if start <= time < end}
+        colours |= {name: job_colour(job) for name, job in in_work.items()}
         self.stations.set(
-            facecolors=[job_colour(in_work[name]) if name in in_work else _WHITE for name in self.floor.stations],
+            facecolors=[colours.get(name, _WHITE) for name in self.floor.stations],
             edgecolors=[_RED if name in down else _DARK for name in self.floor.stations],
         )
 
     def _show_agvs(self, time: float, down: set[Any]) -> None:
         shop, floor = self.shop, self.floor
-        spots, colours = [floor.points[shop.source]] * shop.agvs, [_WHITE] * shop.agvs
+        spots, colours = [floor.points[at] for at, _ in shop.agv_starts], [_WHITE] * shop.agvs
         for run, origin, destination in {run[0].agv: run for run in self.runs if run[0].depart <= time}.values():
-            start, factor = run.depart, run.empty_factor
+            start, factor, loading = run.depart, run.empty_factor, 0.0
             if isinstance(run, Trip) and run.pickup <= time:
                 start, factor, origin, destination = (run.pickup, run.loaded_factor, run.origin, run.destination)
+                loading = shop.load_time * factor
                 colours[run.agv] = job_colour(run.job) if time < run.arrive else _WHITE
             stops = [b for b in self.schedule.breakdowns if b.agv == run.agv]
             driven = time - start - sum(max(0.0, min(time, b.end) - max(start, b.start)) for b in stops)
             needed = shop.distance(origin, destination) / shop.speed * factor
-            spots[run.agv] = floor.along(origin, destination, min(1.0, driven / needed) if needed else 1.0)
+            spots[run.agv] = floor.along(origin, destination, np.clip((driven - loading) / needed, 0, 1) if needed else 1.0)
         # A small offset each keeps AGVs at one spot apart.
         spots = [spot + np.array([0.012 * (agv % 4 - min(shop.agvs - 1, 3) / 2), 0]) for agv, spot in enumerate(spots)]
         self.agvs.set(

@@ -12,12 +12,15 @@ from rich.cells import cell_len
 from ..formats.files import PathLike
 from ..problem.instance import Instance
 from ..problem.schedule import Schedule
-from .bars import Bar, bars, row_names
+from .bars import MEANINGS, Bar, bars, row_names
 from .canvas import ink_on, job_colour, literal_text, new_figure, save_figure, shortened
 
-_HEIGHTS = {"work": 0.76, "loaded": 0.62, "empty": 0.24, "down": 0.9}
+_HEIGHTS = {"busy": 0.76, "changeover": 0.5, "work": 0.76, "loaded": 0.62, "handling": 0.62, "empty": 0.24, "down": 0.9}
 _STYLES: dict[str, dict[str, Any]] = {
     "empty": {"facecolor": "0.62", "linewidth": 0},
+    "changeover": {"facecolor": "0.93", "edgecolor": "0.25", "hatch": "xxxx", "linewidth": 0.5},
+    "handling": {"facecolor": (0, 0, 0, 0.42), "linewidth": 0},
+    "busy": {"facecolor": "0.88", "linewidth": 0},
     "down": {"facecolor": (1, 1, 1, 0.75), "edgecolor": "firebrick", "hatch": "/////", "linewidth": 0.6},
 }
 _LEGEND_JOBS, _LABEL_POINTS = 20, 7.0
@@ -26,7 +29,7 @@ _MARGIN, _FRAME_DPI = 1.7, 90  # inches for the title, the axis and the legend; 
 
 def chart_inches(shop: Instance, rows: int | None = None) -> tuple[float, float]:
     """The width and height that suit a shop, or one like it with that many rows."""
-    busiest = max(len(shop.jobs), len(shop.legs) / shop.agvs / 3)
+    busiest = max(len(shop.jobs), len(shop.stops) / shop.agvs / 3)
     return float(np.clip(6 + 0.28 * busiest, 10, 32)), _MARGIN + min(0.38 * (rows or len(row_names(shop))), 24)
 
 
@@ -66,7 +69,7 @@ def gantt_figure(
     axes.grid(axis="x", color="0.9")
     axes.tick_params(axis="y", length=0)
     axes.spines[["top", "right"]].set_visible(False)
-    _add_legend(figure, shop, schedule, width)
+    _add_legend(figure, shop, {"empty", *(bar.kind for bar in found)}, width)
     return figure
 
 
@@ -116,16 +119,14 @@ def _label_bars(axes: Axes, shop: Instance, found: list[Bar], points_per_time: f
                 )
 
 
-def _add_legend(figure: Figure, shop: Instance, schedule: Schedule, width: float) -> None:
+def _add_legend(figure: Figure, shop: Instance, kinds: set[str], width: float) -> None:
     entries = [(Patch(color=job_colour(number)), shortened(job.name)) for number, job in enumerate(shop.jobs)]
     entries = (
         entries
         if len(entries) <= _LEGEND_JOBS
         else [(Patch(color=job_colour(0)), "work or loaded run, coloured by job")]
     )
-    entries.append((Patch(**_STYLES["empty"]), "empty run"))
-    if schedule.breakdowns:
-        entries.append((Patch(**_STYLES["down"]), "breakdown"))
+    entries += [(Patch(**_STYLES[kind]), meaning) for kind, meaning in MEANINGS.items() if kind in kinds]
     columns = int(width / (0.55 + 0.07 * max(cell_len(label) for _, label in entries)))
     legend = figure.legend(
         [patch for patch, _ in entries],

@@ -6,26 +6,30 @@ from rich.cells import cell_len, set_cell_size
 
 from ..problem.instance import Instance
 from ..problem.schedule import Schedule
-from .bars import bars, row_names
+from .bars import MEANINGS, bars, row_names
 
 _JOB_MARKS = "123456789" + string.ascii_uppercase + string.ascii_lowercase
+_MARKS = {"empty": ".", "changeover": "~", "handling": "+", "busy": "_", "down": "#"}
 
 
 def gantt_text(shop: Instance, schedule: Schedule, width: int = 72) -> str:
     """The chart of a ``schedule`` for a ``shop``, with ``width`` characters for the whole time."""
     names, span = row_names(shop), schedule.makespan or 1.0
     rows = [[" "] * width for _ in names]
-    for bar in bars(shop, schedule):
-        mark = {"empty": ".", "down": "#"}.get(bar.kind) or _JOB_MARKS[bar.job % len(_JOB_MARKS)]
+    found = bars(shop, schedule)
+    for bar in found:
+        mark = _MARKS.get(bar.kind) or _JOB_MARKS[bar.job % len(_JOB_MARKS)]
         first, last = (min(width, round(time / span * width)) for time in (bar.start, bar.end))
         rows[bar.row][first:last] = mark * (last - first)
     margin = min(20, max(map(cell_len, names)))
     key = "  ".join(f"{mark}={job.name}" for mark, job in zip(_JOB_MARKS[:12], shop.jobs, strict=False))
+    kinds, meanings = {"empty", *(bar.kind for bar in found)}, MEANINGS | {"down": "down"}
+    others = "  ".join(f"{mark}={meanings[kind]}" for kind, mark in _MARKS.items() if kind in kinds)
     return "\n".join(
         [
             f"{shop.name}: makespan {schedule.makespan:g}",
             *(f"{set_cell_size(name, margin)} |{''.join(row)}|" for name, row in zip(names, rows, strict=True)),
             f"{' ' * margin} 0{span:>{width + 1}g}",
-            f"{key}{' ...' if len(shop.jobs) > 12 else ''}  .=empty run{'  #=down' if schedule.breakdowns else ''}",
+            f"{key}{' ...' if len(shop.jobs) > 12 else ''}  {others}",
         ]
     )

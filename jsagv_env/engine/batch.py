@@ -10,16 +10,18 @@ from ..problem.measures import objective_number
 from ..problem.scenario import Scenario
 from ..problem.schedule import Schedule
 from ..rules import RuleSet
-from . import fields, stepping
+from . import lanes as lane_kernels
+from . import stepping
 from .future import Futures
 from .jit import call, entry
 from .luck import Luck
 from .memory import Room, new_futures, new_tables
 from .packing import pack
-from .readout import outcomes, read_schedule, state_keys
+from .readout import outcomes, read_schedule
 from .rule_kernels import address_of
 from .sharing import step_lanes
 from .slots import Slots
+from .space import ActionSpace
 from .tables import ILLEGAL, Tables
 from .threads import thread_count
 
@@ -74,15 +76,19 @@ class Batch:
     lanes
         The number of episodes.
     rules
-        The actions; with ``None`` an action names a job and an AGV.
+        The actions; with ``None`` an action names a job, an option and an AGV.
     instances
         Shops to keep loaded. Others are loaded while a lane plays them.
     scenario
         Makes the shops dynamic.
     dense
         Whether rewards are paid at every step, or only at the last.
-    max_jobs, max_agvs
-        The size of the direct action space.
+    max_jobs, max_agvs, max_options
+        The size of the direct action space. With one option, EET chooses the machine.
+    shortlist
+        If not 0, a direct action is a place among that many of the most promising moves.
+    wide
+        Whether observations have the wide fields; by default with machine rules, several options or a shortlist.
     parallel
         Whether a step of many lanes uses all cores.
     """
@@ -99,20 +105,26 @@ class Batch:
         dense: bool = True,
         max_jobs: int = 1,
         max_agvs: int = 1,
+        max_options: int = 1,
+        shortlist: int = 0,
+        wide: bool | None = None,
         parallel: bool = False,
     ) -> None:
         self.lanes, self.rules, self.scenario, self.dense, self.parallel = lanes, rules, scenario, dense, parallel
-        self.actions, dynamic = len(rules) if rules else max_jobs * max_agvs, scenario is not None
-        self.observation_size = len(fields.shop_fields(dynamic)) + self.actions * len(fields.action_fields(dynamic))
+        self.wide = (bool(rules.machine) if rules else max_options > 1 or shortlist > 0) if wide is None else wide
+        self._space = space = ActionSpace(rules, max_jobs, max_options, max_agvs, shortlist, scenario is not None, self.wide)
+        self.widths = space.widths
+        self.actions, self.observation_size = space.actions, space.widths[0] + space.actions * space.widths[1]
         distinct = {id(shop): shop for shop in instances}.values()
-        room = Room(len(distinct) or lanes, max_jobs, max_agvs)
+        room = Room(len(distinct) or lanes)
         for shop in distinct:
             room = room.joined(Room.needed(shop, scenario))
         self._room, self._slots, self._log_room = room, Slots(lanes), 0
         self._tables, self._futures = self._allocate(room)
+        self._choice = False
+        self._link()
         for shop in distinct:
             self._load(shop, kept=True)
-        self._link()
 
     @classmethod
     def of(cls, shops: Sequence[Instance], rules: RuleSet | None, **options: Any) -> "Batch":
@@ -121,6 +133,7 @@ class Batch:
         sizes: dict[str, Any] = {
             "max_jobs": max(len(shop.jobs) for shop in distinct),
             "max_agvs": max(shop.agvs for shop in distinct),
+            "max_options": max(shop.max_options for shop in distinct),
         }
         batch = cls(len(shops), rules, instances=distinct, **(sizes | options))
         # Kept slots need no count of their lanes.
@@ -168,22 +181,50 @@ class Batch:
         """Reset the first ``count`` lanes, or all, and return their observations."""
         return self.step(np.full(count or self.lanes, stepping.RESET))[0]
 
-    def play_pair(self, lane: int, action: int) -> float:
-        """The makespan of a whole static episode in a ``lane``, with one ``action`` throughout."""
-        return pack(self.instance(lane)).grid.times(call(stepping.play_pair, self._tables, lane, action))
+    def play_pair(self, lane: int, action: int, objective: str = "makespan") -> tuple[float, float]:
+        """The ``objective`` and the makespan of a whole static episode in a ``lane``, with one ``action``."""
+        times = pack(self.instance(lane)).grid.times
+        value, makespan = call(stepping.play_pair, self._tables, lane, action, True, objective_number(objective))
+        return times(value), times(makespan)
 
-    def copy_lanes(self, sources: np.ndarray) -> None:
-        """Lane i becomes a copy of lane ``sources[i]``, for static episodes on one shop."""
-        t, logged = self._tables, self._tables.lanes["logged"][sources].max()
-        for table in (t.lanes, t.jobs, t.live, t.agvs, t.stations, t.choices):
-            rows = table.view(np.uint8).reshape(len(table), -1)
-            rows[: len(sources)] = rows[sources]
-        log = t.log.view(np.uint8)[:, : logged * t.log.itemsize]
-        log[: len(sources)] = log[sources]
+    def finish(self, lane: int, one: RuleSet) -> None:
+        """Play the rest of the episode in a ``lane`` with ``one``, a set of one pair or triple."""
+        space = self._space._replace(rules=one, wide=False)
+        sequencing, agv, machine = space.rules_by_kind
+        addresses = np.array([address_of(rule) for rule in (*sequencing, *agv, *machine * self._choice)], np.int64)
+        with_rules = {"space": space.record(), "rules": addresses, "choices": self._tables.choices[:, :1].copy()}
+        if self._futures is None:
+            call(stepping.play_pair, self._tables._replace(**with_rules), lane, 0, False, 0)
+            return
+        observation, command, done = np.empty(sum(space.widths), np.float32), stepping.OBSERVE, False
+        while not done:
+            self._keep_log_room()
+            arguments = self._tables._replace(**with_rules), self._futures, lane, command, self.dense, observation
+            done, command = call(stepping.step_dynamic, *arguments)[1], 0
+
+    def finishing_seconds(self, lane: int) -> float:
+        """Roughly how long ``finish`` takes in a ``lane``, for each step that is left."""
+        shop = pack(self.instance(lane)).shop
+        return shop["blocks"].item() * (shop["agvs"].item() * 8e-9 + (2e-7 if self.scenario else 4e-8))
+
+    def copy_lanes(self, sources: np.ndarray, first: int = 0) -> None:
+        """Lane ``first + i`` becomes a copy of ``sources[i]``, which must stay as it is. For one static shop."""
+        call(lane_kernels.copy_lanes, self._tables, sources, first)
+
+    def sift(self, count: int, to_beat: float) -> tuple[np.ndarray, np.ndarray, int]:
+        """Among the first ``count`` lanes, those that may end below ``to_beat`` ticks, one for each state.
+
+        Returns the unfinished ones, their forecasts, and the best finished one or -1.
+        """
+        alive, forecasts = np.empty(count, np.int64), np.empty(count)
+        seen = np.empty(2 * count, np.uint64)
+        kept, winner = call(lane_kernels.sift, self._tables, count, to_beat, seen, alive, forecasts)
+        return alive[:kept], forecasts[:kept], winner
 
     def lane_bytes(self) -> int:
         """Roughly the memory that one more lane would take."""
-        return 8 * self.observation_size + self._tables.jobs[0].nbytes + self._tables.log[0].nbytes
+        t = self._tables
+        return 8 * self.observation_size + sum(table[0].nbytes for table in (t.offers, t.jobs, t.stations, t.log))
 
     def standing(self) -> Standing:
         """Views that follow the steps, until another shop is placed."""
@@ -191,8 +232,8 @@ class Batch:
 
     def legal(self, lanes: int | slice = slice(None)) -> np.ndarray:
         """Whether each action is legal now, in some ``lanes`` or all."""
-        jobs = self._tables.choices["job"][lanes]
-        return jobs != ILLEGAL if self.rules is None else np.ones(jobs.shape, bool)
+        offers = self._tables.choices["offer"][lanes]
+        return offers != ILLEGAL if self.rules is None else np.ones(offers.shape, bool)
 
     def was_illegal(self, lanes: int | slice = slice(None)) -> Any:
         """Whether the last direct action was illegal, in some ``lanes`` or all."""
@@ -202,10 +243,6 @@ class Batch:
         """For each of the first lanes, which actions would make the same move as its entry in ``actions``."""
         choices = self._tables.choices[: len(actions)]
         return choices == choices[np.arange(len(actions)), actions][:, None]
-
-    def distinct_lanes(self, count: int) -> np.ndarray:
-        """Of the first ``count`` lanes, one for each state. Other orders of moves often lead to the same one."""
-        return np.unique(state_keys(self._tables, count), return_index=True)[1]
 
     def instance(self, lane: int) -> Instance:
         """The shop of a ``lane``."""
@@ -232,9 +269,12 @@ class Batch:
         self._reserve(Room.needed(shop, self.scenario)._replace(slots=slots if slot < slots else slot + slot // 4 + 1))
         t, stations = self._tables, len(packed.travel)
         t.shops[slot] = packed.shop
-        t.orders[slot, : len(packed.orders)] = packed.orders
-        t.visits[slot, : len(packed.visits)] = packed.visits
+        for name in ("orders", "visits", "openings", "changeovers"):
+            getattr(t, name)[slot, : len(getattr(packed, name))] = getattr(packed, name)
         t.travel[slot, :stations, :stations] = packed.travel
+        if packed.shop["choice"] and not self._choice:
+            self._choice = True
+            self._link()
         return self._slots.add(shop, kept)
 
     def _keep_log_room(self) -> None:
@@ -257,16 +297,18 @@ class Batch:
 
     def _allocate(self, room: Room) -> tuple[Tables, Futures | None]:
         futures = None if self.scenario is None else new_futures(room, self.lanes, self.scenario)
-        return new_tables(room, self.lanes, self.rules, self.actions), futures
+        return new_tables(room, self.lanes, self._space), futures
 
     def _link(self) -> None:
         """Set up all that holds only within this process."""
-        self._step: Any = stepping.step_direct
+        static = stepping.step_pairs if self.rules else stepping.step_direct
+        dynamic = stepping.step_dynamic if self.rules else stepping.step_dynamic_direct
+        self._step: Any = dynamic if self.scenario else static
         self._enter = None
-        if self.rules is not None:
-            self._step = stepping.step_dynamic if self.scenario else stepping.step_pairs
-            self._tables.sequencing_rules[:] = [address_of(rule) for rule in self.rules.sequencing]
-            self._tables.agv_rules[:] = [address_of(rule) for rule in self.rules.agv]
+        sequencing, agv, machine = self._space.rules_by_kind
+        # Machine rules are compiled only once a shop has a choice.
+        addresses = [address_of(rule) for rule in (*sequencing, *agv, *machine * self._choice)]
+        self._tables.rules[: len(addresses)] = addresses
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_step": None, "_enter": None}

@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .accounts import FLOW_TIME, TARDINESS
+from .blocks import block
 from .fields import ActionFields, DynamicActionFields, DynamicShopFields, ShopFields
 from .jit import index, inline
-from .state import FLOW_TIME, TARDINESS, move_of
-from .tables import Episode
+from .moves import Move, move_of
+from .tables import NONE, Episode, Record
+from .vectors import gather, greatest, least, select, two_least
 
-_NO_JOB = -1
-_FAR = 8.0  # in units: stands for "there is none"
+FAR = 8.0  # in units: stands for "there is none"
 
 
 class Survey(NamedTuple):
@@ -24,28 +26,20 @@ class Survey(NamedTuple):
 
 @inline
 def survey(e: Episode) -> Survey:
-    """Also notes each station's jobs, and for each AGV the two that would waste least of its time."""
+    """Also notes, for each AGV, the least and the second least of its time that a job would waste."""
     lane = e.lane
-    ready, time_left = 0, 0.0
-    for number in range(e.shop.stations):
-        e.stations[index(number)].first_coming, e.stations[index(number)].jobs_here = _NO_JOB, 0
+    ready, time_left, far = 0, 0.0, FAR * lane.unit
     for position in range(lane.live):
-        job_number = e.live[index(position)]
-        job = e.jobs[index(job_number)]
-        station = e.stations[index(job.station)]
-        job.next_coming, station.first_coming = station.first_coming, job_number
-        e.stations[index(job.at)].jobs_here += 1
+        job = e.jobs[index(e.live[index(position)])]
         ready += job.ready <= lane.clock
-        time_left += job.loaded + job.duration + job.tail
+        time_left += job.time_left
     for number in range(e.shop.agvs):
-        agv = e.agvs[index(number)]
-        least, second, best = _FAR * lane.unit, _FAR * lane.unit, _NO_JOB
-        for position in range(lane.live):
-            job_number = e.live[index(position)]
-            waste = move_of(e, job_number, number).waste
-            best = job_number if waste < least else best
-            least, second = min(least, waste), min(second, max(least, waste))
-        agv.least_waste, agv.second_waste, agv.least_waste_job = least, second, best
+        agv, first, second = e.agvs[index(number)], far, far
+        for block_number in range(e.shop.blocks):
+            offers = block(e.offers, block_number)
+            waste = select(offers.calls != 0, move_of(e, offers, number).waste, far)
+            first, second = min(first, waste), min(second, max(first, waste))
+        agv.least_waste, agv.second_waste = two_least(first, second)
     horizon = max(lane.bound - lane.clock, lane.unit)
     return Survey(1 / lane.unit, 1 / horizon, lane.live / max(time_left, lane.unit), ready)
 
@@ -81,53 +75,68 @@ def shop_fields(e: Episode, s: Survey) -> ShopFields:
     )
 
 
+class Onward(NamedTuple):
+    """Of a job's next stop but one, the option where it could start first."""
+
+    visit: int
+    loaded: float
+    wait: float
+    load: float
+
+
 @inline
-def action_fields(e: Episode, s: Survey, job_number: int, agv_number: int) -> ActionFields:
-    lane, job = e.lane, e.jobs[index(job_number)]
-    move, station = move_of(e, job_number, agv_number), e.stations[index(job.station)]
-    per_unit, clock, bound, far = s.per_unit, lane.clock, lane.bound, _FAR * lane.unit
-    onward = e.travel[index(job.station)]
+def onward_of(e: Episode, visit: Record, end: float) -> Onward:
+    found, soonest = Onward(np.int64(NONE), 0.0, 0.0, 0.0), np.inf  # type: ignore[arg-type]
+    options = e.visits[index(visit.following)].options if visit.following != NONE else 0
+    for number in range(visit.following, visit.following + options):
+        option = e.visits[index(number)]
+        station, machine = e.stations[index(option.station)], option.to_machine
+        loaded = e.travel[index(visit.station), index(option.station)] + e.shop.handling * (option.station != visit.station)
+        if max(end + loaded, station.free) + option.duration < soonest:
+            soonest = max(end + loaded, station.free) + option.duration
+            found = Onward(number, loaded, machine * (station.free - end - loaded), station.work_left)
+    return found
 
-    # What the AGV could do next.
-    next_waste, second_waste = min(far, move.end - move.arrive) if job.trips_left > 1 else far, far
-    for position in range(lane.live):
-        number = e.live[index(position)]
-        other = e.jobs[index(number)]
-        waste = max(onward[index(other.at)], other.ready - move.arrive) + far * (number == job_number)
+
+@inline
+def action_fields(e: Episode, s: Survey, offer: Record, move: Move) -> ActionFields:
+    lane, visit, station = e.lane, e.visits[index(offer.visit)], e.stations[index(offer.station)]
+    per_unit, clock, bound, far = s.per_unit, lane.clock, lane.bound, FAR * lane.unit
+    from_there = e.travel[index(offer.station)]
+
+    # What the AGV could do next, and which other jobs want this machine.
+    next_waste, second_waste, rival_arrives, rival_ends = far, far, np.inf, clock
+    wanted = offer.station if offer.to_machine else NONE
+    for number in range(e.shop.blocks):
+        others = block(e.offers, number)
+        foreign = others.job != offer.job
+        waste = max(gather(from_there, others.at), others.ready - move.arrive)
+        waste = select(foreign & (others.calls != 0), waste, far)
         next_waste, second_waste = min(next_waste, waste), min(second_waste, max(next_waste, waste))
-
-    # Which other jobs want this machine.
-    rival_arrive, rival_end, number = np.inf, clock, station.first_coming if job.to_machine else _NO_JOB
-    while number != _NO_JOB:
-        other = e.jobs[index(number)]
-        if number != job_number:
-            arrive = max(other.ready, clock) + other.loaded
-            rival_arrive = min(rival_arrive, arrive)
-            rival_end = max(rival_end, max(arrive, move.end) + other.duration + other.tail)
-        number = other.next_coming
+        rival = foreign & (others.open != 0) & (others.station == wanted)
+        arrive = max(others.ready, clock) + others.loaded
+        rival_arrives = min(rival_arrives, select(rival, arrive, np.inf))
+        rival_ends = max(rival_ends, select(rival, max(arrive, move.end) + others.duration + others.tail, clock))
+    rival_arrive, rival_end = least(rival_arrives), greatest(rival_ends)
+    first, second = two_least(next_waste, second_waste)
+    own = move.end - move.arrive if visit.following != NONE else far
+    first, second = min(first, own), min(second, max(first, own))
 
     # Whether another AGV would be sooner, and what is left for the one that is free next.
     other_pickup, other_free, other_waste = move.pickup + far, np.inf, 0.0
     for number in range(e.shop.agvs):
-        if number != agv_number:
-            agv = e.agvs[index(number)]
-            other_pickup = min(other_pickup, move_of(e, job_number, number).pickup)
+        if number != move.agv:
+            agv, other = e.agvs[index(number)], move_of(e, offer, number)
+            other_pickup = min(other_pickup, other.pickup)
             if agv.free < other_free:
                 other_free = agv.free
-                other_waste = agv.second_waste if agv.least_waste_job == job_number else agv.least_waste
+                other_waste = agv.second_waste if other.waste == agv.least_waste else agv.least_waste
 
-    onward_loaded = onward_wait = onward_load = 0.0
-    if job.trips_left > 1:
-        visit = e.visits[index(job.visit + 1)]
-        onward_loaded = visit.loaded
-        if visit.to_machine:
-            following = e.stations[index(visit.station)]
-            onward_wait, onward_load = following.free - move.end - visit.loaded, following.work_left
-
-    machine = float(job.to_machine)
-    job_end = move.end + job.tail
-    machine_end = move.start + station.work_left + station.least_tail if job.to_machine else clock
-    fleet_end = lane.fleet_bound + move.waste / e.shop.agvs
+    onward, machine = onward_of(e, visit, move.end), float(offer.to_machine)
+    job_end = move.end + offer.tail
+    work_there = station.work_left + (visit.duration - visit.joined - visit.expected)
+    machine_end = move.start + work_there + station.least_tail if offer.to_machine else clock
+    fleet_end = lane.fleet_bound + (move.waste + (move.loaded - visit.least_loaded)) / e.shop.agvs
     return ActionFields(
         distinct=1.0,
         share=0.0,
@@ -143,24 +152,24 @@ def action_fields(e: Episode, s: Survey, job_number: int, agv_number: int) -> Ac
         duration=move.duration * per_unit,
         time_left=move.time_left * s.per_horizon,
         relative_time_left=move.time_left * s.per_time_left,
-        trips_left=(job.trips_left - 1) / 3,
+        trips_left=(offer.trips_left - 1) / 3,
         job_slack=(bound - job_end) * per_unit / 3,
         machine_load=station.work_left * s.per_horizon,
         machine_slack=(bound - machine_end) * per_unit / 3,
         bound_rise=(max(bound, job_end, machine_end, fleet_end) - bound) * per_unit,
-        from_source=1.0 * (job.at == e.shop.source),
+        from_source=1.0 * (offer.at == e.shop.source),
         to_sink=1.0 - machine,
-        next_waste=next_waste * per_unit,
-        second_waste=second_waste * per_unit,
-        way_back=onward[index(e.shop.source)] * per_unit,
-        jobs_there=station.jobs_here / 2,
+        next_waste=first * per_unit,
+        second_waste=second * per_unit,
+        way_back=from_there[index(e.shop.source)] * per_unit,
+        jobs_there=(station.jobs_here - offer.stays) / 2,
         other_agv_pickup=(other_pickup - move.pickup) * per_unit,
         other_agv_waste=other_waste * per_unit,
         rival_delay=machine * max(-far, move.end - max(rival_arrive, move.release)) * per_unit / 2,
         rival_slack=(bound - rival_end) * per_unit / 3,
-        onward_loaded=onward_loaded * per_unit,
-        onward_wait=onward_wait * per_unit / 2,
-        onward_load=onward_load * s.per_horizon,
+        onward_loaded=onward.loaded * per_unit,
+        onward_wait=onward.wait * per_unit / 2,
+        onward_load=onward.load * s.per_horizon,
     )
 
 
@@ -170,9 +179,9 @@ def dynamic_shop_fields(e: Episode, s: Survey) -> DynamicShopFields:
     late, slack, agvs_down, machines_down = 0, 0.0, 0, 0
     for position in range(lane.live):
         job = e.jobs[index(e.live[index(position)])]
-        spare = job.due - (max(job.ready, lane.clock) + job.loaded + job.duration + job.tail)
+        spare = job.due - (max(job.ready, lane.clock) + job.time_left)
         late += spare < 0
-        slack += min(spare * s.per_horizon, _FAR)
+        slack += min(spare * s.per_horizon, FAR)
     for number in range(e.shop.agvs):
         agvs_down += e.agvs[index(number)].down
     for number in range(e.shop.stations):
@@ -188,14 +197,13 @@ def dynamic_shop_fields(e: Episode, s: Survey) -> DynamicShopFields:
 
 
 @inline
-def dynamic_action_fields(e: Episode, s: Survey, job_number: int, agv_number: int) -> DynamicActionFields:
-    job, move = e.jobs[index(job_number)], move_of(e, job_number, agv_number)
-    spare = min(job.due - move.end - job.tail, 100 * e.lane.unit)
+def dynamic_action_fields(e: Episode, s: Survey, offer: Record, move: Move) -> DynamicActionFields:
+    spare = min(offer.due - move.end - offer.tail, 100 * e.lane.unit)
     return DynamicActionFields(
         due_slack=spare * s.per_unit / 3,
         due_ratio=spare / (move.time_left + e.lane.unit),
-        weight=job.weight,
-        agv_down=float(e.agvs[index(agv_number)].down),
-        machine_down=float(e.stations[index(job.station)].down),
+        weight=offer.weight,
+        agv_down=0.0 if offer.stays else float(e.agvs[index(move.agv)].down),
+        machine_down=float(e.stations[index(offer.station)].down),
         short_job=4 / (1 + move.time_left * s.per_unit),
     )

@@ -61,6 +61,53 @@ class ActionFields(NamedTuple):
     onward_load: float
 
 
+class WideShopFields(NamedTuple):
+    mean_options: float
+    mean_changeover: float
+    handling: float
+    front: float
+    work_pressure: float
+    span: float
+    longest_pressure: float
+    busiest_pressure: float
+    critical_machines: float
+    transport: float
+
+
+class WideActionFields(NamedTuple):
+    shortlisted: float
+    stays: float
+    changeover: float
+    options: float
+    extra_duration: float
+    extra_end: float
+    start_lag: float
+    end_lag: float
+    sole_load: float
+    relative_load: float
+    longest: float
+    rivals: float
+    kin: float
+    critical: float
+    queue: float
+    machine_margin: float
+    job_margin: float
+    blocked: float
+    tail_lead: float
+    duration_lead: float
+    gap_left: float
+    onward_duration: float
+    onward_queue: float
+    onward_critical: float
+    feeds: float
+    starves: float
+    waits_ahead: float
+    critical_work: float
+    critical_tail: float
+    squeeze: float
+    relative_weight: float
+
+
 class DynamicShopFields(NamedTuple):
     tardiness_objective: float
     flow_time_objective: float
@@ -80,18 +127,18 @@ class DynamicActionFields(NamedTuple):
 
 
 SHOP_WIDTH, ACTION_WIDTH = len(ShopFields._fields), len(ActionFields._fields)
-DYNAMIC_SHOP_WIDTH = SHOP_WIDTH + len(DynamicShopFields._fields)
-DYNAMIC_ACTION_WIDTH = ACTION_WIDTH + len(DynamicActionFields._fields)
 SHARE, DISTINCT = ActionFields._fields.index("share"), ActionFields._fields.index("distinct")
+SHORTLISTED = ACTION_WIDTH + WideActionFields._fields.index("shortlisted")
+SHORTLIST = 20  # moves
 # A field with the value x is stored as LIMIT * x / (1 + |x|), which keeps 0 and 1 and has no outliers.
 LIMIT = 2.0
 
 
-def shop_fields(dynamic: bool) -> tuple[str, ...]:
-    """The names of the values with which an observation begins, in a ``dynamic`` shop or a static one."""
-    return ShopFields._fields + DynamicShopFields._fields * dynamic
+def shop_fields(dynamic: bool, wide: bool = False) -> tuple[str, ...]:
+    """The names of the values with which an observation begins, with or without the ``dynamic`` and ``wide`` ones."""
+    return ShopFields._fields + WideShopFields._fields * wide + DynamicShopFields._fields * dynamic
 
 
-def action_fields(dynamic: bool) -> tuple[str, ...]:
-    """The names of the values in each action's row, in a ``dynamic`` shop or a static one."""
-    return ActionFields._fields + DynamicActionFields._fields * dynamic
+def action_fields(dynamic: bool, wide: bool = False) -> tuple[str, ...]:
+    """The names of the values in each action's row, with or without the ``dynamic`` and ``wide`` ones."""
+    return ActionFields._fields + WideActionFields._fields * wide + DynamicActionFields._fields * dynamic

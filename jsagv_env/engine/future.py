@@ -12,14 +12,14 @@ from .tables import Episode, Record
 
 SCENARIO = record_type(" ".join(field.name for field in fields(Scenario)))
 FATE = record_type("now agv_repair machine_repair true_loaded true_work tardiness flow_time", "first_open")
-FACTORS = record_type("empty loaded work")  # by visit: true time ÷ planned time
+FACTORS = record_type("empty loaded work")  # by stop: true time ÷ planned time
 OUTAGE = record_type("start end")
 JOB_FATE = record_type("known_at release", "last withdrawn")
 # An AGV or a machine: its last entry in the log, and its first outage that has not begun.
 RESOURCE = record_type("", "last next_outage")
 # Beside each entry of the log. An abandoned entry is an empty run whose trip was withdrawn.
 PROGRESS = record_type(
-    "empty reach depart_after start_after expected_arrive expected_end",
+    "empty loaded changeover reach depart_after start_after expected_arrive expected_end",
     "before_job before_agv before_machine abandoned",
 )
 
@@ -51,24 +51,24 @@ def future_of(f: Futures, lane: int) -> Futures:
     )
 
 
-def outage_count(scenario: Scenario, visits: int) -> int:
+def outage_count(scenario: Scenario, stops: int) -> int:
     """Enough outages for twice the time that the shop's steps take one after another.
 
     There are none beyond these, which is why every episode ends.
     """
-    return _outage_count(max(scenario.agv_failure_rate, scenario.machine_failure_rate), visits)
+    return _outage_count(max(scenario.agv_failure_rate, scenario.machine_failure_rate), stops)
 
 
 @kernel
-def _outage_count(rate: float, visits: int) -> int:
-    return int(2 * rate * visits) + 8 if rate > 0 else 0
+def _outage_count(rate: float, stops: int) -> int:
+    return int(2 * rate * stops) + 8 if rate > 0 else 0
 
 
 _NOISE, _OUTAGE, _ARRIVAL = range(3)
 
 
 @inline
-def _mix(word: Any) -> Any:
+def mix(word: Any) -> Any:
     """The SplitMix64 finaliser."""
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -79,15 +79,15 @@ def _mix(word: Any) -> Any:
 def _uniform(seed: Any, kind: int, item: int, draw: int) -> float:
     """In (0, 1). Each draw has its own address, so one disturbance never shifts another."""
     address = np.uint64((kind << 60) + (np.int64(item) << 32) + draw + 1)
-    return ((_mix(seed + _mix(address)) >> np.uint64(12)) + 0.5) / 2.0**52
+    return ((mix(seed + mix(address)) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
 @inline
-def _factor(seed: Any, visit: int, draw: int, sigma: float) -> float:
+def _factor(seed: Any, stop: int, draw: int, sigma: float) -> float:
     if sigma == 0:
         return 1.0
-    radius = math.sqrt(-2 * math.log(_uniform(seed, _NOISE, visit, 2 * draw)))
-    normal = radius * math.cos(2 * math.pi * _uniform(seed, _NOISE, visit, 2 * draw + 1))
+    radius = math.sqrt(-2 * math.log(_uniform(seed, _NOISE, stop, 2 * draw)))
+    normal = radius * math.cos(2 * math.pi * _uniform(seed, _NOISE, stop, 2 * draw + 1))
     return math.exp(sigma * normal - sigma * sigma / 2)
 
 
@@ -97,10 +97,10 @@ def draw_future(e: Episode, f: Futures, bound: float) -> None:
     step = shop.mean_step
     travel = math.sqrt(math.log1p(scenario.travel_noise**2))
     work = math.sqrt(math.log1p(scenario.processing_noise**2))
-    for visit in range(shop.visits):
-        factors = f.factors[visit]
-        factors.empty, factors.loaded = _factor(seed, visit, 0, travel), _factor(seed, visit, 1, travel)
-        factors.work = _factor(seed, visit, 2, work)
+    for stop in range(shop.stops):
+        factors = f.factors[stop]
+        factors.empty, factors.loaded = _factor(seed, stop, 0, travel), _factor(seed, stop, 1, travel)
+        factors.work = _factor(seed, stop, 2, work)
 
     f.fate.agv_repair, f.fate.machine_repair = scenario.agv_repair * step, scenario.machine_repair * step
     for resource in range(shop.agvs + shop.stations):
@@ -109,7 +109,7 @@ def draw_future(e: Episode, f: Futures, bound: float) -> None:
         repair = f.fate.agv_repair if is_agv else f.fate.machine_repair
         # Counting stations from the top keeps a machine's luck when the fleet changes.
         item = resource if is_agv else 2**20 + resource - shop.agvs
-        count, time = _outage_count(rate, shop.visits) if repair > 0 else 0, 0.0
+        count, time = _outage_count(rate, shop.stops) if repair > 0 else 0, 0.0
         for number in range(count):
             outage = f.outages[resource, number]
             outage.start = time - step / rate * math.log(_uniform(seed, _OUTAGE, item, 2 * number))

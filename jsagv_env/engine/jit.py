@@ -22,9 +22,10 @@ _ENGINE = Path(__file__).parent
 _entry_points: dict[Any, Any] = {}
 
 
-def record_type(reals: str, integers: str = "", integer_type: str = "i4") -> np.dtype:
-    """The rows of a table, with the fields named in ``reals`` and in ``integers``, which are of ``integer_type``."""
-    fields = [(name, "f8") for name in reals.split()] + [(name, integer_type) for name in integers.split()]
+def record_type(reals: str, integers: str = "", integer_type: str = "i4", shorts: str = "") -> np.dtype:
+    """The rows of a table, with fields named in ``reals``, ``integers`` (of ``integer_type``) and 16-bit ``shorts``."""
+    kinds = (reals, "f8"), (integers, integer_type), (shorts, "i2")
+    fields = [(name, kind) for names, kind in kinds for name in names.split()]
     # Outside compiled code, only np.record has its fields as attributes.
     return np.dtype((np.void if COMPILED else np.record, np.dtype(fields, align=True)))
 
@@ -87,6 +88,7 @@ def entry(compiled: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
 
 
 def call(compiled: Any, *arguments: Any) -> Any:
+    """Call a ``compiled`` kernel whose ``arguments`` always have the same types, without a look at them."""
     return entry(compiled, arguments)(*arguments)
 
 

@@ -14,8 +14,8 @@ class Luck:
 
     def __init__(self, shop: Instance, futures: Futures | None = None, lane: int = 0) -> None:
         self._shop, self._outages = shop, None if futures is None else futures.outages[lane]
-        # By leg: the factors on the empty run, the loaded run and the work.
-        self.factors = [(1.0, 1.0, 1.0)] * len(shop.legs) if futures is None else futures.factors[lane].tolist()
+        # By stop: the factors on the empty run, the loaded run and the work.
+        self.factors = [(1.0, 1.0, 1.0)] * len(shop.stops) if futures is None else futures.factors[lane].tolist()
 
     def on_agv(self, agv: int, earliest: float, work: float) -> tuple[float, float]:
         """When ``work`` for an ``agv``, begun at ``earliest`` or after its repair, starts and ends."""

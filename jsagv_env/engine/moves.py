@@ -1,56 +1,74 @@
-"""What would happen if an AGV carried a job to its next station now."""
+"""What would happen if an AGV took up an offer now. An offer here is a row, or a whole block."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..rules import Move
+from .blocks import row
 from .jit import index, inline
-from .tables import Record
+from .tables import NONE, Episode, Record
+from .vectors import gather, select
 
 
-class Timing(NamedTuple):
-    """A move's times in ticks. The table of assignments has the same fields."""
+class Approach(NamedTuple):
+    """When an AGV is free, and its empty run to a job."""
 
-    agv_free: float
-    empty: float
-    pickup: float
-    arrive: float
-    release: float
-    start: float
+    agv_free: Any
+    empty: Any
 
 
 @inline
-def time_move(job: Record, agv: Record, stations: np.ndarray, travel: np.ndarray) -> Timing:
-    empty = travel[index(agv.at), index(job.at)]
-    pickup = max(agv.free + empty, job.ready)
-    arrive = pickup + job.loaded
-    # The sink is never busy, so its time is 0.
-    release = max(stations[index(job.station)].free, job.ready * (1 - job.to_machine))
-    return Timing(agv.free, empty, pickup, arrive, release, max(arrive, release))
+def approach(offer: Record, agv: Record, travel: np.ndarray) -> Approach:
+    stays = offer.stays != 0
+    return Approach(select(stays, offer.ready, agv.free), select(stays, 0.0, gather(travel[index(agv.at)], offer.at)))
 
 
 @inline
-def describe_move(job_number: int, agv_number: int, job: Record, times: Record, now: float, tick: float) -> Move:
+def describe_move(offer: Record, agv: Any, way: Record, now: float, pace: float, tick: float) -> Move:
     """Inlined, so only the fields that the caller reads are ever computed."""
+    pickup = max(way.agv_free + way.empty, offer.ready)
+    arrive = pickup + offer.loaded
+    start = max(arrive, offer.release)
     return Move(
-        job=np.int64(job_number),  # type: ignore[arg-type]
-        agv=np.int64(agv_number),  # type: ignore[arg-type]
-        agv_free=times.agv_free * tick,
-        job_ready=job.ready * tick,
-        empty=times.empty * tick,
-        pickup=times.pickup * tick,
-        waste=(times.pickup - times.agv_free) * tick,
-        loaded=job.loaded * tick,
-        arrive=times.arrive * tick,
-        release=times.release * tick,
-        start=times.start * tick,
-        duration=job.duration * tick,
-        end=(times.start + job.duration) * tick,
-        work_left=job.work_left * tick,
-        time_left=(job.loaded + job.duration + job.tail) * tick,
-        trips_left=np.int64(job.trips_left),  # type: ignore[arg-type]
-        due=job.due * tick,
-        weight=job.weight,
+        job=offer.job,
+        agv=select(offer.stays != 0, NONE, agv),
+        agv_free=way.agv_free * tick,
+        job_ready=offer.ready * tick,
+        empty=way.empty * tick,
+        pickup=pickup * tick,
+        waste=(pickup - way.agv_free) * tick,
+        loaded=offer.loaded * tick,
+        arrive=arrive * tick,
+        release=offer.release * tick,
+        start=start * tick,
+        duration=offer.duration * tick,
+        end=(start + offer.duration) * tick,
+        work_left=offer.work_left * tick,
+        time_left=(offer.loaded + offer.duration + offer.tail) * tick,
+        trips_left=offer.trips_left,
+        due=offer.due * tick,
+        weight=offer.weight,
         now=now * tick,
+        option=offer.option,
+        machine=offer.station,
+        changeover=offer.changeover * tick,
+        pace=pace * tick,
     )
+
+
+@inline
+def move_of(e: Episode, offer: Record, agv: int) -> Move:
+    way = approach(offer, e.agvs[index(max(agv, 0))], e.travel)
+    return describe_move(offer, np.int64(agv), way, e.lane.clock, 2 * e.lane.unit, 1.0)
+
+
+@inline
+def earliest_ending(e: Episode, job: Record, agv: int) -> int:
+    """The offer of a ``job`` that EET picks, if each goes with that ``agv``."""
+    best, least = 0, (np.inf, np.inf)
+    for number in range(job.first_offer, job.first_offer + job.options):
+        move = move_of(e, row(e.offers, number), agv)
+        if (move.end, move.loaded) < least:
+            best, least = number, (move.end, move.loaded)
+    return best

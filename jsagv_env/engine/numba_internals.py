@@ -1,11 +1,15 @@
-"""All use of numba beyond its public API. Where a later numba differs, each part falls back to plain compilation."""
+"""All use of numba beyond its public API. Where a later numba differs, the caching and calling fall back to plain ways."""
 
 import contextlib
 from collections.abc import Callable
 from typing import Any
 
 import numba
+import numba.extending
+import numpy as np
+from numba.core.typeconv import Conversion
 
+SAFE_CONVERSION = Conversion.safe
 Function = Callable[..., Any]
 
 
@@ -61,6 +65,22 @@ def c_function(function: Function, signature: Any, stamp: str | None, options: d
         keep_on_disk(compiled, function, stamp)
     build()
     return compiled
+
+
+class _LooseRecord(numba.types.Record):
+    """NumPy need not know the types of its fields."""
+
+    @property
+    def dtype(self) -> Any:
+        return np.dtype(f"V{self.size}")
+
+
+numba.extending.register_model(_LooseRecord)(numba.extending.models.RecordModel)
+
+
+def record_of(fields: list[tuple[str, Any, int]], size: int) -> Any:
+    """The type of a record of ``size`` bytes, from its fields' names, numba types and offsets."""
+    return _LooseRecord([(name, {"type": kind, "offset": offset}) for name, kind, offset in fields], size, False)
 
 
 def entry_point(kernel: Any, arguments: tuple[Any, ...]) -> Function:

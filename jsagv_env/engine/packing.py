@@ -7,15 +7,19 @@ import numpy as np
 
 from ..problem.instance import Instance
 from ..problem.timegrid import TimeGrid, find_grid
-from .tables import ORDER, SHOP, VISIT
+from .blocks import blocks_for
+from .changeovers import changeover_table
+from .tables import NONE, OPENING, ORDER, SHOP, VISIT
 
 
 class Packed(NamedTuple):
     grid: TimeGrid
     shop: np.ndarray
     orders: np.ndarray
-    visits: np.ndarray  # in the order of Instance.legs
+    visits: np.ndarray  # in the order of Instance.stops and their options
     travel: np.ndarray
+    openings: np.ndarray
+    changeovers: np.ndarray
 
 
 _packed: dict[int, Packed] = {}
@@ -32,41 +36,93 @@ def pack(instance: Instance) -> Packed:
 
 
 def _pack(instance: Instance) -> Packed:
-    legs, jobs = instance.legs, instance.jobs
+    stops, jobs, number = instance.stops, instance.jobs, instance.station_number
     # Validation has shown that no schedule needs a run that has no path.
     travel = np.nan_to_num(instance.distances, posinf=0.0) / instance.speed
     releases = [job.release for job in jobs]
-    durations = [duration for leg in legs for duration in leg.durations]
-    grid = find_grid(np.concatenate([travel.ravel(), durations, releases]))
-    travel = grid.ticks(travel)
+    durations = [duration for stop in stops for option in stop.durations for duration in option]
+    frees = [entry.free for entry in (*instance.start.agvs, *instance.start.machines.values())]
+    others = [instance.handling, *frees, *{entry.time for entry in instance.changeovers}]
+    grid = find_grid(np.concatenate([travel.ravel(), durations, releases, others]))
+    travel, handling = grid.ticks(travel), float(grid.ticks(instance.handling))
+    visits = _visits(instance, travel.tolist(), handling, grid.ticks(np.array(durations)).tolist())
+    firsts = visits[visits["option"] == 0]
 
-    times, ticks = travel.tolist(), grid.ticks(np.array(durations)).tolist()
-    rows = []
-    job, tail, work_left, trips_left = -1, 0.0, 0.0, 0
-    for leg in reversed(legs):
-        if leg.job != job:
-            job, tail, work_left, trips_left = leg.job, 0.0, 0.0, 0
-        loaded, work = times[leg.origin][leg.destination], sum([ticks.pop() for _ in leg.durations])
-        work_left += work
-        trips_left += 1
-        rows.append((loaded, work, tail, work_left, job, leg.origin, leg.destination, bool(leg.durations), trips_left))
-        tail += loaded + work
-    visits = np.array(rows[::-1], VISIT)
-
+    families: dict[str, int] = {}
     orders = np.zeros(len(jobs), ORDER)
-    orders["visits"] = np.bincount(visits["job"])
+    orders["visits"], orders["stops"] = np.bincount(visits["job"]), np.bincount(firsts["job"])
     orders["first_visit"] = orders["visits"].cumsum() - orders["visits"]
+    offers = np.maximum.reduceat(visits["options"], orders["first_visit"])
+    orders["first_offer"] = offers.cumsum() - offers
+    orders["at"] = [number[job.at or instance.source] for job in jobs]
+    orders["family"] = [families.setdefault(job.kind, len(families)) for job in jobs]
     orders["release"] = grid.ticks(np.array(releases))
     orders["weight"] = [job.weight for job in jobs]
     dues = np.array(instance.due_dates([0.0] * len(jobs))) / grid.times(1.0)
     dated = any(job.due is not None for job in jobs)
     orders["due"], orders["allowance"] = (dues, -np.inf) if dated else (-np.inf, dues)
 
-    stations = len(travel)
-    mean_travel = travel.sum() / (stations * (stations - 1))
-    mean_step = (visits["loaded"].sum() + visits["duration"].sum()) / len(visits)
-    source = instance.station_number[instance.source]
-    units = (grid.times(1.0), grid.numerator, grid.denominator, instance.speed)
-    sizes = (len(jobs), instance.agvs, stations, len(visits))
-    shop = np.array((*units, mean_travel, mean_step, *sizes, source, instance.return_trip), SHOP)
-    return Packed(grid, shop, orders, visits, travel)
+    openings = [(grid.ticks(free), number[at], NONE) for at, free in instance.agv_starts]
+    openings += [(0.0, 0, NONE)] * len(travel)
+    for name, (free, family) in instance.start.machines.items():
+        set_up = NONE if family is None else families.setdefault(family, len(families))
+        openings[instance.agvs + number[name]] = grid.ticks(free), 0, set_up
+    changeovers, shapes = changeover_table(instance, families, grid)
+
+    fields = {
+        "tick": grid.times(1.0),
+        "numerator": grid.numerator,
+        "denominator": grid.denominator,
+        "speed": instance.speed,
+        "mean_travel": travel.sum() / (len(travel) * (len(travel) - 1)),
+        "mean_step": (firsts["least_loaded"].sum() + firsts["least_work"].sum()) / len(stops),
+        "handling": handling,
+        "jobs": len(jobs),
+        "agvs": instance.agvs,
+        "stations": len(travel),
+        "stops": len(stops),
+        "blocks": blocks_for(offers.sum()),
+        "source": number[instance.source],
+        "return_trip": instance.return_trip,
+        "choice": len(visits) > len(stops),
+        "placed_jobs": any(job.at for job in jobs),
+        "running": any(frees),
+        "changeover_places": len(changeovers),
+        "changeover_shapes": shapes,
+    }
+    shop = np.array(tuple(fields[name] for name in SHOP.names or ()), SHOP)
+    return Packed(grid, shop, orders, visits, travel, np.array(openings, OPENING), changeovers)
+
+
+class _Rest(NamedTuple):
+    """A job's route from some stop on."""
+
+    first_visit: int = NONE
+    stations: tuple[int, ...] = ()
+    work: float = 0.0  # the stop's own, at the least
+    time_left: float = 0.0
+    work_left: float = 0.0
+    stops: int = 0
+
+
+def _visits(instance: Instance, travel: list[list[float]], handling: float, ticks: list[float]) -> np.ndarray:
+    """From the last to the first, since each needs what follows it. That uses up ``ticks``, the durations."""
+    rows, number = [], sum(len(stop.stations) for stop in instance.stops)
+    job, rest, later = -1, _Rest(), _Rest()
+    for stop_number in reversed(range(len(instance.stops))):
+        stop, (origin, nearest) = instance.stops[stop_number], instance.shortest_trips[stop_number]
+        if stop.job != job:
+            job, rest, later = stop.job, _Rest(), _Rest()
+        works = [sum([ticks.pop() for _ in option]) for option in reversed(stop.durations)]
+        loaded, least, count = travel[origin][nearest] + handling * (origin != nearest), min(works), len(works)
+        for option, work in zip(reversed(range(count)), works, strict=True):
+            station = stop.stations[option]
+            joins = rest.stations == (station,)
+            joined, after = (rest.work, later) if joins else (0.0, rest)
+            times = work + joined, joined, after.time_left, after.work_left + work + joined, work / count, loaded, least
+            places = job, stop_number, option, count, station, bool(stop.durations[0])
+            rows.append((*times, *places, after.stops + 1, joins, after.first_visit))
+        number -= count
+        left = rest.time_left + (loaded + least), rest.work_left + least, rest.stops + 1
+        rest, later = _Rest(number, stop.stations, least, *left), rest
+    return np.array(rows[::-1], VISIT)

@@ -1,13 +1,14 @@
-"""Finding the least key without branches. Which key is less cannot be predicted, and wide integers compare fastest."""
+"""Keys that are numbers or tuples of numbers, compared without branches: which is less cannot be predicted."""
 
 from typing import Any
 
-from llvmlite import ir
+import numpy as np
 from numba import types
 
-from .jit import machine_code
+from .jit import inline, machine_code
+from .vectors import Vector, least, select
 
-_WORD = ir.IntType(64)
+NOBODY = 2**31  # above every position
 
 
 def _members(builder: Any, value: Any, count: int) -> list[Any]:
@@ -16,46 +17,50 @@ def _members(builder: Any, value: Any, count: int) -> list[Any]:
 
 @machine_code(lambda key: key)
 def rank_of(context: Any, key: Any) -> Any:
-    """A number or a tuple of numbers, as a tuple of unsigned words in the same order."""
+    """A ``key`` as a tuple of floats, or of vectors."""
     is_tuple = isinstance(key, types.BaseTuple)
     kinds = tuple(key) if is_tuple else (key,)
-    if not kinds or not all(isinstance(kind, types.Integer | types.Float | types.Boolean) for kind in kinds):
+    if not kinds or not all(isinstance(kind, types.Integer | types.Float | types.Boolean | Vector) for kind in kinds):
         raise TypeError(f"a key cannot be {key}")
+    real = next((kind for kind in kinds if isinstance(kind, Vector)), types.float64)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        words = []
-        for kind, value in zip(kinds, _members(builder, values[0], len(kinds)) if is_tuple else values, strict=True):
-            # Adding 0 turns -0 into 0. A negative float has all its bits flipped, any other its sign bit.
-            number = builder.fadd(context.cast(builder, value, kind, types.float64), ir.DoubleType()(0.0))
-            bits = builder.bitcast(number, _WORD)
-            words.append(builder.xor(bits, builder.or_(builder.ashr(bits, _WORD(63)), _WORD(2**63))))
-        return context.make_tuple(builder, signature.return_type, words)
+        parts = zip(_members(builder, values[0], len(kinds)) if is_tuple else values, kinds, strict=True)
+        return context.make_tuple(builder, signature.return_type, [context.cast(builder, *p, real) for p in parts])
 
-    return types.UniTuple(types.uint64, len(kinds))(key), emit
+    return types.UniTuple(real, len(kinds))(key), emit
 
 
-@machine_code(lambda best, least, candidate, rank: (candidate, rank) if rank < least else (best, least))
-def lesser(context: Any, best: Any, least: Any, candidate: Any, rank: Any) -> Any:
-    """``(candidate, rank) if rank < least else (best, least)``."""
+@machine_code(lambda rank, other: rank < other)
+def precedes(context: Any, rank: Any, other: Any) -> Any:
+    """``rank < other``, in each place."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        wide = ir.IntType(64 * len(rank))
-        old, new = (_members(builder, words, len(rank)) for words in values[1::2])
+        *leading, last = zip(*(_members(builder, value, len(rank)) for value in values), strict=True)
+        less = builder.fcmp_ordered("<", *last)
+        for parts in reversed(leading):
+            less = builder.select(builder.fcmp_ordered("==", *parts), less, builder.fcmp_ordered("<", *parts))
+        return less
 
-        def joined(words: list[Any]) -> Any:
-            total = builder.zext(words[0], wide)
-            for word in words[1:]:
-                total = builder.or_(builder.shl(total, wide(64)), builder.zext(word, wide))
-            return total
+    truth = Vector(types.boolean, rank.dtype.count) if isinstance(rank.dtype, Vector) else types.boolean
+    return truth(rank, other), emit
 
-        less = builder.icmp_unsigned("<", joined(new), joined(old))
 
-        def pick(if_less: Any, otherwise: Any) -> Any:
-            chosen = builder.select(less, if_less, otherwise)
-            chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
-            return chosen
+@machine_code(lambda condition, rank, other: rank if condition else other)
+def select_rank(context: Any, condition: Any, rank: Any, other: Any) -> Any:
+    """``rank if condition else other``, in each place."""
 
-        winner = context.make_tuple(builder, rank, list(map(pick, new, old)))
-        return context.make_tuple(builder, signature.return_type, [pick(values[2], values[0]), winner])
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        parts = zip(*(_members(builder, value, len(rank)) for value in values[1:]), strict=True)
+        return context.make_tuple(builder, rank, [builder.select(values[0], *pair) for pair in parts])
 
-    return types.Tuple((types.int64, rank))(types.int64, rank, types.int64, rank), emit
+    return rank(condition, rank, rank), emit
+
+
+@inline
+def winner(positions: Any, rank: Any) -> int:
+    """Of the places' ``positions``, the one with the least ``rank``, and then the lowest. No rank may be NaN."""
+    for number in range(len(rank)):
+        part = select(positions != NOBODY, rank[number], np.inf)
+        positions = select(part == least(part), positions, NOBODY)
+    return least(positions)

@@ -1,7 +1,5 @@
 """From the engine's log to a ``Schedule``, and from its tables to an episode's figures."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from ..problem.instance import Instance
@@ -9,7 +7,7 @@ from ..problem.schedule import Arrival, EmptyRun, Schedule, ScheduledOperation, 
 from .future import Futures
 from .luck import Luck
 from .packing import pack
-from .tables import Tables
+from .tables import NONE, Tables
 
 
 def read_schedule(shop: Instance, t: Tables, futures: Futures | None, lane: int) -> Schedule:
@@ -17,11 +15,11 @@ def read_schedule(shop: Instance, t: Tables, futures: Futures | None, lane: int)
     if futures is None:
         return Schedule(shop.name, *_timeline(shop, log, luck))
     times, now = pack(shop).grid.times, np.inf if t.lanes["done"][lane] else futures.fate["now"][lane].item()
-    past = log["end"] <= now
+    past, stops = log["end"] <= now, pack(shop).visits["stop"]
     abandoned = futures.progress["abandoned"][lane, : len(log)] == 1
     empty_runs = tuple(
-        EmptyRun(agv, shop.stations[shop.legs[visit].origin], times(depart), times(arrive), luck.factors[visit][0])
-        for visit, agv, depart, arrive in log[past & abandoned][["visit", "agv", "depart", "arrive"]].tolist()
+        EmptyRun(agv, shop.stations[origin], times(depart), times(arrive), luck.factors[stops[visit]][0])
+        for depart, _, arrive, _, _, visit, agv, origin in log[past & abandoned].tolist()
     )
     known = futures.jobs["known_at"][lane, : len(shop.jobs)].tolist()
     arrivals = tuple(Arrival(job, times(time)) for job, time in enumerate(known) if 0 < time <= now)
@@ -35,17 +33,23 @@ def _timeline(
     grid, names = pack(shop).grid, shop.stations
     times = grid.times
     operations, trips = [], []
-    for depart, pickup, arrive, start, end, visit, agv in log.tolist():
-        job, first, origin, station, durations = shop.legs[visit]
-        empty, loaded, work = luck.factors[visit]
-        moments = times(depart), times(pickup), times(arrive)
-        trips.append(Trip(job, first, agv, names[origin], names[station], *moments, empty, loaded))
-        for index, duration in enumerate(durations, first):
+    visits = pack(shop).visits[log["visit"]][["stop", "option", "station", "joins"]].tolist()
+    for (depart, pickup, arrive, start, end, _, agv, origin), (stop, option, station, joins) in zip(
+        log.tolist(), visits, strict=True
+    ):
+        (job, first, _, _, durations), (empty, loaded, work) = shop.stops[stop], luck.factors[stop]
+        if agv != NONE:
+            moments = times(depart), times(pickup), times(arrive)
+            trips.append(Trip(job, first, agv, names[origin], names[station], *moments, empty, loaded))
+        parts = [(duration, work) for duration in durations[option]]
+        if joins:
+            parts += [(duration, luck.factors[stop + 1][2]) for duration in shop.stops[stop + 1].durations[0]]
+        for index, (duration, factor) in enumerate(parts, first):
             finished = end
-            if len(durations) > 1:
-                start, finished = luck.on_machine(station, start, float(grid.ticks(duration)) * work)
-                start, finished = (min(start, end), end if index == first + len(durations) - 1 else min(finished, end))
-            operations.append(ScheduledOperation(job, index, names[station], times(start), times(finished), work))
+            if len(parts) > 1:
+                start, finished = luck.on_machine(station, start, float(grid.ticks(duration)) * factor)
+                start, finished = (min(start, end), end if index == first + len(parts) - 1 else min(finished, end))
+            operations.append(ScheduledOperation(job, index, names[station], times(start), times(finished), factor))
             start = finished
     return times(float(log["end"].max(initial=0.0))), tuple(operations), tuple(trips)
 
@@ -56,7 +60,7 @@ def outcomes(t: Tables, futures: Futures | None, lanes: np.ndarray) -> dict[str,
     shops = t.shops[lane["slot"]]
     agvs = shops["agvs"]
     span = np.where(lane["makespan"] > 0, lane["makespan"], 1.0)
-    loaded, work = (lane["loaded_total"], lane["work_total"])
+    loaded, work = lane["carried"], lane["worked"]
     objectives = {"makespan": lane["makespan"]}
     if futures is not None:
         fate = futures.fate[lanes]
@@ -66,20 +70,6 @@ def outcomes(t: Tables, futures: Futures | None, lanes: np.ndarray) -> dict[str,
     return {name: ticks * shops["numerator"] / shops["denominator"] for name, ticks in objectives.items()} | {
         "agv_utilisation": loaded / agvs / span,
         "empty_distance": lane["empty_travel"] * length / agvs,
-        "total_distance": (lane["empty_travel"] + lane["loaded_total"]) * length,
+        "total_distance": (lane["empty_travel"] + lane["loaded_travel"]) * length,
         "machine_utilisation": work / lane["machines"] / span,
     }
-
-
-def state_keys(t: Tables, count: int) -> np.ndarray:
-    """A number for each of the first lanes, which is equal where they differ only in the numbering of the AGVs."""
-    jobs, agvs = t.jobs[:count], t.agvs[:count]
-    job_salt, station_salt = _salt(t.jobs.shape[1], 0), _salt(t.stations.shape[1], 1)
-    keys = (jobs["ready"] + np.pi * jobs["trips_left"]) @ job_salt + t.stations["free"][:count] @ station_salt
-    keys += (agvs["free"] * station_salt[agvs["at"]] * np.e + agvs["at"] ** 1.5).sum(axis=1)
-    return keys.round(7)
-
-
-@lru_cache
-def _salt(size: int, seed: int) -> np.ndarray:
-    return np.random.default_rng(seed).random(size)

@@ -1,6 +1,7 @@
 """Whole episodes on the engine, for methods that need no Gymnasium around it."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -25,9 +26,13 @@ def episodes(
     scenario: Scenario | None = None,
     objective: str = "makespan",
     seeds: Sequence[int] = (),
+    **space: Any,
 ) -> Batch:
-    """A lane on each of ``shops``, acting by ``rules`` for an ``objective``; a ``scenario`` needs their ``seeds``."""
-    batch = Batch.of(shops, rules, scenario=scenario)
+    """A lane on each of ``shops``, acting by ``rules`` for an ``objective``; a ``scenario`` needs their ``seeds``.
+
+    ``space`` holds further arguments of ``Batch``.
+    """
+    batch = Batch.of(shops, rules, scenario=scenario, **space)
     batch.aim_at([objective])
     for lane, seed in enumerate(seeds if scenario else ()):
         batch.seed(lane, luck(seed))

@@ -15,12 +15,14 @@ from numba.core.errors import NumbaError
 
 from ..problem.errors import InputError
 from ..rules import Rule
+from .blocks import ROWS, block, row
 from .jit import COMPILED, callback, index, inline, machine_code
-from .moves import describe_move, time_move
-from .ranking import lesser, rank_of
-from .tables import AGV, ASSIGNMENT, JOB, LANE, SHOP, STATION, Episode
+from .moves import Approach, approach, describe_move
+from .ranking import NOBODY, precedes, rank_of, select_rank, winner
+from .tables import AGV, ASSIGNMENTS, JOB, LANE, NONE, OFFERS, SHOP, Episode
+from .vectors import anywhere, select
 
-# shop, lane, jobs, live, agvs, stations, travel, assigned; then the travel matrix's width
+# shop, lane, jobs, live, agvs, offers, travel, assigned; then the travel matrix's width
 _ARGUMENTS = (*[types.voidptr] * 8, types.int64)
 _loops: dict[int, Any] = {}  # by address, which keeps them alive
 
@@ -51,17 +53,17 @@ _array = numba.carray if COMPILED else lambda data, shape, _: data[: np.ravel(sh
 
 
 @inline
-def call_rule(address: int, e: Episode, assigned: np.ndarray) -> int:
-    """An AGV rule fills ``assigned``. A sequencing rule reads it and returns a position in ``live``."""
+def call_rule(address: int, e: Episode) -> int:
+    """An AGV rule fills ``assigned``, a machine rule picks in it, and a sequencing rule returns a picked offer."""
     arguments = (
         _pointer(e.shop),
         _pointer(e.lane),
         _pointer(e.jobs),
         _pointer(e.live),
         _pointer(e.agvs),
-        _pointer(e.stations),
+        _pointer(e.offers),
         _pointer(e.travel),
-        _pointer(assigned),
+        _pointer(e.assigned),
         e.travel.shape[1],
     )
     return _call(address, arguments)
@@ -86,38 +88,68 @@ def address_of(rule: Rule) -> int:
 
 
 def _loop(rule: Rule) -> Callable[..., int]:
-    key, picks_job = inline(getattr(rule.key, "py_func", rule.key)), rule.kind == "sequencing"
-    # Built-in keys hold no constant times, so they can read exact ticks.
-    in_ticks = rule.built_in
+    key = inline(getattr(rule.key, "py_func", rule.key))
+    # Built-in keys hold no constant times, so they can read exact ticks; and no branches, so they can read blocks.
+    in_ticks, in_blocks = rule.built_in, rule.built_in and rule.kind != "machine"
+    view, views_a_block = (block, 1) if in_blocks else (row, ROWS)
 
-    def rule_loop(shop_: Any, lane_: Any, jobs_: Any, live_: Any, agvs_: Any, stations_: Any, travel_: Any,
+    decide = winner if in_blocks and COMPILED else inline(lambda best, least: best)
+
+    @inline
+    def rank(shop: Any, lane: Any, offer: Any, agv: Any, way: Any) -> Any:
+        return rank_of(key(describe_move(offer, agv, way, lane.clock, 2 * lane.unit, 1.0 if in_ticks else shop.tick)))
+
+    # In each loop, strict comparisons leave a full tie to the lowest number.
+    def give_agvs(shop: Any, lane: Any, jobs: Any, live: Any, agvs: Any, offers: Any, travel: Any, assigned: Any) -> int:
+        for number in range(shop.blocks * views_a_block):
+            offer, given = view(offers, number), view(assigned, number)
+            given.picked = offer.open
+            if anywhere(offer.open != 0):
+                best, (free, empty) = 0, approach(offer, agvs[0], travel)
+                least = rank(shop, lane, offer, 0, Approach(free, empty))
+                for agv in range(1, len(agvs)):
+                    way = approach(offer, agvs[index(agv)], travel)
+                    mine = rank(shop, lane, offer, agv, way)
+                    less = precedes(mine, least)
+                    best, least = select(less, agv, best), select_rank(less, mine, least)
+                    free, empty = select(less, way.agv_free, free), select(less, way.empty, empty)
+                given.agv, given.agv_free, given.empty = select(offer.stays != 0, NONE, best), free, empty
+        return 0
+
+    def pick_options(shop: Any, lane: Any, jobs: Any, live: Any, agvs: Any, offers: Any, travel: Any, assigned: Any) -> int:
+        for job_number in live:
+            job = jobs[index(job_number)]
+            best = np.int64(job.first_offer)
+            given = row(assigned, best)
+            least, given.picked = rank(shop, lane, row(offers, best), given.agv, given), 0
+            for number in range(job.first_offer + 1, job.first_offer + job.options):
+                given = row(assigned, number)
+                mine, given.picked = rank(shop, lane, row(offers, number), given.agv, given), 0
+                less = precedes(mine, least)
+                best, least = select(less, number, best), select_rank(less, mine, least)
+            row(assigned, best).picked = 1
+        return 0
+
+    def pick_job(shop: Any, lane: Any, jobs: Any, live: Any, agvs: Any, offers: Any, travel: Any, assigned: Any) -> int:
+        first = jobs[index(live[0])].first_offer // (ROWS // views_a_block)
+        offer, given = view(offers, first), view(assigned, first)
+        best, least = select(given.picked != 0, offer.number, NOBODY), rank(shop, lane, offer, given.agv, given)
+        for number in range(first + 1, shop.blocks * views_a_block):
+            offer, given = view(offers, number), view(assigned, number)
+            if in_blocks or given.picked:
+                mine = rank(shop, lane, offer, given.agv, given)
+                less = (given.picked != 0) & (precedes(mine, least) | (best == NOBODY))
+                best, least = select(less, offer.number, best), select_rank(less, mine, least)
+        return decide(best, least)
+
+    work = inline({"AGV": give_agvs, "machine": pick_options, "sequencing": pick_job}[rule.kind])
+
+    def rule_loop(shop_: Any, lane_: Any, jobs_: Any, live_: Any, agvs_: Any, offers_: Any, travel_: Any,
                   assigned_: Any, width: int) -> int:  # fmt: skip
         shop, lane = _array(shop_, 1, SHOP)[0], _array(lane_, 1, LANE)[0]
-        jobs, agvs = _array(jobs_, shop.jobs, JOB), _array(agvs_, shop.agvs, AGV)
-        live, assigned = _array(live_, lane.live, np.int32), _array(assigned_, lane.live, ASSIGNMENT)
-        stations, travel = _array(stations_, width, STATION), _array(travel_, (width, width), np.float64)
-        now, tick = lane.clock, 1.0 if in_ticks else shop.tick
-
-        def rank(job: Any, agv: Any, times: Any) -> Any:
-            return rank_of(key(describe_move(job, agv, jobs[index(job)], times, now, tick)))
-
-        # Strict comparisons leave a full tie to the lowest number.
-        if picks_job:
-            best, least = 0, rank(assigned[0].job, assigned[0].agv, assigned[0])
-            for position in range(1, len(live)):
-                given = assigned[index(position)]
-                best, least = lesser(best, least, position, rank(given.job, given.agv, given))
-            return best
-        for position in range(len(live)):
-            number, given = live[index(position)], assigned[index(position)]
-            job = jobs[index(number)]
-            best, least = 0, rank(number, 0, time_move(job, agvs[0], stations, travel))
-            for agv in range(1, len(agvs)):
-                times = time_move(job, agvs[index(agv)], stations, travel)
-                best, least = lesser(best, least, agv, rank(number, agv, times))
-            times = time_move(job, agvs[index(best)], stations, travel)
-            given.job, given.agv = number, best
-            given.agv_free, given.empty, given.pickup, given.arrive, given.release, given.start = times
-        return 0
+        jobs, live = _array(jobs_, shop.jobs, JOB), _array(live_, lane.live, np.int32)
+        offers, assigned = _array(offers_, shop.blocks, OFFERS), _array(assigned_, shop.blocks, ASSIGNMENTS)
+        agvs, travel = _array(agvs_, shop.agvs, AGV), _array(travel_, (width, width), np.float64)
+        return work(shop, lane, jobs, live, agvs, offers, travel, assigned)
 
     return rule_loop

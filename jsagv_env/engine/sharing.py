@@ -1,4 +1,4 @@
-"""One step of many lanes, which threads share out among themselves block by block."""
+"""One step of many lanes, which threads share out among themselves group by group."""
 
 import os
 import queue
@@ -12,9 +12,9 @@ import numpy as np
 from numba import types
 
 from .jit import COMPILED, call, kernel, machine_code
-from .tables import LANES_PER_BLOCK, Tables
+from .tables import LANES_PER_GROUP, Tables
 
-_CLAIMED, _FROM_FIRST, _FROM_LAST, _FINISHED = range(4)  # counters of blocks
+_CLAIMED, _FROM_FIRST, _FROM_LAST, _FINISHED = range(4)  # counters of groups
 _PATIENCE = 50_000  # looks at a counter before a thread rests: some tenths of a millisecond
 
 
@@ -37,19 +37,19 @@ def _add(context: Any, counters: Any, which: Any, amount: Any) -> Any:
 @cache
 def _for_all_lanes(step: Any) -> Any:
     def step_all(t: Tables, f: Any, commands: Any, dense: bool, results: Any, counters: Any, bell: Any) -> bool:
-        """The caller brings a bell, and learns whether all blocks are finished. A helper's is empty."""
+        """The caller brings a bell, and learns whether all groups are finished. A helper's is empty."""
         if len(bell):
             _add(bell, 0, 1)
         observations, rewards, done = results
-        blocks = (len(commands) - 1) // LANES_PER_BLOCK + 1
-        while _add(counters, _CLAIMED, 1) < blocks:
+        groups = (len(commands) - 1) // LANES_PER_GROUP + 1
+        while _add(counters, _CLAIMED, 1) < groups:
             # From opposite ends, so that most lanes stay in one core's cache from step to step.
-            block = _add(counters, _FROM_FIRST, 1) if len(bell) else blocks - 1 - _add(counters, _FROM_LAST, 1)
-            for lane in range(block * LANES_PER_BLOCK, min((block + 1) * LANES_PER_BLOCK, len(commands))):
+            group = _add(counters, _FROM_FIRST, 1) if len(bell) else groups - 1 - _add(counters, _FROM_LAST, 1)
+            for lane in range(group * LANES_PER_GROUP, min((group + 1) * LANES_PER_GROUP, len(commands))):
                 rewards[lane], done[lane] = step(t, f, lane, commands[lane], dense, observations[lane])
             _add(counters, _FINISHED, 1)
         for _ in range(_PATIENCE * len(bell)):
-            if _add(counters, _FINISHED, 0) == blocks:
+            if _add(counters, _FINISHED, 0) == groups:
                 return True
         return False
 
@@ -104,4 +104,4 @@ def step_lanes(step: Any, arguments: tuple[Any, ...], threads: int) -> None:
     if threads > 1 and COMPILED:
         _helpers.offer(partial(work, _helpers.bell[:0]), threads - 1)
     while not work(_helpers.bell):
-        time.sleep(0)  # a helper has lost its core in the middle of a block
+        time.sleep(0)  # a helper has lost its core in the middle of a group

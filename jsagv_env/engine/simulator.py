@@ -7,12 +7,14 @@ happened up to now.
 
 import numpy as np
 
+from .accounts import FLOW_TIME, TARDINESS, cost
+from .blocks import ROWS, block, row
+from .estimates import estimate
 from .future import Futures, finish, working_again
 from .jit import index, inline
-from .state import FLOW_TIME, TARDINESS, admit, clear, commit, cost, set_clock
-from .tables import Episode
-
-_NONE = -1
+from .state import admit, clear, commit
+from .tables import NONE, Episode, Record
+from .vectors import anywhere
 
 
 @inline
@@ -21,9 +23,9 @@ def restart(e: Episode, f: Futures) -> None:
     clear(e)
     f.fate.first_open = 0
     for resource in range(e.shop.agvs + e.shop.stations):
-        f.resources[resource].last = _NONE
+        f.resources[resource].last = NONE
     for number in range(e.shop.jobs):
-        f.jobs[number].last = _NONE
+        f.jobs[number].last = NONE
     _admit_arrivals(e, f)
 
 
@@ -41,92 +43,142 @@ def _admit_arrivals(e: Episode, f: Futures) -> float:
 
 
 @inline
-def append(e: Episode, f: Futures, job: int, agv: int, depart_after: float, start_after: float, abandoned: int) -> None:
-    """Put a move at the end of its queues, and work out its true times."""
-    number = e.lane.logged
-    entry, progress = e.log[index(number)], f.progress[index(number)]
-    progress.depart_after, progress.start_after, progress.abandoned = depart_after, start_after, abandoned
-    # An abandoned entry still holds the visit that it set off for.
-    visit_number = entry.visit if abandoned else e.jobs[index(job)].visit
-    visit, factors = e.visits[index(visit_number)], f.factors[index(visit_number)]
-    vehicle, outages = f.resources[index(agv)], f.outages[index(agv)]
-    progress.empty = e.travel[index(e.agvs[index(agv)].at), index(visit.origin)]
-    progress.before_agv, vehicle.last = vehicle.last, number
-    free = e.log[index(progress.before_agv)].arrive if progress.before_agv != _NONE else 0.0
-    depart = working_again(outages, max(free, depart_after))
-    progress.reach = finish(outages, depart, progress.empty * factors.empty)
-    if abandoned:
-        e.lane.logged += 1
-        e.lane.empty_travel += progress.empty
-        e.agvs[index(agv)].at = visit.origin
-        entry.agv, entry.depart = agv, depart
-        entry.pickup = entry.arrive = entry.start = entry.end = progress.reach
-        return
+def _true_free(e: Episode, f: Futures, resource: int) -> float:
+    """When an AGV or a machine is through its queue."""
+    last = f.resources[index(resource)].last
+    if last == NONE:
+        return e.openings[index(resource)].free
+    return e.log[index(last)].arrive if resource < e.shop.agvs else e.log[index(last)].end
 
-    commit(e, job, agv)
+
+@inline
+def _true_ready(e: Episode, f: Futures, job: int) -> float:
     fate = f.jobs[index(job)]
+    return e.log[index(fate.last)].end if fate.last != NONE else fate.release
+
+
+@inline
+def _set_off(e: Episode, f: Futures, agv: int, origin: int, stop: int, depart_after: float) -> float:
+    """Put the coming entry's empty run at the end of an AGV's queue, and return when it departs."""
+    progress, vehicle, outages = f.progress[index(e.lane.logged)], f.resources[index(agv)], f.outages[index(agv)]
+    depart = working_again(outages, max(_true_free(e, f, agv), depart_after))
+    progress.empty, progress.depart_after = e.travel[index(e.agvs[index(agv)].at), index(origin)], depart_after
+    progress.reach = finish(outages, depart, progress.empty * f.factors[index(stop)].empty)
+    progress.before_agv, vehicle.last = vehicle.last, e.lane.logged
+    return depart
+
+
+@inline
+def append(e: Episode, f: Futures, offer_number: int, agv: int, begin_after: float, start_after: float) -> None:
+    """Put a move at the end of its queues, and work out its true times."""
+    number, offer = e.lane.logged, row(e.offers, offer_number)
+    entry, progress, visit = e.log[index(number)], f.progress[index(number)], e.visits[index(offer.visit)]
+    factors, fate, ready = f.factors[index(visit.stop)], f.jobs[index(visit.job)], _true_ready(e, f, visit.job)
+    progress.loaded, progress.changeover, progress.abandoned = offer.loaded, offer.changeover, 0
     progress.before_job, fate.last = fate.last, number
-    ready = e.log[index(progress.before_job)].end if progress.before_job != _NONE else fate.release
-    entry.depart, entry.pickup = depart, working_again(outages, max(progress.reach, ready))
-    entry.arrive = entry.start = entry.end = finish(outages, entry.pickup, visit.loaded * factors.loaded)
+    depart = pickup = arrive = ready
+    if offer.stays:
+        start_after = max(start_after, begin_after)
+        progress.depart_after = 0.0
+    else:
+        depart = _set_off(e, f, agv, offer.at, visit.stop, begin_after)
+        pickup = working_again(f.outages[index(agv)], max(progress.reach, ready))
+        arrive = finish(f.outages[index(agv)], pickup, offer.loaded * factors.loaded)
+    progress.start_after = start_after
+    start = end = arrive
     if visit.to_machine:
-        resource = index(e.shop.agvs + visit.station)
-        machine, outages = f.resources[resource], f.outages[resource]
+        resource = e.shop.agvs + visit.station
+        machine, outages, free = f.resources[index(resource)], f.outages[index(resource)], _true_free(e, f, resource)
         progress.before_machine, machine.last = machine.last, number
-        free = e.log[index(progress.before_machine)].end if progress.before_machine != _NONE else 0.0
-        entry.start = working_again(outages, max(entry.arrive, free, start_after))
-        entry.end = finish(outages, entry.start, visit.duration * factors.work)
+        if offer.changeover:
+            free = finish(outages, working_again(outages, free), offer.changeover)
+        start = working_again(outages, max(arrive, free, start_after))
+        end = finish(outages, start, _true_work(f, visit))
+    commit(e, offer_number, agv)
+    entry.depart, entry.pickup, entry.arrive, entry.start, entry.end = depart, pickup, arrive, start, end
+
+
+@inline
+def _true_work(f: Futures, visit: Record) -> float:
+    own = (visit.duration - visit.joined) * f.factors[index(visit.stop)].work
+    return own + visit.joined * f.factors[index(visit.stop + visit.joins)].work
+
+
+@inline
+def _abandon(e: Episode, f: Futures, visit: int, agv: int, origin: int, depart_after: float) -> None:
+    """An empty run to a job, with no trip after it."""
+    entry, progress = e.log[index(e.lane.logged)], f.progress[index(e.lane.logged)]
+    entry.depart = _set_off(e, f, agv, origin, e.visits[index(visit)].stop, depart_after)
+    entry.pickup = entry.arrive = entry.start = entry.end = progress.reach
+    entry.visit, entry.agv, entry.origin, progress.abandoned = visit, agv, origin, 1
+    e.lane.logged += 1
+    e.lane.empty_travel += progress.empty
+    e.agvs[index(agv)].at = origin
 
 
 @inline
 def _withdraw(e: Episode, f: Futures, broken: int) -> None:
-    """Take back the trips that a broken AGV has not picked up, and their jobs' later trips."""
+    """Take back the trips that a broken AGV has not picked up, and their jobs' later moves."""
     now, count = f.fate.now, e.lane.logged
     for number in range(e.shop.jobs):
         f.jobs[number].withdrawn = 0
     restart(e, f)
     for number in range(count):
         entry, progress = e.log[number], f.progress[number]
-        job, abandoned = e.visits[entry.visit].job, progress.abandoned
-        if not abandoned and (f.jobs[job].withdrawn or (entry.agv == broken and entry.pickup > now)):
-            f.jobs[job].withdrawn = 1
-            if entry.depart >= now or _stood_there(e, entry.agv, entry.visit):
+        visit, abandoned = e.visits[entry.visit], progress.abandoned
+        if not abandoned and (f.jobs[visit.job].withdrawn or (entry.agv == broken and entry.pickup > now)):
+            f.jobs[visit.job].withdrawn = 1
+            if entry.agv == NONE or entry.depart >= now or e.agvs[entry.agv].at == entry.origin:
                 continue
             abandoned = 1
         # What has not begun cannot begin in the past, though the queue before it is now shorter.
         depart_after = now if entry.depart >= now else progress.depart_after
         start_after = now if entry.start > now else progress.start_after
-        e.log[e.lane.logged].visit = entry.visit
-        append(e, f, job, entry.agv, depart_after, start_after, abandoned)
+        if abandoned:
+            _abandon(e, f, entry.visit, entry.agv, entry.origin, depart_after)
+        else:
+            append(e, f, e.jobs[visit.job].first_offer + visit.option, entry.agv, depart_after, start_after)
 
 
 @inline
-def _stood_there(e: Episode, agv: int, visit: int) -> bool:
-    return e.agvs[agv].at == e.visits[visit].origin
+def _first_stay(e: Episode, f: Futures) -> float:
+    """When some job could first go on where it is, with no AGV."""
+    first = np.inf
+    for number in range(e.shop.blocks):
+        offers = block(e.offers, number)
+        if anywhere((offers.open != 0) & (offers.stays != 0)):
+            for offer_number in range(number * ROWS, (number + 1) * ROWS):
+                offer = row(e.offers, offer_number)
+                if offer.open and offer.stays:
+                    free = _true_free(e, f, e.shop.agvs + offer.station)
+                    first = min(first, max(_true_ready(e, f, offer.job), free))
+    return max(first, f.fate.now)
 
 
 @inline
 def run_clock(e: Episode, f: Futures) -> None:
-    """Go on until a working AGV has nothing to do and a known job has a trip left, or to the end."""
+    """Go on until a working AGV has nothing to do and a known job has a stop left, or a job could stay."""
     while True:
         arrival = _admit_arrivals(e, f)
         earliest = f.fate.now if e.lane.live else arrival
-        decision, failure, broken = np.inf, np.inf, 0
+        decision, failure, broken = _first_stay(e, f), np.inf, 0
         for agv in range(e.shop.agvs):
-            vehicle = f.resources[agv]
-            idle = e.log[index(vehicle.last)].arrive if vehicle.last != _NONE else 0.0
+            vehicle, idle = f.resources[agv], _true_free(e, f, agv)
             if earliest < np.inf:
                 decision = min(decision, working_again(f.outages[agv], max(earliest, idle)))
             if f.outages[agv, vehicle.next_outage].start < failure:
                 failure, broken = f.outages[agv, vehicle.next_outage].start, agv
+        if arrival < min(decision, failure) and e.shop.placed_jobs:
+            f.fate.now = arrival  # the new job may need no AGV
+            continue
         if failure == np.inf or failure > decision:
             break
         f.fate.now = failure
         f.resources[broken].next_outage += 1
         last = f.resources[broken].last
-        while last != _NONE and f.progress[last].abandoned:
+        while last != NONE and f.progress[last].abandoned:
             last = f.progress[last].before_agv
-        if last != _NONE and e.log[last].pickup > failure:
+        if last != NONE and e.log[last].pickup > failure:
             _withdraw(e, f, broken)
     if decision == np.inf:
         e.lane.done = 1
@@ -136,7 +188,7 @@ def run_clock(e: Episode, f: Futures) -> None:
                 decision = max(decision, e.log[number].end)
     f.fate.now = decision
     _admit_arrivals(e, f)
-    _estimate(e, f)
+    estimate(e, f)
     if e.lane.done:
         _close_books(e, f)
 
@@ -146,87 +198,8 @@ def _close_books(e: Episode, f: Futures) -> None:
     fate = f.fate
     fate.tardiness, fate.flow_time = cost(e, TARDINESS), cost(e, FLOW_TIME)
     fate.true_loaded = fate.true_work = 0.0
-    for visit in range(e.shop.visits):
-        fate.true_loaded += e.visits[visit].loaded * f.factors[visit].loaded
-        fate.true_work += e.visits[visit].duration * f.factors[visit].work
-
-
-@inline
-def _expected_end(f: Futures, resource: int, began: float, planned: float, available: float) -> float:
-    """For something under way: its planned time, plus the outages so far and the expected repair."""
-    end, number = began + planned, f.resources[index(resource)].next_outage - 1
-    while number >= 0 and f.outages[index(resource), index(number)].end > began:
-        outage = f.outages[index(resource), index(number)]
-        end += (available if outage.end > f.fate.now else outage.end) - outage.start
-        number -= 1
-    return max(end, available)
-
-
-@inline
-def _is_down(f: Futures, resource: int) -> bool:
-    state, outages = f.resources[index(resource)], f.outages[index(resource)]
-    while outages[index(state.next_outage)].start <= f.fate.now:
-        state.next_outage += 1
-    return state.next_outage > 0 and outages[index(state.next_outage - 1)].end > f.fate.now
-
-
-@inline
-def _estimate(e: Episode, f: Futures) -> None:
-    """A true time is read only once it has passed."""
-    now, agvs = f.fate.now, e.shop.agvs
-    for number in range(agvs):
-        e.agvs[number].down = _is_down(f, number)
-    for number in range(e.shop.stations):
-        e.stations[number].down = e.stations[number].used and _is_down(f, agvs + number)
-
-    for number in range(f.fate.first_open, e.lane.logged):
-        entry, progress = e.log[index(number)], f.progress[index(number)]
-        visit = e.visits[index(entry.visit)]
-        job = e.jobs[index(visit.job)]
-        arrive, end = entry.arrive, entry.end
-        if arrive > now:
-            available = now + e.agvs[index(entry.agv)].down * f.fate.agv_repair
-            if entry.pickup <= now:
-                arrive = _expected_end(f, entry.agv, entry.pickup, visit.loaded, available)
-            else:
-                if progress.reach <= now:
-                    arrive = available
-                elif entry.depart <= now:
-                    arrive = _expected_end(f, entry.agv, entry.depart, progress.empty, available)
-                else:
-                    before = progress.before_agv
-                    free = f.progress[index(before)].expected_arrive if before != _NONE else 0.0
-                    arrive = max(free, available) + progress.empty
-                if not progress.abandoned:
-                    before = progress.before_job
-                    ready = f.progress[index(before)].expected_end if before != _NONE else job.release
-                    arrive = max(arrive, ready) + visit.loaded
-        if end > now:
-            end = arrive
-            if visit.to_machine and not progress.abandoned:
-                available = now + e.stations[index(visit.station)].down * f.fate.machine_repair
-                if entry.start <= now:
-                    end = _expected_end(f, agvs + visit.station, entry.start, visit.duration, available)
-                else:
-                    before = progress.before_machine
-                    free = f.progress[index(before)].expected_end if before != _NONE else 0.0
-                    end = max(arrive, free, available) + visit.duration
-        elif number == f.fate.first_open:
-            f.fate.first_open += 1
-        progress.expected_arrive, progress.expected_end = arrive, end
+    for number in range(e.lane.logged):
+        visit, progress = e.visits[e.log[number].visit], f.progress[number]
         if not progress.abandoned:
-            job.ready = end
-
-    for number in range(agvs):
-        agv, last = e.agvs[number], f.resources[number].last
-        free = f.progress[index(last)].expected_arrive if last != _NONE else 0.0
-        agv.free = max(free, now + agv.down * f.fate.agv_repair)
-    for number in range(e.shop.stations):
-        station, last = e.stations[number], f.resources[agvs + number].last
-        free = f.progress[index(last)].expected_end if last != _NONE else 0.0
-        station.free = max(free, now + f.fate.machine_repair) if station.down else free
-    e.lane.makespan = 0.0
-    for number in range(e.shop.jobs):
-        if f.jobs[number].last != _NONE:
-            e.lane.makespan = max(e.lane.makespan, e.jobs[number].ready)
-    set_clock(e)
+            fate.true_loaded += progress.loaded * f.factors[visit.stop].loaded
+            fate.true_work += _true_work(f, visit)

@@ -1,41 +1,84 @@
 """How an episode begins, and what a move does to it."""
 
-import math
-
 import numpy as np
 
+from .blocks import block, row
+from .changeovers import changeover_time
 from .jit import index, inline
-from .moves import Move, describe_move, time_move
-from .tables import Episode, Record
-
-MAKESPAN, TARDINESS, FLOW_TIME = range(3)
-# The forecast expects an empty run of this share of the floor's mean travel time before each trip.
-_EXPECTED_EMPTY = 0.4
+from .moves import move_of
+from .tables import NONE, Episode, Record
+from .vectors import select
 
 
 @inline
 def clear(e: Episode) -> None:
-    """An empty shop, with no job known yet."""
+    """The shop as it starts, with no job known yet."""
     lane = e.lane
     lane.live = lane.logged = lane.steps = lane.steps_left = lane.known = lane.machines = lane.done = lane.illegal = 0
-    lane.clock = lane.makespan = lane.empty_travel = lane.loaded_total = lane.loaded_left = lane.work_total = 0.0
+    lane.makespan = lane.loaded_total = lane.work_total = lane.loaded_left = lane.work_left = 0.0
+    lane.empty_travel = lane.loaded_travel = lane.carried = lane.worked = 0.0
     for number in range(e.shop.agvs):
-        agv = e.agvs[number]
-        agv.free, agv.at, agv.down = 0.0, e.shop.source, 0
+        agv, opening = e.agvs[number], e.openings[number]
+        agv.free, agv.at, agv.down = opening.free, opening.at, 0
     for number in range(e.shop.stations):
-        station = e.stations[number]
-        station.free, station.work_left, station.least_tail = 0.0, 0.0, np.inf
-        station.visits_left = station.used = station.down = 0
+        station, opening = e.stations[number], e.openings[e.shop.agvs + number]
+        station.free, station.family = opening.free, opening.family
+        station.work_left, station.sole_work, station.least_tail = 0.0, 0.0, np.inf
+        station.visits_left = station.used = station.down = station.jobs_here = 0
     for number in range(e.shop.jobs):
-        e.jobs[number].known = 0
+        e.jobs[number].known = e.jobs[number].options = 0
+    for number in range(e.shop.blocks):
+        offers = block(e.offers, number)
+        offers.open = offers.calls = 0
+    set_clock(e)
 
 
 @inline
-def _aim(job: Record, visits: np.ndarray, number: int) -> None:
-    visit = visits[index(number)]
-    job.visit, job.at, job.station, job.to_machine = number, visit.origin, visit.station, visit.to_machine
-    job.loaded, job.duration, job.tail = visit.loaded, visit.duration, visit.tail
-    job.work_left, job.trips_left = visit.work_left, visit.trips_left
+def changeover_for(e: Episode, station: int, family: int) -> float:
+    """What a ``station`` needs now before a job of that ``family``."""
+    shop, before = e.shop, e.stations[index(station)].family
+    return changeover_time(e.changeovers, shop.changeover_places, shop.changeover_shapes, station, before, family)
+
+
+@inline
+def _aim(e: Episode, job_number: int, first_visit: int) -> None:
+    """Open a job's offers for the stop that begins with that visit, if any, and close its others."""
+    job = e.jobs[index(job_number)]
+    options = e.visits[index(first_visit)].options if first_visit != NONE else 0
+    for number in range(job.first_offer + options, job.first_offer + job.options):
+        offer = row(e.offers, number)
+        offer.open = offer.calls = 0
+    job.options, job.trips_left, job.time_left, called = options, 0, np.inf, False
+    for option in range(options):
+        offer, visit = row(e.offers, job.first_offer + option), e.visits[index(first_visit + option)]
+        stays, station = visit.station == job.at, e.stations[index(visit.station)]
+        offer.open, offer.stays, offer.calls = 1, stays, not (stays or called)
+        offer.number, offer.job, offer.option, offer.visit = job.first_offer + option, job_number, option, first_visit + option
+        offer.at, offer.station, offer.to_machine, offer.family = job.at, visit.station, visit.to_machine, job.family
+        offer.ready, offer.due, offer.weight = job.ready, job.due, job.weight
+        offer.loaded = 0.0 if stays else e.travel[index(job.at), index(visit.station)] + e.shop.handling
+        offer.duration, offer.tail, offer.work_left = visit.duration, visit.tail, visit.work_left
+        offer.changeover = changeover_for(e, visit.station, job.family) if visit.to_machine else 0.0
+        offer.release = station.free + offer.changeover if visit.to_machine else job.ready
+        offer.trips_left, job.trips_left = visit.trips_left, max(job.trips_left, visit.trips_left)
+        job.time_left = min(job.time_left, offer.loaded + offer.duration + offer.tail)
+        called |= not stays
+
+
+@inline
+def _book(e: Episode, first_visit: int, sign: int) -> None:
+    """Add a stop to the work that is left, or with a ``sign`` of -1 take it off."""
+    lane, first = e.lane, e.visits[index(first_visit)]
+    lane.steps_left += sign
+    lane.loaded_left += sign * first.least_loaded
+    lane.work_left += sign * first.least_work
+    for number in range(first_visit, first_visit + first.options * first.to_machine):
+        visit = e.visits[index(number)]
+        station = e.stations[index(visit.station)]
+        station.work_left += sign * visit.expected
+        if first.options == 1:
+            station.sole_work += sign * visit.expected
+            station.visits_left += sign
 
 
 @inline
@@ -44,19 +87,19 @@ def admit(e: Episode, number: int, release: float) -> None:
     lane, job, order = e.lane, e.jobs[number], e.orders[number]
     job.known, job.release, job.ready = 1, release, release
     job.due, job.weight = max(order.due, release + order.allowance), order.weight
-    _aim(job, e.visits, order.first_visit)
+    job.at, job.family, job.first_offer = order.at, order.family, order.first_offer
+    e.stations[index(job.at)].jobs_here += 1
+    _aim(e, number, order.first_visit)
     for visit_number in range(order.first_visit, order.first_visit + order.visits):
         visit = e.visits[index(visit_number)]
-        lane.loaded_total += visit.loaded
-        lane.loaded_left += visit.loaded
-        lane.work_total += visit.duration
+        if not visit.option:
+            _book(e, visit_number, 1)
+            lane.loaded_total += visit.least_loaded
+            lane.work_total += visit.least_work
         if visit.to_machine:
             station = e.stations[index(visit.station)]
             lane.machines += 1 - station.used
-            station.used = 1
-            station.work_left += visit.duration
-            station.visits_left += 1
-            station.least_tail = min(station.least_tail, visit.tail)
+            station.used, station.least_tail = 1, min(station.least_tail, visit.tail)
     position = lane.live
     while position and e.live[position - 1] > number:
         e.live[position] = e.live[position - 1]
@@ -64,46 +107,74 @@ def admit(e: Episode, number: int, release: float) -> None:
     e.live[position] = number
     lane.live += 1
     lane.known += 1
-    lane.steps += order.visits
-    lane.steps_left += order.visits
+    lane.steps += order.stops
     unit = (lane.loaded_total + lane.work_total) / (2 * lane.steps)
     lane.unit = unit if unit > 0 else 1.0
 
 
 @inline
-def move_of(e: Episode, job: int, agv: int) -> Move:
-    times = time_move(e.jobs[index(job)], e.agvs[index(agv)], e.stations, e.travel)
-    return describe_move(job, agv, e.jobs[index(job)], times, e.lane.clock, 1.0)
-
-
-@inline
-def commit(e: Episode, job_number: int, agv_number: int) -> None:
-    """Carry a job to its next station, and append its work there."""
-    lane, job, agv = e.lane, e.jobs[index(job_number)], e.agvs[index(agv_number)]
-    move = move_of(e, job_number, agv_number)
+def commit(e: Episode, offer_number: int, agv_number: int) -> None:
+    """Carry a job to a station, unless it stays, and append its work there."""
+    lane, offer = e.lane, row(e.offers, offer_number)
+    job, visit, move = e.jobs[index(offer.job)], e.visits[index(offer.visit)], move_of(e, offer, agv_number)
     entry = e.log[index(lane.logged)]
-    entry.visit, entry.agv = job.visit, agv_number
+    entry.visit, entry.agv, entry.origin = offer.visit, move.agv, job.at
     entry.depart, entry.pickup, entry.arrive = move.agv_free, move.pickup, move.arrive
     entry.start, entry.end = move.start, move.end
     lane.logged += 1
-    lane.steps_left -= 1
-    lane.empty_travel += move.empty
-    lane.loaded_left -= move.loaded
     lane.makespan = max(lane.makespan, move.end)
-    agv.free, agv.at, job.ready = move.arrive, job.station, move.end
-    if job.to_machine:
-        station = e.stations[index(job.station)]
-        station.free = move.end
-        station.work_left -= move.duration
-        station.visits_left -= 1
-    if job.trips_left > 1:
-        _aim(job, e.visits, job.visit + 1)
+    lane.worked += move.duration
+    if not offer.stays:
+        agv = e.agvs[index(agv_number)]
+        agv.free, agv.at = move.arrive, visit.station
+        lane.empty_travel += move.empty
+        lane.loaded_travel += move.loaded - e.shop.handling
+        lane.carried += move.loaded
+    first_visit = offer.visit - visit.option
+    _book(e, first_visit, -1)
+    if visit.joins:
+        _book(e, first_visit + visit.options, -1)
+    if visit.to_machine:
+        _occupy(e, visit.station, move.end, job.family)
+
+    e.stations[index(job.at)].jobs_here -= 1
+    job.at, job.ready = visit.station, move.end
+    _aim(e, visit.job, visit.following)
+    if job.options:
+        e.stations[index(job.at)].jobs_here += 1
     else:
-        job.trips_left = 0
         lane.live -= 1
         for position in range(lane.live):
-            if e.live[position] >= job_number:
+            if e.live[position] >= visit.job:
                 e.live[position] = e.live[position + 1]
+    set_clock(e)
+
+
+@inline
+def _occupy(e: Episode, number: int, until: float, family: int) -> None:
+    station: Record = e.stations[index(number)]
+    changed = e.shop.changeover_shapes and station.family != family
+    station.free, station.family = until, family
+    for position in range(e.lane.live if changed else 0):
+        job = e.jobs[index(e.live[index(position)])]
+        for offer_number in range(job.first_offer, job.first_offer + job.options):
+            offer = row(e.offers, offer_number)
+            if offer.station == number:
+                offer.changeover = changeover_for(e, number, job.family)
+    for block_number in range(e.shop.blocks):
+        offers = block(e.offers, block_number)
+        offers.release = select(offers.station == number, until + offers.changeover, offers.release)
+
+
+@inline
+def renew_offers(e: Episode) -> None:
+    """After the times of jobs or stations were set anew."""
+    for position in range(e.lane.live):
+        job = e.jobs[index(e.live[index(position)])]
+        for number in range(job.first_offer, job.first_offer + job.options):
+            offer = row(e.offers, number)
+            offer.ready = job.ready
+            offer.release = e.stations[index(offer.station)].free + offer.changeover if offer.to_machine else job.ready
     set_clock(e)
 
 
@@ -113,59 +184,3 @@ def set_clock(e: Episode) -> None:
     for number in range(e.shop.agvs):
         clock = min(clock, e.agvs[index(number)].free)
     e.lane.clock = clock
-
-
-@inline
-def take_stock(e: Episode) -> None:
-    """Lower bounds by jobs, machines and fleet, and a forecast of the makespan that blends them."""
-    lane = e.lane
-    clock = lane.clock
-    job_bound, machine_bound, fleet_time = max(clock, lane.makespan), clock, lane.loaded_left
-    for position in range(lane.live):
-        job = e.jobs[index(e.live[index(position)])]
-        start = max(max(job.ready, clock) + job.loaded, e.stations[index(job.station)].free)
-        job_bound = max(job_bound, start + job.duration + job.tail)
-    for number in range(e.shop.stations):
-        station = e.stations[index(number)]
-        if station.visits_left:
-            machine_bound = max(machine_bound, max(station.free, clock) + station.work_left + station.least_tail)
-    for number in range(e.shop.agvs):
-        fleet_time += e.agvs[index(number)].free
-    lane.job_bound, lane.machine_bound, lane.fleet_bound = job_bound, machine_bound, fleet_time / e.shop.agvs
-    lane.bound = max(job_bound, machine_bound, lane.fleet_bound)
-    fleet = lane.fleet_bound + _EXPECTED_EMPTY * e.shop.mean_travel * lane.steps_left / e.shop.agvs
-    blend = (job_bound - clock) ** 4 + (machine_bound - clock) ** 4 + (fleet - clock) ** 4
-    lane.forecast = clock + math.sqrt(math.sqrt(blend))
-
-
-@inline
-def cost(e: Episode, objective: int) -> float:
-    """The objective as far as it can be foreseen, and exactly at the end."""
-    lane = e.lane
-    if objective == MAKESPAN:
-        return lane.makespan if lane.done else lane.forecast
-    total = 0.0
-    for number in range(e.shop.jobs):
-        job = e.jobs[index(number)]
-        if job.known:
-            end = max(job.ready, lane.clock) + job.loaded + job.duration + job.tail if job.trips_left else job.ready
-            total += job.weight * max(0.0, end - job.due) if objective == TARDINESS else end - job.release
-    return total
-
-
-@inline
-def open_account(e: Episode) -> None:
-    lane = e.lane
-    lane.span = lane.bound if lane.bound > 0 else 1.0
-    lane.scale = lane.span * (1 if lane.objective == MAKESPAN else lane.known)
-    lane.paid, lane.opening_cost = 0.0, cost(e, lane.objective)
-
-
-@inline
-def settle(e: Episode, dense: bool) -> float:
-    """The reward: the rise in cost since the last payment."""
-    lane = e.lane
-    if not (dense or lane.done):
-        return 0.0
-    paid, lane.paid = lane.paid, cost(e, lane.objective)
-    return (paid - lane.paid) / lane.scale

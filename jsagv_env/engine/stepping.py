@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from .accounts import cost, open_account, settle, take_stock
+from .blocks import row
 from .future import Futures, draw_future, future_of
 from .jit import inline, kernel
-from .observation import observe_direct, observe_pairs
+from .observation import legal_action, observe_direct, observe_pairs
 from .rule_kernels import call_rule
 from .simulator import append, restart, run_clock
-from .state import admit, clear, commit, open_account, settle, take_stock
+from .state import admit, clear, commit
 from .tables import Episode, Tables, episode_of
 
 RESET = -1
@@ -16,7 +18,7 @@ REWIND = -3  # a reset that keeps the future as it stands in the tables
 
 
 @inline
-def _begin(e: Episode) -> None:
+def begin(e: Episode) -> None:
     clear(e)
     for number in range(e.shop.jobs):
         admit(e, number, e.orders[number].release)
@@ -32,46 +34,23 @@ def _conclude(e: Episode, command: int, dense: bool) -> float:
     return 0.0
 
 
-@kernel
-def step_pairs(t: Tables, f: None, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
-    e = episode_of(t, lane)
+@inline
+def _obey(e: Episode, command: int, dense: bool) -> float:
     if command >= 0:
-        commit(e, e.choices[command].job, e.choices[command].agv)
+        commit(e, e.choices[command].offer, e.choices[command].agv)
     elif command != OBSERVE:
-        _begin(e)
+        begin(e)
     e.lane.done = not e.lane.live
-    reward = _conclude(e, command, dense)
-    observe_pairs(t, e, out, False)
-    return reward, e.lane.done != 0
+    return _conclude(e, command, dense)
 
 
-@kernel
-def step_direct(t: Tables, f: None, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
-    e = episode_of(t, lane)
+@inline
+def _obey_in_time(e: Episode, future: Futures, command: int, dense: bool) -> float:
     if command >= 0:
-        # An illegal action falls to the next unfinished job, and to its AGV number modulo the fleet.
-        wanted, agv = divmod(command, len(e.agvs))
-        job = e.live[0]
-        for position in range(e.lane.live - 1, -1, -1):
-            job = e.live[position] if e.live[position] >= wanted else job
-        e.lane.illegal = job != wanted or agv >= e.shop.agvs
-        commit(e, job, agv % e.shop.agvs)
-    elif command != OBSERVE:
-        _begin(e)
-    e.lane.done = not e.lane.live
-    reward = _conclude(e, command, dense)
-    observe_direct(e, out)
-    return reward, e.lane.done != 0
-
-
-@kernel
-def step_dynamic(t: Tables, f: Futures, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
-    e, future = episode_of(t, lane), future_of(f, lane)
-    if command >= 0:
-        append(e, future, e.choices[command].job, e.choices[command].agv, future.fate.now, 0.0, 0)
+        append(e, future, e.choices[command].offer, e.choices[command].agv, future.fate.now, 0.0)
     elif command != OBSERVE:
         if command == RESET:
-            _begin(e)
+            begin(e)
             take_stock(e)
             draw_future(e, future, e.lane.bound)
         future.fate.now = 0.0
@@ -80,21 +59,60 @@ def step_dynamic(t: Tables, f: Futures, lane: int, command: int, dense: bool, ou
         restart(e, future)
     if command != OBSERVE:
         run_clock(e, future)
-    reward = _conclude(e, command, dense)
+    return _conclude(e, command, dense)
+
+
+@kernel
+def step_pairs(t: Tables, f: None, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
+    e = episode_of(t, lane)
+    reward = _obey(e, command, dense)
+    observe_pairs(t, e, out, False)
+    return reward, e.lane.done != 0
+
+
+@kernel
+def step_direct(t: Tables, f: None, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
+    e = episode_of(t, lane)
+    reward = _obey(e, legal_action(e, command) if command >= 0 else command, dense)
+    observe_direct(e, out, False)
+    return reward, e.lane.done != 0
+
+
+@kernel
+def step_dynamic(t: Tables, f: Futures, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
+    e = episode_of(t, lane)
+    reward = _obey_in_time(e, future_of(f, lane), command, dense)
     observe_pairs(t, e, out, True)
     return reward, e.lane.done != 0
 
 
 @kernel
-def play_pair(t: Tables, lane: int, action: int) -> float:
-    """A whole episode with one pair and no observations. Returns the makespan."""
+def step_dynamic_direct(
+    t: Tables, f: Futures, lane: int, command: int, dense: bool, out: np.ndarray
+) -> tuple[float, bool]:
     e = episode_of(t, lane)
-    sequencing, agv_rule = divmod(action, len(t.agv_rules))
-    assigned = e.assigned[0]
-    _begin(e)
+    action = legal_action(e, command) if command >= 0 else command
+    illegal = e.lane.illegal and action != RESET  # a breakdown clears the lane
+    reward = _obey_in_time(e, future_of(f, lane), action, dense)
+    e.lane.illegal = illegal
+    observe_direct(e, out, True)
+    return reward, e.lane.done != 0
+
+
+@kernel
+def play_pair(t: Tables, lane: int, action: int, anew: bool, objective: int) -> tuple[float, float]:
+    """To the end of a static episode, with one action and no observations. Returns the objective and the makespan."""
+    e = episode_of(t, lane)
+    space = e.space
+    pair, machine_rule = divmod(action, space.machine_rules)
+    sequencing, agv_rule = divmod(pair, space.agv_rules)
+    if anew:
+        begin(e)
     while e.lane.live:
-        call_rule(t.agv_rules[agv_rule], e, assigned)
-        chosen = call_rule(t.sequencing_rules[sequencing], e, assigned)
-        commit(e, assigned[chosen].job, assigned[chosen].agv)
+        call_rule(t.rules[space.sequencing_rules + agv_rule], e)
+        if e.shop.choice:
+            call_rule(t.rules[space.sequencing_rules + space.agv_rules + machine_rule], e)
+        offer = call_rule(t.rules[sequencing], e)
+        commit(e, offer, row(e.assigned, offer).agv)
     e.lane.done = 1
-    return e.lane.makespan
+    return cost(e, objective), e.lane.makespan

@@ -1,6 +1,6 @@
 """Gymnasium: spaces, observations, single and vector environments. May import every other folder."""
 
-from .single import JobShopAGVDirectEnv, JobShopAGVDynamicEnv, JobShopAGVEnv
+from .single import JobShopAGVDirectEnv, JobShopAGVDynamicDirectEnv, JobShopAGVDynamicEnv, JobShopAGVEnv
 from .vector import JobShopAGVVectorEnv
 
-__all__ = ["JobShopAGVDirectEnv", "JobShopAGVDynamicEnv", "JobShopAGVEnv", "JobShopAGVVectorEnv"]
+__all__ = ["JobShopAGVDirectEnv", "JobShopAGVDynamicDirectEnv", "JobShopAGVDynamicEnv", "JobShopAGVEnv", "JobShopAGVVectorEnv"]

@@ -4,13 +4,14 @@ import operator
 import warnings
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 
-from ..engine import LIMIT, Batch
-from ..problem.errors import InputError, shown, unknown, whole
+from ..engine import LIMIT, SHORTLIST, Batch
+from ..problem.errors import InputError, flag, shown, unknown, whole
 from ..problem.instance import Instance
 from ..problem.measures import objective_number
 from ..problem.scenario import Scenario
@@ -49,6 +50,8 @@ class Core:
         repeats: int = 1,
         max_jobs: int | None = None,
         max_agvs: int | None = None,
+        max_options: int | None = None,
+        shortlist: bool = False,
         **shop_options: Any,
     ) -> None:
         if reward not in ("dense", "sparse"):
@@ -57,8 +60,11 @@ class Core:
             raise unknown("render mode", render_mode, METADATA["render_modes"])
         if objective_number(objective) and scenario is None:
             raise InputError(
-                f"only JobShopAGVDynamic-v0 has the objective {objective}; scenario='calm' makes it static"
+                f"only the dynamic environments have the objective {objective}; scenario='calm' makes it static"
             )
+        self.shortlist = flag(shortlist, "shortlist")
+        if shortlist and rules is not None:
+            raise InputError("a shortlist needs direct actions")
         self.rules, self.objective, self.render_mode = rules, objective, render_mode
         self.supply = ShopSupply(instance, shop_options)
         self.repeats = whole(repeats, "repeats", least=1)
@@ -67,6 +73,7 @@ class Core:
         largest = self.supply.largest()
         self.max_jobs = largest.jobs if max_jobs is None else whole(max_jobs, "max_jobs", least=1)
         self.max_agvs = largest.agvs if max_agvs is None else whole(max_agvs, "max_agvs", least=1)
+        self.max_options = largest.options if max_options is None else whole(max_options, "max_options", least=1)
         self.batch = Batch(
             lanes,
             rules,
@@ -75,12 +82,15 @@ class Core:
             dense=reward == "dense",
             max_jobs=self.max_jobs,
             max_agvs=self.max_agvs,
+            max_options=self.max_options,
+            shortlist=SHORTLIST * self.shortlist,
+            wide=True if rules is None and scenario is not None else None,
             parallel=True,
         )
         self.batch.aim_at([objective])
         # With one shop and no luck, a reset has nothing to draw, unless some lane has had a guest.
         self.draws = len(self.supply.shops) != 1 or scenario is not None
-        self.layout = ObservationLayout(self.batch.actions, dynamic=scenario is not None)
+        self.layout = ObservationLayout(self.batch.actions, scenario is not None, self.batch.wide)
         self.observation_space = spaces.Box(-LIMIT, LIMIT, (self.layout.size,), np.float32)
         self.action_space: spaces.Discrete = spaces.Discrete(self.layout.actions)
         self.action_names = list(rules.names) if rules else self._direct_names()
@@ -132,12 +142,23 @@ class Core:
         return widest, chart_inches(self.supply.known_shops()[0], rows=largest.machines + largest.agvs)[1]
 
     def _fitting(self, shop: Instance) -> Instance:
-        if self.rules is None and (len(shop.jobs) > self.max_jobs or shop.agvs > self.max_agvs):
+        if self.rules is not None or self.shortlist:
+            return shop
+        if (len(shop.jobs) > self.max_jobs or shop.agvs > self.max_agvs):
             raise InputError(
                 f"{shop.name} has {len(shop.jobs)} jobs and {shop.agvs} AGVs, but the action space has room for "
                 f"{self.max_jobs} and {self.max_agvs}; raise max_jobs and max_agvs"
             )
+        if 1 < self.max_options < shop.max_options:
+            raise InputError(
+                f"{shop.name} has an operation with {shop.max_options} options, but the action space has room for "
+                f"{self.max_options}; raise max_options, or let EET choose with max_options=1"
+            )
         return shop
 
     def _direct_names(self) -> list[str]:
-        return [f"job {job}, AGV {agv}" for job in range(self.max_jobs) for agv in range(self.max_agvs)]
+        if self.shortlist:
+            return [f"move {place}" for place in range(SHORTLIST)]
+        options = [f", option {option}" for option in range(self.max_options)] if self.max_options > 1 else [""]
+        slots = product(range(self.max_jobs), options, range(self.max_agvs))
+        return [f"job {job}{option}, AGV {agv}" for job, option, agv in slots]

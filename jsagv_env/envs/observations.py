@@ -19,17 +19,20 @@ class ObservationLayout:
         The size of the action space.
     dynamic
         Whether it has the fields of ``JobShopAGVDynamic-v0``.
+    wide
+        Whether it has the fields for options and changeovers.
     """
 
     actions: int
     dynamic: bool = False
+    wide: bool = False
 
     @staticmethod
     @cache
-    def fitting(size: int, dynamic: bool, actions: int | None = None) -> "ObservationLayout":
-        """The layout of a ``dynamic`` or static observation of that ``size``, which must have ``actions`` if given."""
-        empty = ObservationLayout(0, dynamic)
-        layout = ObservationLayout(actions or (size - empty.size) // len(empty.action_fields), dynamic)
+    def fitting(size: int, dynamic: bool, actions: int | None = None, wide: bool = False) -> "ObservationLayout":
+        """That of an observation of some ``size``, ``dynamic`` and ``wide`` or not; it must have ``actions`` if given."""
+        empty = ObservationLayout(0, dynamic, wide)
+        layout = ObservationLayout(actions or (size - empty.size) // len(empty.action_fields), dynamic, wide)
         if layout.size != size:
             raise InputError(f"an observation of {size} values comes from another environment or rule set")
         return layout
@@ -37,12 +40,12 @@ class ObservationLayout:
     @cached_property
     def shop_fields(self) -> tuple[str, ...]:
         """Their names, in order."""
-        return engine.shop_fields(self.dynamic)
+        return engine.shop_fields(self.dynamic, self.wide)
 
     @cached_property
     def action_fields(self) -> tuple[str, ...]:
         """Their names, in the order of a row."""
-        return engine.action_fields(self.dynamic)
+        return engine.action_fields(self.dynamic, self.wide)
 
     @cached_property
     def size(self) -> int:
@@ -65,5 +68,5 @@ class ObservationLayout:
     def static_part(self, observations: np.ndarray) -> np.ndarray:
         """A batch of ``observations`` without the fields that only the dynamic environment has."""
         shop, rows = self.split(observations)
-        shop_width, width = len(engine.shop_fields(False)), len(engine.action_fields(False))
+        shop_width, width = len(engine.shop_fields(False, self.wide)), len(engine.action_fields(False, self.wide))
         return np.hstack([shop[:, :shop_width], rows[:, :, :width].reshape(len(rows), -1)])

@@ -18,12 +18,12 @@ class JobShopAGVEnv(LaneEnv):
     ## Action Space
 
     ``Discrete``: a pair of rules, named in ``action_names``. One gives each job an AGV, the other picks the job.
-    Every action is legal.
+    A rule set may add a third, which gives each job a machine. Every action is legal.
 
     ## Observation Space
 
     A float32 vector within ±2: the shop's state, then a row for what each action would do now. ``layout`` names
-    the fields.
+    the fields. Machine rules add the wide ones.
 
     ## Rewards
 
@@ -62,13 +62,13 @@ class JobShopAGVDirectEnv(LaneEnv):
 
     ## Action Space
 
-    ``Discrete``: ``job * max_agvs + agv``. ``info["action_mask"]`` and ``action_masks()`` tell the legal ones. An
-    illegal one falls to the next unfinished job and to its AGV number modulo the fleet, and sets
-    ``info["illegal_action"]``.
+    ``Discrete``: ``(job * max_options + option) * max_agvs + agv``. An option that stays on its machine takes AGV 0.
+    ``info["action_mask"]`` and ``action_masks()`` tell the legal ones. An illegal one falls to the next unfinished
+    job, and to its option and AGV modulo their numbers, and sets ``info["illegal_action"]``.
 
     ## Observation Space
 
-    As in ``JobShopAGVEnv``. The row of an illegal action is all zero.
+    As in ``JobShopAGVEnv``. The row of an illegal action is all zero. ``max_options`` above 1 adds the wide fields.
 
     ## Rewards
 
@@ -87,7 +87,9 @@ class JobShopAGVDirectEnv(LaneEnv):
     instance
         As in ``JobShopAGVEnv``.
     **options
-        Those of ``JobShopAGVEnv``, and ``max_jobs`` and ``max_agvs``, which by default fit the given shops.
+        Those of ``JobShopAGVEnv``, and ``max_jobs``, ``max_options`` and ``max_agvs``, which by default fit the given
+        shops. With ``max_options=1``, EET chooses the machine. With ``shortlist=True``, an action is one of the
+        20 most promising moves, whatever the shop's size.
     """
 
     def __init__(self, instance: Any = "EX11", **options: Any) -> None:
@@ -142,3 +144,44 @@ class JobShopAGVDynamicEnv(LaneEnv):
         super().__init__(
             Core(1, instance, get_rules(rules), scenario=get_scenario(scenario), objective=objective, **options)
         )
+
+
+class JobShopAGVDynamicDirectEnv(LaneEnv):
+    """Name each move in a shop where times vary, AGVs and machines fail, and jobs arrive.
+
+    ## Description
+
+    The shop and the clock of ``JobShopAGVDynamicEnv``, with no rule between the agent and the shop.
+
+    ## Action Space
+
+    As in ``JobShopAGVDirectEnv``. A job that has not arrived is illegal.
+
+    ## Observation Space
+
+    That of ``JobShopAGVDirectEnv``, always with the wide fields and with those for due dates and breakdowns.
+
+    ## Rewards
+
+    As in ``JobShopAGVDynamicEnv``.
+
+    ## Termination
+
+    As in ``JobShopAGVDynamicEnv``.
+
+    ## Registered Configurations
+
+    - ``JobShopAGVDynamicDirect-v0``
+
+    Parameters
+    ----------
+    instance, **options
+        As in ``JobShopAGVDirectEnv``.
+    scenario, objective
+        As in ``JobShopAGVDynamicEnv``.
+    """
+
+    def __init__(
+        self, instance: Any = "EX11", scenario: Scenario | str = "mixed", objective: str = "makespan", **options: Any
+    ) -> None:
+        super().__init__(Core(1, instance, None, scenario=get_scenario(scenario), objective=objective, **options))

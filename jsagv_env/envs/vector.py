@@ -48,7 +48,7 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
 
     ## Registered Configurations
 
-    - ``JobShopAGV-v0``, ``JobShopAGVDirect-v0`` and ``JobShopAGVDynamic-v0``
+    - ``JobShopAGV-v0``, ``JobShopAGVDirect-v0``, ``JobShopAGVDynamic-v0`` and ``JobShopAGVDynamicDirect-v0``
 
     Parameters
     ----------
@@ -251,3 +251,7 @@ def direct_vector_env(num_envs: int = 1, **options: Any) -> JobShopAGVVectorEnv:
 
 def dynamic_vector_env(num_envs: int = 1, scenario: Scenario | str = "mixed", **options: Any) -> JobShopAGVVectorEnv:
     return JobShopAGVVectorEnv(num_envs, scenario=get_scenario(scenario), **options)
+
+
+def dynamic_direct_vector_env(num_envs: int = 1, **options: Any) -> JobShopAGVVectorEnv:
+    return dynamic_vector_env(num_envs, rules=None, **options)

@@ -12,9 +12,10 @@ from ..shops.catalog import SUITES, instance_names, named_instance
 from ..shops.generator import PRESETS, generate
 from .files import PathLike, about
 from .readers import ReadOptions, read_shop
+from .readers.classic import FORMATS
 from .readers.json_text import read_json
 
-SHOP_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".fjs")
+SHOP_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".fjs", ".dat")
 _PRESET_SUITE_SIZE, _PRESET_SUITE_SEED = 40, 2022
 
 
@@ -30,6 +31,10 @@ def load_instance(
     depot: str | None = None,
     encoding: str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    format: str | None = None,
+    first_machine: int | None = None,
+    load_time: float | None = None,
+    unload_time: float | None = None,
 ) -> Instance:
     """A shop by name or from a file. An argument left at ``None`` keeps the shop's own value.
 
@@ -37,7 +42,7 @@ def load_instance(
     ----------
     instance
         A name such as "EX11", a path, or an ``Instance`` to adjust.
-    agvs, speed, return_trip
+    agvs, speed, return_trip, load_time, unload_time
         As in ``Instance``.
     layout
         A file of distances or tracks, or "none" for no travel at all.
@@ -49,16 +54,25 @@ def load_instance(
         Of text files, where it cannot be guessed.
     columns
         A sheet's headings by role, as in ``"job=Part,duration=Minutes"``.
+    format
+        Of a file of bare numbers that fits several: "orlib", "taillard" or "flexible".
+    first_machine
+        Whether such a file counts its machines from 0 or from 1.
     """
     if not isinstance(instance, Instance | str | os.PathLike):
         raise InputError(f"an instance must be a name, a path or an Instance, not {shown(instance)}")
     if depot not in (None, "first", "last"):
         raise unknown("depot position", depot, ("first", "last"))
+    if format not in (None, *FORMATS):
+        raise unknown("format", format, FORMATS)
+    if first_machine not in (None, 0, 1):
+        raise InputError(f"the first machine must be 0 or 1, not {shown(first_machine)}")
     changes: dict[str, Any] = {"agvs": agvs, "speed": speed, "return_trip": return_trip}
+    changes |= {"load_time": load_time, "unload_time": unload_time}
     changes = {name: value for name, value in changes.items() if value is not None}
     shop = named_instance(instance) if isinstance(instance, str) else instance
     origin = shop if isinstance(shop, Instance) else _existing(os.fspath(instance))  # type: ignore[arg-type]
-    return read_shop(origin, layout, ReadOptions(source, sink, depot, encoding, columns), changes)
+    return read_shop(origin, layout, ReadOptions(source, sink, depot, encoding, columns, format, first_machine), changes)
 
 
 def _existing(name: str) -> Path:

@@ -1,15 +1,20 @@
 """Instances as JSON, and schedules as JSON or as dispatch lists."""
 
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from ..problem.instance import Instance
 from ..problem.json_fields import plain
+from ..problem.measures import changeovers_in
 from ..problem.schedule import Schedule
 from .files import PathLike, expect_suffix, replacing, write_csv, write_json
 
 SCHEDULE_SUFFIXES = (".json", ".csv", ".xlsx")
-_MACHINE_COLUMNS = ("machine", "order", "job", "step", "start", "end")
-_AGV_COLUMNS = ("agv", "order", "job", "step", "from", "to", "depart", "pickup", "arrive")
+Rows = list[dict[str, Any]]
+# In one table for both, a trip's start and end are its pick-up and its arrival.
+_JOINT_COLUMNS = ("resource", "order", "job", "step", "from", "to", "depart", "start", "end")
+_JOINT_NAMES = {"machine": "resource", "agv": "resource", "pickup": "start", "arrive": "end"}
 
 
 def save_instance(shop: Instance, path: PathLike) -> None:
@@ -28,43 +33,41 @@ def save_schedule(shop: Instance, schedule: Schedule, path: PathLike) -> None:
         return
     machines, agvs = _machine_lists(shop, schedule), _agv_lists(shop, schedule)
     if suffix == ".xlsx":
-        _write_workbook(path, {"Machines": [_MACHINE_COLUMNS, *machines], "AGVs": [_AGV_COLUMNS, *agvs]})
+        _write_workbook(path, {"Machines": _table(machines), "AGVs": _table(agvs)})
         return
-    rows = [(*who, "", "", "", start, end) for *who, start, end in machines] + agvs
-    write_csv(path, ("resource", "order", "job", "step", "from", "to", "depart", "start", "end"), rows)
+    header, *rows = _table([{_JOINT_NAMES.get(k, k): cell for k, cell in row.items()} for row in machines + agvs], _JOINT_COLUMNS)
+    write_csv(path, header, rows)
 
 
-def _machine_lists(shop: Instance, schedule: Schedule) -> list[tuple[Any, ...]]:
-    operations = sorted(schedule.operations, key=lambda op: (shop.station_number[op.machine], op.start, op.end))
-    return _numbered(
-        [(op.machine, shop.jobs[op.job].name, op.index + 1, plain(op.start), plain(op.end)) for op in operations]
-    )
+def _machine_lists(shop: Instance, schedule: Schedule) -> Rows:
+    changeovers = {
+        op: {"changeover from": before, "changeover to": shop.jobs[op.job].kind, "changeover start": plain(start), "changeover end": plain(end)}
+        for op, before, start, end in changeovers_in(shop, schedule)
+    }
+    rows, counts = [], Counter[str]()
+    for op in sorted(schedule.operations, key=lambda op: (shop.station_number[op.machine], op.start, op.end)):
+        counts[op.machine] += 1
+        row = {"machine": op.machine, "order": counts[op.machine], "job": shop.jobs[op.job].name, "step": op.index + 1}
+        rows.append(row | {"start": plain(op.start), "end": plain(op.end)} | changeovers.get(op, {}))
+    return rows
 
 
-def _agv_lists(shop: Instance, schedule: Schedule) -> list[tuple[Any, ...]]:
-    return _numbered(
-        [
-            (
-                f"AGV {t.agv}",
-                shop.jobs[t.job].name,
-                t.index + 1,
-                t.origin,
-                t.destination,
-                *map(plain, (t.depart, t.pickup, t.arrive)),
-            )
-            for t in sorted(schedule.trips, key=lambda trip: (trip.agv, trip.depart, trip.arrive))
-        ]
-    )
+def _agv_lists(shop: Instance, schedule: Schedule) -> Rows:
+    rows, counts = [], Counter[int]()
+    for trip in sorted(schedule.trips, key=lambda trip: (trip.agv, trip.depart, trip.arrive)):
+        counts[trip.agv] += 1
+        row = {"agv": f"AGV {trip.agv}", "order": counts[trip.agv], "job": shop.jobs[trip.job].name, "step": trip.index + 1}
+        times = {"depart": trip.depart, "pickup": trip.pickup, "arrive": trip.arrive}
+        if shop.handling:
+            times |= {"loading": shop.load_time * trip.loaded_factor, "unloading": shop.unload_time * trip.loaded_factor}
+        rows.append(row | {"from": trip.origin, "to": trip.destination} | {name: plain(time) for name, time in times.items()})
+    return rows
 
 
-def _numbered(rows: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
-    """With each row's place in its resource's list as the second cell."""
-    counts: dict[str, int] = {}
-    numbered = []
-    for resource, *rest in rows:
-        counts[resource] = counts.get(resource, 0) + 1
-        numbered.append((resource, counts[resource], *rest))
-    return numbered
+def _table(rows: Rows, first: Sequence[str] = ()) -> list[tuple[Any, ...]]:
+    """The heading, with every column that some row has, and the rows."""
+    header = tuple(dict.fromkeys([*first, *(name for row in rows for name in row)]))
+    return [header, *(tuple(row.get(name, "") for name in header) for row in rows)]
 
 
 def _write_workbook(path: PathLike, sheets: dict[str, list[tuple[Any, ...]]]) -> None:

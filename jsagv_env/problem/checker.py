@@ -9,6 +9,7 @@ from math import inf, isfinite, ulp
 from typing import Any
 
 from .instance import Instance
+from .parts import Operation
 from .schedule import EmptyRun, Schedule, ScheduledOperation, Trip
 
 
@@ -54,7 +55,7 @@ class _Audit:
     def __init__(self, shop: Instance, schedule: Schedule) -> None:
         self.shop, self.schedule = shop, schedule
         # Room for rounding alone: a billionth of the work's scale, whatever its unit.
-        longest = max(step.duration for job in shop.jobs for step in job.operations)
+        longest = max(option.duration for job in shop.jobs for step in job.operations for option in step.options)
         latest = max((operation.end for operation in schedule.operations), default=0.0)
         self.slack = 1e-9 * longest + min(64 * ulp(latest), 1e-3 * longest or inf)
         self.outages: dict[str | int | None, list[tuple[float, float]]] = defaultdict(list)
@@ -100,9 +101,11 @@ class _Audit:
                 table[entry.job, entry.index] = entry
         arrivals = {arrival.job: arrival.time for arrival in s.arrivals}
         for number, job in enumerate(shop.jobs):
-            place, ready = shop.source, max(job.release, arrivals.get(number, 0.0))
-            stops = [*job.operations, *([(shop.sink, None)] if shop.return_trip else [])]
-            for index, (station, duration) in enumerate(stops):
+            place, ready = job.at or shop.source, max(job.release, arrivals.get(number, 0.0))
+            for index, step in enumerate([*job.operations, *[Operation(shop.sink, 0.0)] * shop.return_trip]):
+                options, at_machine = dict(step.options), index < len(job.operations)
+                operation = operations.pop((number, index), None) if at_machine else None
+                station = operation.machine if operation and len(options) > 1 else next(iter(options))
                 if station != place:
                     if trip := trips.pop((number, index), None):
                         yield from self._trip(trip, place, station, ready)
@@ -110,12 +113,11 @@ class _Audit:
                     else:
                         yield Violation("missing", f"job {job.name} has no trip {index}, from {place} to {station}")
                 place = station
-                if duration is not None:
-                    if operation := operations.pop((number, index), None):
-                        yield from self._operation(operation, station, duration, ready)
-                        ready = operation.end
-                    else:
-                        yield Violation("missing", f"job {job.name} has no operation {index}, on {station}")
+                if operation:
+                    yield from self._operation(operation, options, ready)
+                    ready = operation.end
+                elif at_machine:
+                    yield Violation("missing", f"job {job.name} has no operation {index}, on {' or '.join(options)}")
         for entry in (*operations.values(), *trips.values()):
             yield Violation("extra", f"{self._name(entry)} is no part of the job's route")
 
@@ -129,27 +131,26 @@ class _Audit:
             yield Violation(
                 "order", f"{name} is picked up at {trip.pickup:.10g}, before the job is ready at {ready:.10g}"
             )
-        needed = self.shop.distance(origin, destination) / self.shop.speed * trip.loaded_factor
+        needed = (self.shop.distance(origin, destination) / self.shop.speed + self.shop.handling) * trip.loaded_factor
         if abs(self._working_time(trip.agv, trip.pickup, trip.arrive) - needed) > self.slack:
             yield Violation(
                 "travel", f"{name} runs from {trip.pickup:.10g} to {trip.arrive:.10g}, but takes {needed:.10g}"
             )
 
-    def _operation(
-        self, operation: ScheduledOperation, machine: str, duration: float, ready: float
-    ) -> Iterator[Violation]:
+    def _operation(self, operation: ScheduledOperation, options: dict[str, float], ready: float) -> Iterator[Violation]:
         name, start, end = f"{self._name(operation)} on {operation.machine}", operation.start, operation.end
-        if operation.machine != machine:
-            yield Violation("route", f"{name} belongs on {machine}")
+        if operation.machine not in options:
+            yield Violation("route", f"{name} belongs on {' or '.join(options)}")
         if start < ready - self.slack:
             yield Violation(
                 "order", f"{name} starts at {start:.10g}, before the job is there and ready at {ready:.10g}"
             )
-        needed = duration * operation.factor
-        if abs(self._working_time(machine, start, end) - needed) > self.slack:
+        needed = options.get(operation.machine, inf) * operation.factor
+        if operation.machine in options and abs(self._working_time(operation.machine, start, end) - needed) > self.slack:
             yield Violation("duration", f"{name} runs from {start:.10g} to {end:.10g}, but takes {needed:.10g}")
 
     def _machines(self) -> Iterator[Violation]:
+        """Operations that take no time and share a moment are done in the order of the list."""
         latest: dict[str, ScheduledOperation] = {}
         for operation in sorted(self.schedule.operations, key=lambda o: (o.start, o.end)):
             before = latest.get(operation.machine)
@@ -159,8 +160,25 @@ class _Audit:
                     f"{operation.machine} does two things at once: {self._name(before)} until {before.end:.10g}, "
                     f"and {self._name(operation)} from {operation.start:.10g}",
                 )
-            if not before or operation.end > before.end:
+            else:
+                yield from self._change_of_job(before, operation)
+            if not before or operation.end >= before.end - self.slack:
                 latest[operation.machine] = operation
+
+    def _change_of_job(self, before: ScheduledOperation | None, operation: ScheduledOperation) -> Iterator[Violation]:
+        shop, machine, start = self.shop, operation.machine, operation.start
+        free, family = (before.end, shop.jobs[before.job].kind) if before else shop.machine_start(machine)
+        if not before and start < free - self.slack:
+            yield Violation(
+                "not free", f"{self._name(operation)} starts at {start:.10g}, before {machine} is free at {free:.10g}"
+            )
+        elif needed := shop.changeover(machine, family, shop.jobs[operation.job].kind):
+            if self._working_time(machine, free, start) < needed - self.slack:
+                yield Violation(
+                    "changeover",
+                    f"{self._name(operation)} starts on {machine} at {start:.10g}, but the changeover from {family} "
+                    f"to {shop.jobs[operation.job].kind} takes {needed:.10g} from {free:.10g} on",
+                )
 
     def _agvs(self) -> Iterator[Violation]:
         """Trips that take no time and share a moment are driven in the order of the list."""
@@ -168,7 +186,13 @@ class _Audit:
         runs: list[Trip | EmptyRun] = [*self.schedule.trips, *self.schedule.empty_runs]
         for run in sorted(runs, key=lambda run: (run.depart, run.arrive)):
             before, latest[run.agv] = latest.get(run.agv), run
-            place = before.destination if before else self.shop.source
+            place, free = (before.destination, 0.0) if before else self.shop.agv_starts[run.agv]
+            if run.depart < free - self.slack:
+                yield Violation(
+                    "not free",
+                    f"AGV {run.agv} sets off for {self._name(run)} at {run.depart:.10g}, "
+                    f"before it is free at {free:.10g}",
+                )
             if before and run.depart < before.arrive - self.slack:
                 yield Violation(
                     "AGV overlap",

@@ -11,6 +11,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the place and the cause."""
 
 
+class InputWarning(UserWarning):
+    """Something was assumed, or left out, while input was read."""
+
+
 def shown(value: object) -> str:
     """A value as a message quotes it, cut short if it is long."""
     try:

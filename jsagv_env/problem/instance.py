@@ -1,18 +1,23 @@
 """The problem: jobs, stations, a floor and a fleet."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
-from itertools import groupby
+from itertools import product
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
-from . import instance_json, validation
+from . import instance_json, units, validation
+from .calendar import Calendar
+from .changeovers import Changeover, ChangeoverIndex, checked_changeovers
+from .errors import InputError, whole
+from .fingerprint import digest_of, fingerprint_of
 from .parts import Job, Leg
 from .parts import Operation as Operation
+from .start import MachineStart, Start, checked_start
+from .stops import Stop, stops_of
 from .tracks import Track
 
 # Where no job has a due date, each is due this many times its own work and travel after its release.
@@ -45,6 +50,14 @@ class Instance:
         Distance per unit of time, loaded or empty.
     return_trip
         Whether a job is finished at the sink, or already with its last operation.
+    load_time, unload_time
+        Both lie inside every trip.
+    changeovers
+        A list of ``Changeover``: what machines need between jobs of different families.
+    start
+        A ``Start``, for a shop that is already running.
+    time_unit, calendar
+        "s", "min" or "h", and a ``Calendar``: for reading and showing times. No schedule depends on them.
     """
 
     name: str
@@ -58,6 +71,12 @@ class Instance:
     agvs: int
     speed: float
     return_trip: bool
+    load_time: float
+    unload_time: float
+    changeovers: tuple[Changeover, ...]
+    start: Start
+    time_unit: str | None
+    calendar: Calendar | None
 
     def __init__(
         self,
@@ -73,11 +92,21 @@ class Instance:
         agvs: int = 2,
         speed: float = 1.0,
         return_trip: bool = True,
+        load_time: float = 0.0,
+        unload_time: float = 0.0,
+        changeovers: Sequence[Changeover | Mapping[str, Any]] = (),
+        start: Start | Mapping[str, Any] | None = None,
+        time_unit: str | None = None,
+        calendar: Calendar | Mapping[str, Any] | None = None,
     ) -> None:
         stations = validation.stations(stations, source, sink)
         tracks, distances = validation.floor(stations, tracks, distances)
+        settings = validation.settings(name, agvs, speed, return_trip, load_time, unload_time)
+        machines = set(stations) - {source, sink}
+        if calendar is not None and time_unit is None:
+            raise InputError("a calendar needs a time_unit")
         vars(self).update(
-            validation.settings(name, agvs, speed, return_trip),
+            settings,
             stations=stations,
             source=source,
             sink=sink,
@@ -85,8 +114,12 @@ class Instance:
             distances=distances,
             tracks=tracks,
             positions=None if positions is None else MappingProxyType(validation.positions(positions)),
+            changeovers=checked_changeovers(changeovers, machines),
+            start=checked_start(start, stations, machines, source, settings["agvs"]),
+            time_unit=None if time_unit is None else units.time_unit(time_unit),
+            calendar=None if calendar is None else Calendar.of(calendar),
         )
-        validation.journeys(stations, distances, self.speed, self.jobs, source, sink if return_trip else None)
+        validation.journeys(self)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
@@ -98,8 +131,13 @@ class Instance:
         return instance_json.to_data(self._arguments())
 
     def replace(self, **changes: Any) -> "Instance":
-        """A copy in which ``changes`` take the place of the arguments of those names."""
+        """A copy in which ``changes`` take the place of the arguments of those names.
+
+        A smaller fleet drops the last entries of ``start.agvs``.
+        """
         arguments = self._arguments()
+        fleet = whole(changes.get("agvs", self.agvs), "the number of AGVs", least=1)
+        arguments["start"] = self.start._replace(agvs=self.start.agvs[:fleet])
         if "distances" in changes or "tracks" in changes:
             arguments.update(distances=None, tracks=None)
         return Instance(**(arguments | changes))
@@ -111,8 +149,8 @@ class Instance:
 
     @cached_property
     def machines(self) -> tuple[str, ...]:
-        """The stations that some route uses."""
-        used = {operation.machine for job in self.jobs for operation in job.operations}
+        """The stations that some route uses, or may use."""
+        used = {option.machine for job in self.jobs for step in job.operations for option in step.options}
         return tuple(station for station in self.stations if station in used)
 
     @cached_property
@@ -121,50 +159,78 @@ class Instance:
         return sum(len(job.operations) for job in self.jobs)
 
     @cached_property
+    def max_options(self) -> int:
+        """The most machines that one operation may choose from."""
+        return max(len(step.options) for job in self.jobs for step in job.operations)
+
+    @cached_property
+    def stops(self) -> tuple[Stop, ...]:
+        """Where the jobs go, job by job in route order."""
+        ends = self.source, self.sink if self.return_trip else None
+        return tuple([stop for n, job in enumerate(self.jobs) for stop in stops_of(n, job, self.station_number, *ends)])
+
+    @cached_property
     def legs(self) -> tuple[Leg, ...]:
-        """Every trip that the jobs need, job by job in route order."""
-        number = self.station_number
-        legs = []
-        for job_number, job in enumerate(self.jobs):
-            place, index = number[self.source], 0
-            for machine, run in groupby(job.operations, key=lambda operation: operation.machine):
-                durations = tuple([operation.duration for operation in run])
-                legs.append(Leg(job_number, index, place, number[machine], durations))
-                place, index = number[machine], index + len(durations)
-            if self.return_trip:
-                legs.append(Leg(job_number, index, place, number[self.sink], ()))
-        return tuple(legs)
+        """Every trip that the jobs need, job by job in route order. A shop with a choice has only ``stops``."""
+        if self.max_options > 1:
+            raise InputError(f"{self.name} has a choice of machines, so its trips depend on the schedule")
+        return tuple(
+            Leg(job, index, origin, station, durations)
+            for job, index, (origin,), (station,), (durations,) in self.stops
+            if origin != station
+        )
+
+    @property
+    def handling(self) -> float:
+        """The time to load and unload, in every trip."""
+        return self.load_time + self.unload_time
+
+    @cached_property
+    def agv_starts(self) -> tuple[tuple[str, float], ...]:
+        """For every AGV, where and when it is first available."""
+        given = [(at or self.source, free) for at, free in self.start.agvs]
+        return (*given, *[(self.source, 0.0)] * (self.agvs - len(given)))
+
+    def machine_start(self, machine: str) -> MachineStart:
+        """When a ``machine`` is first available, and what it is set up for."""
+        return self.start.machines.get(machine, MachineStart())
+
+    def changeover(self, machine: str, before: str | None, after: str) -> float:
+        """The time that a ``machine`` needs from the family ``before``, if any, to the family ``after``."""
+        return self._changeover_index.time(machine, before, after)
 
     def distance(self, origin: str, destination: str) -> float:
         """From the station named ``origin`` to that named ``destination``."""
         return float(self.distances[self.station_number[origin], self.station_number[destination]])
+
+    @cached_property
+    def shortest_trips(self) -> tuple[tuple[int, int], ...]:
+        """For each of the ``stops``, the two stations of its shortest trip; one station twice if the job may stay."""
+        found: dict[Any, tuple[int, int]] = {}
+        for _, _, origins, stations, _ in self.stops:
+            if (origins, stations) not in found:
+                ways = product(origins, stations)
+                found[origins, stations] = min(ways, key=lambda way: (way[0] != way[1], self.distances.item(way)))
+        return tuple([found[stop.origins, stop.stations] for stop in self.stops])
 
     def due_dates(self, releases: Sequence[float]) -> list[float]:
         """When each job is due, given the ``releases``. Beside jobs with a date, one without is never late."""
         if any(job.due is not None for job in self.jobs):
             return [np.inf if job.due is None else job.due for job in self.jobs]
         dues = list(releases)
-        for leg in self.legs:
-            travel = float(self.distances[leg.origin, leg.destination]) / self.speed
-            dues[leg.job] += DUE_DATE_FACTOR * (travel + sum(leg.durations))
+        for stop, (origin, station) in zip(self.stops, self.shortest_trips, strict=True):
+            travel = self.distances.item(origin, station) / self.speed + self.handling * (origin != station)
+            dues[stop.job] += DUE_DATE_FACTOR * (travel + min(map(sum, stop.durations)))
         return dues
 
     @cached_property
     def fingerprint(self) -> str:
         """A digest of all that decides the least makespan. Names play no part in it."""
-        # Stations count in order of first use, so the order of a chart's rows plays no part either.
-        order: dict[int, int] = {}
-        for leg in self.legs:
-            order.setdefault(leg.origin, len(order))
-            order.setdefault(leg.destination, len(order))
-        routes = [(leg.job, order[leg.destination], leg.durations) for leg in self.legs]
-        travel = self.distances[np.ix_(list(order), list(order))] / self.speed
-        content = (routes, [job.release for job in self.jobs], self.agvs, travel.tolist())
-        return hashlib.sha256(repr(content).encode()).hexdigest()[:24]
+        return fingerprint_of(self)
 
     def digest(self) -> str:
         """A digest of everything, names and due dates included."""
-        return hashlib.sha256(repr(self.to_dict()).encode()).hexdigest()[:24]
+        return digest_of(self.to_dict())
 
     def describe(self) -> str:
         """The shop's sizes and settings in one line."""
@@ -172,16 +238,28 @@ class Instance:
         def count(number: int, noun: str) -> str:
             return f"{number} {noun}{'' if number == 1 else 's'}"
 
+        wider = {
+            "a choice of machines": self.max_options > 1,
+            "changeovers": self.changeovers,
+            f"handling {self.handling:g}": self.handling,
+            "already running": any(self.start) or any(job.at for job in self.jobs),
+            f"times in {self.time_unit}": self.time_unit,
+        }
         return (
             f"{self.name}: {count(len(self.jobs), 'job')}, {count(self.operation_count, 'operation')}, "
             f"{count(len(self.machines), 'machine')}, source {self.source}, sink {self.sink}, "
             f"{count(self.agvs, 'AGV')} at speed {self.speed:g}{'' if self.return_trip else ', no return trip'}"
-        )
+        ) + "".join(f", {text}" for text, present in wider.items() if present)
+
+    @cached_property
+    def _changeover_index(self) -> ChangeoverIndex:
+        return ChangeoverIndex(self.changeovers)
 
     def _arguments(self) -> dict[str, Any]:
         arguments = {field.name: getattr(self, field.name) for field in fields(self)}
         if self.tracks is not None:
             arguments["distances"] = None
+        arguments["start"] = self.start._replace(machines=dict(self.start.machines))
         if self.positions is not None:
             arguments["positions"] = dict(self.positions)
         return arguments

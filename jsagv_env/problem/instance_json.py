@@ -1,21 +1,24 @@
-"""The format ``jsagv-instance/1``, to and from the arguments of ``Instance``."""
+"""The formats ``jsagv-instance/1`` and ``/2``, to and from the arguments of ``Instance``."""
 
+from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any
 
 from . import limits
+from .errors import InputError
 from .json_fields import expect_format, items, plain, record
-from .parts import Job, Operation
+from .parts import Choice, Job, Operation
 from .tracks import Track
 
-FORMAT = "jsagv-instance/1"
+FORMAT, WIDER_FORMAT = "jsagv-instance/1", "jsagv-instance/2"
 _PASSED_ON = ("name", "source", "sink", "distances", "positions", "agvs", "speed", "return_trip")
+_WIDER = ("load_time", "unload_time", "changeovers", "start", "time_unit", "calendar")
 _JOB_DEFAULTS = Job._field_defaults
 
 
 def arguments_from(data: Any) -> dict[str, Any]:
-    expect_format(data, FORMAT)
-    record(data, "the instance", ("stations", "source", "sink", "jobs"), ("format", "tracks", *_PASSED_ON))
+    expect_format(data, FORMAT, WIDER_FORMAT)
+    record(data, "the instance", ("stations", "source", "sink", "jobs"), ("format", "tracks", *_PASSED_ON, *_WIDER))
     entries = items(data["jobs"], "jobs")
     limits.at_most(len(entries), limits.JOBS, "jobs")
     jobs, operations = [], 0
@@ -29,16 +32,25 @@ def arguments_from(data: Any) -> dict[str, Any]:
         jobs=jobs,
         tracks=None if data.get("tracks") is None else _tracks(data["tracks"]),
         **{key: data[key] for key in _PASSED_ON if key in data},
+        **{key: data[key] for key in _WIDER if data.get(key) is not None},
     )
 
 
 def _job(number: int, entry: Any) -> Job:
-    operations = [
-        Operation(**record(step, f"jobs[{number}].operations[{index}]", Operation._fields))
-        for index, step in enumerate(entry["operations"])
-    ]
+    operations = [_step(step, f"jobs[{number}].operations[{index}]") for index, step in enumerate(entry["operations"])]
     extras = {key: entry[key] for key in _JOB_DEFAULTS if entry.get(key) is not None}
     return Job(entry.get("name", f"J{number + 1}"), operations, **extras)
+
+
+def _step(entry: Any, where: str) -> Operation | Choice:
+    if not isinstance(entry, Mapping) or "options" not in entry:
+        return Operation(**record(entry, where, Operation._fields, ("options",)))
+    if "machine" in entry or "duration" in entry:
+        raise InputError(f"{where} has options, so its machines and durations belong among those")
+    options = items(record(entry, where, ("options",))["options"], f"{where}.options")
+    return Choice(
+        [Operation(**record(option, f"{where}.options[{n}]", Operation._fields)) for n, option in enumerate(options)]
+    )
 
 
 def _tracks(entries: Any) -> list[Track]:
@@ -69,12 +81,29 @@ def to_data(arguments: dict[str, Any]) -> dict[str, Any]:
         ]
     if shop.positions is not None:
         data["positions"] = {name: [plain(x), plain(y)] for name, (x, y) in shop.positions.items()}
-    data["jobs"] = [
-        {
-            "name": job.name,
-            **{key: plain(getattr(job, key)) for key, usual in _JOB_DEFAULTS.items() if getattr(job, key) != usual},
-            "operations": [{"machine": machine, "duration": plain(time)} for machine, time in job.operations],
-        }
-        for job in shop.jobs
-    ]
+    data["jobs"] = list(map(_job_data, shop.jobs))
+    wider = {
+        "load_time": plain(shop.load_time),
+        "unload_time": plain(shop.unload_time),
+        "changeovers": [entry.to_dict() for entry in shop.changeovers],
+        "start": shop.start.to_dict(),
+        "calendar": shop.calendar and shop.calendar.to_dict(),
+    }
+    if any(wider.values()) or any(job.family or job.at or Choice in map(type, job.operations) for job in shop.jobs):
+        wider["time_unit"] = shop.time_unit
+        data |= {"format": WIDER_FORMAT} | {key: wider[key] for key in _WIDER if wider[key]}
     return data
+
+
+def _job_data(job: Job) -> dict[str, Any]:
+    def step(given: Operation | Choice) -> dict[str, Any]:
+        if isinstance(given, Choice):
+            return {"options": list(map(step, given.options))}
+        return {"machine": given.machine, "duration": plain(given.duration)}
+
+    given = {key: value for key, usual in _JOB_DEFAULTS.items() if (value := getattr(job, key)) != usual}
+    return {
+        "name": job.name,
+        **{key: value if isinstance(value, str) else plain(value) for key, value in given.items()},
+        "operations": list(map(step, job.operations)),
+    }

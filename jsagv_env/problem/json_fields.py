@@ -25,11 +25,12 @@ def items(data: Any, what: str) -> Sequence[Any]:
     return data
 
 
-def expect_format(data: Any, expected: str) -> None:
+def expect_format(data: Any, expected: str, *later: str) -> None:
     if not isinstance(data, Mapping):
         raise InputError(f"expected an object in the format {expected}, not {shown(data)}")
-    if data.get("format", expected) != expected:
-        raise InputError(f"the format is {shown(data['format'])}, but this version reads {expected} here")
+    if data.get("format", expected) not in (expected, *later):
+        known = " and ".join([expected, *later])
+        raise InputError(f"the format is {shown(data['format'])}, but this version reads {known} here")
 
 
 def plain(number: float) -> float | int:

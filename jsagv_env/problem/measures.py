@@ -1,10 +1,12 @@
 """The metrics and objectives of a feasible schedule."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 
 from .errors import unknown
 from .instance import Instance
-from .schedule import EmptyRun, Schedule, Trip
+from .schedule import Breakdown, EmptyRun, Schedule, ScheduledOperation, Trip
+from .start import MachineStart
 
 OBJECTIVES = ("makespan", "tardiness", "flow_time")
 
@@ -17,11 +19,49 @@ def objective_number(objective: str) -> int:
 
 def empty_legs(shop: Instance, schedule: Schedule) -> Iterator[tuple[Trip | EmptyRun, str, str]]:
     """Each AGV's runs in order of time, with the stations between which it drove empty."""
-    place = [shop.source] * shop.agvs
+    place = [at for at, _ in shop.agv_starts]
     runs: list[Trip | EmptyRun] = [*schedule.trips, *schedule.empty_runs]
     for run in sorted(runs, key=lambda run: (run.depart, run.arrive)):
         yield run, place[run.agv], run.origin if isinstance(run, Trip) else run.destination
         place[run.agv] = run.destination
+
+
+def changeovers_in(shop: Instance, schedule: Schedule) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
+    """Each operation that follows a changeover, the family before it, and when that begins and ends.
+
+    A changeover begins as soon as its machine is free, and pauses while that is down.
+    """
+    state = {machine: shop.machine_start(machine) for machine in shop.machines}
+    outages = outages_of(schedule)
+    for op in sorted(schedule.operations, key=lambda op: (op.start, op.end)) if shop.changeovers else ():
+        (free, before), after = state[op.machine], shop.jobs[op.job].kind
+        if before is not None and (time := shop.changeover(op.machine, before, after)):
+            yield op, before, *paused(outages.get(op.machine, []), free, time)
+        state[op.machine] = MachineStart(op.end, after)
+
+
+def paused(outages: list[Breakdown], earliest: float, work: float) -> tuple[float, float]:
+    """When ``work`` begins and ends if it stands still in each of the ``outages``, which are in order."""
+    start, end = earliest, earliest + work
+    for outage in outages[bisect_right(outages, earliest, key=lambda outage: outage.end) :]:
+        if outage.start >= end:
+            break
+        end += outage.end - max(outage.start, start)
+        start = outage.end if outage.start <= start else start
+    return start, end
+
+
+def outages_of(schedule: Schedule) -> dict[str | int | None, list[Breakdown]]:
+    """In order of time, by machine's name or AGV's number."""
+    outages: dict[str | int | None, list[Breakdown]] = {}
+    for outage in sorted(schedule.breakdowns, key=lambda outage: outage.start):
+        outages.setdefault(outage.machine if outage.agv is None else outage.agv, []).append(outage)
+    return outages
+
+
+def planned_duration(shop: Instance, op: ScheduledOperation) -> float:
+    options = shop.jobs[op.job].operations[op.index].options
+    return next((duration for machine, duration in options if machine == op.machine), options[0].duration)
 
 
 def metrics(shop: Instance, schedule: Schedule) -> dict[str, float]:
@@ -29,14 +69,26 @@ def metrics(shop: Instance, schedule: Schedule) -> dict[str, float]:
     empty = sum(shop.distance(origin, destination) for _, origin, destination in empty_legs(shop, schedule))
     loaded = [shop.distance(trip.origin, trip.destination) for trip in schedule.trips]
     carrying = sum(length * trip.loaded_factor for length, trip in zip(loaded, schedule.trips, strict=True))
-    work = sum(shop.jobs[op.job].operations[op.index].duration * op.factor for op in schedule.operations)
+    handling = shop.handling * sum(trip.loaded_factor for trip in schedule.trips)
+    work = sum(planned_duration(shop, op) * op.factor for op in schedule.operations)
     span = schedule.makespan or 1.0
     return {
-        "agv_utilisation": carrying / shop.speed / shop.agvs / span,
+        "agv_utilisation": (carrying / shop.speed + handling) / shop.agvs / span,
         "empty_distance": empty / shop.agvs,
         "total_distance": empty + sum(loaded),
         "machine_utilisation": work / len(shop.machines) / span,
     }
+
+
+def releases_and_ends(shop: Instance, schedule: Schedule) -> tuple[list[float], list[float]]:
+    """By job: when it was released or arrived, and when it is finished."""
+    releases = [job.release for job in shop.jobs]
+    for arrival in schedule.arrivals:
+        releases[arrival.job] = max(releases[arrival.job], arrival.time)
+    done = list(releases)
+    for job, time in [(op.job, op.end) for op in schedule.operations] + [(t.job, t.arrive) for t in schedule.trips]:
+        done[job] = max(done[job], time)
+    return releases, done
 
 
 def objective_value(shop: Instance, schedule: Schedule, objective: str = "makespan") -> float:
@@ -47,12 +99,7 @@ def objective_value(shop: Instance, schedule: Schedule, objective: str = "makesp
     """
     if not objective_number(objective):
         return schedule.makespan
-    releases = [job.release for job in shop.jobs]
-    for arrival in schedule.arrivals:
-        releases[arrival.job] = max(releases[arrival.job], arrival.time)
-    done = list(releases)
-    for job, time in [(op.job, op.end) for op in schedule.operations] + [(t.job, t.arrive) for t in schedule.trips]:
-        done[job] = max(done[job], time)
+    releases, done = releases_and_ends(shop, schedule)
     if objective == "flow_time":
         return sum(done) - sum(releases)
     dues = shop.due_dates(releases)

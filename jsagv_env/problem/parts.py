@@ -1,6 +1,7 @@
 """What a shop is made of."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 
@@ -18,6 +19,24 @@ class Operation(NamedTuple):
     machine: str
     duration: float
 
+    @property
+    def options(self) -> tuple["Operation", ...]:
+        """Itself alone, so that code for a ``Choice`` serves here too."""
+        return (self,)
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """A step of a route that runs on exactly one of several machines.
+
+    Parameters
+    ----------
+    options
+        An ``Operation`` for each of them.
+    """
+
+    options: Sequence[Operation]
+
 
 class Job(NamedTuple):
     """A workpiece, or a load of them, that goes from machine to machine.
@@ -34,13 +53,24 @@ class Job(NamedTuple):
         When it should be finished, if it has such a date.
     weight
         What each unit of time past ``due`` costs.
+    family
+        What machines change over to and from; by default its name.
+    at
+        The station where it is first available; by default the source.
     """
 
     name: str
-    operations: Sequence[Operation]
+    operations: Sequence[Operation | Choice]
     release: float = 0.0
     due: float | None = None
     weight: float = 1.0
+    family: str | None = None
+    at: str | None = None
+
+    @property
+    def kind(self) -> str:
+        """Its ``family``, or else its name."""
+        return self.name if self.family is None else self.family
 
 
 class Leg(NamedTuple):

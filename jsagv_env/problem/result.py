@@ -1,14 +1,22 @@
 """What a method returns."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from .instance import Instance
 from .json_fields import plain
-from .measures import metrics
+from .measures import metrics, objective_value
 from .schedule import Schedule
 
 Status = Literal["optimal", "feasible"]
+
+
+class Improvement(NamedTuple):
+    """After so many ``seconds``, a method's best ``value`` of the objective, and its ``bound`` if it had one."""
+
+    seconds: float
+    value: float
+    bound: float | None
 
 
 @dataclass(frozen=True)
@@ -22,15 +30,19 @@ class Result:
     schedule
         Who does what when.
     status
-        "optimal" only when that is proven, else "feasible".
+        "optimal" only when that is proven for the objective, else "feasible".
     bound
-        A lower bound on the makespan, if the method has one.
+        A lower bound on the objective, if the method has one.
     seconds
         The method's time, without that for compiling kernels.
     note
         Such as which pair won, or why a solver stopped.
     interrupted
         Whether Ctrl-C stopped the method.
+    objective
+        What it was asked to minimise.
+    history
+        An ``Improvement`` for each time that its best value or its bound got better.
     """
 
     instance: Instance = field(repr=False)
@@ -41,6 +53,13 @@ class Result:
     seconds: float = 0.0
     note: str = ""
     interrupted: bool = False
+    objective: str = "makespan"
+    history: tuple[Improvement, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def value(self) -> float:
+        """Of the objective."""
+        return objective_value(self.instance, self.schedule, self.objective)
 
     @property
     def makespan(self) -> float:
@@ -58,6 +77,7 @@ class Result:
             "instance": self.instance.name,
             "method": self.method,
             "makespan": plain(self.makespan),
+            **({} if self.objective == "makespan" else {self.objective: plain(self.value)}),
             "status": self.status,
             "bound": None if self.bound is None else plain(self.bound),
             "seconds": self.seconds,

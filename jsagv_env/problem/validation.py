@@ -2,22 +2,16 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from . import limits
 from .errors import InputError, flag, label, real, shown, unknown, whole
-from .parts import Job, Operation
+from .parts import Choice, Job, Operation
+from .stops import Stop
 from .tracks import Track, shortest_distances
-
-
-def _time(value: Any, what: str) -> float:
-    number = real(value, what)
-    if number > limits.TIME:
-        raise InputError(f"{what} is {number:g}, above the limit of {limits.TIME:g}")
-    return number + 0.0  # turns -0.0 into 0.0
 
 
 def _distinct(names: Sequence[str], what: str) -> None:
@@ -25,13 +19,15 @@ def _distinct(names: Sequence[str], what: str) -> None:
         raise InputError(f"two {what} are named {shown(Counter(names).most_common(1)[0][0])}")
 
 
-def settings(name: Any, agvs: Any, speed: Any, return_trip: Any) -> dict[str, Any]:
+def settings(name: Any, agvs: Any, speed: Any, return_trip: Any, load: Any = 0, unload: Any = 0) -> dict[str, Any]:
     limits.at_most(whole(agvs, "the number of AGVs", least=1), limits.AGVS, "AGVs")
     return {
         "name": label(name, "the shop's name"),
         "agvs": int(agvs),
         "speed": real(speed, "the speed", positive=True),
         "return_trip": flag(return_trip, "return_trip"),
+        "load_time": limits.time(load, "the load time"),
+        "unload_time": limits.time(unload, "the unload time"),
     }
 
 
@@ -50,15 +46,20 @@ def jobs(given: Sequence[Job], names: tuple[str, ...], source: str, sink: str) -
         raise InputError("the shop has no jobs")
     limits.at_most(len(given), limits.JOBS, "jobs")
     limits.at_most(sum(len(job.operations) for job in given), limits.OPERATIONS, "operations")
+    options = sum(len(step.options) if isinstance(step, Choice) else 1 for job in given for step in job.operations)
+    limits.at_most(options, limits.OPTIONS, "options")
     machines = set(names) - {source, sink}
 
-    def operation(job: str, index: int, machine: Any, duration: Any) -> Operation:
+    def operation(machine: Any, duration: Any) -> Operation:
+        if not isinstance(machine, str) or machine not in machines:
+            if machine in (source, sink):
+                raise InputError(f"{machine} is the source or the sink, so it cannot be a machine")
+            raise unknown("machine", machine, sorted(machines))
+        return Operation(str(machine), limits.time(duration, "the duration"))
+
+    def step(job: str, index: int, given: Any) -> Operation | Choice:
         try:
-            if not isinstance(machine, str) or machine not in machines:
-                if machine in (source, sink):
-                    raise InputError(f"{machine} is the source or the sink, so it cannot be a machine")
-                raise unknown("machine", machine, sorted(machines))
-            return Operation(str(machine), _time(duration, "the duration"))
+            return _choice([operation(*each) for each in given.options]) if isinstance(given, Choice) else operation(*given)
         except InputError as error:
             raise InputError(f"job {job}, operation {index}: {error}") from None
 
@@ -67,17 +68,31 @@ def jobs(given: Sequence[Job], names: tuple[str, ...], source: str, sink: str) -
         name = label(job.name, "a job's name")
         if not len(job.operations):
             raise InputError(f"job {name} has no operations")
+        if job.at is not None and label(job.at, f"the place of job {name}") not in names:
+            raise InputError(f"job {name} is at an {unknown('station', job.at, names)}")
         checked.append(
             Job(
                 name,
-                tuple([operation(name, index, *step) for index, step in enumerate(job.operations)]),
-                _time(job.release, f"the release of job {name}"),
-                None if job.due is None else _time(job.due, f"the due date of job {name}"),
-                _time(job.weight, f"the weight of job {name}"),
+                tuple([step(name, index, each) for index, each in enumerate(job.operations)]),
+                limits.time(job.release, f"the release of job {name}"),
+                None if job.due is None else limits.time(job.due, f"the due date of job {name}", signed=True),
+                limits.time(job.weight, f"the weight of job {name}"),
+                None if job.family in (None, name) else label(job.family, f"the family of job {name}"),
+                None if job.at in (None, source) else str(job.at),
             )
         )
     _distinct([job.name for job in checked], "jobs")
     return tuple(checked)
+
+
+def _choice(options: list[Operation]) -> Operation | Choice:
+    if not options:
+        raise InputError("it has no option; it needs at least one machine")
+    limits.at_most(len(options), limits.OPTIONS_EACH, "options for one operation")
+    machine, count = Counter(option.machine for option in options).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{machine} stands twice among its options")
+    return Choice(tuple(options)) if len(options) > 1 else options[0]
 
 
 def floor(names: tuple[str, ...], tracks: Any, distances: Any) -> tuple[tuple[Track, ...] | None, np.ndarray]:
@@ -93,7 +108,7 @@ def floor(names: tuple[str, ...], tracks: Any, distances: Any) -> tuple[tuple[Tr
 def _track(number: int, origin: Any, destination: Any, length: Any, two_way: Any = False) -> Track:
     try:
         ends = label(origin, "its start"), label(destination, "its end")
-        return Track(*ends, _time(length, "its length"), flag(two_way, "two_way"))
+        return Track(*ends, limits.time(length, "its length"), flag(two_way, "two_way"))
     except InputError as error:
         raise InputError(f"track {number}: {error}") from None
 
@@ -108,7 +123,7 @@ def _matrix(names: tuple[str, ...], rows: Any) -> np.ndarray:
         if not isinstance(row, list | tuple | np.ndarray) or len(row) != size:
             raise InputError(f"the distances are ragged: the row of {origin} needs {size} entries")
         matrix[number] = [
-            _time(value, f"the distance from {origin} to {name}") for name, value in zip(names, row, strict=True)
+            limits.time(value, f"the distance from {origin} to {name}") for name, value in zip(names, row, strict=True)
         ]
         if matrix[number, number]:
             raise InputError(f"the distance from {origin} to itself must be 0, not {row[number]}")
@@ -128,31 +143,29 @@ def positions(given: Any) -> dict[str, tuple[float, float]]:
     return checked
 
 
-def journeys(
-    names: tuple[str, ...], distances: np.ndarray, speed: float, jobs: Sequence[Job], source: str, sink: str | None
-) -> None:
-    """Every trip, and every empty run that a schedule may need, must have a path.
-
-    Without a return trip, no ``sink``.
-    """
-    reachable = np.isfinite(distances)
-    if float(distances[reachable].max()) > limits.TIME * speed:
-        raise InputError(f"at speed {speed:g} a travel time is above the limit of {limits.TIME:g}")
+def journeys(shop: Any) -> None:
+    """Every trip, and every empty run that a schedule may need, must have a path."""
+    names, reachable = shop.stations, np.isfinite(shop.distances)
+    if float(shop.distances[reachable].max()) > limits.TIME * shop.speed:
+        raise InputError(f"at speed {shop.speed:g} a travel time is above the limit of {limits.TIME:g}")
     if reachable.all():
         return
-    number = {name: position for position, name in enumerate(names)}
-    pickups, drops = set(), set()
-    for job in jobs:
-        stops = [source, *(operation.machine for operation in job.operations), *([sink] if sink else [])]
-        for origin, destination in pairwise(stops):
-            if not reachable[number[origin], number[destination]]:
-                raise InputError(f"job {job.name} cannot reach {destination} from {origin}: no track leads there")
-            if origin != destination:
-                pickups.add(number[origin])
-                drops.add(number[destination])
+    pickups, drops = set[int](), set[int]()
+    distinct: dict[Any, Stop] = {(stop.origins, stop.stations): stop for stop in reversed(shop.stops)}
+    for stop in reversed(distinct.values()):
+        for origin, station in product(stop.origins, stop.stations):
+            if not reachable[origin, station]:
+                job = shop.jobs[stop.job].name
+                raise InputError(f"job {job} cannot reach {names[station]} from {names[origin]}: no track leads there")
+            if origin != station:
+                pickups.add(origin)
+                drops.add(station)
     ends, starts = sorted(drops), sorted(pickups)
-    for end, start in np.argwhere(~reachable[np.ix_(ends, starts)]) if len(jobs) > 1 else ():
+    for end, start in np.argwhere(~reachable[np.ix_(ends, starts)]) if len(shop.jobs) > 1 else ():
         raise InputError(
             f"an AGV that has delivered to {names[ends[end]]} cannot reach "
             f"{names[starts[start]]} for another job: no track leads there"
         )
+    for agv, (at, _) in enumerate(shop.agv_starts):
+        for start in np.flatnonzero(~reachable[shop.station_number[at], starts]):
+            raise InputError(f"AGV {agv} cannot reach {names[starts[start]]} from {at}: no track leads there")

@@ -1,8 +1,11 @@
-"""The built-in rules. The least key wins, and a full tie goes to the lowest job or AGV number."""
+"""The built-in rules. The least key wins, and a full tie goes to the lowest job, AGV or option number."""
+
+import math
 
 from .move import Move
 
 Key = tuple[float, float]
+_SLACK_SPAN, _WAIT_SPAN = 3.0, 0.5  # of ATC, in paces; chosen on generated shops
 
 
 def JAT(move: Move) -> Key:
@@ -75,6 +78,14 @@ def CR(move: Move) -> Key:
     return (move.due - max(move.now, move.job_ready)) / max(move.time_left, 1e-12), move.start
 
 
+def ATC(move: Move) -> Key:
+    """apparent tardiness cost"""
+    # Minus the logarithm of weight ÷ time × exp(-slack ÷ look-ahead) × exp(-wait ÷ a shorter one).
+    slack = max(move.due - move.start - move.time_left + move.loaded, 0.0)
+    worth = math.log(move.weight / (move.time_left + move.changeover + 1e-9 * move.pace) + 1e-300)
+    return (min(slack / _SLACK_SPAN, 1e3 * move.pace) + move.start / _WAIT_SPAN) / move.pace - worth, move.start
+
+
 def EFR(move: Move) -> Key:
     """earliest free"""
     return move.agv_free, move.pickup
@@ -95,5 +106,21 @@ def LWR(move: Move) -> Key:
     return move.waste, move.pickup
 
 
-SEQUENCING = (JAT, JEO, MER, JFO, SPT, MWR, EPU, LAW, PWR, SWR, WWR, EDD, SLK, CR)
+def EET(move: Move) -> Key:
+    """earliest end"""
+    return move.end, move.loaded
+
+
+def NEM(move: Move) -> Key:
+    """nearest machine"""
+    return move.loaded, move.end
+
+
+def SMT(move: Move) -> Key:
+    """shortest machining time"""
+    return move.duration, move.end
+
+
+SEQUENCING = (JAT, JEO, MER, JFO, SPT, MWR, EPU, LAW, PWR, SWR, WWR, EDD, SLK, CR, ATC)
 AGV = (EFR, EPR, SER, LWR)
+MACHINE = (EET, NEM, SMT)

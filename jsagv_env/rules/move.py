@@ -9,7 +9,7 @@ class Move(NamedTuple):
     Parameters
     ----------
     job, agv
-        Their numbers, from 0.
+        Their numbers, from 0. A job that stays on its machine has the AGV -1, and no run.
     agv_free
         When the AGV has delivered its last load.
     job_ready
@@ -21,23 +21,29 @@ class Move(NamedTuple):
     waste
         ``pickup - agv_free``: the empty run and the wait.
     loaded
-        The time of the run with the job.
+        The time of the run with the job, with loading and unloading.
     arrive
         When the job is delivered.
     release
-        When the machine's last scheduled operation ends; to the sink, ``job_ready``.
+        When the machine's last scheduled operation ends, plus its changeover; to the sink, ``job_ready``.
     start, duration, end
         Of the job's operations in a row on that machine.
     work_left
-        The job's processing time, this move's included.
+        The job's processing time, this move's included. Later operations count with their shortest option.
     time_left
-        The same with its loaded runs.
+        The same with its shortest loaded runs.
     trips_left
         The job's trips, this one included.
     due, weight
         The job's.
     now
         When the first AGV is free.
+    option, machine
+        The option's number among those of the operation, and its station's among the shop's.
+    changeover
+        The time that the machine needs before this job.
+    pace
+        The shop's mean time for a trip and the work that it feeds.
     """
 
     job: int
@@ -59,3 +65,7 @@ class Move(NamedTuple):
     due: float
     weight: float
     now: float
+    option: int = 0
+    machine: int = 0
+    changeover: float = 0.0
+    pace: float = 1.0

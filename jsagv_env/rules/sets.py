@@ -1,15 +1,17 @@
 """Rules, and the sets of them that make an action space."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any, Literal
 
 from ..problem.errors import InputError, shown, unknown
+from ..problem.instance import Instance
 from . import keys
 from .move import Move
 
-Kind = Literal["sequencing", "AGV"]
+Kind = Literal["sequencing", "AGV", "machine"]
 Key = Callable[[Move], Any]
 
 
@@ -20,7 +22,7 @@ class Rule:
     Parameters
     ----------
     kind
-        What it chooses: "sequencing" picks the job, and "AGV" gives each job an AGV.
+        What it chooses: "AGV" gives each option an AGV, "machine" gives each job an option, "sequencing" picks the job.
     key
         A function from a ``Move`` to a number or a tuple of numbers, which numba can compile.
     """
@@ -36,7 +38,7 @@ class Rule:
     @property
     def built_in(self) -> bool:
         """Whether its key is one of the project's own."""
-        return any(self.key is key for key in (*keys.SEQUENCING, *keys.AGV))
+        return any(self.key is key for key in (*keys.SEQUENCING, *keys.AGV, *keys.MACHINE))
 
     def __repr__(self) -> str:
         return f"<{self.kind} rule {self.name}>"
@@ -67,9 +69,15 @@ def agv_rule(key: Key) -> Rule:
     return Rule("AGV", key)
 
 
+def machine_rule(key: Key) -> Rule:
+    """Decorate ``key``, a function from a ``Move`` to a number or a tuple, to make a rule that picks the machine."""
+    return Rule("machine", key)
+
+
 BUILT_IN: dict[Kind, dict[str, Rule]] = {
     "sequencing": {key.__name__: sequencing_rule(key) for key in keys.SEQUENCING},
     "AGV": {key.__name__: agv_rule(key) for key in keys.AGV},
+    "machine": {key.__name__: machine_rule(key) for key in keys.MACHINE},
 }
 
 
@@ -92,24 +100,40 @@ def _resolve(kind: Kind, rules: Sequence[Rule | str]) -> tuple[Rule, ...]:
 class RuleSet:
     """An action space. With n AGV rules, action ``n × i + j`` pairs sequencing rule i with AGV rule j.
 
+    With m machine rules, action ``m × pair + k`` adds machine rule k.
+
     Parameters
     ----------
     sequencing
         The rules that pick the job: names of built-in ones, or results of ``sequencing_rule``.
     agv
         The rules that give each job an AGV: names, or results of ``agv_rule``.
+    machine
+        The rules that give each job a machine: names, or results of ``machine_rule``. Without any, EET does.
     """
 
     sequencing: tuple[Rule, ...]
     agv: tuple[Rule, ...]
+    machine: tuple[Rule, ...] = ()
 
-    def __init__(self, sequencing: Sequence[Rule | str], agv: Sequence[Rule | str]) -> None:
-        vars(self).update(sequencing=_resolve("sequencing", sequencing), agv=_resolve("AGV", agv))
+    def __init__(
+        self, sequencing: Sequence[Rule | str], agv: Sequence[Rule | str], machine: Sequence[Rule | str] = ()
+    ) -> None:
+        vars(self).update(
+            sequencing=_resolve("sequencing", sequencing),
+            agv=_resolve("AGV", agv),
+            machine=_resolve("machine", machine) if machine else (),
+        )
+
+    @cached_property
+    def actions(self) -> tuple[tuple[Rule, ...], ...]:
+        """The two or three rules of each action, in order."""
+        return tuple(product(self.sequencing, self.agv, *[self.machine] * bool(self.machine)))
 
     @cached_property
     def names(self) -> tuple[str, ...]:
         """Of the actions, in order."""
-        return tuple(f"{first.name}+{second.name}" for first in self.sequencing for second in self.agv)
+        return tuple("+".join(rule.name for rule in rules) for rules in self.actions)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -120,6 +144,8 @@ RULE_SETS = {
     "paper": RuleSet(_SEQUENCING, _AGV),
     "extended": RuleSet([*_SEQUENCING, "SPT", "MWR", "EPU", "LAW", "PWR", "SWR", "WWR"], [*_AGV, "LWR"]),
     "due-dates": RuleSet([*_SEQUENCING, "EDD", "SLK", "CR"], _AGV),
+    "flexible": RuleSet(_SEQUENCING, _AGV, ["EET", "NEM", "SMT"]),
+    "weighted": RuleSet([*_SEQUENCING, "EDD", "SLK", "CR", "ATC"], _AGV),
 }
 
 
@@ -127,17 +153,22 @@ def get_rules(rules: RuleSet | str) -> RuleSet:
     """The rule set that ``rules`` is or names."""
     if isinstance(rules, RuleSet):
         return rules
-    if isinstance(rules, tuple | list) and len(rules) == 2:
+    if isinstance(rules, tuple | list) and len(rules) in (2, 3):
         return RuleSet(*rules)
     if not isinstance(rules, str) or rules not in RULE_SETS:
         raise unknown("rule set", rules, RULE_SETS)
     return RULE_SETS[rules]
 
 
+def default_rules(shops: Iterable[Instance], objective: str = "makespan") -> RuleSet:
+    """What "best-rule" chooses from on these ``shops``, for an ``objective``."""
+    if objective != "makespan":
+        return RULE_SETS["weighted"]
+    return RULE_SETS["flexible" if any(shop.max_options > 1 for shop in shops) else "paper"]
+
+
 def pair(name: str, rules: RuleSet | None = None) -> RuleSet:
-    """The set of the one pair with that ``name``, which is among ``rules`` or is made of built-in rules."""
-    if rules is not None and name in rules.names:
-        sequencing, agv = divmod(rules.names.index(name), len(rules.agv))
-        return RuleSet([rules.sequencing[sequencing]], [rules.agv[agv]])
-    first, _, second = name.partition("+")
-    return RuleSet([first.strip()], [second.strip()])
+    """The set of the one pair or triple with that ``name``, whose rules are among ``rules`` or are built in."""
+    own = [{rule.name: rule for rule in kind} for kind in (rules.sequencing, rules.agv, rules.machine)] if rules else []
+    parts = [part.strip() for part in (name if "+" in name else f"{name}+").split("+", 2)]
+    return RuleSet(*([own[kind].get(part, part) if own else part] for kind, part in enumerate(parts)))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..problem.instance import Instance, Job, Operation
+from ..problem.parts import Choice
 from .floors import DEPOT, aisle_floor, machine_names
 
 _GRID = [(job_set, layout) for job_set in range(1, 11) for layout in range(1, 5)]
@@ -23,12 +24,13 @@ SUITES: dict[str, tuple[str, ...]] = {
     "small": tuple(_SMALL),
     "light": tuple(_LIGHT),
     "large": tuple(f"swv{number:02d}" for number in range(1, 11)),
+    "flexible": tuple(f"FJSPT{number}" for number in range(1, 11)),
 }
 
 
 @cache
-def _tables() -> dict[str, Any]:
-    return json.loads((resources.files(__package__) / "data/bilge_ulusoy.json").read_text("utf-8"))
+def _tables(name: str) -> dict[str, Any]:
+    return json.loads((resources.files(__package__) / f"data/{name}.json").read_text("utf-8"))
 
 
 @cache
@@ -40,7 +42,7 @@ def _classic_files() -> dict[str, Path]:
 
 
 def instance_names() -> list[str]:
-    return [*BILGE_ULUSOY, *_classic_files()]
+    return [*BILGE_ULUSOY, *SUITES["flexible"], *_classic_files()]
 
 
 @cache
@@ -48,6 +50,8 @@ def named_instance(name: str) -> Instance | None:
     """The instance of that name, in any letter case."""
     if name.upper() in BILGE_ULUSOY:
         return _bilge_ulusoy(name.upper())
+    if name.upper() in SUITES["flexible"]:
+        return _deroussi_norre(name.upper())
     if name.lower() in _classic_files():
         return _classic(name.lower())
     return None
@@ -55,7 +59,7 @@ def named_instance(name: str) -> Instance | None:
 
 def _bilge_ulusoy(name: str) -> Instance:
     job_set, layout, factor = BILGE_ULUSOY[name]
-    tables = _tables()
+    tables = _tables("bilge_ulusoy")
     shrink = 1 if name in _SMALL else 2
     return Instance(
         name=name,
@@ -68,6 +72,16 @@ def _bilge_ulusoy(name: str) -> Instance:
             for number, route in enumerate(tables["job_sets"][str(job_set)], 1)
         ],
     )
+
+
+def _deroussi_norre(name: str) -> Instance:
+    tables = _tables("deroussi_norre")
+    jobs = [
+        Job(f"J{number}", [Choice([Operation(machine, time) for machine in machines]) for machines, time in route])
+        for number, route in enumerate(tables["job_sets"][name], 1)
+    ]
+    floor = {"stations": tables["stations"], "distances": tables["layout"]}
+    return Instance(name=name, source=DEPOT, sink=DEPOT, jobs=jobs, return_trip=False, **floor)
 
 
 def _classic(name: str) -> Instance:

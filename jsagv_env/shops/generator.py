@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..problem.errors import InputError, real, unknown, whole
+from ..problem.errors import InputError, real, shown, unknown, whole
 from ..problem.instance import Instance, Job, Operation
 from ..problem.tracks import shortest_distances
+from . import widening
 from .floors import FLOOR_KINDS, machine_names, random_floor
 
 ROUTE_SHAPES = ("random", "flow", "revisits")
@@ -36,6 +37,14 @@ class ShopGenerator:
         To choose from: "random", "flow" (stage by stage) and "revisits".
     two_way_chance, return_chance
         How likely a shop is to have two-way tracks, and to have the return trip.
+    options
+        The range of the most machines that an operation may choose from.
+    families
+        The range of the number of families. With fewer than 2 there are no changeovers.
+    changeover_ratio, handling_ratio
+        The ranges of the mean changeover, and of loading and unloading together, ÷ the mean processing time.
+    running_chance, no_travel_chance, dated_chance
+        How likely a shop is to be already running, to have no travel at all, and to have due dates and weights.
     """
 
     jobs: tuple[int, int] = (4, 9)
@@ -47,14 +56,27 @@ class ShopGenerator:
     routes: tuple[str, ...] = ("random", "random", "flow", "flow", "revisits")
     two_way_chance: float = 0.35
     return_chance: float = 0.7
+    options: tuple[int, int] = (1, 1)
+    families: tuple[int, int] = (0, 0)
+    changeover_ratio: tuple[float, float] = (0.1, 0.6)
+    handling_ratio: tuple[float, float] = (0.0, 0.0)
+    running_chance: float = 0.0
+    no_travel_chance: float = 0.0
+    dated_chance: float = 0.0
 
     def __post_init__(self) -> None:
-        for name in ("jobs", "machines", "route_share", "travel_ratio"):
-            low, high = (real(end, name, positive=True) for end in getattr(self, name))
+        may_be_zero = ("families", "changeover_ratio", "handling_ratio")
+        for name in ("jobs", "machines", "route_share", "travel_ratio", "options", *may_be_zero):
+            ends = getattr(self, name)
+            if not isinstance(ends, tuple | list) or len(ends) != 2:
+                raise InputError(f"{name} must be a range of two numbers, such as (1, 3), not {shown(ends)}")
+            low, high = (real(end, name, positive=name not in may_be_zero) for end in ends)
             if low > high:
                 raise InputError(f"the range of {name} is empty: {low:g} to {high:g}")
-        for count in (*self.jobs, *self.machines, *(self.agvs or (0,))):
-            whole(count, "a number of jobs, machines or AGVs", least=1)
+        for count in (*self.jobs, *self.machines, *self.options, *(self.agvs or (0,))):
+            whole(count, "a number of jobs, machines, options or AGVs", least=1)
+        for count in self.families:
+            whole(count, "a number of families")
         for kind, chosen, known in (("floor", self.floors, FLOOR_KINDS), ("route", self.routes, ROUTE_SHAPES)):
             for name in chosen or ("",):
                 if name not in known:
@@ -75,6 +97,11 @@ class ShopGenerator:
         """The most in any of its shops."""
         return self.machines[1]
 
+    @property
+    def max_options(self) -> int:
+        """The most for one operation in any of its shops."""
+        return min(self.options[1], self.machines[1])
+
     def __call__(self, rng: np.random.Generator) -> Instance:
         jobs, machines = (int(rng.integers(low, high + 1)) for low, high in (self.jobs, self.machines))
         two_way = bool(rng.random() < self.two_way_chance)
@@ -94,13 +121,28 @@ class ShopGenerator:
             durations = mean_duration * pace[route] * rng.uniform(1 - spread, 1 + spread, len(route))
             steps = zip(route, durations.tolist(), strict=True)
             job_list.append(Job(f"J{number + 1}", [Operation(names[m], max(1, round(d))) for m, d in steps]))
-        return Instance(
-            name=f"generated-{jobs}x{machines}",
-            jobs=job_list,
-            agvs=_pick(rng, self.agvs),
-            return_trip=bool(rng.random() < self.return_chance),
-            **floor._asdict(),
-        )
+        shop = {"jobs": job_list, "agvs": _pick(rng, self.agvs), "return_trip": bool(rng.random() < self.return_chance)}
+        shop |= floor._asdict()
+        self._widen(rng, shop, names, mean_duration, mean_distance)
+        return Instance(name=f"generated-{jobs}x{machines}", **shop)
+
+    def _widen(self, rng: np.random.Generator, shop: dict[str, Any], names: list[str], work: float, run: float) -> None:
+        """A part that is left out draws no random number, so that a seed goes on giving the same shops."""
+        if self.max_options > 1:
+            most = min(len(names), int(rng.integers(self.options[0], self.options[1] + 1)))
+            shop["jobs"] = widening.with_options(rng, shop["jobs"], names, most)
+        if self.families[1] > 1 and (count := int(rng.integers(self.families[0], self.families[1] + 1))) > 1:
+            shop |= widening.with_families(rng, shop["jobs"], count, work * rng.uniform(*self.changeover_ratio))
+        if self.no_travel_chance and rng.random() < self.no_travel_chance:
+            shop |= {"tracks": None, "positions": None, "distances": np.zeros((len(shop["stations"]),) * 2)}
+            run = 0.0
+        if self.handling_ratio[1] and run:
+            shop["load_time"] = shop["unload_time"] = round(work * rng.uniform(*self.handling_ratio) / 2)
+        if self.running_chance and rng.random() < self.running_chance:
+            shop |= widening.already_running(rng, shop, names, work)
+        if self.dated_chance and rng.random() < self.dated_chance:
+            steps = sum(len(job.operations) for job in shop["jobs"])
+            shop["jobs"] = widening.with_due_dates(rng, shop["jobs"], steps * max(work / len(names), 1.4 * run / shop["agvs"]))
 
     def _routes(self, rng: np.random.Generator, jobs: int, machines: int) -> list[list[int]]:
         shape = _pick(rng, self.routes)
@@ -140,6 +182,10 @@ class Mixture:
     def max_machines(self) -> int:
         return max(generator.max_machines for generator in self.generators)
 
+    @property
+    def max_options(self) -> int:
+        return max(generator.max_options for generator in self.generators)
+
     def __call__(self, rng: np.random.Generator) -> Instance:
         edges = np.cumsum(self.weights)
         return self.generators[np.searchsorted(edges, rng.random() * edges[-1])](rng)
@@ -153,6 +199,40 @@ _SMALL = ShopGenerator()
 _MEDIUM = ShopGenerator(jobs=(8, 15), machines=(5, 10), travel_ratio=(0.08, 1.3))
 _LARGE = ShopGenerator(jobs=(15, 22), machines=(8, 16), route_share=(0.7, 1.0), travel_ratio=(0.08, 1.0))
 
+_FLEXIBLE = ShopGenerator(
+    machines=(4, 8),
+    route_share=(0.3, 0.8),
+    travel_ratio=(0.08, 1.2),
+    options=(2, 3),
+    families=(0, 4),
+    handling_ratio=(0.0, 0.15),
+    running_chance=0.2,
+)
+_NO_TRAVEL = ShopGenerator(
+    jobs=(8, 24),
+    machines=(6, 16),
+    agvs=(2,),
+    route_share=(0.9, 1.0),
+    travel_ratio=(0.1, 0.3),
+    routes=("random",) * 7 + ("flow",),
+    return_chance=0.5,
+    no_travel_chance=1.0,
+)
+# From transport-bound to no travel at all, and with every part of the wider model.
+_WIDE = {
+    _SMALL: 1.3,
+    replace(_FLEXIBLE, machines=(3, 8), families=(0, 0), handling_ratio=(0, 0), running_chance=0, return_chance=0.4): 0.6,
+    _FLEXIBLE: 0.3,
+    _NO_TRAVEL: 0.17,
+    replace(_NO_TRAVEL, jobs=(8, 20), machines=(4, 12), route_share=(0.6, 1.3), options=(2, 5), routes=("random", "revisits")): 0.14,
+    replace(_LARGE, jobs=(10, 24), machines=(6, 14), agvs=(2, 2, 3, 4, 6, 8)): 0.07,
+    replace(_FLEXIBLE, jobs=(10, 24), machines=(5, 12), agvs=(2, 2, 3, 4, 6, 8), options=(1, 4), travel_ratio=(0.03, 0.8)): 0.08,
+}
+_DATED = {
+    replace(generator, dated_chance=0.4): weight
+    for generator, weight in {_SMALL: 0.68, _MEDIUM: 0.08, _LARGE: 0.07, _FLEXIBLE: 0.14, list(_WIDE)[-1]: 0.03}.items()
+}
+
 # A large shop takes ten times the steps of a small one, so the mixtures draw few of them.
 PRESETS: dict[str, ShopGenerator | Mixture] = {
     "random-small": _SMALL,
@@ -160,6 +240,9 @@ PRESETS: dict[str, ShopGenerator | Mixture] = {
     "random-large": _LARGE,
     "random-mixed": Mixture((_SMALL, _MEDIUM, _LARGE), (0.94, 0.04, 0.02)),
     "random-even": Mixture((_SMALL, _MEDIUM, _LARGE), (0.82, 0.1, 0.08)),
+    "random-flexible": _FLEXIBLE,
+    "random-dated": Mixture(*zip(*_DATED.items(), strict=True)),
+    "random-wide": Mixture(*zip(*_WIDE.items(), strict=True)),
 }
 
 

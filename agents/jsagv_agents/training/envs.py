@@ -25,6 +25,8 @@ class TrainingEnv(SB3VecEnv):
                 settings.rule_set,
                 settings.scenario,
                 repeats=_REPEATS,
+                max_options=settings.max_options,
+                shortlist=settings.shortlist,
                 **settings.shop_options,
             )
         )

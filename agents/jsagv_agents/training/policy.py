@@ -9,6 +9,8 @@ from stable_baselines3.common.buffers import RolloutBuffer
 from stable_baselines3.common.policies import ActorCriticPolicy
 from torch import Tensor, nn
 
+from jsagv_env.envs.observations import ObservationLayout
+
 from ..network import Candidates, candidates, layer_shapes
 
 _ROW_MULTIPLE = 512
@@ -60,12 +62,12 @@ class _Spread(torch.autograd.Function):
 class ScorerPolicy(ActorCriticPolicy):
     """Actions that make the same move count as one, and illegal ones are never chosen."""
 
-    def __init__(self, *arguments: Any, dynamic: bool, width: int, low_precision: bool, **keywords: Any) -> None:
-        self.dynamic, self.width, self.low_precision = dynamic, width, low_precision
+    def __init__(self, *arguments: Any, layout: ObservationLayout, width: int, low_precision: bool, **keywords: Any) -> None:
+        self.layout, self.width, self.low_precision = layout, width, low_precision
         super().__init__(*arguments, **keywords)
 
     def _build(self, lr_schedule: Any) -> None:
-        shapes = layer_shapes(self.dynamic, self.width)
+        shapes = layer_shapes(self.layout.dynamic, self.width, self.layout.wide)
         self.layers = nn.ModuleDict({name: nn.Linear(inputs, outputs) for name, (outputs, inputs) in shapes.items()})
         for name, layer in self.layers.items():
             self.init_weights(layer, gain={"score": 0.01, "attention": 0.1, "value": 0.5}.get(name, 1.2))
@@ -73,7 +75,9 @@ class ScorerPolicy(ActorCriticPolicy):
 
     def judge(self, observations: Any) -> tuple[Tensor, Tensor]:
         """The log-probability of every action, and the values."""
-        batch = observations if isinstance(observations, Candidates) else candidates(observations.numpy(), self.dynamic)
+        batch = observations
+        if not isinstance(batch, Candidates):
+            batch = candidates(observations.numpy(), self.layout.dynamic, self.layout.wide)
         shops, rows, owner, action = map(torch.as_tensor, _padded(batch))
         layers, size = self.layers, (len(shops), int(self.action_space.n))  # type: ignore[attr-defined]
         cell = owner * size[1] + action
@@ -130,8 +134,8 @@ class ScorerPolicy(ActorCriticPolicy):
 class CandidateBuffer(RolloutBuffer):
     """Keeps only the distinct rows, which are a small part of an observation. The base class keeps their number."""
 
-    def __init__(self, size: int, observation_space: Any, action_space: Any, *, dynamic: bool, **keywords: Any) -> None:
-        self.dynamic = dynamic
+    def __init__(self, size: int, observation_space: Any, action_space: Any, *, layout: ObservationLayout, **keywords: Any) -> None:
+        self.layout = layout
         super().__init__(size, spaces.Box(0, 2**62, (1,), np.int64), action_space, **keywords)
 
     def reset(self) -> None:
@@ -140,7 +144,7 @@ class CandidateBuffer(RolloutBuffer):
 
     def add(self, obs: np.ndarray, *arguments: Any, **keywords: Any) -> None:
         first = self.pos * self.n_envs
-        part = candidates(obs, self.dynamic)
+        part = candidates(obs, self.layout.dynamic, self.layout.wide)
         self._parts.append(part._replace(shops=part.shops.copy(), owner=part.owner + first))
         super().add(np.arange(first, first + self.n_envs)[:, None], *arguments, **keywords)
         if self.full:

@@ -15,12 +15,15 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.logger import configure
 
 from jsagv_env import InputError
+from jsagv_env.envs.observations import ObservationLayout
+from jsagv_env.envs.supply import ShopSupply
 from jsagv_env.formats.files import PathLike, about, claim_folder, write_csv, write_json
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.readers.json_text import read_json
 from jsagv_env.problem.json_fields import expect_format, record
 
 from ..agent import Agent
+from ..network import widened
 from ..storage import SHIPPED, load_agent, rule_names, save_agent
 from .checkpoint import CurvePoint, load_checkpoint, save_checkpoint
 from .envs import TrainingEnv
@@ -28,7 +31,9 @@ from .policy import CandidateBuffer, ScorerPolicy
 from .settings import TrainingSettings
 from .validation import Validation
 
-FORMAT = "jsagv-run/1"
+FORMAT = "jsagv-run/2"
+# Version 1 lacks these settings.
+_OLD_FORMAT, _ADDED = "jsagv-run/1", ("max_options", "shortlist")
 _WRITTEN = ("settings.json", "checkpoint.npz", "curve.*", "best/*", "last/*")
 _LIBRARIES = ("jsagv", "gymnasium", "numba", "numpy", "stable-baselines3", "torch")
 # Called after each update with the steps so far and the learning curve.
@@ -39,11 +44,10 @@ def stored_settings(folder: PathLike) -> dict[str, Any]:
     path = Path(folder, "settings.json")
     with about(path):
         data = read_json(path)
-        expect_format(data, FORMAT)
-        names = [field.name for field in dataclasses.fields(TrainingSettings)]
-        return dict(
-            record(record(data, "the run", ("settings",), ("format", "versions"))["settings"], "settings", names)
-        )
+        expect_format(data, _OLD_FORMAT, FORMAT)
+        usual = TrainingSettings().to_dict()
+        stored = record(data, "the run", ("settings",), ("format", "versions"))["settings"]
+        return usual | dict(record(stored, "settings", [name for name in usual if name not in _ADDED], _ADDED))
 
 
 def train(
@@ -57,13 +61,14 @@ def train(
     """Train with PPO, keep the run in the folder ``out``, and return its best agent."""
     settings = settings or TrainingSettings()
     first = _first_agent(settings) if not resume or not Path(out, "checkpoint.npz").exists() else None
-    settings = dataclasses.replace(settings, width=first.width) if first else settings
+    settings = _suited(settings, first) if first else settings
     threads = torch.get_num_threads()
     torch.set_num_threads(settings.threads)
     try:
         model = _model(settings)
         if first:
-            model.policy.load_arrays(first.weights)
+            old = ObservationLayout(1, first.dynamic, first.wide)
+            model.policy.load_arrays(widened(first.weights, old, model.policy.layout))
         _learn(model, settings, _open_folder(out, settings, resume, overwrite), progress)
     finally:
         torch.set_num_threads(threads)
@@ -74,17 +79,26 @@ def _first_agent(settings: TrainingSettings) -> Agent | None:
     if settings.start_from is None:
         return None
     agent = load_agent(settings.start_from, settings.rule_set)
-    if agent.dynamic != (settings.scenario is not None) or rule_names(agent.rules) != rule_names(settings.rule_set):
+    if (agent.dynamic and settings.scenario is None) or rule_names(agent.rules) != rule_names(settings.rule_set):
         kind = "dynamic" if agent.dynamic else "static"
         raise InputError(f"{settings.start_from} was made for another action space or observation: a {kind} one")
     return agent
 
 
+def _suited(settings: TrainingSettings, agent: Agent) -> TrainingSettings:
+    """An agent that is fine-tuned may gain fields, but keeps those that it has."""
+    settings = dataclasses.replace(settings, width=agent.width, shortlist=settings.shortlist or agent.shortlist)
+    if agent.wide and agent.rules is None and not settings.shortlist:
+        needed = ShopSupply(settings.shops, settings.shop_options).largest().options
+        return dataclasses.replace(settings, max_options=max(2, settings.max_options or needed))
+    return settings
+
+
 def _model(settings: TrainingSettings) -> Any:
-    dynamic = settings.scenario is not None
+    env = TrainingEnv(settings)
     return PPO(
         ScorerPolicy,
-        TrainingEnv(settings),
+        env,
         n_steps=settings.rollout,
         batch_size=min(settings.batch_size, settings.envs * settings.rollout),
         n_epochs=settings.epochs,
@@ -92,8 +106,8 @@ def _model(settings: TrainingSettings) -> Any:
         gae_lambda=settings.gae_lambda,
         clip_range=settings.clip,
         rollout_buffer_class=CandidateBuffer,
-        rollout_buffer_kwargs={"dynamic": dynamic},
-        policy_kwargs={"dynamic": dynamic, "width": settings.width, "low_precision": settings.bfloat16},
+        rollout_buffer_kwargs={"layout": env.envs.layout},
+        policy_kwargs={"layout": env.envs.layout, "width": settings.width, "low_precision": settings.bfloat16},
         seed=settings.seed,
         device="cpu",
     )
@@ -134,10 +148,11 @@ def _learn(model: Any, settings: TrainingSettings, folder: Path, progress: Progr
     # Lanes take consecutive seeds, so runs that differ by 1 must not begin at neighbouring ones.
     model.set_random_seed((settings.seed * 1_000_003 + model.num_timesteps) % 2**31)
     model.set_logger(configure(str(folder / "tensorboard"), ["tensorboard"]))
-    validation = Validation(settings)
+    layout = model.policy.layout
+    validation, kind = Validation(settings, layout.wide), {"wide": layout.wide, "shortlist": settings.shortlist}
 
     def validate() -> None:
-        agent = Agent(model.policy.arrays(), settings.rule_set, settings.objectives, settings.scenario is not None)
+        agent = Agent(model.policy.arrays(), settings.rule_set, settings.objectives, layout.dynamic, **kind)
         point = CurvePoint(model.num_timesteps, round(time.perf_counter() - started, 1), validation.gap(agent))
         agent = dataclasses.replace(
             agent, training=point._asdict() | {"settings": settings.to_dict(), "versions": _versions()}

@@ -48,6 +48,10 @@ class TrainingSettings:
         For torch.
     bfloat16
         Half precision in training: quicker on processors that have it, much slower on others.
+    max_options
+        For direct actions; by default what the shops need. With 1, EET chooses the machine.
+    shortlist
+        For direct actions: choose among the most promising moves alone, which is much quicker on large shops.
     """
 
     rules: RuleSet | str = "paper"
@@ -72,6 +76,8 @@ class TrainingSettings:
     validation_shops: int = 400
     threads: int = 1
     bfloat16: bool = False
+    max_options: int | None = None
+    shortlist: bool = False
 
     def __post_init__(self) -> None:
         for setting in fields(self):
@@ -86,8 +92,8 @@ class TrainingSettings:
             raise unknown("action space", self.rules, [*RULE_SETS, "direct"])
         if self.scenario is not None:
             get_scenario(self.scenario)
-            if self.rule_set is None:
-                raise InputError("a scenario needs rule pairs as actions, not the direct action space")
+        if self.rule_set is not None and (self.shortlist or self.max_options is not None):
+            raise InputError("max options and the shortlist belong to the direct action space")
         if max(map(objective_number, self.objectives or ("",))) and self.scenario is None:
             raise InputError("tardiness and flow time need a scenario; in 'calm' nothing goes wrong")
 

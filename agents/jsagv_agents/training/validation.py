@@ -1,9 +1,11 @@
 """How an agent is judged during training: against the best of the 12 pairs, on shops that stay fixed."""
 
+from typing import Any
+
 import numpy as np
 
 from jsagv_env import RULE_SETS
-from jsagv_env.engine import always, episodes, play
+from jsagv_env.engine import SHORTLIST, always, episodes, play
 from jsagv_env.envs.supply import ShopSupply
 from jsagv_env.problem.scenario import get_scenario
 
@@ -15,20 +17,22 @@ _SEED = (2**40, 1)
 
 
 class Validation:
-    def __init__(self, settings: TrainingSettings) -> None:
+    def __init__(self, settings: TrainingSettings, wide: bool) -> None:
         supply, rng = ShopSupply(settings.shops, settings.shop_options), np.random.default_rng(_SEED)
         count = settings.validation_shops
         shops = supply.shops[:count] or [supply.generate(rng) for _ in range(count)]
         scenario = None if settings.scenario is None else get_scenario(settings.scenario)
         if scenario is not None:
             shops *= max(1, min(20, count // len(shops)))
-        shops.sort(key=lambda shop: -len(shop.legs))
+        shops.sort(key=lambda shop: -len(shop.stops))
+        space: dict[str, Any] = {"wide": wide, "shortlist": SHORTLIST * settings.shortlist}
+        space |= {"max_options": 1} if settings.max_options == 1 else {}
         self._cases = []
         for objective in settings.objectives:
             conditions = scenario, objective, range(_SEED[0], _SEED[0] + len(shops))
             pairs = episodes(shops, RULE_SETS["paper"], *conditions)
             best = np.max([play(pairs, always(action)) for action in range(pairs.actions)], axis=0)
-            self._cases.append((episodes(shops, settings.rule_set, *conditions), -best.sum()))
+            self._cases.append((episodes(shops, settings.rule_set, *conditions, **space), -best.sum()))
 
     def gap(self, agent: Agent) -> float:
         """In percent of the best pair's cost; below 0 the agent is the better. Each shop counts by its own scale."""

@@ -1,153 +1,146 @@
 """The mixed-integer model, as docs/methods.md sets it out. Its times are in ticks."""
 
+import math
 from collections.abc import Mapping
-from itertools import combinations, pairwise, permutations
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.math_opt.python import mathopt
 
+from jsagv_env.engine import Watch
+from jsagv_env.problem.timegrid import find_grid
+
+from ..bounds import earliest_ends
+from ..goal import Goal
 from ..plan import Plan
 from ..tasks import Tasks
+from .resources import add_fleet, add_machines
+from .timeline import Timeline
+
+
+class Costs(NamedTuple):
+    """A sum as the model counts it: weight × (``parts`` × end − due) where that is above 0, in steps of ``unit``."""
+
+    weights: list[float]
+    dues: list[float]
+    parts: float = 1.0  # of a tick
+    unit: float = 1.0
+    exact: bool = True
+
+    @classmethod
+    def in_whole_numbers(cls, goal: Goal, tick: float | None, value: float, horizon: float, longest: float) -> "Costs":
+        """If they would pass ``longest``, weights are rounded down and dues up, which keeps a bound valid."""
+        weights, dues = np.array(goal.weights), np.array(goal.dues) / (tick or 1.0)
+        by_weight, by_due = find_grid(weights), find_grid(np.append(np.abs(dues), 1.0))
+        unit = by_weight.times(1.0) / by_due.denominator
+        if by_weight.exact and by_due.exact and max(value / unit, horizon * by_due.denominator) <= longest and not tick:
+            return cls(by_weight.ticks(weights).tolist(), by_due.ticks(dues).tolist(), by_due.denominator, unit)
+        unit = max(weights.max() / 1000, value / (tick or 1.0) / longest) or 1.0
+        return cls(np.floor(weights / unit).tolist(), np.ceil(dues).tolist(), 1.0, unit * (tick or 1.0), False)
 
 
 class ShopModel:
-    """Its solutions are the schedules with a makespan from ``least`` to ``most``."""
+    """Its solutions are the schedules with a makespan from ``least`` to ``most``, and ``costs`` up to ``budget``.
+
+    It minimises those costs if there are any, unless it is ``breaking_ties``, and else the makespan.
+    """
 
     def __init__(
-        self, tasks: Tasks, least: float, most: float, whole_starts: bool, whole_makespan: bool = True
+        self,
+        tasks: Tasks,
+        least: float,
+        most: float,
+        whole_starts: bool,
+        whole_makespan: bool = True,
+        *,
+        costs: Costs | None = None,
+        budget: float = math.inf,
+        breaking_ties: bool = False,
+        watch: Watch | None = None,
     ) -> None:
-        self.tasks, self.model = tasks, mathopt.Model(name="jsagv")
+        deadlines = [most] * len(tasks.lasts) if costs is None else _deadlines(tasks, costs, budget, most, whole_makespan)
+        self.tasks, self.timeline = tasks, Timeline(tasks, deadlines, whole_starts, watch or Watch())
+        t = self.timeline
+        self.model = t.model
         self.makespan = self.model.add_variable(lb=least, ub=most, is_integer=whole_makespan, name="makespan")
-        self.model.minimize(self.makespan)
-        self._earliest = tasks.heads
-        self._latest = [most - tail - task.duration for task, tail in zip(tasks.all, tasks.tails, strict=True)]
-        self.start = [
-            self.model.add_variable(
-                lb=self._earliest[n], ub=self._latest[n], is_integer=whole_starts, name=f"start_{n}"
-            )
-            for n in range(len(tasks.all))
-        ]
-        # Times cannot order tasks that take none, so these get ranks.
-        instant = [n for n, task in enumerate(tasks.all) if not task.duration and tasks.travel.any()]
-        self.rank = {n: self.model.add_integer_variable(lb=0, ub=len(instant), name=f"rank_{n}") for n in instant}
-        self.carries: dict[int, list[Any]] = {}
-        self._add_jobs()
-        self._add_machines()
-        if tasks.travel.any():
-            self._add_fleet()
+        self.objective: Any = self.makespan
+        for last in tasks.lasts:
+            t.require(self.makespan >= t.end[last])
+        if costs is not None:
+            total = self._add_costs(costs, budget, whole_makespan)
+            self.objective = self.makespan if breaking_ties else total
+        self.model.minimize(self.objective)
+        self._order_twins(costs)
+        add_machines(t, self.makespan)
+        self.carries = add_fleet(t, self.makespan) if tasks.needs_fleet else {}
 
     def plan(self, values: Mapping[Any, float]) -> Plan:
-        def moment(n: int) -> tuple[float, float, float]:
-            rank = round(values[self.rank[n]]) if n in self.rank else 0
-            return round(values[self.start[n]]), self.tasks.all[n].duration, rank
+        t, tasks = self.timeline, self.tasks
 
-        agvs = [0] * len(self.start)
-        for n, choices in self.carries.items():
-            agvs[n] = int(np.argmax([values[choice] for choice in choices]))
-        return Plan(sorted(range(len(self.start)), key=moment), agvs)
+        def value(expression: Any) -> int:
+            return round(mathopt.evaluate_expression(expression, values))
 
-    def _require(self, condition: Any) -> None:
-        self.model.add_linear_constraint(condition)
+        def chosen(conditions: Mapping[int, Any]) -> int:
+            return int(np.argmax([value(condition) for condition in conditions.values()]))
 
-    def _binary(self, name: str, *numbers: int, possible: bool = True) -> Any:
-        return self.model.add_integer_variable(lb=0, ub=int(possible), name="_".join([name, *map(str, numbers)]))
+        moments = [
+            (value(t.start[n]), value(t.duration[n]), value(t.rank.get(n, 0))) for n in range(len(tasks.all))
+        ]
+        for n in tasks.trips:
+            # A trip that takes no AGV's time comes as soon as its job is ready.
+            if not (tasks.needs_fleet and value(t.made[n])):
+                first = tasks.all[n].operation == 0
+                ready = tasks.releases[tasks.all[n].job] if first else sum(moments[n - 1][:2])
+                moments[n] = moments[n - 1] if not first and not moments[n - 1][1] else (round(ready), 0, -1)
+        agvs = [int(np.argmin([free for _, free in tasks.agv_starts]))] * len(tasks.all)
+        for n, carriers in self.carries.items():
+            agvs[n] = list(carriers)[chosen(carriers)]
+        options = [chosen(t.uses[n]) if n in t.uses else 0 for n in range(len(tasks.all))]
+        return Plan(sorted(range(len(tasks.all)), key=moments.__getitem__), agvs, options)
 
-    def _can_precede(self, first: int, second: int, gap: float) -> bool:
-        tasks = self.tasks.all
-        against_route = tasks[first].job == tasks[second].job and first > second
-        return not against_route and self._earliest[first] + tasks[first].duration + gap <= self._latest[second]
+    def _add_costs(self, costs: Costs, budget: float, whole: bool) -> Any:
+        t, terms = self.timeline, []
+        for job, (last, weight, due) in enumerate(zip(self.tasks.lasts, costs.weights, costs.dues, strict=True)):
+            if weight:
+                late = t.time("late", job, 0, max(0.0, costs.parts * t.latest_end[last] - due), whole)
+                t.require(late >= costs.parts * t.end[last] - due)
+                terms.append(weight * late)
+        total = self.model.add_variable(lb=0, ub=budget, is_integer=whole, name="cost")
+        t.require(total == mathopt.fast_sum(terms))
+        return total
 
-    def _precedes_if(self, chosen: Any, first: int, second: int, gap: float) -> None:
-        """The big M is the least that the two time windows allow."""
-        distance = self.tasks.all[first].duration + gap
-        big_m = self._latest[first] + distance - self._earliest[second]
-        if big_m > 0:
-            self._require(self.start[second] >= self.start[first] + distance - big_m * (1 - chosen))
-
-    def _add_jobs(self) -> None:
-        tasks = self.tasks.all
-        for n, task in enumerate(tasks):
-            last = n + 1 == len(tasks) or tasks[n + 1].job != task.job
-            self._require((self.makespan if last else self.start[n + 1]) >= self.start[n] + task.duration)
-        for first, second in pairwise(self.rank):
-            if tasks[first].job == tasks[second].job:
-                self._require(self.rank[second] >= self.rank[first] + 1)
-        # Identical jobs leave the source in the order of their numbers.
+    def _order_twins(self, costs: Costs | None) -> None:
+        """Identical jobs begin in the order of their numbers."""
         twins: dict[Any, list[int]] = {}
-        for n, task in enumerate(tasks):
-            if task.is_trip and task.operation == 0:
-                job = self.tasks.shop.jobs[task.job]
-                twins.setdefault((job.operations, job.release), []).append(n)
-        for firsts in twins.values():
-            for first, second in pairwise(firsts):
-                self._require(self.start[first] <= self.start[second])
-
-    def _add_machines(self) -> None:
-        tasks = self.tasks.all
-        for operations in self.tasks.by_machine.values():
-            for i, j in combinations(operations, 2):
-                if tasks[i].job != tasks[j].job:
-                    first = self._binary("machine_order", i, j)
-                    self._precedes_if(first, i, j, 0)
-                    self._precedes_if(1 - first, j, i, 0)
-
-    def _add_fleet(self) -> None:
-        tasks, trips, travel = self.tasks.all, self.tasks.trips, self.tasks.travel
-        agvs = min(self.tasks.shop.agvs, len(trips))
-        # AGVs are alike, so they are numbered by their first trips in this list.
-        listed = sorted(trips, key=lambda n: (self._earliest[n], self._latest[n]))
-        for place, n in enumerate(listed):
-            self.carries[n] = [self._binary("carries", k, n, possible=k <= place) for k in range(agvs)]
-            self._require(mathopt.fast_sum(self.carries[n]) == 1)
-            for k in range(2, min(agvs, place + 1)):
-                self._require(self.carries[n][k] <= mathopt.fast_sum(self.carries[m][k - 1] for m in listed[:place]))
-
-        # With other trips between them, two trips of an AGV are still at least a shortest path apart.
-        shortest = _shortest_paths(travel)
-        before = {}
-        for i, j in permutations(trips, 2):
-            gap = shortest.item(tasks[i].station, tasks[j].origin)
-            before[i, j] = self._binary("trip_order", i, j, possible=self._can_precede(i, j, gap))
-            self._precedes_if(before[i, j], i, j, gap)
-            if i in self.rank and j in self.rank:
-                self._require(self.rank[j] >= self.rank[i] + 1 - (len(self.rank) + 1) * (1 - before[i, j]))
-        for i, j in combinations(trips, 2):
-            shared = before[i, j] + before[j, i]
-            for one, other in zip(self.carries[i], self.carries[j], strict=True):
-                self._require(shared >= one + other - 1)
-                self._require(shared <= 1 + one - other)
-                self._require(shared <= 1 - one + other)
-        for n in trips:
-            self._require(self.start[n] >= shortest.item(self.tasks.source, tasks[n].origin))
-        runs = np.ix_([self.tasks.source, *(tasks[n].station for n in trips)], [tasks[n].origin for n in trips])
-        if (travel[runs] > shortest[runs]).any():
-            self._add_neighbours(before, agvs)
-
-    def _add_neighbours(self, before: dict[tuple[int, int], Any], agvs: int) -> None:
-        """Where a detour is shorter than the direct run, that run counts between neighbours alone."""
-        tasks, trips, travel = self.tasks.all, self.tasks.trips, self.tasks.travel
-        opens = {n: self._binary("first_trip", n) for n in trips}
-        follows = {pair: self._binary("next_trip", *pair) for pair in before}
-        driving = [tasks[n].duration for n in trips]
-        for (i, j), chosen in follows.items():
-            run = travel.item(tasks[i].station, tasks[j].origin)
-            self._require(chosen <= before[i, j])
-            self._precedes_if(chosen, i, j, run)
-            driving.append(run * chosen)
-        for n in trips:
-            others = [m for m in trips if m != n]
-            self._require(opens[n] + mathopt.fast_sum(follows[m, n] for m in others) == 1)
-            self._require(mathopt.fast_sum(follows[n, m] for m in others) <= 1)
-            self._require(self.start[n] >= travel.item(self.tasks.source, tasks[n].origin) * opens[n])
-            for m in others:
-                self._require(opens[n] + before[m, n] <= 1)
-        self._require(mathopt.fast_sum(opens.values()) <= agvs)
-        self._require(mathopt.fast_sum(driving) <= agvs * self.makespan)
+        shop, firsts = self.tasks.shop, [0, *(last + 1 for last in self.tasks.lasts)]
+        for number, job in enumerate(shop.jobs):
+            stakes = costs and (costs.weights[number], costs.dues[number])
+            key = job.operations, job.release, job.at, job.kind if shop.changeovers else None, stakes
+            twins.setdefault(key, []).append(firsts[number])
+        for group in twins.values():
+            for first, second in pairwise(group):
+                self.timeline.require(self.timeline.start[first] <= self.timeline.start[second])
 
 
-def _shortest_paths(travel: np.ndarray) -> np.ndarray:
-    shortest = travel
-    for via in range(len(travel)):
-        shortest = np.minimum(shortest, shortest[:, [via]] + shortest[[via]])
-    return shortest
+def horizon(tasks: Tasks) -> float:
+    """No schedule without needless waiting ends later."""
+    longest_run = float(tasks.travel.max())
+    changeover = float(tasks.ticks(max((entry.time for entry in tasks.shop.changeovers), default=0.0)))
+    first = max(*tasks.releases, *(free for _, free in tasks.agv_starts), *(free for free, _ in tasks.machine_starts))
+    return first + sum(
+        2 * longest_run + tasks.handling if task.is_trip else changeover + max(time for _, time in task.options)
+        for task in tasks.all
+    )
+
+
+def _deadlines(tasks: Tasks, costs: Costs, budget: float, most: float, whole: bool) -> list[float]:
+    """A job may use up what the others, at their earliest, leave of the budget."""
+    jobs = list(zip(costs.weights, costs.dues, earliest_ends(tasks), strict=True))
+    own = [weight * max(0.0, costs.parts * end - due) for weight, due, end in jobs]
+    spare = budget - sum(own)
+    latest = [
+        min(most, (due + (spare + cost) / weight) / costs.parts) if weight else most
+        for (weight, due, _), cost in zip(jobs, own, strict=True)
+    ]
+    return [math.floor(time + 1e-9) for time in latest] if whole else latest

@@ -2,35 +2,36 @@
 
 import dataclasses
 import math
+from typing import Any
 
 from ortools.math_opt.python import mathopt
 
-from jsagv_env import InputError, Instance, Result
-from jsagv_env.engine import clock, thread_count
+from jsagv_env import InputError, Instance, Result, Schedule
+from jsagv_env.engine import Watch, thread_count
 from jsagv_env.formats.files import PathLike, write_text
 from jsagv_env.problem.errors import real, whole
 
 from ..bounds import bound_in_ticks
+from ..goal import Goal, standing
 from ..pairs import best_rule
 from ..plan import timetable
-from ..search import search
+from ..search.driver import improved, search
 from ..tasks import Tasks
-from .model import ShopModel
+from .model import Costs, ShopModel, horizon
 from .mps import as_mps
 from .solvers import SOLVERS as SOLVERS
 from .solvers import available_solver, longest_ticks, run_solver
+from .timeline import OutOfTime
 
 DEFAULT_SECONDS = 60.0
 MOST_PAIRS = 12_000
 _SOLVER_SHARE, _STOPPED = 0.92, "stopped before the proof"
+_HANDOVER_SECONDS = 4e-5  # for each row: what a solver takes beyond its own time limit
 
 
 def too_large(shop: Instance) -> bool:
-    """Whether a ``shop`` has too many pairs: those of operations on a machine, plus those of trips times the AGVs."""
-    tasks = Tasks.of(shop)
-    pairs = sum(math.comb(len(operations), 2) for operations in tasks.by_machine.values())
-    trip_pairs = math.comb(len(tasks.trips), 2) if tasks.travel.any() else 0
-    return pairs + trip_pairs * min(shop.agvs, len(tasks.trips)) > MOST_PAIRS
+    """Whether a ``shop`` has too many pairs of operations on a machine, and of trips."""
+    return Tasks.of(shop).pairs > MOST_PAIRS
 
 
 def solve_milp(
@@ -40,6 +41,10 @@ def solve_milp(
     solver: str = "cp-sat",
     threads: int | None = None,
     start: Result | None = None,
+    *,
+    objective: str = "makespan",
+    initial: Schedule | None = None,
+    watch: Watch | None = None,
 ) -> Result:
     """The best schedule and bound at the proof, the time limit or Ctrl-C.
 
@@ -57,83 +62,124 @@ def solve_milp(
         By default all cores.
     start
         A result to improve on, in place of the opening search.
+    objective, initial, watch
+        As in ``search``.
     """
     seconds = real(DEFAULT_SECONDS if time_limit is None else time_limit, "the time limit", positive=True)
-    started, solver = clock(), available_solver(solver)
+    watch, solver, threads = watch or Watch(seconds), available_solver(solver), thread_count(threads)
     _refuse_large(shop)
-    tasks = Tasks.of(shop)
-    best = start or search(
-        shop, min(seconds / 5, 1e-5 * len(tasks.all) ** 3 + 0.01), whole(seed, "the seed"), threads=threads
-    )
-    best = dataclasses.replace(best, method="milp")
-    if best.status != "optimal" and not best.interrupted:
-        best = _improve(tasks, best, solver, started + _SOLVER_SHARE * seconds, seed, thread_count(threads))
-    left = started + seconds - clock()
-    if best.note == _STOPPED and not best.interrupted and left > 0:
+    tasks, seed = Tasks.of(shop), whole(seed, "the seed")
+    opening = watch.part(min(watch.left() / 5, 1e-5 * len(tasks.all) ** 3 + 0.01))
+    best = start or search(shop, None, seed, None, threads, objective=objective, initial=initial, watch=opening)
+    if best.objective != objective:
+        best = Result(shop, "milp", best.schedule, objective=objective)
+    best = prove(tasks, dataclasses.replace(best, method="milp"), solver, watch.part(_SOLVER_SHARE * watch.left()), seed, threads)
+    if best.note == _STOPPED and watch.left():
         # Where no proof came, the search is the likelier of the two to find something better.
-        last = search(shop, left, seed + 1, threads=threads)
-        best = dataclasses.replace(best, interrupted=last.interrupted)
-        best = dataclasses.replace(best, schedule=last.schedule) if last.makespan < best.makespan else best
-        if tasks.grid.exact and best.makespan == best.bound:
-            best = dataclasses.replace(best, status="optimal", note="")
-    return dataclasses.replace(best, seconds=clock() - started)
+        best = improved(best, watch, seed + 1, None, threads)
+        best = dataclasses.replace(best, note="") if best.status == "optimal" else best
+    return dataclasses.replace(best, seconds=watch.elapsed(), interrupted=watch.interrupted, history=tuple(watch.history))
 
 
-def export_milp(shop: Instance, path: PathLike) -> float:
-    """Write the model of a ``shop`` to ``path`` as MPS, with no time rounded. Returns how long its unit of time is."""
+def export_milp(shop: Instance, path: PathLike, objective: str = "makespan") -> float:
+    """Write the model of a ``shop`` and an ``objective`` to ``path`` as MPS, with no time rounded.
+
+    Returns how long its unit of time is.
+    """
     _refuse_large(shop)
-    tasks = Tasks.of(shop)
-    most = float(tasks.grid.ticks(best_rule(shop).makespan)) * (1 if tasks.grid.exact else 1 + 1e-9)
-    model = ShopModel(tasks, 0, most, whole_starts=False, whole_makespan=tasks.grid.exact).model
-    write_text(path, as_mps(model))
+    tasks, goal = Tasks.of(shop), Goal.of(shop, objective)
+    known = dataclasses.replace(best_rule(shop, None, objective), objective=objective).value
+    if goal.sums:
+        costs, budget = Costs(goal.weights, goal.dues), known / tasks.grid.times(1.0) * (1 + 1e-9)
+        model = ShopModel(tasks, 0, horizon(tasks), False, False, costs=costs, budget=budget)
+    else:
+        most = float(tasks.grid.ticks(known)) * (1 if tasks.grid.exact else 1 + 1e-9)
+        model = ShopModel(tasks, 0, most, whole_starts=False, whole_makespan=tasks.grid.exact)
+    write_text(path, as_mps(model.model))
     return tasks.grid.times(1)
 
 
 def _refuse_large(shop: Instance) -> None:
     if too_large(shop):
-        sizes = f"{len(shop.legs)} trips, {shop.operation_count} operations"
+        sizes = f"{len(Tasks.of(shop).trips)} trips, {shop.operation_count} operations"
         raise InputError(f"{shop.name} is too large for the MILP ({sizes}); use the method search")
 
 
-def _in_whole_ticks(tasks: Tasks, makespan: float, longest: int) -> tuple[Tasks, float | None]:
-    """The tasks as they are, or rounded down to a coarser tick, which is then returned too."""
-    if tasks.grid.exact and makespan <= longest:
-        return tasks, None
-    tick = (makespan or 1.0) / min(longest, 10**6)
-    return tasks.rounded_down(tick), tick
+def prove(tasks: Tasks, best: Result, solver: str, watch: Watch, seed: int, threads: int) -> Result:
+    """``best``, with what the solver adds to it. Once a sum is proven, the time that is left goes to the makespan."""
+    attempt = _Attempt(tasks, best, solver, watch, seed, threads)
+    watch.note(best.value, best.bound)
+    if best.status != "optimal":
+        attempt.close_gap()
+    if attempt.best.status == "optimal" and attempt.goal.sums:
+        attempt.break_ties()
+    watch.note(attempt.best.value, attempt.best.bound)
+    return attempt.best
 
 
-def _improve(tasks: Tasks, best: Result, solver: str, deadline: float, seed: int, threads: int) -> Result:
-    known = float(tasks.grid.ticks(best.makespan))
-    whole_tasks, tick = _in_whole_ticks(tasks, known, longest_ticks(solver))
-    # Only better schedules are of use, so a proof that the model has no solution closes the gap.
-    most = known - 1 if tick is None else math.ceil(known / tick)
-    bound, outcome, interrupted = bound_in_ticks(whole_tasks, True), None, False
-    try:
-        if bound <= most:
-            model = ShopModel(whole_tasks, bound, most, whole_starts=solver == "cp-sat")
-            outcome, interrupted = run_solver(model.model, solver, deadline - clock(), seed, threads)
-    except KeyboardInterrupt:
-        interrupted = True
-    if outcome is not None:
+class _Attempt:
+    def __init__(self, tasks: Tasks, best: Result, solver: str, watch: Watch, seed: int, threads: int) -> None:
+        self.tasks, self.best, self.solver, self.watch, self.seed, self.threads = tasks, best, solver, watch, seed, threads
+        self.goal, longest = Goal.of(tasks.shop, best.objective), longest_ticks(solver)
+        span = horizon(tasks) if self.goal.sums else float(tasks.grid.ticks(best.makespan))
+        # Times are rounded down to a coarser tick if they have none, or too fine a one.
+        self.tick = None if tasks.grid.exact and span <= longest else (span or 1.0) / min(longest, 10**6)
+        self.whole_tasks = tasks if self.tick is None else tasks.rounded_down(self.tick)
+        self.costs: Costs | None = None
+        self.unit, self.exact = tasks.grid.times(self.tick or 1.0), self.tick is None
+        if self.goal.sums:
+            self.costs = Costs.in_whole_numbers(self.goal, self.tick, best.value / tasks.grid.times(1.0), span, longest)
+            self.unit, self.exact = tasks.grid.times(self.costs.unit), self.costs.exact
+
+    def close_gap(self) -> None:
+        # Only better schedules are of use, so a proof that the model has no solution closes the gap.
+        known = self.best.value / self.unit
+        most = round(known) - 1 if self.exact else math.ceil(known)
+        if self.costs is None:
+            bound = self._run(most, most)
+        else:
+            bound = self._run(horizon(self.whole_tasks), most, costs=self.costs, budget=most)
+        value = self.best.value
+        proven = self.exact and bound >= round(value / self.unit)
+        bound = value if proven else min(value, max(self.best.bound or 0.0, bound * self.unit * (1 if self.exact else 1 - 1e-9)))
+        note = "" if proven else _STOPPED if self.exact else "times were rounded for the solver"
+        self.best = dataclasses.replace(self.best, status="optimal" if proven else "feasible", bound=bound, note=note)
+
+    def break_ties(self) -> None:
+        if self.exact:
+            most, budget = float(self.tasks.grid.ticks(self.best.makespan)) - 1, round(self.best.value / self.unit)
+            self._run(most, most, costs=self.costs, budget=budget, breaking_ties=True)
+
+    def _run(self, longest: float, most: float, **options: Any) -> float:
+        """Returns a bound on what is minimised, which is at ``most`` that in the model."""
+        least, watch = bound_in_ticks(self.whole_tasks, True), self.watch
+        on_makespan = self.costs is None or "breaking_ties" in options
+        bound = least if on_makespan else 0.0
+        if bound > most or least > longest:
+            return most + 1
+        try:
+            model = ShopModel(self.whole_tasks, least, longest, self.solver == "cp-sat", watch=watch, **options)
+            seconds = watch.left() - _HANDOVER_SECONDS * model.timeline.rows
+            if seconds <= 0:
+                return bound
+
+            def tell(values: Any) -> None:
+                if self.exact and "breaking_ties" not in options:
+                    watch.note(round(values[model.objective]) * self.unit)
+
+            outcome = run_solver(model.model, self.solver, seconds, self.seed, self.threads, watch, tell)
+        except OutOfTime:
+            return bound
+        except KeyboardInterrupt:
+            watch.interrupt()
+            return bound
+        if outcome is None:
+            return bound
         if outcome.has_primal_feasible_solution():
-            found = timetable(tasks, model.plan(outcome.variable_values()))
-            best = dataclasses.replace(best, schedule=found) if found.makespan < best.makespan else best
+            shop, found = self.tasks.shop, timetable(self.tasks, model.plan(outcome.variable_values()))
+            better = min(self.best.schedule, found, key=lambda each: standing(shop, each, self.goal.objective))
+            self.best = dataclasses.replace(self.best, schedule=better)
         if outcome.termination.reason == mathopt.TerminationReason.INFEASIBLE:
-            bound = most + 1
-        elif math.isfinite(dual := outcome.termination.objective_bounds.dual_bound):
-            bound = max(bound, min(most + 1, math.ceil(dual - 1e-3)))
-
-    proven = tick is None and tasks.grid.times(bound) >= best.makespan
-    note = "times were rounded for the solver" if tick else "" if proven else _STOPPED
-    bound = max(best.bound or 0.0, tasks.grid.times(bound * (tick * (1 - 1e-12) if tick else 1)))
-    return Result(
-        tasks.shop,
-        "milp",
-        best.schedule,
-        "optimal" if proven else "feasible",
-        min(bound, best.makespan),
-        0.0,
-        note,
-        interrupted,
-    )
+            return most + 1
+        dual = outcome.termination.objective_bounds.dual_bound
+        return max(bound, min(most + 1, math.ceil(dual - 1e-3))) if math.isfinite(dual) else bound

@@ -3,6 +3,9 @@
 import contextlib
 import ctypes
 import datetime
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -12,7 +15,7 @@ from ortools.math_opt.python import mathopt
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from jsagv_env import InputError
-from jsagv_env.engine import run_interruptibly
+from jsagv_env.engine import Watch, run_interruptibly
 from jsagv_env.problem.errors import unknown
 
 SOLVERS = {
@@ -43,8 +46,10 @@ def longest_ticks(solver: str) -> int:
     return 10**9 if solver == "cp-sat" else 10**5
 
 
-def run_solver(model: mathopt.Model, solver: str, seconds: float, seed: int, threads: int) -> tuple[Any, bool]:
-    """The solver's outcome, and whether Ctrl-C stopped it."""
+def run_solver(
+    model: mathopt.Model, solver: str, seconds: float, seed: int, threads: int, watch: Watch, tell: Callable[[Any], None]
+) -> Any:
+    """The solver's outcome, or ``None`` if it had to be left behind. CP-SAT gives each new solution to ``tell``."""
     parameters = mathopt.SolveParameters(
         time_limit=datetime.timedelta(seconds=min(max(seconds, 0.001), 1e9)),
         random_seed=seed % 2**31,
@@ -57,8 +62,39 @@ def run_solver(model: mathopt.Model, solver: str, seconds: float, seed: int, thr
     interrupter = SolveInterrupter()
     heard = interrupter if solver != "scip" or _hush_scip() else None
     solve = partial(mathopt.solve, model, SOLVERS[solver], params=parameters, interrupter=heard)
+    if solver == "highs":
+        return _run_deaf(solve, watch)
+
+    def on_solution(data: Any) -> Any:
+        tell(data.solution)
+        return mathopt.CallbackResult()
+
+    if solver == "cp-sat":
+        solve = partial(solve, callback_reg=mathopt.CallbackRegistration(events={mathopt.Event.MIP_SOLUTION}), cb=on_solution)
     (outcome,), interrupted = run_interruptibly([solve], interrupter.interrupt)
-    return outcome, interrupted
+    if interrupted:
+        watch.interrupt()
+    return outcome
+
+
+def _run_deaf(solve: Callable[[], Any], watch: Watch) -> Any:
+    """HiGHS hears no interrupt, so at Ctrl-C it is left to run out its time in a thread of its own."""
+    outcome: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(solve())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    try:
+        while wait([outcome], timeout=0.2).not_done:
+            pass
+    except KeyboardInterrupt:
+        watch.interrupt()
+        return None
+    return outcome.result()
 
 
 def _tune_cp_sat(parameters: Any, threads: int) -> None:

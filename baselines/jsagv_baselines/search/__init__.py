@@ -1,4 +1,4 @@
-"""Simulated annealing over machine orders, trip orders and the AGVs' shares."""
+"""The local search: a tabu search over machine orders, and simulated annealing over the whole plan."""
 
 from .driver import search
 

@@ -1,102 +1,120 @@
 """A plan as a graph: each task is linked to its neighbours in its job and on its machine or AGV.
 
-After the tasks come one *start* node for each AGV and machine, one for each job's release, and one *end* node.
+After the tasks come a *start* node for each AGV and each station, a node for each job's release and one for its
+completion, and one *end* node. A graph without the fleet has no nodes for trips: they are lags between operations.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import index, inline, record_type
+from jsagv_env.engine import changeover_time, index, inline, record_type
 
-from ..plan import Plan
-from ..tasks import Tasks
-
-NODE = record_type("duration setup", "job_before job_after before after origin station position is_trip", "u4")
+# A trip is SPARED while its job stays. It is then on no AGV: the end node stands before and after it.
+OPERATION, TRIP, SPARED, OTHER = range(4)
+OUTSIDE = 2**31  # the position of a node that is no task
+# The setup is the empty run or the changeover from the node before, and the lag that from the job's task before.
+NODE = record_type(
+    "duration setup lag",
+    "job_before job_after before after position first_option",
+    "u4",
+    "kind origin station family option options",
+)
+OPTION = record_type("duration", "station")
+# A node just past the window. Its start counts towards the makespan with the tail, and towards the sum past its due time.
+EXIT = record_type("tail due weight", "node", "u4")
+# Moves keep to the window, the positions from low up to high. The energy is a price on the sum and one on the makespan.
+STATE = record_type(
+    "handling pace sum_price span_price least_price driving_price work_price path_price effort",
+    "tasks agvs resources jobs end low high exits fleet sums returns changeover_places changeover_shapes",
+    "i8",
+)
 
 
 class Graph(NamedTuple):
-    nodes: np.ndarray  # setup is the empty run from the node before
-    travel: np.ndarray  # with one more station, at no distance from any, for the nodes that are no trips
+    state: np.ndarray  # one row
+    random: np.ndarray  # one word
+    nodes: np.ndarray
+    options: np.ndarray
+    travel: np.ndarray
+    changeovers: np.ndarray
     order: np.ndarray  # the tasks, each after its predecessors
     ends: np.ndarray  # by node: when it ends at the earliest
     tails: np.ndarray  # by node: the longest path from its start
-    spare_ends: np.ndarray
+    flows: np.ndarray  # by node: the rise in energy for each tick that it is delayed; kept only for sums
+    exits: np.ndarray
+    anchors: np.ndarray  # by resource: its last node before the window
+    old_ends: np.ndarray  # by position: room to undo a move
     moved: np.ndarray  # room for repair_order
     marks: np.ndarray
-    lasts: np.ndarray  # each job's last task
-    agvs: int
-
-
-def build_graph(tasks: Tasks, plan: Plan) -> Graph:
-    count, agvs, nowhere = len(tasks.all), tasks.shop.agvs, len(tasks.travel)
-    first_release = count + agvs + nowhere
-    end = first_release + len(tasks.releases)
-    nodes = np.zeros(end + 1, NODE)
-    nodes["origin"] = nodes["station"] = nowhere
-    nodes["station"][count : count + agvs] = tasks.source
-    nodes["after"] = nodes["job_after"] = end
-    job_last, resource_last = list(range(first_release, end)), list(range(count, first_release))
-    for position, number in enumerate(plan.order):
-        task = tasks.all[number]
-        resource = plan.agv[number] if task.is_trip else agvs + task.station
-        places = (task.origin, task.station) if task.is_trip else (nowhere, nowhere)
-        links = job_last[task.job], end, resource_last[resource], end
-        nodes[number] = task.duration, 0, *links, *places, position, task.is_trip
-        nodes["job_after"][job_last[task.job]] = nodes["after"][resource_last[resource]] = number
-        job_last[task.job] = resource_last[resource] = number
-    travel = np.pad(tasks.travel, (0, 1))
-    nodes["setup"][:count] = travel[nodes["station"][nodes["before"][:count]], nodes["origin"][:count]]
-    ends = np.zeros(end + 1)
-    ends[first_release:end] = tasks.releases
-    order, lasts = np.array(plan.order, np.uint32), np.array(job_last, np.uint32)
-    return Graph(
-        nodes, travel, order, ends, np.zeros(end + 1), ends.copy(), order.copy(), np.zeros(end + 1, bool), lasts, agvs
-    )
-
-
-def read_plan(g: Graph, order: np.ndarray, before: np.ndarray) -> Plan:
-    """From a copy of the order and of each task's ``before``."""
-    count, previous = len(order), before.tolist()
-    agv = [0] * count + list(range(len(g.nodes) - count))
-    for number in order.tolist():
-        agv[number] = agv[previous[number]]
-    return Plan(order.tolist(), agv[:count])
 
 
 @inline
-def run_between(g: Graph, first: int, second: int) -> float:
-    return g.travel[g.nodes[first].station, g.nodes[second].origin]
+def draw(g: Graph, below: int) -> int:
+    """From a 64-bit linear congruential generator, of which only the high half is used."""
+    g.random[0] = g.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(((g.random[0] >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32))  # type: ignore[return-value]
 
 
 @inline
-def update_ends(g: Graph, first: int) -> float:
-    """For the tasks from that position on. Returns the makespan."""
-    for position in range(first, len(g.order)):
+def chance(g: Graph) -> float:
+    """In (0, 1]."""
+    return (draw(g, 2**30) + 1) / 2**30
+
+
+@inline
+def loaded_run(g: Graph, origin: int, station: int) -> float:
+    return g.travel[index(origin), index(station)] + g.state[0].handling if origin != station else 0.0
+
+
+@inline
+def changeover_on(g: Graph, station: int, first: Any, second: Any) -> float:
+    state = g.state[0]
+    if not state.changeover_shapes or g.nodes[second].kind != OPERATION:
+        return 0.0
+    families = g.nodes[first].family, g.nodes[second].family
+    return changeover_time(g.changeovers, state.changeover_places, state.changeover_shapes, station, *families)
+
+
+@inline
+def setup_between(g: Graph, first: Any, second: Any) -> float:
+    node = g.nodes[second]
+    if node.kind == TRIP:
+        return g.travel[index(g.nodes[first].station), index(node.origin)]
+    return changeover_on(g, node.station, first, second)
+
+
+@inline
+def start_of(g: Graph, node: Any) -> float:
+    return max(g.ends[node.job_before] + node.lag, g.ends[node.before] + node.setup)
+
+
+@inline
+def update_ends(g: Graph, first: int, stop: int) -> None:
+    """For the positions from ``first`` up to ``stop``."""
+    for position in range(first, stop):
         number = g.order[index(position)]
         node = g.nodes[number]
-        g.ends[number] = max(g.ends[node.job_before], g.ends[node.before] + node.setup) + node.duration
-    makespan = 0.0
-    for number in g.lasts:
-        makespan = max(makespan, g.ends[number])
-    return makespan
+        g.ends[number] = start_of(g, node) + node.duration
 
 
 @inline
-def update_tails(g: Graph, last: int) -> None:
-    """For the tasks up to that position."""
-    for position in range(last, -1, -1):
+def update_tails(g: Graph, first: int, stop: int) -> None:
+    for position in range(stop - 1, first - 1, -1):
         number = g.order[index(position)]
         node = g.nodes[number]
-        g.tails[number] = max(g.tails[node.job_after], g.tails[node.after] + g.nodes[node.after].setup) + node.duration
+        by_job = g.tails[node.job_after] + g.nodes[node.job_after].lag
+        g.tails[number] = max(by_job, g.tails[node.after] + g.nodes[node.after].setup) + node.duration
 
 
 @inline
-def repair_order(g: Graph, first: int, second: int) -> bool:
-    """Move ``second``, and what depends on it, behind ``first``. False if that closes a cycle."""
-    low, high = g.nodes[second].position, g.nodes[first].position
+def repair_order(g: Graph, first: Any, second: Any) -> bool:
+    """If need be, move ``second`` and what depends on it behind ``first``. False if that closes a cycle."""
+    low, high = np.int64(g.nodes[second].position), np.int64(g.nodes[first].position)
+    if high < low or high == OUTSIDE:
+        return True
     g.marks[second] = True
-    g.moved[0], count, kept = second, 1, np.int64(low)
+    g.moved[0], count, kept = second, 1, low
     for position in range(low + 1, high + 1):
         number = g.order[index(position)]
         node = g.nodes[number]
@@ -113,13 +131,13 @@ def repair_order(g: Graph, first: int, second: int) -> bool:
 
 
 @inline
-def sort_by_time(g: Graph) -> None:
+def sort_by_time(g: Graph, first: int, stop: int) -> None:
     """Keeps tasks that are close in time close in the order. The sort is stable, so the order stays valid."""
-    for position in range(1, len(g.order)):
-        number, place = g.order[position], position
-        while place and g.ends[g.order[index(place - 1)]] > g.ends[number]:
+    for position in range(first + 1, stop):
+        number, place = g.order[index(position)], position
+        while place > first and g.ends[g.order[index(place - 1)]] > g.ends[number]:
             g.order[index(place)] = g.order[index(place - 1)]
             place -= 1
         g.order[index(place)] = number
-    for position in range(len(g.order)):
-        g.nodes[g.order[position]].position = position
+    for position in range(first, stop):
+        g.nodes[g.order[index(position)]].position = position

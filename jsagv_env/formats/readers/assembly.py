@@ -9,6 +9,8 @@ import numpy as np
 
 from ...problem.errors import InputError, unknown
 from ...problem.instance import Instance, Operation
+from ...problem.parts import Choice
+from ...problem.start import AgvStart, Start
 from ...shops.floors import DEPOT
 from ..files import PathLike, about
 from .formats import read_floor, read_jobs
@@ -17,6 +19,9 @@ from .table import fold
 
 _SOURCE_WORDS = re.compile(r"source|stock|raw|store|inbound|receiving|start|^in$|^load|原料|毛坯|起点")
 _SINK_WORDS = re.compile(r"sink|dispatch|finished|ship|outbound|^end|^out$|^unload|成品|终点")
+_APART_FROM_FLOOR = (
+    *("name", "agvs", "speed", "return_trip", "load_time", "unload_time", "changeovers", "time_unit", "calendar"),
+)
 
 
 def read_shop(
@@ -32,7 +37,9 @@ def read_shop(
                 return _adjusted(content, layout == "none", options, changes)
         machines = [name for name in content.stations if name not in (content.source, content.sink)]
         routing, floor = Routing(list(content.jobs), machines), None
-        changes = {name: getattr(content, name) for name in ("name", "agvs", "speed", "return_trip")} | changes
+        kept = content.replace(agvs=changes["agvs"]) if "agvs" in changes else content
+        changes = {name: getattr(kept, name) for name in _APART_FROM_FLOOR} | changes
+        changes["start"] = kept.start._replace(agvs=[_at_source(agv, content.source) for agv in kept.start.agvs])
     else:
         (routing, floor), changes = content, {"name": Path(place).stem} | changes
 
@@ -55,6 +62,11 @@ def read_shop(
         return _join(routing, floor, options, changes)
 
 
+def _at_source(agv: AgvStart, source: str) -> AgvStart:
+    """Another floor may give its source another name."""
+    return agv._replace(at=None) if agv.at == source else agv
+
+
 def _adjusted(shop: Instance, no_travel: bool, options: ReadOptions, changes: dict[str, Any]) -> Instance:
     ends = {
         role: _station(role, name, list(shop.stations))
@@ -66,7 +78,7 @@ def _adjusted(shop: Instance, no_travel: bool, options: ReadOptions, changes: di
 
 
 def _join(routing: Routing, floor: FloorPlan, options: ReadOptions, changes: dict[str, Any]) -> Instance:
-    used = list(dict.fromkeys(operation.machine for job in routing.jobs for operation in job.operations))
+    used = list(dict.fromkeys(option.machine for job in routing.jobs for step in job.operations for option in step.options))
     if floor.labels is None:
         floor = _labelled(floor, routing.numbered or _by_number(used), options)
     labels = floor.labels or []
@@ -78,12 +90,27 @@ def _join(routing: Routing, floor: FloorPlan, options: ReadOptions, changes: dic
     machines = {spelling[fold(machine)] for machine in used}
     idle = {fold(machine) for machine in routing.numbered or ()}
     source, sink = _ends(floor, [name for name in labels if name not in machines and fold(name) not in idle], options)
+
+    def named(name: Any) -> Any:
+        return name and spelling.get(fold(name), name)
+
+    def step(given: Operation | Choice) -> Operation | Choice:
+        options = [Operation(named(machine), duration) for machine, duration in given.options]
+        return Choice(options) if len(options) > 1 else options[0]
+
+    jobs = [job._replace(operations=list(map(step, job.operations)), at=named(job.at)) for job in routing.jobs]
+    start: Start = changes.get("start", Start())
+    changes = changes | {
+        "changeovers": [entry._replace(machine=named(entry.machine)) for entry in changes.get("changeovers", ())],
+        "start": Start(
+            [agv._replace(at=named(agv.at)) for agv in start.agvs],
+            {named(machine): state for machine, state in start.machines.items()},
+        ),
+    }
     if floor.tracks is not None:
-        labels = list(dict.fromkeys([source, *(name for name in labels if name in machines), sink]))
-    jobs = [
-        job._replace(operations=[Operation(spelling[fold(machine)], duration) for machine, duration in job.operations])
-        for job in routing.jobs
-    ]
+        needed = {*machines, *changes["start"].machines, *(each.at for each in (*jobs, *changes["start"].agvs))}
+        needed |= {entry.machine for entry in changes["changeovers"]}
+        labels = list(dict.fromkeys([source, *(name for name in labels if name in needed), sink]))
     layout: dict[str, Any] = {"distances": floor.distances, "tracks": floor.tracks, "positions": floor.positions}
     return Instance(stations=labels, source=source, sink=sink, jobs=jobs, **layout, **changes)
 

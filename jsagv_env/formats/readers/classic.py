@@ -1,17 +1,29 @@
-"""The literature's job files: OR-Library, Taillard, and .fjs with one machine for each operation."""
+"""The literature's job files: OR-Library, Taillard, and the flexible format, perhaps with a matrix behind it."""
 
 import io
 import re
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple
 
 from ...problem import limits
-from ...problem.errors import InputError, shown
+from ...problem.errors import InputError, InputWarning, shown
 from ...problem.instance import Job, Operation
+from ...problem.parts import Choice
 from ...shops.floors import machine_names
-from .parts import Routing
+from .floor import unlabelled_matrix
+from .parts import FloorPlan, ReadOptions, Routing
 from .table import Row, Table, is_number
 
-# For each job, its row and its pairs of machine and duration.
-_Routes = list[tuple[Row, list[tuple[str, str]]]]
+FORMATS = ("orlib", "taillard", "flexible")
+_MOST_NUMBERS = 2 * limits.OPTIONS + 2 * limits.OPERATIONS + limits.STATIONS**2
+# For each job, its row; and for each of its operations, the options as a machine's number and a duration.
+_Routes = list[tuple[Row, list[list[tuple[int, float]]]]]
+
+
+class _Sizes(NamedTuple):
+    jobs: int
+    machines: int
 
 
 def numeric_rows(text: str) -> Table:
@@ -19,13 +31,13 @@ def numeric_rows(text: str) -> Table:
     rows: list[tuple[int, list[str]]] = []
     count = 0
     for number, line in enumerate(io.StringIO(text), 1):
-        cells = line.partition("#")[0].replace(";", " ").split(maxsplit=4 * limits.OPERATIONS) if len(line) > 1 else []
+        cells = line.partition("#")[0].replace(";", " ").split(maxsplit=_MOST_NUMBERS) if len(line) > 1 else []
         if len(cells) == 1 and "," in cells[0]:
-            cells = cells[0].strip(",").split(",", 4 * limits.OPERATIONS)
+            cells = cells[0].strip(",").split(",", _MOST_NUMBERS)
         if not cells or not any(cells):
             continue
         count += len(cells)
-        if count > 4 * limits.OPERATIONS:
+        if count > _MOST_NUMBERS:
             raise limits.too_much_data()
         if all(map(is_number, cells)) or (rows and is_number(cells[0])):
             rows.append((number, cells))
@@ -34,27 +46,60 @@ def numeric_rows(text: str) -> Table:
     return Table(rows, " ")
 
 
-def read_classic(table: Table, flexible: bool) -> Routing:
+def read_classic(table: Table, options: ReadOptions, hint: str | None = None) -> tuple[Routing, FloorPlan | None]:
+    """In the format of the options; else in whichever fits, where a ``hint`` from the file's name or words leads."""
     top, *rows = table.rows
+    sizes = _sizes(table, top)
+    chosen = options.format or hint
+    readings: dict[str, tuple[Routing, list[Row]]] = {}
+    errors: dict[str, InputError] = {}
+    for name in [chosen] if chosen else _likeliest_first(top, rows, sizes):
+        try:
+            routes, rest = _READERS[name](table, rows, sizes)
+            with warnings.catch_warnings(record=True) as doubts:
+                readings[name] = _routing(table, routes, sizes.machines, name, options.first_machine), rest
+        except InputError as error:
+            errors[name] = error
+            continue
+        for doubt in doubts if len(readings) == 1 else ():
+            warnings.warn(doubt.message, stacklevel=2)
+    if not readings:
+        raise next(iter(errors.values()))
+    name, (routing, rest) = next(iter(readings.items()))
+    # A third number on the first row is the flexible format's own.
+    rivals = [other for other, (jobs, _) in readings.items() if jobs.jobs != routing.jobs]
+    if rivals and not (name == "flexible" and len(top.cells) == 3):
+        text = f"the numbers fit two formats, and were read as {name}; --format {rivals[0]} reads them the other way"
+        warnings.warn(text, InputWarning, stacklevel=2)
+    return routing, FloorPlan(None, unlabelled_matrix(table, rest)) if rest else None
+
+
+def _sizes(table: Table, top: Row) -> _Sizes:
     if len(top.cells) < 2:
         raise table.error(top, "the first row must give the numbers of jobs and of machines")
-    jobs, machines = (
-        _count(table, top, top.cells[n], f"the number of {what}") for n, what in enumerate(("jobs", "machines"))
-    )
-    limits.at_most(jobs, limits.JOBS, "jobs")
-    limits.at_most(machines + 1, limits.STATIONS, "stations")
-    if not (jobs and machines):
+    sizes = _Sizes(*(_count(table, top, top.cells[n], f"the number of {what}") for n, what in enumerate(_Sizes._fields)))
+    limits.at_most(sizes.jobs, limits.JOBS, "jobs")
+    limits.at_most(sizes.machines + 1, limits.STATIONS, "stations")
+    if not all(sizes):
         raise table.error(top, "the shop has no jobs or no machines; a job file begins with the numbers of both")
-    taillard = len(rows) == 2 * jobs and not flexible and (len(rows[0].cells) == machines)
-    if len(rows) != jobs and not taillard:
-        raise table.error(top, f"this row announces {jobs} jobs, but {len(rows)} rows follow")
-    if taillard:
-        routes = _taillard(table, rows, machines)
-    elif flexible or (len(top.cells) == 3 and all(_is_fjs(row) for row in rows)):
-        routes, flexible = [(row, _fjs_route(table, row)) for row in rows], True
-    else:
-        routes = [(row, _pairs(table, row)) for row in rows]
-    return _routing(table, routes, machines, usual_first=int(taillard or flexible))
+    return sizes
+
+
+def _likeliest_first(top: Row, rows: list[Row], sizes: _Sizes) -> list[str]:
+    if len(rows) == 2 * sizes.jobs and all(len(row.cells) == sizes.machines for row in rows[: sizes.jobs]):
+        return ["taillard", "flexible"]
+    # In the OR-Library, every job visits every machine once.
+    visiting = sum(len(set(row.cells[::2])) == sizes.machines == len(row.cells) / 2 for row in rows)
+    counted = sum(_counts_fit(row.cells) for row in rows[: sizes.jobs])
+    flexible = counted > visiting or (counted == visiting > 0 and len(top.cells) == 3)
+    return ["flexible", "orlib"] if flexible and 2 * counted >= min(len(rows), sizes.jobs) else ["orlib", "flexible"]
+
+
+def _counts_fit(cells: list[str]) -> bool:
+    position, left = 1, int(cells[0]) if cells[0].isdecimal() and len(cells[0]) < 9 else 0
+    while left and position < len(cells) and cells[position].isdecimal() and len(cells[position]) < 9:
+        position, left = position + 1 + 2 * int(cells[position]), left - 1
+    return position == len(cells) > 1 and not left
 
 
 def _count(table: Table, row: Row, cell: str, what: str) -> int:
@@ -64,52 +109,90 @@ def _count(table: Table, row: Row, cell: str, what: str) -> int:
     return int(value)
 
 
-def _pairs(table: Table, row: Row) -> list[tuple[str, str]]:
-    if len(row.cells) % 2:
-        raise table.error(row, "the row must hold pairs of a machine and a duration, but has an odd count of numbers")
-    return list(zip(row.cells[::2], row.cells[1::2], strict=True))
+def _options(table: Table, row: Row, cells: list[str]) -> list[tuple[int, float]]:
+    pairs = zip(cells[::2], cells[1::2], strict=True)
+    return [(_count(table, row, machine, "a machine"), table.number(row, time, "the duration")) for machine, time in pairs]
 
 
-def _taillard(table: Table, rows: list[Row], machines: int) -> _Routes:
+def _job_rows(table: Table, rows: list[Row], sizes: _Sizes, count: int) -> tuple[list[Row], list[Row]]:
+    """Those of the jobs, and those of a matrix with the depot."""
+    rest = rows[count:]
+    if len(rows) < count or (rest and len(rest) != len(rest[-1].cells)):
+        more = f" and a matrix of {sizes.machines + 1} rows may follow" if rest else ""
+        raise table.error(table.rows[0], f"this row announces {sizes.jobs} jobs{more}, but {len(rows)} rows follow")
+    return rows[:count], rest
+
+
+def _orlib(table: Table, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, list[Row]]:
+    rows, rest = _job_rows(table, rows, sizes, sizes.jobs)
     for row in rows:
-        if len(row.cells) != machines:
-            raise table.error(row, f"the row has {len(row.cells)} numbers, for {machines} machines")
-    times, orders = rows[: len(rows) // 2], rows[len(rows) // 2 :]
-    for row in times:
-        for cell in row.cells:
-            table.number(row, cell, "the duration")
-    return [(order, list(zip(order.cells, time.cells, strict=True))) for time, order in zip(times, orders, strict=True)]
+        if len(row.cells) % 2:
+            raise table.error(row, "the row must hold pairs of a machine and a duration, but has an odd count of numbers")
+    limits.at_most(sum(len(row.cells) for row in rows) / 2, limits.OPERATIONS, "operations")
+    return [(row, [[option] for option in _options(table, row, row.cells)]) for row in rows], rest
 
 
-def _is_fjs(row: Row) -> bool:
-    return row.cells[0] == str((len(row.cells) - 1) // 3) and set(row.cells[1::3]) == {"1"}
+def _taillard(table: Table, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, list[Row]]:
+    rows, rest = _job_rows(table, rows, sizes, 2 * sizes.jobs)
+    limits.at_most(sizes.jobs * sizes.machines, limits.OPERATIONS, "operations")
+    for row in rows:
+        if len(row.cells) != sizes.machines:
+            raise table.error(row, f"the row has {len(row.cells)} numbers, for {sizes.machines} machines")
+    routes: _Routes = []
+    for times, order in zip(rows[: sizes.jobs], rows[sizes.jobs :], strict=True):
+        steps = zip(order.cells, times.cells, strict=True)
+        route = [[(_count(table, order, m, "a machine"), table.number(times, t, "the duration"))] for m, t in steps]
+        routes.append((order, route))
+    return routes, rest
 
 
-def _fjs_route(table: Table, row: Row) -> list[tuple[str, str]]:
-    count = _count(table, row, row.cells[0], "the number of operations")
-    for index, choices in enumerate(row.cells[1 : 1 + 3 * count : 3], 1):
-        if _count(table, row, choices, "the number of machines") != 1:
-            raise table.error(
-                row,
-                f"operation {index} offers {choices} machines, as in a flexible job shop; jsagv needs exactly one",
-            )
-    if len(row.cells) != 1 + 3 * count or not count:
-        raise table.error(row, f"{count} operations need {1 + 3 * count} numbers, but the row has {len(row.cells)}")
-    return list(zip(row.cells[2::3], row.cells[3::3], strict=True))
+def _flexible(table: Table, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, list[Row]]:
+    rows, rest = _job_rows(table, rows, sizes, sizes.jobs)
+    counts = [_count(table, row, row.cells[0], "the number of operations") for row in rows]
+    limits.at_most(sum(map(min, counts, (len(row.cells) for row in rows))), limits.OPERATIONS, "operations")
+    routes: _Routes = []
+    for row, count in zip(rows, counts, strict=True):
+        route, position = list[list[tuple[int, float]]](), 1
+        while len(route) < count and position < len(row.cells):
+            first = position + 1
+            position = first + 2 * _count(table, row, row.cells[position], "the number of machines")
+            if position == first:
+                raise table.error(row, f"operation {len(route) + 1} has no option; it needs at least one machine")
+            if position <= len(row.cells):
+                route.append(_options(table, row, row.cells[first:position]))
+        if len(route) < count or not count:
+            raise table.error(row, f"the row announces {count} operations, but ends after {len(route)}")
+        if position < len(row.cells):
+            raise table.error(row, f"{count} operations need {position} numbers, but the row has {len(row.cells)}")
+        routes.append((row, route))
+    return routes, rest
 
 
-def _routing(table: Table, routes: _Routes, machines: int, usual_first: int) -> Routing:
-    limits.at_most(sum(len(route) for _, route in routes), limits.OPERATIONS, "operations")
-    numbers = [[_count(table, row, machine, "a machine") for machine, _ in route] for row, route in routes]
-    used = {number for route in numbers for number in route}
-    # Files count from 0 or from 1; where the numbers do not show which, the format's custom holds.
-    first = usual_first if (0 in used) == (machines in used) else int(machines in used)
+_READERS: dict[str, Callable[[Table, list[Row], _Sizes], tuple[_Routes, list[Row]]]] = {
+    "orlib": _orlib,
+    "taillard": _taillard,
+    "flexible": _flexible,
+}
+
+
+def _routing(table: Table, routes: _Routes, machines: int, form: str, first: int | None) -> Routing:
+    used = {number for _, route in routes for step in route for number, _ in step}
+    if first is None:
+        # Files count from 0 or from 1; where the numbers do not show which, the format's custom holds.
+        first = int(form != "orlib") if (0 in used) == (machines in used) else int(machines in used)
+        if 0 not in used and machines not in used:
+            text = f"machines were counted from {first}, though they might from {1 - first}; --first-machine settles it"
+            warnings.warn(text, InputWarning, stacklevel=2)
     names, jobs = machine_names(machines), list[Job]()
-    for (row, route), route_numbers in zip(routes, numbers, strict=True):
-        operations = []
-        for number, (_, duration) in zip(route_numbers, route, strict=True):
-            if not 0 <= number - first < machines:
-                raise table.error(row, f"unknown machine {number}: they run from {first} to {machines - 1 + first}")
-            operations.append(Operation(names[number - first], table.number(row, duration, "the duration")))
-        jobs.append(Job(f"J{len(jobs) + 1}", operations))
+    for row, route in routes:
+        steps: list[Operation | Choice] = []
+        for step in route:
+            for number, _ in step:
+                if not 0 <= number - first < machines:
+                    raise table.error(row, f"unknown machine {number}: they run from {first} to {machines - 1 + first}")
+            if len(dict(step)) < len(step):
+                raise table.error(row, f"operation {len(steps) + 1} has one machine twice among its options")
+            options = tuple(Operation(names[number - first], time) for number, time in step)
+            steps.append(Choice(options) if len(options) > 1 else options[0])
+        jobs.append(Job(f"J{len(jobs) + 1}", steps))
     return Routing(jobs, numbered=names)

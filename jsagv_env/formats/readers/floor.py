@@ -1,9 +1,11 @@
 """From-to charts and track lists."""
 
+import warnings
+
 import numpy as np
 
 from ...problem import limits
-from ...problem.errors import InputError, shown, unknown
+from ...problem.errors import InputError, InputWarning, shown, unknown
 from ...problem.tracks import Track
 from .headings import Heading
 from .parts import FloorPlan
@@ -73,6 +75,11 @@ def read_chart(table: Table) -> FloorPlan:
     row_names = [row.cells[0] for row in body]
     has_corner = not top.cells[0] or fold(top.cells[0]) not in map(fold, row_names)
     return _matrix(table, [Row(row.number, row.cells[1:]) for row in body], row_names, top.cells[has_corner:], top)
+
+
+def unlabelled_matrix(table: Table, rows: list[Row]) -> np.ndarray:
+    limits.at_most(len(rows), limits.STATIONS, "stations")
+    return np.array(_matrix(table, rows, None, None).distances)
 
 
 def _numbers_are_labels(rows: list[Row]) -> bool:
@@ -155,5 +162,9 @@ def _matrix(
             if origin != destination:
                 distances[origin, destination] = table.number(row, cell, what)
             elif fold(cell) not in _BLANKS and table.number(row, cell, what):
-                raise table.error(row, f"{what} must be 0, not {cell}")
+                # Some published matrices have such an entry. With labels it is more likely a slip of a column.
+                if row_names or sum(each.at(n) not in ("0", *_BLANKS) for n, each in enumerate(rows)) > size // 2:
+                    raise table.error(row, f"{what} must be 0, not {cell}")
+                text = f"{table.place(row)}: {what} is {cell}; it was left out, since a job that stays needs no trip"
+                warnings.warn(text, InputWarning, stacklevel=2)
     return FloorPlan(names if row_names else None, distances, column_order=[names[number] for number in order])

@@ -33,8 +33,8 @@ def read_jobs(path: Path, options: ReadOptions, with_floor: bool) -> Instance | 
     instance, tables, text = _open(path, options, chosen)
     if instance:
         return instance
-    if _TAILLARD.search(text[:2_000_000]):
-        return read_classic(numeric_rows(text), flexible=False), None
+    if text and (options.format or _TAILLARD.search(text[:2_000_000])):
+        return read_classic(numeric_rows(text), options, "taillard")
     headings = [(table, find_heading(table, chosen) or routes_without_heading(table)) for table in tables]
     routings = [(table, heading) for table, heading in headings if heading and heading.kind != "tracks"]
     if routings:
@@ -46,7 +46,7 @@ def read_jobs(path: Path, options: ReadOptions, with_floor: bool) -> Instance | 
     if text and (path.suffix.lower() == ".fjs" or not _has_words(tables[0])):
         numbers = numeric_rows(text)
         if numbers.rows:
-            return read_classic(numbers, flexible=path.suffix.lower() == ".fjs"), None
+            return read_classic(numbers, options, "flexible" if path.suffix.lower() == ".fjs" else None)
     raise missing_heading(tables[0], chosen)
 
 

@@ -11,8 +11,8 @@ from ...problem.errors import InputError, shown
 from ..files import PathLike, read_bytes
 from .text import decode
 
-# The largest schedule has about two entries for each operation, and its breakdowns.
-_MOST_CONTAINERS = 6 * limits.OPERATIONS
+# The largest instance has an object for each option and changeover, and an object and a list for each operation.
+_MOST_CONTAINERS = limits.OPTIONS + limits.CHANGEOVERS + 3 * limits.OPERATIONS
 _MOST_VALUES = 40 * limits.OPERATIONS
 
 

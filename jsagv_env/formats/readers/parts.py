@@ -11,13 +11,15 @@ from ...problem.tracks import Track
 
 
 class ReadOptions(NamedTuple):
-    """``source``, ``sink``, ``depot``, ``encoding`` and ``columns``, as ``load_instance`` takes them."""
+    """``source``, ``sink``, ``depot``, ``encoding``, ``columns``, ``format`` and ``first_machine``, as ``load_instance`` takes them."""
 
     source: str | None = None
     sink: str | None = None
     depot: str | None = None
     encoding: str | None = None
     columns: Mapping[str, str] | str | None = None
+    format: str | None = None
+    first_machine: int | None = None
 
 
 @dataclass

@@ -1,0 +1,73 @@
+"""Linear layers as compiled code. All numbers lie in flat float32 arrays, in rows that are padded to whole runs."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from jsagv_env.engine import RUN, aligned_zeros, index, inline, kernel, load_run, multiply_add, record_type, store_run, total
+
+NAMES = ("shop", "row", "move", "attention", "context", "advice", "compare", "score", "critic", "value")
+SHOP, ROW, MOVE, ATTENTION, CONTEXT, ADVICE, COMPARE, SCORE, CRITIC, VALUE = range(len(NAMES))
+TILE = 4  # rows that share each run of weights while it is in the registers
+# A layer's bias, and after it the weights of each input; or with one output, its bias and then its weights.
+_LAYER = record_type("", "first inputs outputs padded", "i8")
+
+
+class Layers(NamedTuple):
+    shapes: np.ndarray
+    numbers: np.ndarray
+
+
+def padded(width: int) -> int:
+    return -(-width // RUN) * RUN
+
+
+def packed_layers(weights: Mapping[str, np.ndarray]) -> Layers:
+    shapes, parts, first = [], [], 0
+    for name in NAMES:
+        weight, bias = weights[f"{name}.weight"], weights[f"{name}.bias"]
+        rows = [bias, *weight] if name in ("attention", "score", "value") else [bias, *weight.T]
+        part = np.zeros((len(rows), padded(len(rows[1]))), np.float32)
+        for number, row in enumerate(rows):
+            part[number, : len(row)] = row
+        shapes.append((first, weight.shape[1], len(bias), part.shape[1]))
+        parts.append(part.ravel())
+        first += part.size
+    numbers = aligned_zeros((first,), np.float32)
+    numbers[:] = np.concatenate(parts)
+    return Layers(np.array(shapes, _LAYER), numbers)
+
+
+@kernel
+def linear(layers: Layers, which: int, inputs: np.ndarray, out: np.ndarray, count: int, stride: int, floor: float) -> None:
+    """For ``count`` rows that lie ``stride`` apart, and those that fill their last tile. No output is below ``floor``."""
+    layer, numbers, least = layers.shapes[which], layers.numbers, np.float32(floor)
+    for column in range(0, layer.padded, RUN):
+        for first in range(0, count * stride, TILE * stride):
+            a = b = c = d = load_run(numbers, layer.first + column)
+            for place in range(layer.inputs):
+                weights = load_run(numbers, layer.first + (place + 1) * layer.padded + column)
+                a = multiply_add(weights, inputs[index(first + place)], a)
+                b = multiply_add(weights, inputs[index(first + stride + place)], b)
+                c = multiply_add(weights, inputs[index(first + 2 * stride + place)], c)
+                d = multiply_add(weights, inputs[index(first + 3 * stride + place)], d)
+            store_run(out, first + column, max(a, least))
+            store_run(out, first + stride + column, max(b, least))
+            store_run(out, first + 2 * stride + column, max(c, least))
+            store_run(out, first + 3 * stride + column, max(d, least))
+
+
+@inline
+def head(layers: Layers, which: int, inputs: np.ndarray, first: int) -> Any:
+    """A layer with one output, for the row that begins at ``first``."""
+    layer, sums = layers.shapes[which], np.float32(0)
+    for column in range(0, layer.padded, RUN):
+        sums = multiply_add(load_run(layers.numbers, layer.first + layer.padded + column), load_run(inputs, first + column), sums)
+    return total(sums) + layers.numbers[index(layer.first)]
+
+
+@inline
+def add_and_rectify(rows: np.ndarray, first: int, other: np.ndarray, other_first: int, width: int) -> None:
+    for column in range(0, width, RUN):
+        store_run(rows, first + column, max(load_run(rows, first + column) + load_run(other, other_first + column), np.float32(0)))

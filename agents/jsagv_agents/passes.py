@@ -1,0 +1,38 @@
+"""One pass of a policy over a shop."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from jsagv_env import Instance, RuleSet, Schedule
+from jsagv_env.engine import RESET, SHORTLIST, Batch, Watch
+from jsagv_env.rules import pair
+
+# Above this many jobs, an agent that has learnt on all moves scores only so many of the most promising.
+_MANY_JOBS, _LONG_SHORTLIST = 50, 48
+_LAST_RESORT = {"makespan": "JEO+EPR", "tardiness": "ATC+EPR", "flow_time": "JEO+EPR"}
+
+
+def action_space(shop: Instance, rules: RuleSet | None, wide: bool, shortlist: bool) -> dict[str, Any]:
+    """The arguments of the ``Batch`` in which an agent acts on a shop."""
+    if rules is not None:
+        return {"wide": wide}
+    length = SHORTLIST if shortlist else _LONG_SHORTLIST * (len(shop.jobs) > _MANY_JOBS)
+    return {"wide": wide, "shortlist": length, "max_options": shop.max_options if wide else 1}
+
+
+def one_pass(batch: Batch, act: Callable[[np.ndarray], int], objective: str, watch: Watch) -> tuple[Schedule, str]:
+    """In the first lane, with a note. At the time limit or at Ctrl-C, a rule does the rest."""
+    left, step_seconds = batch.standing().steps_left, batch.finishing_seconds(0)
+    limited, done = watch.deadline < np.inf, False
+    observation = batch.step_lane(0, RESET)[0]
+    try:
+        while not done and (not limited or watch.left() > step_seconds * left.item(0)):
+            observation, _, done = batch.step_lane(0, act(observation))
+    except KeyboardInterrupt:
+        watch.interrupt()
+    if done:
+        return batch.schedule(0), ""
+    batch.finish(0, pair(_LAST_RESORT[objective]))
+    return batch.schedule(0), f"finished by {_LAST_RESORT[objective]}"

@@ -1,0 +1,173 @@
+"""The network of ``network.py`` as compiled code, which reads the engine's observations as they are."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from jsagv_env.engine import DISTINCT, RUN, Batch, aligned_zeros, call, index, inline, kernel, load_run, multiply_add, store_run
+
+from . import layers as names
+from .layers import TILE, Layers, add_and_rectify, head, linear, padded
+
+_ROWS = 96  # go through the layers together, and stay in the cache meanwhile
+# Three tables with a row for each move, and three with one for each observation.
+_FIELDS, _HIDDEN, _MOVES, _SHOPS, _SUMMARIES, _CONTEXTS = _TABLES = range(6)
+
+
+class Scores(NamedTuple):
+    log_probabilities: np.ndarray  # by lane and action; minus infinity where that is illegal, or repeats a move
+    values: np.ndarray
+
+
+class _Room(NamedTuple):
+    numbers: np.ndarray
+    actions: np.ndarray  # by move
+    scores: np.ndarray
+    firsts: np.ndarray  # by observation: its first move
+    stride: int
+    shop_width: int
+    row_width: int
+
+
+class Scorer:
+    """For the observations of a ``batch``; fields beyond those that the ``layers`` know are left out.
+
+    Without layers, all moves are alike and every value is 0.
+    """
+
+    def __init__(self, layers: Layers | None, batch: Batch) -> None:
+        self._layers, self._actions, self._widths = layers, batch.actions, batch.widths
+        if layers is not None:
+            # The odd quarter of a run keeps the rows from crowding into a few sets of the cache.
+            stride = padded(int(layers.shapes["inputs"].max()) + RUN) + 16
+            rows = (_ROWS if batch.lanes > 1 else 0) + batch.actions + TILE
+            by_move = np.zeros(rows, np.int64), np.zeros(rows, np.float32), np.zeros(rows, np.int64)
+            self._room = _Room(aligned_zeros((len(_TABLES), rows * stride), np.float32), *by_move, stride, *batch.widths)
+
+    def __call__(self, observations: np.ndarray, lanes: np.ndarray) -> Scores:
+        """Of those ``lanes``, none of which may be finished."""
+        scores = Scores(np.empty((len(lanes), self._actions), np.float32), np.zeros(len(lanes), np.float32))
+        if self._layers is None:
+            call(_score_evenly, observations, lanes, scores, *self._widths)
+        else:
+            call(_score, self._layers, self._room, observations, lanes, scores)
+        return scores
+
+    def best(self, observation: np.ndarray) -> int:
+        """The likeliest action."""
+        return call(_best, self._layers, self._room, observation)
+
+
+@inline
+def _gather(layers: Layers, room: _Room, observation: np.ndarray, count: int) -> int:
+    """Add an observation to the ``count`` that are there, and return the number of all their moves."""
+    moves, shops, stride, move = room.numbers[_FIELDS], room.numbers[_SHOPS], room.stride, room.firsts[count]
+    for field in range(layers.shapes[names.SHOP].inputs):
+        shops[index(count * stride + field)] = observation[field]
+    for action in range((len(observation) - room.shop_width) // room.row_width):
+        first = room.shop_width + action * room.row_width
+        if observation[index(first + DISTINCT)]:
+            for field in range(layers.shapes[names.ROW].inputs):
+                moves[index(move * stride + field)] = observation[index(first + field)]
+            room.actions[move] = action
+            move += 1
+    room.firsts[count + 1] = move
+    return move
+
+
+@inline
+def _log_softmax(scores: np.ndarray, first: int, stop: int) -> None:
+    top, weight = scores[first], 0.0
+    for move in range(first, stop):
+        top = max(top, scores[index(move)])
+    for move in range(first, stop):
+        weight += math.exp(scores[index(move)] - top)
+    shift = top + math.log(weight)
+    for move in range(first, stop):
+        scores[index(move)] -= shift
+
+
+@inline
+def _summarise(layers: Layers, room: _Room, number: int) -> None:
+    """An observation's mean move, its attention-weighted one and its shop's fields, side by side."""
+    moves, shops, out, stride = room.numbers[_MOVES], room.numbers[_SHOPS], room.numbers[_SUMMARIES], room.stride
+    first, stop, width = room.firsts[number], room.firsts[number + 1], layers.shapes[names.MOVE].outputs
+    top, weight = np.float32(-np.inf), np.float32(0)
+    for move in range(first, stop):
+        room.scores[index(move)] = head(layers, names.ATTENTION, moves, move * stride)
+        top = max(top, room.scores[index(move)])
+    for move in range(first, stop):
+        room.scores[index(move)] = math.exp(room.scores[index(move)] - top)
+        weight += room.scores[index(move)]
+    for part in range(2):
+        for column in range(0, width, RUN):
+            sums = np.float32(0)
+            for move in range(first, stop):
+                factor = room.scores[index(move)] if part else np.float32(1)
+                sums = multiply_add(load_run(moves, move * stride + column), factor, sums)
+            store_run(out, number * stride + part * width + column, sums / (weight if part else np.float32(stop - first)))
+    for field in range(layers.shapes[names.SHOP].inputs):
+        out[index(number * stride + 2 * width + field)] = shops[index(number * stride + field)]
+
+
+@kernel
+def _forward(layers: Layers, room: _Room, count: int) -> None:
+    """Leaves each move's score, and each observation's context."""
+    fields, hidden, moves = room.numbers[_FIELDS], room.numbers[_HIDDEN], room.numbers[_MOVES]
+    shops, summaries, contexts = room.numbers[_SHOPS], room.numbers[_SUMMARIES], room.numbers[_CONTEXTS]
+    stride, rows, width = room.stride, room.firsts[count], layers.shapes[names.MOVE].padded
+    linear(layers, np.int64(names.SHOP), shops, summaries, count, stride, -np.inf)
+    linear(layers, np.int64(names.ROW), fields, hidden, rows, stride, -np.inf)
+    for number in range(count):
+        for move in range(room.firsts[number], room.firsts[number + 1]):
+            add_and_rectify(hidden, move * stride, summaries, number * stride, width)
+    linear(layers, np.int64(names.MOVE), hidden, moves, rows, stride, 0.0)
+    for number in range(count):
+        _summarise(layers, room, number)
+    linear(layers, np.int64(names.CONTEXT), summaries, contexts, count, stride, 0.0)
+    linear(layers, np.int64(names.ADVICE), contexts, summaries, count, stride, -np.inf)
+    linear(layers, np.int64(names.COMPARE), moves, hidden, rows, stride, -np.inf)
+    for number in range(count):
+        for move in range(room.firsts[number], room.firsts[number + 1]):
+            add_and_rectify(hidden, move * stride, summaries, number * stride, width)
+            room.scores[index(move)] = head(layers, names.SCORE, hidden, move * stride)
+
+
+@kernel
+def _best(layers: Layers, room: _Room, observation: np.ndarray) -> int:
+    moves, best = _gather(layers, room, observation, 0), 0
+    if moves > 1:
+        _forward(layers, room, np.int64(1))
+        for move in range(moves):
+            best = move if room.scores[move] > room.scores[best] else best
+    return room.actions[best]
+
+
+@kernel
+def _score(layers: Layers, room: _Room, observations: np.ndarray, lanes: np.ndarray, out: Scores) -> None:
+    done, spare = 0, len(room.actions) - TILE - out.log_probabilities.shape[1]
+    while done < len(lanes):
+        count = moves = np.int64(0)
+        while done + count < len(lanes) and moves <= spare:
+            moves = _gather(layers, room, observations[lanes[done + count]], count)
+            count += 1
+        _forward(layers, room, count)
+        linear(layers, np.int64(names.CRITIC), room.numbers[_CONTEXTS], room.numbers[_SUMMARIES], count, room.stride, 0.0)
+        for number in range(count):
+            out.values[done + number] = head(layers, names.VALUE, room.numbers[_SUMMARIES], number * room.stride)
+            out.log_probabilities[done + number, :] = -np.inf
+            _log_softmax(room.scores, room.firsts[number], room.firsts[number + 1])
+            for move in range(room.firsts[number], room.firsts[number + 1]):
+                out.log_probabilities[done + number, room.actions[move]] = room.scores[move]
+        done += count
+
+
+@kernel
+def _score_evenly(observations: np.ndarray, lanes: np.ndarray, out: Scores, shop_width: int, row_width: int) -> None:
+    for number in range(len(lanes)):
+        table, distinct, moves = out.log_probabilities[number], observations[lanes[number], shop_width + DISTINCT :: row_width], 0
+        for action in range(len(table)):
+            moves += distinct[action] != 0
+        for action in range(len(table)):
+            table[action] = -math.log(moves) if distinct[action] else -np.inf

@@ -1,0 +1,42 @@
+"""What the actions of a batch are, and how wide its observations."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..rules import BUILT_IN, Rule, RuleSet
+from .fields import action_fields, shop_fields
+from .tables import SPACE
+
+
+class ActionSpace(NamedTuple):
+    """With ``rules`` an action names those; without, it is ``(job × options + option) × agvs + agv``.
+
+    With a ``shortlist`` of some length, it is a place in that.
+    """
+
+    rules: RuleSet | None
+    jobs: int
+    options: int
+    agvs: int
+    shortlist: int
+    dynamic: bool
+    wide: bool
+
+    @property
+    def actions(self) -> int:
+        return len(self.rules) if self.rules else self.shortlist or self.jobs * self.options * self.agvs
+
+    @property
+    def widths(self) -> tuple[int, int]:
+        """Of the shop's part of an observation, and of an action's row."""
+        return len(shop_fields(self.dynamic, self.wide)), len(action_fields(self.dynamic, self.wide))
+
+    @property
+    def rules_by_kind(self) -> tuple[tuple[Rule, ...], ...]:
+        rules = self.rules
+        return (rules.sequencing, rules.agv, rules.machine or (BUILT_IN["machine"]["EET"],)) if rules else ((), (), ())
+
+    def record(self) -> np.ndarray:
+        slots = self.options, self.agvs, self.shortlist
+        return np.array([(*map(len, self.rules_by_kind), *slots, self.wide, *self.widths)], SPACE)

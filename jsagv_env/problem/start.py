@@ -1,0 +1,85 @@
+"""A shop that is already running: where and when its AGVs and machines are first available."""
+
+from collections.abc import Collection, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from . import limits
+from .errors import InputError, label, shown, unknown
+from .json_fields import items, plain, record
+
+
+class AgvStart(NamedTuple):
+    """An AGV is ``at`` a station, by default the source, and is ``free`` from that time on."""
+
+    at: str | None = None
+    free: float = 0.0
+
+
+class MachineStart(NamedTuple):
+    """A machine is ``free`` from that time on, and is set up for a ``family`` or for none."""
+
+    free: float = 0.0
+    family: str | None = None
+
+
+class Start(NamedTuple):
+    """How a shop stands at time 0. What it leaves out is free at once, and AGVs are at the source.
+
+    Parameters
+    ----------
+    agvs
+        An ``AgvStart`` for each of the first AGVs.
+    machines
+        A ``MachineStart`` by name of machine.
+    """
+
+    agvs: Sequence[AgvStart] = ()
+    machines: Mapping[str, MachineStart] = MappingProxyType({})
+
+    def to_dict(self) -> dict[str, Any]:
+        """As it stands in an instance's JSON; empty for a shop that starts from rest."""
+
+        def written(entry: AgvStart | MachineStart) -> dict[str, Any]:
+            fields = entry._asdict() | {"free": plain(entry.free)}
+            return {key: value for key, value in fields.items() if value is not None}
+
+        parts = {
+            "agvs": list(map(written, self.agvs)),
+            "machines": {name: written(entry) for name, entry in self.machines.items()},
+        }
+        return {key: part for key, part in parts.items() if part}
+
+
+def checked_start(given: Any, stations: Sequence[str], machines: Collection[str], source: str, fleet: int) -> Start:
+    """Without the entries that say nothing, so that equal shops are written alike."""
+    if not isinstance(given, Start):
+        given = Start(**record({} if given is None else given, "start", (), Start._fields))
+    if len(items(given.agvs, "start.agvs")) > fleet:
+        raise InputError(f"start.agvs has {len(given.agvs)} entries, but the number of AGVs is {fleet}")
+    agvs = []
+    for number, entry in enumerate(given.agvs):
+        where = f"start.agvs[{number}]"
+        at, free = _fields(AgvStart, entry, where)
+        if at is not None and label(at, f'{where}: "at"') not in stations:
+            raise InputError(f"{where}: {unknown('station', at, stations)}")
+        agvs.append(AgvStart(at or source, limits.time(free, f'{where}: "free"')))
+    while agvs and agvs[-1] == (source, 0):
+        agvs.pop()
+
+    if not isinstance(given.machines, Mapping):
+        raise InputError(f"start.machines must map names to their start, not {shown(given.machines)}")
+    found = {}
+    for name, entry in given.machines.items():
+        if name not in machines:
+            raise InputError(f"start.machines: {unknown('machine', name, sorted(machines))}")
+        where = f"the start of {name}"
+        free, family = _fields(MachineStart, entry, where)
+        family = None if family is None else label(family, f'{where}: "family"')
+        found[name] = MachineStart(limits.time(free, f'{where}: "free"'), family)
+    kept = {name: found[name] for name in stations if found.get(name, MachineStart()) != MachineStart()}
+    return Start(tuple(agvs), MappingProxyType(kept))
+
+
+def _fields(kind: Any, entry: Any, where: str) -> Any:
+    return entry if isinstance(entry, kind) else kind(**record(entry, where, (), kind._fields))
