@@ -16,7 +16,12 @@ from jsagv_env.rules import get_rules, pair
 from . import planners, runners
 from .runners import Conditions
 
-_RANDOM = {"random": RULE_SETS["paper"], "random-extended": RULE_SETS["extended"], "random-direct": None, "random-flex": None}
+_RANDOM = {
+    "random": RULE_SETS["paper"],
+    "random-extended": RULE_SETS["extended"],
+    "random-direct": None,
+    "random-flex": None,
+}
 _PLANNERS = {"auto": planners.run_auto, "search": planners.run_search, "milp": planners.run_milp}
 METHOD_NAMES = ("best-rule", *_PLANNERS, *SHIPPED, *_RANDOM)
 
@@ -68,7 +73,9 @@ class Method:
         return f"{self.name} ({hashlib.sha256(weights).hexdigest()[:8]})"
 
 
-def get_method(method: Any, rules: RuleSet | str | None = None, name: str | None = None, usual: RuleSet | str = "paper") -> Method:
+def get_method(
+    method: Any, rules: RuleSet | str | None = None, name: str | None = None, usual: RuleSet | str = "paper"
+) -> Method:
     """From a name, the path of a run, an ``Agent``, a ``Policy`` or a callable. "ppo@0.1" has its own time limit.
 
     Without ``rules``, a callable acts by the ``usual`` ones.
@@ -131,7 +138,9 @@ def _by_name(text: str, rules: RuleSet | None) -> Method:
     if name in _PLANNERS:
         return Method(name, _PLANNERS[name], plans_ahead=True)
     if name in _RANDOM:
-        return Method(name, partial(runners.run_random, _RANDOM[name], name == "random-flex"), direct=_RANDOM[name] is None)
+        return Method(
+            name, partial(runners.run_random, _RANDOM[name], name == "random-flex"), direct=_RANDOM[name] is None
+        )
     if name in SHIPPED:
         return _agent_method(name, load_agent(name))
     if os.path.exists(text):

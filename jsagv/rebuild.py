@@ -11,7 +11,7 @@ from .references import FORMAT, Reference, compute_reference
 def reference_shops() -> dict[str, Instance]:
     """By a label that gives the name and the settings."""
     settings = [("small", speed, back) for back in (True, False) for speed in (1, 2)]
-    settings += [("light", 1, True), ("large", 1, True), ("large", 2, True)]
+    settings += [("light", 1, True), ("large", 1, True), ("large", 2, True), ("flexible", 1, False)]
     return {
         f"{shop.name}, speed {speed}{'' if back else ', no return trip'}": shop
         for suite, speed, back in settings

@@ -98,7 +98,15 @@ def _play(
     schedule, note = one_pass(batch, act, c.objective, watch)
     if guide and watch.deadline < np.inf and c.scenario is None and c.objective == "makespan":
         watch.note(schedule.makespan)
-        schedule = beam_search(shop, batch.rules, guide, schedule, watch.left(), c.seed, shortlist=shortlist, watch=watch)
+        schedule = beam_search(
+            shop, batch.rules, guide, schedule, watch.left(), c.seed, shortlist=shortlist, watch=watch
+        )
     return Result(
-        shop, "policy", schedule, note=note, interrupted=watch.interrupted, objective=c.objective, history=tuple(watch.history)
+        shop,
+        "policy",
+        schedule,
+        note=note,
+        interrupted=watch.interrupted,
+        objective=c.objective,
+        history=tuple(watch.history),
     )

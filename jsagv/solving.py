@@ -102,4 +102,8 @@ def run_method(method: Method, shop: Instance, conditions: Conditions, seeds: Se
             result = method.run(shop, conditions._replace(seed=seed))
             result = dataclasses.replace(result, method=method.name, seconds=clock() - started)
         result = dataclasses.replace(result, objective=conditions.objective)
-        yield checked(result if result.history else dataclasses.replace(result, history=(Improvement(result.seconds, result.value, result.bound),)))
+        yield checked(
+            result
+            if result.history
+            else dataclasses.replace(result, history=(Improvement(result.seconds, result.value, result.bound),))
+        )

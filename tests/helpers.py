@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from jsagv_env import Instance, Job, Operation
+from jsagv_env import AgvStart, Changeover, Choice, Instance, Job, MachineStart, Operation, Start
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "examples" / "shops"
-IDS = ("JobShopAGV-v0", "JobShopAGVDirect-v0", "JobShopAGVDynamic-v0")
+IDS = ("JobShopAGV-v0", "JobShopAGVDirect-v0", "JobShopAGVDynamic-v0", "JobShopAGVDynamicDirect-v0")
 
 
 def awkward_shop(seed, jobs=(1, 5), steps=(1, 4), unit=1.0):
@@ -38,6 +38,53 @@ def awkward_shop(seed, jobs=(1, 5), steps=(1, 4), unit=1.0):
         agvs=int(rng.integers(1, 4)),
         speed=rng.choice([1, 1, 2, 0.5]),
         return_trip=bool(rng.integers(2)),
+    )
+
+
+def wide_shop(seed, jobs=(1, 5), steps=(1, 4), unit=1.0):
+    """An awkward shop with a random mix of the wider model's parts, whose changeovers have shortcuts too."""
+    shop, rng = awkward_shop(seed, jobs, steps, unit), np.random.default_rng([seed, 1])
+    machines = [name for name in shop.stations if name[0] == "M"]
+    choice, families, handling, running, placed, dated = rng.random(6) < (0.7, 0.55, 0.35, 0.4, 0.4, 0.6)
+    lowest = int(rng.random() < 0.7)
+
+    def time(most):
+        return unit * int(rng.integers(most))
+
+    def some(names, chance=0.5):
+        return str(rng.choice(names)) if rng.random() < chance else None
+
+    def widened(step):
+        others = [
+            Operation(m, unit * lowest + time(8)) for m in machines if m != step.machine and rng.random() < 0.5 * choice
+        ]
+        return Choice([[step, *others][n] for n in rng.permutation(len(others) + 1)])
+
+    kinds = ["red", "blue", "J0", "J1"]
+    return shop.replace(
+        jobs=[
+            job._replace(
+                operations=list(map(widened, job.operations)),
+                family=some(kinds[:2], 0.6 * families),
+                at=some(shop.stations, 0.6 * placed),
+                due=time(40) - 3 * unit if dated and rng.random() < 0.8 else None,
+                weight=float(rng.choice([0, 0.5, 1, 1, 3, 10])),
+            )
+            for job in shop.jobs
+        ],
+        load_time=time(3) * handling,
+        unload_time=time(3) * handling,
+        changeovers=[
+            Changeover(time(rng.choice([3, 25])), some(machines, 0.3), some(kinds), some(kinds))
+            for _ in range(rng.integers(1, 6) * families)
+        ],
+        start=Start(
+            [
+                AgvStart(some(shop.stations), time(rng.choice([1, 10, 90])))
+                for _ in range(rng.integers(shop.agvs + 1) * running)
+            ],
+            {m: MachineStart(time(rng.choice([1, 10, 90])), some(kinds)) for m in machines if running},
+        ),
     )
 
 

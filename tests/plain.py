@@ -1,6 +1,8 @@
 """Plain Python that shares no code with the product: the step and its rules, and brute force."""
 
 from fractions import Fraction
+from itertools import product
+from math import inf
 from types import SimpleNamespace
 
 AGV_KEYS = {
@@ -22,80 +24,156 @@ JOB_KEYS = {
     "SWR": lambda m: (m.start - m.work_left / 2, m.pickup, m.job),
     "WWR": lambda m: (m.pickup - m.free - m.time_left / 32, m.start, m.job),
 }
+MACHINE_KEYS = {
+    "EET": lambda m: (m.start + m.work, m.loaded, m.option),
+    "NEM": lambda m: (m.loaded, m.start + m.work, m.option),
+    "SMT": lambda m: (m.work, m.start + m.work, m.option),
+}
 
 
 def exact(number):
     return Fraction(number).limit_denominator(10**6)
 
 
-def travel(shop, origin, destination):
-    return exact(shop.distance(origin, destination)) / exact(shop.speed)
+class Shop:
+    """From the instance's JSON alone, with times as fractions or as another kind of ``number``."""
+
+    def __init__(self, instance, number=exact):
+        data = instance.to_dict()
+        start, self.number, self.jobs = data.get("start", {}), number, data["jobs"]
+        self.runs = {
+            (a, b): number(instance.distance(a, b)) / number(data["speed"])
+            for a, b in product(data["stations"], repeat=2)
+        }
+        self.handling = number(data.get("load_time", 0)) + number(data.get("unload_time", 0))
+        self.changeovers = data.get("changeovers", [])
+        self.routes = [
+            [[(o["machine"], number(o["duration"])) for o in step.get("options", [step])] for step in job["operations"]]
+            + [[(data["sink"], None)]] * data["return_trip"]
+            for job in self.jobs
+        ]
+        self.families = [job.get("family", job["name"]) for job in self.jobs]
+        self.places = [(job.get("at", data["source"]), number(job.get("release", 0))) for job in self.jobs]
+        agvs = [*start.get("agvs", []), *[{}] * data["agvs"]][: data["agvs"]]
+        self.agvs = [(agv.get("at", data["source"]), number(agv.get("free", 0))) for agv in agvs]
+        machines = {name: start.get("machines", {}).get(name, {}) for name in data["stations"]}
+        self.machines = {name: (number(given.get("free", 0)), given.get("family")) for name, given in machines.items()}
+
+    def loaded(self, origin, station):
+        return self.runs[origin, station] + self.handling if origin != station else 0
+
+    def changeover(self, machine, before, after):
+        for entry in self.changeovers if before not in (None, after) else ():
+            if (entry.get("machine", machine), entry.get("from", before), entry.get("to", after)) == (
+                machine,
+                before,
+                after,
+            ):
+                return self.number(entry["time"])
+        return 0
+
+    def least(self, places, route):
+        """The work and the travel of a route, with each step's shortest option and shortest trip."""
+        work = travel = 0
+        for step in route:
+            work += min(time or 0 for _, time in step)
+            travel += min(self.loaded(place, station) for place in places for station, _ in step)
+            places = [station for station, _ in step]
+        return Fraction(work), travel
 
 
-def stops(shop, job):
-    return [(machine, exact(time)) for machine, time in job.operations] + [(shop.sink, None)] * shop.return_trip
+def dispatch(instance, actions):
+    """The moves that a sequence of pairs or triples makes, as (job, AGV, pick-up, arrival, end), and the makespan."""
+    shop = Shop(instance)
+    routes, jobs, agvs, machines = shop.routes, shop.places, shop.agvs, shop.machines
 
-
-def dispatch(shop, pairs):
-    """The trips that a sequence of pairs makes, as (job, AGV, pick-up, arrival), and the makespan."""
-    routes = [stops(shop, job) for job in shop.jobs]
-    place, ready = [shop.source] * len(routes), [exact(job.release) for job in shop.jobs]
-    at, free, released = [shop.source] * shop.agvs, [0] * shop.agvs, {}
-
-    def move(job, agv):
-        route, m = routes[job], SimpleNamespace(job=job, agv=agv, free=free[agv], ready=ready[job])
-        m.station = route[0][0]
-        m.count = next((n for n, (station, _) in enumerate(route) if station != m.station), len(route))
-        m.work, m.work_left = sum(t or 0 for _, t in route[: m.count]), sum(t or Fraction() for _, t in route)
-        path = [place[job], *(station for station, _ in route)]
-        m.time_left = m.work_left + sum(travel(shop, a, b) for a, b in zip(path, path[1:], strict=False))  # noqa: RUF007
-        m.empty = travel(shop, at[agv], place[job])
-        m.pickup = max(m.free + m.empty, m.ready)
-        m.arrive = m.pickup + travel(shop, place[job], m.station)
-        m.release = m.ready if route[0][1] is None else released.get(m.station, 0)
+    def move(job, option, agv):
+        route, (place, ready) = routes[job], jobs[job]
+        m = SimpleNamespace(job=job, option=option, agv=agv, free=agvs[agv][1], ready=ready, count=1)
+        m.station, time = route[0][option]
+        while m.count < len(route) and [station for station, _ in route[m.count]] == [m.station]:
+            time, m.count = time + route[m.count][0][1], m.count + 1
+        m.work, m.loaded, m.empty = time or 0, shop.loaded(place, m.station), shop.runs[agvs[agv][0], place]
+        work, travel = shop.least([station for station, _ in route[m.count - 1]], route[m.count :])
+        m.work_left, m.time_left = m.work + work, m.loaded + m.work + work + travel
+        if place == m.station:
+            m.agv, m.free, m.empty = -1, ready, 0
+        m.pickup = max(m.free + m.empty, ready)
+        m.arrive, (free, family) = m.pickup + m.loaded, machines[m.station]
+        m.release = ready if time is None else free + shop.changeover(m.station, family, shop.families[job])
         m.start = max(m.arrive, m.release)
         return m
 
-    trips = []
-    for pair in pairs:
-        job_rule, agv_rule = pair.split("+")
+    moves = []
+    for action in actions:
+        job_rule, agv_rule, machine_rule, *_ = [*action.split("+"), "EET"]
         offers = [
-            min((move(j, a) for a in range(shop.agvs)), key=AGV_KEYS[agv_rule]) for j in range(len(routes)) if routes[j]
+            [min((move(j, o, a) for a in range(len(agvs))), key=AGV_KEYS[agv_rule]) for o in range(len(route[0]))]
+            for j, route in enumerate(routes)
+            if route
         ]
-        m = min(offers, key=JOB_KEYS[job_rule])
-        trips.append((m.job, m.agv, float(m.pickup), float(m.arrive)))
-        at[m.agv], free[m.agv], place[m.job] = m.station, m.arrive, m.station
-        ready[m.job] = released[m.station] = m.start + m.work
+        m = min((min(options, key=MACHINE_KEYS[machine_rule]) for options in offers), key=JOB_KEYS[job_rule])
+        moves.append((m.job, m.agv, float(m.pickup), float(m.arrive), float(m.start + m.work)))
+        if m.agv >= 0:
+            agvs[m.agv] = m.station, m.arrive
+        jobs[m.job], machines[m.station] = (m.station, m.start + m.work), (m.start + m.work, shop.families[m.job])
         del routes[m.job][: m.count]
     assert not any(routes)
-    return trips, float(max(ready))
+    return moves, float(max(ready for _, ready in jobs))
 
 
-def optimum(shop):
-    """Tries every order of the trips and operations, with every AGV for each trip."""
-    chains = []
-    for job in shop.jobs:
-        place, chain = shop.source, []
-        for station, time in stops(shop, job):
-            chain += [("trip", place, station)] * (station != place) + [("work", station, time)] * (time is not None)
-            place = station
-        chains.append(chain)
-    runs = {(a, b): shop.distance(a, b) / shop.speed for a in shop.stations for b in shop.stations}
-    start = (tuple((0, job.release) for job in shop.jobs), ((shop.source, 0),) * shop.agvs, (0,) * len(shop.stations))
-    states = {start}
-    for _ in range(sum(map(len, chains))):
-        following = set()
-        for jobs, agvs, machines in states:
-            for j, (done, ready) in enumerate(jobs):
-                for kind, first, second in chains[j][done : done + 1]:
-                    options = []
-                    if kind == "work":
-                        m = shop.stations.index(first)
-                        end = max(ready, machines[m]) + float(second)
-                        options.append((end, agvs, (*machines[:m], end, *machines[m + 1 :])))
-                    for a, (at, free) in enumerate(agvs if kind == "trip" else ()):
-                        end = max(ready, free + runs[at, first]) + runs[first, second]
-                        options.append((end, tuple(sorted((*agvs[:a], (second, end), *agvs[a + 1 :]))), machines))
-                    following |= {((*jobs[:j], (done + 1, end), *jobs[j + 1 :]), *rest) for end, *rest in options}
-        states = following
-    return min(max(ready for _, ready in jobs) for jobs, _, _ in states)
+def completions(instance):
+    """When the jobs end, in every order of the trips and operations, with every option and every AGV."""
+    shop = Shop(instance, float)
+    names = list(shop.machines)
+
+    def changed(entries, place, entry):
+        return (*entries[:place], entry, *entries[place + 1 :])
+
+    def following(jobs, agvs, machines):
+        for j, (done, place, ready, delivered) in enumerate(jobs):
+            for station, time in [option for step in shop.routes[j][done : done + 1] for option in step]:
+                if station == place:
+                    free, family = machines[names.index(station)]
+                    end = max(ready, free + shop.changeover(station, family, shop.families[j])) + time
+                    machine = end, shop.families[j] if shop.changeovers else None
+                    yield (
+                        changed(jobs, j, (done + 1, place, end, False)),
+                        agvs,
+                        changed(machines, names.index(station), machine),
+                    )
+                for a, (at, free) in enumerate(agvs if station != place and not delivered else ()):
+                    end = max(ready, free + shop.runs[at, place]) + shop.loaded(place, station)
+                    job = done + (time is None), station, end, True
+                    yield changed(jobs, j, job), tuple(sorted(changed(agvs, a, (station, end)))), machines
+
+    states = {(tuple((0, *place, False) for place in shop.places), tuple(shop.agvs), tuple(shop.machines.values()))}
+    found = set()
+    while states:
+        states = {later for state in states for later in following(*state)}
+        for jobs, _, _ in states:
+            if all(job[0] == len(route) for job, route in zip(jobs, shop.routes, strict=True)):
+                found.add(tuple(job[2] for job in jobs))
+    return found
+
+
+def optimum(instance):
+    return min(map(max, completions(instance)))
+
+
+def optima(instance):
+    """By objective: its least value, and the least makespan that goes with that."""
+    shop, found = Shop(instance), completions(instance)
+    releases, weights = ([job.get(key, usual) for job in shop.jobs] for key, usual in (("release", 0), ("weight", 1)))
+    dues = [job.get("due", inf) for job in shop.jobs]
+    if min(dues) == inf:
+        dues = [
+            float(ready + 3 * sum(shop.least([at], route)) / 2)
+            for (at, ready), route in zip(shop.places, shop.routes, strict=True)
+        ]
+    costs = {
+        "makespan": max,
+        "tardiness": lambda ends: sum(w * max(0, end - due) for w, end, due in zip(weights, ends, dues, strict=True)),
+        "flow_time": lambda ends: sum(ends) - sum(releases),
+    }
+    return {name: min((cost(ends), max(ends)) for ends in found) for name, cost in costs.items()}

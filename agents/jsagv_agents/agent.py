@@ -74,4 +74,6 @@ class Agent:
         return int(actions[self.network.best(shop, rows[actions])] if len(actions) > 1 else actions.max(initial=0))
 
     def _layout(self, observations: np.ndarray) -> ObservationLayout:
-        return ObservationLayout.fitting(observations.shape[-1], self.dynamic, self.rules and len(self.rules), self.wide)
+        return ObservationLayout.fitting(
+            observations.shape[-1], self.dynamic, self.rules and len(self.rules), self.wide
+        )

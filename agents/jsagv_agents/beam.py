@@ -11,14 +11,18 @@ from jsagv_env.engine import Batch, Watch, call, clock, pack
 
 from .network import Candidates, Network, candidates
 from .passes import action_space
+from .sampling import SPARE_LANES, sampled
 from .scorer import Scorer, Scores
-from .selection import new_selection, select_moves
+from .selection import Taste, new_selection, select_moves
 from .units import value_unit
 
 # Gives each move's log-probability, and each state's value.
 Guide = Callable[[Candidates], tuple[np.ndarray, np.ndarray]]
 _WIDEST, _MEMORY = 8192, 100_000_000
+_TASTE = Taste(fading=0.5, weight=12.0, noise=0.0)
+_LONG, _SAMPLES = 100, 12  # the steps from which whole episodes are sampled, and how many at once
 _LANE_SECONDS = 4e-6  # a first guess at a step of one lane
+_OVERTIME = 0.002  # seconds that a pass may take past the limit, to reach its end
 _SCOUTING = 25  # where a pass could be this many times wider than 12, a narrow one first gives it a value to beat
 
 
@@ -40,6 +44,8 @@ def beam_search(
     watch: Watch | None = None,
 ) -> Schedule:
     """Passes that are as wide as the time allows. A pass narrows as it must, so that it ends in time.
+
+    On a long shop whose machines are the bottleneck, whole episodes are sampled instead.
 
     Parameters
     ----------
@@ -66,11 +72,20 @@ def beam_search(
     wide, shortlist = (guide.wide, guide.shortlist) if isinstance(guide, Network) else (shortlist, shortlist)
     space = action_space(shop, rules, wide, shortlist)
     steps, grid, best = len(shop.stops), pack(shop).grid, first
-    lane_bytes = 100 * steps + 200 * len(shop.jobs) * shop.max_options + 10_000 * (1 if rules or shortlist else shop.agvs)
+    lane_bytes = (
+        100 * steps + 200 * len(shop.jobs) * shop.max_options + 10_000 * (1 if rules or shortlist else shop.agvs)
+    )
     widest = width or max(2, min(_WIDEST, _MEMORY // lane_bytes))
     beam = _Beam(np.random.default_rng(seed), watch, fixed=width is not None)
     try:
         while (fitting := watch.left() / steps / beam.lane_seconds) >= 1:
+            if width is None and fitting > 8 and _machine_bound(shop):
+                batch = Batch.of([shop] * (min(_SAMPLES, int(fitting / 4)) + SPARE_LANES), rules, **space)
+                found = sampled(batch, _scorer(guide, batch), best.makespan / grid.times(1.0), beam.rng, watch)
+                best = found or best
+                if batch.standing().steps_left[-SPARE_LANES] == steps:
+                    break  # the time is up, or the bound is reached
+                continue
             scouting = best is first and not beam.passes and fitting > 12 * _SCOUTING
             lanes = width or int(min(widest, fitting / _SCOUTING if scouting else 1.5 * fitting + 1))
             batch = Batch.of([shop] * (lanes + 1), rules, **space)
@@ -79,10 +94,18 @@ def beam_search(
             watch.note(best.makespan)
             if beam.exhaustive or width or (lanes < widest and not scouting and watch.left() < watch.elapsed() / 4):
                 break
-            beam.noise = beam.noise if scouting else 0.7
+            beam.taste = beam.taste if scouting else beam.taste._replace(noise=0.7)
     except KeyboardInterrupt:
         watch.interrupt()
     return best
+
+
+def _machine_bound(shop: Instance) -> bool:
+    """Whether the shop is long, and decided by its machine orders alone."""
+    if len(shop.stops) < _LONG or shop.max_options > 1:
+        return False
+    visits = pack(shop).visits
+    return visits["least_loaded"].sum() / shop.agvs < 0.3 * visits["least_work"].sum() / len(shop.machines)
 
 
 def _scorer(guide: Guide, batch: Batch) -> Callable[[np.ndarray, np.ndarray], Scores]:
@@ -101,7 +124,7 @@ def _ask(guide: Guide, batch: Batch, observations: np.ndarray, lanes: np.ndarray
 class _Beam:
     def __init__(self, rng: np.random.Generator, watch: Watch, fixed: bool) -> None:
         self.rng, self.watch, self.fixed = rng, watch, fixed
-        self.noise, self.lane_seconds, self.passes, self.exhaustive = 0.0, _LANE_SECONDS, 0, False
+        self.taste, self.lane_seconds, self.passes, self.exhaustive = _TASTE, _LANE_SECONDS, 0, False
 
     def run(self, batch: Batch, score: Callable[[np.ndarray, np.ndarray], Scores], to_beat: float) -> Schedule | None:
         """A schedule below ``to_beat`` ticks, if this pass finds one. The last lane keeps the best."""
@@ -114,12 +137,15 @@ class _Beam:
             if winner >= 0:
                 batch.copy_lanes(np.array([winner]), widest)
                 found, to_beat = True, standing.makespan.item(winner) * (1 - 1e-12)
-            if not len(alive) or not (left := self.watch.left()):
+            left, steps = self.watch.left(), steps_left.item(alive[0]) if len(alive) else 0
+            if not len(alive) or (not left and (self.watch.interrupted or steps * self.lane_seconds > _OVERTIME)):
                 self.exhaustive &= not len(alive)
                 return batch.schedule(widest) if found else None
-            fitting = math.inf if self.fixed else 0.95 * left / steps_left.item(alive[0]) / self.lane_seconds
+            fitting = math.inf if self.fixed else 0.95 * left / steps / self.lane_seconds
             width = int(max(1, min(widest, fitting)))
-            count, moves = call(select_moves, score(observations, alive), alive, forecasts, unit, width, self.noise, chosen)
+            count, moves = call(
+                select_moves, score(observations, alive), alive, forecasts, unit, width, self.taste, chosen
+            )
             self.exhaustive &= moves <= width
             batch.copy_lanes(chosen.parents[:count])
             observations, now = batch.step(chosen.actions[:count])[0], clock()

@@ -5,7 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import RUN, aligned_zeros, index, inline, kernel, load_run, multiply_add, record_type, store_run, total
+from jsagv_env.engine import (
+    RUN,
+    aligned_zeros,
+    index,
+    inline,
+    kernel,
+    load_run,
+    multiply_add,
+    record_type,
+    store_run,
+    total,
+)
 
 NAMES = ("shop", "row", "move", "attention", "context", "advice", "compare", "score", "critic", "value")
 SHOP, ROW, MOVE, ATTENTION, CONTEXT, ADVICE, COMPARE, SCORE, CRITIC, VALUE = range(len(NAMES))
@@ -40,8 +51,10 @@ def packed_layers(weights: Mapping[str, np.ndarray]) -> Layers:
 
 
 @kernel
-def linear(layers: Layers, which: int, inputs: np.ndarray, out: np.ndarray, count: int, stride: int, floor: float) -> None:
-    """For ``count`` rows that lie ``stride`` apart, and those that fill their last tile. No output is below ``floor``."""
+def linear(
+    layers: Layers, which: int, inputs: np.ndarray, out: np.ndarray, count: int, stride: int, floor: float
+) -> None:
+    """For ``count`` rows ``stride`` apart, and those that fill their last tile. No output is below ``floor``."""
     layer, numbers, least = layers.shapes[which], layers.numbers, np.float32(floor)
     for column in range(0, layer.padded, RUN):
         for first in range(0, count * stride, TILE * stride):
@@ -63,11 +76,17 @@ def head(layers: Layers, which: int, inputs: np.ndarray, first: int) -> Any:
     """A layer with one output, for the row that begins at ``first``."""
     layer, sums = layers.shapes[which], np.float32(0)
     for column in range(0, layer.padded, RUN):
-        sums = multiply_add(load_run(layers.numbers, layer.first + layer.padded + column), load_run(inputs, first + column), sums)
+        sums = multiply_add(
+            load_run(layers.numbers, layer.first + layer.padded + column), load_run(inputs, first + column), sums
+        )
     return total(sums) + layers.numbers[index(layer.first)]
 
 
 @inline
 def add_and_rectify(rows: np.ndarray, first: int, other: np.ndarray, other_first: int, width: int) -> None:
     for column in range(0, width, RUN):
-        store_run(rows, first + column, max(load_run(rows, first + column) + load_run(other, other_first + column), np.float32(0)))
+        store_run(
+            rows,
+            first + column,
+            max(load_run(rows, first + column) + load_run(other, other_first + column), np.float32(0)),
+        )

@@ -1,4 +1,4 @@
-"""The policy and value network in NumPy. ``scorer.py`` is its compiled twin, and ``training/policy.py`` that in torch."""
+"""The policy and value network in NumPy. Its twins are ``scorer.py``, compiled, and ``training/policy.py``."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -45,7 +45,7 @@ def widened(weights: Mapping[str, np.ndarray], old: ObservationLayout, new: Obse
         wider[:, [*range(kept), *(kept + wanted.index(name) for name in known)]] = matrix
         return wider
 
-    fields = {name: (old.shop_fields, new.shop_fields) for name in ("shop.weight", "context.weight")}
+    fields = dict.fromkeys(("shop.weight", "context.weight"), (old.shop_fields, new.shop_fields))
     fields["row.weight"] = old.action_fields, new.action_fields
     return {name: spread(array, *fields[name]) if name in fields else array for name, array in weights.items()}
 

@@ -5,7 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import DISTINCT, RUN, Batch, aligned_zeros, call, index, inline, kernel, load_run, multiply_add, store_run
+from jsagv_env.engine import (
+    DISTINCT,
+    RUN,
+    Batch,
+    aligned_zeros,
+    call,
+    index,
+    inline,
+    int64,
+    kernel,
+    load_run,
+    multiply_add,
+    store_run,
+)
 
 from . import layers as names
 from .layers import TILE, Layers, add_and_rectify, head, linear, padded
@@ -43,7 +56,9 @@ class Scorer:
             stride = padded(int(layers.shapes["inputs"].max()) + RUN) + 16
             rows = (_ROWS if batch.lanes > 1 else 0) + batch.actions + TILE
             by_move = np.zeros(rows, np.int64), np.zeros(rows, np.float32), np.zeros(rows, np.int64)
-            self._room = _Room(aligned_zeros((len(_TABLES), rows * stride), np.float32), *by_move, stride, *batch.widths)
+            self._room = _Room(
+                aligned_zeros((len(_TABLES), rows * stride), np.float32), *by_move, stride, *batch.widths
+            )
 
     def __call__(self, observations: np.ndarray, lanes: np.ndarray) -> Scores:
         """Of those ``lanes``, none of which may be finished."""
@@ -106,7 +121,9 @@ def _summarise(layers: Layers, room: _Room, number: int) -> None:
             for move in range(first, stop):
                 factor = room.scores[index(move)] if part else np.float32(1)
                 sums = multiply_add(load_run(moves, move * stride + column), factor, sums)
-            store_run(out, number * stride + part * width + column, sums / (weight if part else np.float32(stop - first)))
+            store_run(
+                out, number * stride + part * width + column, sums / (weight if part else np.float32(stop - first))
+            )
     for field in range(layers.shapes[names.SHOP].inputs):
         out[index(number * stride + 2 * width + field)] = shops[index(number * stride + field)]
 
@@ -117,17 +134,17 @@ def _forward(layers: Layers, room: _Room, count: int) -> None:
     fields, hidden, moves = room.numbers[_FIELDS], room.numbers[_HIDDEN], room.numbers[_MOVES]
     shops, summaries, contexts = room.numbers[_SHOPS], room.numbers[_SUMMARIES], room.numbers[_CONTEXTS]
     stride, rows, width = room.stride, room.firsts[count], layers.shapes[names.MOVE].padded
-    linear(layers, np.int64(names.SHOP), shops, summaries, count, stride, -np.inf)
-    linear(layers, np.int64(names.ROW), fields, hidden, rows, stride, -np.inf)
+    linear(layers, int64(names.SHOP), shops, summaries, count, stride, -np.inf)
+    linear(layers, int64(names.ROW), fields, hidden, rows, stride, -np.inf)
     for number in range(count):
         for move in range(room.firsts[number], room.firsts[number + 1]):
             add_and_rectify(hidden, move * stride, summaries, number * stride, width)
-    linear(layers, np.int64(names.MOVE), hidden, moves, rows, stride, 0.0)
+    linear(layers, int64(names.MOVE), hidden, moves, rows, stride, 0.0)
     for number in range(count):
         _summarise(layers, room, number)
-    linear(layers, np.int64(names.CONTEXT), summaries, contexts, count, stride, 0.0)
-    linear(layers, np.int64(names.ADVICE), contexts, summaries, count, stride, -np.inf)
-    linear(layers, np.int64(names.COMPARE), moves, hidden, rows, stride, -np.inf)
+    linear(layers, int64(names.CONTEXT), summaries, contexts, count, stride, 0.0)
+    linear(layers, int64(names.ADVICE), contexts, summaries, count, stride, -np.inf)
+    linear(layers, int64(names.COMPARE), moves, hidden, rows, stride, -np.inf)
     for number in range(count):
         for move in range(room.firsts[number], room.firsts[number + 1]):
             add_and_rectify(hidden, move * stride, summaries, number * stride, width)
@@ -138,7 +155,7 @@ def _forward(layers: Layers, room: _Room, count: int) -> None:
 def _best(layers: Layers, room: _Room, observation: np.ndarray) -> int:
     moves, best = _gather(layers, room, observation, 0), 0
     if moves > 1:
-        _forward(layers, room, np.int64(1))
+        _forward(layers, room, int64(1))
         for move in range(moves):
             best = move if room.scores[move] > room.scores[best] else best
     return room.actions[best]
@@ -148,12 +165,12 @@ def _best(layers: Layers, room: _Room, observation: np.ndarray) -> int:
 def _score(layers: Layers, room: _Room, observations: np.ndarray, lanes: np.ndarray, out: Scores) -> None:
     done, spare = 0, len(room.actions) - TILE - out.log_probabilities.shape[1]
     while done < len(lanes):
-        count = moves = np.int64(0)
+        count = moves = int64(0)
         while done + count < len(lanes) and moves <= spare:
             moves = _gather(layers, room, observations[lanes[done + count]], count)
             count += 1
         _forward(layers, room, count)
-        linear(layers, np.int64(names.CRITIC), room.numbers[_CONTEXTS], room.numbers[_SUMMARIES], count, room.stride, 0.0)
+        linear(layers, int64(names.CRITIC), room.numbers[_CONTEXTS], room.numbers[_SUMMARIES], count, room.stride, 0.0)
         for number in range(count):
             out.values[done + number] = head(layers, names.VALUE, room.numbers[_SUMMARIES], number * room.stride)
             out.log_probabilities[done + number, :] = -np.inf
@@ -166,7 +183,11 @@ def _score(layers: Layers, room: _Room, observations: np.ndarray, lanes: np.ndar
 @kernel
 def _score_evenly(observations: np.ndarray, lanes: np.ndarray, out: Scores, shop_width: int, row_width: int) -> None:
     for number in range(len(lanes)):
-        table, distinct, moves = out.log_probabilities[number], observations[lanes[number], shop_width + DISTINCT :: row_width], 0
+        table, distinct, moves = (
+            out.log_probabilities[number],
+            observations[lanes[number], shop_width + DISTINCT :: row_width],
+            0,
+        )
         for action in range(len(table)):
             moves += distinct[action] != 0
         for action in range(len(table)):

@@ -5,14 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import index, inline, kernel, record_type
+from jsagv_env.engine import index, inline, int64, kernel, record_type
 
 from .scorer import Scores
 
-# A move's score is its fading log-probability, less the makespan that is expected from its state.
-_FADING, _MAKESPAN_WEIGHT = 0.5, 40.0
 _MOVE = record_type("score likelihood", "parent action")
 _FREE = -1
+
+
+class Taste(NamedTuple):
+    """A move's score: its ``fading`` log-probability and some ``noise``, less ``weight`` × the makespan expected."""
+
+    fading: float
+    weight: float
+    noise: float
 
 
 class Selection(NamedTuple):
@@ -27,7 +33,9 @@ class Selection(NamedTuple):
 
 def new_selection(lanes: int, rng: np.random.Generator) -> Selection:
     random = np.array([rng.bit_generator.random_raw()], np.uint64)
-    return Selection(np.zeros(lanes, np.int64), np.zeros(lanes, np.int64), np.zeros(lanes), np.zeros(lanes, _MOVE), random)
+    return Selection(
+        np.zeros(lanes, np.int64), np.zeros(lanes, np.int64), np.zeros(lanes), np.zeros(lanes, _MOVE), random
+    )
 
 
 @inline
@@ -55,16 +63,18 @@ def _make_room(heap: np.ndarray, count: int, width: int, score: float) -> int:
 
 @kernel
 def select_moves(
-    scores: Scores, lanes: np.ndarray, forecasts: np.ndarray, unit: float, width: int, noise: float, out: Selection
+    scores: Scores, lanes: np.ndarray, forecasts: np.ndarray, unit: float, width: int, taste: Taste, out: Selection
 ) -> tuple[int, int]:
     """Returns how many it keeps, and how many there were. One move of a lane stays there, which spares a copy."""
     count = moves = 0
     for number in range(len(lanes)):
         expected = forecasts[number] / unit - scores.values[number]
         for action in range(scores.log_probabilities.shape[1]):
-            likelihood = _FADING * out.likelihoods[lanes[number]] + scores.log_probabilities[number, action]
+            likelihood = taste.fading * out.likelihoods[lanes[number]] + scores.log_probabilities[number, action]
             if likelihood > -np.inf:
-                score = likelihood - _MAKESPAN_WEIGHT * expected + (noise * _gumbel(out.random) if noise else 0.0)
+                score = (
+                    likelihood - taste.weight * expected + (taste.noise * _gumbel(out.random) if taste.noise else 0.0)
+                )
                 moves += 1
                 if count < width or score > out.heap[0].score:
                     move = out.heap[index(_make_room(out.heap, count, width, score))]
@@ -79,7 +89,11 @@ def select_moves(
                 continue
             while not in_place and out.parents[lane] != _FREE:
                 lane += 1
-            target = np.int64(move.parent) if in_place else lane
-            out.parents[target], out.actions[target], out.likelihoods[target] = move.parent, move.action, move.likelihood
+            target = int64(move.parent) if in_place else lane
+            out.parents[target], out.actions[target], out.likelihoods[target] = (
+                move.parent,
+                move.action,
+                move.likelihood,
+            )
             move.parent = _FREE
     return count, moves

@@ -1,4 +1,6 @@
-"""The formats ``jsagv-agent/1``, and ``/2`` with the wide fields: a folder with ``agent.json`` and the plain arrays that it names."""
+"""The formats ``jsagv-agent/1``, and ``/2`` with the wide fields: a folder with ``agent.json`` and the plain arrays
+that it names.
+"""
 
 import hashlib
 import io

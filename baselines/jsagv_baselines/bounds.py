@@ -114,7 +114,9 @@ def _fleet(tasks: Tasks) -> float:
     trips = [tasks.all[number] for number in numbers]
     driving = sum(trip.duration for trip in trips)
     stops = [tasks.shop.stops[tasks.all[number].leg] for number in tasks.trips]
-    present = Counter(station for stop in stops for station in stop.stations) + Counter(at for at, _ in tasks.agv_starts)
+    present = Counter(station for stop in stops for station in stop.stations) + Counter(
+        at for at, _ in tasks.agv_starts
+    )
     for station, runs in (Counter(trip.origin for trip in trips if trip.origin != OPEN) - present).items():
         driving += runs * min(tasks.travel.item(place, station) for place in present if place != station)
     first = min(free for _, free in tasks.agv_starts)

@@ -53,7 +53,9 @@ def best_rule(
     except KeyboardInterrupt:
         if least[1] == math.inf:
             batch.play_pair(lane, best := actions[0], objective)
-        return Result(shop, "best-rule", batch.schedule(lane), note=chosen.names[best], interrupted=True, objective=objective)
+        return Result(
+            shop, "best-rule", batch.schedule(lane), note=chosen.names[best], interrupted=True, objective=objective
+        )
     note = chosen.names[best] + (f", of the {tried} that the time allowed" if tried < len(chosen) else "")
     return Result(shop, "best-rule", batch.schedule(lane), note=note, objective=objective)
 

@@ -32,8 +32,10 @@ def plan_of(tasks: Tasks, schedule: Schedule) -> Plan:
         n = number[operation.job, operation.index, False]
         spans[n] = operation.start, operation.end
         if tasks.all[n].station == OPEN:
-            options[n] = [station for station, _ in tasks.all[n].options].index(tasks.shop.station_number[operation.machine])
-    order, coming = [], [0, *(last + 1 for last in tasks.lasts)]
+            options[n] = [station for station, _ in tasks.all[n].options].index(
+                tasks.shop.station_number[operation.machine]
+            )
+    order, coming = list[int](), [0, *(last + 1 for last in tasks.lasts)]
     for (start, end), group in groupby(sorted(spans, key=spans.__getitem__), spans.__getitem__):
         for n in group if start < end else _in_route_order(tasks, list(group)):
             # With the trip before it, if the job stays.

@@ -58,7 +58,10 @@ def live_progress(objective: str) -> Iterator[Callable[[Improvement], None] | No
     def line() -> str:
         parts = [f"{clock() - began:.1f} s"]
         for _, value, bound in latest[-1:]:
-            parts += [f"best {objective.replace('_', ' ')} {value:.10g}", *([] if bound is None else [f"bound {bound:.10g}"])]
+            parts += [
+                f"best {objective.replace('_', ' ')} {value:.10g}",
+                *([] if bound is None else [f"bound {bound:.10g}"]),
+            ]
         return ", ".join(parts) + "; Ctrl-C keeps the best so far"
 
     with Live(get_renderable=line, console=Console(stderr=True), transient=True, redirect_stdout=False):

@@ -60,9 +60,15 @@ def list_names() -> None:
     """List the names of shops, methods, rules and scenarios."""
     groups = {f"suite {name}": list(members) for name, members in jsagv_env.SUITES.items()}
     groups |= {
-        "classic instances": [name for name in instance_names() if name not in (*BILGE_ULUSOY, *jsagv_env.SUITES["flexible"])],
+        "classic instances": [
+            name for name in instance_names() if name not in (*BILGE_ULUSOY, *jsagv_env.SUITES["flexible"])
+        ],
         "generator presets": list(jsagv_env.PRESETS),
-        "methods": [*METHOD_NAMES, *jsagv_env.RULE_SETS["paper"].names, "(or any other pair or triple of the rules below)"],
+        "methods": [
+            *METHOD_NAMES,
+            *jsagv_env.RULE_SETS["paper"].names,
+            "(or any other pair or triple of the rules below)",
+        ],
         "rule sets": list(jsagv_env.RULE_SETS),
         "scenarios": list(jsagv_env.SCENARIOS),
         "objectives": list(jsagv_env.OBJECTIVES),

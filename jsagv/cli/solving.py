@@ -45,7 +45,9 @@ def solve(
     solver: options.Solver = "cp-sat",
     export: Annotated[Path | None, Option(metavar="FILE", help="Also write the MILP, as .mps.")] = None,
     iterations: Annotated[int | None, Option(help="For search: moves to try, in place of a time limit.")] = None,
-    initial: Annotated[Path | None, Option(metavar="FILE", help="A schedule for auto, search or milp to start from.")] = None,
+    initial: Annotated[
+        Path | None, Option(metavar="FILE", help="A schedule for auto, search or milp to start from.")
+    ] = None,
     history: Annotated[Path | None, Option(metavar="FILE", help="Plot the best value and the bound over time.")] = None,
 ) -> None:
     """Schedule one shop."""
@@ -62,7 +64,9 @@ def solve(
     if export:
         from jsagv_baselines.milp import export_milp
 
-        print(f"wrote {export}; one unit of its times is {export_milp(shop, export, objective):g}", file=notes, flush=True)
+        print(
+            f"wrote {export}; one unit of its times is {export_milp(shop, export, objective):g}", file=notes, flush=True
+        )
     with live_progress(objective) as progress:
         result = jsagv.solve(
             shop,

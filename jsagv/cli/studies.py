@@ -28,9 +28,7 @@ def evaluate(
         str | None,
         Option(help="Names or run folders, apart by commas; 'pairs' is all pairs, and ppo@0.1 searches for 0.1 s."),
     ] = None,
-    rules: Annotated[
-        str | None, Option(help="The rule set of 'pairs' and best-rule; see 'jsagv list'.")
-    ] = None,
+    rules: Annotated[str | None, Option(help="The rule set of 'pairs' and best-rule; see 'jsagv list'.")] = None,
     time_limit: options.TimeLimit = None,
     seed: Annotated[int, Option(help="The first seed.")] = 0,
     seeds: Annotated[

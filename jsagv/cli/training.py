@@ -27,7 +27,8 @@ def train(
     steps: Annotated[int | None, _option("steps", "Environment steps in all.")] = None,
     seed: Annotated[int | None, _option("seed", "Reproduces a run on one machine.")] = None,
     rules: Annotated[
-        str | None, _option("rules", "A rule set, such as extended or flexible; or direct.", "--rules", "--action-space")
+        str | None,
+        _option("rules", "A rule set, such as extended or flexible; or direct.", "--rules", "--action-space"),
     ] = None,
     shops: Annotated[str | None, _option("shops", "A preset, suite, folder or file.")] = None,
     start_from: Annotated[str | None, Option("--from", metavar="AGENT", help="Fine-tune this agent.")] = None,
@@ -54,7 +55,9 @@ def train(
         bool | None, Option("--bfloat16", help="Quicker on processors that have it, else slower.")
     ] = None,
     max_options: Annotated[int | None, Option(help="For direct: with 1, EET chooses the machine.")] = None,
-    shortlist: Annotated[bool | None, Option("--shortlist", help="For direct: choose among the most promising moves.")] = None,
+    shortlist: Annotated[
+        bool | None, Option("--shortlist", help="For direct: choose among the most promising moves.")
+    ] = None,
 ) -> None:
     """Train a PPO agent."""
     given = {name: value for name, value in locals().items() if hasattr(_USUAL, name) and value not in (None, {})}

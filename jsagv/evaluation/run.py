@@ -82,7 +82,9 @@ def evaluate(
     static = scenario is None and objective == "makespan"
     # Without a scenario, best-rule chooses its own rule set for each shop.
     pairs = get_rules(rules or ("paper" if static else "due-dates"))
-    chosen = get_methods(_default_methods(conditions) if methods is None else methods, pairs if scenario else rules, pairs)
+    chosen = get_methods(
+        _default_methods(conditions) if methods is None else methods, pairs if scenario else rules, pairs
+    )
     for method in chosen:
         method.expect_fit(conditions.scenario, objective)
     if baseline is not None and baseline not in [method.name for method in chosen]:

@@ -56,7 +56,11 @@ class _Scene:
         self.numbers = [axes.text(0, 0, str(agv), **centred) for agv in range(shop.agvs)]
         self.clock = self.figure.suptitle(shortened(shop.name, 40), animated=True)
         key = "Squares: stations.  Rings: AGVs.  Both take the colour of their job.  Dots: waiting or finished jobs."
-        self.figure.supxlabel(key + "  Grey: changeover." * bool(self.changeovers) + "  Red edge: down." * bool(schedule.breakdowns), size=7.5, color="0.3")
+        self.figure.supxlabel(
+            key + "  Grey: changeover." * bool(self.changeovers) + "  Red edge: down." * bool(schedule.breakdowns),
+            size=7.5,
+            color="0.3",
+        )
 
     def pictures(self, times: np.ndarray) -> Iterator[Image.Image]:
         canvas = self.figure.canvas
@@ -80,7 +84,9 @@ class _Scene:
         shop, schedule = self.shop, self.schedule
         unknown = {arrival.job for arrival in schedule.arrivals if arrival.time > time}
         place = {
-            number: job.at or shop.source for number, job in enumerate(shop.jobs) if job.release <= time and number not in unknown
+            number: job.at or shop.source
+            for number, job in enumerate(shop.jobs)
+            if job.release <= time and number not in unknown
         }
         for trip in sorted(schedule.trips, key=lambda trip: trip.index):
             if trip.pickup <= time:
@@ -118,7 +124,9 @@ class _Scene:
             stops = [b for b in self.schedule.breakdowns if b.agv == run.agv]
             driven = time - start - sum(max(0.0, min(time, b.end) - max(start, b.start)) for b in stops)
             needed = shop.distance(origin, destination) / shop.speed * factor
-            spots[run.agv] = floor.along(origin, destination, np.clip((driven - loading) / needed, 0, 1) if needed else 1.0)
+            spots[run.agv] = floor.along(
+                origin, destination, np.clip((driven - loading) / needed, 0, 1) if needed else 1.0
+            )
         # A small offset each keeps AGVs at one spot apart.
         spots = [spot + np.array([0.012 * (agv % 4 - min(shop.agvs - 1, 3) / 2), 0]) for agv, spot in enumerate(spots)]
         self.agvs.set(

@@ -34,7 +34,10 @@ def bars(shop: Instance, schedule: Schedule) -> list[Bar]:
     row_of, first_agv = {name: row for row, name in enumerate(shop.machines)}, len(shop.machines)
     frees = [*(shop.machine_start(name).free for name in shop.machines), *(free for _, free in shop.agv_starts)]
     found = [Bar(row, 0.0, min(free, schedule.makespan), "busy") for row, free in enumerate(frees)]
-    found += [Bar(row_of[op.machine], start, end, "changeover", op.job) for op, _, start, end in changeovers_in(shop, schedule)]
+    found += [
+        Bar(row_of[op.machine], start, end, "changeover", op.job)
+        for op, _, start, end in changeovers_in(shop, schedule)
+    ]
     found += [Bar(row_of[op.machine], op.start, op.end, "work", op.job) for op in schedule.operations]
     outages = outages_of(schedule)
     for run, origin, destination in empty_legs(shop, schedule):
@@ -43,7 +46,9 @@ def bars(shop: Instance, schedule: Schedule) -> list[Bar]:
             there = paused(own, run.depart, shop.distance(origin, destination) / shop.speed * run.empty_factor)[1]
             found.append(Bar(row, run.pickup, run.arrive, "loaded", run.job))
             carried = shop.load_time + shop.distance(run.origin, run.destination) / shop.speed
-            loaded, unloading = (paused(own, run.pickup, time * run.loaded_factor)[1] for time in (shop.load_time, carried))
+            loaded, unloading = (
+                paused(own, run.pickup, time * run.loaded_factor)[1] for time in (shop.load_time, carried)
+            )
             found += [Bar(row, run.pickup, loaded, "handling", run.job)] * bool(shop.load_time)
             found += [Bar(row, unloading, run.arrive, "handling", run.job)] * bool(shop.unload_time)
         found.append(Bar(row, run.depart, there, "empty", getattr(run, "job", 0)))

@@ -15,7 +15,17 @@ class FloorMap:
 
     def __init__(self, shop: Instance) -> None:
         self._graph = None if shop.tracks is None else track_graph(shop.tracks)
-        stations = list(dict.fromkeys([shop.source, *shop.machines, shop.sink, *(job.at for job in shop.jobs if job.at), *(at for at, _ in shop.agv_starts)]))
+        stations = list(
+            dict.fromkeys(
+                [
+                    shop.source,
+                    *shop.machines,
+                    shop.sink,
+                    *(job.at for job in shop.jobs if job.at),
+                    *(at for at, _ in shop.agv_starts),
+                ]
+            )
+        )
         names = list(dict.fromkeys([*stations, *(self._graph or ())]))
         given = shop.positions or {}
         if self._graph is not None and not all(name in given for name in names):

@@ -4,11 +4,11 @@ Imports ``problem`` and ``rules``.
 """
 
 from .batch import Batch, Standing
-from .changeovers import changeover_time
 from .blocks import aligned_zeros
+from .changeovers import changeover_time
 from .fields import DISTINCT, LIMIT, SHARE, SHORTLIST, SHORTLISTED, action_fields, shop_fields
 from .floats import RUN, load_run, multiply_add, store_run
-from .jit import call, index, inline, kernel, record_type
+from .jit import call, index, inline, int64, kernel, record_type
 from .luck import Luck
 from .packing import pack
 from .rollout import always, episodes, play
@@ -23,33 +23,34 @@ __all__ = [
     "LIMIT",
     "OBSERVE",
     "RESET",
-    "SHARE",
     "RUN",
+    "SHARE",
     "SHORTLIST",
     "SHORTLISTED",
-    "aligned_zeros",
-    "call",
-    "load_run",
-    "multiply_add",
-    "store_run",
-    "total",
     "Batch",
     "Luck",
     "Standing",
     "Watch",
     "action_fields",
+    "aligned_zeros",
     "always",
+    "call",
     "changeover_time",
     "clock",
     "episodes",
     "index",
     "inline",
+    "int64",
     "kernel",
+    "load_run",
+    "multiply_add",
     "on_compiling",
     "pack",
     "play",
     "record_type",
     "run_interruptibly",
     "shop_fields",
+    "store_run",
     "thread_count",
+    "total",
 ]

@@ -112,7 +112,9 @@ class Batch:
     ) -> None:
         self.lanes, self.rules, self.scenario, self.dense, self.parallel = lanes, rules, scenario, dense, parallel
         self.wide = (bool(rules.machine) if rules else max_options > 1 or shortlist > 0) if wide is None else wide
-        self._space = space = ActionSpace(rules, max_jobs, max_options, max_agvs, shortlist, scenario is not None, self.wide)
+        self._space = space = ActionSpace(
+            rules, max_jobs, max_options, max_agvs, shortlist, scenario is not None, self.wide
+        )
         self.widths = space.widths
         self.actions, self.observation_size = space.actions, space.widths[0] + space.actions * space.widths[1]
         distinct = {id(shop): shop for shop in instances}.values()
@@ -186,6 +188,13 @@ class Batch:
         times = pack(self.instance(lane)).grid.times
         value, makespan = call(stepping.play_pair, self._tables, lane, action, True, objective_number(objective))
         return times(value), times(makespan)
+
+    def play_by_weights(self, action: int, weights: np.ndarray) -> np.ndarray:
+        """When each job ends in the first lane, with one ``action`` throughout, if rules see those ``weights``."""
+        t = self._tables
+        t.orders["weight"][t.lanes["slot"][0], : len(weights)] = weights
+        call(stepping.play_pair, t, 0, action, True, 0)
+        return t.jobs["ready"][0, : len(weights)]
 
     def finish(self, lane: int, one: RuleSet) -> None:
         """Play the rest of the episode in a ``lane`` with ``one``, a set of one pair or triple."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..problem.instance import Instance
 from ..problem.timegrid import TimeGrid
-from .jit import index, inline
+from .jit import index, inline, int64
 from .tables import CHANGEOVER, NONE
 
 _BITS = 16  # for each of a key's three numbers, in which 0 matches anything
@@ -47,7 +47,7 @@ def changeover_time(table: np.ndarray, places: int, shapes: int, station: int, b
     """From a ``table`` with so many ``places`` and those ``shapes``: on a ``station``, from ``before`` to ``after``."""
     time, first = 0.0, 2**62
     if shapes and before != after and before != NONE:
-        whole_key = np.int64(station + 1) | np.int64(before + 1) << _BITS | np.int64(after + 1) << 2 * _BITS
+        whole_key = int64(station + 1) | int64(before + 1) << _BITS | int64(after + 1) << 2 * _BITS
         for shape in range(len(_MASKS)):
             if shapes >> shape & 1:
                 key = whole_key & _MASKS[shape]

@@ -7,7 +7,7 @@ import numpy as np
 from .accounts import FLOW_TIME, TARDINESS
 from .blocks import block
 from .fields import ActionFields, DynamicActionFields, DynamicShopFields, ShopFields
-from .jit import index, inline
+from .jit import index, inline, int64
 from .moves import Move, move_of
 from .tables import NONE, Episode, Record
 from .vectors import gather, greatest, least, select, two_least
@@ -86,12 +86,14 @@ class Onward(NamedTuple):
 
 @inline
 def onward_of(e: Episode, visit: Record, end: float) -> Onward:
-    found, soonest = Onward(np.int64(NONE), 0.0, 0.0, 0.0), np.inf  # type: ignore[arg-type]
+    found, soonest = Onward(int64(NONE), 0.0, 0.0, 0.0), np.inf
     options = e.visits[index(visit.following)].options if visit.following != NONE else 0
     for number in range(visit.following, visit.following + options):
         option = e.visits[index(number)]
         station, machine = e.stations[index(option.station)], option.to_machine
-        loaded = e.travel[index(visit.station), index(option.station)] + e.shop.handling * (option.station != visit.station)
+        loaded = e.travel[index(visit.station), index(option.station)] + e.shop.handling * (
+            option.station != visit.station
+        )
         if max(end + loaded, station.free) + option.duration < soonest:
             soonest = max(end + loaded, station.free) + option.duration
             found = Onward(number, loaded, machine * (station.free - end - loaded), station.work_left)

@@ -81,6 +81,7 @@ class WideActionFields(NamedTuple):
     options: float
     extra_duration: float
     extra_end: float
+    extra_way: float
     start_lag: float
     end_lag: float
     sole_load: float

@@ -52,4 +52,6 @@ def store_run(context: Any, array: Any, first: Any, run: Any) -> Any:
 @machine_code(lambda run, factor, addend: run * factor + addend)
 def multiply_add(context: Any, run: Any, factor: Any, addend: Any) -> Any:
     """``run * factor + addend``, in one instruction where the processor has it."""
-    return _RUN(_RUN, _RUN, _RUN), lambda context, builder, signature, values: llvm_function(builder, "fmuladd", *values)
+    return _RUN(_RUN, _RUN, _RUN), lambda context, builder, signature, values: llvm_function(
+        builder, "fmuladd", *values
+    )

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..problem.scenario import Scenario
-from .jit import index, inline, kernel, record_type, spliced
+from .jit import index, inline, int64, kernel, record_type, spliced
 from .tables import Episode, Record
 
 SCENARIO = record_type(" ".join(field.name for field in fields(Scenario)))
@@ -78,7 +78,7 @@ def mix(word: Any) -> Any:
 @inline
 def _uniform(seed: Any, kind: int, item: int, draw: int) -> float:
     """In (0, 1). Each draw has its own address, so one disturbance never shifts another."""
-    address = np.uint64((kind << 60) + (np.int64(item) << 32) + draw + 1)
+    address = np.uint64((kind << 60) + (int64(item) << 32) + draw + 1)
     return ((mix(seed + mix(address)) >> np.uint64(12)) + 0.5) / 2.0**52
 
 

@@ -96,3 +96,7 @@ def call(compiled: Any, *arguments: Any) -> Any:
 def index(number: Any) -> Any:
     """``number`` as an index that is known not to be negative, which spares numba its wrap-around code."""
     return np.uint32(number)
+
+
+# Widens a narrow field, or turns a constant into a variable, so that a kernel is compiled for one type alone.
+int64: Any = np.int64

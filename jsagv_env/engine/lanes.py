@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from .future import mix
-from .jit import index, inline, kernel
+from .jit import index, inline, int64, kernel
 from .tables import Episode, Tables, episode_of
 
 
 @inline
 def _word(time: float, first: int, second: int) -> Any:
-    return mix(np.uint64(np.int64(min(time * 1024.0, 2.0**62))) + mix(np.uint64((np.int64(first) << 24) + second)))
+    return mix(np.uint64(int64(min(time * 1024.0, 2.0**62))) + mix(np.uint64((int64(first) << 24) + second)))
 
 
 @inline
@@ -20,7 +20,7 @@ def _state_key(e: Episode) -> Any:
     key, driving = np.uint64(0), e.shop.mean_travel > 0 or e.shop.handling > 0
     for position in range(e.lane.live):
         job = e.jobs[index(e.live[index(position)])]
-        key += _word(job.ready, (np.int64(job.first_offer) << 17) + job.trips_left, job.at)
+        key += _word(job.ready, (int64(job.first_offer) << 17) + job.trips_left, job.at)
     for number in range(e.shop.stations):
         station = e.stations[index(number)]
         key += _word(station.free, station.family + 1 if e.shop.changeover_shapes else 0, 2**20 + number)
@@ -30,7 +30,9 @@ def _state_key(e: Episode) -> Any:
 
 
 @kernel
-def sift(t: Tables, count: int, to_beat: float, seen: np.ndarray, alive: np.ndarray, forecasts: np.ndarray) -> tuple[int, int]:
+def sift(
+    t: Tables, count: int, to_beat: float, seen: np.ndarray, alive: np.ndarray, forecasts: np.ndarray
+) -> tuple[int, int]:
     """List the unfinished lanes that may end below ``to_beat``, one for each state, with their forecasts.
 
     Returns their number, and the best finished lane below it or -1. ``seen`` needs two places for each lane.
@@ -43,7 +45,7 @@ def sift(t: Tables, count: int, to_beat: float, seen: np.ndarray, alive: np.ndar
             winner, to_beat = lane, e.lane.makespan
         elif not e.lane.done and e.lane.bound < to_beat:
             key = _state_key(e)
-            place = np.int64(key >> np.uint64(8)) % places
+            place = int64(key >> np.uint64(8)) % places
             while seen[place] and seen[place] != key:
                 place = (place + 1) % places
             if not seen[place]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..rules import Move
 from .blocks import row
-from .jit import index, inline
+from .jit import index, inline, int64
 from .tables import NONE, Episode, Record
 from .vectors import gather, select
 
@@ -60,7 +60,7 @@ def describe_move(offer: Record, agv: Any, way: Record, now: float, pace: float,
 @inline
 def move_of(e: Episode, offer: Record, agv: int) -> Move:
     way = approach(offer, e.agvs[index(max(agv, 0))], e.travel)
-    return describe_move(offer, np.int64(agv), way, e.lane.clock, 2 * e.lane.unit, 1.0)
+    return describe_move(offer, int64(agv), way, e.lane.clock, 2 * e.lane.unit, 1.0)
 
 
 @inline

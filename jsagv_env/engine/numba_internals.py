@@ -1,4 +1,4 @@
-"""All use of numba beyond its public API. Where a later numba differs, the caching and calling fall back to plain ways."""
+"""All use of numba beyond its public API. Where a later numba differs, caching and calling have fallbacks."""
 
 import contextlib
 from collections.abc import Callable

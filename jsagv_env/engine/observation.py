@@ -8,7 +8,7 @@ from . import features
 from .blocks import row
 from .features import Survey
 from .fields import ACTION_WIDTH, DISTINCT, LIMIT, SHARE, SHOP_WIDTH, SHORTLISTED
-from .jit import index, inline
+from .jit import index, inline, int64
 from .moves import earliest_ending, move_of
 from .rule_kernels import call_rule
 from .shortlist import list_candidates, note_twins
@@ -68,9 +68,9 @@ def _consult_rules(t: Tables, e: Episode) -> None:
             for sequencing in range(sequencing_rules):
                 action = (sequencing * agv_rules + agv_rule) * machine_rules + machine_rule
                 if machine_rule and not e.shop.choice:
-                    offer = np.int64(e.choices[index(action - 1)].offer)
+                    offer = int64(e.choices[index(action - 1)].offer)
                 else:
-                    offer = call_rule(t.rules[index(sequencing)], e)  # type: ignore[assignment]
+                    offer = call_rule(t.rules[index(sequencing)], e)
                 choice = e.choices[index(action)]
                 choice.offer, choice.agv = offer, row(e.assigned, offer).agv
 

@@ -41,7 +41,7 @@ def _pack(instance: Instance) -> Packed:
     travel = np.nan_to_num(instance.distances, posinf=0.0) / instance.speed
     releases = [job.release for job in jobs]
     durations = [duration for stop in stops for option in stop.durations for duration in option]
-    frees = [entry.free for entry in (*instance.start.agvs, *instance.start.machines.values())]
+    frees = [agv.free for agv in instance.start.agvs] + [machine.free for machine in instance.start.machines.values()]
     others = [instance.handling, *frees, *{entry.time for entry in instance.changeovers}]
     grid = find_grid(np.concatenate([travel.ravel(), durations, releases, others]))
     travel, handling = grid.ticks(travel), float(grid.ticks(instance.handling))
@@ -103,6 +103,7 @@ class _Rest(NamedTuple):
     time_left: float = 0.0
     work_left: float = 0.0
     stops: int = 0
+    ways_on: tuple[float, ...] = ()  # by option
 
 
 def _visits(instance: Instance, travel: list[list[float]], handling: float, ticks: list[float]) -> np.ndarray:
@@ -115,14 +116,17 @@ def _visits(instance: Instance, travel: list[list[float]], handling: float, tick
             job, rest, later = stop.job, _Rest(), _Rest()
         works = [sum([ticks.pop() for _ in option]) for option in reversed(stop.durations)]
         loaded, least, count = travel[origin][nearest] + handling * (origin != nearest), min(works), len(works)
+        ways_on: list[float] = []
         for option, work in zip(reversed(range(count)), works, strict=True):
             station = stop.stations[option]
+            runs, onward = travel[station], zip(rest.stations, rest.ways_on, strict=True)
+            ways_on.append(work + min([runs[s] + handling * (s != station) + way for s, way in onward] or [0.0]))
             joins = rest.stations == (station,)
             joined, after = (rest.work, later) if joins else (0.0, rest)
             times = work + joined, joined, after.time_left, after.work_left + work + joined, work / count, loaded, least
             places = job, stop_number, option, count, station, bool(stop.durations[0])
-            rows.append((*times, *places, after.stops + 1, joins, after.first_visit))
+            rows.append((*times, ways_on[-1], *places, after.stops + 1, joins, after.first_visit))
         number -= count
         left = rest.time_left + (loaded + least), rest.work_left + least, rest.stops + 1
-        rest, later = _Rest(number, stop.stations, least, *left), rest
+        rest, later = _Rest(number, stop.stations, least, *left, tuple(ways_on[::-1])), rest
     return np.array(rows[::-1], VISIT)

@@ -16,7 +16,7 @@ from numba.core.errors import NumbaError
 from ..problem.errors import InputError
 from ..rules import Rule
 from .blocks import ROWS, block, row
-from .jit import COMPILED, callback, index, inline, machine_code
+from .jit import COMPILED, callback, index, inline, int64, machine_code
 from .moves import Approach, approach, describe_move
 from .ranking import NOBODY, precedes, rank_of, select_rank, winner
 from .tables import AGV, ASSIGNMENTS, JOB, LANE, NONE, OFFERS, SHOP, Episode
@@ -100,7 +100,9 @@ def _loop(rule: Rule) -> Callable[..., int]:
         return rank_of(key(describe_move(offer, agv, way, lane.clock, 2 * lane.unit, 1.0 if in_ticks else shop.tick)))
 
     # In each loop, strict comparisons leave a full tie to the lowest number.
-    def give_agvs(shop: Any, lane: Any, jobs: Any, live: Any, agvs: Any, offers: Any, travel: Any, assigned: Any) -> int:
+    def give_agvs(
+        shop: Any, lane: Any, jobs: Any, live: Any, agvs: Any, offers: Any, travel: Any, assigned: Any
+    ) -> int:
         for number in range(shop.blocks * views_a_block):
             offer, given = view(offers, number), view(assigned, number)
             given.picked = offer.open
@@ -116,10 +118,12 @@ def _loop(rule: Rule) -> Callable[..., int]:
                 given.agv, given.agv_free, given.empty = select(offer.stays != 0, NONE, best), free, empty
         return 0
 
-    def pick_options(shop: Any, lane: Any, jobs: Any, live: Any, agvs: Any, offers: Any, travel: Any, assigned: Any) -> int:
+    def pick_options(
+        shop: Any, lane: Any, jobs: Any, live: Any, agvs: Any, offers: Any, travel: Any, assigned: Any
+    ) -> int:
         for job_number in live:
             job = jobs[index(job_number)]
-            best = np.int64(job.first_offer)
+            best = int64(job.first_offer)
             given = row(assigned, best)
             least, given.picked = rank(shop, lane, row(offers, best), given.agv, given), 0
             for number in range(job.first_offer + 1, job.first_offer + job.options):

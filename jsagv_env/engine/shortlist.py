@@ -85,6 +85,8 @@ def list_candidates(e: Episode) -> tuple[int, int]:
                 detour = _DETOUR * e.space.wide * (offer.earliest + offer.duration + offer.tail - soonest)
                 count = _enter(e, count, noted.key + detour, number, NONE if offer.stays else noted.agv)
                 if driving and not offer.stays and noted.second_key < np.inf:
-                    count = _enter(e, count, noted.second_key + detour + _SECOND_AGV * e.lane.unit, number, noted.second_agv)
+                    count = _enter(
+                        e, count, noted.second_key + detour + _SECOND_AGV * e.lane.unit, number, noted.second_agv
+                    )
                 legal += 1 if offer.stays else e.shop.agvs
     return count, legal

@@ -24,15 +24,18 @@ SHOP = record_type(
 ORDER = record_type("release due allowance weight", "first_visit visits stops first_offer at family")
 # One option of a stop; a stop's lie side by side. If the next stop can only be on this machine, the two are joined:
 # the duration then includes that stop's, and ``following`` skips it. The tail is the job's least travel and work after
-# this visit. The expected work is the stop's own, shared evenly among its options.
+# this visit. The expected work is the stop's own, shared evenly among its options. The way on is the time
+# of the stop's own work and of the quickest route from there, which unlike the tail must join up.
 VISIT = record_type(
-    "duration joined tail work_left expected least_loaded least_work",
+    "duration joined tail work_left expected least_loaded least_work way_on",
     "job stop option options station to_machine trips_left joins following",
 )
 # How each AGV, and then each station, begins.
 OPENING = record_type("free", "at family")
 CHANGEOVER = record_type("time", "key rank", "i8")
-SPACE = record_type("", "sequencing_rules agv_rules machine_rules option_slots agv_slots shortlist wide shop_width row_width")
+SPACE = record_type(
+    "", "sequencing_rules agv_rules machine_rules option_slots agv_slots shortlist wide shop_width row_width"
+)
 
 LANE = record_type(
     "clock bound job_bound machine_bound fleet_bound forecast paid opening_cost scale span unit makespan "

@@ -95,7 +95,9 @@ def _define(function: Any, emit: Callable[..., Any], compares: bool = False) -> 
 
     def lowering(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = next(kind for kind in signature.args if isinstance(kind, Vector))
-        return emit(builder, *(context.cast(builder, *each, vector) for each in zip(values, signature.args, strict=True)))
+        return emit(
+            builder, *(context.cast(builder, *each, vector) for each in zip(values, signature.args, strict=True))
+        )
 
     for kinds in [(Vector, Vector), *((Vector, plain) for plain in _PLAIN), *((plain, Vector) for plain in _PLAIN)]:
         lower_builtin(function, *kinds)(lowering)

@@ -11,6 +11,7 @@ from .stopwatch import clock
 
 # To write out and check a schedule takes about this long for each operation.
 _CLOSING_SECONDS = 2.5e-5
+_GRACE = 0.05  # seconds of that may lie past the limit
 
 
 class Watch:
@@ -29,6 +30,7 @@ class Watch:
         self.deadline = self.started + (math.inf if seconds is None else seconds)
         self.history: list[Improvement] = []
         self._progress, self._lock, self._stop = progress, threading.Lock(), threading.Event()
+        self._whole: Watch | None = None
 
     @property
     def interrupted(self) -> bool:
@@ -41,7 +43,14 @@ class Watch:
 
     def left(self) -> float:
         """The seconds until the limit, and 0 after it."""
-        return 0.0 if self._stop.is_set() else max(0.0, self.deadline - clock())
+        deadline, whole = self.deadline, self._whole
+        while whole is not None:
+            deadline, whole = min(deadline, whole.deadline), whole._whole
+        return 0.0 if self._stop.is_set() else max(0.0, deadline - clock())
+
+    def end(self) -> None:
+        """Leave no time to this part of a run, or to its own parts."""
+        self.deadline = -math.inf
 
     def elapsed(self) -> float:
         """The seconds since the start."""
@@ -50,12 +59,12 @@ class Watch:
     def part(self, seconds: float) -> "Watch":
         """The same run, with a limit at most so many ``seconds`` from now."""
         part = copy.copy(self)
-        part.deadline = min(self.deadline, clock() + seconds)
+        part.deadline, part._whole = min(self.deadline, clock() + seconds), self
         return part
 
     def closing(self, shop: Instance) -> "Watch":
         """The part that leaves time to write out and check a schedule of the ``shop``."""
-        return self.part(self.left() - _CLOSING_SECONDS * shop.operation_count)
+        return self.part(self.left() - max(0.0, _CLOSING_SECONDS * shop.operation_count - _GRACE))
 
     def note(self, value: float = math.inf, bound: float | None = None) -> None:
         """Record a ``value`` of the objective or a ``bound``, if it is better than the last."""

@@ -18,7 +18,7 @@ _LOOK_AHEAD = 24  # options of a job's later stops
 
 
 class WideSurvey(NamedTuple):
-    """The front is when the first move could start, and the finish when the longest job or busiest machine could end."""
+    """The front is when the first move could start; the finish, when the last job or machine could end."""
 
     front: float
     first_end: float
@@ -80,7 +80,9 @@ def wide_survey(e: Episode, s: Survey) -> tuple[WideSurvey, WideShopFields]:
 
 @inline
 def _machine_end(station: Record, front: float, unit: float) -> float:
-    return max(station.free, front) + station.work_left + station.least_tail if station.work_left > 1e-9 * unit else front
+    return (
+        max(station.free, front) + station.work_left + station.least_tail if station.work_left > 1e-9 * unit else front
+    )
 
 
 class _Ahead(NamedTuple):
@@ -125,12 +127,21 @@ def _look_ahead(e: Episode, w: WideSurvey, visit: Record, time: float) -> _Ahead
 def wide_action_fields(e: Episode, s: Survey, w: WideSurvey, offer: Record, move: Move) -> WideActionFields:
     lane, job, visit = e.lane, e.jobs[index(offer.job)], e.visits[index(offer.visit)]
     station, per_unit, far, soonest = e.stations[index(offer.station)], s.per_unit, FAR * e.lane.unit, np.inf
+    shortest = np.inf
     for number in range(job.first_offer, job.first_offer + job.options):
         option = row(e.offers, number)
+        shortest = min(shortest, option.loaded + e.visits[index(option.visit)].way_on)
         soonest = min(soonest, option.earliest + option.duration + option.tail)
 
     # Rivals want this machine next; those that could start before this work ends are blocked by it.
-    rivals, kin, blocked, tails, durations, ends = 0.0, 0.0, 0.0, offer.tail - far, offer.duration + far, move.start + far
+    rivals, kin, blocked, tails, durations, ends = (
+        0.0,
+        0.0,
+        0.0,
+        offer.tail - far,
+        offer.duration + far,
+        move.start + far,
+    )
     for number in range(e.shop.blocks * offer.to_machine):
         others = block(e.offers, number)
         rival = (others.job != offer.job) & (others.open != 0) & (others.station == offer.station)
@@ -152,6 +163,7 @@ def wide_action_fields(e: Episode, s: Survey, w: WideSurvey, offer: Record, move
         options=(job.options - 1) / 2,
         extra_duration=(own - visit.least_work) * per_unit,
         extra_end=(move.end + offer.tail - soonest) * per_unit,
+        extra_way=(offer.loaded + visit.way_on - shortest) * per_unit,
         start_lag=(move.start - w.front) * per_unit,
         end_lag=(move.start - w.first_end) * per_unit,
         sole_load=station.sole_work * w.per_span,

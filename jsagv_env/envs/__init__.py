@@ -3,4 +3,10 @@
 from .single import JobShopAGVDirectEnv, JobShopAGVDynamicDirectEnv, JobShopAGVDynamicEnv, JobShopAGVEnv
 from .vector import JobShopAGVVectorEnv
 
-__all__ = ["JobShopAGVDirectEnv", "JobShopAGVDynamicDirectEnv", "JobShopAGVDynamicEnv", "JobShopAGVEnv", "JobShopAGVVectorEnv"]
+__all__ = [
+    "JobShopAGVDirectEnv",
+    "JobShopAGVDynamicDirectEnv",
+    "JobShopAGVDynamicEnv",
+    "JobShopAGVEnv",
+    "JobShopAGVVectorEnv",
+]

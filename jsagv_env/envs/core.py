@@ -60,7 +60,8 @@ class Core:
             raise unknown("render mode", render_mode, METADATA["render_modes"])
         if objective_number(objective) and scenario is None:
             raise InputError(
-                f"only the dynamic environments have the objective {objective}; scenario='calm' makes it static"
+                f"only JobShopAGVDynamic-v0 and its direct twin have the objective {objective}; "
+                "scenario='calm' makes it static"
             )
         self.shortlist = flag(shortlist, "shortlist")
         if shortlist and rules is not None:
@@ -144,7 +145,7 @@ class Core:
     def _fitting(self, shop: Instance) -> Instance:
         if self.rules is not None or self.shortlist:
             return shop
-        if (len(shop.jobs) > self.max_jobs or shop.agvs > self.max_agvs):
+        if len(shop.jobs) > self.max_jobs or shop.agvs > self.max_agvs:
             raise InputError(
                 f"{shop.name} has {len(shop.jobs)} jobs and {shop.agvs} AGVs, but the action space has room for "
                 f"{self.max_jobs} and {self.max_agvs}; raise max_jobs and max_agvs"

@@ -30,7 +30,7 @@ class ObservationLayout:
     @staticmethod
     @cache
     def fitting(size: int, dynamic: bool, actions: int | None = None, wide: bool = False) -> "ObservationLayout":
-        """That of an observation of some ``size``, ``dynamic`` and ``wide`` or not; it must have ``actions`` if given."""
+        """That of an observation of some ``size``, ``dynamic`` and ``wide`` or not, with ``actions`` if given."""
         empty = ObservationLayout(0, dynamic, wide)
         layout = ObservationLayout(actions or (size - empty.size) // len(empty.action_fields), dynamic, wide)
         if layout.size != size:

@@ -72,7 +72,9 @@ def load_instance(
     changes = {name: value for name, value in changes.items() if value is not None}
     shop = named_instance(instance) if isinstance(instance, str) else instance
     origin = shop if isinstance(shop, Instance) else _existing(os.fspath(instance))  # type: ignore[arg-type]
-    return read_shop(origin, layout, ReadOptions(source, sink, depot, encoding, columns, format, first_machine), changes)
+    return read_shop(
+        origin, layout, ReadOptions(source, sink, depot, encoding, columns, format, first_machine), changes
+    )
 
 
 def _existing(name: str) -> Path:

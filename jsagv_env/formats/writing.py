@@ -35,13 +35,20 @@ def save_schedule(shop: Instance, schedule: Schedule, path: PathLike) -> None:
     if suffix == ".xlsx":
         _write_workbook(path, {"Machines": _table(machines), "AGVs": _table(agvs)})
         return
-    header, *rows = _table([{_JOINT_NAMES.get(k, k): cell for k, cell in row.items()} for row in machines + agvs], _JOINT_COLUMNS)
+    header, *rows = _table(
+        [{_JOINT_NAMES.get(k, k): cell for k, cell in row.items()} for row in machines + agvs], _JOINT_COLUMNS
+    )
     write_csv(path, header, rows)
 
 
 def _machine_lists(shop: Instance, schedule: Schedule) -> Rows:
     changeovers = {
-        op: {"changeover from": before, "changeover to": shop.jobs[op.job].kind, "changeover start": plain(start), "changeover end": plain(end)}
+        op: {
+            "changeover from": before,
+            "changeover to": shop.jobs[op.job].kind,
+            "changeover start": plain(start),
+            "changeover end": plain(end),
+        }
         for op, before, start, end in changeovers_in(shop, schedule)
     }
     rows, counts = [], Counter[str]()
@@ -56,11 +63,21 @@ def _agv_lists(shop: Instance, schedule: Schedule) -> Rows:
     rows, counts = [], Counter[int]()
     for trip in sorted(schedule.trips, key=lambda trip: (trip.agv, trip.depart, trip.arrive)):
         counts[trip.agv] += 1
-        row = {"agv": f"AGV {trip.agv}", "order": counts[trip.agv], "job": shop.jobs[trip.job].name, "step": trip.index + 1}
+        row = {
+            "agv": f"AGV {trip.agv}",
+            "order": counts[trip.agv],
+            "job": shop.jobs[trip.job].name,
+            "step": trip.index + 1,
+        }
         times = {"depart": trip.depart, "pickup": trip.pickup, "arrive": trip.arrive}
         if shop.handling:
-            times |= {"loading": shop.load_time * trip.loaded_factor, "unloading": shop.unload_time * trip.loaded_factor}
-        rows.append(row | {"from": trip.origin, "to": trip.destination} | {name: plain(time) for name, time in times.items()})
+            times |= {
+                "loading": shop.load_time * trip.loaded_factor,
+                "unloading": shop.unload_time * trip.loaded_factor,
+            }
+        rows.append(
+            row | {"from": trip.origin, "to": trip.destination} | {name: plain(time) for name, time in times.items()}
+        )
     return rows
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from itertools import pairwise
 from math import inf, isfinite, ulp
+from operator import attrgetter
 from typing import Any
 
 from .instance import Instance
@@ -36,15 +37,19 @@ def _malformed(shop: Instance, s: Schedule) -> Iterator[Violation]:
     known: dict[str, Any] = {"job": range(len(shop.jobs)), "agv": range(shop.agvs)}
     known |= dict.fromkeys(("machine", "origin", "destination"), frozenset(shop.stations))
     for part in ("operations", "trips", "empty_runs", "breakdowns", "arrivals"):
-        for number, entry in enumerate(getattr(s, part)):
-            values = {field.name: getattr(entry, field.name) for field in fields(entry)}
-            where = f"{part}[{number}]" + (
-                f" (job {shop.jobs[entry.job].name})" if values.get("job") in known["job"] else ""
-            )
-            for name, value in values.items():
-                if name in known and value is not None and value not in known[name]:
+        entries = getattr(s, part)
+        for name in [field.name for field in fields(entries[0])] if entries else ():
+            allowed = known.get(name)
+            for number, value in enumerate(map(attrgetter(name), entries)):
+                if (value is None or value in allowed) if allowed else 0 <= value < inf:
+                    continue
+                job = getattr(entries[number], "job", None)
+                where = f"{part}[{number}]" + (
+                    f" (job {shop.jobs[job].name})" if job in known["job"] and job is not None else ""
+                )
+                if allowed:
                     yield Violation("unknown", f"{where}: the shop has no {name.replace('agv', 'AGV')} {value}")
-                elif name not in known and not (isfinite(value) and value >= 0):
+                else:
                     yield Violation("number", f"{where}: {name} is {value}, but must be finite and at least 0")
     for number, breakdown in enumerate(s.breakdowns):
         if (breakdown.machine is None) == (breakdown.agv is None) or breakdown.end < breakdown.start:
@@ -146,7 +151,10 @@ class _Audit:
                 "order", f"{name} starts at {start:.10g}, before the job is there and ready at {ready:.10g}"
             )
         needed = options.get(operation.machine, inf) * operation.factor
-        if operation.machine in options and abs(self._working_time(operation.machine, start, end) - needed) > self.slack:
+        if (
+            operation.machine in options
+            and abs(self._working_time(operation.machine, start, end) - needed) > self.slack
+        ):
             yield Violation("duration", f"{name} runs from {start:.10g} to {end:.10g}, but takes {needed:.10g}")
 
     def _machines(self) -> Iterator[Violation]:

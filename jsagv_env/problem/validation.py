@@ -59,7 +59,11 @@ def jobs(given: Sequence[Job], names: tuple[str, ...], source: str, sink: str) -
 
     def step(job: str, index: int, given: Any) -> Operation | Choice:
         try:
-            return _choice([operation(*each) for each in given.options]) if isinstance(given, Choice) else operation(*given)
+            return (
+                _choice([operation(*each) for each in given.options])
+                if isinstance(given, Choice)
+                else operation(*given)
+            )
         except InputError as error:
             raise InputError(f"job {job}, operation {index}: {error}") from None
 

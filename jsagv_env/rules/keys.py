@@ -5,7 +5,7 @@ import math
 from .move import Move
 
 Key = tuple[float, float]
-_SLACK_SPAN, _WAIT_SPAN = 3.0, 0.5  # of ATC, in paces; chosen on generated shops
+_SLACK_SPAN, _WAIT_SPAN = 3.0, 0.12  # of ATC, in paces; chosen on generated shops
 
 
 def JAT(move: Move) -> Key:

@@ -142,7 +142,9 @@ class ShopGenerator:
             shop |= widening.already_running(rng, shop, names, work)
         if self.dated_chance and rng.random() < self.dated_chance:
             steps = sum(len(job.operations) for job in shop["jobs"])
-            shop["jobs"] = widening.with_due_dates(rng, shop["jobs"], steps * max(work / len(names), 1.4 * run / shop["agvs"]))
+            shop["jobs"] = widening.with_due_dates(
+                rng, shop["jobs"], steps * max(work / len(names), 1.4 * run / shop["agvs"])
+            )
 
     def _routes(self, rng: np.random.Generator, jobs: int, machines: int) -> list[list[int]]:
         shape = _pick(rng, self.routes)
@@ -220,13 +222,24 @@ _NO_TRAVEL = ShopGenerator(
 )
 # From transport-bound to no travel at all, and with every part of the wider model.
 _WIDE = {
-    _SMALL: 1.3,
-    replace(_FLEXIBLE, machines=(3, 8), families=(0, 0), handling_ratio=(0, 0), running_chance=0, return_chance=0.4): 0.6,
+    _SMALL: 2.0,
+    replace(
+        _FLEXIBLE, machines=(3, 8), families=(0, 0), handling_ratio=(0, 0), running_chance=0, return_chance=0.4
+    ): 0.9,
     _FLEXIBLE: 0.3,
     _NO_TRAVEL: 0.17,
-    replace(_NO_TRAVEL, jobs=(8, 20), machines=(4, 12), route_share=(0.6, 1.3), options=(2, 5), routes=("random", "revisits")): 0.14,
+    replace(
+        _NO_TRAVEL,
+        jobs=(8, 20),
+        machines=(4, 12),
+        route_share=(0.6, 1.3),
+        options=(2, 5),
+        routes=("random", "revisits"),
+    ): 0.14,
     replace(_LARGE, jobs=(10, 24), machines=(6, 14), agvs=(2, 2, 3, 4, 6, 8)): 0.07,
-    replace(_FLEXIBLE, jobs=(10, 24), machines=(5, 12), agvs=(2, 2, 3, 4, 6, 8), options=(1, 4), travel_ratio=(0.03, 0.8)): 0.08,
+    replace(
+        _FLEXIBLE, jobs=(10, 24), machines=(5, 12), agvs=(2, 2, 3, 4, 6, 8), options=(1, 4), travel_ratio=(0.03, 0.8)
+    ): 0.08,
 }
 _DATED = {
     replace(generator, dated_chance=0.4): weight

@@ -17,6 +17,8 @@ class Published(NamedTuple):
 
 
 def published(shop: Instance) -> Published | None:
+    if not (shop.distances.any() or shop.handling or shop.start.agvs):
+        shop = shop.replace(agvs=2, return_trip=False)  # without travel, neither matters
     row = published_rows().get(shop.fingerprint)
     if row is None:
         return None

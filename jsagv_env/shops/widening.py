@@ -35,7 +35,10 @@ def with_families(rng: np.random.Generator, jobs: list[Job], count: int, mean: f
     return {
         "jobs": [job._replace(family=names[rng.integers(count)]) for job in jobs],
         "changeovers": [
-            Changeover(times[a][b], None, names[a], names[b]) for a in range(count) for b in range(count) if a != b and mean
+            Changeover(times[a][b], None, names[a], names[b])
+            for a in range(count)
+            for b in range(count)
+            if a != b and mean
         ],
     }
 
@@ -46,9 +49,15 @@ def already_running(rng: np.random.Generator, shop: dict[str, Any], machines: li
     def soon() -> int:
         return round(2 * pace * rng.random()) if rng.random() < 0.6 else 0
 
-    jobs = [job._replace(at=str(rng.choice(machines)), release=soon()) if rng.random() < 0.5 else job for job in shop["jobs"]]
+    jobs = [
+        job._replace(at=str(rng.choice(machines)), release=soon()) if rng.random() < 0.5 else job
+        for job in shop["jobs"]
+    ]
     agvs = [AgvStart(str(rng.choice(machines)), soon()) for _ in range(shop["agvs"])]
-    return {"jobs": jobs, "start": Start(agvs, {m: MachineStart(soon(), jobs[rng.integers(len(jobs))].family) for m in machines})}
+    return {
+        "jobs": jobs,
+        "start": Start(agvs, {m: MachineStart(soon(), jobs[rng.integers(len(jobs))].family) for m in machines}),
+    }
 
 
 def with_due_dates(rng: np.random.Generator, jobs: list[Job], span: float) -> list[Job]:

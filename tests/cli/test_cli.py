@@ -66,7 +66,7 @@ def test_generate_and_list(cli, here):
         ("check EX11 shop.json", "shop.json: the format is"),
         ("evaluate --out . --suite EX11", "not empty"),
         ("evaluate --out new --suite smal", "did you mean small"),
-        ("evaluate --out new --methods search --objective tardiness", "cannot optimise"),
+        ("evaluate --out new --methods ppo --objective tardiness", "cannot optimise"),
         ("evaluate --out new --methods milp --solver cplex", "unknown solver"),
         ("fleet EX11 --agvs 3-1", "1-8"),
         ("train --out new --steps 0", "at least 1"),

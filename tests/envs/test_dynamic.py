@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jsagv
-from helpers import awkward_shop, play_randomly
+from helpers import awkward_shop, play_randomly, wide_shop
 from jsagv_baselines import follow_plan
 from jsagv_env import (
     OBJECTIVES,
@@ -22,15 +22,23 @@ from jsagv_env import (
 )
 from jsagv_env.engine.stepping import REWIND
 
-NAME = "JobShopAGVDynamic-v0"
+NAME, DIRECT = "JobShopAGVDynamic-v0", "JobShopAGVDynamicDirect-v0"
 ROUGH = Scenario(0.5, 0.4, 0.6, 1.0, 0.4, 1.0, 0.6, 1.0)
 
 
-@pytest.mark.parametrize("rules", ["paper", "due-dates"])
+def all_kinds(count, unit=1.0):
+    awkward = [make(seed, unit=unit) for make in (awkward_shop, wide_shop) for seed in range(count)]
+    return awkward + generate("random-small", 15) + generate("random-flexible", 15)
+
+
+@pytest.mark.parametrize("rules", ["paper", "due-dates", "flexible", None])
 def test_calm_is_the_static_environment(rules):
-    for seed, shop in enumerate([awkward_shop(seed, unit=0.1) for seed in range(150)] + generate("random-small", 30)):
-        static = gym.make("JobShopAGV-v0", instance=shop, rules=rules)
-        calm = gym.make(NAME, instance=shop, rules=rules, scenario="calm")
+    options, names = (
+        ({"rules": rules}, ("JobShopAGV-v0", NAME)) if rules else ({"max_options": 3}, ("JobShopAGVDirect-v0", DIRECT))
+    )
+    for seed, shop in enumerate(all_kinds(120, unit=0.1)):
+        static = gym.make(names[0], instance=shop, **options)
+        calm = gym.make(names[1], instance=shop, scenario="calm", **options)
         before, after = play_randomly(static, seed), play_randomly(calm, seed)
         assert calm.unwrapped.schedule() == static.unwrapped.schedule()
         assert after[2] == pytest.approx(before[2])
@@ -39,9 +47,9 @@ def test_calm_is_the_static_environment(rules):
 
 @pytest.mark.parametrize("scenario", [*SCENARIOS, ROUGH], ids=str)
 def test_what_happened_is_a_feasible_schedule(scenario):
-    for seed, shop in enumerate([awkward_shop(seed) for seed in range(120)] + generate("random-small", 30)):
-        objective = OBJECTIVES[seed % 3]
-        env = gym.make(NAME, instance=shop, scenario=scenario, objective=objective, rules="due-dates")
+    for seed, shop in enumerate(all_kinds(120)):
+        objective, (name, options) = OBJECTIVES[seed % 3], (NAME, {"rules": "weighted"}) if seed % 2 else (DIRECT, {})
+        env = gym.make(name, instance=shop, scenario=scenario, objective=objective, **options)
         _, observations, rewards, info = play_randomly(env, seed)
         schedule = env.unwrapped.schedule()
         assert check(shop, schedule) == []
@@ -49,6 +57,7 @@ def test_what_happened_is_a_feasible_schedule(scenario):
         assert Schedule.from_dict(schedule.to_dict()) == schedule
         expected = {goal: objective_value(shop, schedule, goal) for goal in OBJECTIVES} | metrics(shop, schedule)
         del info["action_mask"]
+        assert not info.pop("illegal_action", False)
         assert info == pytest.approx(expected, abs=1e-9)
         assert -sum(rewards) * env.unwrapped.reward_scale == pytest.approx(info[objective], abs=1e-6)
 
@@ -67,11 +76,12 @@ def trace(batch, actions):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_no_peeking(objective):
     compared = diverged = 0
-    for seed, shop in enumerate(generate("random-small", 60)):
+    for seed, shop in enumerate(generate("random-small", 40) + generate("random-flexible", 40)):
         rng = np.random.default_rng(seed)
-        env = gym.make(NAME, instance=shop, scenario=ROUGH, objective=objective, rules="due-dates").unwrapped
+        name, options = (NAME, {"rules": "due-dates"}) if seed % 2 else (DIRECT, {"shortlist": True})
+        env = gym.make(name, instance=shop, scenario=ROUGH, objective=objective, **options).unwrapped
         env.reset(seed=seed)
-        actions, batch = rng.integers(21, size=3000).tolist(), env.core.batch
+        actions, batch = rng.integers(20, size=3000).tolist(), env.core.batch
         first = trace(batch, actions)
         moment = first[rng.integers(len(first) - 1)][0]
 
@@ -79,10 +89,10 @@ def test_no_peeking(objective):
         other = copy.deepcopy(batch)
         count, f = batch._tables.lanes["logged"][0], other._futures
         log, progress = batch._tables.log[0, :count], batch._futures.progress[0, :count]
+        stops = batch._tables.visits["stop"][0, log["visit"]]
         for factor, end in (("loaded", log["arrive"]), ("work", log["end"])):
-            f.factors[factor][0, log["visit"][(end > moment) & (progress["abandoned"] == 0)]] *= 1.7
-        reached = log["visit"][progress["reach"] <= moment]
-        f.factors["empty"][0, np.setdiff1d(log["visit"], reached)] *= 1.7
+            f.factors[factor][0, stops[(end > moment) & (progress["abandoned"] == 0)]] *= 1.7
+        f.factors["empty"][0, np.setdiff1d(stops, stops[progress["reach"] <= moment])] *= 1.7
         for times in (f.outages["start"], f.outages["end"], f.jobs["known_at"], f.jobs["release"]):
             times[times > moment] += 13.0
 
@@ -148,6 +158,15 @@ def test_a_plan_followed_in_calm_is_the_plan():
     assert {*followed.operations, *followed.trips} == {*planned.schedule.operations, *planned.schedule.trips}
 
 
+def test_a_plan_for_a_wide_shop_is_followed_through_breakdowns():
+    for seed in range(150):
+        shop = wide_shop(seed)
+        assert (
+            check(shop, follow_plan(shop, jsagv.solve(shop).schedule, Scenario(0.5, 0.4, 0.6, 1.0, 0.4, 1.0), seed))
+            == []
+        )
+
+
 def test_tardiness_counts_weights_and_given_dates():
     shop = load_instance("EX11")
     shop = shop.replace(jobs=[shop.jobs[0]._replace(due=50, weight=3), *shop.jobs[1:]])
@@ -163,7 +182,7 @@ def test_tardiness_counts_weights_and_given_dates():
         (lambda: Scenario(machine_repair=math.inf), "machine_repair must be finite"),
         (lambda: gym.make(NAME, scenario="noisey"), "did you mean noisy"),
         (lambda: gym.make_vec(NAME, num_envs=2, objective="lateness"), "unknown objective"),
-        (lambda: jsagv.solve("EX11", "milp", objective="tardiness"), "cannot optimise tardiness"),
+        (lambda: jsagv.solve("EX11", "ppo", objective="tardiness"), "cannot optimise tardiness"),
         (lambda: jsagv.solve("EX11", "search", scenario="mixed"), "known at the start"),
     ],
 )

@@ -142,9 +142,7 @@ def test_what_is_wrong_or_ambiguous_is_named(tmp_path, routing, chart, message):
         read(tmp_path, routing, chart)
 
 
-def test_a_flexible_shop_and_a_missing_floor_are_refused():
-    with pytest.raises(InputError, match=r"flexible.fjs: row 2: operation 1 offers 2 machines"):
-        load_instance(SAMPLES / "flexible.fjs", layout="none")
+def test_a_missing_floor_is_refused():
     with pytest.raises(InputError, match=r"routing.csv: .*no floor"):
         load_instance(SAMPLES / "routing.csv")
 
@@ -200,6 +198,7 @@ def damaged(data, edits):
 
 @settings(max_examples=1500)
 @given(case=st.sampled_from(CELLS + TINIES), in_floor=st.booleans(), edits=EDITS)
+@pytest.mark.filterwarnings("ignore::jsagv_env.InputWarning")
 def test_a_damaged_file_gives_a_shop_or_a_clear_error(tmp_path, case, in_floor, edits):
     paths = [name and SAMPLES / name for name in case[:2]]
     which = int(in_floor and case[1] is not None)

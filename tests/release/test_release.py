@@ -34,8 +34,15 @@ def test_generated_shops_fingerprints_and_rule_sets():
         assert list(jsagv_env.RULE_SETS[name].names) == pairs
 
 
+# Without a rule set, best-rule takes the one that suits the shop and the objective: for a released shop's makespan,
+# the paper's as before.
+CHOSEN_BY_SHOP = {"jsagv.solve", "jsagv_baselines.best_rule"}
+
+
 def expect_same_calls(now, then, what):
     """Positions, names and defaults stay, and what is new has a default."""
+    if what in CHOSEN_BY_SHOP:
+        then = [parameter.replace("'paper'", "None") for parameter in then]
     by_position = [parameter for parameter in then if "POSITIONAL_OR" in parameter]
     assert now[: len(by_position)] == by_position, what
     assert set(then) <= set(now), what
@@ -65,6 +72,7 @@ def test_module_paths():
 def test_flags():
     now = behaviour.flags()
     for command, flags in pinned("flags").items():
+        flags |= {"--rules": "None"} if command == "solve" else {}
         assert flags.items() <= now[command].items(), command
         assert "required" not in [now[command][flag] for flag in now[command].keys() - flags.keys()]
 

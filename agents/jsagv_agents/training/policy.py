@@ -62,7 +62,9 @@ class _Spread(torch.autograd.Function):
 class ScorerPolicy(ActorCriticPolicy):
     """Actions that make the same move count as one, and illegal ones are never chosen."""
 
-    def __init__(self, *arguments: Any, layout: ObservationLayout, width: int, low_precision: bool, **keywords: Any) -> None:
+    def __init__(
+        self, *arguments: Any, layout: ObservationLayout, width: int, low_precision: bool, **keywords: Any
+    ) -> None:
         self.layout, self.width, self.low_precision = layout, width, low_precision
         super().__init__(*arguments, **keywords)
 
@@ -134,7 +136,9 @@ class ScorerPolicy(ActorCriticPolicy):
 class CandidateBuffer(RolloutBuffer):
     """Keeps only the distinct rows, which are a small part of an observation. The base class keeps their number."""
 
-    def __init__(self, size: int, observation_space: Any, action_space: Any, *, layout: ObservationLayout, **keywords: Any) -> None:
+    def __init__(
+        self, size: int, observation_space: Any, action_space: Any, *, layout: ObservationLayout, **keywords: Any
+    ) -> None:
         self.layout = layout
         super().__init__(size, spaces.Box(0, 2**62, (1,), np.int64), action_space, **keywords)
 

@@ -59,7 +59,9 @@ class ShopModel:
         breaking_ties: bool = False,
         watch: Watch | None = None,
     ) -> None:
-        deadlines = [most] * len(tasks.lasts) if costs is None else _deadlines(tasks, costs, budget, most, whole_makespan)
+        deadlines = (
+            [most] * len(tasks.lasts) if costs is None else _deadlines(tasks, costs, budget, most, whole_makespan)
+        )
         self.tasks, self.timeline = tasks, Timeline(tasks, deadlines, whole_starts, watch or Watch())
         t = self.timeline
         self.model = t.model
@@ -84,9 +86,7 @@ class ShopModel:
         def chosen(conditions: Mapping[int, Any]) -> int:
             return int(np.argmax([value(condition) for condition in conditions.values()]))
 
-        moments = [
-            (value(t.start[n]), value(t.duration[n]), value(t.rank.get(n, 0))) for n in range(len(tasks.all))
-        ]
+        moments = [(value(t.start[n]), value(t.duration[n]), value(t.rank.get(n, 0))) for n in range(len(tasks.all))]
         for n in tasks.trips:
             # A trip that takes no AGV's time comes as soon as its job is ready.
             if not (tasks.needs_fleet and value(t.made[n])):

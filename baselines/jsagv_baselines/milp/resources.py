@@ -35,7 +35,9 @@ def add_machines(t: Timeline, makespan: Any) -> None:
         for n in operations:
             t.after_time(n, free + shortest.item(0, place[n]), used[n])
         if (direct > shortest).any():
-            pairs = {(a, b): before[a, b] for a, b in permutations(operations, 2) if tasks[a].job != tasks[b].job or a < b}
+            pairs = {
+                (a, b): before[a, b] for a, b in permutations(operations, 2) if tasks[a].job != tasks[b].job or a < b
+            }
             follows, (opens,) = _add_neighbours(t, f"machine_{station}", used, pairs, [1])
             for (a, b), chosen in follows.items():
                 t.after_start(a, b, time[a] + direct.item(place[a], place[b]), chosen)

@@ -73,12 +73,16 @@ def solve_milp(
     best = start or search(shop, None, seed, None, threads, objective=objective, initial=initial, watch=opening)
     if best.objective != objective:
         best = Result(shop, "milp", best.schedule, objective=objective)
-    best = prove(tasks, dataclasses.replace(best, method="milp"), solver, watch.part(_SOLVER_SHARE * watch.left()), seed, threads)
+    best = prove(
+        tasks, dataclasses.replace(best, method="milp"), solver, watch.part(_SOLVER_SHARE * watch.left()), seed, threads
+    )
     if best.note == _STOPPED and watch.left():
         # Where no proof came, the search is the likelier of the two to find something better.
         best = improved(best, watch, seed + 1, None, threads)
         best = dataclasses.replace(best, note="") if best.status == "optimal" else best
-    return dataclasses.replace(best, seconds=watch.elapsed(), interrupted=watch.interrupted, history=tuple(watch.history))
+    return dataclasses.replace(
+        best, seconds=watch.elapsed(), interrupted=watch.interrupted, history=tuple(watch.history)
+    )
 
 
 def export_milp(shop: Instance, path: PathLike, objective: str = "makespan") -> float:
@@ -119,7 +123,14 @@ def prove(tasks: Tasks, best: Result, solver: str, watch: Watch, seed: int, thre
 
 class _Attempt:
     def __init__(self, tasks: Tasks, best: Result, solver: str, watch: Watch, seed: int, threads: int) -> None:
-        self.tasks, self.best, self.solver, self.watch, self.seed, self.threads = tasks, best, solver, watch, seed, threads
+        self.tasks, self.best, self.solver, self.watch, self.seed, self.threads = (
+            tasks,
+            best,
+            solver,
+            watch,
+            seed,
+            threads,
+        )
         self.goal, longest = Goal.of(tasks.shop, best.objective), longest_ticks(solver)
         span = horizon(tasks) if self.goal.sums else float(tasks.grid.ticks(best.makespan))
         # Times are rounded down to a coarser tick if they have none, or too fine a one.
@@ -141,7 +152,11 @@ class _Attempt:
             bound = self._run(horizon(self.whole_tasks), most, costs=self.costs, budget=most)
         value = self.best.value
         proven = self.exact and bound >= round(value / self.unit)
-        bound = value if proven else min(value, max(self.best.bound or 0.0, bound * self.unit * (1 if self.exact else 1 - 1e-9)))
+        bound = (
+            value
+            if proven
+            else min(value, max(self.best.bound or 0.0, bound * self.unit * (1 if self.exact else 1 - 1e-9)))
+        )
         note = "" if proven else _STOPPED if self.exact else "times were rounded for the solver"
         self.best = dataclasses.replace(self.best, status="optimal" if proven else "feasible", bound=bound, note=note)
 

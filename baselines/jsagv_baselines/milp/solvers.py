@@ -47,7 +47,13 @@ def longest_ticks(solver: str) -> int:
 
 
 def run_solver(
-    model: mathopt.Model, solver: str, seconds: float, seed: int, threads: int, watch: Watch, tell: Callable[[Any], None]
+    model: mathopt.Model,
+    solver: str,
+    seconds: float,
+    seed: int,
+    threads: int,
+    watch: Watch,
+    tell: Callable[[Any], None],
 ) -> Any:
     """The solver's outcome, or ``None`` if it had to be left behind. CP-SAT gives each new solution to ``tell``."""
     parameters = mathopt.SolveParameters(
@@ -70,7 +76,9 @@ def run_solver(
         return mathopt.CallbackResult()
 
     if solver == "cp-sat":
-        solve = partial(solve, callback_reg=mathopt.CallbackRegistration(events={mathopt.Event.MIP_SOLUTION}), cb=on_solution)
+        solve = partial(
+            solve, callback_reg=mathopt.CallbackRegistration(events={mathopt.Event.MIP_SOLUTION}), cb=on_solution
+        )
     (outcome,), interrupted = run_interruptibly([solve], interrupter.interrupt)
     if interrupted:
         watch.interrupt()

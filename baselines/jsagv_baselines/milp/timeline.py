@@ -27,7 +27,9 @@ class Timeline:
         self.latest_end = [deadlines[task.job] - tail for task, tail in zip(tasks.all, tasks.tails, strict=True)]
         self.latest = [end - task.duration for task, end in zip(tasks.all, self.latest_end, strict=True)]
         self.start = [self.time("start", n, self.earliest[n], self.latest[n], whole) for n in range(len(tasks.all))]
-        self.uses = {n: self._one_of("uses", n, [s for s, _ in task.options]) for n, task in enumerate(tasks.all) if task.options}
+        self.uses = {
+            n: self._one_of("uses", n, [s for s, _ in task.options]) for n, task in enumerate(tasks.all) if task.options
+        }
         self.origins: dict[int, dict[int, Condition]] = {}
         self.goals: dict[int, dict[int, Condition]] = {}
         self.made: dict[int, Condition] = {}  # by trip: unless its job stays
@@ -42,7 +44,9 @@ class Timeline:
                 self.end[n] = self.time("end", n, self.earliest[n] + task.duration, self.latest_end[n], whole)
                 self.require(self.end[n] == self.start[n] + self.duration[n])
         # Times cannot order tasks that take none, so these get ranks.
-        instant = [n for n in range(len(tasks.all)) if (tasks.needs_fleet or tasks.shop.changeovers) and self._instant(n)]
+        instant = [
+            n for n in range(len(tasks.all)) if (tasks.needs_fleet or tasks.shop.changeovers) and self._instant(n)
+        ]
         self.rank = {n: self.model.add_integer_variable(lb=0, ub=len(instant), name=f"rank_{n}") for n in instant}
         for first, second in pairwise(range(len(tasks.all))):
             if tasks.all[first].job == tasks.all[second].job:

@@ -6,18 +6,20 @@ from itertools import pairwise
 
 import numpy as np
 
+from jsagv_env.engine import call
+
 from .annealing import anneal, begin_window, new_scratch
 from .team import Budget, Team
 from .window import narrow
 from .workspace import Solution, Workspace
-import os
-def T(n, d): return float(os.environ.get(n, d))
 
 # Temperatures count in mean task durations, and hold for a shop of 50 tasks.
-_HOT, _COLD = T("HOT", 0.28), T("COLD", 0.1)
-_DRIVING_PRICE, _WORK_PRICE, _PATH_PRICE = T("DP", 0.35), T("WP", 0.35), T("PP", 0.05)
+_HOT, _COLD = 0.28, 0.1
+_DRIVING_PRICE, _WORK_PRICE, _PATH_PRICE = 0.35, 0.6, 0.1
 _TIE_PRICE = 0.05  # of the makespan beside a sum
-_LARGEST_WHOLE, _WINDOW = T("LW", 900), int(T("WIN", 400))  # tasks
+_LARGEST_WHOLE, _WINDOW = 1500, 800  # tasks
+_SWEEP = 3000  # moves for each task, in one sweep of windows
+_SUM_PRICE = 0.4  # of a tick that a job of usual weight is late
 _STRIDE = 10_000  # moves between looks at the clock
 
 
@@ -27,9 +29,9 @@ class Annealer:
     def __init__(self, team: Team, space: Workspace) -> None:
         self.team, self.size = team, space.size
         self.spaces = [space, *(space.twin() for _ in range(team.members - 1))]
-        self.in_windows = space.size > _LARGEST_WHOLE
+        self.tiny, self.in_windows = space.size < 30, space.size > _LARGEST_WHOLE
         # A round of more moves than this gains less than a fresh one.
-        self.round = T("RD", 7) * space.size**3 + 2000
+        self.round = 3 * space.size**3 + 2000
         self.breaking_ties = False
 
     def improve(self, start: Solution, moves: float, heat: float) -> Solution:
@@ -45,14 +47,14 @@ class Annealer:
 
     def rounds(self, space: Workspace, start: Solution, budget: Budget, heat: float) -> Solution:
         """Each cools from the same plan. A small shop gets many, a large one a single one."""
-        best, number = start, 0
-        while budget.left() and not self.team.reaches_bound(best.value):
+        best = start
+        while (left := budget.left()) and not self.team.reaches_bound(best.value):
             # In a tiny shop one empty run can be a barrier of many mean durations.
-            barrier = 10 if number % 4 == 3 and self.size < 30 else 1
+            barrier = 10 if self.tiny and space.rng.random() < 0.5 else 1
             space.load(best if heat < 1 or self.breaking_ties else start)
             self._set_prices(space, start)
-            self._cool(space, budget, budget.left() / max(1, budget.left() // self.round), heat * barrier)
-            found, number = space.found(), number + 1
+            self._cool(space, budget, left / max(1, left // self.round), heat * barrier)
+            found = space.found()
             best = found if found.value <= best.value else best
         return best
 
@@ -65,21 +67,24 @@ class Annealer:
             ends = start.ends[np.searchsorted(space.job_of, np.arange(len(weights)), "right") - 1]
             usual = weights[weights > 0].mean() if weights.any() else 1.0
             # A delay passes on to many of the late jobs, so the more there are, the less each one counts.
-            late = max(1, np.count_nonzero((ends > goal.dues) & (weights > 0))) ** T("LATE", 0.5)
+            late = math.sqrt(max(1, int(np.sum((ends > goal.dues) & (weights > 0)))))
             ties = self.breaking_ties or start.value[0] <= self.team.bound[0]
-            state["sum_price"], state["span_price"] = (T("SP", 1) * (3 if ties else 1 / late)) / usual, 1.0 if ties else _TIE_PRICE
-            state["least_price"], state["path_price"] = 1.0 if ties else T("SP", 1) / late, 0.0
+            state["sum_price"], state["span_price"] = (
+                (3 if ties else _SUM_PRICE / late) / usual,
+                1.0 if ties else _TIE_PRICE,
+            )
+            state["least_price"], state["path_price"] = 1.0 if ties else _SUM_PRICE / late, 0.0
 
     def _cool(self, space: Workspace, budget: Budget, moves: float, heat: float) -> None:
         state, scratch = space.graph.state, new_scratch()
         size, pace = (state["high"] - state["low"]).item(), state["pace"].item()
         # With few moves for its size, a plan could not recover from much heat.
-        effort = min(1.0, moves / (T("EF", 30) * size**2))
+        effort = min(1.0, moves / (30 * size**2))
         hot = pace * heat * _HOT * math.sqrt(effort)
         cold = min(hot / 3, pace * _COLD * math.sqrt(50 / size * effort))
         stride, left, progress = max(1, int(min(moves / 30, _STRIDE))), budget.left(), 0.0
         while progress < 1:
-            anneal(space.graph, scratch, space.best, hot * (cold / hot) ** progress, stride)
+            call(anneal, space.graph, scratch, space.best, hot * (cold / hot) ** progress, stride)
             budget.tried += stride
             done = size == self.size and self.team.report(space.best.value)
             progress = 1.0 if done or not budget.left() else (left - budget.left()) / moves
@@ -93,26 +98,30 @@ class Annealer:
 
             def work(member: int, seed: tuple[int, ...], budget: Budget, base: Solution = base) -> Solution:
                 self.spaces[member].seed(*seed)
-                return self._windows(self.spaces[member], base, *cuts[member : member + 2], budget, heat)  # noqa: B023
+                return self._windows(self.spaces[member], base, cuts[member], cuts[member + 1], budget, heat)  # noqa: B023
 
-            sweep = T("SW", 3000) * self.size / members
+            sweep = _SWEEP * self.size / members
             left = self.team.left() - floor
             parts = self.team.together(work, left / max(1, round(left / sweep)))
-            whole = reduce(lambda so_far, n: _joined(base, so_far, parts[n], cuts[n]), range(1, members), parts[0])  # noqa: B023
+            whole = reduce(lambda so_far, n: _joined(base, so_far, parts[n], cuts[n]), range(1, members), parts[0])
             candidates = [self.spaces[0].evaluated(*each[1:4]) for each in (whole, *parts)]
             best = min(*candidates, base, key=lambda found: found.value)
             self.team.report(best.value)
         return best
 
     def _windows(self, space: Workspace, best: Solution, low: int, high: int, budget: Budget, heat: float) -> Solution:
-        edges = [low, *range(low + int(space.rng.integers(_WINDOW // 2, _WINDOW * 3 // 2)), high - _WINDOW // 3, _WINDOW), high]
+        edges = [
+            low,
+            *range(low + int(space.rng.integers(_WINDOW // 2, _WINDOW * 3 // 2)), high - _WINDOW // 3, _WINDOW),
+            high,
+        ]
         for first, stop in reversed(list(pairwise(edges))):
             if not budget.left():
                 break
             space.load(best)
             self._set_prices(space, best)
-            narrow(space.graph, first, stop)
-            begin_window(space.graph, space.best)
+            call(narrow, space.graph, first, stop)
+            call(begin_window, space.graph, space.best)
             self._cool(space, budget, budget.left() * (stop - first) / (stop - low) + 1, heat)
             found = space.found(sort=False)
             best = found if found.value <= best.value else best

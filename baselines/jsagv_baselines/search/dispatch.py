@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import index, inline, kernel
+from jsagv_env.engine import call, index, inline, kernel
 
 from .graph import TRIP, Graph, start_of
 from .workspace import Solution, Workspace
@@ -36,10 +36,10 @@ def dispatched(relaxed: Workspace, solution: Solution, whole: Workspace, tries: 
 
     best = first
     for attempt in range(tries):
-        progress = _Progress(*np.zeros((4, whole.size + 1), np.uint32), urgency)
+        progress = _Progress._make([*np.zeros((4, whole.size + 1), np.uint32), urgency])
         weights = (1.0, 0.5) if attempt == 0 else (3.0 ** whole.rng.uniform(-1.5, 1.5), 3 * whole.rng.random() ** 2)
         whole.load(first)
-        _dispatch(whole.graph, progress, *weights)
+        call(_dispatch, whole.graph, progress, *weights)
         found = whole.evaluated(progress.order[:-1], progress.agv[:-1], option)
         best = found if found.value < best.value else best
     return best

@@ -78,12 +78,18 @@ def improved(first: Result, watch: Watch, seed: int, moves: int | None, threads:
             team = Team(tasks, Goal.of(shop, objective), watch.closing(shop), seed, moves, threads)
             bound = max(first.bound or 0.0, tasks.grid.times(team.bound[0 if team.goal.sums else 1]))
             watch.note(bound=bound)
-            found = timetable(tasks, improve(team, plan_of(tasks, first.schedule))[0])
-            best = dataclasses.replace(first, schedule=min(found, first.schedule, key=lambda s: standing(shop, s, objective)))
+            found = timetable(tasks, improve(team, plan_of(tasks, first.schedule)))
+            best = dataclasses.replace(
+                first, schedule=min(found, first.schedule, key=lambda s: standing(shop, s, objective))
+            )
             value = best.value
             proven = first.status == "optimal" or not value or (tasks.grid.exact and value <= bound * (1 + 1e-11))
-            best = dataclasses.replace(best, status="optimal" if proven else "feasible", bound=value if proven else bound)
+            best = dataclasses.replace(
+                best, status="optimal" if proven else "feasible", bound=value if proven else bound
+            )
     except KeyboardInterrupt:
         watch.interrupt()
     watch.note(best.value, best.bound)
-    return dataclasses.replace(best, seconds=watch.elapsed(), interrupted=watch.interrupted, history=tuple(watch.history))
+    return dataclasses.replace(
+        best, seconds=watch.elapsed(), interrupted=watch.interrupted, history=tuple(watch.history)
+    )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import changeover_time, index, inline, record_type
+from jsagv_env.engine import changeover_time, index, inline, int64, record_type
 
 # A trip is SPARED while its job stays. It is then on no AGV: the end node stands before and after it.
 OPERATION, TRIP, SPARED, OTHER = range(4)
@@ -21,7 +21,8 @@ NODE = record_type(
     "kind origin station family option options",
 )
 OPTION = record_type("duration", "station")
-# A node just past the window. Its start counts towards the makespan with the tail, and towards the sum past its due time.
+# A node just past the window. Its start counts towards the makespan with the tail, and towards the sum past its due
+# time.
 EXIT = record_type("tail due weight", "node", "u4")
 # Moves keep to the window, the positions from low up to high. The energy is a price on the sum and one on the makespan.
 STATE = record_type(
@@ -53,7 +54,7 @@ class Graph(NamedTuple):
 def draw(g: Graph, below: int) -> int:
     """From a 64-bit linear congruential generator, of which only the high half is used."""
     g.random[0] = g.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(((g.random[0] >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32))  # type: ignore[return-value]
+    return int64(((g.random[0] >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32))
 
 
 @inline
@@ -110,7 +111,7 @@ def update_tails(g: Graph, first: int, stop: int) -> None:
 @inline
 def repair_order(g: Graph, first: Any, second: Any) -> bool:
     """If need be, move ``second`` and what depends on it behind ``first``. False if that closes a cycle."""
-    low, high = np.int64(g.nodes[second].position), np.int64(g.nodes[first].position)
+    low, high = int64(g.nodes[second].position), int64(g.nodes[first].position)
     if high < low or high == OUTSIDE:
         return True
     g.marks[second] = True

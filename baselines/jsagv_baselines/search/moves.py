@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import index, inline
+from jsagv_env.engine import index, inline, int64
 
 from .graph import OUTSIDE, TRIP, Graph, draw, repair_order, setup_between, start_of
 
@@ -127,7 +127,7 @@ def estimate_flow(g: Graph, chains: Chains) -> float:
 @inline
 def link(g: Graph, chains: Chains) -> tuple[bool, int, int]:
     """Put the chains in place. Returns whether no cycle arose, and the range of positions that they touch."""
-    low, high = np.int64(OUTSIDE), np.int64(0)
+    low, high = int64(OUTSIDE), int64(0)
     for row in range(2):
         for place in range(chains.sizes[row]):
             number = chains.nodes[row, index(place)]
@@ -140,5 +140,5 @@ def link(g: Graph, chains: Chains) -> tuple[bool, int, int]:
     for row in range(2):
         for place in range(1, chains.sizes[row]):
             if not repair_order(g, chains.nodes[row, index(place - 1)], chains.nodes[row, index(place)]):
-                return False, low, high  # type: ignore[return-value]
-    return True, low, high  # type: ignore[return-value]
+                return False, low, high
+    return True, low, high

@@ -4,14 +4,17 @@ import itertools
 
 import numpy as np
 
+from jsagv_env.engine import call
+
 from .tabu import new_memory, tabu_search
 from .team import Budget, Team
 from .workspace import Solution, Workspace
-from .cooling import T
 
-_MOVES_A_TASK = T("MT", 0.08)  # an iteration costs about as much as so many moves of the annealing, for each operation
-_PATIENCE = T("PAT", 40)  # iterations without a better plan, for each operation
-_MEMBERS = int(T("POP", 10))
+_MOVES_A_TASK = 0.08  # an iteration costs about as much as so many moves of the annealing, for each operation
+_PATIENCE = 40  # iterations without a better plan, for each operation
+_TENURE, _TENURE_SPREAD = 2, 6  # iterations; each job per machine adds one
+_WORK_PRICE = 0.3  # of the time that another machine adds
+_LARGEST, _MOST_RUNS = 30, 1500  # plans; and searches, beyond which each gets more patience
 
 
 class Population:
@@ -28,11 +31,11 @@ class Population:
         memory, stride = new_memory(space.size), max(1, int(10_000 / self._cost))
         shop = self.team.tasks.shop
         run = memory.run
-        run["tenure"] = T("TEN", 2) + T("TENR", 1) * min(20, len(shop.jobs) / len(shop.machines))
-        run["spread"], run["work_price"] = T("SPR", 6), T("TW", 0.3)
+        run["tenure"] = _TENURE + min(20, len(shop.jobs) / len(shop.machines))
+        run["spread"], run["work_price"] = _TENURE_SPREAD, _WORK_PRICE
         space.load(start)
         while (run["iteration"] - run["improved"]).item() < patience and budget.left():
-            tabu_search(space.graph, memory, space.best, stride := min(stride, int(patience)))
+            call(tabu_search, space.graph, memory, space.best, stride := min(stride, int(patience)))
             budget.tried += stride * self._cost
             if (self.team.report if self.exact else self.team.reaches_bound)(space.best.value):
                 break
@@ -43,8 +46,8 @@ class Population:
         floor = team.left() - moves
         # A short search cannot afford many plans.
         runs = moves * team.members / (2 * _PATIENCE * size * self._cost)
-        count = team.members * round(max(1, min(T("POPMAX", 30), T("PK", 0.7) * runs**0.5) / team.members))
-        patience = _PATIENCE * size * max(1.0, runs / T("RUNS", 1500))
+        count = team.members * round(max(1, min(_LARGEST, 0.7 * runs**0.5) / team.members))
+        patience = _PATIENCE * size * max(1.0, runs / _MOST_RUNS)
         while team.left() > max(0.0, floor) and not team.reaches_bound(self.best.value):
             young, turns = len(self.members) < max(2, count), itertools.count()
 
@@ -60,7 +63,7 @@ class Population:
                 return found
 
             children = list(itertools.chain(*team.together(work, team.left() - floor)))
-            self._select(self.members + children, max(2, count), max(0.0, team.left() - floor) / moves)
+            self._select(children + self.members, max(2, count), max(0.0, team.left() - floor) / moves)
         return self.best
 
     def _stranger(self, space: Workspace, turn: int) -> Solution:
@@ -68,7 +71,7 @@ class Population:
         if turn == 0:
             return self.best
         rng, best = space.rng, self.best
-        times = best.ends + best.value[1] * T("SHIFT", 0.5) * rng.random(space.job_of[-1] + 1)[space.job_of]
+        times = best.ends + best.value[1] * 0.5 * rng.random(space.job_of[-1] + 1)[space.job_of]
         options = space.graph.nodes["options"][: space.size]
         option = np.where(rng.random(space.size) < 0.2, rng.integers(options), best.option)
         return space.evaluated(times.argsort(kind="stable"), best.agv, option)
@@ -79,20 +82,23 @@ class Population:
         one = members[turn % len(members)]
         other = members[(turn + rng.integers(1, len(members))) % len(members)]
         share = rng.uniform(0.3, 0.7)
-        shares = np.clip(share + T("JN", 0.2) * rng.standard_normal(space.job_of[-1] + 1), 0, 1)[space.job_of]
+        shares = np.clip(share + 0.2 * rng.standard_normal(space.job_of[-1] + 1), 0, 1)[space.job_of]
         times = shares * one.ends + (1 - shares) * other.ends
         option = np.where(rng.random(space.size) < shares, one.option, other.option)
         return space.evaluated(times.argsort(kind="stable"), one.agv, option)
 
     def _select(self, plans: list[Solution], count: int, time_left: float) -> None:
         """The best first, but those too near a chosen one last (after Constantino and Segura, 2022)."""
-        plans = sorted(plans[::-1], key=lambda plan: plan.value)
+        plans = sorted(plans, key=lambda plan: plan.value)
         places, options = np.array([self._places(plan) for plan in plans]), np.array([plan.option for plan in plans])
         distances = np.array(
-            [np.where(options == option, np.abs(places - place), 3).sum(axis=1) for place, option in zip(places, options, strict=True)]
+            [
+                np.where(options == option, np.abs(places - place), 3).sum(axis=1)
+                for place, option in zip(places, options, strict=True)
+            ]
         )
         if self._apart is None:
-            self._apart = T("AP", 0.5) * float(distances.mean())
+            self._apart = 0.5 * float(distances.mean())
         chosen, nearest = [0], distances[0].astype(float)
         while len(chosen) < min(count, len(plans)):
             nearest[chosen] = -1
@@ -106,5 +112,7 @@ class Population:
         graph = self.spaces[0].graph
         stations = graph.options["station"][graph.nodes["first_option"][: len(plan.order)] + plan.option][plan.order]
         by_station, places = stations.argsort(kind="stable"), np.zeros(len(stations), np.int32)
-        places[plan.order[by_station]] = np.arange(len(stations)) - np.searchsorted(stations[by_station], stations[by_station])
+        places[plan.order[by_station]] = np.arange(len(stations)) - np.searchsorted(
+            stations[by_station], stations[by_station]
+        )
         return places

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from jsagv_env.engine import index, inline, record_type
+from jsagv_env.engine import index, inline, int64, record_type
 
 from .edits import choose_option, follow_job, order_around, put_after, take_out
-from .graph import OPERATION, OUTSIDE, SPARED, TRIP, Graph, chance, changeover_on, draw, loaded_run
+from .graph import OPERATION, OUTSIDE, SPARED, TRIP, Graph, chance, changeover_on, draw, loaded_run, repair_order
 from .moves import nearby_trip
 
 _LONGEST_RUN = 3  # of a job's operations that change together, so that the job can go on staying
 # A task that is changed: its new option, and what undoes the change.
-CHANGE = record_type("", "task option old_option old_before", "u4")
+CHANGE = record_type("", "task option old_option old_before new_before", "u4")
 MOST_CHANGES = 2 * _LONGEST_RUN + 1
 
 
@@ -63,13 +63,15 @@ def plan_rerouting(g: Graph, task: Any, changes: np.ndarray) -> tuple[int, int, 
 
 
 @inline
-def best_slot(g: Graph, changes: np.ndarray, count: int, station: int, work: float, noise: float) -> tuple[Any, float, float]:
+def best_slot(
+    g: Graph, changes: np.ndarray, count: int, station: int, work: float, noise: float
+) -> tuple[Any, float, float]:
     """Where on the new machine: the node before, the end of the work, and the longest path through it."""
     state = g.state[0]
     task, first, last = changes[state.fleet].task, g.nodes[changes[0].task], g.nodes[changes[count - 1].task]
     arrive = g.ends[first.job_before] + loaded_run(g, g.nodes[first.job_before].station, station)
     rest = g.tails[last.job_after] + (loaded_run(g, station, last.station) if last.kind != OPERATION else 0.0)
-    position = np.int64(g.nodes[task].position)
+    position = int64(g.nodes[task].position)
     while position >= state.low:
         node = g.nodes[g.order[index(position)]]
         if node.station == station and node.kind == OPERATION:
@@ -116,7 +118,7 @@ def _best_carrier(g: Graph, trip: Any, ready: float, rest: float, first_try: Any
 def reroute(g: Graph, changes: np.ndarray, count: int, anchor: Any, end: float, noise: float) -> tuple[bool, int, int]:
     """Returns whether no cycle arose, and the range of positions that the changes touch."""
     state = g.state[0]
-    low, high = np.int64(OUTSIDE), np.int64(0)
+    low, high = int64(OUTSIDE), int64(0)
     for number in range(count):
         change = changes[number]
         _note(g, change, change.task, change.option)
@@ -132,13 +134,15 @@ def reroute(g: Graph, changes: np.ndarray, count: int, anchor: Any, end: float, 
         follow_job(g, task)
         if node.kind == TRIP:
             ready = g.ends[node.job_before] if number == 0 else end
-            put_after(g, task, _best_carrier(g, task, ready, g.tails[node.job_after], changes[number].old_before, noise))
+            put_after(
+                g, task, _best_carrier(g, task, ready, g.tails[node.job_after], changes[number].old_before, noise)
+            )
     for number in range(count):
         change = changes[number]
         node = g.nodes[change.task]
         low = min(low, min(node.position, g.nodes[node.after].position))
         high = max(high, max(node.position, g.nodes[node.before].position if node.before < state.tasks else 0))
-    return _reorder(g, changes, count), low, high  # type: ignore[return-value]
+    return _reorder(g, changes, count), low, high
 
 
 @inline
@@ -152,6 +156,7 @@ def _reorder(g: Graph, changes: np.ndarray, count: int) -> bool:
 @inline
 def undo_rerouting(g: Graph, changes: np.ndarray, count: int) -> None:
     for number in range(count):
+        changes[number].new_before = g.nodes[changes[number].task].before
         take_out(g, changes[number].task)
         if g.nodes[changes[number].task].kind == OPERATION:
             choose_option(g, changes[number].task, changes[number].old_option)
@@ -161,3 +166,6 @@ def undo_rerouting(g: Graph, changes: np.ndarray, count: int) -> None:
         if g.nodes[change.task].kind != SPARED:
             put_after(g, change.task, change.old_before)
     _reorder(g, changes, count)
+    # A repair that met a cycle may have turned round the two between which a task was put.
+    for number in range(count):
+        repair_order(g, changes[number].new_before, g.nodes[changes[number].new_before].after)

@@ -1,19 +1,20 @@
 """Which search gets the budget. That depends on whether the machines or the AGVs hold the shop up."""
 
-from ..plan import Plan
-from .cooling import Annealer, T
+from ..plan import Plan, plan_of
+from .cooling import Annealer
 from .dispatch import dispatched
 from .population import Population
+from .priorities import by_priorities
 from .team import Budget, Team
 from .workspace import Solution, Workspace
 
-_COOL = T("COOL", 0.15)  # the heat that mends a plan without losing its shape
-_TRIAL = T("TRIAL", 0.05)  # of the budget, for each approach
-_TIES = 0.15  # of the budget, for the makespan once a sum is low
+# Heats that mend a plan, that loosen it, and at which it forgets where it came from.
+_COOL, _WARM, _HOT = 0.15, 0.55, 1.0
+# Shares of the budget: to try an approach; for the search over priorities; for the makespan once a sum is low.
+_TRIAL, _PRIORITIES, _TIES = 0.05, 0.35, 0.15
 
 
-def improve(team: Team, start: Plan) -> tuple[Plan, tuple[float, float]]:
-    """A plan that is no worse, and its value."""
+def improve(team: Team, start: Plan) -> Plan:
     space = Workspace(team.tasks, team.goal, team.tasks.needs_fleet)
     best = space.solution_of(start)
     if not team.report(best.value):
@@ -23,7 +24,7 @@ def improve(team: Team, start: Plan) -> tuple[Plan, tuple[float, float]]:
             best = _with_fleet(Annealer(team, space), best)
         else:
             best = Population(team, space, best, exact=True).evolve(team.left())
-    return space.plan_of(best), best.value
+    return space.plan_of(best)
 
 
 def _better(*plans: Solution) -> Solution:
@@ -32,33 +33,35 @@ def _better(*plans: Solution) -> Solution:
 
 def _lower_sum(annealer: Annealer, best: Solution) -> Solution:
     team, whole = annealer.team, annealer.team.left()
+    if not annealer.tiny and best.value[0] > team.bound[0]:
+        schedule = by_priorities(team, _PRIORITIES * whole * (2 if annealer.in_windows else 1))
+        best = _better(best, annealer.spaces[0].solution_of(plan_of(team.tasks, schedule)))
+        team.report(best.value)
     best = annealer.improve(best, _TRIAL * whole, _COOL)
-    best = annealer.improve(best, team.left() - _TIES * whole, T("SH", 1) if not annealer.in_windows else T("WH", 0.3))
+    heat = _COOL if annealer.in_windows else _HOT if team.left() > annealer.round / 2 else _WARM
+    best = annealer.improve(best, team.left() - _TIES * whole, heat)
     annealer.breaking_ties = best.value[0] <= team.bound[0] or whole > annealer.round
-    return annealer.improve(best, team.left(), 2 * _COOL)
+    return annealer.improve(best, team.left(), _COOL if annealer.in_windows else _WARM)
 
 
 def _with_fleet(annealer: Annealer, start: Solution) -> Solution:
-    team, space, whole = annealer.team, annealer.spaces[0], annealer.team.left()
-    trial = min(_TRIAL * whole, 4 * annealer.round)
-    relaxed = Workspace(team.tasks, team.goal, fleet=False)
-    orders = Population(team, relaxed, relaxed.solution_of(space.plan_of(start)), exact=False)
-    mended = annealer.improve(start, trial, _COOL)
-    melted = mended if annealer.in_windows else annealer.improve(start, trial, 1.0)
-    best = _better(mended, melted)
+    team, whole = annealer.team, annealer.team.left()
+    if annealer.tiny:
+        return annealer.improve(start, whole, _HOT)
+    trial, relaxed = min(_TRIAL * whole, 4 * annealer.round), Workspace(team.tasks, team.goal, fleet=False)
+    orders = Population(team, relaxed, relaxed.solution_of(annealer.spaces[0].plan_of(start)), exact=False)
+    best = annealer.improve(start, trial, _COOL if annealer.in_windows else _WARM)
+    if not team.left() or (annealer.in_windows and orders.best.value[1] < 0.85 * best.value[1]):
+        return annealer.improve(best, team.left(), _COOL)
     orders.evolve(trial)
     by_machines = _carry_out(annealer, orders, trial)
-    import os
-    if os.environ.get("SAY"): print("start", start.value[1], "mended", mended.value[1], "melted", melted.value[1], "relaxed", orders.best.value[1], "by_machines", by_machines.value[1])
-    if by_machines.value < best.value and not team.reaches_bound(by_machines.value):
-        # The less the fleet adds, the more the machine orders are worth.
-        tight = by_machines.value[1] < 1.02 * orders.best.value[1]
-        orders.evolve(team.left() * (0.75 if tight else T("TS", 0.25)))
-        best = _better(by_machines, _carry_out(annealer, orders, team.left() / 3))
-        if os.environ.get("SAY"): print("relaxed", orders.best.value[1], "best", best.value[1])
-        return annealer.improve(best, team.left(), T("MH", 0.3) if whole < 30 * annealer.round else 1.0)
-    best = _better(best, by_machines)
-    return annealer.improve(best, team.left(), T("WH", 0.3) if annealer.in_windows else T("FH", 1.0))
+    # The less the fleet adds, the more the machine orders are worth.
+    tight, forgetful = by_machines.value[1] < 1.02 * orders.best.value[1], team.left() > annealer.round / 2
+    if by_machines.value <= best.value and (tight or not forgetful):
+        orders.evolve(team.left() * (0.75 if tight else 0.2))
+        by_machines = _better(by_machines, _carry_out(annealer, orders, team.left() / 4))
+    heat = _COOL if annealer.in_windows else _HOT if forgetful else 2 * _COOL if tight else _WARM
+    return annealer.improve(_better(best, by_machines), team.left(), heat)
 
 
 def _carry_out(annealer: Annealer, orders: Population, moves: float) -> Solution:

@@ -8,10 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import index, inline, kernel, record_type
+from jsagv_env.engine import index, inline, int64, kernel, record_type
 
 from .edits import choose_option, follow_job, order_around, put_after, take_out
-from .graph import OUTSIDE, Graph, changeover_on, draw, loaded_run, sort_by_time, start_of, update_ends, update_tails
+from .graph import (
+    OUTSIDE,
+    Graph,
+    changeover_on,
+    draw,
+    loaded_run,
+    repair_order,
+    sort_by_time,
+    start_of,
+    update_ends,
+    update_tails,
+)
 from .window import measure
 from .workspace import Snapshot, take_snapshot
 
@@ -36,7 +47,7 @@ def new_memory(tasks: int) -> Memory:
 
 @inline
 def _slot(m: Memory, first: Any, second: Any) -> Any:
-    return index((np.int64(first) * 40503 + np.int64(second) * 977) & (len(m.until) - 1))
+    return index((int64(first) * 40503 + int64(second) * 977) & (len(m.until) - 1))
 
 
 @inline
@@ -70,7 +81,9 @@ def _offer(g: Graph, m: Memory, value: float, allowed: bool, task: Any, anchor: 
 @inline
 def _append(g: Graph, previous: Any, task: Any, time: float, longest: float) -> tuple[float, float]:
     node = g.nodes[task]
-    time = max(time + changeover_on(g, node.station, previous, task), g.ends[node.job_before] + node.lag) + node.duration
+    time = (
+        max(time + changeover_on(g, node.station, previous, task), g.ends[node.job_before] + node.lag) + node.duration
+    )
     return time, max(longest, time + g.nodes[node.job_after].lag + g.tails[node.job_after])
 
 
@@ -145,8 +158,11 @@ def _weigh_machines(g: Graph, m: Memory, task: Any, record: float) -> None:
                     break
             anchor = following
         if least < np.inf:
-            value, extra = least + chosen.duration, chosen.duration - node.duration + inward - node.lag + onward - after.lag
-            allowed = m.until[_slot(m, task, start)] <= m.run[0].iteration or value < record 
+            value, extra = (
+                least + chosen.duration,
+                chosen.duration - node.duration + inward - node.lag + onward - after.lag,
+            )
+            allowed = m.until[_slot(m, task, start)] <= m.run[0].iteration or value < record
             _offer(g, m, value + m.run[0].work_price * extra, allowed, task, best, option)
 
 
@@ -197,11 +213,12 @@ def tabu_search(g: Graph, m: Memory, best: Snapshot, iterations: int) -> None:
         old_anchor, old_option = node.before, node.option
         _forbid_return(g, m, task, anchor, pick.option)
         _shift(g, task, anchor, pick.option)
-        low = np.int64(min(node.position, g.nodes[node.after].position))
-        high = np.int64(max(node.position, g.nodes[anchor].position if anchor < tasks else 0))
+        low = int64(min(node.position, g.nodes[node.after].position))
+        high = int64(max(node.position, g.nodes[anchor].position if anchor < tasks else 0))
         if not order_around(g, task):
             _shift(g, task, old_anchor, old_option)
             order_around(g, task)
+            repair_order(g, anchor, g.nodes[anchor].after)
             continue
         update_ends(g, low, tasks)
         update_tails(g, 0, high + 1)

@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+import numpy as np
+
 from jsagv_env.engine import Watch, clock, run_interruptibly
 
 from ..bounds import bound_in_ticks, sum_bound
@@ -50,10 +52,10 @@ class Team:
             return 0.0
         return max(0.0, self._moves) if self.counted else self.watch.left() * MOVES_A_SECOND
 
-    def reaches_bound(self, value: Sequence[float]) -> bool:
+    def reaches_bound(self, value: Sequence[float] | np.ndarray) -> bool:
         return value[0] <= self.bound[0] * (1 + 1e-11) and value[1] <= self.bound[1]
 
-    def report(self, value: Sequence[float]) -> bool:
+    def report(self, value: Sequence[float] | np.ndarray) -> bool:
         """Tell of a whole plan's value. Returns whether none can be better."""
         self.watch.note(self.tasks.grid.times(float(value[0 if self.goal.sums else 1])))
         self.finished |= self.reaches_bound(value) and not self.counted

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import index, inline, kernel, pack
+from jsagv_env.engine import call, index, inline, kernel, pack
 
 from ..goal import Goal
 from ..plan import Plan
@@ -48,7 +48,7 @@ class Workspace:
 
     def twin(self) -> "Workspace":
         twin = copy.copy(self)
-        twin.graph, twin.best = (type(part)(*(array.copy() for array in part)) for part in (self.graph, self.best))
+        twin.graph, twin.best = Graph._make(map(np.copy, self.graph)), Snapshot._make(map(np.copy, self.best))
         return twin
 
     def seed(self, *numbers: int) -> np.random.Generator:
@@ -58,18 +58,20 @@ class Workspace:
 
     def load(self, solution: Solution) -> None:
         """With the whole plan as the window."""
-        _load(self.graph, solution.order, solution.agv, solution.option, self._completions, self.best)
+        call(_load, self.graph, solution.order, solution.agv, solution.option, self._completions, self.best)
 
     def evaluated(self, order: np.ndarray, agv: np.ndarray, option: np.ndarray) -> Solution:
         order, agv, option = (np.array(part, np.uint32) for part in (order, agv, option))
-        _load(self.graph, order, agv, option, self._completions, self.best)
+        call(_load, self.graph, order, agv, option, self._completions, self.best)
         ends, (total, makespan) = self.graph.ends[: self.size].copy(), self.best.value.tolist()
-        return Solution((float(f"{total:.12g}"), makespan), order[ends[order].argsort(kind="stable")], agv, option, ends)
+        return Solution(
+            (float(f"{total:.12g}"), makespan), order[ends[order].argsort(kind="stable")], agv, option, ends
+        )
 
     def found(self, sort: bool = True) -> Solution:
         """The snapshot. Unless it is to ``sort`` them, the tasks keep their positions."""
         order, agv = self.best.order.copy(), np.zeros(self.size, np.uint32)
-        _name_agvs(self.graph, self.best, agv)
+        call(_name_agvs, self.graph, self.best, agv)
         solution = self.evaluated(order, agv, self.best.option)
         return solution if sort else solution._replace(order=order)
 
@@ -87,7 +89,9 @@ class Workspace:
         if self.fleet:
             return Plan(solution.order.tolist(), solution.agv.tolist(), option.tolist())
         agv[:] = np.argmin([free for _, free in tasks.agv_starts])
-        order = [n for n in np.array([0, *tasks.lasts[:-1]]) + (np.arange(len(tasks.lasts)) > 0) if tasks.all[n].is_trip]
+        order = [
+            n for n in np.array([0, *tasks.lasts[:-1]]) + (np.arange(len(tasks.lasts)) > 0) if tasks.all[n].is_trip
+        ]
         times = [tasks.releases[tasks.all[n].job] for n in order]
         for n, end in zip(self.numbers[solution.order].tolist(), solution.ends[solution.order].tolist(), strict=True):
             leads_on = n != tasks.lasts[tasks.all[n].job] and tasks.all[n + 1].is_trip
@@ -154,7 +158,11 @@ def take_snapshot(g: Graph, best: Snapshot, total: float, makespan: float) -> No
     best.value[0], best.value[1] = total, makespan
     for position in range(state.low, state.high):
         task = g.order[index(position)]
-        best.order[index(position)], best.before[task], best.option[task] = task, g.nodes[task].before, g.nodes[task].option
+        best.order[index(position)], best.before[task], best.option[task] = (
+            task,
+            g.nodes[task].before,
+            g.nodes[task].option,
+        )
     for number in range(state.exits):
         if g.exits[number].node < state.tasks:
             best.before[g.exits[number].node] = g.nodes[g.exits[number].node].before

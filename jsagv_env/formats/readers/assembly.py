@@ -78,7 +78,9 @@ def _adjusted(shop: Instance, no_travel: bool, options: ReadOptions, changes: di
 
 
 def _join(routing: Routing, floor: FloorPlan, options: ReadOptions, changes: dict[str, Any]) -> Instance:
-    used = list(dict.fromkeys(option.machine for job in routing.jobs for step in job.operations for option in step.options))
+    used = list(
+        dict.fromkeys(option.machine for job in routing.jobs for step in job.operations for option in step.options)
+    )
     if floor.labels is None:
         floor = _labelled(floor, routing.numbered or _by_number(used), options)
     labels = floor.labels or []

@@ -77,7 +77,9 @@ def read_classic(table: Table, options: ReadOptions, hint: str | None = None) ->
 def _sizes(table: Table, top: Row) -> _Sizes:
     if len(top.cells) < 2:
         raise table.error(top, "the first row must give the numbers of jobs and of machines")
-    sizes = _Sizes(*(_count(table, top, top.cells[n], f"the number of {what}") for n, what in enumerate(_Sizes._fields)))
+    sizes = _Sizes(
+        *(_count(table, top, top.cells[n], f"the number of {what}") for n, what in enumerate(_Sizes._fields))
+    )
     limits.at_most(sizes.jobs, limits.JOBS, "jobs")
     limits.at_most(sizes.machines + 1, limits.STATIONS, "stations")
     if not all(sizes):
@@ -111,7 +113,9 @@ def _count(table: Table, row: Row, cell: str, what: str) -> int:
 
 def _options(table: Table, row: Row, cells: list[str]) -> list[tuple[int, float]]:
     pairs = zip(cells[::2], cells[1::2], strict=True)
-    return [(_count(table, row, machine, "a machine"), table.number(row, time, "the duration")) for machine, time in pairs]
+    return [
+        (_count(table, row, machine, "a machine"), table.number(row, time, "the duration")) for machine, time in pairs
+    ]
 
 
 def _job_rows(table: Table, rows: list[Row], sizes: _Sizes, count: int) -> tuple[list[Row], list[Row]]:
@@ -127,7 +131,9 @@ def _orlib(table: Table, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, list[
     rows, rest = _job_rows(table, rows, sizes, sizes.jobs)
     for row in rows:
         if len(row.cells) % 2:
-            raise table.error(row, "the row must hold pairs of a machine and a duration, but has an odd count of numbers")
+            raise table.error(
+                row, "the row must hold pairs of a machine and a duration, but has an odd count of numbers"
+            )
     limits.at_most(sum(len(row.cells) for row in rows) / 2, limits.OPERATIONS, "operations")
     return [(row, [[option] for option in _options(table, row, row.cells)]) for row in rows], rest
 

@@ -11,7 +11,9 @@ from ...problem.tracks import Track
 
 
 class ReadOptions(NamedTuple):
-    """``source``, ``sink``, ``depot``, ``encoding``, ``columns``, ``format`` and ``first_machine``, as ``load_instance`` takes them."""
+    """``source``, ``sink``, ``depot``, ``encoding``, ``columns``, ``format`` and ``first_machine``, as
+    ``load_instance`` takes them.
+    """
 
     source: str | None = None
     sink: str | None = None

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import Any
 
 from ...problem import limits
 from ...problem.errors import InputError, shown
@@ -19,7 +20,7 @@ _JOB_VALUES = {"release": "the release", "due": "the due date", "weight": "the w
 class _Draft:
     name: str
     steps: dict[float, tuple[Row, Operation]] = field(default_factory=dict)
-    values: dict[str, float] = field(default_factory=dict)
+    values: dict[str, Any] = field(default_factory=dict)
 
 
 def read_routing(table: Table, heading: Heading) -> Routing:

@@ -1,0 +1,43 @@
+"""The sets of shops that the benchmarks use, each with its best known makespan."""
+
+import csv
+import warnings
+from pathlib import Path
+
+from jsagv import reference
+from jsagv_env import InputWarning, Instance, load_instance, load_suite
+from jsagv_env.shops.published import published, published_rows
+
+CLASSIC = {
+    "la": ["ft10", *(f"la{n}" for n in range(21, 41)), *(f"orb{n:02}" for n in range(1, 11))],
+    "ta01": [f"ta{n:02}" for n in range(1, 11)],
+    "ta21": [f"ta{n}" for n in range(21, 31)],
+    "taillard": [f"ta{n:02}" for n in range(1, 71)],
+}
+
+
+def benchmark_set(name: str, data: Path) -> list[tuple[Instance, float]]:
+    """``data`` is the folder with ``flexible/`` and ``ham/``, which docs/benchmarks.md says where to find."""
+    if name in ("small", "flexible", "large"):
+        return [(shop, reference(shop).makespan) for shop in load_suite(name)]
+    if name in CLASSIC:
+        shops = [load_instance(each, layout="none", return_trip=False) for each in CLASSIC[name]]
+    elif name == "ham":
+        rows = [row for row in published_rows().values() if row["layout"].startswith("Layout")]
+        shops = [
+            load_instance(row["instance"], int(row["agvs"]), None, False, data / "ham" / row["layout"]) for row in rows
+        ]
+    else:
+        return _flexible_set(name, data / "flexible")
+    return [(shop, published(shop).makespan) for shop in shops]
+
+
+def _flexible_set(name: str, folder: Path) -> list[tuple[Instance, float]]:
+    found = []
+    with (folder / "published.csv").open() as table, warnings.catch_warnings(action="ignore", category=InputWarning):
+        for row in csv.DictReader(table):
+            if row["set"] == name:
+                layout = folder / row["layout"] if row["layout"] else "none" if name == "brandimarte" else None
+                shop = load_instance(folder / row["file"], layout=layout, return_trip=False)
+                found.append((shop.replace(name=row["instance"]), float(row["makespan"])))
+    return found
