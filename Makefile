@@ -20,7 +20,7 @@ speed: .venv/installed .venv-peers/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[train,cluster,dev]'
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[train,graph,cluster,dev]'
 	touch $@
 
 .venv-peers/installed: benchmarks/peers.txt

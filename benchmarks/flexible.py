@@ -46,7 +46,8 @@ def steps() -> None:
         ("JobShopAGV-v0", {"rules": "flexible"}),
         ("JobShopAGVDynamic-v0", {}),
         ("JobShopAGVDirect-v0", {"max_options": 1}),
-        ("JobShopAGVDirect-v0", {}),
+        ("JobShopAGVDirect-v0", {"shortlist": True}),
+        ("JobShopAGVDirect-v0", {"max_options": 5}),
     ):
         base = step_seconds(name, plain, **options)
         ratios = [f"{step_seconds(name, with_options(plain, n), **options) / base:.2f} with {n}" for n in (2, 3, 5)]

@@ -25,6 +25,13 @@ def test_examples(script, printed, capsys):
     assert printed in capsys.readouterr().out
 
 
+@pytest.mark.parametrize(("script", "updates"), [("cleanrl_ppo", 6), ("graph_policy", 12)])
+def test_the_training_examples_learn(script, updates, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{script}.py"))["main"](updates)
+    learnt, random = map(float, re.findall(r"[0-9.]+", capsys.readouterr().out))
+    assert learnt < random
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_pages(page, cli, here):
     """Blocks marked ``console`` hold installs, clusters and long runs, and are left out."""

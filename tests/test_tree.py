@@ -99,7 +99,7 @@ def public():
         module = importlib.import_module(path)
         for name in [*getattr(module, "__all__", ()), *DOCUMENTED.get(path, ())]:
             thing = getattr(module, name)
-            if inspect.isfunction(thing) or inspect.isclass(thing):
+            if (inspect.isfunction(thing) or inspect.isclass(thing)) and thing.__module__ != "numpy":
                 yield name, thing
             for owner in thing.__mro__ if inspect.isclass(thing) else ():
                 for member, value in vars(owner).items() if part(owner.__module__, 1) in PACKAGES else ():

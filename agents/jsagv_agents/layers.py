@@ -14,7 +14,7 @@ from jsagv_env.engine import (
     load_run,
     multiply_add,
     record_type,
-    store_run,
+    store_floats,
     total,
 )
 
@@ -65,10 +65,10 @@ def linear(
                 b = multiply_add(weights, inputs[index(first + stride + place)], b)
                 c = multiply_add(weights, inputs[index(first + 2 * stride + place)], c)
                 d = multiply_add(weights, inputs[index(first + 3 * stride + place)], d)
-            store_run(out, first + column, max(a, least))
-            store_run(out, first + stride + column, max(b, least))
-            store_run(out, first + 2 * stride + column, max(c, least))
-            store_run(out, first + 3 * stride + column, max(d, least))
+            store_floats(out, first + column, max(a, least))
+            store_floats(out, first + stride + column, max(b, least))
+            store_floats(out, first + 2 * stride + column, max(c, least))
+            store_floats(out, first + 3 * stride + column, max(d, least))
 
 
 @inline
@@ -85,7 +85,7 @@ def head(layers: Layers, which: int, inputs: np.ndarray, first: int) -> Any:
 @inline
 def add_and_rectify(rows: np.ndarray, first: int, other: np.ndarray, other_first: int, width: int) -> None:
     for column in range(0, width, RUN):
-        store_run(
+        store_floats(
             rows,
             first + column,
             max(load_run(rows, first + column) + load_run(other, other_first + column), np.float32(0)),

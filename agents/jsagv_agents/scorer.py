@@ -17,7 +17,7 @@ from jsagv_env.engine import (
     kernel,
     load_run,
     multiply_add,
-    store_run,
+    store_floats,
 )
 
 from . import layers as names
@@ -121,7 +121,7 @@ def _summarise(layers: Layers, room: _Room, number: int) -> None:
             for move in range(first, stop):
                 factor = room.scores[index(move)] if part else np.float32(1)
                 sums = multiply_add(load_run(moves, move * stride + column), factor, sums)
-            store_run(
+            store_floats(
                 out, number * stride + part * width + column, sums / (weight if part else np.float32(stop - first))
             )
     for field in range(layers.shapes[names.SHOP].inputs):

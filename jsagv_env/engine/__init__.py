@@ -7,7 +7,8 @@ from .batch import Batch, Standing
 from .blocks import aligned_zeros
 from .changeovers import changeover_time
 from .fields import DISTINCT, LIMIT, SHARE, SHORTLIST, SHORTLISTED, action_fields, shop_fields
-from .floats import RUN, load_run, multiply_add, store_run
+from .floats import RUN, load_run, multiply_add, store_floats
+from .graph_tables import GRAPH_FIELDS, GraphSizes
 from .jit import call, index, inline, int64, kernel, record_type
 from .luck import Luck
 from .packing import pack
@@ -20,6 +21,7 @@ from .watch import Watch
 
 __all__ = [
     "DISTINCT",
+    "GRAPH_FIELDS",
     "LIMIT",
     "OBSERVE",
     "RESET",
@@ -28,6 +30,7 @@ __all__ = [
     "SHORTLIST",
     "SHORTLISTED",
     "Batch",
+    "GraphSizes",
     "Luck",
     "Standing",
     "Watch",
@@ -50,7 +53,7 @@ __all__ = [
     "record_type",
     "run_interruptibly",
     "shop_fields",
-    "store_run",
+    "store_floats",
     "thread_count",
     "total",
 ]

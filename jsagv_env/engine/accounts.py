@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from .blocks import row
+from .blocks import block, row
 from .jit import index, inline
 from .tables import Episode
+from .vectors import greatest, least, select
 
 MAKESPAN, TARDINESS, FLOW_TIME = range(3)
 # The forecast expects an empty run of this share of the floor's mean travel time before each trip.
@@ -19,15 +20,20 @@ def take_stock(e: Episode) -> None:
     lane, shop = e.lane, e.shop
     # Nothing begins before the floor: when the first AGV is free, or a job that needs none is ready.
     floor = min(lane.clock, lane.makespan) if shop.running and not lane.live else lane.clock
-    job_bound = lane.makespan
-    for position in range(lane.live):
+    floors, ends = floor, lane.makespan
+    for number in range(shop.blocks):
+        offers, noted = block(e.offers, number), block(e.assigned, number)
+        arrive = select(offers.stays != 0, offers.ready, max(offers.ready, lane.clock) + offers.loaded)
+        noted.key = max(arrive, offers.release - offers.changeover) + offers.duration + offers.tail
+        floors, ends = (
+            min(floors, select(offers.open != 0, arrive, floor)),
+            max(ends, select(offers.open != 0, noted.key, 0.0)),
+        )
+    floor, job_bound = least(floors), lane.makespan if shop.choice else greatest(ends)
+    for position in range(lane.live * shop.choice):
         job, soonest = e.jobs[index(e.live[index(position)])], np.inf
-        carried_from = max(job.ready, lane.clock)
         for number in range(job.first_offer, job.first_offer + job.options):
-            offer = row(e.offers, number)
-            arrive = job.ready if offer.stays else carried_from + offer.loaded
-            floor = min(floor, arrive)
-            soonest = min(soonest, max(arrive, offer.release - offer.changeover) + offer.duration + offer.tail)
+            soonest = min(soonest, row(e.assigned, number).key)
         job_bound = max(job_bound, soonest)
     job_bound, machine_bound = max(job_bound, floor), floor
     for number in range(shop.stations):

@@ -13,6 +13,8 @@ from ..rules import RuleSet
 from . import lanes as lane_kernels
 from . import stepping
 from .future import Futures
+from .graph_tables import GraphSizes
+from .graphs import Graphs
 from .jit import call, entry
 from .luck import Luck
 from .memory import Room, new_futures, new_tables
@@ -27,6 +29,7 @@ from .threads import thread_count
 
 # With fewer lanes for each thread, waking it costs more than it saves.
 _LANES_PER_THREAD = 32
+_ILLEGAL = np.array(ILLEGAL, np.int32)  # NumPy compares with this twice as fast as with a Python number
 
 
 class Standing(NamedTuple):
@@ -89,6 +92,8 @@ class Batch:
         If not 0, a direct action is a place among that many of the most promising moves.
     wide
         Whether observations have the wide fields; by default with machine rules, several options or a shortlist.
+    graph_sizes
+        Makes room for ``graphs``.
     parallel
         Whether a step of many lanes uses all cores.
     """
@@ -108,6 +113,7 @@ class Batch:
         max_options: int = 1,
         shortlist: int = 0,
         wide: bool | None = None,
+        graph_sizes: GraphSizes | None = None,
         parallel: bool = False,
     ) -> None:
         self.lanes, self.rules, self.scenario, self.dense, self.parallel = lanes, rules, scenario, dense, parallel
@@ -123,7 +129,7 @@ class Batch:
             room = room.joined(Room.needed(shop, scenario))
         self._room, self._slots, self._log_room = room, Slots(lanes), 0
         self._tables, self._futures = self._allocate(room)
-        self._choice = False
+        self._choice, self._graphs = False, graph_sizes and Graphs(graph_sizes)
         self._link()
         for shop in distinct:
             self._load(shop, kept=True)
@@ -139,7 +145,8 @@ class Batch:
         }
         batch = cls(len(shops), rules, instances=distinct, **(sizes | options))
         # Kept slots need no count of their lanes.
-        batch._tables.lanes["slot"] = [batch._slots.find(shop) for shop in shops]
+        if len(distinct) > 1:
+            batch._tables.lanes["slot"] = [batch._slots.find(shop) for shop in shops]
         return batch
 
     def place(self, lane: int, shop: Instance) -> None:
@@ -185,9 +192,7 @@ class Batch:
 
     def play_pair(self, lane: int, action: int, objective: str = "makespan") -> tuple[float, float]:
         """The ``objective`` and the makespan of a whole static episode in a ``lane``, with one ``action``."""
-        times = pack(self.instance(lane)).grid.times
-        value, makespan = call(stepping.play_pair, self._tables, lane, action, True, objective_number(objective))
-        return times(value), times(makespan)
+        return call(stepping.play_pair, self._tables, lane, action, True, objective_number(objective))
 
     def play_by_weights(self, action: int, weights: np.ndarray) -> np.ndarray:
         """When each job ends in the first lane, with one ``action`` throughout, if rules see those ``weights``."""
@@ -241,12 +246,12 @@ class Batch:
 
     def legal(self, lanes: int | slice = slice(None)) -> np.ndarray:
         """Whether each action is legal now, in some ``lanes`` or all."""
-        offers = self._tables.choices["offer"][lanes]
-        return offers != ILLEGAL if self.rules is None else np.ones(offers.shape, bool)
+        offers = self._chosen_offers[lanes]
+        return offers != _ILLEGAL if self.rules is None else np.ones(offers.shape, bool)
 
     def was_illegal(self, lanes: int | slice = slice(None)) -> Any:
         """Whether the last direct action was illegal, in some ``lanes`` or all."""
-        return self._tables.lanes["illegal"][lanes] != 0
+        return self._illegal.item(lanes) != 0 if type(lanes) is int else self._illegal[lanes] != 0
 
     def same_moves(self, actions: np.ndarray) -> np.ndarray:
         """For each of the first lanes, which actions would make the same move as its entry in ``actions``."""
@@ -260,6 +265,11 @@ class Batch:
     def schedule(self, lane: int) -> Schedule:
         """What has been decided so far in a ``lane``; in a dynamic episode, what has been finished so far."""
         return read_schedule(self.instance(lane), self._tables, self._futures, lane)
+
+    def graphs(self, first: int, count: int) -> dict[str, np.ndarray]:
+        """The graph observations of ``count`` lanes from the ``first`` on, as arrays by lane."""
+        assert self._graphs
+        return self._graphs.observe(self._tables, self._futures, first, count)
 
     def luck(self, lane: int) -> Luck:
         """The disturbances of the episode in a ``lane``."""
@@ -275,12 +285,18 @@ class Batch:
 
     def _load(self, shop: Instance, kept: bool) -> int:
         packed, slot, slots = pack(shop), self._slots.next_free(), self._room.slots
-        self._reserve(Room.needed(shop, self.scenario)._replace(slots=slots if slot < slots else slot + slot // 4 + 1))
+        if not kept:
+            self._reserve(
+                Room.needed(shop, self.scenario)._replace(slots=slots if slot < slots else slot + slot // 4 + 1)
+            )
         t, stations = self._tables, len(packed.travel)
-        t.shops[slot] = packed.shop
-        for name in ("orders", "visits", "openings", "changeovers"):
-            getattr(t, name)[slot, : len(getattr(packed, name))] = getattr(packed, name)
+        rows = packed.shop.reshape(1), packed.orders, packed.visits, packed.openings, packed.changeovers
+        for table, given in zip((t.shops[:, None], t.orders, t.visits, t.openings, t.changeovers), rows, strict=True):
+            # As bytes, since NumPy would first compare the two lists of fields.
+            table[slot, : len(given)].view(np.uint8)[:] = given.view(np.uint8)
         t.travel[slot, :stations, :stations] = packed.travel
+        if self._graphs:
+            self._graphs.load(slot, shop)
         if packed.shop["choice"] and not self._choice:
             self._choice = True
             self._link()
@@ -303,17 +319,19 @@ class Batch:
             for before, after in zip([*self._tables, *(self._futures or ())], [*tables, *(futures or ())], strict=True):
                 after[tuple(map(slice, before.shape))] = before
             self._room, self._tables, self._futures = room, tables, futures
+            self._link()
 
     def _allocate(self, room: Room) -> tuple[Tables, Futures | None]:
         futures = None if self.scenario is None else new_futures(room, self.lanes, self.scenario)
         return new_tables(room, self.lanes, self._space), futures
 
     def _link(self) -> None:
-        """Set up all that holds only within this process."""
+        """Set up all that holds only within this process, or for these tables."""
         static = stepping.step_pairs if self.rules else stepping.step_direct
         dynamic = stepping.step_dynamic if self.rules else stepping.step_dynamic_direct
         self._step: Any = dynamic if self.scenario else static
         self._enter = None
+        self._chosen_offers, self._illegal = self._tables.choices["offer"], self._tables.lanes["illegal"]
         sequencing, agv, machine = self._space.rules_by_kind
         # Machine rules are compiled only once a shop has a choice.
         addresses = [address_of(rule) for rule in (*sequencing, *agv, *machine * self._choice)]

@@ -61,3 +61,16 @@ def row(context: Any, table: Any, number: Any) -> Any:
 def block(context: Any, table: Any, number: Any) -> Any:
     """The block of a ``table`` with that ``number``."""
     return _record(table, True)
+
+
+@machine_code(lambda array, number: array[number])
+def block_of_reals(context: Any, array: Any, number: Any) -> Any:
+    """The entries of a plain ``array`` that stand beside the block with that ``number``."""
+    vector = Vector(array.dtype, ROWS)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first = context.make_array(array)(context, builder, values[0]).data
+        blocks = builder.bitcast(first, context.get_value_type(vector).as_pointer())
+        return builder.load(builder.gep(blocks, [values[1]]), align=_FIELD_BYTES)
+
+    return vector(array, types.int64), emit

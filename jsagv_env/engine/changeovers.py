@@ -10,7 +10,6 @@ from .jit import index, inline, int64
 from .tables import CHANGEOVER, NONE
 
 _BITS = 16  # for each of a key's three numbers, in which 0 matches anything
-_MASKS = tuple(sum((2**_BITS - 1) << (_BITS * part) for part in range(3) if shape >> part & 1) for shape in range(8))
 _SCATTER = 40503 * 2**16 + 31161  # an odd number whose products with keys mix their bits
 
 
@@ -48,9 +47,9 @@ def changeover_time(table: np.ndarray, places: int, shapes: int, station: int, b
     time, first = 0.0, 2**62
     if shapes and before != after and before != NONE:
         whole_key = int64(station + 1) | int64(before + 1) << _BITS | int64(after + 1) << 2 * _BITS
-        for shape in range(len(_MASKS)):
+        for shape in range(8):
             if shapes >> shape & 1:
-                key = whole_key & _MASKS[shape]
+                key = whole_key & (2**_BITS - 1) * (shape & 1 | (shape >> 1 & 1) << _BITS | (shape >> 2) << 2 * _BITS)
                 place = _compiled_home(key) & (places - 1)
                 while table[index(place)].key != key and table[index(place)].key != NONE:
                     place = (place + 1) & (places - 1)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .accounts import FLOW_TIME, TARDINESS
-from .blocks import block
+from .blocks import ROWS, block, block_of_reals, row
 from .fields import ActionFields, DynamicActionFields, DynamicShopFields, ShopFields
 from .jit import index, inline, int64
 from .moves import Move, move_of
 from .tables import NONE, Episode, Record
-from .vectors import gather, greatest, least, select, two_least
+from .vectors import select, two_least
 
 FAR = 8.0  # in units: stands for "there is none"
 
@@ -25,21 +25,47 @@ class Survey(NamedTuple):
 
 
 @inline
+def _station_blocks(e: Episode) -> int:
+    return index(e.shop.stations + ROWS - 1) // index(ROWS)
+
+
+@inline
+def _least_wastes(e: Episode, at: int, free: float, gone_from: int, gone_ready: float) -> tuple[float, float]:
+    """The two least, for an AGV that is ``at`` a station and ``free`` then; without a job that is gone from one."""
+    first = second = FAR * e.lane.unit
+    for number in range(_station_blocks(e)):
+        places, run = block(e.waiting, number), block_of_reals(e.travel[index(at)], number)
+        there = places.station == gone_from
+        sooner = max(run, select(there & (places.first == gone_ready), places.second, places.first) - free)
+        later = max(run, select(there & (places.second >= gone_ready), places.third, places.second) - free)
+        first, second = min(first, sooner), min(min(second, later), max(first, sooner))
+    return two_least(first, second)
+
+
+@inline
 def survey(e: Episode) -> Survey:
-    """Also notes, for each AGV, the least and the second least of its time that a job would waste."""
+    """Also notes the offers for each station and the jobs that wait there, and what each AGV must waste at least."""
     lane = e.lane
-    ready, time_left, far = 0, 0.0, FAR * lane.unit
+    ready, time_left = 0, 0.0
+    for number in range(e.shop.stations):
+        e.stations[index(number)].first_coming = NONE
+    for number in range(_station_blocks(e)):
+        places = block(e.waiting, number)
+        places.first = places.second = places.third = np.inf
     for position in range(lane.live):
         job = e.jobs[index(e.live[index(position)])]
         ready += job.ready <= lane.clock
         time_left += job.time_left
+        for number in range(job.first_offer, job.first_offer + job.options):
+            offer = row(e.offers, number)
+            station = e.stations[index(offer.station)]
+            offer.next_coming, station.first_coming = station.first_coming, number
+        place, time = row(e.waiting, job.at), job.ready if job.calls else np.inf
+        place.third, place.second = min(place.third, max(place.second, time)), min(place.second, max(place.first, time))
+        place.first = min(place.first, time)
     for number in range(e.shop.agvs):
-        agv, first, second = e.agvs[index(number)], far, far
-        for block_number in range(e.shop.blocks):
-            offers = block(e.offers, block_number)
-            waste = select(offers.calls != 0, move_of(e, offers, number).waste, far)
-            first, second = min(first, waste), min(second, max(first, waste))
-        agv.least_waste, agv.second_waste = two_least(first, second)
+        agv = e.agvs[index(number)]
+        agv.least_waste, agv.second_waste = _least_wastes(e, agv.at, agv.free, NONE, 0.0)
     horizon = max(lane.bound - lane.clock, lane.unit)
     return Survey(1 / lane.unit, 1 / horizon, lane.live / max(time_left, lane.unit), ready)
 
@@ -107,20 +133,16 @@ def action_fields(e: Episode, s: Survey, offer: Record, move: Move) -> ActionFie
     from_there = e.travel[index(offer.station)]
 
     # What the AGV could do next, and which other jobs want this machine.
-    next_waste, second_waste, rival_arrives, rival_ends = far, far, np.inf, clock
-    wanted = offer.station if offer.to_machine else NONE
-    for number in range(e.shop.blocks):
-        others = block(e.offers, number)
-        foreign = others.job != offer.job
-        waste = max(gather(from_there, others.at), others.ready - move.arrive)
-        waste = select(foreign & (others.calls != 0), waste, far)
-        next_waste, second_waste = min(next_waste, waste), min(second_waste, max(next_waste, waste))
-        rival = foreign & (others.open != 0) & (others.station == wanted)
-        arrive = max(others.ready, clock) + others.loaded
-        rival_arrives = min(rival_arrives, select(rival, arrive, np.inf))
-        rival_ends = max(rival_ends, select(rival, max(arrive, move.end) + others.duration + others.tail, clock))
-    rival_arrive, rival_end = least(rival_arrives), greatest(rival_ends)
-    first, second = two_least(next_waste, second_waste)
+    first, second = _least_wastes(
+        e, offer.station, move.arrive, offer.at if e.jobs[index(offer.job)].calls else NONE, offer.ready
+    )
+    rival_arrive, rival_end, number = np.inf, clock, station.first_coming if offer.to_machine else NONE
+    while number != NONE:
+        other = row(e.offers, number)
+        arrive, foreign = max(other.ready, clock) + other.loaded, other.job != offer.job
+        rival_arrive = min(rival_arrive, select(foreign, arrive, np.inf))
+        rival_end = max(rival_end, select(foreign, max(arrive, move.end) + other.duration + other.tail, clock))
+        number = other.next_coming
     own = move.end - move.arrive if visit.following != NONE else far
     first, second = min(first, own), min(second, max(first, own))
 

@@ -1,9 +1,10 @@
-"""Runs of float32 as vectors, for the layers of a network."""
+"""Runs of float32 as vectors, for observations and the layers of a network."""
 
 from typing import Any
 
 import numba
-from llvmlite import binding
+import numpy as np
+from llvmlite import binding, ir
 from numba import types
 
 from .jit import COMPILED, machine_code
@@ -21,32 +22,54 @@ def _has_wide_registers() -> bool:
 
 # Four runs of this many, and a fifth, must fit the processor's registers.
 RUN = 1 if not COMPILED else 64 if _has_wide_registers() else 16
+PIECE = 16 if COMPILED else 1  # of an observation
 _RUN = Vector(types.float32, RUN)
 
 
-def _address(context: Any, builder: Any, array: Any, values: Any) -> Any:
+def _address(context: Any, builder: Any, array: Any, values: Any, vector: Vector) -> Any:
     first = builder.gep(context.make_array(array)(context, builder, values[0]).data, [values[1]])
-    return builder.bitcast(first, context.get_value_type(_RUN).as_pointer())
+    return builder.bitcast(first, context.get_value_type(vector).as_pointer())
 
 
-@machine_code(lambda array, first: array[first])
-def load_run(context: Any, array: Any, first: Any) -> Any:
-    """``RUN`` numbers of a flat ``array``, from ``first`` on."""
+def _loader(vector: Vector) -> Any:
+    @machine_code(lambda array, first: array[first])
+    def load(context: Any, array: Any, first: Any) -> Any:
+        """The numbers of a flat ``array`` from ``first`` on."""
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.load(_address(context, builder, array, values, vector), align=4)
+
+        return vector(array, types.int64), emit
+
+    return load
+
+
+load_run, load_piece = _loader(_RUN), _loader(Vector(types.float32, PIECE))
+
+
+@machine_code(lambda array, first, numbers: array.__setitem__(slice(first, first + np.size(numbers)), numbers))
+def store_floats(context: Any, array: Any, first: Any, numbers: Any) -> Any:
+    """Write ``numbers`` into a flat ``array``, from ``first`` on."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, values), align=4)
+        builder.store(values[2], _address(context, builder, array, values, numbers), align=4)
 
-    return _RUN(array, types.int64), emit
+    return (types.none(array, types.int64, numbers), emit) if isinstance(numbers, Vector) else None
 
 
-@machine_code(lambda array, first, run: array.__setitem__(first, run))
-def store_run(context: Any, array: Any, first: Any, run: Any) -> Any:
-    """Write a ``run`` into a flat ``array``, from ``first`` on."""
+@machine_code(lambda fields: np.array(fields, np.float32))
+def as_floats(context: Any, fields: Any) -> Any:
+    """A tuple of ``fields`` as one vector. A loop over the tuple would jump through a table for each."""
+    vector = Vector(types.float32, len(fields))
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _address(context, builder, array, values), align=4)
+        found = ir.Constant(ir.VectorType(ir.DoubleType(), len(fields)), ir.Undefined)
+        for place, kind in enumerate(fields):
+            number = context.cast(builder, builder.extract_value(values[0], place), kind, types.float64)
+            found = builder.insert_element(found, number, ir.IntType(32)(place))
+        return builder.fptrunc(found, context.get_value_type(vector))
 
-    return types.none(array, types.int64, _RUN), emit
+    return vector(fields), emit
 
 
 @machine_code(lambda run, factor, addend: run * factor + addend)

@@ -1,13 +1,13 @@
 """How large the tables must be, and making them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..problem.instance import Instance
 from ..problem.scenario import Scenario
 from . import future, tables
-from .blocks import aligned_zeros
+from .blocks import ROWS, aligned_zeros, blocks_for
 from .fields import SHORTLIST
 from .future import Futures
 from .packing import pack
@@ -41,25 +41,31 @@ class Room(NamedTuple):
 
 
 def new_tables(room: Room, lanes: int, space: ActionSpace) -> Tables:
+    groups, station_blocks = lanes // tables.LANES_PER_GROUP + 1, blocks_for(room.stations)
+    waiting = np.zeros((groups, station_blocks), tables.WAITING)
+    waiting["station"] = np.arange(station_blocks * ROWS).reshape(waiting["station"].shape[1:])
+    # Alignment pays only over many steps.
+    in_blocks: Any = aligned_zeros if lanes * room.blocks > 8 else np.zeros
     return Tables(
         space=space.record(),
         rules=np.zeros(sum(map(len, space.rules_by_kind)), np.int64),
         shops=np.zeros(room.slots, tables.SHOP),
         orders=np.zeros((room.slots, room.jobs), tables.ORDER),
         visits=np.zeros((room.slots, room.visits), tables.VISIT),
-        travel=np.zeros((room.slots, room.stations, room.stations)),
+        travel=np.zeros((room.slots, room.stations, station_blocks * ROWS)),
         openings=np.zeros((room.slots, room.agvs + room.stations), tables.OPENING),
         changeovers=np.zeros((room.slots, room.changeovers), tables.CHANGEOVER),
         lanes=np.zeros(lanes, tables.LANE),
         jobs=np.zeros((lanes, room.jobs), tables.JOB),
-        offers=aligned_zeros((lanes, room.blocks), tables.OFFERS),
+        offers=in_blocks((lanes, room.blocks), tables.OFFERS),
         live=np.zeros((lanes, room.jobs), np.int32),
         agvs=np.zeros((lanes, room.agvs), tables.AGV),
         stations=np.zeros((lanes, room.stations), tables.STATION),
         log=np.zeros((lanes, room.log), tables.ENTRY),
         choices=np.zeros((lanes, space.actions), tables.CHOICE),
-        assigned=aligned_zeros((lanes // tables.LANES_PER_GROUP + 1, room.blocks), tables.ASSIGNMENTS),
-        candidates=np.zeros((lanes // tables.LANES_PER_GROUP + 1, space.shortlist or SHORTLIST), tables.CANDIDATE),
+        assigned=in_blocks((groups, room.blocks), tables.ASSIGNMENTS),
+        candidates=np.zeros((groups, space.shortlist or SHORTLIST), tables.CANDIDATE),
+        waiting=waiting,
     )
 
 

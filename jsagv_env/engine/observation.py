@@ -8,6 +8,7 @@ from . import features
 from .blocks import row
 from .features import Survey
 from .fields import ACTION_WIDTH, DISTINCT, LIMIT, SHARE, SHOP_WIDTH, SHORTLISTED
+from .floats import PIECE, as_floats, load_piece, store_floats
 from .jit import index, inline, int64
 from .moves import earliest_ending, move_of
 from .rule_kernels import call_rule
@@ -19,21 +20,19 @@ Surveys = tuple[Survey, WideSurvey]
 
 
 @inline
+def squashed(values: Any) -> Any:
+    return np.float32(LIMIT) * (values / (np.float32(1) + abs(values)))
+
+
+@inline
 def _store(out: np.ndarray, offset: int, fields: Any) -> int:
-    for number in range(len(fields)):
-        out[index(offset + number)] = fields[number]
+    store_floats(out, offset, squashed(as_floats(fields)))
     return offset + len(fields)
 
 
 @inline
-def squash(out: np.ndarray) -> None:
-    for number in range(len(out)):
-        out[number] = np.float32(LIMIT) * (out[number] / (np.float32(1) + abs(out[number])))
-
-
-@inline
 def describe_shop(e: Episode, out: np.ndarray, dynamic: bool) -> Surveys:
-    """The shop's fields, before they are squashed. Returns what ``describe_move`` needs."""
+    """Write the shop's fields. Returns what ``describe_move`` needs."""
     survey, wide, offset = features.survey(e), WideSurvey(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), SHOP_WIDTH
     _store(out, 0, features.shop_fields(e, survey))
     if e.space.wide:
@@ -46,7 +45,7 @@ def describe_shop(e: Episode, out: np.ndarray, dynamic: bool) -> Surveys:
 
 @inline
 def describe_move(e: Episode, surveys: Surveys, offer_number: int, agv: int, out: np.ndarray, dynamic: bool) -> None:
-    """A move's row, before it is squashed."""
+    """Write a move's row."""
     offer, (survey, wide), offset = row(e.offers, offer_number), surveys, ACTION_WIDTH
     move = move_of(e, offer, agv)
     _store(out, 0, features.action_fields(e, survey, offer, move))
@@ -61,16 +60,17 @@ def _consult_rules(t: Tables, e: Episode) -> None:
     """Note the move of every action."""
     sequencing_rules, agv_rules, machine_rules = e.space.sequencing_rules, e.space.agv_rules, e.space.machine_rules
     for agv_rule in range(agv_rules):
-        call_rule(t.rules[index(sequencing_rules + agv_rule)], e)
+        # AGV rules often agree on every offer, and then so do their actions.
+        repeats = call_rule(t.rules[index(sequencing_rules + agv_rule)], e) and agv_rule > 0
         for machine_rule in range(machine_rules):
-            if e.shop.choice:
+            back = machine_rules if repeats else 1 if machine_rule and not e.shop.choice else 0
+            if e.shop.choice and not back:
                 call_rule(t.rules[index(sequencing_rules + agv_rules + machine_rule)], e)
             for sequencing in range(sequencing_rules):
                 action = (sequencing * agv_rules + agv_rule) * machine_rules + machine_rule
-                if machine_rule and not e.shop.choice:
-                    offer = int64(e.choices[index(action - 1)].offer)
-                else:
-                    offer = call_rule(t.rules[index(sequencing)], e)
+                offer = (
+                    int64(e.choices[index(action - back)].offer) if back else call_rule(t.rules[index(sequencing)], e)
+                )
                 choice = e.choices[index(action)]
                 choice.offer, choice.agv = offer, row(e.assigned, offer).agv
 
@@ -80,26 +80,23 @@ def observe_pairs(t: Tables, e: Episode, out: np.ndarray, dynamic: bool) -> None
     surveys, shop_width, width = describe_shop(e, out, dynamic), e.space.shop_width, e.space.row_width
     if not e.lane.live:
         out[shop_width:] = 0
-    else:
-        _consult_rules(t, e)
-        # A choice as one word, for quick comparisons.
-        words = e.choices.view(np.int64)
-        for action in range(len(words)):
-            first, votes = action, 0
-            for other in range(len(words)):
-                same = words[other] == words[action]
-                first = min(first, other if same else action)
-                votes += same
-            fields = out[shop_width + action * width :]
-            if first < action:
-                original = out[shop_width + first * width :]
-                for number in range(width):
-                    fields[number] = original[number]
-                fields[DISTINCT] = 0
-                continue
-            describe_move(e, surveys, e.choices[action].offer, e.choices[action].agv, fields, dynamic)
-            fields[SHARE] = votes / len(words)
-    squash(out)
+        return
+    _consult_rules(t, e)
+    words = e.choices.view(np.int64)  # a choice as one word, for quick comparisons
+    for action in range(len(words)):
+        first, votes, offset = action, 0, shop_width + action * width
+        for other in range(len(words)):
+            same = words[other] == words[action]
+            first = min(first, other if same else action)
+            votes += same
+        if first < action:
+            for place in range(0, width, PIECE):
+                place = min(place, width - PIECE)
+                store_floats(out, offset + place, load_piece(out, shop_width + first * width + place))
+            out[index(offset + DISTINCT)] = 0
+        else:
+            describe_move(e, surveys, e.choices[action].offer, e.choices[action].agv, out[offset:], dynamic)
+            out[index(offset + SHARE)] = squashed(np.float32(votes / len(words)))
 
 
 @inline
@@ -135,13 +132,12 @@ def observe_direct(e: Episode, out: np.ndarray, dynamic: bool) -> None:
     space, width = e.space, e.space.row_width
     out[:] = 0
     surveys = describe_shop(e, out, dynamic)
-    squash(out[: space.shop_width])
     note_twins(e)
     listed, legal = list_candidates(e) if space.shortlist or space.wide else (0, 0)
     for place in range(space.shortlist):
         choice, candidate = e.choices[place], e.candidates[place]
         choice.offer, choice.agv = candidate.offer if place < listed else ILLEGAL, candidate.agv
-    share, last_stay = 1 / max(1, legal if space.shortlist else _list_direct_moves(e)), NONE
+    share, last_stay = squashed(np.float32(1 / max(1, legal if space.shortlist else _list_direct_moves(e)))), NONE
     for action in range(len(e.choices)):
         choice = e.choices[action]
         if choice.offer != ILLEGAL:
@@ -152,7 +148,6 @@ def observe_direct(e: Episode, out: np.ndarray, dynamic: bool) -> None:
             fields[SHARE], fields[DISTINCT] = share, not repeats
             if space.wide:
                 fields[SHORTLISTED] = space.shortlist > 0 or _is_listed(e, listed, choice)
-            squash(fields)
 
 
 @inline

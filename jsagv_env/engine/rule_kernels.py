@@ -54,7 +54,10 @@ _array = numba.carray if COMPILED else lambda data, shape, _: data[: np.ravel(sh
 
 @inline
 def call_rule(address: int, e: Episode) -> int:
-    """An AGV rule fills ``assigned``, a machine rule picks in it, and a sequencing rule returns a picked offer."""
+    """An AGV rule fills ``assigned``, and returns whether the same AGVs stood there before.
+
+    A machine rule picks in it, and a sequencing rule returns one of the picked offers.
+    """
     arguments = (
         _pointer(e.shop),
         _pointer(e.lane),
@@ -103,6 +106,7 @@ def _loop(rule: Rule) -> Callable[..., int]:
     def give_agvs(
         shop: Any, lane: Any, jobs: Any, live: Any, agvs: Any, offers: Any, travel: Any, assigned: Any
     ) -> int:
+        changed = False
         for number in range(shop.blocks * views_a_block):
             offer, given = view(offers, number), view(assigned, number)
             given.picked = offer.open
@@ -115,8 +119,10 @@ def _loop(rule: Rule) -> Callable[..., int]:
                     less = precedes(mine, least)
                     best, least = select(less, agv, best), select_rank(less, mine, least)
                     free, empty = select(less, way.agv_free, free), select(less, way.empty, empty)
-                given.agv, given.agv_free, given.empty = select(offer.stays != 0, NONE, best), free, empty
-        return 0
+                best = select(offer.stays != 0, NONE, best)
+                changed |= anywhere((offer.open != 0) & (given.agv != best))
+                given.agv, given.agv_free, given.empty = best, free, empty
+        return 0 if changed else 1
 
     def pick_options(
         shop: Any, lane: Any, jobs: Any, live: Any, agvs: Any, offers: Any, travel: Any, assigned: Any

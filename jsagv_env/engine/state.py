@@ -28,8 +28,7 @@ def clear(e: Episode) -> None:
     for number in range(e.shop.jobs):
         e.jobs[number].known = e.jobs[number].options = 0
     for number in range(e.shop.blocks):
-        offers = block(e.offers, number)
-        offers.open = offers.calls = 0
+        block(e.offers, number).open = 0
     set_clock(e)
 
 
@@ -46,13 +45,12 @@ def _aim(e: Episode, job_number: int, first_visit: int) -> None:
     job = e.jobs[index(job_number)]
     options = e.visits[index(first_visit)].options if first_visit != NONE else 0
     for number in range(job.first_offer + options, job.first_offer + job.options):
-        offer = row(e.offers, number)
-        offer.open = offer.calls = 0
-    job.options, job.trips_left, job.time_left, called = options, 0, np.inf, False
+        row(e.offers, number).open = 0
+    job.options, job.trips_left, job.time_left, job.calls = options, 0, np.inf, 0
     for option in range(options):
         offer, visit = row(e.offers, job.first_offer + option), e.visits[index(first_visit + option)]
         stays, station = visit.station == job.at, e.stations[index(visit.station)]
-        offer.open, offer.stays, offer.calls = 1, stays, not (stays or called)
+        offer.open, offer.stays = 1, stays
         offer.number, offer.job, offer.option, offer.visit = (
             job.first_offer + option,
             job_number,
@@ -67,7 +65,7 @@ def _aim(e: Episode, job_number: int, first_visit: int) -> None:
         offer.release = station.free + offer.changeover if visit.to_machine else job.ready
         offer.trips_left, job.trips_left = visit.trips_left, max(job.trips_left, visit.trips_left)
         job.time_left = min(job.time_left, offer.loaded + offer.duration + offer.tail)
-        called |= not stays
+        job.calls |= not stays
 
 
 @inline

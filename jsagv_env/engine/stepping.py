@@ -115,4 +115,5 @@ def play_pair(t: Tables, lane: int, action: int, anew: bool, objective: int) -> 
         offer = call_rule(t.rules[sequencing], e)
         commit(e, offer, row(e.assigned, offer).agv)
     e.lane.done = 1
-    return cost(e, objective), e.lane.makespan
+    numerator, denominator = e.shop.numerator, e.shop.denominator
+    return cost(e, objective) * numerator / denominator, e.lane.makespan * numerator / denominator

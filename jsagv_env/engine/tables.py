@@ -42,21 +42,26 @@ LANE = record_type(
     "loaded_total work_total loaded_left work_left empty_travel loaded_travel carried worked",
     "slot live logged steps steps_left known machines done objective illegal",
 )
-JOB = record_type("ready due weight release time_left", "at first_offer options trips_left known family")
+# A job calls for an AGV unless its only option is to stay.
+JOB = record_type("ready due weight release time_left", "at first_offer options trips_left known family calls")
 # One option of a job's next stop, with all that a rule reads. Each job has fixed rows, of which some are open.
-# Of a job's offers, the first that needs an AGV ``calls`` for one.
 OFFERS = block_type(
     "ready release loaded duration tail work_left changeover due weight earliest",
-    "open calls stays at station job number option visit to_machine trips_left family",
+    "open stays at station job number option visit to_machine trips_left family next_coming",
 )
 AGV = record_type("free least_waste second_waste", "at twin down")
 # The work left is the expected one; the sole work and its visits can go nowhere else. The queue is the
-# work on offer, and a station is the more critical the nearer it comes to deciding the makespan.
-STATION = record_type("free work_left sole_work least_tail queue critical", "visits_left used down jobs_here family")
+# work on offer, and a station is the more critical the nearer it comes to deciding the makespan. The offers for a
+# station form a list, from its first_coming through their next_coming.
+STATION = record_type(
+    "free work_left sole_work least_tail queue critical", "visits_left used down jobs_here family first_coming"
+)
 ENTRY = record_type("depart pickup arrive start end", "visit agv origin")
 # Beside each offer: the AGV that a rule gives it, and whether a machine rule has picked it for its job.
-# The shortlist notes its two best AGVs here.
+# The keys are scratch, in which the shortlist notes its two best AGVs.
 ASSIGNMENTS = block_type("agv_free empty key second_key", "agv picked second_agv")
+# By station: when the three earliest of the jobs there are ready, among those that may need an AGV.
+WAITING = block_type("first second third", "station")
 CANDIDATE = record_type("key", "offer agv")
 CHOICE = record_type("", "offer agv")
 ILLEGAL = -1  # as the offer of a direct action's choice
@@ -81,6 +86,7 @@ class Tables(NamedTuple):
     choices: np.ndarray  # what each action would do now
     assigned: np.ndarray  # by group of lanes
     candidates: np.ndarray
+    waiting: np.ndarray
 
 
 class Episode(NamedTuple):
@@ -103,6 +109,7 @@ class Episode(NamedTuple):
     choices: np.ndarray
     assigned: np.ndarray
     candidates: np.ndarray
+    waiting: np.ndarray
 
 
 @spliced
@@ -126,4 +133,5 @@ def episode_of(t: Tables, lane: int) -> Episode:
         t.choices[lane],
         t.assigned[lane // LANES_PER_GROUP],
         t.candidates[lane // LANES_PER_GROUP],
+        t.waiting[lane // LANES_PER_GROUP],
     )

@@ -142,15 +142,16 @@ def wide_action_fields(e: Episode, s: Survey, w: WideSurvey, offer: Record, move
         offer.duration + far,
         move.start + far,
     )
-    for number in range(e.shop.blocks * offer.to_machine):
-        others = block(e.offers, number)
-        rival = (others.job != offer.job) & (others.open != 0) & (others.station == offer.station)
-        held_up = rival & (others.earliest < move.end)
-        rivals, blocked = rivals + select(rival, 1.0, 0.0), blocked + select(held_up, 1.0, 0.0)
-        kin += select(rival & (others.family == offer.family), 1.0, 0.0)
-        tails = max(tails, select(held_up, others.tail, -np.inf))
-        durations = min(durations, select(held_up, others.duration, np.inf))
-        ends = min(ends, select(rival, others.earliest + others.duration, np.inf))
+    number = station.first_coming if offer.to_machine else NONE
+    while number != NONE:
+        other = row(e.offers, number)
+        if other.job != offer.job:
+            held_up = other.earliest < move.end
+            rivals, blocked, kin = rivals + 1, blocked + held_up, kin + (other.family == offer.family)
+            tails = max(tails, select(held_up, other.tail, -np.inf))
+            durations = min(durations, select(held_up, other.duration, np.inf))
+            ends = min(ends, other.earliest + other.duration)
+        number = other.next_coming
 
     ahead, machine = _look_ahead(e, w, visit, move.end), float(offer.to_machine)
     own = visit.duration - visit.joined
@@ -169,16 +170,16 @@ def wide_action_fields(e: Episode, s: Survey, w: WideSurvey, offer: Record, move
         sole_load=station.sole_work * w.per_span,
         relative_load=station.work_left * lane.machines / (lane.work_left + lane.unit),
         longest=move.time_left / (w.longest + 1e-9 * lane.unit),
-        rivals=total(rivals) / 3,
-        kin=total(kin) / 2,
+        rivals=rivals / 3,
+        kin=kin / 2,
         critical=station.critical,
         queue=(station.queue - visit.expected) * per_unit / 4,
         machine_margin=(w.finish - machine_end) * w.per_span * 4,
         job_margin=(w.finish - move.end - offer.tail) * w.per_span * 4,
-        blocked=total(blocked) / 2,
-        tail_lead=(offer.tail - greatest(tails)) * per_unit / 4,
-        duration_lead=(least(durations) - offer.duration) * per_unit / 2,
-        gap_left=(least(ends) - move.start) * per_unit / 2,
+        blocked=blocked / 2,
+        tail_lead=(offer.tail - tails) * per_unit / 4,
+        duration_lead=(durations - offer.duration) * per_unit / 2,
+        gap_left=(ends - move.start) * per_unit / 2,
         onward_duration=ahead.duration * per_unit / 2,
         onward_queue=ahead.queue * per_unit / 4,
         onward_critical=ahead.critical,

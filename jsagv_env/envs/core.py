@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..engine import LIMIT, SHORTLIST, Batch
+from ..engine import LIMIT, SHORTLIST, Batch, GraphSizes
 from ..problem.errors import InputError, flag, shown, unknown, whole
 from ..problem.instance import Instance
 from ..problem.measures import objective_number
 from ..problem.scenario import Scenario
 from ..rules import RuleSet
+from .graph import graph_space
 from .observations import ObservationLayout
-from .supply import ShopSupply
+from .supply import Largest, ShopSupply
 
 METADATA: dict[str, Any] = {"render_modes": ["ansi", "rgb_array"], "render_fps": 4}
 # A lane's phases. It is UNSET before its first reset, and from the start of any reset until that has succeeded.
@@ -52,10 +53,15 @@ class Core:
         max_agvs: int | None = None,
         max_options: int | None = None,
         shortlist: bool = False,
+        observation: str = "flat",
+        max_operations: int | None = None,
+        max_machines: int | None = None,
         **shop_options: Any,
     ) -> None:
         if reward not in ("dense", "sparse"):
             raise unknown("reward", reward, ("dense", "sparse"))
+        if observation not in ("flat", "graph"):
+            raise unknown("observation", observation, ("flat", "graph"))
         if render_mode is not None and render_mode not in METADATA["render_modes"]:
             raise unknown("render mode", render_mode, METADATA["render_modes"])
         if objective_number(objective) and scenario is None:
@@ -75,6 +81,7 @@ class Core:
         self.max_jobs = largest.jobs if max_jobs is None else whole(max_jobs, "max_jobs", least=1)
         self.max_agvs = largest.agvs if max_agvs is None else whole(max_agvs, "max_agvs", least=1)
         self.max_options = largest.options if max_options is None else whole(max_options, "max_options", least=1)
+        self.graph_sizes = self._graph_sizes(largest, max_operations, max_machines) if observation == "graph" else None
         self.batch = Batch(
             lanes,
             rules,
@@ -86,13 +93,15 @@ class Core:
             max_options=self.max_options,
             shortlist=SHORTLIST * self.shortlist,
             wide=True if rules is None and scenario is not None else None,
+            graph_sizes=self.graph_sizes,
             parallel=True,
         )
         self.batch.aim_at([objective])
         # With one shop and no luck, a reset has nothing to draw, unless some lane has had a guest.
         self.draws = len(self.supply.shops) != 1 or scenario is not None
         self.layout = ObservationLayout(self.batch.actions, scenario is not None, self.batch.wide)
-        self.observation_space = spaces.Box(-LIMIT, LIMIT, (self.layout.size,), np.float32)
+        flat = spaces.Box(-LIMIT, LIMIT, (self.layout.size,), np.float32)
+        self.observation_space: spaces.Space[Any] = graph_space(self.graph_sizes, flat) if self.graph_sizes else flat
         self.action_space: spaces.Discrete = spaces.Discrete(self.layout.actions)
         self.action_names = list(rules.names) if rules else self._direct_names()
 
@@ -124,6 +133,14 @@ class Core:
         if self.batch.scenario is not None:
             self.batch.seed(lane, rng.bit_generator.random_raw())
 
+    def observed(self, flat: np.ndarray, lane: int | None = None) -> Any:
+        """What the agent gets for the ``flat`` observation of a ``lane``, or for those of all lanes."""
+        if self.graph_sizes is None:
+            return flat
+        if lane is None:
+            return self.batch.graphs(0, len(flat)) | {"flat": flat}
+        return {name: array[0] for name, array in self.batch.graphs(lane, 1).items()} | {"flat": flat}
+
     def render(self, lane: int) -> str | np.ndarray | None:
         if self.render_mode is None:
             return None
@@ -142,7 +159,25 @@ class Core:
         largest, widest = self.supply.largest(), max(chart_inches(shop)[0] for shop in self.supply.known_shops())
         return widest, chart_inches(self.supply.known_shops()[0], rows=largest.machines + largest.agvs)[1]
 
+    def _graph_sizes(self, largest: Largest, operations: int | None, machines: int | None) -> GraphSizes:
+        if self.supply.generator is None and operations is None and machines is None:
+            needed = GraphSizes._make(map(max, zip(*map(GraphSizes.of, self.supply.shops), strict=True)))
+            return needed._replace(jobs=self.max_jobs, agvs=self.max_agvs)
+        operations = whole(largest.operations if operations is None else operations, "max_operations", least=1)
+        stations = whole(largest.machines if machines is None else machines, "max_machines", least=1) + 2
+        stations = max(stations, *(len(shop.stations) for shop in self.supply.known_shops()))
+        options = operations * max(self.max_options, largest.options)
+        return GraphSizes(self.max_jobs, operations + self.max_jobs, options + self.max_jobs, stations, self.max_agvs)
+
     def _fitting(self, shop: Instance) -> Instance:
+        for name, needed, room in (
+            zip(GraphSizes._fields, GraphSizes.of(shop), self.graph_sizes, strict=True) if self.graph_sizes else ()
+        ):
+            if needed > room:
+                option = {"stations": "max_machines", "options": "max_operations and max_options"}.get(
+                    name, f"max_{name}"
+                )
+                raise InputError(f"{shop.name} has {needed} {name}, but the graph has room for {room}; raise {option}")
         if self.rules is not None or self.shortlist:
             return shop
         if len(shop.jobs) > self.max_jobs or shop.agvs > self.max_agvs:

@@ -13,7 +13,7 @@ from .core import METADATA, OVER, RUNNING, UNSET, Core, checked_action
 from .supply import ShopSupply
 
 
-class LaneEnv(gymnasium.Env[np.ndarray, Any]):
+class LaneEnv(gymnasium.Env[Any, Any]):
     """A single environment is the only lane of its ``core``; a vector environment has one of these for each."""
 
     metadata = copy.deepcopy(METADATA)
@@ -29,9 +29,7 @@ class LaneEnv(gymnasium.Env[np.ndarray, Any]):
         self.metadata = {name: copy.copy(value) for name, value in self.metadata.items()}
         self._all_legal = np.ones(core.layout.actions, np.int8) if core.rules else None
 
-    def reset(
-        self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[np.ndarray, dict[str, Any]]:
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
         """Begin an episode, and return its first observation and info.
 
         Parameters
@@ -45,9 +43,11 @@ class LaneEnv(gymnasium.Env[np.ndarray, Any]):
         self.prepare(seed, self.core.guests(options))
         observation = self.core.batch.step_lane(self.lane, RESET)[0]
         self.core.phases[self.lane], self.core.elapsed[self.lane] = RUNNING, 0
-        return observation, {"action_mask": self.core.batch.legal(self.lane).astype(np.int8)}
+        return self.core.observed(observation, self.lane), {
+            "action_mask": self.core.batch.legal(self.lane).astype(np.int8)
+        }
 
-    def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         """Take an ``action``. Returns the observation, the reward, whether the episode is over, False, and the info."""
         core, lane = self.core, self.lane
         if core.phases.item(lane) != RUNNING:
@@ -60,12 +60,12 @@ class LaneEnv(gymnasium.Env[np.ndarray, Any]):
         if self._all_legal is not None:
             info = {"action_mask": self._all_legal.copy()}
         else:
-            legal = core.batch.legal(lane).astype(np.int8)
-            info = {"action_mask": legal, "illegal_action": bool(core.batch.was_illegal(lane))}
+            legal = core.batch.legal(lane).view(np.int8)
+            info = {"action_mask": legal, "illegal_action": core.batch.was_illegal(lane)}
         if done:
             core.phases[lane] = OVER
             info |= {name: values.item() for name, values in core.batch.outcomes(np.array([lane])).items()}
-        return observation, reward, done, False, info
+        return observation if core.graph_sizes is None else core.observed(observation, lane), reward, done, False, info
 
     def render(self) -> Any:
         """The schedule so far as a Gantt chart, in text or in pixels as ``render_mode`` says."""

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import concatenate, create_empty_array
 from stable_baselines3.common.vec_env import VecEnv
 
 from ..problem.errors import InputError
@@ -27,7 +28,7 @@ class SB3VecEnv(VecEnv):
         super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
         self.metadata = dict(envs.envs[0].metadata)
 
-    def reset(self) -> np.ndarray:
+    def reset(self) -> Any:
         """Begin an episode in every lane, with what ``seed`` and ``set_options`` have left for it."""
         observations = []
         for lane, env in enumerate(self.envs.envs):
@@ -35,7 +36,9 @@ class SB3VecEnv(VecEnv):
             observations.append(observation)
         self._reset_seeds()
         self._reset_options()
-        return np.stack(observations)
+        space = self.envs.single_observation_space
+        stacked: Any = create_empty_array(space, self.num_envs)
+        return concatenate(space, observations, stacked)
 
     def step_async(self, actions: np.ndarray) -> None:
         """Note the ``actions`` of the next ``step_wait``."""

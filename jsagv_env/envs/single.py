@@ -46,7 +46,9 @@ class JobShopAGVEnv(LaneEnv):
         A name in ``RULE_SETS``, or a ``RuleSet``.
     **options
         ``reward="sparse"`` pays all at the end. ``render_mode`` is "ansi" or "rgb_array". ``repeats`` plays each
-        generated shop that many times. Any other, such as ``agvs``, goes to ``load_instance`` with each shop.
+        generated shop that many times. ``observation="graph"`` gives a dict of nodes and edges, whose room is set by
+        ``max_jobs``, ``max_operations``, ``max_options``, ``max_machines`` and ``max_agvs``.
+        Any other, such as ``agvs``, goes to ``load_instance`` with each shop.
     """
 
     def __init__(self, instance: Any = "EX11", rules: RuleSet | str = "paper", **options: Any) -> None:

@@ -18,6 +18,7 @@ class Largest(NamedTuple):
     agvs: int
     machines: int
     options: int
+    operations: int
 
 
 class ShopSupply:
@@ -57,7 +58,10 @@ class ShopSupply:
 
     def largest(self) -> Largest:
         """The most of each in any shop. A generator that does not tell is judged by one of its shops."""
-        sizes = [(len(shop.jobs), shop.agvs, len(shop.machines), shop.max_options) for shop in self.known_shops()]
+        sizes = [
+            (len(shop.jobs), shop.agvs, len(shop.machines), shop.max_options, shop.operation_count)
+            for shop in self.known_shops()
+        ]
         seen = Largest(*map(max, zip(*sizes, strict=True)))
         told = Largest._make((getattr(self.generator, f"max_{name}", most) for name, most in seen._asdict().items()))
         return told if self.options.get("agvs") is None else told._replace(agvs=seen.agvs)

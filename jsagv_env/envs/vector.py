@@ -22,7 +22,7 @@ class _MaskTypeError(InputError, TypeError):
     """Gymnasium's vector environments raise a ``TypeError`` here."""
 
 
-class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
+class JobShopAGVVectorEnv(VectorEnv[Any, np.ndarray, np.ndarray]):
     """Many episodes of one of the single environments, which behave as under Gymnasium's ``SyncVectorEnv``.
 
     ## Description
@@ -107,7 +107,7 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[np.ndarray, dict[str, Any]]:
+    ) -> tuple[Any, dict[str, Any]]:
         """Begin episodes, and return all lanes' observations and the info.
 
         Parameters
@@ -133,9 +133,9 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
             self.envs[lane].prepare(seed[lane], guests)
         observations = core.batch.step(np.where(chosen, RESET, OBSERVE))[0]
         core.phases[chosen], core.elapsed[chosen] = RUNNING, 0
-        return observations, _info({"action_mask": core.batch.legal().astype(np.int8)}, chosen)
+        return core.observed(observations), _info({"action_mask": core.batch.legal().astype(np.int8)}, chosen)
 
-    def step(self, actions: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
+    def step(self, actions: Any) -> tuple[Any, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
         """Take one of ``actions`` in each lane. Returns observations, rewards, terminations, truncations and info."""
         core, batch = self.core, self.core.batch
         stepped = core.phases == RUNNING
@@ -162,7 +162,7 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
             outcome = self._outcome(terminated) if terminated.any() else {}
             same_step = self.autoreset_mode == AutoresetMode.SAME_STEP
             info |= self._restart(observations, over, info, outcome) if same_step else outcome
-        return observations, rewards, terminated, truncated, info
+        return core.observed(observations), rewards, terminated, truncated, info
 
     def render(self) -> Any:
         """Each lane's Gantt chart."""
@@ -212,9 +212,10 @@ class JobShopAGVVectorEnv(VectorEnv[np.ndarray, np.ndarray, np.ndarray]):
         """Reset the lanes that are over. Their last observation and info go under ``final_obs`` and ``final_info``."""
         batch, lanes, last = self.core.batch, np.flatnonzero(over), np.full(self.num_envs, None, object)
         final = _info({name: values.copy() for name, values in info.items() if name[0] != "_"}, over) | outcome
+        for lane in lanes.tolist():
+            last[lane] = self.core.observed(observations[lane].copy(), lane)
         self._prepare(lanes)
         for lane in lanes.tolist():
-            last[lane] = observations[lane].copy()
             observations[lane] = batch.step_lane(lane, RESET)[0]
         self.core.phases[lanes] = RUNNING
         anew = {"action_mask": batch.legal().view(np.int8)}

@@ -102,6 +102,11 @@ class ShopGenerator:
         """The most for one operation in any of its shops."""
         return min(self.options[1], self.machines[1])
 
+    @property
+    def max_operations(self) -> int:
+        """The most in any of its shops."""
+        return self.jobs[1] * (max(1, round(self.route_share[1] * self.machines[1])) + ("revisits" in self.routes))
+
     def __call__(self, rng: np.random.Generator) -> Instance:
         jobs, machines = (int(rng.integers(low, high + 1)) for low, high in (self.jobs, self.machines))
         two_way = bool(rng.random() < self.two_way_chance)
@@ -172,21 +177,11 @@ class Mixture:
     generators: tuple[ShopGenerator, ...]
     weights: tuple[float, ...]
 
-    @property
-    def max_jobs(self) -> int:
-        return max(generator.max_jobs for generator in self.generators)
-
-    @property
-    def max_agvs(self) -> int:
-        return max(generator.max_agvs for generator in self.generators)
-
-    @property
-    def max_machines(self) -> int:
-        return max(generator.max_machines for generator in self.generators)
-
-    @property
-    def max_options(self) -> int:
-        return max(generator.max_options for generator in self.generators)
+    def __getattr__(self, name: str) -> int:
+        """Its ``max_jobs`` and the like are the most of any generator."""
+        if not name.startswith("max_"):
+            raise AttributeError(name)
+        return max(getattr(generator, name) for generator in self.generators)
 
     def __call__(self, rng: np.random.Generator) -> Instance:
         edges = np.cumsum(self.weights)

@@ -46,6 +46,8 @@ def test_the_search_finds_those_optima_and_the_bound_holds(optima):
         (SAMPLES / "tiny.fjs", {"layout": SAMPLES / "tiny-depot-first.txt"}, 65),
         ("EX11", {}, 114),
         ("EX11", {"return_trip": False}, 96),
+        ("FJSPT1", {}, 134),
+        ("FJSPT5", {}, 94),
         ("ft06", {"layout": "none"}, 55),
         ("la01", {"layout": "none"}, 666),
     ],

@@ -22,10 +22,7 @@ def effort(shop):
     )
 
 
-SHOPS = (
-    wide_shop(seed, jobs=(2, 3), steps=(1, 2), unit=(1, 0.25)[seed % 2])
-    for seed in range(int(__import__("os").environ.get("COUNT", 160)))
-)
+SHOPS = (wide_shop(seed, jobs=(2, 3), steps=(1, 2), unit=(1, 0.25)[seed % 2]) for seed in range(160))
 TINY = [shop for shop in SHOPS if effort(shop) < 15]
 
 
