@@ -9,13 +9,13 @@ from types import ModuleType
 
 import gymnasium
 
-from .formats.loading import load_instance, load_schedule, load_suite
+from .formats.loading import inspect_instance, load_instance, load_schedule, load_suite
 from .formats.writing import save_instance, save_schedule
 from .moved import MOVES, MovedModules
 from .problem.calendar import Calendar
 from .problem.changeovers import Changeover
 from .problem.checker import Violation, check
-from .problem.errors import InputError, InputWarning
+from .problem.errors import InputError, InputWarning, PlanWarning
 from .problem.instance import Instance, Job, Operation
 from .problem.measures import OBJECTIVES, metrics, objective_value
 from .problem.parts import Choice
@@ -47,6 +47,7 @@ __all__ = [
     "MachineStart",
     "Move",
     "Operation",
+    "PlanWarning",
     "Result",
     "RuleSet",
     "Scenario",
@@ -59,6 +60,7 @@ __all__ = [
     "aisle_floor",
     "check",
     "generate",
+    "inspect_instance",
     "load_instance",
     "load_schedule",
     "load_suite",

@@ -8,6 +8,7 @@ from jsagv_env import AgvStart, Changeover, Choice, Instance, Job, MachineStart,
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "examples" / "shops"
+WORKS_OPTIONS = {"speed": "0.5m/s", "start": "2026-03-06 12:00", "shifts": "Mon-Fri 06:00-14:00"}
 IDS = ("JobShopAGV-v0", "JobShopAGVDirect-v0", "JobShopAGVDynamic-v0", "JobShopAGVDynamicDirect-v0")
 
 

@@ -112,7 +112,9 @@ def test_every_public_name_explains_its_arguments():
     lacking = set()
     for name, thing in public():
         text = thing.__doc__ or ""
-        arguments = [] if name in ("InputError", "InputWarning") else list(inspect.signature(thing).parameters)
+        arguments = (
+            [] if name in ("InputError", "InputWarning", "PlanWarning") else list(inspect.signature(thing).parameters)
+        )
         told = " ".join(re.findall(r"``(.*?)``", text)) + text.partition("Parameters\n")[2]
         missing = [word for word in arguments if word != "self" and not re.search(rf"\b{word}\b", told)]
         if missing or not text:

@@ -5,16 +5,16 @@ import contextlib
 import gc
 import io
 import sys
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import typer
 
-from jsagv_env import InputError, InputWarning
+from jsagv_env import InputError
 from jsagv_env.engine import on_compiling
+from jsagv_env.formats.readers.account import listening
 
 from . import shops, solving, studies, training
+from .account import ShortAccount
 
 app = typer.Typer(
     help="Schedule a job shop's machines and its AGVs together.",
@@ -28,6 +28,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "solve": solving.solve,
     "check": solving.check,
     "fleet": solving.fleet,
+    "inspect": shops.inspect,
+    "template": shops.template,
     "train": training.train,
     "evaluate": studies.evaluate,
     "paper": studies.paper,
@@ -45,24 +47,6 @@ def _say_compiling() -> None:
         print("Compiling for this machine. It takes some seconds, once for each method.", file=sys.stderr, flush=True)
 
 
-@contextlib.contextmanager
-def _plain_warnings() -> Iterator[None]:
-    """Those about the input are for the user, so they name no line of code."""
-    with warnings.catch_warnings():
-        usual, said = warnings.showwarning, set()
-
-        def show(message: Any, category: type[Warning], *rest: Any, **keywords: Any) -> None:
-            if not issubclass(category, InputWarning):
-                usual(message, category, *rest, **keywords)
-            elif str(message) not in said:
-                said.add(str(message))
-                print(f"warning: {message}", file=sys.stderr, flush=True)
-
-        warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = show
-        yield
-
-
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal cannot show must not end the program.
@@ -73,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.freeze()
         atexit.register(gc.freeze)
     try:
-        with on_compiling(_say_compiling), _plain_warnings():
+        with on_compiling(_say_compiling), listening(ShortAccount()):
             app(arguments, prog_name="jsagv")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)

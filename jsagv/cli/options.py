@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import contextlib
 import functools
 import inspect
 from collections.abc import Callable, Sequence
@@ -21,9 +22,9 @@ Objective = Annotated[str, Option(help="makespan, tardiness or flow_time.")]
 
 _SHOP_OPTIONS: dict[str, Any] = {
     "agvs": Annotated[int | None, Option(help="The number of AGVs.")],
-    "speed": Annotated[float | None, Option(help="Distance per unit of time.")],
+    "speed": Annotated[str | None, Option(metavar="V", help="Distance per unit of time, or as in 1.2m/s.")],
     "return_trip": Annotated[bool | None, Option("--return/--no-return", help="Whether jobs are carried to the sink.")],
-    "layout": Annotated[str | None, Option(metavar="FILE|none", help="Distances or tracks; none for no travel.")],
+    "layout": Annotated[str | None, Option(metavar="FILE|none", help="The floor; none for no travel.")],
     "source": Annotated[str | None, Option(metavar="NAME", help="Where jobs and AGVs start.")],
     "sink": Annotated[str | None, Option(metavar="NAME", help="Where finished jobs go.")],
     "depot": Annotated[str | None, Option(metavar="first|last", help="The depot's row in a matrix without labels.")],
@@ -31,8 +32,18 @@ _SHOP_OPTIONS: dict[str, Any] = {
     "columns": Annotated[str | None, Option(help="Headings by role, as in job=Part,duration=Minutes.")],
     "format": Annotated[str | None, Option(help="Of bare numbers that fit several: orlib, taillard or flexible.")],
     "first_machine": Annotated[int | None, Option(metavar="0|1", help="Where such a file begins to count machines.")],
-    "load_time": Annotated[float | None, Option(help="Lies inside every trip.")],
-    "unload_time": Annotated[float | None, Option(help="Likewise.")],
+    "pick": Annotated[str | None, Option(metavar="NAME|NUMBER", help="One instance of a file with several.")],
+    "orders": Annotated[str | None, Option(metavar="FILE", help="Order, part, quantity, release, due, weight.")],
+    "machines": Annotated[str | None, Option(metavar="FILE", help="Machine, count.")],
+    "changeovers": Annotated[str | None, Option(metavar="FILE", help="Machine, from, to, time.")],
+    "metric": Annotated[str | None, Option(help="For coordinates: rectilinear or euclidean.")],
+    "vehicle": Annotated[str | None, Option(metavar="TYPE", help="On a LIF floor with several vehicle types.")],
+    "load_time": Annotated[str | None, Option(metavar="TIME", help="Lies inside every trip; as in 2 or 30s.")],
+    "unload_time": Annotated[str | None, Option(metavar="TIME", help="Likewise.")],
+    "time_unit": Annotated[str | None, Option(metavar="s|min|h", help="Of the times that have none.")],
+    "start": Annotated[str | None, Option(metavar="DATE", help='Time 0, as in "2026-03-06 06:00".')],
+    "shifts": Annotated[str | None, Option(help='Working hours, as in "Mon-Fri 06:00-14:00; Sat 06:00-12:00".')],
+    "dates": Annotated[str | None, Option(metavar="dmy|mdy", help="For dates such as 03/04/2026.")],
 }
 
 
@@ -44,6 +55,9 @@ def reads_shops(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
         given = {name: value for name in added if (value := arguments.pop(name)) is not None}
+        for name in given.keys() & {"speed", "load_time", "unload_time"}:
+            with contextlib.suppress(ValueError):  # a bare number is stored as one
+                given[name] = float(given[name])
         command(shop_options=given, **arguments)
 
     parameters = [parameter for name, parameter in own.items() if name != "shop_options"]
@@ -54,7 +68,7 @@ def reads_shops(command: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
-def expect_output(path: Path | None, suffixes: Sequence[str], inputs: Sequence[str | None] = ()) -> None:
+def expect_output(path: Path | None, suffixes: Sequence[str], inputs: Sequence[Path] = ()) -> None:
     """Refuse a bad name before the work is done."""
     if path is not None:
         expect_suffix(path, suffixes)

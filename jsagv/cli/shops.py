@@ -1,6 +1,9 @@
-"""The commands that make, convert and list shops."""
+"""The commands that make, inspect, convert and list shops."""
 
+import datetime
 import json
+import shlex
+import sys
 import textwrap
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,12 +14,16 @@ import jsagv_env
 from jsagv_env import load_instance, save_instance
 from jsagv_env.formats.files import claim_folder
 from jsagv_env.formats.loading import shop_files
+from jsagv_env.formats.template import template_start, write_template
 from jsagv_env.rules import BUILT_IN
 from jsagv_env.shops.catalog import BILGE_ULUSOY, instance_names
 
 from ..methods import METHOD_NAMES
 from . import options
+from .account import show_note
 from .options import expect_output, reads_shops
+
+_SHOWN_JOBS = 10
 
 
 @reads_shops
@@ -47,13 +54,49 @@ def convert(
 ) -> None:
     """Write any shop as instance JSON."""
     out = out or target
-    expect_output(out, (".json",), [instance, shop_options.get("layout")])
+    expect_output(out, (".json",), shop_files(instance, shop_options))
     shop = load_instance(instance, **shop_options)
     if out is None:
         print(json.dumps(shop.to_dict()))
         return
     save_instance(shop, out)
     print(f"{shop.describe()}\nwrote {out}")
+
+
+@reads_shops
+def inspect(instance: options.InstanceName, shop_options: dict[str, Any]) -> None:
+    """Say how a file is read, without solving it."""
+    shop, notes, _ = jsagv_env.inspect_instance(instance, **shop_options)
+    for note in sorted(notes, key=lambda note: (note.matters, ("read", "assumed", "left out").index(note.kind))):
+        show_note(note, sys.stdout)
+    print(shop.describe())
+    if shop.calendar:
+        hours = shop.calendar.shifts or "at all hours"
+        print(f"time 0 is {shop.calendar.start:%a %Y-%m-%d %H:%M}; the clock runs {hours}")
+    for job in shop.jobs[:_SHOWN_JOBS]:
+        route = ", ".join(
+            " or ".join(f"{machine} {time:g}" for machine, time in step.options) for step in job.operations
+        )
+        values = {"release": job.release or None, "due": job.due, "weight": None if job.weight == 1 else job.weight}
+        extras = "".join(f"; {name} {value:g}" for name, value in values.items() if value is not None)
+        print(textwrap.shorten(f"{job.name}: {route}", 200, placeholder=" …") + extras)
+    if len(shop.jobs) > _SHOWN_JOBS:
+        print(f"and {len(shop.jobs) - _SHOWN_JOBS:,} more jobs")
+
+
+def template(
+    file: Annotated[Path, Argument(metavar="FILE.xlsx", help="The workbook to write.")],
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace a file that is there.")] = False,
+) -> None:
+    """Write a filled workbook to start from."""
+    expect_output(file, (".xlsx",))
+    if file.exists() and not overwrite:
+        raise jsagv_env.InputError(f"{file} exists; choose another name, or pass --overwrite")
+    start = template_start(datetime.date.today())
+    write_template(file, start)
+    print(f"wrote {file}; put in your own shop, or try it as it is:")
+    calendar = f'--start "{start:%Y-%m-%d %H:%M}" --shifts "Mon-Fri 06:00-14:00"'
+    print(f"jsagv plan {shlex.quote(str(file))} --out plan --speed 1m/s {calendar}")
 
 
 def list_names() -> None:

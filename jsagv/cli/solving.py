@@ -58,7 +58,7 @@ def solve(
         (animate, (".gif",)),
         (export, (".mps",)),
     ):
-        expect_output(path, suffixes, [instance, shop_options.get("layout")])
+        expect_output(path, suffixes, shop_files(instance, shop_options))
     shop, notes = load_instance(instance, **shop_options), sys.stderr if as_json else sys.stdout
     print(shop.describe(), file=notes, flush=True)
     if export:

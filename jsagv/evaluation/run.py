@@ -8,7 +8,7 @@ from typing import Any
 
 from jsagv_env import InputError, Instance, RuleSet, Scenario, load_instance
 from jsagv_env.formats.files import PathLike
-from jsagv_env.formats.loading import shop_files, suite_members
+from jsagv_env.formats.loading import SIDE_FILES, shop_files, suite_members
 from jsagv_env.problem.errors import real, unknown, whole
 from jsagv_env.rules import get_rules
 
@@ -143,7 +143,11 @@ def _load(suite: Any, options: dict[str, Any]) -> tuple[dict[str, Instance], dic
     unread: dict[str, str] = {}
     named = isinstance(suite, str | os.PathLike)
     for member in (
-        suite_members(suite, options.get("layout")) if named else [suite] if isinstance(suite, Instance) else suite
+        suite_members(suite, *map(options.get, SIDE_FILES))
+        if named
+        else [suite]
+        if isinstance(suite, Instance)
+        else suite
     ):
         try:
             shop = load_instance(member, **options)

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..problem.errors import InputError, shown, unknown
 from ..problem.instance import Instance
@@ -11,18 +12,35 @@ from ..problem.schedule import Schedule
 from ..shops.catalog import SUITES, instance_names, named_instance
 from ..shops.generator import PRESETS, generate
 from .files import PathLike, about
-from .readers import ReadOptions, read_shop
+from .readers import ReadOptions
+from .readers.account import Note, listed, note, recording, tell
+from .readers.assembly import read_labelled
 from .readers.classic import FORMATS
+from .readers.dates import ORDERS
+from .readers.floor import METRICS
 from .readers.json_text import read_json
+from .readers.parts import JobLabel
 
 SHOP_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".fjs", ".dat")
+SIDE_FILES = ("layout", "orders", "machines", "changeovers")
+_CHANGES = ("agvs", "speed", "return_trip", "load_time", "unload_time")
+_AMONG = {"depot": ("first", "last"), "format": FORMATS, "metric": METRICS, "dates": ORDERS}
+_NO_SHOPS = ("readme", "license", "licence", "copying", "notice", "makefile", "changelog")
 _PRESET_SUITE_SIZE, _PRESET_SUITE_SEED = 40, 2022
+
+
+class Reading(NamedTuple):
+    """A ``shop``, the ``notes`` on how it was read, and by job the ``labels``: its part, quantity and steps' names."""
+
+    shop: Instance
+    notes: list[Note]
+    labels: dict[str, JobLabel]
 
 
 def load_instance(
     instance: Instance | PathLike,
     agvs: int | None = None,
-    speed: float | None = None,
+    speed: float | str | None = None,
     return_trip: bool | None = None,
     layout: PathLike | None = None,
     *,
@@ -33,19 +51,33 @@ def load_instance(
     columns: Mapping[str, str] | str | None = None,
     format: str | None = None,
     first_machine: int | None = None,
-    load_time: float | None = None,
-    unload_time: float | None = None,
+    pick: str | int | None = None,
+    orders: PathLike | None = None,
+    machines: PathLike | None = None,
+    changeovers: PathLike | None = None,
+    metric: str | None = None,
+    vehicle: str | None = None,
+    load_time: float | str | None = None,
+    unload_time: float | str | None = None,
+    time_unit: str | None = None,
+    start: datetime | str | None = None,
+    shifts: str | None = None,
+    dates: str | None = None,
 ) -> Instance:
     """A shop by name or from a file. An argument left at ``None`` keeps the shop's own value.
+
+    What is assumed or left out gives an ``InputWarning``, or a ``PlanWarning`` if it could change the plan.
 
     Parameters
     ----------
     instance
         A name such as "EX11", a path, or an ``Instance`` to adjust.
-    agvs, speed, return_trip, load_time, unload_time
+    agvs, return_trip
         As in ``Instance``.
+    speed, load_time, unload_time
+        The same, or with a unit: "1.2m/s", "30s".
     layout
-        A file of distances or tracks, or "none" for no travel at all.
+        A file of distances, tracks or coordinates, a LIF or openTCS floor, or "none" for no travel at all.
     source, sink
         The stations where jobs start and end, if the floor does not show them.
     depot
@@ -58,23 +90,48 @@ def load_instance(
         Of a file of bare numbers that fits several: "orlib", "taillard" or "flexible".
     first_machine
         Whether such a file counts its machines from 0 or from 1.
+    pick
+        The name or the number of one instance, in a file with several.
+    orders, machines, changeovers
+        Files with those tables, in place of a workbook's own sheets.
+    metric
+        For coordinates: "rectilinear" or "euclidean".
+    vehicle
+        The vehicle type, on a LIF floor with several.
+    time_unit
+        Of the times that have none: "s", "min" or "h".
+    start, shifts
+        The date of time 0, and the working hours, as in ``Calendar``.
+    dates
+        "dmy" or "mdy", for dates such as 03/04/2026.
+    """
+    shop, notes, _ = inspect_instance(**locals())
+    tell(notes)
+    return shop
+
+
+def inspect_instance(instance: Instance | PathLike, **options: Any) -> Reading:
+    """Read an ``instance`` as ``load_instance`` does with those ``options``, but return the account in place of
+    warnings.
     """
     if not isinstance(instance, Instance | str | os.PathLike):
         raise InputError(f"an instance must be a name, a path or an Instance, not {shown(instance)}")
-    if depot not in (None, "first", "last"):
-        raise unknown("depot position", depot, ("first", "last"))
-    if format not in (None, *FORMATS):
-        raise unknown("format", format, FORMATS)
-    if first_machine not in (None, 0, 1):
-        raise InputError(f"the first machine must be 0 or 1, not {shown(first_machine)}")
-    changes: dict[str, Any] = {"agvs": agvs, "speed": speed, "return_trip": return_trip}
-    changes |= {"load_time": load_time, "unload_time": unload_time}
-    changes = {name: value for name, value in changes.items() if value is not None}
+    options = {name: value for name, value in options.items() if value is not None}
+    for name, known in _AMONG.items():
+        if options.get(name, known[0]) not in known:
+            raise unknown("depot position" if name == "depot" else f"value for --{name}", options[name], known)
+    if options.get("first_machine", 0) not in (0, 1):
+        raise InputError(f"the first machine must be 0 or 1, not {shown(options['first_machine'])}")
+    changes, layout = {name: options.pop(name) for name in _CHANGES if name in options}, options.pop("layout", None)
     shop = named_instance(instance) if isinstance(instance, str) else instance
-    origin = shop if isinstance(shop, Instance) else _existing(os.fspath(instance))  # type: ignore[arg-type]
-    return read_shop(
-        origin, layout, ReadOptions(source, sink, depot, encoding, columns, format, first_machine), changes
-    )
+    with recording() as notes:
+        if isinstance(instance, str) and shop and os.path.isfile(instance):
+            note("assumed", f"{instance} is the built-in shop; ./{instance} reads the file of that name", matters=True)
+        if isinstance(shop, Instance) and not (changes or layout or options):
+            return Reading(shop, notes, {})
+        origin = shop if isinstance(shop, Instance) else _existing(os.fspath(instance))  # type: ignore[arg-type]
+        shop, labels = read_labelled(origin, layout, ReadOptions(**options), changes)
+    return Reading(shop, notes, labels)
 
 
 def _existing(name: str) -> Path:
@@ -91,37 +148,48 @@ def load_suite(suite: PathLike, **options: Any) -> list[Instance]:
     """The shops of a named ``suite`` or a folder, 40 fixed ones of a preset, or one; ``options`` as in
     ``load_instance``.
     """
-    return [load_instance(member, **options) for member in suite_members(suite, options.get("layout"))]
+    return [load_instance(member, **options) for member in suite_members(suite, *map(options.get, SIDE_FILES))]
 
 
-def suite_members(suite: PathLike, layout: PathLike | None = None) -> list[Any]:
-    """What ``load_instance`` makes each of a suite's shops from. A folder's ``layout`` file is none of them."""
+def suite_members(suite: PathLike, *beside: PathLike | None) -> list[Any]:
+    """What ``load_instance`` makes each of a suite's shops from. The files that are read ``beside`` them are none."""
     name = os.fspath(suite)
     members: list[Any] = [suite]
+    if isinstance(suite, str) and name in (*SUITES, *PRESETS) and os.path.isdir(name):
+        note("assumed", f"{name} is the built-in suite; ./{name} reads the folder of that name", matters=True)
     if isinstance(suite, str) and name in SUITES:
         members = list(SUITES[name])
     elif isinstance(suite, str) and name in PRESETS:
         members = generate(name, _PRESET_SUITE_SIZE, _PRESET_SUITE_SEED)
     elif os.path.isdir(name):
-        floor = Path(layout or "none").resolve()
-        members = [
-            path
-            for path in sorted(Path(name).iterdir())
-            if path.suffix.lower() in SHOP_SUFFIXES and path.name[0] not in ".~" and path.resolve() != floor
-        ]
+        members = _folder_members(Path(name), {Path(path).resolve() for path in beside if path})
         if not members:
-            raise InputError(f"{name}: the folder holds no file that ends in {', '.join(SHOP_SUFFIXES)}")
+            raise InputError(
+                f"{name}: the folder holds no file without a suffix, or with one of {', '.join(SHOP_SUFFIXES)}"
+            )
     elif not (os.path.exists(name) or Path(name).suffix or named_instance(name)):
         raise unknown("suite, folder or instance", name, [*SUITES, *PRESETS, *instance_names()])
     return members
 
 
+def _folder_members(folder: Path, beside: set[Path], quiet: bool = False) -> list[Path]:
+    files = [
+        path
+        for path in sorted(folder.iterdir())
+        if path.is_file() and path.name[0] not in ".~" and path.resolve() not in beside
+    ]
+    files = [path for path in files if path.stem.lower() not in _NO_SHOPS]
+    if not quiet and (others := [path.name for path in files if path.suffix.lower() not in ("", *SHOP_SUFFIXES)]):
+        note("left out", f"{folder}: the files {listed(others)}")
+    return [path for path in files if path.suffix.lower() in ("", *SHOP_SUFFIXES)]
+
+
 def shop_files(shops: Any, options: Mapping[str, Any]) -> list[Path]:
     """The files that are read for ``shops``, which is anything that a study or an environment takes."""
     files: list[Path] = []
-    for entry in [*(shops if isinstance(shops, list | tuple) else [shops]), options.get("layout")]:
+    for entry in [*(shops if isinstance(shops, list | tuple) else [shops]), *map(options.get, SIDE_FILES)]:
         if isinstance(entry, str | os.PathLike) and entry not in (*SUITES, *PRESETS) and os.path.exists(entry):
-            files += suite_members(entry) if os.path.isdir(entry) else [Path(entry)]
+            files += _folder_members(Path(entry), set(), quiet=True) if os.path.isdir(entry) else [Path(entry)]
     return files
 
 

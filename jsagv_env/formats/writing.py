@@ -8,7 +8,8 @@ from ..problem.instance import Instance
 from ..problem.json_fields import plain
 from ..problem.measures import changeovers_in
 from ..problem.schedule import Schedule
-from .files import PathLike, expect_suffix, replacing, write_csv, write_json
+from .files import PathLike, expect_suffix, write_csv, write_json
+from .workbooks import write_workbook
 
 SCHEDULE_SUFFIXES = (".json", ".csv", ".xlsx")
 Rows = list[dict[str, Any]]
@@ -33,7 +34,7 @@ def save_schedule(shop: Instance, schedule: Schedule, path: PathLike) -> None:
         return
     machines, agvs = _machine_lists(shop, schedule), _agv_lists(shop, schedule)
     if suffix == ".xlsx":
-        _write_workbook(path, {"Machines": _table(machines), "AGVs": _table(agvs)})
+        write_workbook(path, {"Machines": _table(machines), "AGVs": _table(agvs)})
         return
     header, *rows = _table(
         [{_JOINT_NAMES.get(k, k): cell for k, cell in row.items()} for row in machines + agvs], _JOINT_COLUMNS
@@ -85,26 +86,3 @@ def _table(rows: Rows, first: Sequence[str] = ()) -> list[tuple[Any, ...]]:
     """The heading, with every column that some row has, and the rows."""
     header = tuple(dict.fromkeys([*first, *(name for row in rows for name in row)]))
     return [header, *(tuple(row.get(name, "") for name in header) for row in rows)]
-
-
-def _write_workbook(path: PathLike, sheets: dict[str, list[tuple[Any, ...]]]) -> None:
-    import openpyxl
-    from openpyxl.styles import Font
-
-    book = openpyxl.Workbook()
-    book.remove(book.worksheets[0])
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-        for column in sheet.columns:
-            column[0].font = Font(bold=True)
-            sheet.column_dimensions[column[0].column_letter].width = min(
-                40, 4 + max(len(str(cell.value)) for cell in column)
-            )
-            for cell in column:
-                # openpyxl would store "=1+1" as a formula.
-                cell.data_type = "s" if isinstance(cell.value, str) else cell.data_type
-        sheet.freeze_panes, sheet.auto_filter.ref = "A2", sheet.dimensions
-    with replacing(path) as draft:
-        book.save(draft)

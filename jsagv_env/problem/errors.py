@@ -15,6 +15,22 @@ class InputWarning(UserWarning):
     """Something was assumed, or left out, while input was read."""
 
 
+class PlanWarning(InputWarning):
+    """The same, where it could change the plan."""
+
+
+class NoWayError(InputError):
+    """No track leads from the first of two ``stations`` to the second."""
+
+    stations: tuple[str, ...] = ()
+
+
+def no_way(message: str, *stations: str) -> NoWayError:
+    error = NoWayError(f"{message}: no track leads there")
+    error.stations = stations
+    return error
+
+
 def shown(value: object) -> str:
     """A value as a message quotes it, cut short if it is long."""
     try:

@@ -57,7 +57,7 @@ class Instance:
     start
         A ``Start``, for a shop that is already running.
     time_unit, calendar
-        "s", "min" or "h", and a ``Calendar``: for reading and showing times. No schedule depends on them.
+        "s", "min", "h" or "d", and a ``Calendar``: for reading and showing times. No schedule depends on them.
     """
 
     name: str

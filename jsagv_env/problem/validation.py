@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import limits
-from .errors import InputError, flag, label, real, shown, unknown, whole
+from .errors import InputError, flag, label, no_way, real, shown, unknown, whole
 from .parts import Choice, Job, Operation
 from .stops import Stop
 from .tracks import Track, shortest_distances
@@ -160,16 +160,16 @@ def journeys(shop: Any) -> None:
         for origin, station in product(stop.origins, stop.stations):
             if not reachable[origin, station]:
                 job = shop.jobs[stop.job].name
-                raise InputError(f"job {job} cannot reach {names[station]} from {names[origin]}: no track leads there")
+                raise no_way(
+                    f"job {job} cannot reach {names[station]} from {names[origin]}", names[origin], names[station]
+                )
             if origin != station:
                 pickups.add(origin)
                 drops.add(station)
     ends, starts = sorted(drops), sorted(pickups)
     for end, start in np.argwhere(~reachable[np.ix_(ends, starts)]) if len(shop.jobs) > 1 else ():
-        raise InputError(
-            f"an AGV that has delivered to {names[ends[end]]} cannot reach "
-            f"{names[starts[start]]} for another job: no track leads there"
-        )
+        origin, goal = names[ends[end]], names[starts[start]]
+        raise no_way(f"an AGV that has delivered to {origin} cannot reach {goal} for another job", origin, goal)
     for agv, (at, _) in enumerate(shop.agv_starts):
         for start in np.flatnonzero(~reachable[shop.station_number[at], starts]):
-            raise InputError(f"AGV {agv} cannot reach {names[starts[start]]} from {at}: no track leads there")
+            raise no_way(f"AGV {agv} cannot reach {names[starts[start]]} from {at}", at, names[starts[start]])

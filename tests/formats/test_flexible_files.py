@@ -17,7 +17,7 @@ def read(tmp_path):
     return load
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::jsagv_env.PlanWarning")
 @pytest.mark.parametrize("name", ["shop.fjs", "shop.txt", "shop.dat", "shop.csv", "shop"])
 @pytest.mark.parametrize("text", [TEXT, TEXT.replace(" 1.5", ""), FROM_ZERO], ids=["usual", "two sizes", "from 0"])
 def test_any_suffix_any_first_machine_and_a_matrix_behind(read, name, text):
@@ -42,11 +42,13 @@ def test_where_the_numbers_do_not_show_the_first_machine(read):
 
 def test_the_command_line_prints_a_warning_plainly(cli, here):
     (here / "shop.txt").write_text("1 4 2\n1 2 1 7 2 9\n")
-    assert "warning: machines were counted from 1" in cli("solve", "shop.txt", "--layout", "none").err
+    assert (
+        "WARNING: assumed: shop.txt: machines were counted from 1" in cli("solve", "shop.txt", "--layout", "none").err
+    )
 
 
 def test_a_stray_entry_on_a_bare_matrix_diagonal_plays_no_part(read):
-    with pytest.warns(InputWarning, match="row 5: .* is 7; it was left out"):
+    with pytest.warns(InputWarning, match="row 5: .* is 7; a job that stays needs no trip"):
         assert read(TEXT + "0 1 1 1\n1 7 1 1\n1 1 0 1\n1 1 1 0\n").distance("M1", "M1") == 0
 
 

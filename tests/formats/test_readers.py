@@ -7,16 +7,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from helpers import SAMPLES
+import jsagv
+from helpers import SAMPLES, WORKS_OPTIONS
 from jsagv_baselines import pair_makespans
-from jsagv_env import InputError, check, load_instance, load_schedule
+from jsagv_env import InputError, check, load_instance, load_schedule, save_schedule
 from jsagv_env.problem import limits
 
 ENDS = {"source": "Stock", "sink": "Dispatch"}
 CELLS = [("cell.json", None, {}), ("cell.xlsx", None, {}), ("routing-zh.csv", "distances-zh.csv", {})]
 CELLS += [
     (routing, layout, options)
-    for routing in ("routing.csv", "routes.csv", "routing-export.csv")
+    for routing in ("routing.csv", "routes.csv", "routing-export.csv", "cell-wide.csv")
     for layout, options in (("distances.csv", {}), ("tracks.csv", ENDS), ("cell.json", {}), ("cell.xlsx", {}))
 ]
 TINIES = [
@@ -24,6 +25,11 @@ TINIES = [
     for jobs in ("tiny-orlib.txt", "tiny-taillard.txt", "tiny.fjs")
     for depot in ("first", "last")
 ]
+TINIES += [("several.txt", "tiny-depot-first.txt", {"pick": "tiny"})]
+GOODS = {"source": "Goods In", "sink": "Goods Out"}
+WORKS = [("works.xlsx", None, WORKS_OPTIONS)]
+WORKS += [("works.xlsx", layout, WORKS_OPTIONS | GOODS) for layout in ("works.lif.json", "works-opentcs.xml")]
+FLAT = [("works-flat.csv", layout, {"speed": "0.5m/s"}) for layout in ("works-points.csv", "works-triangle.csv")]
 ROUTING, CHART = ((SAMPLES / name).read_text() for name in ("routing.csv", "distances.csv"))
 
 
@@ -45,7 +51,18 @@ def with_cells(text, change):
 @pytest.mark.parametrize(("jobs", "layout", "options"), CELLS + TINIES, ids=str)
 def test_the_samples(jobs, layout, options):
     shop = load_instance(SAMPLES / jobs, layout=layout and SAMPLES / layout, **options)
-    assert figures(shop) == ((81, 69) if "tiny" in jobs else (223.5, 159.5))
+    assert figures(shop) == ((81, 69) if "tiny" in str(layout) else (223.5, 159.5))
+
+
+@pytest.mark.parametrize(("jobs", "layout", "options"), WORKS + FLAT, ids=str)
+def test_the_works(jobs, layout, options):
+    shop = load_instance(SAMPLES / jobs, layout=layout and SAMPLES / layout, **options)
+    assert shop.time_unit == "min"
+    if shop.calendar:
+        assert figures(shop) == (194, 194)
+        assert shop.jobs == load_instance(SAMPLES / "works.json").jobs
+    proof = jsagv.solve(shop, "milp", time_limit=60)
+    assert (proof.makespan, proof.status) == (180 if shop.calendar else 174, "optimal")
 
 
 AS_SAVED = {
@@ -79,8 +96,8 @@ def test_columns_in_any_order_and_under_other_names(tmp_path):
     assert read(tmp_path, ROUTING + "Total,,,184\n", CHART + "Total,1,2,3,4,5,6\n").fingerprint == expected
     usual = ROUTING.replace("job,step,machine,duration", "Part No.,Operation,Machine ID,Time (min)")
     assert read(tmp_path, usual).fingerprint == expected
-    odd = ROUTING.replace("duration", "te").replace("job", "Sachnummer")
-    assert read(tmp_path, odd, columns="duration=TE,job=Sachnummer").fingerprint == expected
+    odd = ROUTING.replace("duration", "zz").replace("job", "Kennung")
+    assert read(tmp_path, odd, columns="duration=ZZ,job=Kennung").fingerprint == expected
 
 
 def test_release_due_and_weight(tmp_path):
@@ -113,15 +130,15 @@ def test_marks_in_numbers(tmp_path, cells, expected):
 @pytest.mark.parametrize(
     ("routing", "chart", "message"),
     [
-        (ROUTING + "Flange,20,Mill,3\n", CHART, r"jobs.csv: row 14: job Flange has step 20 twice; .* row 3"),
+        (ROUTING + "Flange,20,Lathe,3\n", CHART, r"jobs.csv: row 14: job Flange has step 20 twice on Lathe; .* row 3"),
         (ROUTING.replace("Drill,9", "Dril,9"), CHART, r"jobs.csv .*floor.csv: row 4: .*'Dril'; did you mean Drill"),
         (ROUTING.replace("Saw,12", "Saw,"), CHART, "jobs.csv: row 2: the duration is empty"),
         (ROUTING.replace("Saw,12", "Saw,-12"), CHART, "row 2: .*not negative"),
-        (ROUTING.replace("Saw,12", "Saw,0:12"), CHART, "row 2: .*plain number"),
+        (ROUTING.replace("Saw,12", "Saw,0:12"), CHART, "--time-unit"),
         (ROUTING.replace("25.5", "25,5"), CHART, "row 3: .*decimal comma"),
         (ROUTING.replace("Shaft,10", ",10"), CHART, "row 5: the job is empty"),
         (ROUTING.replace("Shaft,10", '"Shaft,10'), CHART, "row 5: a quotation mark"),
-        (ROUTING.replace("duration", "te"), CHART, "row 1: .*no column for the duration"),
+        (ROUTING.replace("duration", "zz"), CHART, "row 1: .*no column for the duration"),
         ("job;machine;time\nA;Saw;1.250\n", CHART, "row 2: .*fraction or thousands"),
         ("job,machine,time,minutes\nA,Saw,1,2\n", CHART, "row 1: .*could each be the duration"),
         ("job,route\nA,Saw(1) Mill\n", CHART, "row 2: .*'Mill'"),
@@ -184,6 +201,7 @@ def test_limits(tmp_path, content, message):
 
 PIECES = [b"", b"\n", b",", b";", b"\t", b" ", b'"', b"-", b"0", b"9" * 400, b"1e999", b"nan", b"(", b")", b"[", b"{}"]
 PIECES += [b"null", b"true", b"[]", b"\xff", b"\x00", b".", b"#", b"Saw", b"job", b"LU", "²٣".encode()]
+PIECES += [b"/", b":", b" h", b"2026-03-06", b"<", b'="', b"&a;", b"(min)"]
 EDITS = st.lists(
     st.tuples(st.integers(0, 10**6), st.sampled_from([0, 1, 2, 5, 30]), st.sampled_from(PIECES)), min_size=1, max_size=4
 )
@@ -197,7 +215,7 @@ def damaged(data, edits):
 
 
 @settings(max_examples=1500)
-@given(case=st.sampled_from(CELLS + TINIES), in_floor=st.booleans(), edits=EDITS)
+@given(case=st.sampled_from(CELLS + TINIES + 4 * (WORKS + FLAT)), in_floor=st.booleans(), edits=EDITS)
 @pytest.mark.filterwarnings("ignore::jsagv_env.InputWarning")
 def test_a_damaged_file_gives_a_shop_or_a_clear_error(tmp_path, case, in_floor, edits):
     paths = [name and SAMPLES / name for name in case[:2]]
@@ -215,9 +233,6 @@ def test_a_damaged_file_gives_a_shop_or_a_clear_error(tmp_path, case, in_floor, 
 @settings(max_examples=300)
 @given(edits=EDITS)
 def test_a_damaged_schedule_is_judged_or_refused(tmp_path, edits):
-    import jsagv
-    from jsagv_env import save_schedule
-
     result = jsagv.solve("EX11", "JAT+EFR", scenario="mixed")
     save_schedule(result.instance, result.schedule, path := tmp_path / "schedule.json")
     path.write_bytes(damaged(path.read_bytes(), edits))

@@ -1,169 +1,217 @@
-"""Jobs and a floor, joined into a shop."""
+"""From files to a shop: each table is read once its neighbours are known."""
 
 import os
-import re
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...problem.errors import InputError, unknown
-from ...problem.instance import Instance, Operation
-from ...problem.parts import Choice
-from ...problem.start import AgvStart, Start
-from ...shops.floors import DEPOT
+from ...problem.calendar import Calendar
+from ...problem.errors import InputError
+from ...problem.instance import Instance
+from ...problem.units import SECONDS, time_unit
 from ..files import PathLike, about
-from .formats import read_floor, read_jobs
-from .parts import FloorPlan, ReadOptions, Routing
-from .table import fold
+from .account import listed, note
+from .amounts import METRES, TimeBase, given_speed, given_time, tidy
+from .dates import read_date
+from .formats import reading
+from .orders import JobMaker, read_orders, routes_of
+from .parts import FloorPlan, JobLabel, ReadOptions, Routing
+from .resources import changeovers_of
+from .routing import Route, RoutingReader
+from .sources import Sources
+from .stations import floor_of, join, no_floor, station_named
+from .vocabulary import fold
 
-_SOURCE_WORDS = re.compile(r"source|stock|raw|store|inbound|receiving|start|^in$|^load|原料|毛坯|起点")
-_SINK_WORDS = re.compile(r"sink|dispatch|finished|ship|outbound|^end|^out$|^unload|成品|终点")
-_APART_FROM_FLOOR = (
-    *("name", "agvs", "speed", "return_trip", "load_time", "unload_time", "changeovers", "time_unit", "calendar"),
-)
+_APART_FROM_FLOOR = ("agvs", "speed", "return_trip", "load_time", "unload_time", "changeovers", "calendar")
 
 
 def read_shop(
     origin: Instance | Path, layout: PathLike | None, options: ReadOptions, changes: dict[str, Any]
 ) -> Instance:
     """The shop in ``origin`` on any other ``layout``, read with ``options`` and with ``changes`` to its arguments."""
-    place = origin.name if isinstance(origin, Instance) else origin
-    with about(place):
-        content = origin if isinstance(origin, Instance) else read_jobs(origin, options, with_floor=layout is None)
-    if isinstance(content, Instance):
-        if layout in (None, "none"):
-            with about(place):
-                return _adjusted(content, layout == "none", options, changes)
-        machines = [name for name in content.stations if name not in (content.source, content.sink)]
-        routing, floor = Routing(list(content.jobs), machines), None
-        kept = content.replace(agvs=changes["agvs"]) if "agvs" in changes else content
-        changes = {name: getattr(kept, name) for name in _APART_FROM_FLOOR} | changes
-        changes["start"] = kept.start._replace(agvs=[_at_source(agv, content.source) for agv in kept.start.agvs])
-    else:
-        (routing, floor), changes = content, {"name": Path(place).stem} | changes
+    return read_labelled(origin, layout, options, changes)[0]
 
-    if layout == "none":
-        machines = routing.numbered or list(routing.first_use)
-        depot = DEPOT if fold(DEPOT) not in map(fold, machines) else "Load and unload"
-        labels = list(dict.fromkeys([options.source or depot, *machines, options.sink or options.source or depot]))
-        floor = FloorPlan(
-            labels, np.zeros((len(labels), len(labels))), source=labels[0], sink=options.sink or labels[0]
-        )
-    elif layout is not None:
-        with about(layout):
-            floor = read_floor(Path(layout), options)
-        place = f"{place} with {os.fspath(layout)}"
+
+def read_labelled(
+    origin: Instance | Path, layout: PathLike | None, options: ReadOptions, changes: dict[str, Any]
+) -> tuple[Instance, dict[str, JobLabel]]:
+    """The same, with what the tables say of each job beyond the shop."""
+    sources = Sources(origin, options)
+    shop, place = sources.main.instance, origin.name if isinstance(origin, Instance) else origin
+    floor = sources.floor(layout)
+    base = TimeBase((shop and shop.time_unit) or (options.time_unit and time_unit(options.time_unit)) or None)
     with about(place):
-        if floor is None:
+        calendar = _calendar(options, shop.calendar if shop else None)
+    groups, entries = sources.machines(), sources.changeovers(base)
+    routing, routes = _routes(sources, base, calendar)
+    with about(place):
+        base.settle(_need_of_unit(calendar, changes))
+        if routes:
+            _make_jobs(
+                routing,
+                routes,
+                sources,
+                JobMaker(base, calendar, _whole_names(floor, routing, groups), _members(groups), sources.place),
+                bool(entries),
+            )
+        elif base.unit != (base.given or base.unit) or any(len(names) > 1 for _, names in groups.values()):
+            raise InputError(
+                "this shop is whole; counts of machines and other units need routings in a table, or --orders"
+            )
+        given = _settings(changes, base, floor) | {"time_unit": base.unit, "calendar": calendar}
+        if entries:
+            given["changeovers"] = [
+                *changeovers_of(entries, routing.jobs, _members(groups), base),
+                *(shop.changeovers if shop else ()),
+            ]
+        sources.finish()
+        if shop and not routes and layout in (None, "none"):
+            return _adjusted(shop, layout == "none", options, given), {}
+        routing.settings |= {"name": routing.name or Path(place).stem} | _kept(shop, given) | given
+    with about(place if layout in (None, "none") else f"{place} with {os.fspath(layout or '')}"):
+        if layout == "none":
+            floor = no_floor(routing, options)
+        elif floor is None and shop is None:
             raise InputError(
                 "the file has jobs but no floor; give distances or tracks with --layout FILE, or --layout none"
             )
-        return _join(routing, floor, options, changes)
+        joined = join(routing, floor or floor_of(shop), groups, options)  # type: ignore[arg-type]
+    _note_speeds(joined, floor, "speed" in changes or bool(shop))
+    return joined, routing.labels
 
 
-def _at_source(agv: AgvStart, source: str) -> AgvStart:
-    """Another floor may give its source another name."""
-    return agv._replace(at=None) if agv.at == source else agv
+def _calendar(options: ReadOptions, own: Calendar | None) -> Calendar | None:
+    if options.start is None and options.shifts is None:
+        return own
+    if options.start is None and own is None:
+        raise InputError('shifts need a start, as in --start "2026-03-06 06:00"')
+    start = options.start or (own and own.start)
+    with about("--start"):
+        moment = start if isinstance(start, datetime) else read_date(str(start), options.dates)
+    return Calendar(moment, own.shifts if own and options.shifts is None else options.shifts)
+
+
+def _routes(sources: Sources, base: TimeBase, calendar: Calendar | None) -> tuple[Routing, list[Route]]:
+    """Jobs that are whole, or else the routes of those that are still to be made."""
+    main, dates, orders = sources.main, sources.options.dates, sources.orders()
+    routing, routes, sheet = main.routing or Routing([]), list[Route](), sources.routing
+    if shop := main.instance:
+        routing = Routing(
+            list(shop.jobs), [name for name in shop.stations if name not in (shop.source, shop.sink)], name=shop.name
+        )
+    if sheet:
+        with reading(sheet.path):
+            counted = bool(orders and "quantity" in orders.columns)
+            if counted:
+                sheet.unused("quantity", matters=True)
+            reader = RoutingReader(sheet, sources.chosen, base, dates, counted)
+            routes = reader.read()
+            sheet.give_account("routings")
+            if name := reader.whole_times():
+                text = f'{name} is the time for the whole quantity; if it is per piece, say --columns "run={name}"'
+                note("assumed", sheet.table.where + text, matters=True)
+    else:
+        base.see(None, f"{main.path.name}'s work")
+        routes = routes_of(routing.jobs, None) if orders or (sources.has_groups and not shop) else []
+    if orders:
+        with reading(orders.path):
+            if not sheet and "quantity" in orders.columns:
+                note("assumed", "the routings' times are for the whole quantity", matters=True)
+            routes = read_orders(orders, routes, base, dates)
+            orders.give_account("orders")
+    dated = next(
+        (route for route in routes if any(isinstance(value, datetime) for value in route.values.values())), None
+    )
+    if dated and calendar is None and (holder := orders or sheet):
+        with reading(holder.path):
+            raise holder.table.error(dated.row, 'dates need the plan\'s start, as in --start "2026-03-06 06:00"')
+    return routing, routes
+
+
+def _members(groups: dict[str, tuple[str, list[str]]]) -> dict[str, list[str]]:
+    return {key: machines for key, (_, machines) in groups.items()}
+
+
+def _whole_names(floor: FloorPlan | None, routing: Routing, groups: dict[str, Any]) -> set[str]:
+    return {*map(fold, [*((floor and floor.labels) or ()), *(routing.numbered or ())]), *groups}
+
+
+def _make_jobs(routing: Routing, routes: list[Route], sources: Sources, maker: JobMaker, changeovers: bool) -> None:
+    # Beside a column of jobs, the part is a family only where that makes a difference.
+    flat_jobs = sources.routing and "job" in sources.routing.columns and not sources.has_orders
+    routing.jobs, routing.labels = maker.jobs(routes, families=changeovers or not flat_jobs)
+    routing.first_use = maker.first_use
+
+
+def _need_of_unit(calendar: Calendar | None, changes: dict[str, Any]) -> str:
+    if "speed" in changes and given_speed(changes["speed"])[1]:
+        return "the speed has one"
+    if any(given_time(changes.get(f"{kind}_time", 0), f"the {kind} time").unit for kind in ("load", "unload")):
+        return "the handling has one"
+    return "dates need one" if calendar else ""
+
+
+def _settings(changes: dict[str, Any], base: TimeBase, floor: FloorPlan | None) -> dict[str, Any]:
+    """The ``changes`` in the shop's own units."""
+    settings, unit = dict(changes), floor.unit if floor else None
+    for name in {"load_time", "unload_time"} & changes.keys():
+        amount = given_time(changes[name], f"the {name.replace('_', ' ')}")
+        settings[name] = base(amount) if amount.unit else amount.value
+    if "speed" in changes:
+        settings["speed"], in_metres = given_speed(changes["speed"])
+        if in_metres and unit in SECONDS:
+            raise InputError(f"the floor gives travel times in {unit}, so a speed with a unit has no use")
+        if in_metres:
+            settings["speed"] = tidy(settings["speed"] * base.seconds / METRES[unit or "m"])
+            note(
+                "read" if unit else "assumed",
+                f"lengths are in {unit or 'm'}, so the speed is {settings['speed']:g} {unit or 'm'}/{base.unit}",
+            )
+    elif unit in SECONDS and base.unit and unit != base.unit:
+        settings["speed"] = base.seconds / SECONDS[unit or ""]
+        note("read", f"the floor's travel times in {unit} became {base.unit}")
+    return settings
+
+
+def _kept(shop: Instance | None, given: dict[str, Any]) -> dict[str, Any]:
+    """What a shop takes along to another floor, which may give its source another name."""
+    if shop is None:
+        return {}
+    start = shop.replace(agvs=given["agvs"]).start if "agvs" in given else shop.start
+    agvs = [agv._replace(at=None) if agv.at == shop.source else agv for agv in start.agvs]
+    return {name: getattr(shop, name) for name in _APART_FROM_FLOOR} | {"start": start._replace(agvs=agvs)}
 
 
 def _adjusted(shop: Instance, no_travel: bool, options: ReadOptions, changes: dict[str, Any]) -> Instance:
-    ends = {
-        role: _station(role, name, list(shop.stations))
-        for role, name in (("source", options.source), ("sink", options.sink))
-        if name
+    for role, name in (("source", options.source), ("sink", options.sink)):
+        if name:
+            changes[role] = station_named(role, name, list(shop.stations))
+    changes = {
+        name: value
+        for name, value in changes.items()
+        if name not in ("time_unit", "calendar") or value != getattr(shop, name)
     }
     floor = {"distances": np.zeros_like(shop.distances), "positions": None} if no_travel else {}
-    return shop.replace(**changes, **ends, **floor) if changes or ends or floor else shop
+    return shop.replace(**changes, **floor) if changes or floor else shop
 
 
-def _join(routing: Routing, floor: FloorPlan, options: ReadOptions, changes: dict[str, Any]) -> Instance:
-    used = list(
-        dict.fromkeys(option.machine for job in routing.jobs for step in job.operations for option in step.options)
-    )
-    if floor.labels is None:
-        floor = _labelled(floor, routing.numbered or _by_number(used), options)
-    labels = floor.labels or []
-    spelling = {fold(name): name for name in labels}
-    for machine in used:
-        if fold(machine) not in spelling:
-            where = f"{routing.first_use[machine]}: " if machine in routing.first_use else ""
-            raise InputError(f"{where}the floor lacks a machine: {unknown('machine', machine, labels)}")
-    machines = {spelling[fold(machine)] for machine in used}
-    idle = {fold(machine) for machine in routing.numbered or ()}
-    source, sink = _ends(floor, [name for name in labels if name not in machines and fold(name) not in idle], options)
-
-    def named(name: Any) -> Any:
-        return name and spelling.get(fold(name), name)
-
-    def step(given: Operation | Choice) -> Operation | Choice:
-        options = [Operation(named(machine), duration) for machine, duration in given.options]
-        return Choice(options) if len(options) > 1 else options[0]
-
-    jobs = [job._replace(operations=list(map(step, job.operations)), at=named(job.at)) for job in routing.jobs]
-    start: Start = changes.get("start", Start())
-    changes = changes | {
-        "changeovers": [entry._replace(machine=named(entry.machine)) for entry in changes.get("changeovers", ())],
-        "start": Start(
-            [agv._replace(at=named(agv.at)) for agv in start.agvs],
-            {named(machine): state for machine, state in start.machines.items()},
-        ),
-    }
-    if floor.tracks is not None:
-        needed = {*machines, *changes["start"].machines, *(each.at for each in (*jobs, *changes["start"].agvs))}
-        needed |= {entry.machine for entry in changes["changeovers"]}
-        labels = list(dict.fromkeys([source, *(name for name in labels if name in needed), sink]))
-    layout: dict[str, Any] = {"distances": floor.distances, "tracks": floor.tracks, "positions": floor.positions}
-    return Instance(stations=labels, source=source, sink=sink, jobs=jobs, **layout, **changes)
-
-
-def _by_number(machines: list[str]) -> list[str]:
-    matches = [re.fullmatch(r"(\D*)([0-9]{1,9})", fold(machine)) for machine in machines]
-    numbered = [(match[1], int(match[2])) for match in matches if match]
-    if len(numbered) < len(machines) or len({prefix for prefix, _ in numbered}) > 1:
-        raise InputError(
-            "the chart has no labels and the machines have no numbers, so nothing says which row is whose; add labels"
+def _note_speeds(shop: Instance, floor: FloorPlan | None, given: bool) -> None:
+    if floor is None or floor.unit not in METRES:
+        return
+    if not given:
+        text = (
+            f"AGVs drive 1 {floor.unit} in 1 {shop.time_unit or 'unit of time'}; give their speed, as in --speed 1.2m/s"
         )
-    return [machine for _, machine in sorted(zip(numbered, machines, strict=True))]
-
-
-def _labelled(floor: FloorPlan, machines: list[str], options: ReadOptions) -> FloorPlan:
-    assert floor.distances is not None
-    if len(floor.distances) != len(machines) + 1:
-        raise InputError(
-            f"the chart has no labels and {len(floor.distances)} rows, "
-            f"but the depot and {len(machines)} machines need {len(machines) + 1}"
+        note("assumed", text, matters=True)
+    if floor.speed_limits and shop.time_unit is None:
+        note("left out", "the tracks' speed limits, which are not modelled")
+    elif slow := [
+        name
+        for name, limit in floor.speed_limits.items()
+        if limit * SECONDS[shop.time_unit or ""] < shop.speed * (1 - 1e-9)
+    ]:
+        note(
+            "left out", f"speed limits are not modelled, but lie below the AGVs' speed on {listed(slow)}", matters=True
         )
-    depot = options.source or options.sink or DEPOT
-    return FloorPlan([*machines, depot] if options.depot == "last" else [depot, *machines], floor.distances)
-
-
-def _station(role: str, name: str, labels: list[str]) -> str:
-    for label in labels:
-        if fold(label) == fold(str(name)):
-            return label
-    raise unknown(role, name, labels)
-
-
-def _ends(floor: FloorPlan, unused: list[str], options: ReadOptions) -> tuple[str, str]:
-    """Of a chart's stations that no route uses, the first is the source and the last the sink."""
-    labels = floor.labels or []
-    source = _station("source", options.source, labels) if options.source else floor.source
-    sink = _station("sink", options.sink, labels) if options.sink else floor.sink
-    if source and sink:
-        return source, sink
-    if not unused:
-        raise InputError("every station of the floor is a machine; it also needs a source and a sink, which may be one")
-    ask = f"name them with --source and --sink; the candidates are {', '.join(unused[:30])}"
-    if floor.tracks is not None and len(unused) > 1:
-        raise InputError(f"a track list does not show the source and the sink, so {ask}")
-    across = [name for name in floor.column_order or unused if name in unused]
-    first, last = unused[0], unused[-1]
-    if (across[0], across[-1]) != (first, last):
-        sources, sinks = (
-            [name for name in unused if words.search(fold(name))] for words in (_SOURCE_WORDS, _SINK_WORDS)
-        )
-        if len(sources) != 1 or len(sinks) != 1:
-            raise InputError(f"the chart's rows and columns disagree on the source and the sink, so {ask}")
-        first, last = sources[0], sinks[0]
-    return source or first, sink or last

@@ -2,20 +2,21 @@
 
 import io
 import re
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
 from ...problem import limits
-from ...problem.errors import InputError, InputWarning, shown
+from ...problem.errors import InputError, shown
 from ...problem.instance import Job, Operation
 from ...problem.parts import Choice
 from ...shops.floors import machine_names
-from .floor import unlabelled_matrix
+from .account import Note, note, pass_on, recording
+from .charts import unlabelled_matrix
 from .parts import FloorPlan, ReadOptions, Routing
 from .table import Row, Table, is_number
 
 FORMATS = ("orlib", "taillard", "flexible")
+_NO_SIZES = "this row looks like a job, but the first must give the numbers of jobs and of machines"
 _MOST_NUMBERS = 2 * limits.OPTIONS + 2 * limits.OPERATIONS + limits.STATIONS**2
 # For each job, its row; and for each of its operations, the options as a machine's number and a duration.
 _Routes = list[tuple[Row, list[list[tuple[int, float]]]]]
@@ -41,8 +42,10 @@ def numeric_rows(text: str) -> Table:
             raise limits.too_much_data()
         if all(map(is_number, cells)) or (rows and is_number(cells[0])):
             rows.append((number, cells))
-        elif rows and not re.fullmatch(r"(times|machines|[+=-]+|eof|end.*):?", line.strip(" \t\n,;"), re.IGNORECASE):
-            raise InputError(f"row {number}: expected numbers, not {shown(line.strip())}; a file holds one instance")
+        elif rows and not re.fullmatch(
+            r"(times|machines|[+=-]+|[+ ]*eof[+ ]*|end.*):?", line.strip(" \t\n,;"), re.IGNORECASE
+        ):
+            raise InputError(f"row {number}: expected numbers, not {shown(line.strip())}")
     return Table(rows, " ")
 
 
@@ -51,26 +54,29 @@ def read_classic(table: Table, options: ReadOptions, hint: str | None = None) ->
     top, *rows = table.rows
     sizes = _sizes(table, top)
     chosen = options.format or hint
-    readings: dict[str, tuple[Routing, list[Row]]] = {}
+    readings: dict[str, tuple[Routing, list[Row], list[Note]]] = {}
     errors: dict[str, InputError] = {}
     for name in [chosen] if chosen else _likeliest_first(top, rows, sizes):
         try:
             routes, rest = _READERS[name](table, rows, sizes)
-            with warnings.catch_warnings(record=True) as doubts:
-                readings[name] = _routing(table, routes, sizes.machines, name, options.first_machine), rest
+            if name != "taillard" and _is_job(top, routes, sizes):
+                raise table.error(top, _NO_SIZES)
+            with recording() as doubts:
+                readings[name] = _routing(table, routes, sizes.machines, name, options.first_machine), rest, doubts
         except InputError as error:
             errors[name] = error
-            continue
-        for doubt in doubts if len(readings) == 1 else ():
-            warnings.warn(doubt.message, stacklevel=2)
+    if not readings and len(top.cells) > 3 and _unlike_sizes(top, rows, sizes):
+        raise table.error(top, _NO_SIZES)
     if not readings:
         raise next(iter(errors.values()))
-    name, (routing, rest) = next(iter(readings.items()))
+    name, (routing, rest, doubts) = next(iter(readings.items()))
+    note("read", f"jobs in the format {name}{', and a matrix behind them' * bool(rest)}")
+    pass_on(doubts)
     # A third number on the first row is the flexible format's own.
-    rivals = [other for other, (jobs, _) in readings.items() if jobs.jobs != routing.jobs]
+    rivals = [other for other, (jobs, *_) in readings.items() if jobs.jobs != routing.jobs]
     if rivals and not (name == "flexible" and len(top.cells) == 3):
         text = f"the numbers fit two formats, and were read as {name}; --format {rivals[0]} reads them the other way"
-        warnings.warn(text, InputWarning, stacklevel=2)
+        note("assumed", text, matters=True)
     return routing, FloorPlan(None, unlabelled_matrix(table, rest)) if rest else None
 
 
@@ -82,9 +88,23 @@ def _sizes(table: Table, top: Row) -> _Sizes:
     )
     limits.at_most(sizes.jobs, limits.JOBS, "jobs")
     limits.at_most(sizes.machines + 1, limits.STATIONS, "stations")
+    if not all(sizes) and len(top.cells) > 3:
+        raise table.error(top, _NO_SIZES)
     if not all(sizes):
         raise table.error(top, "the shop has no jobs or no machines; a job file begins with the numbers of both")
     return sizes
+
+
+def _unlike_sizes(top: Row, rows: list[Row], sizes: _Sizes) -> bool:
+    return len(rows) not in (sizes.jobs, 2 * sizes.jobs) or all(len(row.cells) == len(top.cells) for row in rows)
+
+
+def _is_job(top: Row, routes: _Routes, sizes: _Sizes) -> bool:
+    """Some files put bounds behind the sizes; but then the sizes fit, and the row is unlike a job's."""
+    used = {number for _, route in routes for step in route for number, _ in step}
+    return len(top.cells) > 3 and (
+        len(used) != sizes.machines or any(len(row.cells) == len(top.cells) for row, _ in routes)
+    )
 
 
 def _likeliest_first(top: Row, rows: list[Row], sizes: _Sizes) -> list[str]:
@@ -188,7 +208,7 @@ def _routing(table: Table, routes: _Routes, machines: int, form: str, first: int
         first = int(form != "orlib") if (0 in used) == (machines in used) else int(machines in used)
         if 0 not in used and machines not in used:
             text = f"machines were counted from {first}, though they might from {1 - first}; --first-machine settles it"
-            warnings.warn(text, InputWarning, stacklevel=2)
+            note("assumed", text, matters=True)
     names, jobs = machine_names(machines), list[Job]()
     for row, route in routes:
         steps: list[Operation | Choice] = []

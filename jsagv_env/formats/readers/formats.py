@@ -1,82 +1,154 @@
-"""Tells a file's format from its content, and hands it to the reader for that."""
+"""Tells a file's format from its content, and sorts its tables by kind."""
 
+import contextlib
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from ...problem.errors import InputError
 from ...problem.instance import Instance
-from ..files import read_bytes
+from ..files import about, read_bytes
+from .account import in_file, note
+from .charts import looks_like_chart
 from .classic import numeric_rows, read_classic
+from .columns import Choices
 from .delimited import read_delimited
-from .floor import looks_like_chart, read_chart, read_tracks
-from .headings import Columns, find_heading, has_heading, missing_heading, parse_columns
+from .headings import ROUTINGS, by_machine, find_heading, has_heading, names_changeovers
+from .job_shop_lib import is_job_shop_lib, read_job_shop_lib
 from .json_text import parse_json
+from .lif import read_lif
+from .opentcs import read_opentcs
 from .parts import FloorPlan, ReadOptions, Routing
-from .routing import read_routing, routes_without_heading
+from .routing import routes_without_heading
+from .several import picked_text
+from .sheet import Sheet
 from .table import Table, is_number
 from .text import decode
 from .workbook import read_workbook
 
 _TAILLARD = re.compile(r"[0-9][ \t,;\n]{0,99}\n ?machines:?[ \t,;]{0,999}\n[ \t\n]{0,99}[0-9]", re.IGNORECASE)
+_UNSUPPORTED = {
+    "YAML": re.compile(
+        r"(?m)\A---\s*$|^[A-Za-z_]\w*: *\n *(?:- |  ?[A-Za-z_]\w*: )|^[A-Za-z_]\w*: \[.*\n[A-Za-z_]\w*:"
+    ),
+    "the data of OPL, MiniZinc or AMPL": re.compile(r"(?m)^ *(?:param )?[A-Za-z_]\w* *:?= *(?:[0-9]+ *;|\[|\{|array)"),
+}
+_SUPPORTED = (
+    "jsagv reads .xlsx, CSV, its own and job-shop-lib's JSON, "
+    "the OR-Library, Taillard and flexible formats, LIF and openTCS"
+)
 
 
-class _Content(NamedTuple):
-    instance: Instance | None
-    tables: list[Table]
-    text: str = ""
+@dataclass
+class Content:
+    """What a file holds."""
+
+    path: Path
+    instance: Instance | None = None
+    routing: Routing | None = None
+    floor: FloorPlan | None = None
+    tables: list[Table] = field(default_factory=list)
+    sheets: dict[str, list[Sheet]] = field(default_factory=dict)  # by kind; all routings count as "routing"
+    unsorted: list[Table] = field(default_factory=list)  # charts, and what is not known
+
+    def only(self, kind: str) -> Sheet | None:
+        found = self.sheets.pop(kind, [])
+        if len(found) > 1:
+            names = " and ".join(sheet.table.sheet for sheet in found[:3])
+            what = {"routing": "a routing", "tracks": "a floor", "points": "a floor"}.get(kind, kind)
+            raise InputError(f"the sheets {names} each hold {what}; hide or remove all but one")
+        return found[0] if found else None
+
+    def chart(self, of_changeovers: bool) -> Table | None:
+        found = [t for t in self.unsorted if names_changeovers(t.sheet) == of_changeovers and looks_like_chart(t)]
+        if len(found) > 1:
+            names = " and ".join(table.sheet for table in found[:3])
+            what = "changeovers" if of_changeovers else "a floor"
+            raise InputError(f"the sheets {names} each hold {what}; hide or remove all but one")
+        self.unsorted = [table for table in self.unsorted if table not in found]
+        return found[0] if found else None
+
+    def note_unread(self, matters: bool) -> None:
+        for kind, sheets in self.sheets.items():
+            for sheet in sheets:
+                note("left out", f"the sheet {sheet.table.sheet}, which holds {kind}", matters)
+        for table in self.unsorted:
+            figures = sum(is_number(cell) for row in table.rows[:50] for cell in row.cells[:50]) > 1
+            note("left out", f"the sheet {table.sheet}, whose columns are not known", matters and figures)
 
 
-def read_jobs(path: Path, options: ReadOptions, with_floor: bool) -> Instance | tuple[Routing, FloorPlan | None]:
-    """A whole instance, or the jobs and any floor that their workbook holds."""
-    chosen = parse_columns(options.columns)
-    instance, tables, text = _open(path, options, chosen)
-    if instance:
-        return instance
-    if text and (options.format or _TAILLARD.search(text[:2_000_000])):
-        return read_classic(numeric_rows(text), options, "taillard")
-    headings = [(table, find_heading(table, chosen) or routes_without_heading(table)) for table in tables]
-    routings = [(table, heading) for table, heading in headings if heading and heading.kind != "tracks"]
-    if routings:
-        table, heading = _only(routings, "a routing")
-        others = [other for other in tables if other is not table]
-        return read_routing(table, heading), _floor_among(others, chosen) if with_floor else None
-    if any(heading for _, heading in headings):
-        raise InputError("this is a track list; give it as --layout, beside a file of jobs")
-    if text and (path.suffix.lower() == ".fjs" or not _has_words(tables[0])):
-        numbers = numeric_rows(text)
-        if numbers.rows:
-            return read_classic(numbers, options, "flexible" if path.suffix.lower() == ".fjs" else None)
-    raise missing_heading(tables[0], chosen)
+@contextlib.contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Errors and notes within this name the file."""
+    with about(path), in_file(path.name):
+        yield
 
 
-def read_floor(path: Path, options: ReadOptions) -> FloorPlan:
-    chosen = parse_columns(options.columns)
-    shop, tables, _ = _open(path, options, chosen)
-    if shop:
-        tracks = None if shop.tracks is None else list(shop.tracks)
-        distances = None if tracks is not None else shop.distances
-        return FloorPlan(list(shop.stations), distances, tracks, None, shop.positions, shop.source, shop.sink)
-    return _floor_among(tables, chosen) or read_chart(tables[0])
-
-
-def _open(path: Path, options: ReadOptions, chosen: Columns) -> _Content:
-    data = read_bytes(path)
+def open_file(path: Path, options: ReadOptions, chosen: Choices, jobs: bool) -> Content:
+    """Bare numbers are read as ``jobs`` if those are wanted, and else left as a table."""
+    data, content = read_bytes(path), Content(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this workbook is in the old .xls format or has a password; save it as a plain .xlsx")
-    if data.startswith(b"PK\x03\x04"):
-        content = _Content(None, read_workbook(data))
-    else:
-        text = decode(data, options.encoding)
-        if text.lstrip().startswith("{") or path.suffix.lower() == ".json":
-            fields = parse_json(text)
-            return _Content(
-                Instance.from_dict({"name": path.stem} | fields if isinstance(fields, dict) else fields), []
-            )
-        content = _Content(None, [read_delimited(text, lambda table: has_heading(table, chosen))], text)
+    if data.startswith(b"%PDF"):
+        raise InputError(f"PDF is not supported; {_SUPPORTED}")
+    text = "" if data.startswith(b"PK\x03\x04") else decode(data, options.encoding)
+    if re.match(r"\s*(\{|\[\s*\{)", text) or (text and path.suffix.lower() == ".json"):
+        return _json(content, text, options)
+    if re.match(r"\s*<[?!a-zA-Z]", text):
+        return Content(path, floor=read_opentcs(text))
+    if text and jobs and _classic(content, text, options, sure=True):
+        return content
+    for name, sign in _UNSUPPORTED.items():
+        if sign.search(text[:20_000]) or (name == "YAML" and path.suffix.lower() in (".yaml", ".yml")):
+            raise InputError(f"this looks like {name}, which is not supported; {_SUPPORTED}")
+    content.tables = [read_delimited(text, lambda table: has_heading(table, chosen))] if text else read_workbook(data)
     if not any(table.rows for table in content.tables):
         raise InputError("the file is empty")
+    _sort_tables(content, chosen, jobs)
+    numeric = text and (path.suffix.lower() == ".fjs" or not _has_words(content.tables[0]))
+    if jobs and numeric and not content.sheets and _classic(content, text, options, sure=False):
+        content.unsorted = []
     return content
+
+
+def _json(content: Content, text: str, options: ReadOptions) -> Content:
+    data = parse_json(text)
+    if is_job_shop_lib(data):
+        content.routing = read_job_shop_lib(data, options.pick)
+    elif isinstance(data, dict) and "layouts" in data:
+        content.floor = read_lif(data, options.vehicle)
+    else:
+        content.instance = Instance.from_dict({"name": content.path.stem} | data if isinstance(data, dict) else data)
+    return content
+
+
+def _classic(content: Content, text: str, options: ReadOptions, sure: bool) -> bool:
+    """Whether it was read as bare numbers. To be ``sure`` takes an option, or the words of such a file."""
+    picked = picked_text(text, options.pick) if sure else None
+    text, name = picked or (text, None)
+    taillard = bool(_TAILLARD.search(text[:2_000_000]))
+    if sure and not (picked or taillard or options.format):
+        return False
+    numbers = numeric_rows(text)
+    if not numbers.rows:
+        return False
+    hint = "taillard" if taillard else "flexible" if content.path.suffix.lower() == ".fjs" else None
+    content.routing, content.floor = read_classic(numbers, options, hint)
+    content.routing.name = name or (f"{content.path.stem}-{options.pick}" if picked else None)
+    return True
+
+
+def _sort_tables(content: Content, chosen: Choices, jobs: bool) -> None:
+    headings = [(table, find_heading(table, chosen) or routes_without_heading(table)) for table in content.tables]
+    if jobs and not any(heading and heading.kind in ROUTINGS for _, heading in headings):
+        headings = [(t, by_machine(t, chosen) or h if not h or h.kind == "orders" else h) for t, h in headings]
+    for table, heading in headings:
+        if heading:
+            kind = "routing" if heading.kind in ROUTINGS else heading.kind
+            content.sheets.setdefault(kind, []).append(Sheet(content.path, table, heading))
+        else:
+            content.unsorted.append(table)
 
 
 def _has_words(table: Table) -> bool:
@@ -85,19 +157,3 @@ def _has_words(table: Table) -> bool:
         any(not is_number(part) for cell in row.cells[:20] for part in cell.split()[:20]) for row in table.rows[-20:]
     ]
     return 3 * sum(words) > 2 * len(words)
-
-
-def _floor_among(tables: list[Table], chosen: Columns) -> FloorPlan | None:
-    headings = [(table, find_heading(table, chosen)) for table in tables]
-    floors = [(t, heading) for t, heading in headings if (heading.kind == "tracks" if heading else looks_like_chart(t))]
-    if not floors:
-        return None
-    table, heading = _only(floors, "a floor")
-    return read_tracks(table, heading) if heading else read_chart(table)
-
-
-def _only(found: list[tuple[Table, Any]], what: str) -> tuple[Table, Any]:
-    if len(found) > 1:
-        sheets = " and ".join(table.sheet for table, _ in found[:3])
-        raise InputError(f"the sheets {sheets} each hold {what}; hide or remove all but one")
-    return found[0]

@@ -1,53 +1,28 @@
-"""Which column holds what."""
+"""What kind of table a heading opens."""
 
-import re
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...problem.errors import InputError, shown, unknown
-from .table import Row, Table, fold
+from ...problem.errors import InputError, shown
+from .columns import TIMES, Choices, assign, matches, step_order
+from .table import Row, Table, is_number
+from .vocabulary import bare, rank
+from .wide import Group, machine_groups, step_groups
 
-# For each role, the sure names and then the weaker ones, which count only where no surer one is found.
-_NAMES = {
-    "job": (
-        "job 工件 作业",
-        "part workpiece product item 零件 产品 teil",
-        "order workorder productionorder lot batch 订单 工单 任务 auftrag",
-    ),
-    "machine": (
-        "machine workcenter workcentre 机器 设备 机床 机台 加工设备 加工机器 工作中心 maschine",
-        "station workstation resource equipment wc mc 工位 工作站 arbeitsplatz",
-    ),
-    "duration": (
-        "duration processingtime processtime proctime operationtime optime 加工时间 加工时长 处理时间 工序时间 dauer",
-        "runtime cycletime machiningtime 工时 加工工时 时长 耗时",
-        "time minutes hours seconds min mins pt 时间 zeit",
-    ),
-    "step": (
-        "step sequence seq opno opnr opnumber operationno operationnumber opseq operationsequence "
-        "工序号 工序编号 顺序 工序顺序 步骤 schritt",
-        "operation op 工序 工步 vorgang",
-        "order position pos stage index 序号",
-    ),
-    "route": ("route routing 工艺路线 路线 加工路线", "operations steps process sequence 工艺 工序"),
-    "release": ("release releasetime releasedate readytime 释放时间 投放时间", "arrival arrivaltime 到达时间"),
-    "due": ("due duedate duetime deadline 交货期 交期 截止时间",),
-    "weight": ("weight 权重",),
-    "from": ("from origin 起点 从 起始点 von", "start source"),
-    "to": ("to destination 终点 到 至 nach", "end target"),
-    "length": ("length distance 长度 距离 länge", "dist meters metres m time traveltime"),
-    "two_way": ("twoway bidirectional bothways 双向 是否双向", "direction 方向"),
-    "one_way": ("oneway 单向 是否单向",),
+KEYS = ("job", "order", "part", "lot")
+JOB_VALUES = ("quantity", "release", "due", "weight", "family")
+# For each kind, the roles that it needs (one of each tuple), and the further ones that it may have.
+KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
+    "operations": ((KEYS, ("machine",), TIMES), ("step", "base", *JOB_VALUES)),
+    "routes": ((("route",), KEYS), JOB_VALUES),
+    "changeovers": ((("before", "from"), ("after", "to"), ("changeover", "setup", "duration")), ("machine",)),
+    "tracks": ((("from",), ("to",), ("length",)), ("two_way", "one_way")),
+    "points": ((("x",), ("y",)), ("station", "machine")),
+    "machines": ((("machine",), ("count",)), ()),
+    "orders": ((KEYS,), JOB_VALUES),
 }
-_IDENTIFIERS = ("id", "no", "nr", "number", "code", "编号", "号", "name", "名称", "名")
-_ROUTING = ("job", "machine", "duration", "step", "release", "due", "weight")
-_ROUTES = ("job", "route", "release", "due", "weight")
-_TRACKS = ("from", "to", "length", "two_way", "one_way")
-# The roles that each kind of table needs, and all that it may have.
-KINDS = {"operations": (_ROUTING[:3], _ROUTING), "routes": (_ROUTES[:2], _ROUTES), "tracks": (_TRACKS[:3], _TRACKS)}
+ROUTINGS = ("operations", "routes", "steps", "by machine")
 _SEARCHED_ROWS = 50
-Columns = Mapping[str, str]
 
 
 class Heading(NamedTuple):
@@ -55,89 +30,128 @@ class Heading(NamedTuple):
     row: Row
     body: list[Row]
     columns: dict[str, int]  # by role
+    groups: Sequence[Group] = ()  # of a routing: the columns of each operation in a row
+
+    @property
+    def key(self) -> int:
+        """The column that names the job."""
+        return next(self.columns[role] for role in KEYS if role in self.columns)
 
 
-def parse_columns(columns: Columns | str | None) -> dict[str, str]:
-    """``"job=Part,due="`` takes the jobs from the column Part, and due dates from none."""
-    if isinstance(columns, str):
-        pairs = [part.partition("=") for part in re.split(r"[,;](?=[^,;=]*=)", columns)]
-        if not all(sign for _, sign, _ in pairs):
-            raise InputError(f"--columns must look like job=Part,duration=Minutes, not {shown(columns)}")
-        columns = {role: heading for role, _, heading in pairs}
-    chosen = {fold(role): str(heading).strip() for role, heading in (columns or {}).items()}
-    for role in chosen.keys() - _NAMES.keys():
-        raise unknown("role in --columns", role, _NAMES)
-    return chosen
-
-
-def has_heading(table: Table, chosen: Columns) -> bool:
+def has_heading(table: Table, chosen: Choices) -> bool:
     try:
-        return find_heading(table, chosen) is not None
+        return (
+            find_heading(table, Choices(chosen.headings)) or by_machine(table, Choices(chosen.headings))
+        ) is not None
     except InputError:
         return True
 
 
-def find_heading(table: Table, chosen: Columns) -> Heading | None:
-    for position, row in enumerate(table.rows[:_SEARCHED_ROWS]):
-        for kind, (needed, roles) in KINDS.items():
-            if all(_matches(row, role, chosen) for role in needed):
-                columns = _assign(table, row, roles, chosen)
-                if all(role in columns for role in needed):
-                    # Printed reports repeat their heading.
-                    body = [later for later in table.rows[position + 1 :] if later.cells != row.cells]
-                    return Heading(kind, row, body, columns)
+def names_changeovers(sheet: str) -> bool:
+    return rank(sheet, "changeover") is not None or rank(sheet, "setup") is not None
+
+
+def find_heading(table: Table, chosen: Choices, only: str | None = None) -> Heading | None:
+    """The first row that heads a table of some kind, or of ``only`` that kind. A title may pass for orders, so those
+    come last.
+    """
+    for kinds in [[only]] if only else [list(KINDS)[:-1], ["orders"]]:
+        for position, row in enumerate(table.rows[:_SEARCHED_ROWS]):
+            if sum(map(bool, row.cells)) < (1 if only else 2):
+                continue
+            for kind in kinds:
+                if heading := _try_kind(table, position, kind, chosen, forced=bool(only)):
+                    chosen.found.update(role for role in heading.columns if -1 in matches(row, role, chosen).values())
+                    return heading
     return None
 
 
-def missing_heading(table: Table, chosen: Columns) -> InputError:
-    """The error for a routing whose columns were not all found."""
-    needed = KINDS["operations"][0]
-    row = max(table.rows[:_SEARCHED_ROWS], key=lambda row: sum(bool(_matches(row, role, chosen)) for role in needed))
-    missing = [role for role in needed if not _matches(row, role, chosen)] or ["job"]
-    wanted = " or ".join(f"{role} ({shown(chosen[role])})" if role in chosen else role for role in missing)
+def _body(table: Table, position: int) -> list[Row]:
+    # Printed reports repeat their heading.
+    return [later for later in table.rows[position + 1 :] if later.cells != table.rows[position].cells]
+
+
+def _try_kind(table: Table, position: int, kind: str, chosen: Choices, forced: bool) -> Heading | None:
+    row, (needed, further) = table.rows[position], KINDS[kind]
+    if kind == "operations" and any(matches(row, key, chosen) for key in KEYS) and (groups := step_groups(row, chosen)):
+        body = _body(table, position)
+        return Heading("steps", row, body, assign(table, row, body, (*KEYS, *JOB_VALUES), chosen), groups)
+    if kind == "changeovers" and (forced or names_changeovers(table.sheet)):
+        needed, further = needed[2:], (*needed[0], *needed[1], *further)
+    if not all(any(matches(row, role, chosen) for role in either) for either in needed):
+        return None
+    body = _body(table, position)
+    columns = assign(table, row, body, [*(role for either in needed for role in either), *further], chosen)
+    if not all(any(role in columns for role in either) for either in needed):
+        return None
+    if (
+        kind == "changeovers"
+        and len(needed) > 1
+        and not columns.keys() & {"machine", "before", "after", "changeover", "setup"}
+    ):
+        return None  # from, to and time alone are tracks
+    if kind == "changeovers" and not columns.keys() & {"machine", "before", "from", "after", "to"}:
+        return None
+    if kind == "orders" and not forced and (len(columns) < 2 or matches(row, "machine", chosen)):
+        return None
+    if len(columns.keys() & set(KEYS)) > 1:
+        columns.pop("lot", None)
+    if kind != "operations":
+        return Heading(kind, row, body, columns)
+    _settle_order_column(row, body, columns, chosen)
+    return Heading(kind, row, body, columns, [{role: columns[role] for role in ("machine", *TIMES) if role in columns}])
+
+
+def _settle_order_column(row: Row, body: list[Row], columns: dict[str, int], chosen: Choices) -> None:
+    """A column that is called just "Order" may hold the steps."""
+    other = columns.get("job", columns.get("part"))
+    if (
+        "order" in columns
+        and other is not None
+        and "step" not in columns
+        and not chosen.headings.keys() & {"order", "step"}
+    ):
+        cells = [each.at(columns["order"]) for each in body]
+        plain = bare(row.cells[columns["order"]]) in ("order", "orderno", "orden")
+        numbers = (
+            "job" in columns
+            and all(map(is_number, cells))
+            and len({(each.at(other), each.at(columns["order"])) for each in body}) == len(body)
+        )
+        if plain and (numbers or step_order(body, other, columns["order"]) is not None):
+            columns["step"] = columns.pop("order")
+
+
+def by_machine(table: Table, chosen: Choices) -> Heading | None:
+    """A routing with a column for each machine. Any table of numbers looks like one, so this is tried last."""
+    for position, row in enumerate(table.rows[:_SEARCHED_ROWS]):
+        if any(matches(row, key, chosen) for key in KEYS) and len(row.cells) > 2:
+            body = _body(table, position)
+            if any(assign(table, row, body, [role], chosen) for role in ("machine", "step", "duration", "setup")):
+                return None
+            columns = assign(table, row, body, (*KEYS, *JOB_VALUES), chosen)
+            groups = machine_groups(table, row, body, columns.values(), chosen)
+            if len(groups) > 1 and columns.keys() & set(KEYS):
+                chosen.found.update(columns)
+                return Heading("by machine", row, body, columns, groups)
+    return None
+
+
+def missing_heading(table: Table, chosen: Choices, kind: str = "operations") -> InputError:
+    """The error for a table whose columns were not all found."""
+
+    def lacking(row: Row) -> list[str]:
+        return [either[0] for either in KINDS[kind][0] if not any(matches(row, role, chosen) for role in either)]
+
+    row = min(table.rows[:_SEARCHED_ROWS], key=lambda row: (len(lacking(row)), len(row.cells) < 2))
+    missing = lacking(row) or [KINDS[kind][0][0][0]]
+    if kind == "operations" and matches(row, "route", chosen) and "job" not in missing:
+        return table.error(row, "a route must look like Saw(12) Lathe(25.5); or give the columns machine and duration")
+    wanted = " or ".join(
+        f"{role} ({shown(chosen.headings[role])})" if role in chosen.headings else role for role in missing
+    )
     return table.error(
         row,
         f"found no column for the {wanted} among {shown(', '.join(row.cells[:20]))}; "
         f"name it with --columns {missing[0]}=HEADING",
     )
-
-
-def _assign(table: Table, row: Row, roles: tuple[str, ...], chosen: Columns) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for role in sorted(roles, key=lambda role: role not in chosen):
-        ranks = {column: rank for column, rank in _matches(row, role, chosen).items() if column not in columns.values()}
-        best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
-        if len(best) > 1:
-            names = " and ".join(shown(row.cells[column]) for column in best[:3])
-            raise table.error(row, f"{names} could each be the {role}; choose with --columns {role}=HEADING")
-        if best:
-            columns[role] = best[0]
-        elif chosen.get(role):
-            raise table.error(row, f"there is no column {shown(chosen[role])} for the {role}")
-    return columns
-
-
-def _matches(row: Row, role: str, chosen: Columns) -> dict[int, int]:
-    """The columns that may hold the role, each with a rank; 0 is the surest."""
-    cells = row.cells[:200]
-    if role in chosen:
-        return {column: 0 for column, cell in enumerate(cells) if cell and fold(cell) == fold(chosen[role])}
-    ranks = {column: _rank(cell[:80], role) for column, cell in enumerate(cells) if cell}
-    return {column: rank for column, rank in ranks.items() if rank is not None}
-
-
-@lru_cache(maxsize=4096)
-def _rank(heading: str, role: str) -> int | None:
-    # Units do not count: "Time (min)", "Time [s]", "time_min", "时间/分钟".
-    text = re.sub(r"\(.*\)|\[.*\]|(?<=\w)[ _/]+(in )?(min|mins|minutes|s|sec|h|hours|m|分钟|秒|米)$", "", fold(heading))
-    word = re.sub(r"[\W_]", "", text)
-    for tier, names in enumerate(_NAMES[role]):
-        known = names.split()
-        if word in known or word.removesuffix("s") in known:
-            return 3 * tier
-        for ending in _IDENTIFIERS:
-            if word.endswith(ending) and word.removesuffix(ending) in known:
-                is_name = ending in ("name", "名称", "名")
-                if not (is_name and role == "step"):
-                    return 3 * tier + 1 + is_name
-    return None

@@ -2,17 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from datetime import datetime
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...problem.instance import Job
 from ...problem.tracks import Track
+from ..files import PathLike
 
 
 class ReadOptions(NamedTuple):
-    """``source``, ``sink``, ``depot``, ``encoding``, ``columns``, ``format`` and ``first_machine``, as
-    ``load_instance`` takes them.
+    """How files are read.
+
+    Parameters
+    ----------
+    source, sink, depot, encoding, columns, format, first_machine, pick, orders, machines, changeovers
+        As ``load_instance`` takes them.
+    metric, vehicle, start, shifts, dates, time_unit
+        Likewise.
     """
 
     source: str | None = None
@@ -22,6 +30,24 @@ class ReadOptions(NamedTuple):
     columns: Mapping[str, str] | str | None = None
     format: str | None = None
     first_machine: int | None = None
+    pick: str | int | None = None
+    orders: PathLike | None = None
+    machines: PathLike | None = None
+    changeovers: PathLike | None = None
+    metric: str | None = None
+    vehicle: str | None = None
+    start: datetime | str | None = None
+    shifts: str | None = None
+    dates: str | None = None
+    time_unit: str | None = None
+
+
+class JobLabel(NamedTuple):
+    """What the tables say of a job beyond the shop: its ``part``, its ``quantity``, and its ``steps``' names."""
+
+    part: str | None = None
+    quantity: float | None = None
+    steps: tuple[str, ...] = ()
 
 
 @dataclass
@@ -30,6 +56,9 @@ class Routing:
     # Where the format numbers its machines: all of them, in that order.
     numbered: list[str] | None = None
     first_use: dict[str, str] = field(default_factory=dict)  # for each machine, its place in the file
+    name: str | None = None  # where the file gives one
+    labels: dict[str, JobLabel] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)  # further arguments of Instance
 
 
 @dataclass
@@ -43,3 +72,6 @@ class FloorPlan:
     positions: Mapping[str, tuple[float, float]] | None = None
     source: str | None = None
     sink: str | None = None
+    unit: str | None = None  # of length, or of time
+    aliases: list[str] = field(default_factory=list)  # further names on the tracks, which count only if they are used
+    speed_limits: dict[str, float] = field(default_factory=dict)  # by track, in metres a second

@@ -1,41 +1,44 @@
-"""Routing sheets: a row for each operation, or a row for each job."""
+"""Routing tables: a row for each operation, or a row for each job."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...problem import limits
-from ...problem.errors import InputError, shown
-from ...problem.instance import Job, Operation
+from ...problem.errors import shown
+from .account import listed, note
+from .amounts import Amount, TimeBase, Unit, read_time, unit_of
+from .columns import TIMES, Choices, step_number, step_order
 from .headings import Heading
-from .parts import Routing
-from .table import Row, Table, fold, is_number
+from .sheet import Sheet
+from .table import Row, Table, is_blank, is_number
+from .vocabulary import fold, split_heading
+from .wide import Group
 
 _STOP = re.compile(r"[(（]([^()（）]*)[)）]")
 _BETWEEN_STOPS = " ,;，；、->→–—|/"
-_JOB_VALUES = {"release": "the release", "due": "the due date", "weight": "the weight"}
+_WHAT = {"duration": "the duration", "run": "the run time", "setup": "the set-up time"}
+
+
+class Work(NamedTuple):
+    """One row's offer for a step. Its machine may still stand for several."""
+
+    row: Row
+    machine: str
+    fixed: list[Amount]
+    per_piece: Amount | None
+    quantity: float | None
 
 
 @dataclass
-class _Draft:
+class Route:
     name: str
-    steps: dict[float, tuple[Row, Operation]] = field(default_factory=dict)
-    values: dict[str, Any] = field(default_factory=dict)
-
-
-def read_routing(table: Table, heading: Heading) -> Routing:
-    reader = _Reader(table, heading)
-    read_row = reader.operation if heading.kind == "operations" else reader.route
-    for row in heading.body:
-        if any(row.at(column) for column in heading.columns.values()) or heading.kind == "routes":
-            read_row(row)
-    if not reader.jobs:
-        raise table.error(heading.row, "there are no jobs below this heading")
-    jobs = [
-        Job(draft.name, [draft.steps[step][1] for step in sorted(draft.steps)], **draft.values)
-        for draft in reader.jobs.values()
-    ]
-    return Routing(jobs, first_use=reader.first_use)
+    row: Row
+    part: str | None = None
+    steps: dict[float, list[Work]] = field(default_factory=dict)
+    labels: dict[float, str] = field(default_factory=dict)
+    values: dict[str, Any] = field(default_factory=dict)  # quantity, release, due, weight, family
 
 
 def routes_without_heading(table: Table) -> Heading | None:
@@ -47,94 +50,248 @@ def routes_without_heading(table: Table) -> Heading | None:
     return None
 
 
-class _Reader:
-    def __init__(self, table: Table, heading: Heading) -> None:
-        self.table, self.heading, self.columns = table, heading, dict(heading.columns)
-        self.jobs: dict[str, _Draft] = {}
-        self.machines: dict[str, str] = {}
-        self.first_use: dict[str, str] = {}
-        self.count, self.last_step = 0, 0.0
-        self.last_job: _Draft | None = None
-        # A column "Operation" may hold descriptions.
-        if "step" in self.columns and not any(_step_number(row.at(self.columns["step"])) for row in heading.body):
-            del self.columns["step"]
+def job_values(sheet: Sheet, row: Row, base: TimeBase, dates: str | None) -> dict[str, Any]:
+    """Those that a row gives."""
+    table, values = sheet.table, dict[str, Any]()
+    for role in ("release", "due"):
+        if role in sheet.columns and (moment := sheet.moment(row, role, base, dates)) is not None:
+            values[role] = moment
+    if cell := sheet.at(row, "weight"):
+        values["weight"] = table.number(row, cell, "the weight (--columns weight= leaves that column out)")
+    if cell := sheet.at(row, "family"):
+        values["family"] = str(cell)
+    if cell := sheet.at(row, "quantity"):
+        number = cell if is_number(cell) else re.sub(r"(?<=[0-9]) ?[^\W0-9]+\.?$", "", cell)  # as in "20 pcs"
+        values["quantity"] = table.number(row, number, "the quantity", signed=True)
+        if values["quantity"] <= 0:
+            raise table.error(row, f"the quantity must be above 0, not {cell}")
+    return values
 
-    def operation(self, row: Row) -> None:
-        table, columns = self.table, self.columns
-        table.expect_no_spill(row, is_number(row.at(len(self.heading.row.cells))))
-        step = float(self.count)
-        if "step" in columns:
-            cell = row.at(columns["step"])
-            step = table.number(row, _step_number(cell) or cell, "the step")
+
+class RoutingReader:
+    """With ``ordered``, an orders table gives the quantities."""
+
+    def __init__(self, sheet: Sheet, chosen: Choices, base: TimeBase, dates: str | None, ordered: bool) -> None:
+        self.sheet, self.table, self.base, self.dates = sheet, sheet.table, base, dates
+        self.routes: dict[tuple[str, str], Route] = {}
+        self._count, self._last_step, self._sum = 0, 0.0, 0.0
+        self._last: Route | None = None
+        self._seen: set[tuple[int, str | None]] = set()
+        self._by_part = self._whole = self._found_per_piece = False
+        self._choose_columns(chosen, ordered or "quantity" in sheet.columns)
+
+    def read(self) -> list[Route]:
+        sheet, kind = self.sheet, self.sheet.heading.kind
+        needed = sheet.columns["route"] if kind == "routes" else sheet.groups[0].get("machine")
+        rows = list(sheet.rows(needed))
+        self._survey_parts(rows)
+        for row in rows:
+            (self._operation if kind == "operations" else self._whole_job)(row)
+        if not self.routes:
+            raise self.table.error(sheet.heading.row, "there are no jobs below this heading")
+        if kind == "operations" and "step" not in sheet.columns:
+            self._ask_about_steps(rows)
+        if kind == "by machine":
+            note(
+                "assumed",
+                f"{self.table.where}jobs visit the machines from left to right, but not where a cell is empty or 0",
+            )
+        if self._by_part:
+            self._name_by_part()
+        return list(self.routes.values())
+
+    def _choose_columns(self, chosen: Choices, counted: bool) -> None:
+        sheet, first = self.sheet, self.sheet.groups[0] if self.sheet.groups else {}
+        self._may_ask = "step" not in chosen.headings
+        if "job" in sheet.columns:
+            sheet.unused("order", matters=False)
+        if "duration" in first and "run" in first:
+            # Beside a run time, a duration is the sum that an export has worked out.
+            whole = "duration" in chosen.headings or not (counted or "run" in chosen.headings)
+            for role in ("run", "setup") if whole else ("duration",):
+                sheet.unused(role, matters=True)
+        if not sheet.groups:
+            return
+        name = sheet.name(first.get("duration", first.get("run", 0)))
+        per_piece = (unit := unit_of(split_heading(name)[1])) and unit.pieces
+        self._whole = counted and "duration" in first and not per_piece and "duration" not in chosen.headings
+        if "run" in first and not counted:
+            note("assumed", f"{self.table.where}there is no quantity, so {name} counts once")
+        if "duration" in first and "setup" in first:
+            note("assumed", f"{self.table.where}{sheet.name(first['setup'])} comes on top of {name}")
+
+    def whole_times(self) -> str | None:
+        """The column whose times were taken for the whole lot, beside a quantity."""
+        return self.sheet.name(self.sheet.groups[0]["duration"]) if self._whole and not self._found_per_piece else None
+
+    def _survey_parts(self, rows: list[Row]) -> None:
+        """An order for several parts is a job for each. A part that changes along one route is just some material."""
+        sheet, key = self.sheet, self.sheet.heading.key
+        if sheet.columns.get("part", key) == key:
+            return
+        named = [
+            (fold(row.at(key)), fold(part), sheet.at(row, "step"))
+            for row in rows
+            if (part := sheet.at(row, "part")) and row.at(key)
+        ]
+        if len({entry[:2] for entry in named}) > len({entry[0] for entry in named}):
+            self._by_part = "job" not in sheet.columns and len({entry[::2] for entry in named}) < len(set(named))
+            if not self._by_part:
+                sheet.unused("part", matters=False)
+
+    def _name_by_part(self) -> None:
+        orders = Counter(order for order, _ in self.routes)
+        shared = [route for (order, _), route in self.routes.items() if orders[order] > 1]
+        names = listed(sorted({route.name for route in shared}))
+        note("assumed", f"{self.table.where}an order for several parts is a job for each: {names}")
+        for route in shared:
+            route.name = f"{route.name} {route.part}"
+
+    def _ask_about_steps(self, rows: list[Row]) -> None:
+        sheet = self.sheet
+        rows = [row for row in rows if row.at(sheet.groups[0]["machine"])]
+        for column in sheet.others() if self._may_ask else ():
+            if step_order(rows, sheet.heading.key, column) is False:
+                name = sheet.name(column)
+                raise self.table.error(
+                    sheet.heading.row,
+                    f"no column is known to hold the steps, but {shown(name)} looks like it, and would put the rows in "
+                    f'another order; say --columns "step={name}", or --columns step= to keep the rows\' order',
+                )
+        note("read", f"{self.table.where}each job's operations are in the order of the rows")
+
+    def _operation(self, row: Row) -> None:
+        sheet, table, group = self.sheet, self.table, self.sheet.groups[0]
+        table.expect_no_spill(row, is_number(row.at(len(sheet.heading.row.cells))))
+        step, label = float(self._count), sheet.at(row, "step")
+        if not (label or row.at(group["machine"])) and self._is_sum(row):
+            sheet.skip(row)
+            return
+        if "step" in sheet.columns:
+            step = table.number(row, step_number(label) or label, "the step")
         # An empty job cell is what a merged cell leaves behind, if the steps go on.
-        goes_on = self.last_job is not None and step > self.last_step and not row.at(columns["job"])
-        job = self.last_job if self.last_job and goes_on else self._job(row)
-        if step in job.steps:
-            raise table.error(
-                row, f"job {job.name} has step {step:g} twice; it is also in row {job.steps[step][0].number}"
-            )
-        self._add(job, step, row, row.at(columns["machine"]), row.at(columns["duration"]))
-        self._job_values(job, row)
-        self.last_job, self.last_step = job, step
+        goes_on = step >= self._last_step and not row.at(sheet.heading.key)
+        route = self._last if self._last and goes_on else self._route(row)
+        values = self._take_values(route, row)
+        self._add(route, step, self._work(row, group, values.get("quantity")))
+        route.labels[step], self._last, self._last_step = str(label), route, step
 
-    def route(self, row: Row) -> None:
-        table, job, first = self.table, self._job(row), self.columns["route"]
-        if job.steps:
-            raise table.error(
-                row, f"job {job.name} already has a route, in row {next(iter(job.steps.values()))[0].number}"
-            )
+    def _is_sum(self, row: Row) -> bool:
+        """Whether a row without a step and a machine adds up those of the last job, or all."""
+        column = next(self.sheet.groups[0][role] for role in TIMES if role in self.sheet.groups[0])
+        if self._last is None or not is_number(row.at(column)):
+            return False
+        value = self.table.number(row, row.at(column), "the total")
+        for routes in ([self._last], self.routes.values()):
+            rows = [work.row for route in routes for step in route.steps.values() for work in step]
+            if len(rows) > 1 and abs(
+                sum(self.table.number(r, r.at(column), "") for r in rows if is_number(r.at(column))) - value
+            ) < 1e-6 * (1 + value):
+                return True
+        return False
+
+    def _whole_job(self, row: Row) -> None:
+        sheet, route = self.sheet, self._route(row)
+        if route.steps:
+            raise self.table.error(row, f"job {route.name} already has a route, in row {route.row.number}")
+        if sheet.heading.kind == "routes":
+            self._stops(route, row)
+        else:
+            self.table.expect_no_spill(row, bool(row.at(len(sheet.heading.row.cells))))
+        for group in sheet.groups:
+            cells = [row.at(column) for column in group.values()]
+            if not all(is_blank(cell) or (is_number(cell) and not cell.strip("0.,")) for cell in cells):
+                self._add(route, len(route.steps), self._work(row, group, None))
+        if not route.steps:
+            raise self.table.error(row, f"job {route.name} has no operations")
+        self._take_values(route, row)
+
+    def _stops(self, route: Route, row: Row) -> None:
+        table, heading, first = self.table, self.sheet.heading.row, self.sheet.columns["route"]
         # A route may spill into further cells that have no heading of their own.
         last = first + 1
-        while last < len(row.cells) and not self.heading.row.at(last):
+        while last < len(row.cells) and not heading.at(last):
             last += 1
-        text = (table.delimiter or " ").join(row.cells[first:last]).replace("\t", " ")
-        position = 0
+        self.sheet.columns |= {f"route {n - first + 1}": n for n in range(first + 1, last)}
+        text, position = (table.delimiter or " ").join(row.cells[first:last]).replace("\t", " "), 0
         for stop in _STOP.finditer(text):
             machine = text[position : stop.start()].strip()
             machine = machine.lstrip(_BETWEEN_STOPS) if position else machine
             if not is_number(stop[1].strip()) and _STOP.match(text[stop.end() : stop.end() + 40].lstrip()):
                 continue  # part of a name, as in "Lathe (old)(12)"
-            self._add(job, self.count, row, machine, stop[1].strip())
+            value, unit = read_time(
+                table, row, stop[1].strip(), unit_of(split_heading(heading.at(first))[1]) or Unit(), "the duration"
+            )
+            self._see(first, unit)
+            amount = Amount(value / (unit.pieces or 1), unit.time)
+            self._add(
+                route,
+                len(route.steps),
+                Work(row, machine, [amount] * (not unit.pieces), amount if unit.pieces else None, None),
+            )
             position = stop.end()
         if not position or text[position:].strip(_BETWEEN_STOPS):
             raise table.error(
                 row, f"a route must look like Saw(12) Lathe(25.5), but has {shown(text[position:].strip())}"
             )
-        self._job_values(job, row)
 
-    def _job(self, row: Row) -> _Draft:
-        name = row.at(self.columns["job"])
+    def _route(self, row: Row) -> Route:
+        name, part = row.at(self.sheet.heading.key), self.sheet.at(row, "part")
         if not name:
             raise self.table.error(row, "the job is empty")
-        job = self.jobs.setdefault(fold(name), _Draft(str(name)))
-        limits.at_most(len(self.jobs), limits.JOBS, "jobs")
-        return job
+        key = fold(name), fold(part) if self._by_part else ""
+        if key not in self.routes:
+            self.routes[key] = Route(str(name), row)
+        self.routes[key].part = self.routes[key].part or str(part) or None
+        return self.routes[key]
 
-    def _add(self, job: _Draft, step: float, row: Row, machine: str, duration: str) -> None:
-        if not machine:
-            raise self.table.error(row, f"the machine of job {job.name} is empty")
-        machine = self.machines.setdefault(fold(machine), str(machine))
-        if machine not in self.first_use:
-            self.first_use[machine] = self.table.place(row)
-        job.steps[step] = row, Operation(machine, self.table.number(row, duration, "the duration"))
-        self.count += 1
-        limits.at_most(self.count, limits.OPERATIONS, "operations")
-        limits.at_most(len(self.machines), limits.STATIONS, "stations")
+    def _work(self, row: Row, group: Group, quantity: float | None) -> Work:
+        sheet, fixed, per_piece = self.sheet, list[Amount](), None
+        roles = [role for role in TIMES if role in group]
+        for role in [role for role in roles if not is_blank(row.at(group[role]))] or roles[:1]:
+            value, unit = sheet.time(row, group[role], _WHAT[role])
+            self._see(group[role], unit)
+            if role == "setup" or not (role == "run" or unit.pieces):
+                fixed.append(Amount(value, unit.time))
+                continue
+            if unit.rate and not value:
+                raise self.table.error(row, "a rate must be above 0")
+            base = self.table.number(row, sheet.at(row, "base") or "1", "the base quantity") or 1.0
+            per_piece = Amount((1 / value if unit.rate else value) / (unit.pieces or 1) / base, unit.time)
+            self._found_per_piece = True
+        machine = row.at(group["machine"]) if "machine" in group else _machine_in(sheet.name(group["named"]))
+        return Work(row, machine, fixed, per_piece, quantity)
 
-    def _job_values(self, job: _Draft, row: Row) -> None:
-        for role, what in _JOB_VALUES.items():
-            if cell := row.at(self.columns.get(role)):
-                try:
-                    value = self.table.number(row, cell, what)
-                except InputError as error:
-                    raise InputError(f"{error}; --columns {role}= leaves that column out") from None
-                if job.values.setdefault(role, value) != value:
-                    raise self.table.error(
-                        row, f"{what} of job {job.name} is {value:g} here and {job.values[role]:g} above"
-                    )
+    def _see(self, column: int, unit: Unit) -> None:
+        if (column, unit.time) not in self._seen:
+            self._seen.add((column, unit.time))
+            self.base.see(unit.time, self.sheet.place(column))
+
+    def _add(self, route: Route, step: float, work: Work) -> None:
+        if not work.machine.strip("-–—/ "):
+            raise self.table.error(work.row, f"the machine of job {route.name} is empty")
+        route.steps.setdefault(step, []).append(work)
+        self._count += 1
+        limits.at_most(self._count, limits.OPTIONS, "operations and options")
+
+    def _take_values(self, route: Route, row: Row) -> dict[str, Any]:
+        """A quantity may change from step to step; all else belongs to the job."""
+        values = job_values(self.sheet, row, self.base, self.dates)
+        for role, value in values.items():
+            if route.values.setdefault(role, value) != value and role != "quantity":
+                here, above = (
+                    f"{each.value:g}" if isinstance(each, Amount) else f"{each:g}" if isinstance(each, float) else each
+                    for each in (value, route.values[role])
+                )
+                what = "the due date" if role == "due" else f"the {role}"
+                raise self.table.error(
+                    row,
+                    f"{what} of job {route.name} is {here} here and {above} above; "
+                    f"--columns {role}= leaves that column out",
+                )
+        return values
 
 
-def _step_number(cell: str) -> str | None:
-    """The 10 of "10", "Op 10" or "工序10"."""
-    match = re.fullmatch(r"(?:op|o|step|s|工序|第)?[ .#-]*([0-9]+)(?:道|步)?", fold(cell))
-    return cell if is_number(cell) else match[1] if match else None
+def _machine_in(heading: str) -> str:
+    """Without its unit."""
+    return re.sub(r" ?[(\[（][^()\[\]]*[)\]）]$", "", heading) if unit_of(split_heading(heading)[1]) else heading

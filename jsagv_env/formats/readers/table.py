@@ -3,17 +3,22 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from ...problem import limits
 from ...problem.errors import InputError, shown
+from .vocabulary import bare, fold, words
 
-MOST_ROWS, MOST_CELLS = limits.OPERATIONS + 200, 40 * limits.OPERATIONS
+MOST_ROWS, MOST_CELLS = limits.OPTIONS + 200, 40 * limits.OPERATIONS
 _NUMBER = re.compile(r"[+-]?(?:[0-9][0-9.,' ]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*")
-TOTALS = ("total", "totals", "sum", "summe", "合计", "总计")
+_NO_VALUE = ("-", "--", "---", "–", "—", "/", "n/a", "na", "n.a.", "none", "null", "nan", "nat", "无", "なし")
+UNSAVED = "#FORMULA!"  # stands for a formula whose value the workbook does not hold
+_ERRORS = frozenset(
+    [UNSAVED, "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#NV", "#WERT!", "#BEZUG!"]
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad"))
 
 
@@ -35,6 +40,8 @@ class Table:
     def __init__(self, rows: Iterable[tuple[int, Sequence[str]]], delimiter: str | None, sheet: str = "") -> None:
         self.delimiter, self.sheet = delimiter, sheet
         self.rows: list[Row] = []
+        self.remarks: list[int] = []  # the numbers of the rows of comments and totals, which are not among those
+        self.hidden_rows: list[int] = []
         size = 0
         for number, raw in rows:
             if not any(raw):
@@ -45,8 +52,23 @@ class Table:
             cells = [cell if not cell or isinstance(cell, Stored) else _tidy(cell) for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not _is_remark(cells):
+            if cells and _is_remark(cells):
+                self.remarks.append(number)
+            elif cells:
                 self.rows.append(Row(number, cells))
+
+    @property
+    def where(self) -> str:
+        """How a note about it begins."""
+        return f"sheet {self.sheet}: " if self.sheet else ""
+
+    def expect_values(self, rows: Iterable[Row], columns: Collection[int]) -> None:
+        """Refuse what a spreadsheet could not work out."""
+        for row in rows:
+            if not _ERRORS.isdisjoint(row.cells):
+                for cell in _ERRORS.intersection(map(row.at, columns)):
+                    cause = "a formula has no stored value; open the workbook in a spreadsheet program and save it"
+                    raise self.error(row, cause if cell == UNSAVED else f"a cell holds the error {cell}")
 
     def place(self, row: Row) -> str:
         return f"sheet {self.sheet}, row {row.number}" if self.sheet else f"row {row.number}"
@@ -59,9 +81,9 @@ class Table:
         if spilled and self.delimiter in (",", " "):
             raise self.error(row, "the row has more cells than the heading; is there a decimal comma without quotes?")
 
-    def number(self, row: Row, cell: str, what: str) -> float:
-        """A time or a length: finite, and not negative."""
-        if not cell:
+    def number(self, row: Row, cell: str, what: str, signed: bool = False) -> float:
+        """A time or a length: finite, and not negative unless ``signed``."""
+        if is_blank(cell):
             raise self.error(row, f"{what} is empty")
         try:
             value = float(cell if isinstance(cell, Stored) else self._plain(_normal(cell)))
@@ -69,7 +91,7 @@ class Table:
             raise self.error(row, f"{what}, {shown(cell)}, {error}") from None
         except ValueError:
             raise self.error(row, f"{what} must be a plain number, not {shown(cell)}") from None
-        if not (math.isfinite(value) and 0 <= value <= limits.TIME):
+        if not (math.isfinite(value) and 0 <= (abs(value) if signed else value) <= limits.TIME):
             raise self.error(
                 row, f"{what} must be finite, not negative and at most {limits.TIME:g}, but is {cell[:30]}"
             )
@@ -102,7 +124,7 @@ class Table:
             for row in self.rows
             for cell in row.cells
             if not isinstance(cell, Stored)
-            for match in re.finditer(r"(?:^|\()([0-9]+)([.,])([0-9]+)(?=$|\))", cell)
+            for match in re.finditer(r"(?:^-?|\()([0-9]+)([.,])([0-9]+)(?=$|\)| ?[a-z])", cell)
             if not _GROUPED.fullmatch("".join(match.groups()))
         }
         if len(marks) == 1:
@@ -114,7 +136,12 @@ class Table:
 def _is_remark(cells: list[str]) -> bool:
     """A comment, or a row of totals."""
     first, *rest = filter(None, cells)
-    return (first[0] == "#" and not rest) or (fold(first).rstrip(":") in TOTALS and all(map(is_number, rest)))
+    return (first[0] == "#" and not rest and first not in _ERRORS) or (is_total(first) and all(map(is_number, rest)))
+
+
+@lru_cache(maxsize=4096)
+def is_total(cell: str) -> bool:
+    return bare(cell[:30]) in words("total")
 
 
 def _tidy(cell: str) -> str:
@@ -129,7 +156,5 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(_normal(cell)))
 
 
-@lru_cache(maxsize=4096)
-def fold(name: str) -> str:
-    """What two spellings of one name have in common."""
-    return " ".join(_normal(name).casefold().split())
+def is_blank(cell: str) -> bool:
+    return not cell or (len(cell) < 5 and fold(cell) in _NO_VALUE)

@@ -1,10 +1,10 @@
 """From bytes to text."""
 
 import codecs
-import logging
 import re
 
 from ...problem.errors import InputError, shown
+from .account import note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -44,6 +44,10 @@ def _detect(data: bytes) -> str:
         return "utf-8"
     if _mostly_utf8(data):
         return "utf-8"  # so that the error names the broken line
+    # Japanese passes for GBK too, but is told by its kana and the commonest words of a routing.
+    japanese = _read_as(data, "cp932") or ""
+    if len(re.findall(r"[ぁ-ヿ]{2}|時間|工程|品[目番]|設備|機械|作業|数量|納期|距離|旋盤", japanese[:200_000])) > 1:
+        return "cp932"
     plausible = []
     if _read_as(data, "cp1252") is not None and not _NOT_WESTERN.search(data):
         plausible.append("cp1252")
@@ -56,10 +60,10 @@ def _detect(data: bytes) -> str:
         match = from_bytes(data[:200_000], cp_isolation=plausible).best()
         plausible = [match.encoding] if match else []
     if not plausible:
-        raise InputError(f"the text is not UTF-8, UTF-16, Windows-1252 or GBK; {_ASK}")
+        raise InputError(f"the text is not UTF-8, UTF-16, Windows-1252, GBK or Shift JIS; {_ASK}")
     if plausible[0] != "cp1252" and not set(chinese or "") & set("工机床设料仓库件站车"):
         # Korean and Cyrillic code pages can pass for GBK.
-        logging.getLogger("jsagv").warning("A file was read as GBK. If its names look wrong, %s.", _ASK)
+        note("assumed", f"the text is GBK; if its names look wrong, {_ASK}")
     return plausible[0]
 
 

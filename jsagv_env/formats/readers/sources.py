@@ -1,0 +1,154 @@
+"""Where each table comes from: a sheet of the main file, or a file of its own."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ...problem.errors import InputError
+from ...problem.instance import Instance
+from ..files import PathLike
+from .account import in_file, listed, note
+from .amounts import TimeBase
+from .charts import find_labelled_chart, looks_like_chart, read_chart
+from .columns import Choices
+from .floor import read_points, read_tracks
+from .formats import Content, open_file, reading
+from .headings import find_heading, missing_heading
+from .parts import FloorPlan, ReadOptions
+from .resources import Entry, read_changeover_matrix, read_changeovers, read_machines
+from .sheet import Sheet
+from .stations import floor_of
+from .table import Row
+from .vocabulary import fold
+
+_NO_JOBS = {
+    "tracks": "this is a track list; give it as --layout, beside a file of jobs",
+    "points": "these are a floor's coordinates; give them as --layout, beside a file of jobs",
+    "orders": "these look like orders, without machines or times; give the routings, and this file as --orders",
+    "machines": "this is a table of machines; give it as --machines, beside a file of jobs",
+    "changeovers": "these are changeovers; give them as --changeovers, beside a file of jobs",
+}
+
+
+class Sources:
+    def __init__(self, origin: Instance | Path, options: ReadOptions) -> None:
+        self.options, self.chosen = options, Choices.of(options.columns)
+        self.routing: Sheet | None = None
+        self.has_orders = self.has_groups = False
+        if isinstance(origin, Instance):
+            self.main = Content(Path(origin.name), instance=origin)
+            return
+        with reading(origin):
+            self.main = main = open_file(origin, options, self.chosen, jobs=True)
+            self.routing = main.only("routing")
+            if not (main.instance or main.routing or self.routing):
+                raise self._no_jobs()
+
+    def place(self, row: Row) -> str:
+        """Of a row of the routings."""
+        return self.routing.table.place(row) if self.routing else ""
+
+    def floor(self, layout: PathLike | None) -> FloorPlan | None:
+        with reading(self.main.path):
+            if layout is None:
+                return self._floor_in(self.main)
+            if self.main.floor or any([self.main.only("tracks"), self.main.only("points"), self.main.chart(False)]):
+                note("left out", "its own floor, since --layout is given")
+        if layout == "none":
+            return None
+        with reading(Path(layout)):
+            content = open_file(Path(layout), self.options, self.chosen, jobs=False)
+            if content.routing:
+                raise InputError("this file holds jobs, and no floor")
+            floor = floor_of(content.instance) if content.instance else self._floor_in(content)
+            if floor is None:
+                return read_chart(content.tables[0])
+            content.note_unread(matters=False)
+            return floor
+
+    def orders(self) -> Sheet | None:
+        sheet = self._sheet("orders", self.options.orders)
+        self.has_orders = sheet is not None
+        return sheet
+
+    def machines(self) -> dict[str, tuple[str, list[str]]]:
+        sheet = self._sheet("machines", self.options.machines)
+        if sheet is None:
+            return {}
+        with reading(sheet.path):
+            groups, self.has_groups = read_machines(sheet), True
+            sheet.give_account("machines")
+            return groups
+
+    def changeovers(self, base: TimeBase) -> list[Entry]:
+        given = self.options.changeovers
+        path = self.main.path if given is None else Path(given)
+        with reading(path):
+            content = self.main if given is None else open_file(path, self.options, self.chosen, jobs=False)
+            alone = content.tables[0] if given is not None and len(content.tables) == 1 and not content.sheets else None
+            matrix = content.chart(of_changeovers=True) or alone
+            if matrix and (entries := read_changeover_matrix(matrix, base, path.name)) is not None:
+                return entries
+        sheet = self._sheet("changeovers", given)
+        if sheet is None:
+            return []
+        with reading(sheet.path):
+            entries = read_changeovers(sheet, base)
+            sheet.give_account("changeovers")
+            return entries
+
+    def finish(self) -> None:
+        if self.main.tables and self.routing:
+            self.chosen.expect_all_found()
+        with in_file(self.main.path.name):
+            self.main.note_unread(matters=True)
+
+    def _sheet(self, kind: str, given: PathLike | None) -> Sheet | None:
+        if given is None:
+            with reading(self.main.path):
+                return self.main.only(kind)
+        path = Path(given)
+        with reading(path):
+            content = open_file(path, self.options, self.chosen, jobs=False)
+            if not content.tables:
+                raise InputError(f"--{kind} needs a table, in CSV or .xlsx")
+            sheet = content.only(kind)
+            for table in content.tables if sheet is None else ():
+                if heading := find_heading(table, self.chosen, only=kind):
+                    return Sheet(path, table, heading)
+            if sheet is None:
+                raise missing_heading(content.tables[0], self.chosen, kind)
+            content.note_unread(matters=False)
+            return sheet
+
+    def _floor_in(self, content: Content) -> FloorPlan | None:
+        """Beside distances or tracks, coordinates only place the stations in pictures."""
+        tracks, points, chart = content.only("tracks"), content.only("points"), content.chart(of_changeovers=False)
+        if tracks and chart:
+            raise InputError(
+                f"the sheets {tracks.table.sheet} and {chart.sheet} each hold a floor; hide or remove all but one"
+            )
+        floor = content.floor or (read_tracks(tracks) if tracks else read_chart(chart) if chart else None)
+        if points is None:
+            return floor
+        placed = read_points(points, self.options.metric or (floor and "rectilinear") or None)
+        if floor is None or floor.labels is None:
+            return floor or placed
+        spelling = {fold(name): name for name in floor.labels}
+        if others := [name for name in placed.labels or () if fold(name) not in spelling]:
+            note("left out", f"the coordinates of {listed(others)}, which the distances do not name")
+        return replace(
+            floor, positions={spelling.get(fold(name), name): point for name, point in (placed.positions or {}).items()}
+        )
+
+    def _no_jobs(self) -> InputError:
+        main = self.main
+        if main.floor:
+            return InputError("this is a floor; give it as --layout, beside a file of jobs")
+        unknown = [table for table in main.unsorted if not looks_like_chart(table)]
+        for kind, sheets in main.sheets.items() if not unknown else ():
+            # A routing whose machine or time has an unknown heading passes for orders.
+            if kind != "orders" or not sheets[0].others():
+                return InputError(_NO_JOBS[kind])
+        if main.unsorted and not unknown and not main.sheets and find_labelled_chart(main.unsorted[0]):
+            return InputError("this is a from-to chart; give it as --layout, beside a file of jobs")
+        return missing_heading((unknown or main.tables)[0], self.chosen)

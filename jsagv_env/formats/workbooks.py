@@ -1,0 +1,75 @@
+"""Writing workbooks that are ready to read and to print. Text stays text."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from typing import Any
+
+from rich.cells import cell_len
+
+from .files import PathLike, replacing
+
+_LONGEST_TITLE, _WIDEST = 31, 40
+
+
+def write_workbook(path: PathLike, sheets: Mapping[str, Sequence[Sequence[Any]]]) -> None:
+    """Each sheet's first row is its heading."""
+    import openpyxl
+
+    book, taken = openpyxl.Workbook(write_only=True), set[str]()
+    for name, rows in sheets.items():
+        _fill(book.create_sheet(_title(name, taken)), name, rows)
+    with replacing(path) as draft:
+        book.save(draft)
+
+
+def _title(name: str, taken: set[str]) -> str:
+    """One that Excel takes."""
+    stem = re.sub(r"[][:*?/\\]", "_", name)[:_LONGEST_TITLE].strip("' ") or "_"
+    title, number = stem, 1
+    while title.lower() in taken or title.lower() == "history":
+        number += 1
+        title = f"{stem[: _LONGEST_TITLE - 6]} ({number})"
+    taken.add(title.lower())
+    return title
+
+
+def _fill(sheet: Any, name: str, rows: Sequence[Sequence[Any]]) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Border, Font, PatternFill, Side
+    from openpyxl.utils import get_column_letter
+
+    for column, cells in enumerate(zip(*rows[:500], strict=True), 1):
+        widths = [
+            16 if isinstance(cell, date) else cell_len(f"{cell:.10g}" if isinstance(cell, float) else str(cell or ""))
+            for cell in cells
+        ]
+        sheet.column_dimensions[get_column_letter(column)].width = min(_WIDEST, 3 + max(widths[0] + 1, *widths))
+    sheet.freeze_panes, sheet.auto_filter.ref = "A2", f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
+    sheet.print_title_rows, sheet.print_options.gridLines = "1:1", True
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.oddHeader.left.text, sheet.oddFooter.right.text = name[:100].replace("&", "&&"), "&P / &N"
+    # Seconds show only where some time has them.
+    exact = any(isinstance(cell, datetime) and cell.second for row in rows for cell in row)
+
+    def written(value: Any, heading: bool) -> Any:
+        if not (heading or isinstance(value, date) or (isinstance(value, str) and value[:1] in "=#")):
+            return value
+        cell = WriteOnlyCell(sheet, value or None)
+        if isinstance(value, str) and value:
+            cell.data_type = "s"  # openpyxl would store "=1+1" as a formula
+        elif isinstance(value, date):
+            cell.number_format = (
+                "yyyy-mm-dd" + " hh:mm" * isinstance(value, datetime) + ":ss" * (exact and isinstance(value, datetime))
+            )
+        if heading:
+            cell.font, cell.fill, cell.border = (
+                Font(bold=True),
+                PatternFill("solid", fgColor="E8ECF1"),
+                Border(bottom=Side("thin")),
+            )
+        return cell
+
+    for number, row in enumerate(rows):
+        sheet.append([written(value, not number) for value in row])
