@@ -7,6 +7,8 @@ import tempfile
 import time
 import zipfile
 from collections.abc import Callable
+from datetime import date, timedelta
+from itertools import product
 from pathlib import Path
 
 import openpyxl
@@ -23,6 +25,16 @@ try:
 except SystemExit as stop:
     megabytes = int(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]) // 1024
     print(f"exit {stop.code} after {time.perf_counter() - started:.1f} s, {megabytes} MB (target: 2 s, 500 MB)")
+"""
+
+
+READ = """
+import sys, time, openpyxl
+from jsagv_env import inspect_instance
+started = time.perf_counter()
+inspect_instance(sys.argv[1], speed="1m/s", start="2026-03-06 06:00", shifts="Mon-Fri 06:00-22:00")
+megabytes = int(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]) // 1024
+print([time.perf_counter() - started, megabytes])
 """
 
 
@@ -61,6 +73,33 @@ def growth(folder: Path) -> None:
         print(f"{kind}: {usual:.2f} s for 5,000 operations, {times[2][kind] / usual:.1f} times that for 50,000")
 
 
+def write_works(path: Path, orders: int) -> None:
+    """Each order is for a part of its own, so that every operation is a row."""
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("Orders")
+    sheet.append(["Order", "Part", "Qty", "Due"])
+    for order in range(orders):
+        sheet.append([f"W{order}", f"P{order}", 1 + order % 40, date(2026, 3, 9) + timedelta(order % 90)])
+    sheet = book.create_sheet("Routings")
+    sheet.append(["Part", "Step", "Machine", "Setup (min)", "Run (s)"])
+    for part, step in product(range(orders), range(25)):
+        sheet.append([f"P{part}", 10 * step + 10, f"M{(7 * part + step) % 25}", step, 1 + part * step % 50])
+    sheet = book.create_sheet("Floor")
+    for row in [("Station", "x", "y"), ("Stock", 0, 0), *((f"M{n}", n % 5, n // 5) for n in range(25))]:
+        sheet.append(row)
+    book.save(path)
+
+
+def orders(folder: Path) -> None:
+    figures = []
+    for count in (200, 2000):
+        write_works(folder / "works.xlsx", count)
+        run = subprocess.run([sys.executable, "-c", READ, folder / "works.xlsx"], capture_output=True, check=True)
+        figures.append(json.loads(run.stdout))
+    (few, _), (many, megabytes) = figures
+    print(f"2,000 orders: {many:.1f} s, {megabytes} MB, {many / few:.1f} times 200 (target: 10 s, 500 MB, 12)")
+
+
 def refusals(folder: Path) -> None:
     write_routing(folder / "operations", 1001, 50)
     write_routing(folder / "rows", 2000, 100)
@@ -83,6 +122,6 @@ def refusals(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    for measure in (growth, refusals):
+    for measure in (growth, orders, refusals):
         with tempfile.TemporaryDirectory() as name:
             measure(Path(name))

@@ -25,7 +25,13 @@ def there_and_back(shop):
 
 
 @pytest.mark.parametrize(
-    "chart", ["In,0,3,5\nSaw,,0,4\nOut,,,0", "In,0,3,5\nSaw,0,0,4\nOut,0,0,0", "In,-\nSaw,3,-\nOut,5,4,-"]
+    "chart",
+    [
+        "In,0,3,5\nSaw,,0,4\nOut,,,0",
+        "In,0,3,5\nSaw,0,0,4\nOut,0,0,0",
+        "In,-\nSaw,3,-\nOut,5,4,-",
+        "In,0 m,3 m,5 m\nSaw,0E+00,0 m,4 m\nOut,0.0,0,0",
+    ],
 )
 def test_a_triangle_is_symmetric(on_floor, chart):
     shop, notes, _ = on_floor(",In,Saw,Out\n" + chart)
@@ -46,6 +52,12 @@ def test_a_matrix_without_labels_stays_as_given(on_floor, tmp_path):
 def test_coordinates(on_floor, metric, distance):
     shop = on_floor("Station,X,Y\nIn,0,0\nSaw,-3,4\nOut,1,1\n", metric=metric).shop
     assert (shop.source, shop.sink, there_and_back(shop)) == ("In", "Out", (distance, distance))
+
+
+def test_lengths_with_units_in_their_cells(on_floor):
+    assert there_and_back(on_floor("Station,X,Y\nIn,0 mm,0 mm\nSaw,3000 mm,0 mm\n", speed="1m/s").shop) == (3, 3)
+    with pytest.raises(InputError, match="row 3: lengths are in m and in mm"):
+        on_floor("Station,X,Y\nIn,0 m,0 m\nSaw,3000 mm,0 mm\n")
 
 
 def lif(*edges):

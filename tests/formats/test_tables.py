@@ -62,6 +62,7 @@ MEANINGS = {
     "a unit column": ("job,machine,time,unit\nA,Saw,1.5,h\nA,Mill,30,s\n", {"A": "Saw 90, Mill 0.5"}),
     "hours beside seconds": ("job,machine,qty,setup (h),run (s)\nA,Saw,10,0.5,30\n", {"A": "Saw 35"}),
     "units in cells": ("job,machine,time\nA,Saw,1.5 h\nA,Mill,0:45\nA,Saw,2min\n", {"A": "Saw 90, Mill 45, Saw 2"}),
+    "a row of units": ("job,machine,qty,setup,run\n,,pcs,h,[min]\nA,Saw,2,1,3\n", {"A": "Saw 66"}),
     "one unit stays": ("job,machine,time (h)\nA,Saw,1.5\n", {"A": "Saw 1.5"}),
     "per piece by the unit": ("job,machine,qty,time (min/pc)\nA,Saw,4,2\n", {"A": "Saw 8"}),
     "a plain duration is the whole": ("job,machine,qty,duration\nA,Saw,4,2\n", {"A": "Saw 2"}),
@@ -133,7 +134,7 @@ def test_a_station_may_have_a_slash_in_its_name(reading):
 
 
 @pytest.mark.parametrize(
-    "day", ["2026-03-09", "9.3.2026", "09.03.26", "20260309", "2026年3月9日", "2026/3/9", "9 Mar 2026"]
+    "day", ["2026-03-09", "46090", "9.3.2026", "09.03.26", "20260309", "2026年3月9日", "2026/3/9", "9 Mar 2026"]
 )
 def test_a_day_begins_and_ends_with_its_work(reading, day):
     [job] = reading(f"job,machine,time (min),release,due\nA,Saw,1,{day},{day}\n", **FRIDAY).shop.jobs

@@ -1,6 +1,7 @@
 """Times, lengths and speeds with their units."""
 
 import re
+from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -114,8 +115,8 @@ def tidy(value: float) -> float:
 class TimeBase:
     """Gathers the units that occur, and then converts to the shop's. Times without one count in the ``given`` unit."""
 
-    def __init__(self, given: str | None) -> None:
-        self.given, self.unit = given, given
+    def __init__(self, given: str | None, start: datetime | None) -> None:
+        self.given, self.unit, self.start = given, given, start
         self._units: dict[str, str] = {}  # each with a place where it stands
         self._bare = self._lenient = ""
 

@@ -41,9 +41,10 @@ def read_labelled(
     sources = Sources(origin, options)
     shop, place = sources.main.instance, origin.name if isinstance(origin, Instance) else origin
     floor = sources.floor(layout)
-    base = TimeBase((shop and shop.time_unit) or (options.time_unit and time_unit(options.time_unit)) or None)
     with about(place):
         calendar = _calendar(options, shop.calendar if shop else None)
+    unit = (shop and shop.time_unit) or (options.time_unit and time_unit(options.time_unit)) or None
+    base = TimeBase(unit, calendar.start if calendar else None)
     groups, entries = sources.machines(), sources.changeovers(base)
     routing, routes = _routes(sources, base, calendar)
     with about(place):

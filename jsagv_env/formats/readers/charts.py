@@ -7,9 +7,9 @@ import numpy as np
 from ...problem import limits
 from ...problem.errors import InputError, unknown
 from .account import listed, note
-from .floor import floor_unit
+from .floor import floor_unit, without_length_units
 from .parts import FloorPlan
-from .table import Row, Table, is_number, is_total
+from .table import Row, Table, is_number, is_total, is_zero
 from .vocabulary import fold
 
 _BLANKS = ("", "-", "--", "–", "—", "x", "×", "/", "\\", "*", "n/a", "na")
@@ -54,9 +54,9 @@ def looks_like_chart(table: Table) -> bool:
 def read_chart(table: Table) -> FloorPlan:
     limits.at_most(len(table.rows), 2 * limits.STATIONS, "rows for a chart")
     table.expect_values(table.rows, range(limits.STATIONS + 3))
-    chart = find_labelled_chart(table)
+    in_cells, chart = without_length_units(table), find_labelled_chart(table)
     floor = _matrix(table, chart.rows, chart.names, chart.columns, chart.top) if chart else _any_chart(table)
-    floor.unit = floor_unit([table.sheet, *(row.cells[0] for row in table.rows[:3])])
+    floor.unit = in_cells or floor_unit([table.sheet, *(row.cells[0] for row in table.rows[:3])])
     size, unit = len(floor.distances) if floor.distances is not None else 0, f", in {floor.unit}" if floor.unit else ""
     note("read", f"{table.where}a from-to chart of {size} stations{unit}")
     return floor
@@ -193,8 +193,6 @@ def _empty_triangle(rows: list[Row], order: list[int]) -> np.ndarray | None:
     """Its cells by origin and destination, if one triangle is empty or all zero, and the other is not."""
     given = np.zeros((len(rows),) * 2, bool)
     for origin, row in enumerate(rows):
-        given[origin, order[: len(row.cells)]] = [
-            fold(cell) not in _BLANKS and bool(cell.strip("0.,")) for cell in row.cells
-        ]
+        given[origin, order[: len(row.cells)]] = [fold(cell) not in _BLANKS and not is_zero(cell) for cell in row.cells]
     below = np.tri(len(rows), k=-1, dtype=bool)
     return next((half for half in (below, below.T) if not given[half].any() and given[half.T].any()), None)

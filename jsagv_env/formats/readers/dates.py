@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from dateutil import parser
 
@@ -11,6 +11,7 @@ from ...problem.errors import InputError, shown
 from .vocabulary import fold
 
 ORDERS = ("dmy", "mdy")
+_SERIAL_ZERO, _NEAR_DAYS = datetime(1899, 12, 30), 730
 _EITHER_WAY = re.compile(r"([0-9]{1,2})([/-])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?![0-9])")
 _YEAR_FIRST = re.compile(
     r"[0-9]{4}[-/.] ?[0-9]{1,2}[-/.] ?[0-9]{1,2}|(?:199|20[0-9])[0-9][01][0-9][0-3][0-9](?:$|[ t][0-9])"
@@ -34,6 +35,13 @@ def is_date(cell: str) -> bool:
     if text.isdecimal():
         return bool(_YEAR_FIRST.match(text)) and 0 < int(text[4:6]) <= 12 and 0 < int(text[6:]) <= 31
     return any(form.match(text) for form in (_YEAR_FIRST, _DOTTED, _EITHER_WAY, _NAMED_MONTH))
+
+
+def serial_day(number: float, start: datetime | None) -> datetime | None:
+    """A date that has lost its format: a spreadsheet's count of days, if that lies near the plan's ``start``."""
+    if start is None or abs(number - (start - _SERIAL_ZERO).days) > _NEAR_DAYS:
+        return None
+    return _SERIAL_ZERO + timedelta(seconds=round(number * 86_400))
 
 
 def settled_order(cells: Iterable[str]) -> str | None:

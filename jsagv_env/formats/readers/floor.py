@@ -1,5 +1,6 @@
 """Track lists, and tables of coordinates."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -15,6 +16,7 @@ from .table import Row, Table
 from .vocabulary import fold, split_heading
 
 METRICS = ("rectilinear", "euclidean")
+_LENGTH = re.compile(r"(-?[0-9][0-9.,]{0,20}) (\w{1,12})")
 _YES = ("yes", "y", "true", "t", "1", "x", "✓", "ja", "wahr", "是", "sí", "si", "はい")
 _NO = ("", "no", "n", "false", "f", "0", "-", "nein", "falsch", "否", "いいえ")
 _TWO_WAY, _ONE_WAY = (
@@ -26,6 +28,7 @@ _TWO_WAY, _ONE_WAY = (
 def read_tracks(sheet: Sheet) -> FloorPlan:
     table, heading, columns, tracks = sheet.table, sheet.heading, sheet.columns, []
     limits.at_most(len(heading.body), limits.TRACKS, "tracks")
+    unit = without_length_units(table) or floor_unit([sheet.name(columns["length"]), table.sheet])
     names: dict[str, str] = {}
     for row in sheet.rows(columns["to"]):
         ends = [row.at(columns[role]) for role in ("from", "to")]
@@ -40,7 +43,7 @@ def read_tracks(sheet: Sheet) -> FloorPlan:
     sheet.give_account("tracks")
     if not columns.keys() & {"two_way", "one_way"}:
         note("assumed", f"{table.where}every track is one-way, since there is no column two_way")
-    return FloorPlan(list(names.values()), tracks=tracks, unit=floor_unit([sheet.name(columns["length"]), table.sheet]))
+    return FloorPlan(list(names.values()), tracks=tracks, unit=unit)
 
 
 def _is_two_way(table: Table, row: Row, columns: dict[str, int]) -> bool:
@@ -58,7 +61,8 @@ def read_points(sheet: Sheet, metric: str | None) -> FloorPlan:
     elif "machine" not in columns:
         columns["station"] = next((column for column in range(3) if column not in columns.values()), 0)
     limits.at_most(len(sheet.heading.body), limits.STATIONS, "stations")
-    units = [floor_unit([sheet.name(columns[axis]), table.sheet]) for axis in "xy"]
+    in_cells = without_length_units(table)
+    units = [in_cells or floor_unit([sheet.name(columns[axis]), table.sheet]) for axis in "xy"]
     unit = units[0] or units[1]
     stretch = METRES.get(units[1] or "", 0) / METRES.get(unit or "", 1) or 1.0
     points: dict[str, tuple[float, float]] = {}
@@ -77,6 +81,19 @@ def read_points(sheet: Sheet, metric: str | None) -> FloorPlan:
     if metric is None:
         note("assumed", f"{table.where}distances are rectilinear; --metric euclidean makes them straight")
     return FloorPlan(list(points), distances, positions=points, unit=unit)
+
+
+def without_length_units(table: Table) -> str | None:
+    """Make plain numbers of cells like "60 m", and return their unit. Such a table must keep to one."""
+    units: dict[str, Row] = {}
+    for row in table.rows[: limits.TRACKS]:
+        for column, cell in enumerate(row.cells):
+            if cell[-1:].isalpha() and (found := _LENGTH.fullmatch(cell)) and (unit := length_unit(found[2])):
+                units.setdefault(unit, row)
+                row.cells[column] = found[1]
+    if len(units) > 1:
+        raise table.error(list(units.values())[1], f"lengths are in {' and in '.join(units)}; keep to one unit")
+    return next(iter(units), None)
 
 
 def floor_unit(texts: Iterable[str]) -> str | None:

@@ -12,7 +12,7 @@ from .amounts import Amount, TimeBase, Unit, read_time, unit_of
 from .columns import TIMES, Choices, step_number, step_order
 from .headings import Heading
 from .sheet import Sheet
-from .table import Row, Table, is_blank, is_number
+from .table import Row, Table, is_blank, is_number, is_zero
 from .vocabulary import fold, split_heading
 from .wide import Group
 
@@ -200,7 +200,7 @@ class RoutingReader:
             self.table.expect_no_spill(row, bool(row.at(len(sheet.heading.row.cells))))
         for group in sheet.groups:
             cells = [row.at(column) for column in group.values()]
-            if not all(is_blank(cell) or (is_number(cell) and not cell.strip("0.,")) for cell in cells):
+            if not all(is_blank(cell) or is_zero(cell) for cell in cells):
                 self._add(route, len(route.steps), self._work(row, group, None))
         if not route.steps:
             raise self.table.error(row, f"job {route.name} has no operations")

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from ...problem.errors import InputError
 from .account import listed, note, rows_named
-from .amounts import Amount, TimeBase, Unit, read_time, unit_of
+from .amounts import Amount, TimeBase, Unit, length_unit, read_time, unit_of
 from .columns import MOST_COLUMNS, TIMES, cells_of
-from .dates import is_date, read_date, settled_order
-from .headings import Heading
+from .dates import is_date, read_date, serial_day, settled_order
+from .headings import KEYS, Heading
 from .table import Row, Table, is_blank, is_number, is_total
 from .vocabulary import bare, fold, mentions, rank, split_heading, words
 
@@ -22,7 +22,7 @@ class Sheet:
     """``unused`` takes roles out, so that the account lists their columns as left out."""
 
     def __init__(self, path: Path, table: Table, heading: Heading) -> None:
-        self.path, self.table, self.heading = path, table, heading
+        self.path, self.table, self.heading = path, table, _with_row_of_units(heading)
         self.columns, self.groups = dict(heading.columns), [dict(group) for group in heading.groups]
         self._skipped: list[int] = []
         self._known: dict[int, bool] = {}  # columns that are left out for a known reason, and whether that matters
@@ -85,6 +85,10 @@ class Sheet:
             value, unit = self.time(row, self.columns[role], what, signed=role == "due")
         except InputError as error:
             raise InputError(f"{error}; --columns {role}= leaves that column out") from None
+        if unit.time is None and (day := serial_day(value, base.start)):
+            text = f"numbers in {self.name(self.columns[role])} that a spreadsheet would show as dates count as those"
+            note("assumed", self.table.where + text, matters=True)
+            return day
         base.see(unit.time, self.place(self.columns[role]), lenient=True)
         return Amount(value, unit.time)
 
@@ -175,6 +179,21 @@ class Sheet:
     @cached_property
     def _date_order(self) -> str | None:
         return settled_order(cell for row in self.heading.body for cell in row.cells if "/" in cell or "-" in cell)
+
+
+def _with_row_of_units(heading: Heading) -> Heading:
+    """Units in a row of their own below the heading become part of it."""
+    below = heading.body[0].cells if heading.body else []
+    units = {c: cell.strip("()[] ") for c, cell in enumerate(below) if not is_blank(cell)}
+    known = [bool(unit_of(unit) or length_unit(unit)) for unit in units.values()]
+    named = any(heading.columns.get(role) in units for role in (*KEYS, "machine", "station", "from"))
+    if named or not any(known) or any(is_number(unit) or len(unit) > 16 for unit in units.values()):
+        return heading
+    cells = [
+        f"{name} ({units[c]})" if c in units and not split_heading(name)[1] else name
+        for c, name in enumerate(heading.row.cells)
+    ]
+    return heading._replace(row=Row(heading.row.number, cells), body=heading.body[1:])
 
 
 def _says_total(row: Row, alone: bool) -> bool:

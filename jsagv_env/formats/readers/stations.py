@@ -17,8 +17,8 @@ from .account import listed, note
 from .parts import FloorPlan, ReadOptions, Routing
 from .vocabulary import fold
 
-_SOURCE_WORDS = re.compile(r"source|stock|raw|store|inbound|receiving|start|^in$|^load|原料|毛坯|起点")
-_SINK_WORDS = re.compile(r"sink|dispatch|finished|ship|outbound|^end|^out$|^unload|成品|终点")
+_SOURCE_WORDS = re.compile(r"source|stock|raw|store|inbound|receiving|start|\bin$|^load|原料|毛坯|起点")
+_SINK_WORDS = re.compile(r"sink|dispatch|finished|ship|outbound|^end|\bout$|^unload|成品|终点")
 
 
 def no_floor(routing: Routing, options: ReadOptions) -> FloorPlan:

@@ -156,5 +156,9 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(_normal(cell)))
 
 
+def is_zero(cell: str) -> bool:
+    return bool(re.fullmatch(r"[+-]?[0.,]+(?:[eE][+-]?[0-9]+)?(?: ?[^\W0-9]+)?", cell))
+
+
 def is_blank(cell: str) -> bool:
     return not cell or (len(cell) < 5 and fold(cell) in _NO_VALUE)
