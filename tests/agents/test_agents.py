@@ -21,14 +21,15 @@ def test_numpy_gives_what_the_torch_policy_gives(name):
     from jsagv_agents.training.policy import ScorerPolicy
 
     agent = load_agent(name)
-    kind = "Dynamic" if agent.dynamic else "" if agent.rules else "Direct"
-    env = gym.make(f"JobShopAGV{kind}-v0", instance="la01", **({"rules": agent.rules} if agent.rules else {}))
+    kind = "Dynamic" * agent.dynamic + "Direct" * (not agent.rules)
+    options = {"rules": agent.rules} if agent.rules else {"shortlist": agent.shortlist}
+    env = gym.make(f"JobShopAGV{kind}-v0", instance="la01", **options)
     observations = play_randomly(env)[1][:-1]
     policy = ScorerPolicy(
         env.observation_space,
         env.action_space,
         lambda _: 0,
-        dynamic=agent.dynamic,
+        layout=agent._layout(observations),
         width=agent.width,
         low_precision=False,
     )

@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
@@ -201,6 +201,23 @@ def test_formulas_without_stored_values_are_named(tmp_path):
     path = workbook(tmp_path / "a.xlsx", Jobs=[["Job", "Machine", "Time"], ["A", "Saw", "=2*3"]])
     with pytest.raises(InputError, match="formula"):
         load_instance(path, layout="none")
+
+
+@pytest.mark.parametrize(
+    ("cell", "value", "message"),
+    [("C2", "#DIV/0!", "row 2: .*#DIV/0!"), ("VA900000", "x", "row 900,000"), ("XFD1", "x", "too much")],
+)
+def test_errors_and_strays_in_a_sheet(tmp_path, cell, value, message):
+    book = openpyxl.load_workbook(workbook(tmp_path / "a.xlsx", Jobs=[["Job", "Machine", "Time"], ["A", "Saw", 1]]))
+    book["Jobs"][cell] = value
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match=message):
+        load_instance(tmp_path / "a.xlsx", layout="none")
+
+
+def test_cells_that_hold_durations(tmp_path):
+    rows = [["Job", "Machine", "Time"], ["A", "Saw", time(0, 45)], ["A", "Mill", timedelta(hours=26)]]
+    assert routes(load_instance(workbook(tmp_path / "a.xlsx", Jobs=rows), layout="none")) == {"A": "Saw 45, Mill 1560"}
 
 
 def test_limits_hold_for_the_expanded_orders(reading):

@@ -74,7 +74,7 @@ class RoutingReader:
     def __init__(self, sheet: Sheet, chosen: Choices, base: TimeBase, dates: str | None, ordered: bool) -> None:
         self.sheet, self.table, self.base, self.dates = sheet, sheet.table, base, dates
         self.routes: dict[tuple[str, str], Route] = {}
-        self._count, self._last_step, self._sum = 0, 0.0, 0.0
+        self._count, self._steps, self._last_step = 0, 0, 0.0
         self._last: Route | None = None
         self._seen: set[tuple[int, str | None]] = set()
         self._by_part = self._whole = self._found_per_piece = False
@@ -270,8 +270,9 @@ class RoutingReader:
     def _add(self, route: Route, step: float, work: Work) -> None:
         if not work.machine.strip("-–—/ "):
             raise self.table.error(work.row, f"the machine of job {route.name} is empty")
+        self._count, self._steps = self._count + 1, self._steps + (step not in route.steps)
         route.steps.setdefault(step, []).append(work)
-        self._count += 1
+        limits.at_most(self._steps, limits.OPERATIONS, "operations")
         limits.at_most(self._count, limits.OPTIONS, "operations and options")
 
     def _take_values(self, route: Route, row: Row) -> dict[str, Any]:
