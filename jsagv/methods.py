@@ -14,6 +14,7 @@ from jsagv_env.problem.errors import real, shown, unknown
 from jsagv_env.rules import get_rules, pair
 
 from . import planners, runners
+from .planning.rolling import run_replan
 from .runners import Conditions
 
 _RANDOM = {
@@ -23,7 +24,7 @@ _RANDOM = {
     "random-flex": None,
 }
 _PLANNERS = {"auto": planners.run_auto, "search": planners.run_search, "milp": planners.run_milp}
-METHOD_NAMES = ("best-rule", *_PLANNERS, *SHIPPED, *_RANDOM)
+METHOD_NAMES = ("best-rule", *_PLANNERS, "replan", *SHIPPED, *_RANDOM)
 
 
 class Policy(NamedTuple):
@@ -62,7 +63,8 @@ class Method:
             )
         if scenario is not None and self.plans_ahead and scenario.arrival_share:
             raise InputError(
-                f"{self.name} makes a fixed plan, so it needs a scenario in which all jobs are known at the start"
+                f"{self.name} makes a fixed plan, so it needs a scenario in which all jobs are known at the start; "
+                "or use replan"
             )
 
     def identity(self) -> str:
@@ -137,6 +139,8 @@ def _by_name(text: str, rules: RuleSet | None) -> Method:
         importlib.import_module("jsagv_baselines.milp")  # now, so that no method's time counts it
     if name in _PLANNERS:
         return Method(name, _PLANNERS[name], plans_ahead=True)
+    if name == "replan":
+        return Method(name, run_replan)
     if name in _RANDOM:
         return Method(
             name, partial(runners.run_random, _RANDOM[name], name == "random-flex"), direct=_RANDOM[name] is None

@@ -22,6 +22,7 @@ from .problem.parts import Choice
 from .problem.result import Improvement, Result
 from .problem.scenario import SCENARIOS, Scenario
 from .problem.schedule import Schedule
+from .problem.shares import time_shares
 from .problem.start import AgvStart, MachineStart, Start
 from .problem.tracks import Track
 from .rules import RULE_SETS, Move, RuleSet, agv_rule, machine_rule, sequencing_rule
@@ -70,6 +71,7 @@ __all__ = [
     "save_instance",
     "save_schedule",
     "sequencing_rule",
+    "time_shares",
 ]
 
 for _name, _vector in (

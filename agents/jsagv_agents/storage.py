@@ -26,7 +26,7 @@ from .agent import Agent
 from .network import layer_shapes
 
 FORMAT, WIDE_FORMAT = "jsagv-agent/1", "jsagv-agent/2"
-SHIPPED = ("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic")
+SHIPPED = ("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic", "ppo-flex")
 _FIELDS = ("format", "rules", "dynamic", "objectives", "observation", "width", "weights", "sha256")
 
 

@@ -13,7 +13,7 @@ from jsagv_env import InputError
 from jsagv_env.engine import on_compiling
 from jsagv_env.formats.readers.account import listening
 
-from . import shops, solving, studies, training
+from . import planning, shops, solving, studies, training
 from .account import ShortAccount
 
 app = typer.Typer(
@@ -24,22 +24,26 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-_COMMANDS: dict[str, Callable[..., None]] = {
-    "solve": solving.solve,
-    "check": solving.check,
-    "fleet": solving.fleet,
-    "inspect": shops.inspect,
-    "template": shops.template,
-    "train": training.train,
-    "evaluate": studies.evaluate,
-    "paper": studies.paper,
-    "references": studies.references,
-    "generate": shops.generate,
-    "convert": shops.convert,
-    "list": shops.list_names,
+# Each with the arguments of its example.
+_COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
+    "plan": (planning.plan, 'shop.xlsx --out monday --speed 1m/s --start "2026-03-09 06:00"'),
+    "replan": (planning.replan, 'monday --now 07:30 --down "Lathe 1=11:00" --add rush.csv --out monday-2'),
+    "fleet": (solving.fleet, "EX11 --agvs 1-4"),
+    "template": (shops.template, "shop.xlsx"),
+    "inspect": (shops.inspect, "routing.csv --layout distances.csv"),
+    "solve": (solving.solve, "EX11 --method auto --gantt EX11.html --out EX11.json"),
+    "check": (solving.check, "EX11 EX11.json"),
+    "train": (training.train, "--out runs/first --rules direct --steps 500000"),
+    "evaluate": (studies.evaluate, "--out study --suite small --methods best-rule,ppo-direct,search@0.1"),
+    "paper": (studies.paper, "--out paper"),
+    "references": (studies.references, "--out references.json"),
+    "generate": (shops.generate, "--preset random-flexible --count 20 --out shops"),
+    "convert": (shops.convert, "routing.csv --layout distances.csv --out shop.json"),
+    "list": (shops.list_names, ""),
 }
-for _name, _command in _COMMANDS.items():
-    app.command(_name)(_command)
+for _name, (_command, _example) in _COMMANDS.items():
+    # Click leaves a paragraph unwrapped after \b.
+    app.command(_name, help=f"{_command.__doc__}\n\n\b\nExample: jsagv {_name} {_example}")(_command)
 
 
 def _say_compiling() -> None:

@@ -19,6 +19,9 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Write into a folder that
 Solver = Annotated[str, Option(help="For milp: cp-sat, highs, scip or gurobi.")]
 ScenarioName = Annotated[str | None, Option(help="calm, noisy, breakdowns, arrivals or mixed.")]
 Objective = Annotated[str, Option(help="makespan, tardiness or flow_time.")]
+Encoding = Annotated[str | None, Option(help="Of text files, where it cannot be guessed.")]
+Columns = Annotated[str | None, Option(help="Headings by role, as in job=Part,duration=Minutes.")]
+Dates = Annotated[str | None, Option(metavar="dmy|mdy", help="For dates such as 03/04/2026.")]
 
 _SHOP_OPTIONS: dict[str, Any] = {
     "agvs": Annotated[int | None, Option(help="The number of AGVs.")],
@@ -28,8 +31,8 @@ _SHOP_OPTIONS: dict[str, Any] = {
     "source": Annotated[str | None, Option(metavar="NAME", help="Where jobs and AGVs start.")],
     "sink": Annotated[str | None, Option(metavar="NAME", help="Where finished jobs go.")],
     "depot": Annotated[str | None, Option(metavar="first|last", help="The depot's row in a matrix without labels.")],
-    "encoding": Annotated[str | None, Option(help="Of text files, where it cannot be guessed.")],
-    "columns": Annotated[str | None, Option(help="Headings by role, as in job=Part,duration=Minutes.")],
+    "encoding": Encoding,
+    "columns": Columns,
     "format": Annotated[str | None, Option(help="Of bare numbers that fit several: orlib, taillard or flexible.")],
     "first_machine": Annotated[int | None, Option(metavar="0|1", help="Where such a file begins to count machines.")],
     "pick": Annotated[str | None, Option(metavar="NAME|NUMBER", help="One instance of a file with several.")],
@@ -43,7 +46,7 @@ _SHOP_OPTIONS: dict[str, Any] = {
     "time_unit": Annotated[str | None, Option(metavar="s|min|h", help="Of the times that have none.")],
     "start": Annotated[str | None, Option(metavar="DATE", help='Time 0, as in "2026-03-06 06:00".')],
     "shifts": Annotated[str | None, Option(help='Working hours, as in "Mon-Fri 06:00-14:00; Sat 06:00-12:00".')],
-    "dates": Annotated[str | None, Option(metavar="dmy|mdy", help="For dates such as 03/04/2026.")],
+    "dates": Dates,
 }
 
 

@@ -66,7 +66,7 @@ def convert(
 @reads_shops
 def inspect(instance: options.InstanceName, shop_options: dict[str, Any]) -> None:
     """Say how a file is read, without solving it."""
-    shop, notes, _ = jsagv_env.inspect_instance(instance, **shop_options)
+    shop, notes, *_ = jsagv_env.inspect_instance(instance, **shop_options)
     for note in sorted(notes, key=lambda note: (note.matters, ("read", "assumed", "left out").index(note.kind))):
         show_note(note, sys.stdout)
     print(shop.describe())

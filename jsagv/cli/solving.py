@@ -14,15 +14,18 @@ import jsagv_env
 from jsagv_env import InputError, Result, load_instance
 from jsagv_env.formats.files import PICTURE_SUFFIXES, claim_folder
 from jsagv_env.formats.loading import shop_files
+from jsagv_env.formats.plan_view import PlanView
+from jsagv_env.formats.readers.account import tell
 from jsagv_env.formats.writing import SCHEDULE_SUFFIXES
 from jsagv_env.problem import limits
 
+from ..planning.summary import summary
 from . import options
 from .console import live_progress, show
 from .options import expect_output, reads_shops
 
 _SHOWN_VIOLATIONS, _USUAL_METHOD = 200, "best-rule"
-Gantt = Annotated[Path | None, Option(metavar="FILE", help="A Gantt chart: .png, .svg or .pdf.")]
+Gantt = Annotated[Path | None, Option(metavar="FILE", help="A Gantt chart: .png, .svg, .pdf, or a page in .html.")]
 MethodName = Annotated[str, Option(help="See 'jsagv list', or give a training run's folder.")]
 
 
@@ -53,13 +56,15 @@ def solve(
     """Schedule one shop."""
     for path, suffixes in (
         (out, SCHEDULE_SUFFIXES),
-        (gantt, PICTURE_SUFFIXES),
+        (gantt, (*PICTURE_SUFFIXES, ".html")),
         (history, PICTURE_SUFFIXES),
         (animate, (".gif",)),
         (export, (".mps",)),
     ):
         expect_output(path, suffixes, shop_files(instance, shop_options))
-    shop, notes = load_instance(instance, **shop_options), sys.stderr if as_json else sys.stdout
+    shop, account, labels, _ = jsagv_env.inspect_instance(instance, **shop_options)
+    tell(account)
+    notes = sys.stderr if as_json else sys.stdout
     print(shop.describe(), file=notes, flush=True)
     if export:
         from jsagv_baselines.milp import export_milp
@@ -89,7 +94,10 @@ def solve(
     if gantt or animate or history:
         from jsagv_env import drawing
 
-        if gantt:
+        if gantt and gantt.suffix.lower() == ".html":
+            view = PlanView(shop, result.schedule, labels)
+            drawing.page.write_page(view, gantt, summary(view, result))
+        elif gantt:
             drawing.save_gantt(shop, result.schedule, gantt)
         if animate:
             drawing.save_animation(shop, result.schedule, animate)
@@ -103,11 +111,12 @@ def _described(result: Result) -> str:
     note = "stopped by Ctrl-C" if result.interrupted else result.note
     bound = "" if result.bound is None or result.status == "optimal" else f", lower bound {result.bound:.10g}"
     figures = "" if result.objective == "makespan" else f", {result.objective.replace('_', ' ')} {result.value:.10g}"
-    m = result.metrics
+    m, empty = result.metrics, jsagv_env.time_shares(result.instance, result.schedule).fleet.empty
     return (
         f"makespan {result.makespan:.10g}{figures} ({result.status}{bound}; checked) "
         f"by {result.method}{f' ({note})' if note else ''} in {result.seconds:.3g} s\n"
-        f"utilisation: AGVs {m['agv_utilisation']:.0%}, machines {m['machine_utilisation']:.0%}; "
+        f"utilisation: AGVs {m['agv_utilisation']:.0%} loaded and {empty:.0%} empty, "
+        f"machines {m['machine_utilisation']:.0%}; "
         f"distance: {m['total_distance']:g} in all, {m['empty_distance']:g} empty per AGV"
     )
 
@@ -147,8 +156,9 @@ def fleet(
     out: Annotated[Path | None, Option(metavar="DIR", help="A folder for the table and the plot.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="The plot; by default fleet.png.")] = None,
     overwrite: options.Overwrite = False,
+    objective: options.Objective = "makespan",
 ) -> None:
-    """Makespan and utilisation against the number of AGVs."""
+    """Recommend a number of AGVs."""
     from jsagv_env.drawing.canvas import save_figure
 
     from ..reporting.fleet_report import fleet_plot, fleet_table
@@ -160,9 +170,13 @@ def fleet(
     if out:
         claim_folder(out, overwrite, inputs=shop_files(instance, shop_options), writes=["fleet.*"])
     print(shop.describe(), flush=True)
-    results = jsagv.fleet(shop, sizes, method, time_limit, seed)
+    results = jsagv.fleet(shop, sizes, method, time_limit, seed, objective)
     table = fleet_table(results)
     show(table)
+    agvs_needed, reason = jsagv.recommend_fleet(results)
+    print(f"Recommended: {agvs_needed} AGV{'s' * (agvs_needed > 1)}, {reason}.")
+    if results[-1].interrupted:
+        print("Stopped by Ctrl-C; larger fleets were not tried.")
     if out:
         table.save(out)
     save_figure(fleet_plot(results), plot)

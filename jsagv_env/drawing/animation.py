@@ -8,6 +8,7 @@ import numpy as np
 from PIL import Image
 
 from ..formats.files import PathLike, expect_suffix, replacing
+from ..formats.moments import shown_moment
 from ..problem.instance import Instance
 from ..problem.measures import changeovers_in, empty_legs
 from ..problem.schedule import Schedule, Trip
@@ -16,6 +17,7 @@ from .floor_map import FloorMap
 
 _WHITE, _RED, _DARK = (1.0, 1.0, 1.0, 1.0), (0.75, 0.1, 0.1, 1.0), (0.2, 0.2, 0.2, 1.0)
 _GREY = (0.72, 0.72, 0.72, 1.0)
+_SIDES = np.array([(0, 1), (1, 0), (-1, 0), (0, 1.65), (1, 1), (-1, 1), (0, -1), (1, -1), (-1, -1)])
 _QUEUE_ROW, _QUEUE_STEP = 5, 0.019
 
 
@@ -47,9 +49,8 @@ class _Scene:
                 arrow = {"arrowstyle": "-|>", "color": "0.6", "shrinkA": 0, "shrinkB": 0}
                 axes.annotate("", 0.4 * start + 0.6 * end, (start + end) / 2, arrowprops=arrow, zorder=1)
         xs, ys = np.transpose([points[name] for name in self.floor.stations])
-        for name in self.floor.stations:
-            axes.annotate(shortened(name, 16), points[name], (0, 15), textcoords="offset points", ha="center", size=9)
-        self.stations = axes.scatter(xs, ys, s=520, marker="s", linewidths=1.2, zorder=2, animated=True)
+        side = min(23.0, 120 / np.sqrt(len(xs)))  # of a station, in points
+        self.stations = axes.scatter(xs, ys, s=side**2, marker="s", linewidths=1.2, zorder=2, animated=True)
         self.queues = axes.scatter([], [], s=42, marker="o", linewidths=0, zorder=3, animated=True)
         self.agvs = axes.scatter([], [], s=210, marker="o", linewidths=1.6, zorder=4, animated=True)
         centred: dict[str, Any] = {"ha": "center", "va": "center_baseline", "size": 8, "animated": True}
@@ -61,6 +62,31 @@ class _Scene:
             size=7.5,
             color="0.3",
         )
+        self._name_stations(side)
+
+    def _name_stations(self, side: float) -> None:
+        """Each name goes where it covers the least of the stations and of the other names."""
+        names, axes = self.floor.stations, self.axes
+        style: dict[str, Any] = {
+            "ha": "center",
+            "va": "center",
+            "size": max(5.0, min(9.0, side / 2)),
+            "in_layout": False,
+        }
+        labels = [
+            axes.annotate(shortened(name, 16), self.floor.points[name], (0, 0), textcoords="offset points", **style)
+            for name in names
+        ]
+        with literal_text(self.figure):
+            self.figure.canvas.draw()
+            halves = np.array([label.get_window_extent().size for label in labels]) * 36 / self.figure.dpi + 1
+        centres = axes.transData.transform([self.floor.points[name] for name in names]) * 72 / self.figure.dpi
+        taken, reach = centres, np.full_like(centres, side / 2)
+        for label, centre, half in zip(labels, centres, halves, strict=True):
+            offsets = _SIDES * (half + side / 2 + 1)
+            covered = np.maximum(0, reach + half - abs(taken - (centre + offsets)[:, None])).prod(axis=2).sum(axis=1)
+            label.xyann = offset = offsets[covered.argmin()]
+            taken, reach = np.vstack([taken, centre + offset]), np.vstack([reach, half])
 
     def pictures(self, times: np.ndarray) -> Iterator[Image.Image]:
         canvas = self.figure.canvas
@@ -73,7 +99,9 @@ class _Scene:
                 }
                 self._show_stations(time, down)
                 self._show_agvs(time, down)
-                self.clock.set_text(f"{shortened(self.shop.name, 40)}: time {time:.4g} of {self.schedule.makespan:g}")
+                when = f"time {time:.4g} of {self.schedule.makespan:g}"
+                when = shown_moment(self.shop, time, ending=True) if self.shop.calendar else when
+                self.clock.set_text(f"{shortened(self.shop.name, 40)}: {when}")
                 canvas.restore_region(background)
                 for artist in (self.stations, self.queues, self.agvs, *self.numbers, self.clock):
                     self.figure.draw_artist(artist)

@@ -42,7 +42,9 @@ class FloorMap:
             )
         points = points - points.min(axis=0)
         self.stations = stations
-        self.points = dict(zip(names, points / (points.max() or 1.0), strict=True))
+        points = points / (points.max() or 1.0)
+        points[: len(stations)] = _apart(points[: len(stations)])
+        self.points = dict(zip(names, points - points.min(axis=0), strict=True))
         self.links: list[tuple[str, str]] = list(self._graph.edges) if self._graph else []
         self._path = cache(self._find_path)
 
@@ -51,12 +53,38 @@ class FloorMap:
         points, lengths = self._path(origin, destination)
         return np.array([np.interp(share * lengths[-1], lengths, axis) for axis in points.T])
 
+    def predecessors(self, origin: str) -> dict[str, str]:
+        """On tracks: for each place, the one before it on the shortest way from ``origin``."""
+        if self._graph is None or origin not in self._graph:
+            return {}
+        before = networkx.dijkstra_predecessor_and_distance(self._graph, origin)[0]
+        return {name: places[0] for name, places in before.items() if places and name != origin}
+
     def _find_path(self, origin: str, destination: str) -> tuple[np.ndarray, np.ndarray]:
         names, lengths = [origin, destination], [1.0]
         if self._graph is not None and origin != destination:
             names = networkx.dijkstra_path(self._graph, origin, destination)
             lengths = [self._graph.edges[link]["weight"] for link in pairwise(names)]
         return np.array([self.points[name] for name in names]), np.cumsum([0.0, *lengths])
+
+
+def _apart(points: np.ndarray) -> np.ndarray:
+    """Stations at one spot, such as two lathes, are set side by side."""
+    least = min(0.1, 0.5 / np.sqrt(len(points)))
+    for _ in range(60):
+        offsets = points[:, None] - points
+        lengths = np.linalg.norm(offsets, axis=2)
+        order = np.sign(np.subtract.outer(*[np.arange(len(points))] * 2))
+        offsets[..., 0] += 1e-9 * order * (lengths < 1e-9)
+        overlap = np.maximum(0, least - lengths) * abs(order)
+        if overlap.max() < least / 50:
+            break
+        directions = offsets / np.maximum(np.linalg.norm(offsets, axis=2), 1e-12)[..., None]
+        points = (
+            points
+            + (directions * overlap[..., None]).sum(axis=1) / (1 + np.maximum(1, (overlap > 0).sum(axis=1)))[:, None]
+        )
+    return points
 
 
 def _place(distances: np.ndarray) -> np.ndarray:

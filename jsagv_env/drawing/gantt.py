@@ -9,11 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from rich.cells import cell_len
 
-from ..formats.files import PathLike
+from ..formats.files import PICTURE_SUFFIXES, PathLike, expect_suffix
+from ..formats.plan_view import PlanView
 from ..problem.instance import Instance
 from ..problem.schedule import Schedule
 from .bars import MEANINGS, Bar, bars, row_names
 from .canvas import ink_on, job_colour, literal_text, new_figure, save_figure, shortened
+from .page import write_page
 
 _HEIGHTS = {"busy": 0.76, "changeover": 0.5, "work": 0.76, "loaded": 0.62, "handling": 0.62, "empty": 0.24, "down": 0.9}
 _STYLES: dict[str, dict[str, Any]] = {
@@ -74,7 +76,13 @@ def gantt_figure(
 
 
 def save_gantt(shop: Instance, schedule: Schedule, path: PathLike, title: str | None = None) -> None:
-    """Write the chart of a ``schedule`` for a ``shop`` to a ``path`` in .png, .svg or .pdf, with any ``title``."""
+    """Write the chart of a ``schedule`` for a ``shop``, with any ``title``.
+
+    A ``path`` in .png, .svg or .pdf gets a picture, and one in .html the page that ``jsagv plan`` writes.
+    """
+    if expect_suffix(path, (*PICTURE_SUFFIXES, ".html")) == ".html":
+        write_page(PlanView(shop, schedule), path, title=title)
+        return
     save_figure(gantt_figure(shop, schedule, title), path)
 
 
@@ -126,7 +134,9 @@ def _add_legend(figure: Figure, shop: Instance, kinds: set[str], width: float) -
         if len(entries) <= _LEGEND_JOBS
         else [(Patch(color=job_colour(0)), "work or loaded run, coloured by job")]
     )
-    entries += [(Patch(**_STYLES[kind]), meaning) for kind, meaning in MEANINGS.items() if kind in kinds]
+    # Handling darkens its job's colour, and would look like an empty run on white.
+    styles = _STYLES | {"handling": {"facecolor": np.multiply(job_colour(0)[:3], 0.58), "linewidth": 0}}
+    entries += [(Patch(**styles[kind]), meaning) for kind, meaning in MEANINGS.items() if kind in kinds]
     columns = int(width / (0.55 + 0.07 * max(cell_len(label) for _, label in entries)))
     legend = figure.legend(
         [patch for patch, _ in entries],

@@ -154,7 +154,8 @@ def action_fields(e: Episode, s: Survey, offer: Record, move: Move) -> ActionFie
             other_pickup = min(other_pickup, other.pickup)
             if agv.free < other_free:
                 other_free = agv.free
-                other_waste = agv.second_waste if other.waste == agv.least_waste else agv.least_waste
+                is_least = abs(other.waste - agv.least_waste) <= 1e-9 * lane.unit  # the two are rounded differently
+                other_waste = agv.second_waste if is_least else agv.least_waste
 
     onward, machine = onward_of(e, visit, move.end), float(offer.to_machine)
     job_end = move.end + offer.tail

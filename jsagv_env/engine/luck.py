@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ..problem.instance import Instance
-from ..problem.schedule import Breakdown
+from ..problem.schedule import Arrival, Breakdown
 from .future import Futures, finish, working_again
 from .packing import pack
 
@@ -16,6 +16,21 @@ class Luck:
         self._shop, self._outages = shop, None if futures is None else futures.outages[lane]
         # By stop: the factors on the empty run, the loaded run and the work.
         self.factors = [(1.0, 1.0, 1.0)] * len(shop.stops) if futures is None else futures.factors[lane].tolist()
+        self._futures, self._lane = futures, lane
+
+    def arrivals(self) -> tuple[Arrival, ...]:
+        """Of the jobs that are unknown at first."""
+        known = (
+            [] if self._futures is None else self._futures.jobs["known_at"][self._lane, : len(self._shop.jobs)].tolist()
+        )
+        return tuple(Arrival(job, pack(self._shop).grid.times(time)) for job, time in enumerate(known) if time > 0)
+
+    def mean_repair(self, of_agv: bool) -> float:
+        """``of_agv``, or of a machine; in the shop's unit."""
+        if self._futures is None:
+            return 0.0
+        ticks = self._futures.fate["agv_repair" if of_agv else "machine_repair"][self._lane]
+        return pack(self._shop).grid.times(float(ticks))
 
     def on_agv(self, agv: int, earliest: float, work: float) -> tuple[float, float]:
         """When ``work`` for an ``agv``, begun at ``earliest`` or after its repair, starts and ends."""

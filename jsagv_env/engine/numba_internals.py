@@ -7,9 +7,12 @@ from typing import Any
 import numba
 import numba.extending
 import numpy as np
-from numba.core.typeconv import Conversion
 
-SAFE_CONVERSION = Conversion.safe
+SAFE_CONVERSION = 3  # its place in an IntEnum
+with contextlib.suppress(ImportError):
+    from numba.core.typeconv import Conversion
+
+    SAFE_CONVERSION = Conversion.safe
 Function = Callable[..., Any]
 
 

@@ -116,28 +116,42 @@ def expect_writable(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> N
             _try_folder(Path(os.path.realpath(path)).parent)
 
 
-def claim_folder(
+def expect_folder(
     path: PathLike, overwrite: bool = False, *, inputs: Iterable[PathLike] = (), writes: Sequence[str] = ()
-) -> Path:
-    """A folder for a run's output. One that holds anything is refused unless ``overwrite``.
+) -> None:
+    """Refuse a folder for a run's output that holds anything, unless ``overwrite``.
 
-    So is one that holds any of the ``inputs``, or a read-only file that matches a pattern in ``writes``.
+    Also one that holds any of the ``inputs``, or a read-only file that matches a pattern in ``writes``.
     """
     folder = Path(path)
-    try:
+    with _as_folder(path):
         _try_folder(folder.resolve())
         for name in inputs:
             if folder.resolve() in (Path(name).resolve().parent, Path(name).absolute().parent.resolve()):
                 raise InputError(f"{path} holds the input {name}, which could be overwritten; choose another folder")
-        folder.mkdir(parents=True, exist_ok=True)
-        if not overwrite and any(folder.iterdir()):
+        if not overwrite and folder.exists() and any(folder.iterdir()):
             raise InputError(f"{path} is not empty; choose another folder, or pass --overwrite")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be used as a folder: {error.strerror or error}") from None
     for pattern in writes:
         for file in filter(Path.is_file, folder.glob(pattern)):
             expect_writable(file)
-    return folder
+
+
+def claim_folder(
+    path: PathLike, overwrite: bool = False, *, inputs: Iterable[PathLike] = (), writes: Sequence[str] = ()
+) -> Path:
+    """Make a folder that passes ``expect_folder``."""
+    expect_folder(path, overwrite, inputs=inputs, writes=writes)
+    with _as_folder(path):
+        Path(path).mkdir(parents=True, exist_ok=True)
+    return Path(path)
+
+
+@contextlib.contextmanager
+def _as_folder(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be used as a folder: {error.strerror or error}") from None
 
 
 @contextlib.contextmanager

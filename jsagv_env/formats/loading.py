@@ -15,6 +15,7 @@ from .files import PathLike, about
 from .readers import ReadOptions
 from .readers.account import Note, listed, note, recording, tell
 from .readers.assembly import read_labelled
+from .readers.catalogue import Catalogue
 from .readers.classic import FORMATS
 from .readers.dates import ORDERS
 from .readers.floor import METRICS
@@ -30,11 +31,12 @@ _PRESET_SUITE_SIZE, _PRESET_SUITE_SEED = 40, 2022
 
 
 class Reading(NamedTuple):
-    """A ``shop``, the ``notes`` on how it was read, and by job the ``labels``: its part, quantity and steps' names."""
+    """A ``shop``, the ``notes`` on how it was read, by job the ``labels``, and the ``catalogue`` of its parts."""
 
     shop: Instance
     notes: list[Note]
     labels: dict[str, JobLabel]
+    catalogue: Catalogue
 
 
 def load_instance(
@@ -105,7 +107,7 @@ def load_instance(
     dates
         "dmy" or "mdy", for dates such as 03/04/2026.
     """
-    shop, notes, _ = inspect_instance(**locals())
+    shop, notes, *_ = inspect_instance(**locals())
     tell(notes)
     return shop
 
@@ -128,10 +130,10 @@ def inspect_instance(instance: Instance | PathLike, **options: Any) -> Reading:
         if isinstance(instance, str) and shop and os.path.isfile(instance):
             note("assumed", f"{instance} is the built-in shop; ./{instance} reads the file of that name", matters=True)
         if isinstance(shop, Instance) and not (changes or layout or options):
-            return Reading(shop, notes, {})
+            return Reading(shop, notes, {}, Catalogue())
         origin = shop if isinstance(shop, Instance) else _existing(os.fspath(instance))  # type: ignore[arg-type]
-        shop, labels = read_labelled(origin, layout, ReadOptions(**options), changes)
-    return Reading(shop, notes, labels)
+        shop, labels, catalogue = read_labelled(origin, layout, ReadOptions(**options), changes)
+    return Reading(shop, notes, labels, catalogue)
 
 
 def _existing(name: str) -> Path:

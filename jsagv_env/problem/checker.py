@@ -61,7 +61,7 @@ class _Audit:
         self.shop, self.schedule = shop, schedule
         # Room for rounding alone: a billionth of the work's scale, whatever its unit.
         longest = max(option.duration for job in shop.jobs for step in job.operations for option in step.options)
-        latest = max((operation.end for operation in schedule.operations), default=0.0)
+        latest = max([op.end for op in schedule.operations] + [trip.arrive for trip in schedule.trips], default=0.0)
         self.slack = 1e-9 * longest + min(64 * ulp(latest), 1e-3 * longest or inf)
         self.outages: dict[str | int | None, list[tuple[float, float]]] = defaultdict(list)
         for b in sorted(schedule.breakdowns, key=lambda b: b.start):

@@ -34,7 +34,7 @@ def there_and_back(shop):
     ],
 )
 def test_a_triangle_is_symmetric(on_floor, chart):
-    shop, notes, _ = on_floor(",In,Saw,Out\n" + chart)
+    shop, notes, *_ = on_floor(",In,Saw,Out\n" + chart)
     assert shop.distances.tolist() == [[0, 3, 5], [3, 0, 4], [5, 4, 0]]
     assert any("symmetric" in note.text for note in notes)
 
@@ -92,7 +92,7 @@ def edge(start, end, kind="tug", **more):
 def test_lif_edges_are_one_way_and_as_long_as_their_curve(on_floor):
     points = [{"x": 1, "y": 0}, {"x": 1, "y": 1, "weight": math.sqrt(0.5)}, {"x": 0, "y": 1}]
     quarter = {"degree": 2, "knotVector": [0, 0, 0, 1, 1, 1], "controlPoints": points}
-    shop, notes, _ = on_floor(lif(edge("a", "b", trajectory=quarter), edge("b", "a", maxSpeed=0.5)), speed="1m/s")
+    shop, notes, *_ = on_floor(lif(edge("a", "b", trajectory=quarter), edge("b", "a", maxSpeed=0.5)), speed="1m/s")
     assert there_and_back(shop) == pytest.approx((math.pi / 2, math.sqrt(2)), rel=1e-4)
     assert [note.text for note in notes if note.matters and "speed limits" in note.text and "batug" in note.text]
     with pytest.raises(InputError, match="Saw"):

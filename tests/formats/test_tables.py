@@ -106,7 +106,7 @@ def test_headings_of_other_systems_and_languages(reading, heading):
 
 
 def test_tables_in_files_of_their_own(reading):
-    shop, _, labels = reading(
+    shop, _, labels, _ = reading(
         ROUTINGS,
         orders="Order,Part,Qty,Due,Penalty,Weight (kg)\nW2,b,4,50,3,900\nW1,A,2,70,1,20\n",
         machines="Machine,Count\nLathe,2\n",
@@ -284,7 +284,7 @@ def test_the_json_of_job_shop_lib(tmp_path):
 
 def test_the_template_is_read_whole(tmp_path):
     write_template(tmp_path / "shop.xlsx", datetime(2026, 3, 6, 12))
-    shop, notes, _ = inspect_instance(tmp_path / "shop.xlsx", **WORKS_OPTIONS)
+    shop, notes, *_ = inspect_instance(tmp_path / "shop.xlsx", **WORKS_OPTIONS)
     assert shop.changeovers
     assert all(job.due for job in shop.jobs)
     assert [note for note in notes if note.matters] == []

@@ -29,7 +29,7 @@ def read_rows(path):
 
 def test_every_shipped_reference_is_a_feasible_schedule():
     shops = reference_shops()
-    assert len(shops) == len(shipped_references()) == 4 * 40 + 42 + 2 * 10
+    assert len(shops) == len(shipped_references()) == 4 * 40 + 42 + 2 * 10 + 10
     for shop in shops.values():
         found = shipped_references()[shop.fingerprint]
         schedule = found.schedule(shop)

@@ -1,6 +1,7 @@
 """From files to a shop: each table is read once its neighbours are known."""
 
 import os
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ...problem.units import SECONDS, time_unit
 from ..files import PathLike, about
 from .account import listed, note
 from .amounts import METRES, TimeBase, given_speed, given_time, tidy
+from .catalogue import Catalogue
 from .dates import read_date
 from .formats import reading
 from .orders import JobMaker, read_orders, routes_of
@@ -36,8 +38,8 @@ def read_shop(
 
 def read_labelled(
     origin: Instance | Path, layout: PathLike | None, options: ReadOptions, changes: dict[str, Any]
-) -> tuple[Instance, dict[str, JobLabel]]:
-    """The same, with what the tables say of each job beyond the shop."""
+) -> tuple[Instance, dict[str, JobLabel], Catalogue]:
+    """The same, with what the tables say of each job and each part beyond the shop."""
     sources = Sources(origin, options)
     shop, place = sources.main.instance, origin.name if isinstance(origin, Instance) else origin
     floor = sources.floor(layout)
@@ -46,7 +48,7 @@ def read_labelled(
     unit = (shop and shop.time_unit) or (options.time_unit and time_unit(options.time_unit)) or None
     base = TimeBase(unit, calendar.start if calendar else None)
     groups, entries = sources.machines(), sources.changeovers(base)
-    routing, routes = _routes(sources, base, calendar)
+    routing, routes, parts = routes_in(sources, base, calendar)
     with about(place):
         base.settle(_need_of_unit(calendar, changes))
         if routes:
@@ -69,7 +71,7 @@ def read_labelled(
             ]
         sources.finish()
         if shop and not routes and layout in (None, "none"):
-            return _adjusted(shop, layout == "none", options, given), {}
+            return _adjusted(shop, layout == "none", options, given), {}, Catalogue()
         routing.settings |= {"name": routing.name or Path(place).stem} | _kept(shop, given) | given
     with about(place if layout in (None, "none") else f"{place} with {os.fspath(layout or '')}"):
         if layout == "none":
@@ -80,7 +82,7 @@ def read_labelled(
             )
         joined = join(routing, floor or floor_of(shop), groups, options)  # type: ignore[arg-type]
     _note_speeds(joined, floor, "speed" in changes or bool(shop))
-    return joined, routing.labels
+    return joined, routing.labels, Catalogue.of(parts, _members(groups), base)
 
 
 def _calendar(options: ReadOptions, own: Calendar | None) -> Calendar | None:
@@ -94,8 +96,13 @@ def _calendar(options: ReadOptions, own: Calendar | None) -> Calendar | None:
     return Calendar(moment, own.shifts if own and options.shifts is None else options.shifts)
 
 
-def _routes(sources: Sources, base: TimeBase, calendar: Calendar | None) -> tuple[Routing, list[Route]]:
-    """Jobs that are whole, or else the routes of those that are still to be made."""
+def routes_in(
+    sources: Sources, base: TimeBase, calendar: Calendar | None, known: Sequence[Route] = (), counted: bool = False
+) -> tuple[Routing, list[Route], list[Route]]:
+    """Jobs that are whole, or else the routes of those that are still to be made; and the table's own routes.
+
+    Orders may also go along the ``known`` routes, whose times depend on the quantity if they are ``counted``.
+    """
     main, dates, orders = sources.main, sources.options.dates, sources.orders()
     routing, routes, sheet = main.routing or Routing([]), list[Route](), sources.routing
     if shop := main.instance:
@@ -116,11 +123,12 @@ def _routes(sources: Sources, base: TimeBase, calendar: Calendar | None) -> tupl
     else:
         base.see(None, f"{main.path.name}'s work")
         routes = routes_of(routing.jobs, None) if orders or (sources.has_groups and not shop) else []
+    parts = routes if sheet else []
     if orders:
         with reading(orders.path):
-            if not sheet and "quantity" in orders.columns:
+            if not counted and "quantity" in orders.columns:
                 note("assumed", "the routings' times are for the whole quantity", matters=True)
-            routes = read_orders(orders, routes, base, dates)
+            routes = read_orders(orders, routes, base, dates, known)
             orders.give_account("orders")
     dated = next(
         (route for route in routes if any(isinstance(value, datetime) for value in route.values.values())), None
@@ -128,7 +136,7 @@ def _routes(sources: Sources, base: TimeBase, calendar: Calendar | None) -> tupl
     if dated and calendar is None and (holder := orders or sheet):
         with reading(holder.path):
             raise holder.table.error(dated.row, 'dates need the plan\'s start, as in --start "2026-03-06 06:00"')
-    return routing, routes
+    return routing, routes, parts
 
 
 def _members(groups: dict[str, tuple[str, list[str]]]) -> dict[str, list[str]]:

@@ -23,13 +23,15 @@ from .vocabulary import fold
 Place = Callable[[Row], str]
 
 
-def read_orders(sheet: Sheet, routes: Sequence[Route], base: TimeBase, dates: str | None) -> list[Route]:
-    """A route for each order, in the table's order. They share the steps of their parts."""
+def read_orders(
+    sheet: Sheet, routes: Sequence[Route], base: TimeBase, dates: str | None, known: Sequence[Route] = ()
+) -> list[Route]:
+    """A route for each order, in the table's order. They share the steps of their parts, which may be ``known``."""
     table, key = sheet.table, sheet.heading.key
     if "job" in sheet.columns:
         sheet.unused("order", matters=False)
     by_name, rows = {fold(route.name): route for route in routes}, list(sheet.rows())
-    by_part = {fold(route.part): route for route in reversed(routes) if route.part} | by_name
+    by_part = {fold(route.part): route for route in reversed([*routes, *known]) if route.part} | by_name
     if not rows:
         raise table.error(sheet.heading.row, "there are no orders below this heading")
     limits.at_most(len(rows), limits.JOBS, "jobs")
@@ -44,9 +46,8 @@ def read_orders(sheet: Sheet, routes: Sequence[Route], base: TimeBase, dates: st
         own = by_name.get(fold(name))
         route = own if own and own.part and fold(own.part) == fold(part) else by_part.get(fold(part)) or own
         if route is None:
-            raise table.error(
-                row, f"order {name} has no routing: {unknown('part', part or name, [r.name for r in routes])}"
-            )
+            parts = [each.part or each.name for each in (*routes, *known)]
+            raise table.error(row, f"order {name} has no routing: {unknown('part', part or name, parts)}")
         if repeats[fold(name)] > 1:
             numbers[fold(name)] += 1
             name = f"{name} #{numbers[fold(name)]}" if sheet.columns.get("part") == key else f"{name} {part}".strip()

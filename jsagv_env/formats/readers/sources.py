@@ -30,7 +30,7 @@ _NO_JOBS = {
 
 
 class Sources:
-    def __init__(self, origin: Instance | Path, options: ReadOptions) -> None:
+    def __init__(self, origin: Instance | Path, options: ReadOptions, orders_suffice: bool = False) -> None:
         self.options, self.chosen = options, Choices.of(options.columns)
         self.routing: Sheet | None = None
         self.has_orders = self.has_groups = False
@@ -40,7 +40,7 @@ class Sources:
         with reading(origin):
             self.main = main = open_file(origin, options, self.chosen, jobs=True)
             self.routing = main.only("routing")
-            if not (main.instance or main.routing or self.routing):
+            if not (main.instance or main.routing or self.routing or (orders_suffice and "orders" in main.sheets)):
                 raise self._no_jobs()
 
     def place(self, row: Row) -> str:

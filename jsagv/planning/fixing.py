@@ -1,0 +1,129 @@
+"""What of an old plan stays, once it is ``now``."""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from jsagv_env import Instance, Schedule
+from jsagv_env.problem.schedule import Arrival, Breakdown, EmptyRun, Trip
+
+from .timeline import Entry, Resource, Step, Timeline, begins, ends, in_order, resource_of
+
+
+class Fixed(NamedTuple):
+    line: Timeline  # with what stays
+    open: list[Entry]  # the old plan's other entries, in their order
+    only_begun: bool  # whether nothing stays but what has begun
+
+
+def fix(shop: Instance, schedule: Schedule, whole: Instance, now: float, down: Mapping[Resource, float]) -> Fixed:
+    """The ``whole`` shop has the added jobs too.
+
+    An AGV may have set off for a job whose last operation has not begun. Its trip stays, and so does all that it
+    waits for; only where that is down is the job picked up later.
+    """
+    entries = in_order(shop, schedule)
+    last_begun = {Step.of(entry).resource: n for n, entry in enumerate(entries) if begins(entry) < now}
+    busy = {resource: max(now, ends(entries[n])) for resource, n in last_begun.items()}
+    added = [Arrival(n, now) for n in range(len(shop.jobs), len(whole.jobs)) if whole.jobs[n].release < now]
+    line = Timeline(whole, now, _still_holding(schedule, down, busy, now), [*schedule.arrivals, *added])
+    line.prepared = {
+        entry.machine: shop.jobs[entry.job].kind
+        for entry in reversed(entries)
+        if not isinstance(entry, Trip) and entry.start >= now
+    }
+    for resource in down.keys() - last_begun.keys():
+        _stop(line, resource, down[resource])
+    needed, in_the_way = _waited_for(entries, now)
+    last_needed = {Step.of(entries[n]).resource: n for n in sorted(needed | in_the_way)}
+    left, loosened = list[Entry](), set[int]()
+    runs = sorted((run for run in schedule.empty_runs if run.depart < now), key=lambda run: run.depart)
+    for number, entry in enumerate(entries):
+        step = Step.of(entry)
+        if isinstance(entry, Trip):
+            runs = _drive(line, runs, entry)
+        if number in needed:
+            stranded = step.agv in down and begins(entry) >= now
+            line.add(_kept(line, entry, [a for a in range(shop.agvs * stranded) if last_needed.get(a, 0) <= number]))
+        elif number in in_the_way and entry.job not in loosened and _in_time(line.timed(step), entry):
+            line.add(_kept(line, entry, []))
+        else:
+            left.append(entry)
+            loosened.add(entry.job)
+        if last_begun.get(step.resource) == number:
+            until = down.get(step.resource, now)
+            _stop(line, step.resource, until, ends(line.entries[-1]))
+    _drive(line, runs, None)
+    return Fixed(line, left, all(begins(entry) < now for entry in line.entries))
+
+
+def _still_holding(
+    schedule: Schedule, down: Mapping[Resource, float], busy: Mapping[Resource, float], now: float
+) -> Iterator[Breakdown]:
+    """What is said now of a machine or an AGV replaces what was expected of it."""
+    for outage in schedule.breakdowns:
+        resource = resource_of(outage)
+        end = min(outage.end, busy.get(resource, now)) if resource in down else outage.end
+        if outage.start < end:
+            yield dataclasses.replace(outage, end=end)
+
+
+def _stop(line: Timeline, resource: Resource, until: float, busy: float = 0.0) -> None:
+    if (start := max(line.now, busy)) < until:
+        outage = (
+            Breakdown(start, until, resource) if isinstance(resource, str) else Breakdown(start, until, agv=resource)
+        )
+        line.outages.setdefault(resource, []).append(outage)
+
+
+def _drive(line: Timeline, runs: list[EmptyRun], trip: Trip | None) -> list[EmptyRun]:
+    """Add the ``runs`` that come before a ``trip`` of their AGV, or all, and return the others."""
+    later = [run for run in runs if trip and (run.agv != trip.agv or run.arrive > trip.depart)]
+    for run in runs:
+        if run not in later:
+            line.add(run)
+    return later
+
+
+def _waited_for(entries: Sequence[Entry], now: float) -> tuple[set[int], set[int]]:
+    """By number: what has begun, with its jobs' earlier entries; and what else the old plan does before those."""
+    needed, in_the_way, jobs = set[int](), set[int](), set[int]()
+    other_jobs, resources = set[int](), set[Resource]()
+    for number, entry in reversed(list(enumerate(entries))):
+        if begins(entry) < now or entry.job in jobs:
+            needed.add(number)
+            jobs.add(entry.job)
+        elif entry.job in other_jobs or Step.of(entry).resource in resources:
+            in_the_way.add(number)
+            other_jobs.add(entry.job)
+        else:
+            continue
+        resources.add(Step.of(entry).resource)
+    return needed, in_the_way
+
+
+def _in_time(new: Entry, old: Entry) -> bool:
+    return ends(new) <= ends(old) or math.isclose(ends(new), ends(old), rel_tol=1e-13)
+
+
+def _kept(line: Timeline, entry: Entry, other_agvs: Sequence[int]) -> Entry:
+    """As it was, if that can still be; else as soon after as it can."""
+    step, ready = Step.of(entry), line.ready[entry.job]
+    if begins(entry) >= line.now:
+        earliest = entry.pickup if isinstance(entry, Trip) else entry.start
+        return min(
+            (line.timed(each, earliest) for each in (step, *(step._replace(agv=a) for a in other_agvs))), key=ends
+        )
+    if not isinstance(entry, Trip) or ready <= entry.pickup or math.isclose(ready, entry.pickup, rel_tol=1e-13):
+        return entry
+    # The AGV waits at the machine. If it was to stand still after this trip, it now does so later.
+    shop, outages = line.shop, line.outages.get(entry.agv, [])
+    carrying = (shop.distance(entry.origin, entry.destination) / shop.speed + shop.handling) * entry.loaded_factor
+    outages[:] = [
+        dataclasses.replace(each, start=max(each.start, ready + carrying)) if each.start >= entry.arrive else each
+        for each in outages
+        if each.start < entry.arrive or each.end > ready + carrying
+    ]
+    pickup, arrive = line.span(entry.agv, ready, carrying)
+    return dataclasses.replace(entry, pickup=pickup, arrive=arrive)

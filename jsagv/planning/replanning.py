@@ -1,0 +1,137 @@
+"""A new plan for a shop that is under way."""
+
+import dataclasses
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+
+from jsagv_baselines.bounds import lower_bound
+from jsagv_baselines.goal import standing
+from jsagv_env import InputError, Instance, Job, Result, Schedule, check, load_instance, objective_value
+from jsagv_env.engine import clock
+from jsagv_env.formats.files import PathLike, about
+from jsagv_env.formats.moments import read_moment, shown_moment
+from jsagv_env.problem.errors import real, shown, unknown, whole
+from jsagv_env.problem.measures import objective_number
+from jsagv_env.problem.schedule import Trip
+
+from ..planners import AUTO_SECONDS, run_auto
+from ..runners import Conditions, checked
+from .fixing import fix
+from .remainder import Remainder
+from .timeline import Resource, Step, Timeline
+
+Moment = float | datetime | str
+
+
+def replan(
+    shop: Instance | PathLike,
+    schedule: Schedule,
+    now: Moment,
+    add: Sequence[Job] = (),
+    down: Mapping[str, Moment] | None = None,
+    time_limit: float | None = AUTO_SECONDS,
+    objective: str = "makespan",
+    *,
+    seed: int = 0,
+) -> Result:
+    """The whole schedule, planned anew from ``now`` on. What has begun stays, and so does a plan that none beats.
+
+    Parameters
+    ----------
+    shop, schedule
+        The old plan.
+    now
+        A time within it, or with a calendar a date.
+    add
+        New jobs. They follow the others in the result's ``instance``.
+    down
+        By machine, or by a name such as "AGV 0": until when it starts nothing.
+    time_limit, objective, seed
+        As in ``solve``.
+    """
+    started, shop = clock(), load_instance(shop)
+    objective_number(objective)
+    seconds = real(AUTO_SECONDS if time_limit is None else time_limit, "the time limit", positive=True)
+    _expect_own(shop, schedule)
+    time = _checked_now(shop, schedule, now)
+    extended = _with_jobs(shop, add)
+    stopped = dict(_stopped(extended, name, until, time) for name, until in (down or {}).items())
+    fixed = fix(shop, schedule, extended, time, stopped)
+
+    old_order = fixed.line.copy()
+    for entry in fixed.open:
+        old_order.add(old_order.timed(Step.of(entry), entry.pickup if isinstance(entry, Trip) else entry.start))
+    old_order.finish(range(len(shop.jobs), len(extended.jobs)))
+    changed = bool(add or stopped)
+    best = Result(extended, "replan", old_order.schedule() if changed else schedule, objective=objective)
+    best = dataclasses.replace(best, note="the old plan's order" if changed else "the old plan")
+
+    remainder = Remainder(fixed.line, range(len(extended.jobs)), objective)
+    bound = None if remainder.jobs else best.value
+    if remainder.shop:
+        initial = remainder.schedule(map(Step.of, fixed.open))
+        left = max(seconds / 10, seconds - 2 * (clock() - started))
+        conditions = Conditions(left, whole(seed, "the seed"), None, remainder.objective, initial=initial)
+        found = run_auto(remainder.shop, conditions)
+        new = _continued(fixed.line, remainder.steps(found.schedule))
+        # With nothing changed, a shorter makespan alone is no reason to upset the floor.
+        ranks = [standing(extended, each, objective)[: 1 + changed] for each in (new, best.schedule)]
+        if ranks[0] < ranks[1]:
+            best = dataclasses.replace(best, schedule=new, note="")
+        best = dataclasses.replace(best, interrupted=found.interrupted)
+        if fixed.only_begun and not schedule.empty_runs:
+            bound = remainder.bound(found, objective_value(extended, new, objective), objective)
+    if bound is None or not fixed.only_begun:
+        bound = 0.0 if best.schedule.arrivals and objective != "makespan" else lower_bound(extended, objective)
+    proven = bound >= best.value * (1 - 1e-12)
+    best = dataclasses.replace(best, bound=min(bound, best.value), status="optimal" if proven else "feasible")
+    return checked(dataclasses.replace(best, seconds=clock() - started))
+
+
+def _continued(line: Timeline, steps: Iterable[Step]) -> Schedule:
+    line = line.copy()
+    for step in steps:
+        line.add(line.timed(step))
+    return line.schedule()
+
+
+def _expect_own(shop: Instance, schedule: Schedule) -> None:
+    if not isinstance(schedule, Schedule):
+        raise InputError(f"the schedule must be a Schedule, not {type(schedule).__name__}")
+    if violations := check(shop, schedule):
+        other = f", but of {schedule.instance}" * (schedule.instance != shop.name)
+        raise InputError(f"this is no schedule of {shop.name}{other}: {violations[0]}")
+
+
+def _checked_now(shop: Instance, schedule: Schedule, now: Moment) -> float:
+    with about("now"):
+        time = read_moment(shop, now)
+    if not 0 <= time <= schedule.makespan:
+        first, last = shown_moment(shop, 0.0), shown_moment(shop, schedule.makespan, ending=True)
+        raise InputError(f"now, {now}, lies outside the plan, which runs from {first} to {last}")
+    return time
+
+
+def _with_jobs(shop: Instance, add: Sequence[Job]) -> Instance:
+    if isinstance(add, Job) or not isinstance(add, Sequence) or not all(isinstance(job, Job) for job in add):
+        raise InputError(f"the added jobs must be a list of Job, not {shown(add)}")
+    with about("the added jobs"):
+        return shop.replace(jobs=[*shop.jobs, *add]) if add else shop
+
+
+def _stopped(shop: Instance, name: str, until: Moment, now: float) -> tuple[Resource, float]:
+    machines = [station for station in shop.stations if station not in (shop.source, shop.sink)]
+    known: dict[str, Resource] = {f"AGV {agv}": agv for agv in range(shop.agvs)} | {each: each for each in machines}
+
+    def plain(text: str) -> str:
+        return re.sub(r"\s", "", str(text)).casefold()
+
+    resource = known.get(name, {plain(each): value for each, value in known.items()}.get(plain(name)))
+    if resource is None:
+        raise unknown("machine or AGV", name, list(known))
+    with about(f"the end of {name}'s breakdown"):
+        time = read_moment(shop, until)
+        if time < now:
+            raise InputError(f"{until} is before now, {shown_moment(shop, now)}")
+    return resource, time

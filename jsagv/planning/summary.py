@@ -1,0 +1,63 @@
+"""What a planner asks first, in sentences."""
+
+from jsagv_env import Result, time_shares
+from jsagv_env.formats.moments import shown_moment, shown_span
+from jsagv_env.formats.plan_view import PlanView
+from jsagv_env.formats.readers.account import listed
+
+_NAMED_ORDERS = 10
+
+
+def summary(view: PlanView, result: Result) -> list[str]:
+    shop = view.shop
+    lines = [f"All is done at {shown_moment(shop, view.schedule.makespan, ending=True)}.", *_lateness(view)]
+    if view.now is not None:
+        later = sorted(
+            (order for order in view.orders if (order.moved or 0) > 0), key=lambda order: -(order.moved or 0)
+        )
+        names = listed([f"{order.name} by {shown_span(shop, order.moved or 0)}" for order in later], _NAMED_ORDERS)
+        kept = f", and so does {result.note}" * bool(result.note)
+        moved = f"Later than before: {names}." if later else "No order ends later than before."
+        lines.append(f"What began before {shown_moment(shop, view.now)} stays{kept}. {moved}")
+    return [*lines, _bottleneck(view), _distance_from_best(view, result)]
+
+
+def _lateness(view: PlanView) -> list[str]:
+    shop, orders = view.shop, view.orders
+    if all(order.due is None for order in orders):
+        return []
+    late = sorted((order for order in orders if order.late), key=lambda order: -order.late)
+    if not late:
+        return ["No order is late."]
+    working = " (in working time)" * bool(shop.calendar and shop.calendar.shifts)
+    lines = [f"{len(late):,} of {len(orders):,} orders {'are' if len(late) > 1 else 'is'} late{working}:"]
+    for order in late[:_NAMED_ORDERS]:
+        due, done = (shown_moment(shop, time or 0.0, ending=True) for time in (order.due, order.end))
+        lines.append(f"  {order.name} by {shown_span(shop, order.late)}: due {due}, done {done}")
+    return lines + [f"  and {len(late) - _NAMED_ORDERS:,} more"] * (len(late) > _NAMED_ORDERS)
+
+
+def _bottleneck(view: PlanView) -> str:
+    shares = time_shares(view.shop, view.schedule)
+    fleet, (name, machine) = shares.fleet, max(shares.machines.items(), key=lambda item: item[1].busy)
+    if fleet.busy > machine.busy:
+        return (
+            f"The bottleneck is transport: the AGVs are busy {fleet.busy:.0%} of the time ({fleet.working:.0%} "
+            f"loaded, {fleet.empty:.0%} empty), and the busiest machine, {name}, {machine.busy:.0%}."
+        )
+    changing = f" ({machine.working:.0%} working, {machine.changeover:.0%} changing over)" * bool(machine.changeover)
+    return f"The bottleneck is {name}: it is busy {machine.busy:.0%} of the time{changing}, the AGVs {fleet.busy:.0%}."
+
+
+def _distance_from_best(view: PlanView, result: Result) -> str:
+    shop, value, bound = view.shop, result.value, result.bound or 0.0
+    name = result.objective.replace("_", " ")
+    weighted = " (weight × lateness)" * (name == "tardiness" and any(job.weight != 1 for job in shop.jobs))
+    figure = f"The {name} is {shown_span(shop, value)}{weighted}"
+    if result.status == "optimal":
+        return f"{figure}, which is proven optimal{' from here on' * (view.now is not None)}."
+    if result.bound is None:
+        return f"{figure}."
+    stopped = " The search was stopped by Ctrl-C." * result.interrupted
+    share = f" ({1 - bound / value:.1%})" if value and bound else ""
+    return f"{figure}. The best possible plan is at most {shown_span(shop, value - bound)} better{share}.{stopped}"

@@ -1,0 +1,258 @@
+// The Gantt chart. Only what is in view is drawn, and at most one bar of a kind for each pixel.
+// Okabe and Ito's colours, which colour-blind readers can tell apart, each with the ink that shows on it.
+const COLOURS = [["#0072b2", "#fff"], ["#e69f00", "#000"], ["#009e73", "#fff"], ["#cc79a7", "#000"], ["#56b4e9", "#000"], ["#f0e442", "#000"], ["#d55e00", "#fff"]];
+const colourOf = (job) => COLOURS[job % COLOURS.length][0], inkOf = (job) => COLOURS[job % COLOURS.length][1];
+const INK = "#1c2430", ALARM = "#b03e00", FONT = 'system-ui, "Noto Sans CJK SC", sans-serif';
+
+function hatching(ground, line, crossed) {
+  const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 }), pen = tile.getContext("2d");
+  Object.assign(pen, { fillStyle: ground, strokeStyle: line });
+  pen.fillRect(0, 0, 6, 6);
+  pen.stroke(new Path2D(crossed ? "M0 0L6 6M0 6L6 0" : "M0 6L6 0"));
+  return pen.createPattern(tile, "repeat");
+}
+// In the order of drawing. A kind without a fill takes its order's colour.
+const KINDS = {
+  busy: { name: "not yet free", height: 0.76, fill: "#d5dae1" },
+  empty: { name: "empty run", height: 0.24, fill: "#8892a0" },
+  changeover: { name: "changeover", height: 0.5, fill: hatching("#f0f2f5", "#4a5464", true) },
+  work: { name: "operation", height: 0.76 },
+  loaded: { name: "loaded run", height: 0.56 },
+  handling: { name: "loading, unloading", height: 0.56, fill: "rgba(0, 0, 0, 0.38)" },
+  down: { name: "down", height: 0.9, fill: hatching("rgba(255, 255, 255, 0.8)", ALARM, false) },
+};
+const PAUSE_FILL = hatching("#e4e8ee", "#c3cad4", false);
+
+// A canvas's pen, cleared and as sharp as the screen.
+function penFor(canvas, width, height, sharpness = devicePixelRatio) {
+  const [across, down] = [width, height].map((side) => Math.round(side * sharpness));
+  if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
+  const pen = canvas.getContext("2d");
+  pen.setTransform(sharpness, 0, 0, sharpness, 0, 0);
+  pen.clearRect(0, 0, width, height);
+  return Object.assign(pen, { font: `12px ${FONT}`, textBaseline: "middle", textAlign: "center", globalAlpha: 1, lineWidth: 1 });
+}
+
+function fitted(pen, text, width) {
+  let letters = [...text].slice(0, 40);
+  if (pen.measureText(text).width <= width) return text;
+  while (letters.length > 1 && pen.measureText(`${letters.join("")}…`).width > width) letters.pop();
+  return `${letters.join("")}…`;
+}
+
+function dueMark(pen, x, y, late) {
+  const mark = new Path2D(`M${x - 5} ${y - 5}h10l-5 10z`);
+  Object.assign(pen, { fillStyle: late ? ALARM : "#fff", strokeStyle: late ? ALARM : INK, lineWidth: 1 });
+  pen.fill(mark);
+  pen.stroke(mark);
+}
+
+const chart = {
+  left: 0, right: 1,  // the positions in view
+  dated: plan.orders.some((order) => order.due !== null),
+  printing: false,
+
+  x(time, ending) { return this.margin + (position(time, ending) - this.left) * this.scale; },
+  y(row) { return this.top + (row + 0.5) * this.rowHeight - this.scrolled; },
+  positionAt(x) { return this.left + (x - this.margin) / this.scale; },
+
+  show(left, right) {
+    const whole = position(span, true) * 1.01, width = clamp(right - left, whole * 1e-6, whole);
+    this.left = clamp(left, 0, whole - width);
+    this.right = this.left + width;
+    this.redraw();
+  },
+  zoom(factor, centre = (this.left + this.right) / 2) {
+    factor = Math.max(factor, (position(span, true) * 1.01e-6) / (this.right - this.left));
+    this.show(centre - (centre - this.left) * factor, centre + (this.right - centre) * factor);
+  },
+  redraw() {
+    this.waiting ||= requestAnimationFrame(() => { this.waiting = 0; this.draw(); });
+  },
+
+  measure() {
+    const count = plan.rows.length, viewport = $("viewport");
+    this.top = (calendar ? 36 : 22) + 16 * this.dated;
+    this.rowHeight = this.printing ? Math.min(28, 470 / count) : clamp((0.66 * innerHeight - this.top) / count, 14, 28);
+    const whole = Math.ceil(this.top + count * this.rowHeight);
+    $("rows").style.height = `${whole}px`;
+    this.width = this.printing ? 1050 : viewport.clientWidth;
+    this.height = this.printing ? whole : Math.min(whole, viewport.clientHeight);
+    this.scrolled = this.printing ? 0 : viewport.scrollTop;
+    $("chart").style.height = `${this.height}px`;
+  },
+
+  draw() {
+    this.measure();
+    const pen = penFor($("chart"), this.width, this.height, this.printing ? 3 : devicePixelRatio);
+    this.margin ??= 14 + Math.min(160, Math.max(...plan.rows.map((row) => pen.measureText(row.name).width)));
+    this.scale = (this.width - this.margin) / (this.right - this.left);
+    const [first, last] = [timeAt(this.left), timeAt(this.right)], firstRow = Math.floor(this.scrolled / this.rowHeight);
+    const rows = plan.rows.slice(firstRow, firstRow + Math.ceil(this.height / this.rowHeight) + 1);
+    const marks = ticks(first, last, (calendar ? 56 : 80) / this.scale);
+    pen.fillStyle = "#e8ecf1";
+    for (const { time } of marks) pen.fillRect(Math.round(this.x(time)), 0, 1, this.height);
+    pen.font = `11px ${FONT}`;
+    rows.forEach((row, number) => {
+      pen.globalAlpha = 1;
+      pen.fillStyle = firstRow + number === plan.machines.length ? "#586374" : "#f0f2f5";
+      pen.fillRect(0, Math.round(this.y(firstRow + number - 0.5)), this.width, 1);
+      for (const kind in KINDS) this.drawBars(pen, row.kinds[kind] ?? [], first, last);
+    });
+    pen.globalAlpha = 1;
+    this.drawPauses(pen);
+    if (state.order !== null) this.drawWay(pen, plan.orders[state.order]);
+    this.drawAxis(pen, marks);
+    pen.clearRect(0, 0, this.margin - 1, this.height);
+    Object.assign(pen, { fillStyle: INK, textAlign: "right", font: `${Math.min(12, this.rowHeight)}px ${FONT}` });
+    rows.forEach((row, number) => {
+      if (this.y(firstRow + number) > this.top) pen.fillText(fitted(pen, row.name, this.margin - 12), this.margin - 8, this.y(firstRow + number));
+    });
+    if (this.dated) pen.fillText("Due", this.margin - 8, this.top - 8);
+    this.placeCursor();
+  },
+
+  drawBars(pen, bars, first, last) {
+    let drawnTo = -Infinity;
+    for (let n = firstWhere(bars, (bar) => bar.end >= first); n < bars.length && bars[n].start <= last; n++) {
+      const bar = bars[n], { height, fill } = KINDS[bar.kind], lit = state.order === null || bar.job === state.order;
+      const left = Math.max(this.margin, this.x(bar.start)), right = Math.min(this.width, Math.max(left, this.x(bar.end, true)));
+      if (right < drawnTo + 1 && bar.job !== state.order) continue;
+      drawnTo = right;
+      const width = right - left, y = this.y(bar.row), tall = height * this.rowHeight;
+      pen.globalAlpha = lit || bar.job === null ? 1 : 0.16;
+      pen.fillStyle = fill ?? colourOf(bar.job);
+      pen.fillRect(left, y - tall / 2, width > 4 ? width - 1 : Math.max(1, width), tall);
+      if (bar.fixed) {
+        pen.fillStyle = INK;
+        pen.fillRect(left, y + tall / 2 - 1, Math.max(1, width - 1), 3);
+      }
+      if (!fill && width > 16 && tall > 9) {
+        const order = plan.orders[bar.job];
+        order.width ??= pen.measureText(order.name).width;
+        pen.fillStyle = lit ? inkOf(bar.job) : INK;
+        const [from, to] = this.widestPart(bar, left, right);
+        if (order.width + 4 < to - from) pen.fillText(order.name, (from + to) / 2, y + 0.5);
+      }
+    }
+  },
+
+  // Of a bar, between the pauses that cross it.
+  widestPart(bar, left, right) {
+    let widest = [left, left];
+    for (let n = firstWhere(pauses, (pause) => pause.time > bar.start); left < right; n++) {
+      const crosses = pauses[n]?.time < bar.end, end = crosses ? Math.min(right, this.x(pauses[n].time, true)) : right;
+      if (end - left > widest[1] - widest[0]) widest = [left, end];
+      left = crosses ? Math.max(left, this.x(pauses[n].time)) : right;
+    }
+    return widest;
+  },
+
+  drawPauses(pen) {
+    pen.fillStyle = PAUSE_FILL;
+    for (const pause of pauses) {
+      const left = this.margin + (pause.left - this.left) * this.scale, right = left + (pause.right - pause.left) * this.scale;
+      if (right > 0 && left < this.width) pen.fillRect(Math.max(0, left), 0, Math.min(right, this.width) - Math.max(0, left), this.height);
+    }
+    if (plan.now !== null) this.drawLine(pen, this.x(plan.now), "#0072b2");
+  },
+
+  drawLine(pen, x, colour) {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: 2 });
+    pen.setLineDash([5, 4]);
+    if (x > 0 && x < this.width) pen.stroke(new Path2D(`M${x} 0V${this.height}`));
+    pen.setLineDash([]);
+  },
+
+  drawWay(pen, order) {
+    Object.assign(pen, { strokeStyle: INK, lineWidth: 1.2 });
+    pen.beginPath();
+    order.bars.slice(1).forEach((bar, before) => {
+      pen.moveTo(this.x(order.bars[before].end, true), this.y(order.bars[before].row));
+      pen.lineTo(this.x(bar.start), this.y(order.bars[before].row));
+      pen.lineTo(this.x(bar.start), this.y(bar.row));
+    });
+    pen.stroke();
+    if (order.due !== null) this.drawLine(pen, this.x(order.due, true), order.late ? ALARM : INK);
+  },
+
+  drawAxis(pen, marks) {
+    pen.clearRect(0, 0, this.width, this.top);
+    Object.assign(pen, { fillStyle: "#586374", font: `12px ${FONT}`, textAlign: "left" });
+    let free = 0, dayFree = 0, lastDay = "";
+    // The view's first day is named even where its first round time is out of sight.
+    const start = timeAt(this.left), opening = calendar && !marks.some(({ time }) => time >= start && this.x(time) < this.margin + 60);
+    for (const { time, label, day } of [...(opening ? [{ time: start, label: "", day: dateParts(dateOf(start)).day }] : []), ...marks]) {
+      const x = this.x(time) + 2, room = pen.measureText(label).width;
+      if (x < Math.max(free, this.margin) || x + room > this.width) continue;
+      pen.fillText(label, x, calendar ? 26 : 12);
+      free = x + room + 8;
+      if (day && day !== lastDay && x >= dayFree && x + 100 < this.width) {
+        pen.fillText(day, x, 10);
+        [lastDay, dayFree] = [day, x + pen.measureText(day).width + 10];
+      }
+    }
+    for (const order of this.dueInView()) dueMark(pen, this.dueX(order), this.top - 8, order.late);
+  },
+
+  dueX(order) { return Math.max(this.margin + 5, this.x(Math.max(0, order.due), true)); },
+  dueInView() {
+    const orders = state.order === null ? plan.orders : [plan.orders[state.order]];
+    const shown = (order) => order.due !== null && position(Math.max(0, order.due), true) >= this.left && this.dueX(order) < this.width;
+    return orders.filter(shown).sort((a, b) => a.late - b.late);
+  },
+
+  placeCursor() {
+    const x = this.x(state.time);
+    $("cursor").hidden = !(x >= this.margin && x <= this.width) || !state.time;
+    $("cursor").style.transform = `translateX(${x}px)`;
+  },
+
+  // The order at a point, if any, and the lines that tell what is there.
+  thingAt(x, y) {
+    const place = this.positionAt(x), pause = pauses.find((each) => each.left <= place && place < each.right);
+    const row = plan.rows[Math.floor((y - this.top + this.scrolled) / this.rowHeight)];
+    if (x < this.margin) return y > this.top && row ? { lines: [row.name] } : null;
+    if (y < this.top) {
+      const due = y < this.top - 16 ? [] : this.dueInView().filter((order) => Math.abs(this.dueX(order) - x) < 6).reverse();
+      const lines = due.slice(0, 8).map((order) => `${order.name}: ${lateness(order)}`).concat(due.length > 8 ? [`and ${due.length - 8} more`] : []);
+      return due.length ? { job: plan.orders.indexOf(due[0]), lines } : null;
+    }
+    if (pause) return { lines: ["Outside the shifts", [pause.from, pause.to].map(dateParts).map((each) => `${each.day} ${each.minute}`).join(" to ")] };
+    for (const reach of row ? [0, 2 / this.scale] : []) {
+      const bar = Object.keys(KINDS).reverse().map((kind) => barAt(row, kind, timeAt(place), reach)).find(Boolean);
+      if (bar) return { job: bar.job, lines: described(bar) };
+    }
+    return null;
+  },
+};
+
+const lateness = (order) => `due ${shownTime(order.due, true)}, ${order.late ? `${shownSpan(order.late)} late` : "in time"}`;
+
+function described(bar) {
+  const order = plan.orders[bar.job], what = `${KINDS[bar.kind].name} on ${plan.rows[bar.row].name}`;
+  const step = bar.kind === "changeover" ? `from ${bar.step}` : bar.step && `${bar.kind === "work" ? "step" : "for step"} ${bar.step}`;
+  return [
+    order ? `${order.name}: ${what}` : what,
+    [order?.part, order?.quantity && `${order.quantity} pieces`, step].filter(Boolean).join(", "),
+    bar.from !== null && `${plan.stations[bar.from]} → ${plan.stations[bar.to]}`,
+    `${shownTime(bar.start)} to ${shownTime(bar.end, bar.end > bar.start)} (${shownSpan(bar.end - bar.start)})`,
+    order && order.due !== null && lateness(order),
+    bar.fixed && "fixed: it had begun",
+  ].filter(Boolean);
+}
+
+function drawLegend() {
+  const bar = (fill, height) => (pen) => { pen.fillStyle = fill; pen.fillRect(0, 8 - 9 * height, 26, 18 * height); };
+  const entries = Object.entries(KINDS).filter(([kind]) => plan.rows.some((row) => row.kinds[kind]))
+    .map(([, { name, fill, height }]) => [fill ? name : `${name}, coloured by order`, bar(fill ?? colourOf(0), height)]);
+  if (pauses.length) entries.push(["outside the shifts", bar(PAUSE_FILL, 1)]);
+  if (chart.dated) entries.push(["due, in time", (pen) => dueMark(pen, 18, 8, false)], ["due, late", (pen) => dueMark(pen, 18, 8, true)]);
+  if (plan.now !== null) entries.push([`fixed: begun before ${shownTime(plan.now)}`, bar(INK, 0.17)]);
+  for (const [name, draw] of entries) {
+    const entry = document.createElement("span"), sample = document.createElement("canvas");
+    draw(penFor(sample, 26, 16, 2));
+    entry.append(sample, name);
+    $("legend").append(entry);
+  }
+}

@@ -1,0 +1,67 @@
+// The tables of orders, and of machines and AGVs. Names only ever become text nodes.
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children);
+  return made;
+}
+function block(className, style) {
+  const made = element("span", className);
+  Object.assign(made.style, style);
+  return made;
+}
+
+// A column has a title, the value to sort by, and how to show that. One without values is left out.
+function fillTable(table, items, allColumns) {
+  const columns = allColumns.filter((column) => items.some((item) => column.value(item) !== null));
+  const rows = items.map((item, number) => element("tr", "", ...columns.map(({ value, show = String, numeric, alarm }) => {
+    const classes = [numeric && "number", alarm && value(item) > 0 && "late"].filter(Boolean).join(" ");
+    return element("td", classes, ...(value(item) === null ? [] : [show(value(item), item, number)].flat()));
+  })));
+  const body = element("tbody", "", ...rows), names = new Intl.Collator(undefined, { numeric: true });
+  const heads = columns.map(({ title, value, numeric }) => {
+    const head = element("th", numeric ? "number" : "", element("button", "", title));
+    head.onclick = () => {
+      const sign = (head.ariaSort ?? (numeric ? "ascending" : "descending")) === "ascending" ? -1 : 1, values = items.map(value);
+      for (const other of heads) other.ariaSort = null;
+      head.ariaSort = sign > 0 ? "ascending" : "descending";
+      const compare = (a, b) => (a === null) - (b === null) || sign * (typeof a === "string" ? names.compare(a, b) : a - b);
+      body.append(...[...items.keys()].sort((a, b) => compare(values[a], values[b])).map((number) => rows[number]));
+    };
+    return head;
+  });
+  table.append(element("thead", "", element("tr", "", ...heads)), body);
+  return { rows, sortBy: (title) => heads[columns.findIndex((column) => column.title === title)]?.click() };
+}
+
+function fillOrders() {
+  const ending = (time) => shownTime(time, true), replanned = plan.now !== null;
+  const table = fillTable($("orders"), plan.orders, [
+    { title: "Order", value: (order) => order.name, show: (name, _, job) => [block("swatch", { background: colourOf(job) }), name] },
+    { title: "Part", value: (order) => order.part },
+    { title: "Qty", value: (order) => order.quantity, numeric: true },
+    { title: "Due", value: (order) => order.due, show: ending },
+    { title: "Done", value: (order) => order.end, show: ending },
+    { title: "Late", value: (order) => (order.due === null ? null : order.late), show: (late) => (late ? shownSpan(late) : "–"), numeric: true, alarm: true },
+    {
+      title: "Change", value: (order) => (replanned ? order.moved ?? 0 : null), numeric: true, alarm: true,
+      show: (moved, order) => (order.moved === null ? "new" : moved ? `${shownSpan(Math.abs(moved))} ${moved > 0 ? "later" : "sooner"}` : "–"),
+    },
+  ]);
+  table.sortBy(replanned ? "Change" : "Late");
+  return table.rows;
+}
+
+function fillShares() {
+  const parts = { working: ["Working", "#0072b2"], changeover: ["Changing over", "#e69f00"], empty: ["Driving empty", "#56b4e9"], unavailable: ["Unavailable", INK], idle: ["Idle", "#e8ecf1"] };
+  const applies = (row, part) => ({ changeover: plan.rows.indexOf(row) < plan.machines.length, empty: plan.rows.indexOf(row) >= plan.machines.length, unavailable: row.shares.unavailable > 0 })[part] ?? true;
+  const split = (_, row) => element("div", "split", ...Object.entries(parts).map(([part, [, background]]) => block("", { background, width: `${100 * row.shares[part]}%` })));
+  fillTable($("shares"), plan.rows, [
+    { title: "Name", value: (row) => row.name },
+    ...Object.entries(parts).map(([part, [title, background]]) => ({
+      title: element("span", "", block("swatch", { background }), title), numeric: true,
+      value: (row) => (applies(row, part) ? row.shares[part] : null), show: (share) => `${(100 * share).toFixed(0)}%`,
+    })),
+    { title: "Share of the plan's time", value: (row) => row.shares.idle, show: split },
+  ]);
+}

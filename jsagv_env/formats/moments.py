@@ -1,0 +1,54 @@
+"""A shop's times as people write and read them: dates if it has a calendar."""
+
+import re
+from datetime import datetime, time
+
+from ..problem import limits
+from ..problem.errors import InputError, real
+from ..problem.instance import Instance
+from ..problem.units import SECONDS
+from .readers.amounts import given_time, tidy
+from .readers.dates import is_date, read_date
+
+_CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])")
+
+
+def date_of(shop: Instance, moment: float, ending: bool = False) -> datetime | None:
+    """To the second. At a pause, an ``ending`` lies before it and all else after."""
+    return shop.calendar.moment(round(moment * SECONDS[shop.time_unit or ""]), ending) if shop.calendar else None
+
+
+def shown_moment(shop: Instance, moment: float, ending: bool = False) -> str:
+    date = date_of(shop, moment, ending)
+    return shown_span(shop, moment) if date is None else f"{date:%a %Y-%m-%d %H:%M}"
+
+
+def shown_span(shop: Instance, span: float) -> str:
+    rounded = round(span, 1 if abs(span) >= 1000 else 2) if abs(span) >= 1 else float(f"{span:.3g}")
+    return f"{rounded:.12g} {shop.time_unit or ''}".strip()
+
+
+def read_moment(shop: Instance, given: float | datetime | str) -> float:
+    """From a number, a time with its unit, a date, or a time on the day of the plan's start."""
+    calendar, unit = shop.calendar, shop.time_unit
+    if isinstance(given, str) and calendar and (clock := _CLOCK.fullmatch(given.strip())):
+        given = datetime.combine(calendar.start.date(), time(int(clock[1]), int(clock[2])))
+    if isinstance(given, str) and is_date(given):
+        given = read_date(given, None)
+    if isinstance(given, datetime):
+        if calendar is None:
+            raise InputError("the shop has no calendar, so its times are numbers, not dates")
+        return tidy(calendar.seconds_until(given.replace(tzinfo=None)) / SECONDS[unit or ""])
+    if not isinstance(given, str) or given.lstrip().startswith("-"):
+        return min(limits.TIME, real(_number(given), "the time", signed=True))
+    amount = given_time(given, "the time")
+    if amount.unit and unit is None:
+        raise InputError(f"the shop's times have no unit, so give a bare number, not {given}")
+    return tidy(amount.value * SECONDS[amount.unit] / SECONDS[unit or ""]) if amount.unit else amount.value
+
+
+def _number(given: object) -> object:
+    try:
+        return float(given) if isinstance(given, str) else given
+    except ValueError:
+        return given

@@ -1,0 +1,60 @@
+"""Further jobs for a shop that is read already."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ...problem.errors import InputError, unknown
+from ...problem.instance import Instance
+from ...problem.parts import Choice, Job, Operation
+from ..files import about
+from .account import note
+from .amounts import TimeBase
+from .assembly import routes_in
+from .catalogue import Catalogue
+from .orders import JobMaker, routes_of
+from .parts import JobLabel, ReadOptions
+from .sources import Sources
+from .vocabulary import fold
+
+
+def read_additions(
+    path: Path, shop: Instance, catalogue: Catalogue, options: ReadOptions
+) -> tuple[list[Job], dict[str, JobLabel]]:
+    """From any file of jobs, or from orders alone for parts that the ``catalogue`` or else the ``shop`` knows."""
+    sources = Sources(path, options, orders_suffice=True)
+    base = TimeBase(shop.time_unit, shop.calendar.start if shop.calendar else None)
+    groups = {name: list(machines) for name, machines in catalogue.groups.items()}
+    groups |= {name: machines for name, (_, machines) in sources.machines().items()}
+    known = catalogue.routes(shop.time_unit) or [
+        replace(route, part=job.kind) for job, route in zip(shop.jobs, routes_of(shop.jobs, None), strict=True)
+    ]
+    routing, routes, _ = routes_in(sources, base, shop.calendar, known, counted=bool(catalogue.routings))
+    with about(path):
+        if (own := sources.main.instance) and own.time_unit not in (None, shop.time_unit or own.time_unit):
+            raise InputError(f"its times are in {own.time_unit}, but the plan's in {shop.time_unit}")
+        base.settle("")
+        if base.unit and not shop.time_unit:
+            note("assumed", f"the plan's times have no unit, and were taken to be in {base.unit} too", matters=True)
+        base.unit = shop.time_unit or base.unit
+        if routes:
+            maker = JobMaker(base, shop.calendar, {*map(fold, shop.stations), *groups}, groups, sources.place)
+            routing.jobs, routing.labels = maker.jobs(routes, families=True)
+        sources.finish()
+        return [_spelt(job, shop) for job in routing.jobs], routing.labels
+
+
+def _spelt(job: Job, shop: Instance) -> Job:
+    """With the shop's own spelling of its machines and its family."""
+    machines = {fold(name): name for name in shop.stations if name not in (shop.source, shop.sink)}
+    families = {fold(other.kind): other.kind for other in shop.jobs}
+
+    def option(machine: str, duration: float) -> Operation:
+        if fold(machine) not in machines:
+            raise InputError(f"job {job.name}: {unknown('machine', machine, list(machines.values()))}")
+        return Operation(machines[fold(machine)], duration)
+
+    steps = [[option(*each) for each in step.options] for step in job.operations]
+    return job._replace(
+        operations=[Choice(options) if len(options) > 1 else options[0] for options in steps],
+        family=job.family and families.get(fold(job.family), job.family),
+    )

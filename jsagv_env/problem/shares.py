@@ -1,0 +1,73 @@
+"""How each machine and AGV spends a schedule's time."""
+
+from typing import NamedTuple
+
+from .instance import Instance
+from .measures import changeovers_in, empty_legs, planned_duration
+from .schedule import Schedule
+
+
+class Shares(NamedTuple):
+    """Parts of the makespan, which add up to 1.
+
+    Parameters
+    ----------
+    working
+        On operations, or on loaded runs with their handling.
+    changeover, empty
+        A machine's changeovers, and an AGV's empty runs.
+    unavailable
+        Down, or not yet free.
+    idle
+        The rest.
+    """
+
+    working: float
+    changeover: float
+    empty: float
+    unavailable: float
+    idle: float
+
+    @property
+    def busy(self) -> float:
+        """Working, changing over or driving empty."""
+        return self.working + self.changeover + self.empty
+
+
+class TimeShares(NamedTuple):
+    """The ``Shares`` of the ``machines`` by name, and of the ``agvs`` in order."""
+
+    machines: dict[str, Shares]
+    agvs: list[Shares]
+
+    @property
+    def fleet(self) -> Shares:
+        """The mean over the AGVs."""
+        return Shares(*(sum(column) / len(self.agvs) for column in zip(*self.agvs, strict=True)))
+
+
+def time_shares(shop: Instance, schedule: Schedule) -> TimeShares:
+    """How each machine and AGV of a ``shop`` spends the time of a ``schedule``."""
+    span = schedule.makespan or 1.0
+    frees: dict[str | int, float] = {name: shop.machine_start(name).free for name in shop.machines}
+    frees |= {agv: free for agv, (_, free) in enumerate(shop.agv_starts)}
+    times = {
+        key: dict.fromkeys(Shares._fields[:3], 0.0) | {"unavailable": min(free, span)} for key, free in frees.items()
+    }
+    for op in schedule.operations:
+        times[op.machine]["working"] += planned_duration(shop, op) * op.factor
+    for op, before, _, _ in changeovers_in(shop, schedule):
+        times[op.machine]["changeover"] += shop.changeover(op.machine, before, shop.jobs[op.job].kind)
+    for trip in schedule.trips:
+        carrying = shop.distance(trip.origin, trip.destination) / shop.speed + shop.handling
+        times[trip.agv]["working"] += carrying * trip.loaded_factor
+    for run, origin, destination in empty_legs(shop, schedule):
+        times[run.agv]["empty"] += shop.distance(origin, destination) / shop.speed * run.empty_factor
+    for outage in schedule.breakdowns:
+        if (key := outage.machine or "" if outage.agv is None else outage.agv) in times:
+            times[key]["unavailable"] += max(0.0, min(outage.end, span) - max(outage.start, frees[key]))
+    shares = {
+        key: Shares(**{kind: time / span for kind, time in own.items()}, idle=max(0.0, 1 - sum(own.values()) / span))
+        for key, own in times.items()
+    }
+    return TimeShares({name: shares[name] for name in shop.machines}, [shares[agv] for agv in range(shop.agvs)])
