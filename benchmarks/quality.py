@@ -36,7 +36,7 @@ def small(_: argparse.Namespace) -> None:
 def large(arguments: argparse.Namespace) -> None:
     ratios = []
     for row in published_rows().values():
-        if row["layout"]:
+        if row["layout"].startswith("Layout"):
             layout = Path(arguments.layouts, row["layout"])
             shop = load_instance(row["instance"], agvs=int(row["agvs"]), return_trip=False, layout=layout)
             ratios.append((jsagv.solve(shop, "search", arguments.seconds).makespan, published(shop).makespan))

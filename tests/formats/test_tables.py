@@ -63,6 +63,7 @@ MEANINGS = {
     "hours beside seconds": ("job,machine,qty,setup (h),run (s)\nA,Saw,10,0.5,30\n", {"A": "Saw 35"}),
     "units in cells": ("job,machine,time\nA,Saw,1.5 h\nA,Mill,0:45\nA,Saw,2min\n", {"A": "Saw 90, Mill 45, Saw 2"}),
     "a row of units": ("job,machine,qty,setup,run\n,,pcs,h,[min]\nA,Saw,2,1,3\n", {"A": "Saw 66"}),
+    "a rate": ("job,machine,qty,Pcs/h,setup (min)\nA,Saw,30,60,5\n", {"A": "Saw 35"}),
     "one unit stays": ("job,machine,time (h)\nA,Saw,1.5\n", {"A": "Saw 1.5"}),
     "per piece by the unit": ("job,machine,qty,time (min/pc)\nA,Saw,4,2\n", {"A": "Saw 8"}),
     "a plain duration is the whole": ("job,machine,qty,duration\nA,Saw,4,2\n", {"A": "Saw 2"}),

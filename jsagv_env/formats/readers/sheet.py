@@ -185,7 +185,9 @@ def _with_row_of_units(heading: Heading) -> Heading:
     """Units in a row of their own below the heading become part of it."""
     below = heading.body[0].cells if heading.body else []
     units = {c: cell.strip("()[] ") for c, cell in enumerate(below) if not is_blank(cell)}
-    known = [bool(unit_of(unit) or length_unit(unit)) for unit in units.values()]
+    known = [
+        unit_of(unit) or length_unit(unit) or bare(unit) in words("mass") | words("piece") for unit in units.values()
+    ]
     named = any(heading.columns.get(role) in units for role in (*KEYS, "machine", "station", "from"))
     if named or not any(known) or any(is_number(unit) or len(unit) > 16 for unit in units.values()):
         return heading

@@ -53,6 +53,9 @@ def _tiers(role: str) -> list[frozenset[str]]:
 def split_heading(heading: str) -> tuple[str, str]:
     """The name, and what may be its unit."""
     text = fold(heading[:80])
+    pieces, _, time = re.sub(r" (?:per|pro|je|por) ", "/", text).partition("/")
+    if time.strip(". ") in TIME_UNITS and bare(pieces) in words("piece"):  # "Pcs/h"
+        return "run rate", text
     if found := _BRACKETS.search(text):
         return text[: found.start()] + text[found.end() :], next(filter(None, found.groups()), "").strip()
     if found := _TRAILING.search(text):
