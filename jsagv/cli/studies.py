@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 import jsagv
+from jsagv_env import InputError
 from jsagv_env.formats.files import claim_folder
 from jsagv_env.problem.errors import real
 
@@ -16,13 +17,14 @@ from .console import progress, show
 from .options import expect_output, reads_shops
 
 _SHOWN_FAILURES = 10
+_NOT_KEPT = "--out DIR keeps the results, with a report"
 SolveSeconds = Annotated[float, Option(help="Seconds for each shop that is solved.")]
 
 
 @reads_shops
 def evaluate(
-    out: options.OutFolder,
     shop_options: dict[str, Any],
+    out: Annotated[Path | None, Option(metavar="DIR", help="A folder for the results and the report.")] = None,
     suite: Annotated[str, Option(help="small, light, large, flexible, a preset, a folder or one shop.")] = "small",
     methods: Annotated[
         str | None,
@@ -46,15 +48,17 @@ def evaluate(
 ) -> None:
     """Compare methods on a suite. Exits 1 if some shop or method failed."""
     arguments = dict(locals())
+    if resume and out is None:
+        raise InputError("--resume needs the study's folder, as --out")
     with progress("evaluating") as advance:
         study = jsagv.evaluate(progress=advance, **arguments.pop("shop_options"), **arguments)
     show(study.table())
-    print(f"wrote results.csv, report.html, and its tables and plots to {out}")
+    print(f"wrote results.csv, report.html, and its tables and plots to {out}" if out else _NOT_KEPT)
     causes = list(dict.fromkeys(f"failed: {row.instance}: {row.error}" for row in study.failures))
     if causes:
         print(
             *causes[:_SHOWN_FAILURES],
-            f"{len(study.failures)} rows of results.csv hold an error",
+            f"{len(study.failures)} runs ended in an error",
             sep="\n",
             file=sys.stderr,
         )

@@ -65,6 +65,7 @@ def test_generate_and_list(cli, here):
         ("solve EX11 --out shop.json/out.json", "cannot be written"),
         ("check EX11 shop.json", "shop.json: the format is"),
         ("evaluate --out . --suite EX11", "not empty"),
+        ("evaluate --resume", "needs the study's folder"),
         ("evaluate --out new --suite smal", "did you mean small"),
         ("evaluate --out new --methods ppo --objective tardiness", "cannot optimise"),
         ("evaluate --out new --methods milp --solver cplex", "unknown solver"),
@@ -113,3 +114,8 @@ def test_names_stay_text_everywhere(cli, here):
 def test_a_missing_argument_is_named(cli, command):
     outcome = cli(*command.split())
     assert (outcome.status, "Missing" in outcome.err) == (2, True)
+
+
+def test_a_study_without_a_folder_is_only_printed(cli, here):
+    outcome = cli("evaluate", "--suite", "flexible", "--methods", "best-rule,ppo-direct")
+    assert (outcome.status, "Methods on 10 shops" in outcome.out, list(here.iterdir())) == (0, True, [])
