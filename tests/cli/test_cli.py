@@ -110,7 +110,7 @@ def test_names_stay_text_everywhere(cli, here):
     assert Image.open("fleet.png").width > 500
 
 
-@pytest.mark.parametrize("command", ["solve", "check EX11", "evaluate", "train"])
+@pytest.mark.parametrize("command", ["solve", "check EX11", "plan EX11", "train"])
 def test_a_missing_argument_is_named(cli, command):
     outcome = cli(*command.split())
     assert (outcome.status, "Missing" in outcome.err) == (2, True)

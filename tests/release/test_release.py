@@ -72,7 +72,8 @@ def test_module_paths():
 def test_flags():
     now = behaviour.flags()
     for command, flags in pinned("flags").items():
-        flags |= {"--rules": "None"} if command == "solve" else {}
+        # Every call that was valid means what it did: these only take more.
+        flags |= {"solve": {"--rules": "None"}, "evaluate": {"--out": "None"}}.get(command, {})
         assert flags.items() <= now[command].items(), command
         assert "required" not in [now[command][flag] for flag in now[command].keys() - flags.keys()]
 
