@@ -17,7 +17,7 @@ from jsagv_env.engine import Watch, run_interruptibly, thread_count
 from .runners import Conditions, run_agent
 
 AUTO_SECONDS = 5.0
-_AGENTS = {"makespan": "ppo-direct", "tardiness": "ppo-dynamic", "flow_time": "ppo-dynamic"}
+_AGENTS = {"makespan": "ppo-flex", "tardiness": "ppo-dynamic", "flow_time": "ppo-dynamic"}
 # Shares of the time that is left.
 _RULES, _AGENT, _BEAM, _BEFORE_PROOF, _PROOF = 0.05, 0.5, 0.9, 0.3, 0.7
 # Up to so many operations an agent's beam rivals the search, for up to so many seconds; beyond, its pass is a start.

@@ -7,11 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 from importlib import resources
 from pathlib import Path
-from typing import Any
 
 import platformdirs
 
-from jsagv_baselines import search
 from jsagv_baselines.plan import pack_plan, unpack_plan
 from jsagv_env import InputError, Instance, Result, Schedule, check
 from jsagv_env.formats.files import write_json
@@ -20,7 +18,7 @@ from jsagv_env.problem.errors import real
 from jsagv_env.problem.json_fields import plain
 from jsagv_env.shops.published import published
 
-from .runners import checked
+from .solving import solve
 
 FORMAT = "jsagv-references/1"
 DEFAULT_SECONDS = 10.0
@@ -91,14 +89,14 @@ def known_reference(shop: Instance, time_limit: float) -> Reference | None:
 
 
 def compute_reference(shop: Instance, time_limit: float, threads: int | None = None) -> Reference:
-    from jsagv_baselines.milp import solve_milp, too_large
+    from jsagv_baselines.milp import too_large
 
     # On a shop of middle size the solver would prove nothing, and take the search's time.
-    solver: Any = search if too_large(shop) or len(shop.stops) > 60 else solve_milp
-    result = solver(shop, time_limit, threads=threads)
+    method = "search" if too_large(shop) or len(shop.stops) > 60 else "milp"
+    result = solve(shop, method, time_limit, threads=threads)
     if result.interrupted:
         raise KeyboardInterrupt
-    return Reference.of(checked(result), time_limit)
+    return Reference.of(result, time_limit)
 
 
 def remember(shop: Instance, found: Reference) -> None:

@@ -6,6 +6,9 @@ from jsagv_env import OBJECTIVES
 from jsagv_env.engine import Standing
 
 
-def value_unit(lanes: Standing) -> np.ndarray:
-    """In ticks. The objectives that sum over jobs get a larger one."""
-    return 2 * lanes.unit * np.where(lanes.objective == OBJECTIVES.index("makespan"), 1.0, 1 + lanes.known / 2)
+def value_unit(lanes: Standing, mean_weights: np.ndarray | float = 1.0) -> np.ndarray:
+    """In ticks. The objectives that sum over jobs get a larger one, so that their noise drowns no other's signal."""
+    weight = np.where(lanes.objective == OBJECTIVES.index("tardiness"), mean_weights, 1.0)
+    return (
+        2 * lanes.unit * np.where(lanes.objective == OBJECTIVES.index("makespan"), 1.0, weight * (4 + lanes.known / 2))
+    )

@@ -42,13 +42,17 @@ def standing(shop: Instance, schedule: Schedule, objective: str) -> tuple[float,
     return float(f"{objective_value(shop, schedule, objective):.12g}"), schedule.makespan
 
 
+def expect_feasible(shop: Instance, schedule: Schedule, called: str) -> None:
+    if not isinstance(schedule, Schedule):
+        raise InputError(f"{called} must be a Schedule, not {type(schedule).__name__}")
+    if violations := check(shop, schedule):
+        other = f" (it was made for {schedule.instance})" if schedule.instance != shop.name else ""
+        more = f"; and {len(violations) - 1} more" if len(violations) > 1 else ""
+        raise InputError(f"{called}{other} does not fit {shop.name}: {violations[0]}{more}")
+
+
 def expect_fit(shop: Instance, initial: Schedule) -> None:
     """Refuse a schedule that no method could start from."""
-    if not isinstance(initial, Schedule):
-        raise InputError(f"the initial schedule must be a Schedule, not {type(initial).__name__}")
-    if violations := check(shop, initial):
-        other = f" (it was made for {initial.instance})" if initial.instance != shop.name else ""
-        more = f"; and {len(violations) - 1} more" if len(violations) > 1 else ""
-        raise InputError(f"the initial schedule{other} does not fit {shop.name}: {violations[0]}{more}")
+    expect_feasible(shop, initial, "the initial schedule")
     if initial.disturbed:
         raise InputError("the initial schedule records breakdowns, arrivals or changed times, so it is no plan")

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from jsagv_env import Instance, Schedule
-from jsagv_env.problem.schedule import Arrival, Breakdown, EmptyRun, Trip
+from jsagv_env.problem.schedule import Arrival, Breakdown, EmptyRun, Resource, Trip
 
-from .timeline import Entry, Resource, Step, Timeline, begins, ends, in_order, resource_of
+from .timeline import Entry, Step, Timeline, begins, ends, in_order, takes_job
 
 
 class Fixed(NamedTuple):
@@ -63,8 +63,7 @@ def _still_holding(
 ) -> Iterator[Breakdown]:
     """What is said now of a machine or an AGV replaces what was expected of it."""
     for outage in schedule.breakdowns:
-        resource = resource_of(outage)
-        end = min(outage.end, busy.get(resource, now)) if resource in down else outage.end
+        end = min(outage.end, busy.get(outage.resource, now)) if outage.resource in down else outage.end
         if outage.start < end:
             yield dataclasses.replace(outage, end=end)
 
@@ -111,15 +110,13 @@ def _kept(line: Timeline, entry: Entry, other_agvs: Sequence[int]) -> Entry:
     """As it was, if that can still be; else as soon after as it can."""
     step, ready = Step.of(entry), line.ready[entry.job]
     if begins(entry) >= line.now:
-        earliest = entry.pickup if isinstance(entry, Trip) else entry.start
-        return min(
-            (line.timed(each, earliest) for each in (step, *(step._replace(agv=a) for a in other_agvs))), key=ends
-        )
+        steps = step, *(step._replace(agv=agv) for agv in other_agvs)
+        return min((line.timed(each, takes_job(entry)) for each in steps), key=ends)
     if not isinstance(entry, Trip) or ready <= entry.pickup or math.isclose(ready, entry.pickup, rel_tol=1e-13):
         return entry
     # The AGV waits at the machine. If it was to stand still after this trip, it now does so later.
-    shop, outages = line.shop, line.outages.get(entry.agv, [])
-    carrying = (shop.distance(entry.origin, entry.destination) / shop.speed + shop.handling) * entry.loaded_factor
+    outages = line.outages.get(entry.agv, [])
+    carrying = line.shop.loaded_time(entry.origin, entry.destination) * entry.loaded_factor
     outages[:] = [
         dataclasses.replace(each, start=max(each.start, ready + carrying)) if each.start >= entry.arrive else each
         for each in outages

@@ -7,6 +7,7 @@ import numpy as np
 
 from jsagv_env import AgvStart, Changeover, Instance, Job, MachineStart, Operation, Result, Schedule, Start
 from jsagv_env.problem import limits
+from jsagv_env.problem.schedule import Resource
 
 from .timeline import Step, Timeline, in_order
 
@@ -78,7 +79,7 @@ class Remainder:
         scale = max(abs(time), self._line.now)
         return round(time - self._line.now, 12 - math.ceil(math.log10(scale))) if scale else 0.0
 
-    def _free(self, resource: str | int, time: float) -> float:
+    def _free(self, resource: Resource, time: float) -> float:
         return self._since(self._line.span(resource, max(time, self._line.now), 0.0)[0])
 
     def _job(self, number: int) -> Job:

@@ -2,24 +2,24 @@
 
 import dataclasses
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from jsagv_baselines.bounds import lower_bound
-from jsagv_baselines.goal import standing
-from jsagv_env import InputError, Instance, Job, Result, Schedule, check, load_instance, objective_value
+from jsagv_baselines.goal import expect_feasible, standing
+from jsagv_env import InputError, Instance, Job, Result, Schedule, load_instance, objective_value
 from jsagv_env.engine import clock
 from jsagv_env.formats.files import PathLike, about
 from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.problem.errors import real, shown, unknown, whole
 from jsagv_env.problem.measures import objective_number
-from jsagv_env.problem.schedule import Trip
+from jsagv_env.problem.schedule import Resource
 
 from ..planners import AUTO_SECONDS, run_auto
 from ..runners import Conditions, checked
-from .fixing import fix
+from .fixing import Fixed, fix
 from .remainder import Remainder
-from .timeline import Resource, Step, Timeline
+from .timeline import Step, takes_job
 
 Moment = float | datetime | str
 
@@ -53,19 +53,17 @@ def replan(
     started, shop = clock(), load_instance(shop)
     objective_number(objective)
     seconds = real(AUTO_SECONDS if time_limit is None else time_limit, "the time limit", positive=True)
-    _expect_own(shop, schedule)
+    expect_feasible(shop, schedule, "the schedule")
     time = _checked_now(shop, schedule, now)
     extended = _with_jobs(shop, add)
     stopped = dict(_stopped(extended, name, until, time) for name, until in (down or {}).items())
     fixed = fix(shop, schedule, extended, time, stopped)
 
-    old_order = fixed.line.copy()
-    for entry in fixed.open:
-        old_order.add(old_order.timed(Step.of(entry), entry.pickup if isinstance(entry, Trip) else entry.start))
-    old_order.finish(range(len(shop.jobs), len(extended.jobs)))
     changed = bool(add or stopped)
-    best = Result(extended, "replan", old_order.schedule() if changed else schedule, objective=objective)
-    best = dataclasses.replace(best, note="the old plan's order" if changed else "the old plan")
+    old = _in_old_order(fixed, range(len(shop.jobs), len(extended.jobs))) if changed else schedule
+    best = Result(
+        extended, "replan", old, note="the old plan's order" if changed else "the old plan", objective=objective
+    )
 
     remainder = Remainder(fixed.line, range(len(extended.jobs)), objective)
     bound = None if remainder.jobs else best.value
@@ -74,7 +72,7 @@ def replan(
         left = max(seconds / 10, seconds - 2 * (clock() - started))
         conditions = Conditions(left, whole(seed, "the seed"), None, remainder.objective, initial=initial)
         found = run_auto(remainder.shop, conditions)
-        new = _continued(fixed.line, remainder.steps(found.schedule))
+        new = fixed.line.copy().extend(remainder.steps(found.schedule)).schedule()
         # With nothing changed, a shorter makespan alone is no reason to upset the floor.
         ranks = [standing(extended, each, objective)[: 1 + changed] for each in (new, best.schedule)]
         if ranks[0] < ranks[1]:
@@ -89,19 +87,13 @@ def replan(
     return checked(dataclasses.replace(best, seconds=clock() - started))
 
 
-def _continued(line: Timeline, steps: Iterable[Step]) -> Schedule:
-    line = line.copy()
-    for step in steps:
-        line.add(line.timed(step))
+def _in_old_order(fixed: Fixed, added: range) -> Schedule:
+    """Nothing is done sooner than it was planned, and the ``added`` jobs come last."""
+    line = fixed.line.copy()
+    for entry in fixed.open:
+        line.add(line.timed(Step.of(entry), takes_job(entry)))
+    line.finish(added)
     return line.schedule()
-
-
-def _expect_own(shop: Instance, schedule: Schedule) -> None:
-    if not isinstance(schedule, Schedule):
-        raise InputError(f"the schedule must be a Schedule, not {type(schedule).__name__}")
-    if violations := check(shop, schedule):
-        other = f", but of {schedule.instance}" * (schedule.instance != shop.name)
-        raise InputError(f"this is no schedule of {shop.name}{other}: {violations[0]}")
 
 
 def _checked_now(shop: Instance, schedule: Schedule, now: Moment) -> float:

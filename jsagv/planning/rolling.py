@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from jsagv_env import Instance, Result
 from jsagv_env.engine import Luck, episodes
 from jsagv_env.problem.measures import planned_duration
-from jsagv_env.problem.schedule import EmptyRun, Trip
+from jsagv_env.problem.schedule import EmptyRun, Resource, Trip
 from jsagv_env.rules import pair
 
 from ..planners import run_search
 from ..runners import Conditions
 from .remainder import Remainder
-from .timeline import Entry, Factors, Resource, Step, Timeline, ends
+from .timeline import Entry, Factors, Step, Timeline, ends, takes_job
 
 _SECONDS = 0.1  # for each plan
 
@@ -48,9 +48,7 @@ def run_replan(shop: Instance, c: Conditions) -> Result:
 
 def _completed(line: Timeline, steps: Sequence[Step], jobs: Sequence[int]) -> list[Step]:
     before = len(line.entries)
-    for step in steps:
-        line.add(line.timed(step))
-    line.finish(jobs)
+    line.extend(steps).finish(jobs)
     return list(map(Step.of, line.entries[before:]))
 
 
@@ -76,7 +74,7 @@ class _Floor:
         for step in steps:
             entry = ahead.timed(step, factors=self._factors(step))
             ahead.add(entry)
-            if (entry.pickup if isinstance(entry, Trip) else entry.start) < until:
+            if takes_job(entry) < until:
                 self.truth.add(entry)
                 continue
             left.append(step)
@@ -110,7 +108,7 @@ class _Floor:
     def _estimated(self, line: Timeline, entry: Entry) -> Entry:
         shop = self.shop
         if isinstance(entry, Trip):
-            planned = shop.distance(entry.origin, entry.destination) / shop.speed + shop.handling
+            planned = shop.loaded_time(entry.origin, entry.destination)
             return dataclasses.replace(entry, arrive=self._expected_end(line, entry.agv, entry.pickup, planned))
         end = self._expected_end(line, entry.machine, entry.start, planned_duration(shop, entry))
         return dataclasses.replace(entry, end=end)
@@ -126,7 +124,7 @@ class _Floor:
     def _finish_empty_run(self, trip: Trip) -> None:
         place = self.truth.agvs[trip.agv][0]
         if place != trip.origin:
-            time = self.shop.distance(place, trip.origin) / self.shop.speed * trip.empty_factor
+            time = self.shop.empty_time(place, trip.origin) * trip.empty_factor
             arrive = self.truth.span(trip.agv, trip.depart, time)[1]
             self.truth.add(EmptyRun(trip.agv, trip.origin, trip.depart, arrive, trip.empty_factor))
 

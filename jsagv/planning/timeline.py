@@ -6,11 +6,10 @@ from typing import NamedTuple
 from jsagv_baselines.plan import plan_of
 from jsagv_baselines.tasks import Tasks
 from jsagv_env import Instance, MachineStart, Schedule
-from jsagv_env.problem.measures import paused
-from jsagv_env.problem.schedule import Arrival, Breakdown, EmptyRun, ScheduledOperation, Trip
+from jsagv_env.problem.measures import outages_of, paused
+from jsagv_env.problem.schedule import Arrival, Breakdown, EmptyRun, Resource, ScheduledOperation, Trip
 
 Entry = ScheduledOperation | Trip
-Resource = str | int  # a machine's name, or an AGV's number
 
 
 class Step(NamedTuple):
@@ -57,8 +56,8 @@ def ends(entry: Entry) -> float:
     return entry.arrive if isinstance(entry, Trip) else entry.end
 
 
-def resource_of(outage: Breakdown) -> Resource:
-    return outage.machine or "" if outage.agv is None else outage.agv
+def takes_job(entry: Entry) -> float:
+    return entry.pickup if isinstance(entry, Trip) else entry.start
 
 
 class Timeline:
@@ -73,9 +72,7 @@ class Timeline:
         punctual: bool = True,
     ) -> None:
         self.shop, self.now, self.arrivals, self.punctual = shop, now, tuple(arrivals), punctual
-        self.outages: dict[Resource, list[Breakdown]] = {}
-        for outage in sorted(outages, key=lambda outage: outage.start):
-            self.outages.setdefault(resource_of(outage), []).append(outage)
+        self.outages = outages_of(outages)
         self.releases = [job.release for job in shop.jobs]
         for job, time in ((each.job, each.time) for each in self.arrivals):
             self.releases[job] = max(self.releases[job], time)
@@ -102,6 +99,12 @@ class Timeline:
         self.delivered[entry.job] = isinstance(entry, Trip)
         self.entries.append(entry)
 
+    def extend(self, steps: Iterable[Step]) -> "Timeline":
+        """Add the ``steps``, each as soon as it can be done."""
+        for step in steps:
+            self.add(self.timed(step))
+        return self
+
     def timed(self, step: Step, earliest: float = 0.0, factors: Factors = Factors()) -> Entry:  # noqa: B008
         """The entry that a ``step`` would become next; its work or its loading begins at ``earliest`` or later."""
         shop, (job, index, station, agv) = self.shop, step
@@ -111,9 +114,9 @@ class Timeline:
             start, end = self.span(station, max(earliest, self.set_up(station, shop.jobs[job].kind)), duration)
             return ScheduledOperation(job, index, station, start, end, factors.work)
         origin, (place, free) = self.places[job], self.agvs[agv]
-        empty = shop.distance(place, origin) / shop.speed * factors.empty
+        empty = shop.empty_time(place, origin) * factors.empty
         depart, there = self.span(agv, max(free, self.now), empty)
-        loaded = (shop.distance(origin, station) / shop.speed + shop.handling) * factors.loaded
+        loaded = shop.loaded_time(origin, station) * factors.loaded
         pickup, arrive = self.span(agv, max(there, earliest), loaded)
         if self.punctual and not any(depart <= each.start < pickup for each in self.outages.get(agv, ())):
             depart = min(pickup, max(depart, _tidy(pickup - empty)))
@@ -181,10 +184,7 @@ class Timeline:
 
 def punctual(shop: Instance, schedule: Schedule) -> Schedule:
     """The same plan, but AGVs set off no sooner than they must, which keeps them free for a change of plan."""
-    line = Timeline(shop)
-    for entry in in_order(shop, schedule):
-        line.add(line.timed(Step.of(entry)))
-    return line.schedule()
+    return Timeline(shop).extend(map(Step.of, in_order(shop, schedule))).schedule()
 
 
 def _tidy(time: float) -> float:

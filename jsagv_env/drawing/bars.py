@@ -39,11 +39,11 @@ def bars(shop: Instance, schedule: Schedule) -> list[Bar]:
         for op, _, start, end in changeovers_in(shop, schedule)
     ]
     found += [Bar(row_of[op.machine], op.start, op.end, "work", op.job) for op in schedule.operations]
-    outages = outages_of(schedule)
+    outages = outages_of(schedule.breakdowns)
     for run, origin, destination in empty_legs(shop, schedule):
         row, there, own = first_agv + run.agv, run.arrive, outages.get(run.agv, [])
         if isinstance(run, Trip):
-            there = paused(own, run.depart, shop.distance(origin, destination) / shop.speed * run.empty_factor)[1]
+            there = paused(own, run.depart, shop.empty_time(origin, destination) * run.empty_factor)[1]
             found.append(Bar(row, run.pickup, run.arrive, "loaded", run.job))
             carried = shop.load_time + shop.distance(run.origin, run.destination) / shop.speed
             loaded, unloading = (

@@ -58,7 +58,7 @@ class PlanView:
 
     def changeovers(self) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
         """As ``changeovers_in``; but one that has the time to begin at ``now`` is not shown in the past."""
-        shop, outages = self.shop, outages_of(self.schedule)
+        shop, outages = self.shop, outages_of(self.schedule.breakdowns)
         for op, before, start, end in changeovers_in(shop, self.schedule):
             if self.now is not None and start < self.now <= op.start:
                 time = shop.changeover(op.machine, before, shop.jobs[op.job].kind)

@@ -203,6 +203,14 @@ class Instance:
         """From the station named ``origin`` to that named ``destination``."""
         return float(self.distances[self.station_number[origin], self.station_number[destination]])
 
+    def empty_time(self, origin: str, destination: str) -> float:
+        """Of an empty run from ``origin`` to ``destination``."""
+        return self.distance(origin, destination) / self.speed
+
+    def loaded_time(self, origin: str, destination: str) -> float:
+        """Of a trip from ``origin`` to ``destination``, with its loading and unloading."""
+        return self.empty_time(origin, destination) + self.handling
+
     @cached_property
     def shortest_trips(self) -> tuple[tuple[int, int], ...]:
         """For each of the ``stops``, the two stations of its shortest trip; one station twice if the job may stay."""

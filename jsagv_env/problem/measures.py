@@ -1,11 +1,11 @@
 """The metrics and objectives of a feasible schedule."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from .errors import unknown
 from .instance import Instance
-from .schedule import Breakdown, EmptyRun, Schedule, ScheduledOperation, Trip
+from .schedule import Breakdown, EmptyRun, Resource, Schedule, ScheduledOperation, Trip
 from .start import MachineStart
 
 OBJECTIVES = ("makespan", "tardiness", "flow_time")
@@ -32,7 +32,7 @@ def changeovers_in(shop: Instance, schedule: Schedule) -> Iterator[tuple[Schedul
     A changeover begins as soon as its machine is free, and pauses while that is down.
     """
     state = {machine: shop.machine_start(machine) for machine in shop.machines}
-    outages = outages_of(schedule)
+    outages = outages_of(schedule.breakdowns)
     for op in sorted(schedule.operations, key=lambda op: (op.start, op.end)) if shop.changeovers else ():
         (free, before), after = state[op.machine], shop.jobs[op.job].kind
         if before is not None and (time := shop.changeover(op.machine, before, after)):
@@ -51,11 +51,11 @@ def paused(outages: list[Breakdown], earliest: float, work: float) -> tuple[floa
     return start, end
 
 
-def outages_of(schedule: Schedule) -> dict[str | int | None, list[Breakdown]]:
-    """In order of time, by machine's name or AGV's number."""
-    outages: dict[str | int | None, list[Breakdown]] = {}
-    for outage in sorted(schedule.breakdowns, key=lambda outage: outage.start):
-        outages.setdefault(outage.machine if outage.agv is None else outage.agv, []).append(outage)
+def outages_of(breakdowns: Iterable[Breakdown]) -> dict[Resource, list[Breakdown]]:
+    """By machine or AGV, in order of time."""
+    outages: dict[Resource, list[Breakdown]] = {}
+    for outage in sorted(breakdowns, key=lambda outage: outage.start):
+        outages.setdefault(outage.resource, []).append(outage)
     return outages
 
 

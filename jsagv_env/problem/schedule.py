@@ -8,6 +8,7 @@ from .errors import InputError, label, real, whole
 from .json_fields import expect_format, items, plain, record
 
 FORMAT = "jsagv-schedule/1"
+Resource = str | int  # a machine's name, or an AGV's number
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +56,11 @@ class Breakdown:
     end: float
     machine: str | None = None
     agv: int | None = None
+
+    @property
+    def resource(self) -> Resource:
+        """The machine's name, or the AGV's number."""
+        return self.machine or "" if self.agv is None else self.agv
 
 
 @dataclass(frozen=True, slots=True)

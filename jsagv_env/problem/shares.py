@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from .instance import Instance
 from .measures import changeovers_in, empty_legs, planned_duration
-from .schedule import Schedule
+from .schedule import Resource, Schedule
 
 
 class Shares(NamedTuple):
@@ -49,7 +49,7 @@ class TimeShares(NamedTuple):
 def time_shares(shop: Instance, schedule: Schedule) -> TimeShares:
     """How each machine and AGV of a ``shop`` spends the time of a ``schedule``."""
     span = schedule.makespan or 1.0
-    frees: dict[str | int, float] = {name: shop.machine_start(name).free for name in shop.machines}
+    frees: dict[Resource, float] = {name: shop.machine_start(name).free for name in shop.machines}
     frees |= {agv: free for agv, (_, free) in enumerate(shop.agv_starts)}
     times = {
         key: dict.fromkeys(Shares._fields[:3], 0.0) | {"unavailable": min(free, span)} for key, free in frees.items()
@@ -59,12 +59,11 @@ def time_shares(shop: Instance, schedule: Schedule) -> TimeShares:
     for op, before, _, _ in changeovers_in(shop, schedule):
         times[op.machine]["changeover"] += shop.changeover(op.machine, before, shop.jobs[op.job].kind)
     for trip in schedule.trips:
-        carrying = shop.distance(trip.origin, trip.destination) / shop.speed + shop.handling
-        times[trip.agv]["working"] += carrying * trip.loaded_factor
+        times[trip.agv]["working"] += shop.loaded_time(trip.origin, trip.destination) * trip.loaded_factor
     for run, origin, destination in empty_legs(shop, schedule):
-        times[run.agv]["empty"] += shop.distance(origin, destination) / shop.speed * run.empty_factor
+        times[run.agv]["empty"] += shop.empty_time(origin, destination) * run.empty_factor
     for outage in schedule.breakdowns:
-        if (key := outage.machine or "" if outage.agv is None else outage.agv) in times:
+        if (key := outage.resource) in times:
             times[key]["unavailable"] += max(0.0, min(outage.end, span) - max(outage.start, frees[key]))
     shares = {
         key: Shares(**{kind: time / span for kind, time in own.items()}, idle=max(0.0, 1 - sum(own.values()) / span))

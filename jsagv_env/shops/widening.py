@@ -63,10 +63,12 @@ def already_running(rng: np.random.Generator, shop: dict[str, Any], machines: li
 def with_due_dates(rng: np.random.Generator, jobs: list[Job], span: float) -> list[Job]:
     """Spread over a share of the ``span`` that the shop may take, and with weights in most shops."""
     tightness, weighted = rng.uniform(0.3, 1.1), rng.random() < 0.75
+    # Only the weights' ratios matter, and people choose any scale.
+    scale = float(rng.choice([0.25, 1, 1, 1, 10]))
 
     def dated(job: Job) -> Job:
         work = sum(min(option.duration for option in step.options) for step in job.operations)
-        weight = float(rng.choice([1, 1, 1, 2, 2, 4, 8])) if weighted else 1.0
+        weight = scale * float(rng.choice([1, 1, 1, 2, 2, 4, 8, 20])) if weighted else 1.0
         return job._replace(due=round(job.release + work + tightness * span * rng.random()), weight=weight)
 
     return list(map(dated, jobs))

@@ -117,7 +117,7 @@ def test_what_happened_under_a_scenario_can_be_replanned():
         ({"down": {"AGV 2": 9}}, "unknown machine or AGV"),
         ({"down": {"M1": 1}}, "before now"),
         ({"add": [Job("X", [Operation("Mill", 1)])]}, "added jobs.*Mill"),
-        ({"shop": "EX11"}, "no schedule of EX11"),
+        ({"shop": "EX11"}, "does not fit EX11"),
     ],
 )
 def test_clear_messages(arguments, message):

@@ -1,9 +1,11 @@
 """The environments as the trainer sees them."""
 
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 
+from jsagv_env import OBJECTIVES
 from jsagv_env.envs import JobShopAGVVectorEnv
 from jsagv_env.envs.sb3 import SB3VecEnv
 
@@ -35,12 +37,14 @@ class TrainingEnv(SB3VecEnv):
         self.batch.aim_at(settings.objectives)
 
     def reset(self) -> np.ndarray:
-        self._new = np.ones(self.num_envs, bool)
+        self._new, self._mean_weights = np.ones(self.num_envs, bool), np.ones(self.num_envs)
         return super().reset()
 
     def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
         lanes = self.batch.standing()
+        for lane in np.flatnonzero(self._new & (lanes.objective == OBJECTIVES.index("tardiness"))).tolist():
+            self._mean_weights[lane] = fmean(job.weight for job in self.batch.instance(lane).jobs) or 1.0
         # The first reward also carries the opening forecast, which no action can change.
-        opening, scale, unit = self._new * lanes.opening_cost, lanes.scale.copy(), value_unit(lanes)
+        opening, scale, unit = self._new * lanes.opening_cost, lanes.scale.copy(), value_unit(lanes, self._mean_weights)
         observations, rewards, self._new, infos = super().step_wait()
         return observations, ((rewards * scale + opening) / unit).astype(np.float32), self._new, infos

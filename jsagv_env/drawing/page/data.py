@@ -54,7 +54,7 @@ def page_data(view: PlanView) -> dict[str, Any]:
 def _rows(view: PlanView) -> list[list[tuple[Any, ...]]]:
     shop, schedule, now = view.shop, view.schedule, view.now or 0.0
     station, first_agv = shop.station_number, len(shop.machines)
-    row_of, outages = {name: row for row, name in enumerate(shop.machines)}, outages_of(schedule)
+    row_of, outages = {name: row for row, name in enumerate(shop.machines)}, outages_of(schedule.breakdowns)
     rows: list[list[tuple[Any, ...]]] = [[] for _ in row_names(shop)]
 
     def add(row: int, kind: str, start: float, end: float, *more: Any, fixed: bool = False) -> None:
@@ -70,7 +70,7 @@ def _rows(view: PlanView) -> list[list[tuple[Any, ...]]]:
     for run, origin, destination in empty_legs(shop, schedule):
         row, there, job = first_agv + run.agv, run.arrive, None
         if isinstance(run, Trip):
-            driving = shop.distance(origin, destination) / shop.speed * run.empty_factor
+            driving = shop.empty_time(origin, destination) * run.empty_factor
             job, there = run.job, paused(outages.get(run.agv, []), run.depart, driving)[1]
         if origin != destination:
             add(row, "empty", run.depart, there, job, None, station[origin], station[destination])
