@@ -8,9 +8,10 @@ import tempfile
 from pathlib import Path
 
 ROOT, TURNS = Path(__file__).parent.parent, 3
-# Through public names alone. Each figure is the quickest of many short runs, which the machine's noise leaves alone.
+# Each figure is the quickest of many short runs, which the machine's noise leaves alone.
 MEASURE = """
-import json, timeit, gymnasium as gym, numpy as np, jsagv_env
+import json, timeit, gymnasium as gym, numpy as np, jsagv, jsagv_env
+from jsagv_agents import beam as beams, load_agent
 from jsagv_baselines import pair_makespans
 
 def stepping(name, lanes):
@@ -27,6 +28,17 @@ works = {f"{name}, {lanes or 'single'}": stepping(name, lanes)
          for name in ("JobShopAGV-v0", "JobShopAGVDirect-v0", "JobShopAGVDynamic-v0") for lanes in (0, 256)}
 for name in ("EX11", "swv06"):
     works[f"12 pairs on {name}"] = lambda shop=jsagv_env.load_instance(name): pair_makespans(shop), 100
+
+def beam(shop):
+    agent, first = load_agent("ppo-direct"), jsagv.solve(shop, "ppo-direct").schedule
+    if not hasattr(beams, "select_moves"):  # the first release has no argument for one pass of one width
+        from jsagv_env.engine.batch import Batch
+        rng = np.random.default_rng(0)
+        return lambda: beams._Beam(Batch.of([shop], None, lanes=32), agent.network, rng, 1e-3).run(first, np.inf)
+    return lambda: beams.beam_search(shop, None, agent.network, first, 60, width=32)
+
+for name, count in (("EX11", 30), ("swv01", 3)):
+    works[f"a beam of width 32 on {name}"] = beam(jsagv_env.load_instance(name)), count
 print(json.dumps({name: min(timeit.repeat(work, number=1, repeat=count)) for name, (work, count) in works.items()}))
 """
 
@@ -45,7 +57,8 @@ def main(commit: str = "253ba14") -> None:
         turns = [(seconds(Path(folder)), seconds(ROOT)) for _ in range(TURNS)]
     for name in turns[0][0]:
         then, now = (min(turn[side][name] for turn in turns) for side in (0, 1))
-        print(f"{name}: {1000 * now:.3f} ms against {1000 * then:.3f} ms, {now / then:.2f} times (target: at most 1.1)")
+        ratio = f"{now / then:.2f} times (target: at most {0.2 if 'beam' in name else 1.1})"
+        print(f"{name}: {1000 * now:.3f} ms against {1000 * then:.3f} ms, {ratio}")
 
 
 if __name__ == "__main__":

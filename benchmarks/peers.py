@@ -29,6 +29,25 @@ def jssenv(routes: np.ndarray) -> float:
     return operations / (time.perf_counter() - started)
 
 
+def job_shop_lib(routes: np.ndarray) -> float:
+    """Its graph of operations and machines, with one feature for each node, the peer's quickest case."""
+    from job_shop_lib import JobShopInstance
+    from job_shop_lib.graphs import build_resource_task_graph
+    from job_shop_lib.reinforcement_learning import SingleJobShopGraphEnv
+
+    shop = JobShopInstance.from_matrices(routes[..., 1].tolist(), routes[..., 0].tolist())
+    env = SingleJobShopGraphEnv(build_resource_task_graph(shop), ["is_ready"])
+    rng, operations, started = np.random.default_rng(0), 0, time.perf_counter()
+    while time.perf_counter() - started < SECONDS:
+        env.reset()
+        for _ in range(shop.num_operations):
+            legal = env.dispatcher.available_operations()
+            operation = legal[int(rng.random() * len(legal))]
+            env.step((operation.job_id, operation.machine_id))
+        operations += shop.num_operations
+    return operations / (time.perf_counter() - started)
+
+
 def jumanji(routes: np.ndarray) -> float:
     """Under vmap and scan. A machine takes a random legal job if it has one, the peer's best case."""
     import jax
@@ -71,4 +90,5 @@ def jumanji(routes: np.ndarray) -> float:
 
 if __name__ == "__main__":
     shops = {name: np.array(routes, np.int32) for name, routes in json.load(sys.stdin).items()}
-    print(json.dumps({"jssenv": jssenv(shops["swv01"])} | {name: jumanji(routes) for name, routes in shops.items()}))
+    rates = {peer.__name__: peer(shops["swv01"]) for peer in (jssenv, job_shop_lib)}
+    print(json.dumps(rates | {name: jumanji(routes) for name, routes in shops.items()}))

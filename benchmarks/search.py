@@ -1,19 +1,20 @@
 """The targets of ``search`` and ``auto``, on an idle machine: ``python benchmarks/search.py PART... --data FOLDER``.
 
-A part is a set of shops, ``sizes`` or ``auto``. ``--peer PYTHON`` runs PyJobShop beside it on the classic sets.
+A part is a set of shops, ``sizes``, ``limits`` or ``auto``. ``--peer PYTHON`` adds PyJobShop on the classic sets.
 """
 
 import argparse
 import json
 import resource
 import subprocess
+import timeit
 from pathlib import Path
 
 import numpy as np
 
 import jsagv
-from jsagv_env import Instance, Job, Operation, save_schedule
-from shops import CLASSIC, benchmark_set
+from jsagv_env import Instance, save_schedule
+from shops import CLASSIC, benchmark_set, long_shop
 
 # Seconds for each shop, and the mean gap in percent.
 TARGETS = {
@@ -54,72 +55,78 @@ def by_peer(python: str, shop: Instance, seconds: float) -> float:
 
 def quality(name: str, given: argparse.Namespace) -> None:
     seconds, target = TARGETS[name][0] * given.scale, TARGETS[name][1]
-    ours, theirs = [], []
+    ours, theirs, odd = [], [], []
     for number, (shop, best) in enumerate(benchmark_set(name, given.data), 1):
         result = jsagv.solve(shop, "search", seconds)
         ours.append(100 * (result.makespan / best - 1))
+        odd.append((int(shop.name[-2:]) if name in CLASSIC else number) % 2 == 1)
         if result.makespan < best:
             save_schedule(shop, result.schedule, path := Path("runs", "records", f"{name}-{number}-{shop.name}.json"))
             print(f"  {shop.name}: {result.makespan:g} against {best:g}, kept in {path}")
         if given.peer and name in CLASSIC:
             theirs.append(100 * (by_peer(given.peer, shop, seconds) / best - 1))
     peer = f"; PyJobShop {np.mean(theirs):.2f}%" if theirs else ""
-    halves = f"odd places {np.mean(ours[::2]):.2f}%, even {np.mean(ours[1::2]):.2f}%"
+    halves = f"odd {np.mean(ours, where=odd):.2f}%, even {np.mean(ours, where=np.logical_not(odd)):.2f}%"
     print(f"{name}, {seconds:g} s: {np.mean(ours):.2f}% (target: {target}%); {halves}{peer}", flush=True)
-
-
-def long_shop(jobs: int) -> Instance:
-    rng, machines = np.random.default_rng(jobs), [f"M{number}" for number in range(20)]
-    points = rng.integers(0, 12, (21, 2))
-    return Instance(
-        stations=["LU", *machines],
-        source="LU",
-        sink="LU",
-        distances=abs(points[:, None] - points).sum(axis=2),
-        agvs=10,
-        jobs=[
-            Job(f"J{n}", [Operation(machines[m], int(rng.integers(1, 100))) for m in rng.permutation(20)])
-            for n in range(jobs)
-        ],
-    )
 
 
 def sizes(given: argparse.Namespace) -> None:
     for jobs in (200, 1000):
         shop = long_shop(jobs)
         for method, seconds in (
+            ("best-rule", None),
             ("ppo-direct", None),
             ("ppo-flex", None),
-            ("ppo-direct", 1),
             ("search", 10),
             ("auto", 10),
         ):
             result = jsagv.solve(shop, method, seconds and seconds * given.scale)
-            print(f"{jobs} × 20, {method}, limit {seconds}: {result.makespan:g} in {result.seconds:.2f} s", flush=True)
+            print(f"{jobs} × 20, {method}: {result.makespan:g} in {result.seconds:.2f} s", flush=True)
     print(f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MB (target: 600)")
 
 
+def limits(_: argparse.Namespace) -> None:
+    """The whole call, with its check, as a share of what is allowed."""
+    for jobs, seconds in ((20, 0.1), (200, 0.3), (500, 1), (1000, 1), (1000, 5)):
+        shop, cells = long_shop(jobs), []
+        allowed = max(1.1 * seconds + 0.1, _seconds(shop, "JEO+EPR", None))
+        for method in ("best-rule", "ppo", "ppo-direct", "ppo-flex", "random-direct", "search", "auto"):
+            cells.append(f"{method} {_seconds(shop, method, seconds) / allowed:.2f}")
+        for objective in ("tardiness", "flow_time"):
+            cells.append(f"auto for {objective} {_seconds(shop, 'auto', seconds, objective) / allowed:.2f}")
+        print(f"{jobs} jobs, {seconds} s (target: at most 1):", ", ".join(cells), flush=True)
+
+
+def _seconds(shop: Instance, method: str, limit: float | None, objective: str = "makespan") -> float:
+    jsagv.solve("swv01", method, limit and 0.05, objective=objective)  # loads the kernels
+    return timeit.timeit(lambda: jsagv.solve(shop, method, limit, objective=objective), number=1)
+
+
 def auto(given: argparse.Namespace) -> None:
+    """On the middle shop of each set."""
+    changes = []
     for name, (seconds, _) in TARGETS.items():
         shops = benchmark_set(name, given.data)
         shop = shops[len(shops) // 2][0]
-        methods = ["auto", "search", "ppo-flex", *["milp"] * (shop.operation_count <= 100)]
+        methods = ["auto", "search", "ppo-flex", *["milp"] * (shop.operation_count <= 60)]
         ours, *others = (jsagv.solve(shop, method, min(10, seconds) * given.scale).makespan for method in methods)
-        print(
-            f"{shop.name}: auto is {100 * (ours / min(others) - 1):+.2f}% from the best method (target: 0.5%)",
-            flush=True,
-        )
+        changes.append(100 * (ours / min(others) - 1))
+        print(f"  {shop.name}: {changes[-1]:+.2f}%", flush=True)
+    print(f"auto against the best other method: {np.mean(changes):+.2f}% (target: 0.5%), at worst {max(changes):+.2f}%")
 
 
 if __name__ == "__main__":
+    others = {part.__name__: part for part in (sizes, limits, auto)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=[*TARGETS, "sizes", "auto"])
+    parser.add_argument("parts", nargs="+", choices=[*TARGETS, *others])
     parser.add_argument("--data", type=Path, default=Path())
     parser.add_argument("--peer")
     parser.add_argument("--scale", type=float, default=1, help="multiplies every time limit")
     arguments = parser.parse_args()
+    for name in ("EX11", "swv01"):
+        jsagv.solve(name, "search", 1)  # loads the kernels
     for part in arguments.parts:
         if part in TARGETS:
             quality(part, arguments)
         else:
-            {"sizes": sizes, "auto": auto}[part](arguments)
+            others[part](arguments)

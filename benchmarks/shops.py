@@ -1,11 +1,13 @@
-"""The sets of shops that the benchmarks use, each with its best known makespan."""
+"""The shops that the benchmarks use."""
 
 import csv
 import warnings
 from pathlib import Path
 
+import numpy as np
+
 from jsagv import reference
-from jsagv_env import InputWarning, Instance, load_instance, load_suite
+from jsagv_env import InputWarning, Instance, Job, Operation, load_instance, load_suite
 from jsagv_env.shops.published import published, published_rows
 
 CLASSIC = {
@@ -17,7 +19,7 @@ CLASSIC = {
 
 
 def benchmark_set(name: str, data: Path) -> list[tuple[Instance, float]]:
-    """``data`` is the folder with ``flexible/`` and ``ham/``, which docs/benchmarks.md says where to find."""
+    """With the best known makespans. docs/benchmarks.md says what the folder ``data`` holds."""
     if name in ("small", "flexible", "large"):
         return [(shop, reference(shop).makespan) for shop in load_suite(name)]
     if name in CLASSIC:
@@ -25,7 +27,8 @@ def benchmark_set(name: str, data: Path) -> list[tuple[Instance, float]]:
     elif name == "ham":
         rows = [row for row in published_rows().values() if row["layout"].startswith("Layout")]
         shops = [
-            load_instance(row["instance"], int(row["agvs"]), None, False, data / "ham" / row["layout"]) for row in rows
+            load_instance(row["instance"], int(row["agvs"]), None, False, data / "ham" / row["layout"], depot="first")
+            for row in rows
         ]
     else:
         return _flexible_set(name, data / "flexible")
@@ -41,3 +44,20 @@ def _flexible_set(name: str, folder: Path) -> list[tuple[Instance, float]]:
                 shop = load_instance(folder / row["file"], layout=layout, return_trip=False)
                 found.append((shop.replace(name=row["instance"]), float(row["makespan"])))
     return found
+
+
+def long_shop(jobs: int) -> Instance:
+    """On 20 machines, with 10 AGVs."""
+    rng, machines = np.random.default_rng(jobs), [f"M{number}" for number in range(20)]
+    points = rng.integers(0, 12, (21, 2))
+    return Instance(
+        stations=["LU", *machines],
+        source="LU",
+        sink="LU",
+        distances=abs(points[:, None] - points).sum(axis=2),
+        agvs=10,
+        jobs=[
+            Job(f"J{n}", [Operation(machines[m], int(rng.integers(1, 100))) for m in rng.permutation(20)])
+            for n in range(jobs)
+        ],
+    )

@@ -1,4 +1,4 @@
-"""Speed against JSSEnv and Jumanji, in one run on an idle machine: ``make speed``."""
+"""Speed against JSSEnv, Jumanji and job-shop-lib, in one run on an idle machine: ``make speed``."""
 
 import json
 import subprocess
@@ -26,9 +26,9 @@ print(seconds, int(open("/proc/self/status").read().partition("VmHWM:")[2].split
 """
 
 
-def single_rate(name: str, shop: Instance) -> float:
+def single_rate(name: str, shop: Instance, **options: str) -> float:
     """Scheduled operations a second, with random actions, observations and resets."""
-    env, rng = gym.make(name, instance=shop), np.random.default_rng(0)
+    env, rng = gym.make(name, instance=shop, **options), np.random.default_rng(0)
     env.reset(seed=0)
     env.step(0)
     episodes, started = 0, time.perf_counter()
@@ -80,6 +80,12 @@ def main(peers_python: str) -> None:
     compare("one environment, JSSEnv", single, peers["jssenv"], "8")
     compare("256 environments, Jumanji", vector, peers["swv01"], "20")
     compare("the same with durations up to 6", vector_rate("JobShopAGV-v0", short), peers["short"], "none")
+    compare(
+        "graph observations, job-shop-lib",
+        single_rate("JobShopAGV-v0", swv01, observation="graph"),
+        peers["job_shop_lib"],
+        "30",
+    )
     compare("one dynamic environment, static", single_rate("JobShopAGVDynamic-v0", swv01), single, "0.33")
     compare("256 dynamic environments, static", vector_rate("JobShopAGVDynamic-v0", swv01), vector, "0.33")
 
@@ -91,7 +97,7 @@ def main(peers_python: str) -> None:
     print(f"12 pairs on 200 jobs, 20 machines, 10 AGVs: {seconds:.2f} s, {megabytes:.0f} MB (target: 1 s, 400 MB)")
     command = [sys.executable, "-m", "jsagv", "solve", "EX11"]
     print(f"jsagv solve EX11: {milliseconds(lambda: subprocess.check_output(command), 5) / 1000:.2f} s (target: 1.5)")
-    for agent in ("ppo", "ppo-extended", "ppo-direct"):
+    for agent in ("ppo", "ppo-extended", "ppo-direct", "ppo-flex"):
         small, large = (
             max(milliseconds(lambda s=shop, a=agent: jsagv.solve(s, a), 5) for shop in jsagv_env.load_suite(suite))
             for suite in ("small", "large")

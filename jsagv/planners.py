@@ -12,16 +12,20 @@ from jsagv_baselines.goal import expect_fit, standing
 from jsagv_baselines.search.driver import DEFAULT_SECONDS, checked_moves, improved
 from jsagv_baselines.tasks import Tasks
 from jsagv_env import Instance, Result
-from jsagv_env.engine import Watch, run_interruptibly, thread_count
+from jsagv_env.engine import Watch, fleet_load, run_interruptibly, thread_count
 
 from .runners import Conditions, run_agent
 
 AUTO_SECONDS = 5.0
 _AGENTS = {"makespan": "ppo-flex", "tardiness": "ppo-dynamic", "flow_time": "ppo-dynamic"}
 # Shares of the time that is left.
-_RULES, _AGENT, _BEAM, _BEFORE_PROOF, _PROOF = 0.05, 0.5, 0.9, 0.3, 0.7
-# Up to so many operations an agent's beam rivals the search, for up to so many seconds; beyond, its pass is a start.
-_SMALL, _BEAM_SECONDS = 60, 0.8
+_RULES, _AGENT, _BEFORE_PROOF, _PROOF = 0.05, 0.5, 0.3, 0.7
+_BEAM, _TRIAL, _WIDER_BEAM, _POLISH = 0.9, 0.1, 0.6, 0.6
+# Between these numbers of operations an agent's beam always gets a thread, for up to so many seconds.
+_TINY, _SMALL, _BEAM_SECONDS = 8, 60, 0.8
+# A larger shop tries it if a second is enough for a few passes, and its fleet is this busy beside its machines.
+_BEAM_OPERATIONS, _BUSY_FLEET = 2000, 1.0
+_NEAR = 1.01  # a beam gains more from more time than the search does
 # The sizes of model that the solver tends to finish in seconds, with AGVs and without.
 _PROVABLE, _PROVABLE_WITHOUT_FLEET = 1200, 500
 _IMPORT_SECONDS = 1.0  # of the solvers
@@ -87,25 +91,45 @@ def _opening(shop: Instance, c: Conditions, watch: Watch) -> Result:
 
 
 def _agent(shop: Instance, c: Conditions, watch: Watch, search: bool) -> Result:
-    return run_agent(load_agent(_AGENTS[c.objective]), shop, c._replace(scenario=None), watch, search)
+    found = run_agent(load_agent(_AGENTS[c.objective]), shop, c._replace(scenario=None), watch, search)
+    return dataclasses.replace(found, note="")
 
 
 def _search(first: Result, c: Conditions, watch: Watch, moves: int | None) -> Result:
-    """On a small shop with travel, one thread begins with an agent's beam."""
-    shop, threads, seed = first.instance, thread_count(c.threads), c.seed
-    if moves is None and c.objective == "makespan" and 8 < shop.operation_count <= _SMALL and shop.distances.any():
-        side_by_side = watch.part(min(_BEAM_SECONDS, _BEAM * watch.left()) / (1 if threads > 1 else 2))
+    if moves is None and c.objective == "makespan":
+        first = _with_beam(first, c, watch)
+    return improved(first, watch, c.seed, moves, thread_count(c.threads))
 
-        def search_meanwhile() -> Result:
-            found = improved(first, side_by_side, seed + 2, None, max(1, threads - 1))
-            if found.status == "optimal":
-                side_by_side.end()
-            return found
 
-        works: list[Callable[[], Result]] = [
-            partial(_agent, shop, c, side_by_side, search=True),
-            *[search_meanwhile] * (threads > 1),
-        ]
-        beam, *searched = run_interruptibly(works, watch.interrupt)[0]
-        first = dataclasses.replace(_better(*searched, first, beam), note="")
-    return improved(first, watch, seed, moves, threads)
+def _with_beam(first: Result, c: Conditions, watch: Watch) -> Result:
+    """An agent's beam beats the search on small shops in little time, and on many where the AGVs are the bottleneck."""
+    shop, size = first.instance, first.instance.operation_count
+    if size <= _TINY or not shop.distances.any():
+        return first
+    if size <= _SMALL:
+        return _better(*_race(first, c, watch.part(min(_BEAM_SECONDS, _BEAM * watch.left()))))
+    if size > _BEAM_OPERATIONS * min(1.0, watch.left()) or fleet_load(shop) < _BUSY_FLEET:
+        return first
+    searched, beam = _race(first, c, watch.part(_TRIAL * watch.left()))
+    if searched.status == "optimal" or beam.makespan > _NEAR * searched.makespan:
+        return _better(searched, beam)
+    best = _better(*_race(searched, c, watch.part(_WIDER_BEAM * watch.left())), beam)
+    return improved(best, watch.part(_POLISH * watch.left()), c.seed, None, thread_count(c.threads), polish=True)
+
+
+def _race(first: Result, c: Conditions, watch: Watch) -> tuple[Result, Result]:
+    """What the search makes of ``first``, and the agent's beam, which gets one thread."""
+    threads = thread_count(c.threads)
+
+    def search() -> Result:
+        found = improved(first, watch, c.seed + 2, None, max(1, threads - 1))
+        if found.status == "optimal":
+            watch.end()
+        return found
+
+    if threads == 1:
+        beam = _agent(first.instance, c, watch.part(watch.left() / 2), search=True)
+        return search(), beam
+    works: list[Callable[[], Result]] = [search, partial(_agent, first.instance, c, watch, search=True)]
+    searched, beam = run_interruptibly(works, watch.interrupt)[0]
+    return searched, beam

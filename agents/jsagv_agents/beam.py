@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from jsagv_env import Instance, RuleSet, Schedule
-from jsagv_env.engine import Batch, Watch, call, clock, pack
+from jsagv_env.engine import Batch, Watch, call, clock, fleet_load, pack
 
 from .network import Candidates, Network, candidates
 from .passes import action_space
@@ -102,10 +102,7 @@ def beam_search(
 
 def _machine_bound(shop: Instance) -> bool:
     """Whether the shop is long, and decided by its machine orders alone."""
-    if len(shop.stops) < _LONG or shop.max_options > 1:
-        return False
-    visits = pack(shop).visits
-    return visits["least_loaded"].sum() / shop.agvs < 0.3 * visits["least_work"].sum() / len(shop.machines)
+    return len(shop.stops) >= _LONG and shop.max_options == 1 and fleet_load(shop) < 0.3
 
 
 def _scorer(guide: Guide, batch: Batch) -> Callable[[np.ndarray, np.ndarray], Scores]:

@@ -11,7 +11,7 @@ from .floats import RUN, load_run, multiply_add, store_floats
 from .graph_tables import GRAPH_FIELDS, GraphSizes
 from .jit import call, index, inline, int64, kernel, record_type
 from .luck import Luck
-from .packing import pack
+from .packing import fleet_load, pack
 from .rollout import always, episodes, play
 from .stepping import OBSERVE, RESET
 from .stopwatch import clock, on_compiling
@@ -41,6 +41,7 @@ __all__ = [
     "changeover_time",
     "clock",
     "episodes",
+    "fleet_load",
     "index",
     "inline",
     "int64",

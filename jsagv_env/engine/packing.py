@@ -35,6 +35,14 @@ def pack(instance: Instance) -> Packed:
     return _packed[key]
 
 
+def fleet_load(instance: Instance) -> float:
+    """In an ``instance``, the least loaded travel for each AGV ÷ the least work for each machine."""
+    visits = pack(instance).visits
+    firsts = visits[visits["option"] == 0]
+    travel, work = firsts["least_loaded"].sum() / instance.agvs, firsts["least_work"].sum() / len(instance.machines)
+    return float(travel / work) if work else np.inf
+
+
 def _pack(instance: Instance) -> Packed:
     stops, jobs, number = instance.stops, instance.jobs, instance.station_number
     # Validation has shown that no schedule needs a run that has no path.

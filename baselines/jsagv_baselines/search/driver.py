@@ -68,8 +68,8 @@ def checked_moves(time_limit: float | None, iterations: int | None) -> int | Non
     return None if iterations is None else whole(iterations, "the number of iterations", least=1)
 
 
-def improved(first: Result, watch: Watch, seed: int, moves: int | None, threads: int) -> Result:
-    """``first``, with what the search adds to it."""
+def improved(first: Result, watch: Watch, seed: int, moves: int | None, threads: int, polish: bool = False) -> Result:
+    """``first``, with what the search adds to it. To ``polish`` is to stay near it."""
     shop, objective, best = first.instance, first.objective, first
     watch.note(first.value)
     try:
@@ -78,7 +78,7 @@ def improved(first: Result, watch: Watch, seed: int, moves: int | None, threads:
             team = Team(tasks, Goal.of(shop, objective), watch.closing(shop), seed, moves, threads)
             bound = max(first.bound or 0.0, tasks.grid.times(team.bound[0 if team.goal.sums else 1]))
             watch.note(bound=bound)
-            found = timetable(tasks, improve(team, plan_of(tasks, first.schedule)))
+            found = timetable(tasks, improve(team, plan_of(tasks, first.schedule), polish))
             best = dataclasses.replace(
                 first, schedule=min(found, first.schedule, key=lambda s: standing(shop, s, objective))
             )

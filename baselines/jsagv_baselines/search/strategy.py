@@ -14,11 +14,13 @@ _COOL, _WARM, _HOT = 0.15, 0.55, 1.0
 _TRIAL, _PRIORITIES, _TIES = 0.05, 0.35, 0.15
 
 
-def improve(team: Team, start: Plan) -> Plan:
+def improve(team: Team, start: Plan, polish: bool) -> Plan:
     space = Workspace(team.tasks, team.goal, team.tasks.needs_fleet)
     best = space.solution_of(start)
     if not team.report(best.value):
-        if team.goal.sums:
+        if polish:
+            best = Annealer(team, space).improve(best, team.left(), _COOL)
+        elif team.goal.sums:
             best = _lower_sum(Annealer(team, space), best)
         elif space.fleet:
             best = _with_fleet(Annealer(team, space), best)

@@ -1,28 +1,11 @@
-"""The wider model's targets, on an idle machine: ``python benchmarks/flexible.py steps|milp [DATA]``."""
+"""What a choice of machines adds to a step, on an idle machine: ``python benchmarks/options.py``."""
 
-import sys
 import timeit
-from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
 
-import jsagv
 from jsagv_env import Choice, Instance, Operation, load_instance
-from shops import benchmark_set
-
-
-def milp(data: str) -> None:
-    shops = [each for name in ("deroussi", "sfjst", "mfjst") for each in benchmark_set(name, Path(data))][:26]
-    found = proven = 0
-    for shop, best in shops:
-        result = jsagv.solve(shop, "milp", 60)
-        assert result.bound <= best <= result.makespan
-        found, proven = found + (result.makespan == best), proven + (result.status == "optimal")
-        print(
-            f"{shop.name}: {result.makespan:g}, published {best:g}, {result.status}, {result.seconds:.1f} s", flush=True
-        )
-    print(f"found {found} of 26 (target: 26), and proven {proven} (22)")
 
 
 def with_options(shop: Instance, count: int) -> Instance:
@@ -39,7 +22,7 @@ def step_seconds(name: str, shop: Instance, **options: str) -> float:
     return min(timeit.repeat(lambda: [envs.reset(), *(envs.step(each)[1] for each in actions)], number=1, repeat=5))
 
 
-def steps() -> None:
+def main() -> None:
     plain = load_instance("swv01")
     for name, options in (
         ("JobShopAGV-v0", {}),
@@ -55,4 +38,4 @@ def steps() -> None:
 
 
 if __name__ == "__main__":
-    {"steps": steps, "milp": milp}[sys.argv[1]](*sys.argv[2:])
+    main()

@@ -1,0 +1,74 @@
+"""The agents on static shops, on an idle machine: ``python benchmarks/agents.py PART... --data FOLDER``."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+import jsagv
+from jsagv.evaluation.plots import quality_time_plot
+from jsagv.evaluation.statistics import bootstrap
+from jsagv_env import Instance, load_suite
+from jsagv_env.drawing.canvas import save_figure
+from shops import benchmark_set
+
+# Each agent, and random choice in its action space.
+AGENTS = {"ppo": "random", "ppo-extended": "random-extended", "ppo-direct": "random-direct", "ppo-flex": "random-flex"}
+
+
+def gap(shops: list[tuple[Instance, float]], method: str, seconds: float | None = None) -> str:
+    jsagv.solve(shops[0][0], method, seconds)  # loads the kernels
+    results = [jsagv.solve(shop, method, seconds) for shop, _ in shops]
+    gaps = np.array([[100 * (result.makespan / best - 1)] for result, (_, best) in zip(results, shops, strict=True)])
+    milliseconds = 1000 * np.mean([result.seconds for result in results])
+    return "{} {:.2f}% ({:.1f}, {:.1f}) in {:.1f} ms".format(method, *bootstrap(gaps), milliseconds)
+
+
+def greedy(given: argparse.Namespace) -> None:
+    targets = {"small": 7, "large": None, "flexible": 10, "kumar": 10, "mkt": None, "brandimarte": 9, "taillard": 13}
+    for name, target in targets.items():
+        shops = benchmark_set(name, given.data)
+        print(f"{name} (target: {target})", *(gap(shops, method) for method in ("best-rule", *AGENTS)), sep="\n  ")
+
+
+def searching(given: argparse.Namespace) -> None:
+    for name, seconds, target in (
+        ("small", 0.002, 3),
+        ("small", 0.02, 0.5),
+        ("brandimarte", 1, 4),
+        ("taillard", 1, 7.5),
+    ):
+        shops = benchmark_set(name, given.data)
+        print(f"{name}, {seconds} s (target: {target}%)")
+        for agent in AGENTS if name == "small" else ["ppo-flex"]:
+            print(" ", gap(shops, agent, seconds), "|", gap(shops, AGENTS[agent], seconds), flush=True)
+
+
+def variants(_: argparse.Namespace) -> None:
+    """One pass against the best of the 12 pairs, with the number of shops won."""
+    cases = [("large", {}), ("small", {"speed": 2}), ("small", {"return_trip": False}), ("light", {})]
+    for suite, options in cases + [("small", {"agvs": agvs}) for agvs in (1, 3, 5)]:
+        shops = load_suite(suite, **options)
+        best, *others = (
+            np.array([jsagv.solve(shop, name).makespan for shop in shops]) for name in ("best-rule", *AGENTS)
+        )
+        cells = [f"{100 * (each / best - 1).mean():+.1f}% ({(each < best).sum()})" for each in others]
+        print(suite, options, *cells, sep=" | ")
+
+
+def pictures(_: argparse.Namespace) -> None:
+    for suite, limits in (("small", (0.003, 0.02, 0.1)), ("large", (0.1, 0.5, 2))):
+        timed = [f"{name}@{limit}" for name in ("ppo-direct", "ppo-flex", "search", "auto") for limit in limits]
+        study = jsagv.evaluate(suite, ["pairs", "best-rule", *AGENTS, *timed])
+        print(study)
+        save_figure(quality_time_plot(study.summary()), f"docs/pictures/time-{suite}.png")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (greedy, searching, variants, pictures)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="+", choices=parts)
+    parser.add_argument("--data", type=Path, default=Path())
+    arguments = parser.parse_args()
+    for part in arguments.parts:
+        parts[part](arguments)

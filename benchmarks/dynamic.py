@@ -1,0 +1,69 @@
+"""Methods where things go wrong, on an idle machine: ``python benchmarks/dynamic.py agents|rivals``."""
+
+import sys
+
+import numpy as np
+
+import jsagv
+from jsagv.evaluation.statistics import paired_change
+from jsagv_baselines import follow_plan
+from jsagv_env import OBJECTIVES, RULE_SETS, SCENARIOS, Result, Scenario, check, load_suite
+
+AGENTS = ["ppo-dynamic", "ppo-dynamic-direct"]
+# Seconds for a fixed plan and for each of replan's, and episodes on each shop.
+EFFORT = {"small": (0.3, 0.01, 3), "large": (3, 0.05, 1)}
+
+
+def agents() -> None:
+    """Under ``mixed``, against the best of 21 pairs for each suite and objective. Targets: -9% and -22%; tardiness
+    -25%.
+    """
+    for suite in ("small", "large"):
+        for objective in OBJECTIVES:
+            methods = [*AGENTS, *["ppo-flex"] * (objective == "makespan")]
+            study = jsagv.evaluate(
+                suite, [*RULE_SETS["due-dates"].names, *methods], scenario="mixed", objective=objective
+            )
+            summaries = study.summary()
+            cells = ["{} {:+.1f}% ({:+.1f}, {:+.1f})".format(name, *summaries[name].change) for name in methods]
+            print(suite, objective, *cells, sep=" | ", flush=True)
+
+
+def rivals() -> None:
+    """The makespan against a plan made once, as noise and failures grow; with arrivals, against the best pair."""
+    known = Scenario(**vars(SCENARIOS["mixed"]) | {"arrival_share": 0})
+    for suite, (once, each, episodes) in EFFORT.items():
+        plans = [jsagv.solve(shop, "search", once) for shop in load_suite(suite)]
+        cases = [(plan, seed) for plan in plans for seed in range(episodes)]
+        for level in (0.25, 1, 2, "mixed"):
+            scenario = SCENARIOS["mixed"] if level == "mixed" else known.scaled(level)
+            if scenario.arrival_share:
+                pairs = ([r.makespan for r in _played(cases, name, scenario)] for name in RULE_SETS["due-dates"].names)
+                baseline = min(pairs, key=sum)
+            else:
+                baseline = [_followed(plan, scenario, seed) for plan, seed in cases]
+            cells = [_cell(_played(cases, method, scenario), baseline) for method in (*AGENTS, f"replan@{each}")]
+            print(f"{suite}, {level}", *cells, sep="\n  ", flush=True)
+
+
+def _played(cases: list[tuple[Result, int]], method: str, scenario: Scenario) -> list[Result]:
+    return [jsagv.solve(plan.instance, method, seed=seed, scenario=scenario) for plan, seed in cases]
+
+
+def _followed(plan: Result, scenario: Scenario, seed: int) -> float:
+    followed = follow_plan(plan.instance, plan.schedule, scenario, seed)
+    assert not check(plan.instance, followed)
+    return followed.makespan
+
+
+def _cell(results: list[Result], baseline: list[float]) -> str:
+    change = paired_change(np.array([[result.makespan for result in results], baseline]).T)
+    decisions = [int(r.note.split()[0]) if r.method.startswith("replan") else len(r.instance.stops) for r in results]
+    milliseconds = 1000 * np.median([result.seconds / count for result, count in zip(results, decisions, strict=True)])
+    timing = f"{np.mean(decisions):.0f} decisions of {milliseconds:.3f} ms"
+    return "{} {:+.1f}% ({:+.1f}, {:+.1f}), {}".format(results[0].method, *change, timing)
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:]:
+        {"agents": agents, "rivals": rivals}[part]()
