@@ -58,6 +58,7 @@ def train(
     shortlist: Annotated[
         bool | None, Option("--shortlist", help="For direct: choose among the most promising moves.")
     ] = None,
+    commitment: Annotated[float | None, _option("commitment", "The price of giving a trip to a busy AGV.")] = None,
 ) -> None:
     """Train a PPO agent."""
     given = {name: value for name, value in locals().items() if hasattr(_USUAL, name) and value not in (None, {})}

@@ -9,6 +9,7 @@ import pytest
 
 import jsagv
 from helpers import SAMPLES, wide_shop
+from jsagv import planners
 from jsagv_baselines.goal import standing
 from jsagv_baselines.search import cooling
 from jsagv_env import OBJECTIVES, InputError, Instance, Job, Operation, ShopGenerator, load_instance
@@ -45,6 +46,23 @@ def test_moves_that_close_a_cycle_are_undone_whole():
 def test_spare_agvs_do_not_hinder_the_search():
     shop = load_instance("la16", agvs=10, speed=1000, return_trip=False)
     assert jsagv.solve(shop, "search", iterations=6_000_000).makespan < 945 * 1.01
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("near", [0.0, 9.0])
+def test_whoever_wins_the_race_with_the_beam_the_best_schedule_is_kept(monkeypatch, threads, near):
+    races, race = [], planners._race
+    monkeypatch.setattr(planners, "_NEAR", near)
+    monkeypatch.setattr(planners, "_BEAM_OPERATIONS", np.inf)
+    monkeypatch.setattr(planners, "_race", lambda *arguments: races.append(race(*arguments)) or races[-1])
+    jsagv.solve("swv01", "search", 0.1)
+    races.clear()
+    result = jsagv.solve("swv01", "search", 1, threads=threads)
+    assert len(races) == (2 if near else 1)
+    assert result.makespan <= min(each.makespan for pair in races for each in pair)
+    races.clear()
+    jsagv.solve(load_instance("swv01", agvs=10), "search", 0.1, threads=threads)
+    assert races == []
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

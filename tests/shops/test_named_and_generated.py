@@ -47,7 +47,7 @@ def test_published_values_are_found_by_content():
 
 
 def test_classic_shops_without_travel_have_their_known_optima():
-    for name, best in {"ft06": 55, "la01": 666, "ft10": 930, "la21": 1046, "ta01": 1231}.items():
+    for name, best in {"ft06": 55, "la01": 666, "ft10": 930, "la21": 1046, "ta01": 1231, "ta21": 1642}.items():
         for agvs in (1, 2, 7):
             assert published(load_instance(name, layout="none", agvs=agvs))[:2] == (best, True)
 

@@ -38,6 +38,7 @@ def test_every_shipped_reference_is_a_feasible_schedule():
         assert (found.status == "optimal") == (found.bound == found.makespan)
         if value := published(shop):
             assert found.makespan == value.makespan if value.proven else found.makespan <= value.makespan
+    assert jsagv.reference(load_instance("swv01")).makespan <= 2665
 
 
 def test_a_computed_reference_is_cached_by_content_and_checked():

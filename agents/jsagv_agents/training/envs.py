@@ -35,10 +35,17 @@ class TrainingEnv(SB3VecEnv):
         self.batch = self.envs.core.batch
         self.batch.parallel &= settings.threads > 1
         self.batch.aim_at(settings.objectives)
+        self._commitment, self._delay = settings.commitment, self.envs.layout.action_fields.index("agv_delay")
 
     def reset(self) -> np.ndarray:
         self._new, self._mean_weights = np.ones(self.num_envs, bool), np.ones(self.num_envs)
-        return super().reset()
+        self._seen = super().reset()
+        return self._seen
+
+    def step_async(self, actions: np.ndarray) -> None:
+        delays = self.envs.layout.split(self._seen)[1][np.arange(self.num_envs), actions, self._delay]
+        self._fines = self._commitment * delays.clip(0)
+        super().step_async(actions)
 
     def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
         lanes = self.batch.standing()
@@ -46,5 +53,5 @@ class TrainingEnv(SB3VecEnv):
             self._mean_weights[lane] = fmean(job.weight for job in self.batch.instance(lane).jobs) or 1.0
         # The first reward also carries the opening forecast, which no action can change.
         opening, scale, unit = self._new * lanes.opening_cost, lanes.scale.copy(), value_unit(lanes, self._mean_weights)
-        observations, rewards, self._new, infos = super().step_wait()
-        return observations, ((rewards * scale + opening) / unit).astype(np.float32), self._new, infos
+        self._seen, rewards, self._new, infos = super().step_wait()
+        return self._seen, ((rewards * scale + opening) / unit - self._fines).astype(np.float32), self._new, infos

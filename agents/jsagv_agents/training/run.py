@@ -33,7 +33,7 @@ from .validation import Validation
 
 FORMAT = "jsagv-run/2"
 # Version 1 lacks these settings.
-_OLD_FORMAT, _ADDED = "jsagv-run/1", ("max_options", "shortlist")
+_OLD_FORMAT, _ADDED = "jsagv-run/1", ("max_options", "shortlist", "commitment")
 _WRITTEN = ("settings.json", "checkpoint.npz", "curve.*", "best/*", "last/*")
 _LIBRARIES = ("jsagv", "gymnasium", "numba", "numpy", "stable-baselines3", "torch")
 # Called after each update with the steps so far and the learning curve.

@@ -52,6 +52,9 @@ class TrainingSettings:
         For direct actions; by default what the shops need. With 1, EET chooses the machine.
     shortlist
         For direct actions: choose among the most promising moves alone, which is much quicker on large shops.
+    commitment
+        The price of giving a trip to an AGV that is still busy, for each unit of the move's field ``agv_delay``.
+        It teaches an agent to decide late, which is wise where things go wrong.
     """
 
     rules: RuleSet | str = "paper"
@@ -78,6 +81,7 @@ class TrainingSettings:
     bfloat16: bool = False
     max_options: int | None = None
     shortlist: bool = False
+    commitment: float = 0.0
 
     def __post_init__(self) -> None:
         for setting in fields(self):
@@ -85,7 +89,7 @@ class TrainingSettings:
             if setting.type is int:
                 whole(value, name, least={"seed": 0, "batch size": 2, "rollout": 2}.get(name, 1))
             elif setting.type is float:
-                real(value, name, positive=name != "entropy")
+                real(value, name, positive=name not in ("entropy", "commitment"))
         if max(self.gamma, self.gae_lambda) > 1 or self.seed >= 2**31 or self.width > 128:
             raise InputError("gamma and gae lambda must be at most 1, the width at most 128, and the seed below 2^31")
         if isinstance(self.rules, str) and self.rules not in (*RULE_SETS, "direct"):
