@@ -59,7 +59,7 @@ class Method:
         if objective not in self.objectives:
             raise InputError(
                 f"{self.name} cannot optimise {objective}, only {' and '.join(self.objectives)}; "
-                "use auto, search, ppo-dynamic, best-rule or a pair such as ATC+EPR"
+                "use auto, search, ppo-dynamic-direct, best-rule or a pair such as ATC+EPR"
             )
         if scenario is not None and self.plans_ahead and scenario.arrival_share:
             raise InputError(

@@ -17,7 +17,6 @@ from jsagv_env.engine import Watch, fleet_load, run_interruptibly, thread_count
 from .runners import Conditions, run_agent
 
 AUTO_SECONDS = 5.0
-_AGENTS = {"makespan": "ppo-flex", "tardiness": "ppo-dynamic", "flow_time": "ppo-dynamic"}
 # Shares of the time that is left.
 _RULES, _AGENT, _BEFORE_PROOF, _PROOF = 0.05, 0.5, 0.3, 0.7
 _BEAM, _TRIAL, _WIDER_BEAM, _POLISH = 0.9, 0.1, 0.6, 0.6
@@ -91,7 +90,8 @@ def _opening(shop: Instance, c: Conditions, watch: Watch) -> Result:
 
 
 def _agent(shop: Instance, c: Conditions, watch: Watch, search: bool) -> Result:
-    found = run_agent(load_agent(_AGENTS[c.objective]), shop, c._replace(scenario=None), watch, search)
+    agent = load_agent("ppo-flex" if c.objective == "makespan" else "ppo-dynamic-direct")
+    found = run_agent(agent, shop, c._replace(scenario=None), watch, search)
     return dataclasses.replace(found, note="")
 
 

@@ -26,7 +26,7 @@ from .agent import Agent
 from .network import layer_shapes
 
 FORMAT, WIDE_FORMAT = "jsagv-agent/1", "jsagv-agent/2"
-SHIPPED = ("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic", "ppo-flex")
+SHIPPED = ("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic", "ppo-flex", "ppo-dynamic-direct")
 _FIELDS = ("format", "rules", "dynamic", "objectives", "observation", "width", "weights", "sha256")
 
 

@@ -47,8 +47,7 @@ for _name, (_command, _example) in _COMMANDS.items():
 
 
 def _say_compiling() -> None:
-    if sys.stderr.isatty():
-        print("Compiling for this machine. It takes some seconds, once for each method.", file=sys.stderr, flush=True)
+    print("Compiling for this machine. It takes some seconds, once for each method.", file=sys.stderr, flush=True)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -61,7 +60,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.freeze()
         atexit.register(gc.freeze)
     try:
-        with on_compiling(_say_compiling), listening(ShortAccount()):
+        # Asked now, since a progress line puts a stream of its own in place of the terminal.
+        with on_compiling(_say_compiling if sys.stderr.isatty() else lambda: None), listening(ShortAccount()):
             app(arguments, prog_name="jsagv")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)

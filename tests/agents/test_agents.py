@@ -8,7 +8,7 @@ import pytest
 import jsagv
 from helpers import ROOT, SAMPLES, play_randomly
 from jsagv_agents import SHIPPED, TrainingSettings, load_agent
-from jsagv_env import RULE_SETS, InputError, generate, load_instance
+from jsagv_env import OBJECTIVES, RULE_SETS, InputError, Instance, Job, Operation, generate, load_instance
 
 FOLDER = ROOT / "agents" / "jsagv_agents" / "shipped"
 BRIEF = {"shops": "random-small", "envs": 32, "rollout": 16, "batch_size": 256, "validation_shops": 20, "width": 16}
@@ -53,10 +53,40 @@ def test_the_hand_written_gradients():
         )
 
 
-@pytest.mark.parametrize("name", ["ppo", "ppo-extended", "ppo-direct"])
+@pytest.mark.parametrize("name", ["ppo", "ppo-extended", "ppo-direct", "ppo-flex"])
 def test_shipped_agents_beat_the_best_of_12_on_fresh_shops(name):
     shops = generate("random-small", 80, seed=11) + generate("random-large", 4, seed=11)
     assert np.mean([jsagv.solve(shop, name).makespan / jsagv.solve(shop).makespan for shop in shops]) < 0.985
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_direct_dynamic_agent_beats_good_pairs_on_fresh_shops(objective):
+    def total(method):
+        return sum(
+            jsagv.solve(shop, method, seed=seed, scenario="mixed", objective=objective).value
+            for seed, shop in enumerate(generate("random-medium", 40, seed=11))
+        )
+
+    assert total("ppo-dynamic-direct") < 0.98 * min(map(total, ("JEO+EPR", "JAT+EFR", "ATC+EPR")))
+
+
+@pytest.mark.parametrize("weights", [(1, 50), (50, 1), (0.01, 0.5), (5000, 100)])
+def test_the_direct_dynamic_agent_heeds_weights_of_any_scale(weights):
+    jobs = [Job(f"J{weight}", [Operation("M", 10)], due=14, weight=weight) for weight in weights]
+    shop = Instance(stations="SM", source="S", sink="S", jobs=jobs, distances=[[0, 2], [2, 0]])
+    assert jsagv.solve(shop, "ppo-dynamic-direct", objective="tardiness").value == pytest.approx(10 * min(weights))
+
+
+def test_commitment_is_paid_only_for_a_trip_by_a_busy_agv():
+    from jsagv_agents.training.envs import TrainingEnv
+
+    def rewards(commitment):
+        env = TrainingEnv(TrainingSettings("direct", "EX11", scenario="calm", envs=2, commitment=commitment))
+        env.reset()
+        # Both lanes send AGV 0 with the first job; for the second, one takes it again and the other the idle one.
+        return np.array([env.step(np.array(actions))[1] for actions in ([0, 0], [2, 3])])
+
+    assert np.sign(rewards(0.0) - rewards(0.1)).tolist() == [[0, 0], [1, 0]]
 
 
 @pytest.mark.parametrize("name", ["ppo", "ppo-direct", "random"])
