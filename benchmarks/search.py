@@ -8,6 +8,7 @@ import json
 import resource
 import subprocess
 import timeit
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -71,17 +72,19 @@ def quality(name: str, given: argparse.Namespace) -> None:
 
 
 def sizes(given: argparse.Namespace) -> None:
-    for jobs in (200, 1000):
-        shop = long_shop(jobs)
+    for jobs, side in product((200, 1000), (12, 36)):
+        shop = long_shop(jobs, side)
         for method, seconds in (
             ("best-rule", None),
             ("ppo-direct", None),
             ("ppo-flex", None),
             ("search", 10),
-            ("auto", 10),
         ):
             result = jsagv.solve(shop, method, seconds and seconds * given.scale)
-            print(f"{jobs} × 20, {method}: {result.makespan:g} in {result.seconds:.2f} s", flush=True)
+            print(
+                f"{jobs} × 20, side {side}, {method}: {result.makespan:g}, {result.status}, {result.seconds:.2f} s",
+                flush=True,
+            )
     print(f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MB (target: 600)")
 
 

@@ -46,10 +46,10 @@ def _flexible_set(name: str, folder: Path) -> list[tuple[Instance, float]]:
     return found
 
 
-def long_shop(jobs: int) -> Instance:
-    """On 20 machines, with 10 AGVs."""
+def long_shop(jobs: int, side: int = 12) -> Instance:
+    """On 20 machines, with 10 AGVs. The machines are the bottleneck at a floor's ``side`` of 12, the AGVs at 36."""
     rng, machines = np.random.default_rng(jobs), [f"M{number}" for number in range(20)]
-    points = rng.integers(0, 12, (21, 2))
+    points = rng.integers(0, side, (21, 2))
     return Instance(
         stations=["LU", *machines],
         source="LU",

@@ -18,7 +18,7 @@ from .runners import Conditions, run_agent
 
 AUTO_SECONDS = 5.0
 # Shares of the time that is left.
-_RULES, _AGENT, _BEFORE_PROOF, _PROOF = 0.05, 0.5, 0.3, 0.7
+_RULES, _AGENT, _SECOND_AGENT, _BEFORE_PROOF, _PROOF = 0.05, 0.5, 0.3, 0.3, 0.7
 _BEAM, _TRIAL, _WIDER_BEAM, _POLISH = 0.9, 0.1, 0.6, 0.6
 # Between these numbers of operations an agent's beam always gets a thread, for up to so many seconds.
 _TINY, _SMALL, _BEAM_SECONDS = 8, 60, 0.8
@@ -85,14 +85,16 @@ def _opening(shop: Instance, c: Conditions, watch: Watch) -> Result:
     if best.interrupted:
         watch.interrupt()
     if shop.operation_count > _SMALL and watch.closing(shop).closing(shop).left():
-        best = _better(best, _agent(shop, c, watch.part(_AGENT * watch.left()), search=False))
+        began, agent = watch.elapsed(), "ppo-flex" if c.objective == "makespan" else "ppo-dynamic-direct"
+        best = _better(best, _agent(agent, shop, c, watch.part(_AGENT * watch.left()), search=False))
+        # Without a choice of machines, the older agent is often the better start.
+        if agent == "ppo-flex" and shop.max_options == 1 and watch.elapsed() - began < _SECOND_AGENT * watch.left():
+            best = _better(best, _agent("ppo-direct", shop, c, watch.part(_AGENT * watch.left()), search=False))
     return dataclasses.replace(best, note="")
 
 
-def _agent(shop: Instance, c: Conditions, watch: Watch, search: bool) -> Result:
-    agent = load_agent("ppo-flex" if c.objective == "makespan" else "ppo-dynamic-direct")
-    found = run_agent(agent, shop, c._replace(scenario=None), watch, search)
-    return dataclasses.replace(found, note="")
+def _agent(name: str, shop: Instance, c: Conditions, watch: Watch, search: bool) -> Result:
+    return dataclasses.replace(run_agent(load_agent(name), shop, c._replace(scenario=None), watch, search), note="")
 
 
 def _search(first: Result, c: Conditions, watch: Watch, moves: int | None) -> Result:
@@ -119,7 +121,7 @@ def _with_beam(first: Result, c: Conditions, watch: Watch) -> Result:
 
 def _race(first: Result, c: Conditions, watch: Watch) -> tuple[Result, Result]:
     """What the search makes of ``first``, and the agent's beam, which gets one thread."""
-    threads = thread_count(c.threads)
+    threads, beam = thread_count(c.threads), partial(_agent, "ppo-flex", first.instance, c, search=True)
 
     def search() -> Result:
         found = improved(first, watch, c.seed + 2, None, max(1, threads - 1))
@@ -128,8 +130,8 @@ def _race(first: Result, c: Conditions, watch: Watch) -> tuple[Result, Result]:
         return found
 
     if threads == 1:
-        beam = _agent(first.instance, c, watch.part(watch.left() / 2), search=True)
-        return search(), beam
-    works: list[Callable[[], Result]] = [search, partial(_agent, first.instance, c, watch, search=True)]
-    searched, beam = run_interruptibly(works, watch.interrupt)[0]
-    return searched, beam
+        found = beam(watch.part(watch.left() / 2))
+        return search(), found
+    works: list[Callable[[], Result]] = [search, partial(beam, watch)]
+    searched, found = run_interruptibly(works, watch.interrupt)[0]
+    return searched, found

@@ -8,16 +8,25 @@ from jsagv_env import RuleSet, Schedule
 from jsagv_env.engine import Batch
 
 from ..bounds import earliest_ends
+from ..tasks import Tasks
 from .team import Budget, Team
 
 _RULES = RuleSet(["ATC"], ["EPR", "LWR"], ["EET", "SMT"])
+_FEWEST_PASSES = 8
 _WIDEST = 300.0  # for a weight's logarithm
 _STEP, _TOLERANCE = 4.0, 0.05  # of a change in one; and of a job's mean cost, that a change may lose at first
 
 
-def by_priorities(team: Team, moves: float) -> Schedule:
-    """The best schedule that any member finds with that many ``moves``."""
+def by_priorities(team: Team, moves: float) -> Schedule | None:
+    """The best schedule that any member finds with that many ``moves``, if they allow for a few passes."""
+    if moves < _FEWEST_PASSES * _pass_moves(team.tasks):
+        return None
     return min(team.together(lambda _, seed, budget: _climb(team, seed, budget), moves), key=lambda found: found[0])[1]
+
+
+def _pass_moves(tasks: Tasks) -> float:
+    shop = tasks.shop
+    return 100 + len(tasks.all) * (1 + len(shop.jobs) * shop.max_options * (2 + shop.agvs) / 200)
 
 
 def _climb(team: Team, seed: tuple[int, ...], budget: Budget) -> tuple[float, Schedule]:
@@ -27,7 +36,7 @@ def _climb(team: Team, seed: tuple[int, ...], budget: Budget) -> tuple[float, Sc
     jobs = [job._replace(due=job.release) for job in shop.jobs] if goal.objective == "flow_time" else None
     batch = Batch.of([shop.replace(jobs=jobs) if jobs else shop], _RULES)
     weights, dues = np.array(goal.weights), np.array(goal.dues)
-    pass_moves = 100 + len(tasks.all) * (1 + len(weights) * shop.max_options * (2 + shop.agvs) / 200)
+    pass_moves = _pass_moves(tasks)
 
     def judge(action: int, logarithms: np.ndarray) -> tuple[float, np.ndarray]:
         budget.tried += pass_moves
@@ -39,7 +48,8 @@ def _climb(team: Team, seed: tuple[int, ...], budget: Budget) -> tuple[float, Sc
     traits = [(trait - trait.mean()) / (trait.std() or 1.0) for trait in (logarithms, work, dues)]
     action, (value, ends) = 0, judge(0, logarithms)
     best = value, action, logarithms
-    while (spent := budget.spent()) < 1 and best[0] > team.bound[0]:
+    # There must be room for this pass, and for the one that plays the best again.
+    while (spent := budget.spent()) * (1 + 2 * pass_moves / budget.tried) < 1 and best[0] > team.bound[0]:
         tried_action, tried, kind = action, logarithms.copy(), rng.random()
         # What moves all jobs at once pays first, and goes on paying where passes are few.
         if kind < 0.05 + 0.9 * math.exp(-budget.tried / pass_moves / 60):

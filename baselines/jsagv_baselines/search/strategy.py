@@ -35,8 +35,8 @@ def _better(*plans: Solution) -> Solution:
 
 def _lower_sum(annealer: Annealer, best: Solution) -> Solution:
     team, whole = annealer.team, annealer.team.left()
-    if not annealer.tiny and best.value[0] > team.bound[0]:
-        schedule = by_priorities(team, _PRIORITIES * whole * (2 if annealer.in_windows else 1))
+    moves = _PRIORITIES * whole * (2 if annealer.in_windows else 1)
+    if not annealer.tiny and best.value[0] > team.bound[0] and (schedule := by_priorities(team, moves)):
         best = _better(best, annealer.spaces[0].solution_of(plan_of(team.tasks, schedule)))
         team.report(best.value)
     best = annealer.improve(best, _TRIAL * whole, _COOL)
