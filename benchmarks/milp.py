@@ -25,9 +25,7 @@ def report(name: str, shops: list[tuple[Instance, float]]) -> None:
 
 
 def main(data: str) -> None:
-    for return_trip in (True, False):
-        shops = load_suite("small", return_trip=return_trip)
-        report(f"small, return trip {return_trip}", [(shop, published(shop).makespan) for shop in shops])
+    report("small", [(shop, published(shop).makespan) for shop in load_suite("small")])
     flexible = [each for name in ("deroussi", "sfjst", "mfjst") for each in benchmark_set(name, Path(data))]
     report("deroussi, sfjst and MFJST01-06", flexible[:26])
 

@@ -20,7 +20,8 @@ from .units import value_unit
 Guide = Callable[[Candidates], tuple[np.ndarray, np.ndarray]]
 _WIDEST, _MEMORY = 8192, 100_000_000
 _TASTE = Taste(fading=0.5, weight=12.0, noise=0.0)
-_LONG, _SAMPLES = 100, 12  # the steps from which whole episodes are sampled, and how many at once
+_LONG, _SAMPLES = 100, 24  # the steps from which whole episodes are sampled, and how many at once
+_FEW_MOVES = 10  # without travel, a shortlist so short loses less than the further samples gain
 _LANE_SECONDS = 4e-6  # a first guess at a step of one lane
 _OVERTIME = 0.002  # seconds that a pass may take past the limit, to reach its end
 _SCOUTING = 25  # where a pass could be this many times wider than 12, a narrow one first gives it a value to beat
@@ -80,6 +81,7 @@ def beam_search(
     try:
         while (fitting := watch.left() / steps / beam.lane_seconds) >= 1:
             if width is None and fitting > 8 and _machine_bound(shop):
+                space |= {"shortlist": _FEW_MOVES} if shortlist and not fleet_load(shop) else {}
                 batch = Batch.of([shop] * (min(_SAMPLES, int(fitting / 4)) + SPARE_LANES), rules, **space)
                 found = sampled(batch, _scorer(guide, batch), best.makespan / grid.times(1.0), beam.rng, watch)
                 best = found or best

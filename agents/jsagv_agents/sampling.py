@@ -13,7 +13,7 @@ from jsagv_env.engine import OBSERVE, Batch, Watch, clock, pack
 from .scorer import Scores
 
 SPARE_LANES = 2  # keep the fixed beginning and the best episode
-_TEMPERATURES = 0.3, 0.75  # the lanes' lie between these
+_TEMPERATURES = 0.5, 1.05  # the lanes' lie between these
 
 
 def sampled(

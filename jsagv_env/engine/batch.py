@@ -266,10 +266,12 @@ class Batch:
         """What has been decided so far in a ``lane``; in a dynamic episode, what has been finished so far."""
         return read_schedule(self.instance(lane), self._tables, self._futures, lane)
 
-    def graphs(self, first: int, count: int) -> dict[str, np.ndarray]:
-        """The graph observations of ``count`` lanes from the ``first`` on, as arrays by lane."""
+    def graphs(self, lane: int | None = None) -> dict[str, np.ndarray]:
+        """The graph observation of a ``lane``; or those of all, as arrays by lane."""
         assert self._graphs
-        return self._graphs.observe(self._tables, self._futures, first, count)
+        if lane is None:
+            return self._graphs.observe(self._tables, self._futures, self.lanes)
+        return self._graphs.observe_lane(self._tables, self._futures, lane)
 
     def luck(self, lane: int) -> Luck:
         """The disturbances of the episode in a ``lane``."""

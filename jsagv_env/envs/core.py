@@ -135,11 +135,7 @@ class Core:
 
     def observed(self, flat: np.ndarray, lane: int | None = None) -> Any:
         """What the agent gets for the ``flat`` observation of a ``lane``, or for those of all lanes."""
-        if self.graph_sizes is None:
-            return flat
-        if lane is None:
-            return self.batch.graphs(0, len(flat)) | {"flat": flat}
-        return {name: array[0] for name, array in self.batch.graphs(lane, 1).items()} | {"flat": flat}
+        return flat if self.graph_sizes is None else self.batch.graphs(lane) | {"flat": flat}
 
     def render(self, lane: int) -> str | np.ndarray | None:
         if self.render_mode is None:
