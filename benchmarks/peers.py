@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-SECONDS, LANES = 2.0, 256
+SECONDS, LANES = 1.0, 256
 
 
 def jssenv(routes: np.ndarray) -> float:

@@ -14,7 +14,8 @@ from pathlib import Path
 import numpy as np
 
 import jsagv
-from jsagv_env import Instance, save_schedule
+import records
+from jsagv_env import Instance
 from shops import CLASSIC, benchmark_set, long_shop
 
 # Seconds for each shop, and the mean gap in percent.
@@ -62,8 +63,8 @@ def quality(name: str, given: argparse.Namespace) -> None:
         ours.append(100 * (result.makespan / best - 1))
         odd.append((int(shop.name[-2:]) if name in CLASSIC else number) % 2 == 1)
         if result.makespan < best:
-            save_schedule(shop, result.schedule, path := Path("runs", "records", f"{name}-{number}-{shop.name}.json"))
-            print(f"  {shop.name}: {result.makespan:g} against {best:g}, kept in {path}")
+            records.keep(name, shop, result.schedule, best)
+            print(f"  {shop.name}: {result.makespan:g} against the published {best:g}")
         if given.peer and name in CLASSIC:
             theirs.append(100 * (by_peer(given.peer, shop, seconds) / best - 1))
     peer = f"; PyJobShop {np.mean(theirs):.2f}%" if theirs else ""

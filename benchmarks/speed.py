@@ -16,7 +16,7 @@ import jsagv_env
 from jsagv_baselines import pair_makespans
 from jsagv_env import Instance, Operation, load_instance
 
-SECONDS, LANES = 2.0, 256
+SECONDS, LANES, TURNS = 1.0, 256, 4
 HUGE = """
 import resource, time, numpy, jsagv, jsagv_env
 shop = jsagv_env.ShopGenerator((200, 200), (20, 20), (10,), (1, 1), routes=("random",))(numpy.random.default_rng(0))
@@ -75,19 +75,29 @@ def main(peers_python: str) -> None:
             job._replace(operations=[Operation(m, np.ceil(d * 0.06)) for m, d in job.operations]) for job in swv01.jobs
         ]
     )
-    peers = peer_rates(peers_python, {"swv01": swv01, "short": short})
-    single, vector = single_rate("JobShopAGV-v0", swv01), vector_rate("JobShopAGV-v0", swv01)
-    compare("one environment, JSSEnv", single, peers["jssenv"], "8")
-    compare("256 environments, Jumanji", vector, peers["swv01"], "20")
-    compare("the same with durations up to 6", vector_rate("JobShopAGV-v0", short), peers["short"], "none")
-    compare(
-        "graph observations, job-shop-lib",
-        single_rate("JobShopAGV-v0", swv01, observation="graph"),
-        peers["job_shop_lib"],
-        "30",
-    )
-    compare("one dynamic environment, static", single_rate("JobShopAGVDynamic-v0", swv01), single, "0.33")
-    compare("256 dynamic environments, static", vector_rate("JobShopAGVDynamic-v0", swv01), vector, "0.33")
+    cases: dict[str, Callable[[], float]] = {
+        "single": lambda: single_rate("JobShopAGV-v0", swv01),
+        "graph": lambda: single_rate("JobShopAGV-v0", swv01, observation="graph"),
+        "vector": lambda: vector_rate("JobShopAGV-v0", swv01),
+        "vector, short": lambda: vector_rate("JobShopAGV-v0", short),
+        "dynamic": lambda: single_rate("JobShopAGVDynamic-v0", swv01),
+        "dynamic vector": lambda: vector_rate("JobShopAGVDynamic-v0", swv01),
+    }
+    # The machine's speed wanders, so each side counts with the best of several turns.
+    turns = [
+        peer_rates(peers_python, {"swv01": swv01, "short": short}) | {name: rate() for name, rate in cases.items()}
+        for _ in range(TURNS)
+    ]
+    best = {name: max(turn[name] for turn in turns) for name in turns[0]}
+    for what, ours, theirs, target in (
+        ("one environment, JSSEnv", "single", "jssenv", "8"),
+        ("256 environments, Jumanji", "vector", "swv01", "20"),
+        ("the same with durations up to 6", "vector, short", "short", "none"),
+        ("graph observations, job-shop-lib", "graph", "job_shop_lib", "30"),
+        ("one dynamic environment, static", "dynamic", "single", "0.33"),
+        ("256 dynamic environments, static", "dynamic vector", "vector", "0.33"),
+    ):
+        compare(what, best[ours], best[theirs], target)
 
     for name, target in (("EX11", 0.2), ("swv06", 2)):
         shop = load_instance(name)
