@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-ROOT, TURNS = Path(__file__).parent.parent, 3
+ROOT, TURNS = Path(__file__).parent.parent, 8
 # Each figure is the quickest of many short runs, which the machine's noise leaves alone.
 MEASURE = """
 import json, timeit, gymnasium as gym, numpy as np, jsagv, jsagv_env

@@ -58,8 +58,8 @@ def variants(_: argparse.Namespace) -> None:
 
 def pictures(_: argparse.Namespace) -> None:
     for suite, limits in (("small", (0.003, 0.02, 0.1)), ("large", (0.1, 0.5, 2))):
-        timed = [f"{name}@{limit}" for name in ("ppo-direct", "ppo-flex", "search", "auto") for limit in limits]
-        study = jsagv.evaluate(suite, ["pairs", "best-rule", *AGENTS, *timed])
+        timed = [f"{name}@{limit}" for name in ("ppo-direct", "ppo-flex", "auto") for limit in limits]
+        study = jsagv.evaluate(suite, ["best-rule", *AGENTS, *timed])
         print(study)
         save_figure(quality_time_plot(study.summary()), f"docs/pictures/time-{suite}.png")
 

@@ -1,4 +1,4 @@
-"""Schedules that beat a published value, in ``records.json``. ``python benchmarks/records.py DATA`` checks them again."""
+"""Schedules that beat a published value, in ``records.json``: ``python benchmarks/records.py DATA`` checks them."""
 
 import json
 import sys

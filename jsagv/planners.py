@@ -27,6 +27,7 @@ _BEAM_OPERATIONS, _BUSY_FLEET = 2000, 1.0
 _NEAR = 1.01  # a beam gains more from more time than the search does
 # The sizes of model that the solver tends to finish in seconds, with AGVs and without.
 _PROVABLE, _PROVABLE_WITHOUT_FLEET = 1200, 500
+_LEAST_RULES_SECONDS = 0.005  # enough for all rules on a small shop
 _IMPORT_SECONDS = 1.0  # of the solvers
 
 
@@ -80,7 +81,8 @@ def _better(*results: Result) -> Result:
 
 def _opening(shop: Instance, c: Conditions, watch: Watch) -> Result:
     """The best rule, or an agent's pass if that is better."""
-    best = best_rule(shop, None, c.objective, _RULES * watch.left() if watch.deadline < math.inf else None)
+    seconds = max(_RULES * watch.left(), _LEAST_RULES_SECONDS) if watch.deadline < math.inf else None
+    best = best_rule(shop, None, c.objective, seconds)
     watch.note(best.value)
     if best.interrupted:
         watch.interrupt()
