@@ -6,6 +6,7 @@ from typing import NamedTuple
 from jsagv_baselines.plan import plan_of
 from jsagv_baselines.tasks import Tasks
 from jsagv_env import Instance, MachineStart, Schedule
+from jsagv_env.formats.readers.amounts import tidy
 from jsagv_env.problem.measures import outages_of, paused
 from jsagv_env.problem.schedule import Arrival, Breakdown, EmptyRun, Resource, ScheduledOperation, Trip
 
@@ -119,7 +120,7 @@ class Timeline:
         loaded = shop.loaded_time(origin, station) * factors.loaded
         pickup, arrive = self.span(agv, max(there, earliest), loaded)
         if self.punctual and not any(depart <= each.start < pickup for each in self.outages.get(agv, ())):
-            depart = min(pickup, max(depart, _tidy(pickup - empty)))
+            depart = min(pickup, max(depart, tidy(pickup - empty)))
         return Trip(job, index, agv, origin, station, depart, pickup, arrive, factors.empty, factors.loaded)
 
     def set_up(self, machine: str, family: str) -> float:
@@ -134,7 +135,7 @@ class Timeline:
         outages = self.outages.get(resource, [])
         for outage in outages:
             earliest = outage.end if outage.start <= earliest < outage.end else earliest
-        return earliest, max(earliest, _tidy(paused(outages, earliest, work)[1])) if work else earliest
+        return earliest, max(earliest, tidy(paused(outages, earliest, work)[1])) if work else earliest
 
     def next_steps(self, job: int) -> list[Step]:
         """What a ``job`` could do next; nothing once it is finished."""
@@ -185,8 +186,3 @@ class Timeline:
 def punctual(shop: Instance, schedule: Schedule) -> Schedule:
     """The same plan, but AGVs set off no sooner than they must, which keeps them free for a change of plan."""
     return Timeline(shop).extend(map(Step.of, in_order(shop, schedule))).schedule()
-
-
-def _tidy(time: float) -> float:
-    """Without the noise of binary fractions."""
-    return float(f"{time:.15g}")

@@ -151,7 +151,7 @@ class _Scene:
                 colours[run.agv] = job_colour(run.job) if time < run.arrive else _WHITE
             stops = [b for b in self.schedule.breakdowns if b.agv == run.agv]
             driven = time - start - sum(max(0.0, min(time, b.end) - max(start, b.start)) for b in stops)
-            needed = shop.distance(origin, destination) / shop.speed * factor
+            needed = shop.empty_time(origin, destination) * factor
             spots[run.agv] = floor.along(
                 origin, destination, np.clip((driven - loading) / needed, 0, 1) if needed else 1.0
             )

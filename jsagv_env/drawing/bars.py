@@ -45,7 +45,7 @@ def bars(shop: Instance, schedule: Schedule) -> list[Bar]:
         if isinstance(run, Trip):
             there = paused(own, run.depart, shop.empty_time(origin, destination) * run.empty_factor)[1]
             found.append(Bar(row, run.pickup, run.arrive, "loaded", run.job))
-            carried = shop.load_time + shop.distance(run.origin, run.destination) / shop.speed
+            carried = shop.load_time + shop.empty_time(run.origin, run.destination)
             loaded, unloading = (
                 paused(own, run.pickup, time * run.loaded_factor)[1] for time in (shop.load_time, carried)
             )

@@ -18,12 +18,14 @@ class Luck:
         self.factors = [(1.0, 1.0, 1.0)] * len(shop.stops) if futures is None else futures.factors[lane].tolist()
         self._futures, self._lane = futures, lane
 
-    def arrivals(self) -> tuple[Arrival, ...]:
-        """Of the jobs that are unknown at first."""
+    def arrivals(self, now: float = math.inf) -> tuple[Arrival, ...]:
+        """Of the jobs that are unknown at first, and known by ``now``."""
         known = (
             [] if self._futures is None else self._futures.jobs["known_at"][self._lane, : len(self._shop.jobs)].tolist()
         )
-        return tuple(Arrival(job, pack(self._shop).grid.times(time)) for job, time in enumerate(known) if time > 0)
+        return tuple(
+            Arrival(job, pack(self._shop).grid.times(time)) for job, time in enumerate(known) if 0 < time <= now
+        )
 
     def mean_repair(self, of_agv: bool) -> float:
         """``of_agv``, or of a machine; in the shop's unit."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..problem.instance import Instance
-from ..problem.schedule import Arrival, EmptyRun, Schedule, ScheduledOperation, Trip
+from ..problem.schedule import EmptyRun, Schedule, ScheduledOperation, Trip
 from .future import Futures
 from .luck import Luck
 from .packing import pack
@@ -21,8 +21,7 @@ def read_schedule(shop: Instance, t: Tables, futures: Futures | None, lane: int)
         EmptyRun(agv, shop.stations[origin], times(depart), times(arrive), luck.factors[stops[visit]][0])
         for depart, _, arrive, _, _, visit, agv, origin in log[past & abandoned].tolist()
     )
-    known = futures.jobs["known_at"][lane, : len(shop.jobs)].tolist()
-    arrivals = tuple(Arrival(job, times(time)) for job, time in enumerate(known) if 0 < time <= now)
+    arrivals = luck.arrivals(now)
     breakdowns = luck.breakdowns(min(now, log["end"].max(initial=0.0)), now)
     return Schedule(shop.name, *_timeline(shop, log[past & ~abandoned], luck), empty_runs, breakdowns, arrivals)
 

@@ -40,21 +40,24 @@ def read_additions(
             maker = JobMaker(base, shop.calendar, {*map(fold, shop.stations), *groups}, groups, sources.place)
             routing.jobs, routing.labels = maker.jobs(routes, families=True)
         sources.finish()
-        return [_spelt(job, shop) for job in routing.jobs], routing.labels
+        return _spelt(routing.jobs, shop), routing.labels
 
 
-def _spelt(job: Job, shop: Instance) -> Job:
-    """With the shop's own spelling of its machines and its family."""
+def _spelt(jobs: list[Job], shop: Instance) -> list[Job]:
+    """With the shop's own spelling of their machines and families."""
     machines = {fold(name): name for name in shop.stations if name not in (shop.source, shop.sink)}
     families = {fold(other.kind): other.kind for other in shop.jobs}
 
-    def option(machine: str, duration: float) -> Operation:
+    def option(job: Job, machine: str, duration: float) -> Operation:
         if fold(machine) not in machines:
             raise InputError(f"job {job.name}: {unknown('machine', machine, list(machines.values()))}")
         return Operation(machines[fold(machine)], duration)
 
-    steps = [[option(*each) for each in step.options] for step in job.operations]
-    return job._replace(
-        operations=[Choice(options) if len(options) > 1 else options[0] for options in steps],
-        family=job.family and families.get(fold(job.family), job.family),
-    )
+    def spelt(job: Job) -> Job:
+        steps = [[option(job, *each) for each in step.options] for step in job.operations]
+        return job._replace(
+            operations=[Choice(options) if len(options) > 1 else options[0] for options in steps],
+            family=job.family and families.get(fold(job.family), job.family),
+        )
+
+    return list(map(spelt, jobs))
