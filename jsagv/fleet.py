@@ -64,7 +64,7 @@ def recommend_fleet(results: Sequence[Result]) -> Recommendation:
     best, name = min(result.value for result in results), results[0].objective.replace("_", " ")
     chosen = next(result for result in results if result.value <= best * (1 + _CLOSE))
     reason = f"the smallest fleet within {_CLOSE:.0%} of the best {name}, {chosen.value:.6g} against {best:.6g}"
-    if any(job.due is not None for job in chosen.instance.jobs):
+    if chosen.instance.has_due_dates:
         punctual = next((each for each in results if not late_orders(each)), None)
         if name != "tardiness":
             reason += "; --objective tardiness gives the fleet for the due dates"

@@ -34,7 +34,7 @@ class Stored(NamedTuple):
 
 
 def usual_objective(shop: Instance) -> str:
-    return "tardiness" if any(job.due is not None for job in shop.jobs) else "makespan"
+    return "tardiness" if shop.has_due_dates else "makespan"
 
 
 def write_folder(folder: Path, view: PlanView, objective: str, catalogue: Catalogue, summary: list[str]) -> None:

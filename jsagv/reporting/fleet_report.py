@@ -15,7 +15,7 @@ from .tables import Table
 
 def fleet_table(results: Sequence[Result]) -> Table:
     def row(result: Result) -> dict[str, Any]:
-        dated = any(job.due is not None for job in result.instance.jobs)
+        dated = result.instance.has_due_dates
         return {
             "AGVs": result.instance.agvs,
             "makespan": round(result.makespan, 2),

@@ -1,10 +1,11 @@
 """A schedule as the rows and bars of a Gantt chart."""
 
+from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from ..problem.instance import Instance
 from ..problem.measures import changeovers_in, empty_legs, outages_of, paused
-from ..problem.schedule import Schedule, Trip
+from ..problem.schedule import Schedule, ScheduledOperation, Trip
 
 Kind = Literal["busy", "changeover", "work", "loaded", "handling", "empty", "down"]
 # Those that belong to no job, as a legend names them.
@@ -23,6 +24,9 @@ class Bar(NamedTuple):
     end: float
     kind: Kind
     job: int = 0
+    entry: ScheduledOperation | Trip | None = None  # what it shows, or prepares
+    way: tuple[str, str] | None = None  # the stations of a run
+    before: str | None = None  # the family from which a machine changes over
 
 
 def row_names(shop: Instance) -> list[str]:
@@ -30,30 +34,36 @@ def row_names(shop: Instance) -> list[str]:
 
 
 def bars(shop: Instance, schedule: Schedule) -> list[Bar]:
+    """Those that take time."""
+    return [bar for bar in all_bars(shop, schedule, changeovers_in(shop, schedule)) if bar.end > bar.start]
+
+
+def all_bars(
+    shop: Instance, schedule: Schedule, changeovers: Iterable[tuple[ScheduledOperation, str, float, float]]
+) -> Iterator[Bar]:
     """In the order of drawing: handling lies over its trip, and breakdowns over what they interrupt."""
-    row_of, first_agv = {name: row for row, name in enumerate(shop.machines)}, len(shop.machines)
+    row_of = {resource: row for row, resource in enumerate([*shop.machines, *range(shop.agvs)])}
     frees = [*(shop.machine_start(name).free for name in shop.machines), *(free for _, free in shop.agv_starts)]
-    found = [Bar(row, 0.0, min(free, schedule.makespan), "busy") for row, free in enumerate(frees)]
-    found += [
-        Bar(row_of[op.machine], start, end, "changeover", op.job)
-        for op, _, start, end in changeovers_in(shop, schedule)
-    ]
-    found += [Bar(row_of[op.machine], op.start, op.end, "work", op.job) for op in schedule.operations]
+    yield from (Bar(row, 0.0, min(free, schedule.makespan), "busy") for row, free in enumerate(frees) if free)
+    for op, before, start, end in changeovers:
+        yield Bar(row_of[op.machine], start, end, "changeover", op.job, op, before=before)
+    yield from (Bar(row_of[op.machine], op.start, op.end, "work", op.job, op) for op in schedule.operations)
     outages = outages_of(schedule.breakdowns)
     for run, origin, destination in empty_legs(shop, schedule):
-        row, there, own = first_agv + run.agv, run.arrive, outages.get(run.agv, [])
-        if isinstance(run, Trip):
-            there = paused(own, run.depart, shop.empty_time(origin, destination) * run.empty_factor)[1]
-            found.append(Bar(row, run.pickup, run.arrive, "loaded", run.job))
-            carried = shop.load_time + shop.empty_time(run.origin, run.destination)
-            loaded, unloading = (
-                paused(own, run.pickup, time * run.loaded_factor)[1] for time in (shop.load_time, carried)
-            )
-            found += [Bar(row, run.pickup, loaded, "handling", run.job)] * bool(shop.load_time)
-            found += [Bar(row, unloading, run.arrive, "handling", run.job)] * bool(shop.unload_time)
-        found.append(Bar(row, run.depart, there, "empty", getattr(run, "job", 0)))
+        row, own, way = row_of[run.agv], outages.get(run.agv, []), (origin, destination)
+        if not isinstance(run, Trip):
+            yield Bar(row, run.depart, run.arrive, "empty", way=way)
+            continue
+        yield Bar(row, run.pickup, run.arrive, "loaded", run.job, run, (run.origin, run.destination))
+        if shop.load_time:
+            loaded = paused(own, run.pickup, shop.load_time * run.loaded_factor)[1]
+            yield Bar(row, run.pickup, loaded, "handling", run.job, run)
+        if shop.unload_time:
+            carried = (shop.load_time + shop.empty_time(run.origin, run.destination)) * run.loaded_factor
+            yield Bar(row, paused(own, run.pickup, carried)[1], run.arrive, "handling", run.job, run)
+        if origin != destination:
+            there = paused(own, run.depart, shop.empty_time(*way) * run.empty_factor)[1]
+            yield Bar(row, run.depart, there, "empty", run.job, run, way)
     for breakdown in schedule.breakdowns:
-        place = row_of.get(breakdown.machine or "") if breakdown.agv is None else first_agv + breakdown.agv
-        if place is not None:
-            found.append(Bar(place, breakdown.start, breakdown.end, "down"))
-    return [bar for bar in found if bar.end > bar.start]
+        if breakdown.resource in row_of:
+            yield Bar(row_of[breakdown.resource], breakdown.start, breakdown.end, "down")

@@ -67,8 +67,7 @@ def _pack(instance: Instance) -> Packed:
     orders["release"] = grid.ticks(np.array(releases))
     orders["weight"] = [job.weight for job in jobs]
     dues = np.array(instance.due_dates([0.0] * len(jobs))) / grid.times(1.0)
-    dated = any(job.due is not None for job in jobs)
-    orders["due"], orders["allowance"] = (dues, -np.inf) if dated else (-np.inf, dues)
+    orders["due"], orders["allowance"] = (dues, -np.inf) if instance.has_due_dates else (-np.inf, dues)
 
     openings = [(grid.ticks(free), number[at], NONE) for at, free in instance.agv_starts]
     openings += [(0.0, 0, NONE)] * len(travel)

@@ -164,6 +164,11 @@ class Instance:
         return max(len(step.options) for job in self.jobs for step in job.operations)
 
     @cached_property
+    def has_due_dates(self) -> bool:
+        """Whether any job has one."""
+        return any(job.due is not None for job in self.jobs)
+
+    @cached_property
     def stops(self) -> tuple[Stop, ...]:
         """Where the jobs go, job by job in route order."""
         ends = self.source, self.sink if self.return_trip else None
@@ -223,7 +228,7 @@ class Instance:
 
     def due_dates(self, releases: Sequence[float]) -> list[float]:
         """When each job is due, given the ``releases``. Beside jobs with a date, one without is never late."""
-        if any(job.due is not None for job in self.jobs):
+        if self.has_due_dates:
             return [np.inf if job.due is None else job.due for job in self.jobs]
         dues = list(releases)
         for stop, (origin, station) in zip(self.stops, self.shortest_trips, strict=True):
