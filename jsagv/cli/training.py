@@ -59,6 +59,9 @@ def train(
         bool | None, Option("--shortlist", help="For direct: choose among the most promising moves.")
     ] = None,
     commitment: Annotated[float | None, _option("commitment", "The price of giving a trip to a busy AGV.")] = None,
+    group: Annotated[
+        int | None, _option("group", "Episodes with one shop and luck, judged against each other.")
+    ] = None,
 ) -> None:
     """Train a PPO agent."""
     given = {name: value for name, value in locals().items() if hasattr(_USUAL, name) and value not in (None, {})}

@@ -12,8 +12,10 @@ from torch import Tensor, nn
 from jsagv_env.envs.observations import ObservationLayout
 
 from ..network import Candidates, candidates, layer_shapes
+from .groups import group_means
 
 _ROW_MULTIPLE = 512
+_COMMON_SHARE = 0.15  # of what a group has in common, the values learn only so much
 _NEVER = -1e9  # a score whose probability is 0, and that keeps products finite
 
 
@@ -137,9 +139,17 @@ class CandidateBuffer(RolloutBuffer):
     """Keeps only the distinct rows, which are a small part of an observation. The base class keeps their number."""
 
     def __init__(
-        self, size: int, observation_space: Any, action_space: Any, *, layout: ObservationLayout, **keywords: Any
+        self,
+        size: int,
+        observation_space: Any,
+        action_space: Any,
+        *,
+        layout: ObservationLayout,
+        stages: list[np.ndarray],
+        objectives: int,
+        **keywords: Any,
     ) -> None:
-        self.layout = layout
+        self.layout, self._stages, self._objectives = layout, stages, objectives
         super().__init__(size, spaces.Box(0, 2**62, (1,), np.int64), action_space, **keywords)
 
     def reset(self) -> None:
@@ -155,6 +165,19 @@ class CandidateBuffer(RolloutBuffer):
             self._all = Candidates(*map(np.concatenate, zip(*self._parts, strict=True)))
             self._counts = np.bincount(self._all.owner)
             self._firsts = self._counts.cumsum() - self._counts
+
+    def compute_returns_and_advantage(self, last_values: Tensor, dones: np.ndarray) -> None:
+        super().compute_returns_and_advantage(last_values, dones)
+        if self._stages:
+            common = group_means(self.advantages, np.array(self._stages))
+            self.advantages -= common
+            self.returns -= (1 - _COMMON_SHARE) * common
+            self._stages.clear()
+            # The lanes take the objectives in turn, and none shall drown another.
+            for first in range(min(self._objectives, self.n_envs)):
+                self.advantages[:, first :: self._objectives] /= (
+                    self.advantages[:, first :: self._objectives].std() + 1e-8
+                )
 
     def _get_samples(self, batch_inds: np.ndarray, env: Any = None) -> Any:
         chosen = self.observations[batch_inds, 0]

@@ -33,7 +33,7 @@ from .validation import Validation
 
 FORMAT = "jsagv-run/2"
 # Version 1 lacks these settings.
-_OLD_FORMAT, _ADDED = "jsagv-run/1", ("max_options", "shortlist", "commitment")
+_OLD_FORMAT, _ADDED = "jsagv-run/1", ("max_options", "shortlist", "commitment", "group")
 _WRITTEN = ("settings.json", "checkpoint.npz", "curve.*", "best/*", "last/*")
 _LIBRARIES = ("jsagv", "gymnasium", "numba", "numpy", "stable-baselines3", "torch")
 # Called after each update with the steps so far and the learning curve.
@@ -106,7 +106,7 @@ def _model(settings: TrainingSettings) -> Any:
         gae_lambda=settings.gae_lambda,
         clip_range=settings.clip,
         rollout_buffer_class=CandidateBuffer,
-        rollout_buffer_kwargs={"layout": env.envs.layout},
+        rollout_buffer_kwargs={"layout": env.envs.layout, "stages": env.stages, "objectives": len(settings.objectives)},
         policy_kwargs={"layout": env.envs.layout, "width": settings.width, "low_precision": settings.bfloat16},
         seed=settings.seed,
         device="cpu",

@@ -55,6 +55,8 @@ class TrainingSettings:
     commitment
         The price of giving a trip to an AGV that is still busy, for each unit of the move's field ``agv_delay``.
         It teaches an agent to decide late, which is wise where things go wrong.
+    group
+        So many episodes share one shop and one luck, and each action is judged against the others at its step.
     """
 
     rules: RuleSet | str = "paper"
@@ -82,6 +84,7 @@ class TrainingSettings:
     max_options: int | None = None
     shortlist: bool = False
     commitment: float = 0.0
+    group: int = 1
 
     def __post_init__(self) -> None:
         for setting in fields(self):
