@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import jsagv_baselines
-from jsagv_agents import Agent, beam_search, uniform_guide
-from jsagv_agents.beam import Guide
+from jsagv_agents import Agent, uniform_guide
+from jsagv_agents.beam import Guide, schedule_below
 from jsagv_agents.passes import action_space, one_pass
 from jsagv_agents.scorer import Scorer
 from jsagv_env import SCENARIOS, Improvement, Instance, Result, RuleSet, Scenario, Schedule, check, objective_value
-from jsagv_env.engine import SHARE, Batch, Watch, episodes
+from jsagv_env.engine import SHARE, Batch, Watch, episodes, pack
 from jsagv_env.envs.core import checked_action
 from jsagv_env.rules import default_rules, pair
 
@@ -95,16 +95,14 @@ def _play(
     """One pass, and with a guide the beam search in the time that is left."""
     shop = batch.instance(0)
     watch = watch.closing(shop)
-    schedule, note = one_pass(batch, act, c.objective, watch)
+    note, better = one_pass(batch, act, c.objective, watch), None
     if guide and watch.deadline < np.inf and c.scenario is None and c.objective == "makespan":
-        watch.note(schedule.makespan)
-        schedule = beam_search(
-            shop, batch.rules, guide, schedule, watch.left(), c.seed, shortlist=shortlist, watch=watch
-        )
+        watch.note(makespan := pack(shop).grid.times(batch.standing().makespan.item(0)))
+        better = schedule_below(makespan, shop, batch.rules, guide, watch, c.seed, shortlist=shortlist)
     return Result(
         shop,
         "policy",
-        schedule,
+        better or batch.schedule(0),
         note=note,
         interrupted=watch.interrupted,
         objective=c.objective,

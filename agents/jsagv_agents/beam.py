@@ -7,22 +7,22 @@ from functools import partial
 import numpy as np
 
 from jsagv_env import Instance, RuleSet, Schedule
-from jsagv_env.engine import Batch, Watch, call, clock, fleet_load, pack
+from jsagv_env.engine import RESET, Batch, Watch, call, clock, fleet_load, pack
 
 from .network import Candidates, Network, candidates
 from .passes import action_space
 from .sampling import SPARE_LANES, sampled
 from .scorer import Scorer, Scores
 from .selection import Taste, new_selection, select_moves
-from .units import value_unit
+from .units import MAKESPAN_UNITS
 
 # Gives each move's log-probability, and each state's value.
 Guide = Callable[[Candidates], tuple[np.ndarray, np.ndarray]]
 _WIDEST, _MEMORY = 8192, 100_000_000
-_TASTE = Taste(fading=0.5, weight=12.0, noise=0.0)
+_TASTE = Taste(fading=0.3, weight=16.0, noise=0.0)
 _LONG, _SAMPLES = 100, 24  # the steps from which whole episodes are sampled, and how many at once
 _FEW_MOVES = 10  # without travel, a shortlist so short loses less than the further samples gain
-_LANE_SECONDS = 4e-6  # a first guess at a step of one lane
+_STEP_SECONDS, _LANE_SECONDS = 1e-5, 4e-6  # what any step takes, and a first guess at what each lane adds
 _OVERTIME = 0.002  # seconds that a pass may take past the limit, to reach its end
 _SCOUTING = 25  # where a pass could be this many times wider than 12, a narrow one first gives it a value to beat
 
@@ -70,30 +70,44 @@ def beam_search(
         That of a run of which this search is a part.
     """
     watch = (watch or Watch()).part(seconds)
+    return schedule_below(first.makespan, shop, rules, guide, watch, seed, width, shortlist) or first
+
+
+def schedule_below(
+    makespan: float,
+    shop: Instance,
+    rules: RuleSet | None,
+    guide: Guide,
+    watch: Watch,
+    seed: int,
+    width: int | None = None,
+    shortlist: bool = False,
+) -> Schedule | None:
+    """``beam_search``, for a caller that has only a ``makespan`` to beat."""
     wide, shortlist = (guide.wide, guide.shortlist) if isinstance(guide, Network) else (shortlist, shortlist)
     space = action_space(shop, rules, wide, shortlist)
-    steps, grid, best = len(shop.stops), pack(shop).grid, first
+    steps, tick = len(shop.stops), pack(shop).grid.times(1.0)
     lane_bytes = (
         100 * steps + 200 * len(shop.jobs) * shop.max_options + 10_000 * (1 if rules or shortlist else shop.agvs)
     )
     widest = width or max(2, min(_WIDEST, _MEMORY // lane_bytes))
-    beam = _Beam(np.random.default_rng(seed), watch, fixed=width is not None)
+    beam = _Beam(seed, watch, fixed=width is not None)
+    best: Schedule | None = None
     try:
-        while (fitting := watch.left() / steps / beam.lane_seconds) >= 1:
+        while (fitting := beam.fitting(watch.left(), steps)) >= 1:
+            to_beat = (best.makespan if best else makespan) / tick
             if width is None and fitting > 8 and _machine_bound(shop):
                 space |= {"shortlist": _FEW_MOVES} if shortlist and not fleet_load(shop) else {}
                 batch = Batch.of([shop] * (min(_SAMPLES, int(fitting / 4)) + SPARE_LANES), rules, **space)
-                found = sampled(batch, _scorer(guide, batch), best.makespan / grid.times(1.0), beam.rng, watch)
-                best = found or best
+                best = sampled(batch, _scorer(guide, batch), to_beat, beam.next_seed(), watch) or best
                 if batch.standing().steps_left[-SPARE_LANES] == steps:
                     break  # the time is up, or the bound is reached
                 continue
-            scouting = best is first and not beam.passes and fitting > 12 * _SCOUTING
+            scouting = not beam.passes and fitting > 12 * _SCOUTING
             lanes = width or int(min(widest, fitting / _SCOUTING if scouting else 1.5 * fitting + 1))
             batch = Batch.of([shop] * (lanes + 1), rules, **space)
-            found = beam.run(batch, _scorer(guide, batch), best.makespan / grid.times(1.0) * (1 - 1e-12))
-            best = found or best
-            watch.note(best.makespan)
+            best = beam.run(batch, _scorer(guide, batch), to_beat * (1 - 1e-12)) or best
+            watch.note(best.makespan if best else makespan)
             if beam.exhaustive or width or (lanes < widest and not scouting and watch.left() < watch.elapsed() / 4):
                 break
             beam.taste = beam.taste if scouting else beam.taste._replace(noise=0.7)
@@ -121,34 +135,41 @@ def _ask(guide: Guide, batch: Batch, observations: np.ndarray, lanes: np.ndarray
 
 
 class _Beam:
-    def __init__(self, rng: np.random.Generator, watch: Watch, fixed: bool) -> None:
-        self.rng, self.watch, self.fixed = rng, watch, fixed
+    def __init__(self, seed: int, watch: Watch, fixed: bool) -> None:
+        self.seed, self.watch, self.fixed = seed, watch, fixed
         self.taste, self.lane_seconds, self.passes, self.exhaustive = _TASTE, _LANE_SECONDS, 0, False
+
+    def fitting(self, seconds: float, steps: int) -> float:
+        """The width at which so many ``steps`` would take those ``seconds``."""
+        return (seconds / steps - _STEP_SECONDS) / self.lane_seconds
+
+    def next_seed(self) -> int:
+        """One for each pass."""
+        self.passes += 1
+        return (self.seed << 20) + self.passes
 
     def run(self, batch: Batch, score: Callable[[np.ndarray, np.ndarray], Scores], to_beat: float) -> Schedule | None:
         """A schedule below ``to_beat`` ticks, if this pass finds one. The last lane keeps the best."""
         widest, standing, found = batch.lanes - 1, batch.standing(), False
-        observations, chosen = batch.reset(1), new_selection(batch.lanes - 1, self.rng)
-        unit, steps_left = value_unit(standing).item(0), standing.steps_left
-        self.passes, self.exhaustive, last = self.passes + 1, True, clock()
+        frontier, chosen = batch.frontier(), new_selection(widest, self.next_seed())
+        kept, winner = batch.branch(chosen.parents, np.array([RESET]), 1, to_beat, frontier)
+        unit, steps_left = MAKESPAN_UNITS * standing.unit.item(0), standing.steps_left
+        self.exhaustive, last = True, clock()
         while True:
-            alive, forecasts, winner = batch.sift(len(observations), to_beat)
             if winner >= 0:
                 batch.copy_lanes(np.array([winner]), widest)
                 found, to_beat = True, standing.makespan.item(winner) * (1 - 1e-12)
-            left, steps = self.watch.left(), steps_left.item(alive[0]) if len(alive) else 0
-            if not len(alive) or (not left and (self.watch.interrupted or steps * self.lane_seconds > _OVERTIME)):
-                self.exhaustive &= not len(alive)
+            left, alive = self.watch.left(), frontier.alive[:kept]
+            steps = steps_left.item(alive.item(0)) if kept else 0
+            if not kept or (not left and (self.watch.interrupted or self.fitting(_OVERTIME, steps) < 1)):
+                self.exhaustive &= not kept
                 return batch.schedule(widest) if found else None
-            fitting = math.inf if self.fixed else 0.95 * left / steps / self.lane_seconds
-            width = int(max(1, min(widest, fitting)))
-            count, moves = call(
-                select_moves, score(observations, alive), alive, forecasts, unit, width, self.taste, chosen
-            )
+            fitting = math.inf if self.fixed else self.fitting(left, steps)
+            width, scores = int(max(1, min(widest, fitting))), score(frontier.observations, alive)
+            count, moves = call(select_moves, scores, alive, frontier.forecasts, unit, width, self.taste, chosen)
             self.exhaustive &= moves <= width
-            batch.copy_lanes(chosen.parents[:count])
-            observations, now = batch.step(chosen.actions[:count])[0], clock()
-            # A narrow step's fixed costs say little about a wide one's.
-            weight = 0.3 * min(1.0, count / width)
-            self.lane_seconds += weight * (min((now - last) / count, 3 * self.lane_seconds) - self.lane_seconds)
-            last = now
+            kept, winner = batch.branch(chosen.parents, chosen.actions, count, to_beat, frontier)
+            # A narrow step says little about a wide one.
+            now, weight = clock(), 0.3 * min(1.0, count / max(width, 8))
+            seen = min(max(now - last - _STEP_SECONDS, 0.1 * (now - last)) / count, 3 * self.lane_seconds)
+            self.lane_seconds, last = self.lane_seconds + weight * (seen - self.lane_seconds), now

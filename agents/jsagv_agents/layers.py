@@ -7,12 +7,14 @@ import numpy as np
 
 from jsagv_env.engine import (
     RUN,
-    aligned_zeros,
+    aligned,
     index,
     inline,
     kernel,
     load_run,
+    lowest_bit,
     multiply_add,
+    nonzero_bits,
     record_type,
     store_floats,
     total,
@@ -45,7 +47,7 @@ def packed_layers(weights: Mapping[str, np.ndarray]) -> Layers:
         shapes.append((first, weight.shape[1], len(bias), part.shape[1]))
         parts.append(part.ravel())
         first += part.size
-    numbers = aligned_zeros((first,), np.float32)
+    numbers = aligned((first,), np.float32)
     numbers[:] = np.concatenate(parts)
     return Layers(np.array(shapes, _LAYER), numbers)
 
@@ -54,17 +56,28 @@ def packed_layers(weights: Mapping[str, np.ndarray]) -> Layers:
 def linear(
     layers: Layers, which: int, inputs: np.ndarray, out: np.ndarray, count: int, stride: int, floor: float
 ) -> None:
-    """For ``count`` rows ``stride`` apart, and those that fill their last tile. No output is below ``floor``."""
-    layer, numbers, least = layers.shapes[which], layers.numbers, np.float32(floor)
+    """For ``count`` rows ``stride`` apart; more are written, to fill the last tile. No output is below ``floor``."""
+    layer, numbers, least, last = layers.shapes[which], layers.numbers, np.float32(floor), (count - 1) * stride
     for column in range(0, layer.padded, RUN):
         for first in range(0, count * stride, TILE * stride):
+            second, third, fourth = (
+                min(first + stride, last),
+                min(first + 2 * stride, last),
+                min(first + 3 * stride, last),
+            )
             a = b = c = d = load_run(numbers, layer.first + column)
-            for place in range(layer.inputs):
-                weights = load_run(numbers, layer.first + (place + 1) * layer.padded + column)
-                a = multiply_add(weights, inputs[index(first + place)], a)
-                b = multiply_add(weights, inputs[index(first + stride + place)], b)
-                c = multiply_add(weights, inputs[index(first + 2 * stride + place)], c)
-                d = multiply_add(weights, inputs[index(first + 3 * stride + place)], d)
+            for begin in range(0, layer.inputs, RUN):
+                # Many inputs are 0 in the whole tile, after the rectifier.
+                places = nonzero_bits(load_run(inputs, first + begin)) | nonzero_bits(load_run(inputs, second + begin))
+                places |= nonzero_bits(load_run(inputs, third + begin)) | nonzero_bits(load_run(inputs, fourth + begin))
+                places &= (1 << (layer.inputs - begin)) - 1 if layer.inputs - begin < RUN else -1
+                while places:
+                    place, places = begin + lowest_bit(places), places & (places - 1)
+                    weights = load_run(numbers, layer.first + (place + 1) * layer.padded + column)
+                    a = multiply_add(weights, inputs[np.uint64(first + place)], a)
+                    b = multiply_add(weights, inputs[np.uint64(second + place)], b)
+                    c = multiply_add(weights, inputs[np.uint64(third + place)], c)
+                    d = multiply_add(weights, inputs[np.uint64(fourth + place)], d)
             store_floats(out, first + column, max(a, least))
             store_floats(out, first + stride + column, max(b, least))
             store_floats(out, first + 2 * stride + column, max(c, least))

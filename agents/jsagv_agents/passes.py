@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from jsagv_env import Instance, RuleSet, Schedule
+from jsagv_env import Instance, RuleSet
 from jsagv_env.engine import RESET, SHORTLIST, Batch, Watch
 from jsagv_env.rules import pair
 
@@ -22,8 +22,8 @@ def action_space(shop: Instance, rules: RuleSet | None, wide: bool, shortlist: b
     return {"wide": wide, "shortlist": length, "max_options": shop.max_options if wide else 1}
 
 
-def one_pass(batch: Batch, act: Callable[[np.ndarray], int], objective: str, watch: Watch) -> tuple[Schedule, str]:
-    """In the first lane, with a note. At the time limit or at Ctrl-C, a rule does the rest."""
+def one_pass(batch: Batch, act: Callable[[np.ndarray], int], objective: str, watch: Watch) -> str:
+    """In the first lane; returns a note. At the time limit or at Ctrl-C, a rule does the rest."""
     left, step_seconds = batch.standing().steps_left, batch.finishing_seconds(0)
     limited, done = watch.deadline < np.inf, False
     observation = batch.step_lane(0, RESET)[0]
@@ -33,6 +33,6 @@ def one_pass(batch: Batch, act: Callable[[np.ndarray], int], objective: str, wat
     except KeyboardInterrupt:
         watch.interrupt()
     if done:
-        return batch.schedule(0), ""
+        return ""
     batch.finish(0, pair(_LAST_RESORT[objective]))
-    return batch.schedule(0), f"finished by {_LAST_RESORT[objective]}"
+    return f"finished by {_LAST_RESORT[objective]}"

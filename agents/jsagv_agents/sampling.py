@@ -20,12 +20,12 @@ def sampled(
     batch: Batch,
     score: Callable[[np.ndarray, np.ndarray], Scores],
     to_beat: float,
-    rng: np.random.Generator,
+    seed: int,
     watch: Watch,
 ) -> Schedule | None:
     """A schedule below ``to_beat`` ticks, if one is found before the time is up or all steps are fixed."""
     standing, count = batch.standing(), batch.lanes - SPARE_LANES
-    beginning, keeper = count, count + 1
+    beginning, keeper, rng = count, count + 1, np.random.default_rng(seed)
     batch.reset()
     best, least, found = np.zeros(0, np.int64), np.inf, False
     while watch.left() and not standing.done[beginning] and standing.bound[beginning] < to_beat:

@@ -9,7 +9,7 @@ from jsagv_env.engine import (
     DISTINCT,
     RUN,
     Batch,
-    aligned_zeros,
+    aligned,
     call,
     index,
     inline,
@@ -57,7 +57,7 @@ class Scorer:
             rows = (_ROWS if batch.lanes > 1 else 0) + batch.actions + TILE
             by_move = np.zeros(rows, np.int64), np.zeros(rows, np.float32), np.zeros(rows, np.int64)
             self._room = _Room(
-                aligned_zeros((len(_TABLES), rows * stride), np.float32), *by_move, stride, *batch.widths
+                aligned((len(_TABLES), rows * stride), np.float32, np.empty), *by_move, stride, *batch.widths
             )
 
     def __call__(self, observations: np.ndarray, lanes: np.ndarray) -> Scores:

@@ -31,8 +31,8 @@ class Selection(NamedTuple):
     random: np.ndarray  # one word
 
 
-def new_selection(lanes: int, rng: np.random.Generator) -> Selection:
-    random = np.array([rng.bit_generator.random_raw()], np.uint64)
+def new_selection(lanes: int, seed: int) -> Selection:
+    random = np.array([seed * 0x9E3779B97F4A7C15 % 2**64], np.uint64)
     return Selection(
         np.zeros(lanes, np.int64), np.zeros(lanes, np.int64), np.zeros(lanes), np.zeros(lanes, _MOVE), random
     )

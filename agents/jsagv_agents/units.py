@@ -5,10 +5,14 @@ import numpy as np
 from jsagv_env import OBJECTIVES
 from jsagv_env.engine import Standing
 
+MAKESPAN_UNITS = 2  # of the lane's own
+
 
 def value_unit(lanes: Standing, mean_weights: np.ndarray | float = 1.0) -> np.ndarray:
     """In ticks. The objectives that sum over jobs get a larger one, so that their noise drowns no other's signal."""
     weight = np.where(lanes.objective == OBJECTIVES.index("tardiness"), mean_weights, 1.0)
     return (
-        2 * lanes.unit * np.where(lanes.objective == OBJECTIVES.index("makespan"), 1.0, weight * (4 + lanes.known / 2))
+        MAKESPAN_UNITS
+        * lanes.unit
+        * np.where(lanes.objective == OBJECTIVES.index("makespan"), 1.0, weight * (4 + lanes.known / 2))
     )

@@ -4,10 +4,10 @@ Imports ``problem`` and ``rules``.
 """
 
 from .batch import Batch, Standing
-from .blocks import aligned_zeros
+from .blocks import aligned
 from .changeovers import changeover_time
 from .fields import DISTINCT, LIMIT, SHARE, SHORTLIST, SHORTLISTED, action_fields, shop_fields
-from .floats import RUN, load_run, multiply_add, store_floats
+from .floats import RUN, load_run, lowest_bit, multiply_add, nonzero_bits, store_floats
 from .graph_tables import GRAPH_FIELDS, GraphSizes
 from .jit import call, index, inline, int64, kernel, record_type
 from .luck import Luck
@@ -35,7 +35,7 @@ __all__ = [
     "Standing",
     "Watch",
     "action_fields",
-    "aligned_zeros",
+    "aligned",
     "always",
     "call",
     "changeover_time",
@@ -47,7 +47,9 @@ __all__ = [
     "int64",
     "kernel",
     "load_run",
+    "lowest_bit",
     "multiply_add",
+    "nonzero_bits",
     "on_compiling",
     "pack",
     "play",

@@ -16,6 +16,7 @@ from .future import Futures
 from .graph_tables import GraphSizes
 from .graphs import Graphs
 from .jit import call, entry
+from .lanes import Frontier
 from .luck import Luck
 from .memory import Room, new_futures, new_tables
 from .packing import pack
@@ -225,20 +226,20 @@ class Batch:
         """Lane ``first + i`` becomes a copy of ``sources[i]``, which must stay as it is. For one static shop."""
         call(lane_kernels.copy_lanes, self._tables, sources, first)
 
-    def sift(self, count: int, to_beat: float) -> tuple[np.ndarray, np.ndarray, int]:
-        """Among the first ``count`` lanes, those that may end below ``to_beat`` ticks, one for each state.
+    def frontier(self) -> Frontier:
+        """Room for what ``branch`` finds."""
+        observations, lanes = np.empty((self.lanes, self.observation_size), np.float32), self.lanes
+        return Frontier(observations, np.empty(lanes, np.int64), np.empty(lanes), np.empty(2 * lanes, np.uint64))
 
-        Returns the unfinished ones, their forecasts, and the best finished one or -1.
+    def branch(
+        self, parents: np.ndarray, commands: np.ndarray, count: int, to_beat: float, out: Frontier
+    ) -> tuple[int, int]:
+        """Make the first ``count`` lanes copies of their ``parents``, and give them ``commands``.
+
+        Those that may still end below ``to_beat`` ticks go into ``out``, one for each state. Returns their number, and
+        the best finished lane or -1.
         """
-        alive, forecasts = np.empty(count, np.int64), np.empty(count)
-        seen = np.empty(2 * count, np.uint64)
-        kept, winner = call(lane_kernels.sift, self._tables, count, to_beat, seen, alive, forecasts)
-        return alive[:kept], forecasts[:kept], winner
-
-    def lane_bytes(self) -> int:
-        """Roughly the memory that one more lane would take."""
-        t = self._tables
-        return 8 * self.observation_size + sum(table[0].nbytes for table in (t.offers, t.jobs, t.stations, t.log))
+        return call(lane_kernels.branching(self._step), self._tables, parents, commands, count, to_beat, out)
 
     def standing(self) -> Standing:
         """Views that follow the steps, until another shop is placed."""

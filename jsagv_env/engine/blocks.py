@@ -28,10 +28,10 @@ def blocks_for(rows: int) -> int:
     return -(-rows // ROWS)
 
 
-def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
-    """An array of a ``shape`` and ``dtype`` that begins at a cache line, so that no vector lies across two."""
+def aligned(shape: tuple[int, ...], dtype: Any, make: Any = np.zeros) -> np.ndarray:
+    """An array of a ``shape`` and ``dtype``, from ``make``, that begins at a cache line: no vector lies across two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    memory = np.zeros(size + 64, np.uint8)
+    memory = make(size + 64, np.uint8)
     first = -memory.ctypes.data % 64
     return memory[first : first + size].view(dtype).reshape(shape)
 

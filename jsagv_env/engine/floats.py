@@ -72,6 +72,23 @@ def as_floats(context: Any, fields: Any) -> Any:
     return vector(fields), emit
 
 
+@machine_code(lambda run: int(run != 0))
+def nonzero_bits(context: Any, run: Any) -> Any:
+    """A word with a bit for each place of a ``run`` that is not 0."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        nonzero = builder.fcmp_unordered("!=", values[0], ir.Constant(values[0].type, None))
+        return builder.zext(builder.bitcast(nonzero, ir.IntType(RUN)), ir.IntType(64))
+
+    return types.int64(_RUN), emit
+
+
+@machine_code(lambda word: (word & -word).bit_length() - 1)
+def lowest_bit(context: Any, word: Any) -> Any:
+    """Its place in a ``word`` that is not 0."""
+    return word(word), lambda context, builder, signature, values: builder.cttz(values[0], ir.IntType(1)(1))
+
+
 @machine_code(lambda run, factor, addend: run * factor + addend)
 def multiply_add(context: Any, run: Any, factor: Any, addend: Any) -> Any:
     """``run * factor + addend``, in one instruction where the processor has it."""

@@ -42,11 +42,11 @@ def _operation(
 @inline
 def _add_scheduled(e: Episode, g: GraphTables, out: GraphArrays, place: int, entry: Record, end: float) -> None:
     """The operations of one entry in the log, which is expected to ``end`` then."""
-    slot, visit = e.lane.slot, e.visits[index(entry.visit)]
+    slot, visit = index(e.lane.slot), e.visits[index(entry.visit)]
     time = end - visit.duration
     for number in range(g.first_nodes[slot, visit.stop], g.first_nodes[slot, visit.stop + 1 + visit.joins]):
-        node = g.nodes[slot, number]
-        edge = node.first_option + visit.option * (node.stop == visit.stop)
+        node, number = g.nodes[slot, index(number)], index(number)
+        edge = index(node.first_option + visit.option * (node.stop == visit.stop))
         duration = g.options[slot, edge].duration
         time += duration
         _write(out.operations[place, number], _operation(e, node, True, False, duration, time))
@@ -62,15 +62,15 @@ def _add_scheduled(e: Episode, g: GraphTables, out: GraphArrays, place: int, ent
 @inline
 def _add_open(e: Episode, g: GraphTables, out: GraphArrays, place: int, job_number: int) -> None:
     """A job's operations that are still to be scheduled, each as early as it could be."""
-    job, slot, per_unit = e.jobs[index(job_number)], e.lane.slot, 1 / e.lane.unit
+    job, slot, per_unit = e.jobs[index(job_number)], index(e.lane.slot), 1 / e.lane.unit
     first_stop = e.visits[index(row(e.offers, job.first_offer).visit)].stop
     last_stop = e.visits[index(e.orders[job_number].first_visit)].stop + e.orders[job_number].stops
     first, time = g.first_nodes[slot, first_stop], max(job.ready, e.lane.clock) if job.calls else job.ready
     out.next_operation[place, job_number] = first
     for number in range(first, g.first_nodes[slot, last_stop]):
-        node, earliest = g.nodes[slot, number], np.inf
+        node, earliest, number = g.nodes[slot, index(number)], np.inf, index(number)
         for option in range(node.options):
-            edge, loaded, changeover = node.first_option + option, 0.0, 0.0
+            edge, loaded, changeover = index(node.first_option + option), 0.0, 0.0
             given = g.options[slot, edge]
             if number == first:
                 offer = row(e.offers, job.first_offer + option)
@@ -86,6 +86,14 @@ def _add_open(e: Episode, g: GraphTables, out: GraphArrays, place: int, job_numb
             out.option_mask[place, edge] = 1
         time, out.operation_mask[place, number] = earliest, 1
         _write(out.operations[place, number], _operation(e, node, False, number == first, node.duration, time))
+
+
+@inline
+def _add_route(e: Episode, g: GraphTables, out: GraphArrays, place: int, order: Record) -> None:
+    stop, first_nodes = e.visits[index(order.first_visit)].stop, g.first_nodes[e.lane.slot]
+    for later in range(first_nodes[index(stop)] + 1, first_nodes[index(stop + order.stops)]):
+        out.route_edges[place, 0, index(later)], out.route_edges[place, 1, index(later)] = later - 1, later
+        out.route_mask[place, index(later)] = 1
 
 
 @inline
@@ -134,9 +142,7 @@ def fill_graphs(t: Tables, progress: np.ndarray, g: GraphTables, first_lane: int
                 _add_scheduled(e, g, out, place, e.log[number], progress[lane, number].expected_end)
         for position in range(e.lane.live):
             _add_open(e, g, out, place, e.live[position])
-        nodes = g.nodes[e.lane.slot]
-        for number in range(1, g.first_nodes[e.lane.slot, e.shop.stops]):
-            if out.operation_mask[place, number] and nodes[number].job == nodes[number - 1].job:
-                out.route_edges[place, 0, number], out.route_edges[place, 1, number] = number - 1, number
-                out.route_mask[place, number] = 1
+        for number in range(e.shop.jobs):
+            if e.jobs[number].known:
+                _add_route(e, g, out, place, e.orders[number])
         _add_resources(e, out, place)

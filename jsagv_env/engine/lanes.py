@@ -1,12 +1,26 @@
 """Kernels for a search that keeps many static episodes of one shop side by side."""
 
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .future import mix
 from .jit import index, inline, int64, kernel
+from .stepping import OBSERVE
 from .tables import Episode, Tables, episode_of
+
+
+class Frontier(NamedTuple):
+    """The lanes that a search may go on with: the first of ``alive``, and beside those their ``forecasts``.
+
+    The ``observations`` are by lane, and ``seen`` is scratch.
+    """
+
+    observations: np.ndarray
+    alive: np.ndarray
+    forecasts: np.ndarray
+    seen: np.ndarray
 
 
 @inline
@@ -29,14 +43,10 @@ def _state_key(e: Episode) -> Any:
     return key | np.uint64(1)
 
 
-@kernel
-def sift(
-    t: Tables, count: int, to_beat: float, seen: np.ndarray, alive: np.ndarray, forecasts: np.ndarray
-) -> tuple[int, int]:
-    """List the unfinished lanes that may end below ``to_beat``, one for each state, with their forecasts.
-
-    Returns their number, and the best finished lane below it or -1. ``seen`` needs two places for each lane.
-    """
+@inline
+def _sift(t: Tables, count: int, to_beat: float, out: Frontier) -> tuple[int, int]:
+    """List the unfinished lanes that may end below ``to_beat``, one for each state."""
+    seen = out.seen
     kept, winner, places = 0, -1, 2 * count
     seen[:places] = 0
     for lane in range(count):
@@ -49,7 +59,7 @@ def sift(
             while seen[place] and seen[place] != key:
                 place = (place + 1) % places
             if not seen[place]:
-                seen[place], alive[kept], forecasts[kept] = key, lane, e.lane.forecast
+                seen[place], out.alive[kept], out.forecasts[kept] = key, lane, e.lane.forecast
                 kept += 1
     return kept, winner
 
@@ -74,3 +84,20 @@ def copy_lanes(t: Tables, sources: np.ndarray, first: int) -> None:
             _copy(e.stations, source.stations, e.shop.stations)
             _copy(e.log, source.log, e.lane.logged)
             _copy(e.choices, source.choices, len(e.choices))
+
+
+@cache
+def branching(step: Any) -> Any:
+    """The kernel of ``Batch.branch``, around that of a ``step``."""
+
+    def branch(t: Tables, parents: Any, commands: Any, count: int, to_beat: float, out: Frontier) -> tuple[int, int]:
+        copy_lanes(t, parents[:count], int64(0))
+        dense, unobserved = count > 0, out.observations[0, :0]
+        for lane in range(count):
+            step(t, None, lane, commands[lane], dense, unobserved)
+        kept, winner = _sift(t, count, to_beat, out)
+        for lane in out.alive[:kept]:
+            step(t, None, lane, int64(OBSERVE), dense, out.observations[lane])
+        return kept, winner
+
+    return kernel(branch, step.__name__)

@@ -7,7 +7,7 @@ import numpy as np
 from ..problem.instance import Instance
 from ..problem.scenario import Scenario
 from . import future, tables
-from .blocks import ROWS, aligned_zeros, blocks_for
+from .blocks import ROWS, aligned, blocks_for
 from .fields import SHORTLIST
 from .future import Futures
 from .packing import pack
@@ -45,7 +45,7 @@ def new_tables(room: Room, lanes: int, space: ActionSpace) -> Tables:
     waiting = np.zeros((groups, station_blocks), tables.WAITING)
     waiting["station"] = np.arange(station_blocks * ROWS).reshape(waiting["station"].shape[1:])
     # Alignment pays only over many steps.
-    in_blocks: Any = aligned_zeros if lanes * room.blocks > 8 else np.zeros
+    in_blocks: Any = aligned if lanes * room.blocks > 8 else np.zeros
     return Tables(
         space=space.record(),
         rules=np.zeros(sum(map(len, space.rules_by_kind)), np.int64),

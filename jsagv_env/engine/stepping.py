@@ -1,4 +1,7 @@
-"""The kernels that Python calls. A command is an action, or one of the three below."""
+"""The kernels that Python calls. A command is an action, or one of the three below.
+
+A static step with an empty ``out`` is not observed, and must be before the next action.
+"""
 
 import numpy as np
 
@@ -66,7 +69,8 @@ def _obey_in_time(e: Episode, future: Futures, command: int, dense: bool) -> flo
 def step_pairs(t: Tables, f: None, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
     e = episode_of(t, lane)
     reward = _obey(e, command, dense)
-    observe_pairs(t, e, out, False)
+    if len(out):
+        observe_pairs(t, e, out, False)
     return reward, e.lane.done != 0
 
 
@@ -74,7 +78,8 @@ def step_pairs(t: Tables, f: None, lane: int, command: int, dense: bool, out: np
 def step_direct(t: Tables, f: None, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
     e = episode_of(t, lane)
     reward = _obey(e, legal_action(e, command) if command >= 0 else command, dense)
-    observe_direct(e, out, False)
+    if len(out):
+        observe_direct(e, out, False)
     return reward, e.lane.done != 0
 
 

@@ -135,7 +135,11 @@ class Core:
 
     def observed(self, flat: np.ndarray, lane: int | None = None) -> Any:
         """What the agent gets for the ``flat`` observation of a ``lane``, or for those of all lanes."""
-        return flat if self.graph_sizes is None else self.batch.graphs(lane) | {"flat": flat}
+        if self.graph_sizes is None:
+            return flat
+        graph = self.batch.graphs(lane)
+        graph["flat"] = flat
+        return graph
 
     def render(self, lane: int) -> str | np.ndarray | None:
         if self.render_mode is None:

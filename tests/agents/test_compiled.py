@@ -81,6 +81,28 @@ def test_a_guide_of_ones_own_serves_as_the_network_does():
     assert own.makespan == compiled.makespan < first.makespan
 
 
+def test_a_beam_in_little_time_does_not_take_fixed_costs_for_those_of_its_width(monkeypatch):
+    from jsagv_agents import beam
+    from jsagv_env.engine import Batch, watch
+
+    now, widths, branch = [0.0], [], Batch.branch
+
+    def timed(batch, parents, commands, count, *rest):
+        widths.append(count)
+        now[0] += 2e-5 + 3e-6 * count
+        return branch(batch, parents, commands, count, *rest)
+
+    shop = load_instance("EX104")
+    poor = jsagv.solve(shop, "random-direct").schedule
+    monkeypatch.setattr(Batch, "branch", timed)
+    for module in (beam, watch):
+        monkeypatch.setattr(module, "clock", lambda: now[0])
+    beam_search(shop, None, load_agent("ppo-flex").network, poor, 0.0012)
+    # The time allows a width of 8.
+    assert np.median(widths) >= 5
+    assert now[0] < 0.0013
+
+
 def test_a_long_machine_bound_shop_is_sampled():
     shop = load_instance("la21", layout="none")
     greedy, searched = (jsagv.solve(shop, "ppo-direct", limit) for limit in (None, 0.5))
