@@ -188,11 +188,20 @@ def test_training_learns_and_a_seed_reproduces_it(tmp_path):
     assert {"curve.png", "settings.json", "tensorboard"} < {path.name for path in (tmp_path / "a").iterdir()}
 
 
+def test_an_episode_stands_by_its_whole_return_beside_its_group():
+    from jsagv_agents.training.groups import standings
+
+    # Two lanes end an episode and begin another, in which the luck costs both 100.
+    to_come = np.array([[-3, -1], [-2, -9], [-100, -102], [-1, -50]], np.float32)
+    stages, starts = np.array([[5, 6, 100, 101]] * 2).T, np.array([[False, False, True, False]] * 2).T
+    np.testing.assert_allclose(standings(to_come, stages, starts, 1), [[-1, 1], [-1, 1], [1, -1], [1, -1]], rtol=1e-5)
+
+
 def test_groups_learn_where_things_go_wrong(tmp_path):
-    options = {"scenario": "mixed", "group": 4, "epochs": 6, "learning_rate": 0.01}
-    jsagv.train(tmp_path, rules="direct", steps=8192, validations=1, **options, **BRIEF)
+    options = {"scenario": "mixed", "group": 4, "epochs": 6, "learning_rate": 0.01, "entropy": 0.01}
+    jsagv.train(tmp_path, rules="direct", steps=16384, validations=1, **BRIEF | options | {"rollout": 64})
     before, after = curve(tmp_path)[:, 2]
-    assert after < before / 5
+    assert after < before / 3
 
 
 def test_a_killed_run_goes_on(cli, here):

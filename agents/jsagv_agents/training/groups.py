@@ -9,6 +9,7 @@ from jsagv_env import Instance
 from jsagv_env.envs.supply import ShopSupply
 
 _STEP_BITS = 24
+_SHORT = 30  # steps; episodes up to this length weigh alike
 
 
 class Groups:
@@ -43,3 +44,19 @@ def group_means(values: np.ndarray, stages: np.ndarray) -> np.ndarray:
     """For each value, the mean of all that have its stage."""
     _, group, sizes = np.unique(stages.ravel(), return_inverse=True, return_counts=True)
     return (np.bincount(group, values.ravel()) / sizes)[group].reshape(values.shape).astype(values.dtype)
+
+
+def standings(advantages: np.ndarray, stages: np.ndarray, starts: np.ndarray, objectives: int) -> np.ndarray:
+    """By step and lane: how the episode, as far as the rollout holds it, has done beside the others of its group.
+
+    All its steps count alike. A later step's own advantage would reward putting off the news of a breakdown.
+    """
+    steps, lanes = np.indices(advantages.shape)
+    firsts = np.maximum.accumulate(steps * starts)
+    episodes = firsts * advantages.shape[1] + lanes
+    found = advantages[firsts, lanes]
+    # No long episode shall drown the short ones, and no objective another. The lanes take those in turn.
+    found = (found - group_means(found, stages)) / np.sqrt(np.bincount(episodes.ravel())[episodes].clip(_SHORT))
+    for first in range(min(objectives, found.shape[1])):
+        found[:, first::objectives] /= found[:, first::objectives].std() + 1e-8
+    return found.astype(np.float32)

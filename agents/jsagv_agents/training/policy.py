@@ -12,7 +12,7 @@ from torch import Tensor, nn
 from jsagv_env.envs.observations import ObservationLayout
 
 from ..network import Candidates, candidates, layer_shapes
-from .groups import group_means
+from .groups import group_means, standings
 
 _ROW_MULTIPLE = 512
 _COMMON_SHARE = 0.15  # of what a group has in common, the values learn only so much
@@ -169,15 +169,10 @@ class CandidateBuffer(RolloutBuffer):
     def compute_returns_and_advantage(self, last_values: Tensor, dones: np.ndarray) -> None:
         super().compute_returns_and_advantage(last_values, dones)
         if self._stages:
-            common = group_means(self.advantages, np.array(self._stages))
-            self.advantages -= common
-            self.returns -= (1 - _COMMON_SHARE) * common
+            stages = np.array(self._stages)
             self._stages.clear()
-            # The lanes take the objectives in turn, and none shall drown another.
-            for first in range(min(self._objectives, self.n_envs)):
-                self.advantages[:, first :: self._objectives] /= (
-                    self.advantages[:, first :: self._objectives].std() + 1e-8
-                )
+            self.returns -= (1 - _COMMON_SHARE) * group_means(self.advantages, stages)
+            self.advantages = standings(self.advantages, stages, self.episode_starts != 0, self._objectives)
 
     def _get_samples(self, batch_inds: np.ndarray, env: Any = None) -> Any:
         chosen = self.observations[batch_inds, 0]

@@ -96,20 +96,25 @@ def _suited(settings: TrainingSettings, agent: Agent) -> TrainingSettings:
 
 def _model(settings: TrainingSettings) -> Any:
     env = TrainingEnv(settings)
+    # A group needs the values only where a rollout cuts an episode.
+    credit: dict[str, Any] = (
+        {"gamma": 1.0, "gae_lambda": 1.0, "vf_coef": 0.02}
+        if settings.group > 1
+        else {"gamma": settings.gamma, "gae_lambda": settings.gae_lambda}
+    )
     return PPO(
         ScorerPolicy,
         env,
         n_steps=settings.rollout,
         batch_size=min(settings.batch_size, settings.envs * settings.rollout),
         n_epochs=settings.epochs,
-        gamma=settings.gamma,
-        gae_lambda=settings.gae_lambda,
         clip_range=settings.clip,
         rollout_buffer_class=CandidateBuffer,
         rollout_buffer_kwargs={"layout": env.envs.layout, "stages": env.stages, "objectives": len(settings.objectives)},
         policy_kwargs={"layout": env.envs.layout, "width": settings.width, "low_precision": settings.bfloat16},
         seed=settings.seed,
         device="cpu",
+        **credit,
     )
 
 

@@ -56,7 +56,8 @@ class TrainingSettings:
         The price of giving a trip to an AGV that is still busy, for each unit of the move's field ``agv_delay``.
         It teaches an agent to decide late, which is wise where things go wrong.
     group
-        So many episodes share one shop and one luck, and each action is judged against the others at its step.
+        So many episodes share one shop and one luck, and each is judged as a whole against the others. Above 1,
+        ``gamma`` and ``gae_lambda`` play no part, and the ``rollout`` should hold several episodes.
     """
 
     rules: RuleSet | str = "paper"
