@@ -10,6 +10,7 @@ from jsagv_env.engine import (
     aligned,
     index,
     inline,
+    int64,
     kernel,
     load_run,
     lowest_bit,
@@ -23,6 +24,7 @@ from jsagv_env.engine import (
 NAMES = ("shop", "row", "move", "attention", "context", "advice", "compare", "score", "critic", "value")
 SHOP, ROW, MOVE, ATTENTION, CONTEXT, ADVICE, COMPARE, SCORE, CRITIC, VALUE = range(len(NAMES))
 TILE = 4  # rows that share each run of weights while it is in the registers
+_WORD = 64  # inputs that are taken together, with a bit for each
 # A layer's bias, and after it the weights of each input; or with one output, its bias and then its weights.
 _LAYER = record_type("", "first inputs outputs padded", "i8")
 
@@ -52,25 +54,35 @@ def packed_layers(weights: Mapping[str, np.ndarray]) -> Layers:
     return Layers(np.array(shapes, _LAYER), numbers)
 
 
+@inline
+def _places_in_use(inputs: np.ndarray, rows: tuple[int, int, int, int], begin: int, count: int) -> int:
+    """A bit for each of ``count`` inputs from ``begin`` on that is not 0 in all the ``rows``, as many are."""
+    places = int64(0)
+    for shift in range(0, count, RUN):
+        for row in rows:
+            places |= nonzero_bits(load_run(inputs, row + begin + shift)) << shift
+    return places & ((1 << count) - 1) if count < _WORD else places
+
+
 @kernel
 def linear(
     layers: Layers, which: int, inputs: np.ndarray, out: np.ndarray, count: int, stride: int, floor: float
 ) -> None:
     """For ``count`` rows ``stride`` apart; more are written, to fill the last tile. No output is below ``floor``."""
-    layer, numbers, least, last = layers.shapes[which], layers.numbers, np.float32(floor), (count - 1) * stride
-    for column in range(0, layer.padded, RUN):
-        for first in range(0, count * stride, TILE * stride):
-            second, third, fourth = (
-                min(first + stride, last),
-                min(first + 2 * stride, last),
-                min(first + 3 * stride, last),
-            )
-            a = b = c = d = load_run(numbers, layer.first + column)
-            for begin in range(0, layer.inputs, RUN):
-                # Many inputs are 0 in the whole tile, after the rectifier.
-                places = nonzero_bits(load_run(inputs, first + begin)) | nonzero_bits(load_run(inputs, second + begin))
-                places |= nonzero_bits(load_run(inputs, third + begin)) | nonzero_bits(load_run(inputs, fourth + begin))
-                places &= (1 << (layer.inputs - begin)) - 1 if layer.inputs - begin < RUN else -1
+    layer, numbers, last = layers.shapes[which], layers.numbers, (count - 1) * stride
+    for first in range(0, count * stride, TILE * stride):
+        second, third = min(first + stride, last), min(first + 2 * stride, last)
+        fourth = min(first + 3 * stride, last)
+        for begin in range(0, layer.inputs, _WORD):
+            in_use = _places_in_use(inputs, (first, second, third, fourth), begin, min(_WORD, layer.inputs - begin))
+            least = np.float32(floor if begin + _WORD >= layer.inputs else -np.inf)
+            for column in range(0, layer.padded, RUN):
+                target, places = first + column, in_use
+                if begin:
+                    a, b = load_run(out, target), load_run(out, target + stride)
+                    c, d = load_run(out, target + 2 * stride), load_run(out, target + 3 * stride)
+                else:
+                    a = b = c = d = load_run(numbers, layer.first + column)
                 while places:
                     place, places = begin + lowest_bit(places), places & (places - 1)
                     weights = load_run(numbers, layer.first + (place + 1) * layer.padded + column)
@@ -78,10 +90,10 @@ def linear(
                     b = multiply_add(weights, inputs[np.uint64(second + place)], b)
                     c = multiply_add(weights, inputs[np.uint64(third + place)], c)
                     d = multiply_add(weights, inputs[np.uint64(fourth + place)], d)
-            store_floats(out, first + column, max(a, least))
-            store_floats(out, first + stride + column, max(b, least))
-            store_floats(out, first + 2 * stride + column, max(c, least))
-            store_floats(out, first + 3 * stride + column, max(d, least))
+                store_floats(out, target, max(a, least))
+                store_floats(out, target + stride, max(b, least))
+                store_floats(out, target + 2 * stride, max(c, least))
+                store_floats(out, target + 3 * stride, max(d, least))
 
 
 @inline
