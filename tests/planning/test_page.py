@@ -80,3 +80,6 @@ def test_zoom_choose_play_and_sort(page, tmp_path):
 
     page.click("#orders th >> text=Order")
     assert page.locator("#orders td:first-child").all_inner_texts()[1:] == sorted(job.name for job in shop.jobs[1:])
+    for size in (1, 900):  # as in a frame that is folded away and opened again
+        page.set_viewport_size({"width": size, "height": size})
+        picture(page, "floor")

@@ -25,7 +25,7 @@ const PAUSE_FILL = hatching("#e4e8ee", "#c3cad4", false);
 
 // A canvas's pen, cleared and as sharp as the screen.
 function penFor(canvas, width, height, sharpness = devicePixelRatio) {
-  const [across, down] = [width, height].map((side) => Math.round(side * sharpness));
+  const [across, down] = [width, height].map((side) => Math.max(1, Math.round(side * sharpness)));  // an empty canvas cannot be copied
   if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
   const pen = canvas.getContext("2d");
   pen.setTransform(sharpness, 0, 0, sharpness, 0, 0);
