@@ -50,7 +50,7 @@ def train(
     width: Annotated[int | None, _option("width", "Of the network's layers.")] = None,
     validations: Annotated[int | None, _option("validations", "How many; each also saves a checkpoint.")] = None,
     validation_shops: Annotated[int | None, _option("validation_shops", "How many.")] = None,
-    threads: Annotated[int | None, _option("threads", "For torch.")] = None,
+    threads: Annotated[int | None, _option("threads", "For torch, and for the lookahead.")] = None,
     bfloat16: Annotated[
         bool | None, Option("--bfloat16", help="Quicker on processors that have it, else slower.")
     ] = None,
@@ -59,8 +59,8 @@ def train(
         bool | None, Option("--shortlist", help="For direct: choose among the most promising moves.")
     ] = None,
     commitment: Annotated[float | None, _option("commitment", "The price of giving a trip to a busy AGV.")] = None,
-    group: Annotated[
-        int | None, _option("group", "Episodes with one shop and luck, judged against each other.")
+    lookahead: Annotated[
+        int | None, _option("lookahead", "Under a scenario: learn by playing so many moves of a decision to the end.")
     ] = None,
 ) -> None:
     """Train a PPO agent."""

@@ -223,8 +223,11 @@ class Batch:
         return shop["blocks"].item() * (shop["agvs"].item() * 8e-9 + (2e-7 if self.scenario else 4e-8))
 
     def copy_lanes(self, sources: np.ndarray, first: int = 0) -> None:
-        """Lane ``first + i`` becomes a copy of ``sources[i]``, which must stay as it is. For one static shop."""
+        """Lane ``first + i`` becomes a copy of ``sources[i]``, which must stay as it is. For kept shops."""
         call(lane_kernels.copy_lanes, self._tables, sources, first)
+        for name, table in self._futures._asdict().items() if self._futures else ():
+            if name != "scenario":
+                table[first : first + len(sources)] = table[sources]
 
     def frontier(self) -> Frontier:
         """Room for what ``branch`` finds."""

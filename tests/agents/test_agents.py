@@ -89,22 +89,6 @@ def test_commitment_is_paid_only_for_a_trip_by_a_busy_agv():
     assert np.sign(rewards(0.0) - rewards(0.1)).tolist() == [[0, 0], [1, 0]]
 
 
-@pytest.mark.parametrize("same_actions", [True, False])
-def test_a_group_shares_its_shop_and_luck_so_that_only_actions_set_it_apart(same_actions):
-    from jsagv_agents.training.envs import TrainingEnv
-    from jsagv_agents.training.groups import group_means
-
-    options = {"scenario": "mixed", "objectives": ("makespan", "tardiness"), "envs": 12, "group": 3}
-    env, rng = TrainingEnv(TrainingSettings("paper", "random-small", **options)), np.random.default_rng(0)
-    env.seed(0)
-    env.reset()
-    rewards = np.array([env.step(rng.integers(1 if same_actions else 12, size=12))[1] for _ in range(100)])
-    stages = np.array(env.stages)
-    assert np.allclose(rewards, group_means(rewards, stages), atol=1e-5) == same_actions
-    assert len(np.unique(rewards)) > 100
-    assert np.unique(stages, return_counts=True)[1].max() == 3
-
-
 @pytest.mark.parametrize("name", ["ppo", "ppo-direct", "random"])
 def test_searching_never_loses_to_the_first_pass(name):
     gains = [
@@ -186,22 +170,6 @@ def test_training_learns_and_a_seed_reproduces_it(tmp_path):
     assert gaps[-1] < min(gaps[0], 10)
     assert load_agent(tmp_path / "a").training["gap_to_best_of_12"] == gaps.min()
     assert {"curve.png", "settings.json", "tensorboard"} < {path.name for path in (tmp_path / "a").iterdir()}
-
-
-def test_an_episode_stands_by_its_whole_return_beside_its_group():
-    from jsagv_agents.training.groups import standings
-
-    # Two lanes end an episode and begin another, in which the luck costs both 100.
-    to_come = np.array([[-3, -1], [-2, -9], [-100, -102], [-1, -50]], np.float32)
-    stages, starts = np.array([[5, 6, 100, 101]] * 2).T, np.array([[False, False, True, False]] * 2).T
-    np.testing.assert_allclose(standings(to_come, stages, starts, 1), [[-1, 1], [-1, 1], [1, -1], [1, -1]], rtol=1e-5)
-
-
-def test_groups_learn_where_things_go_wrong(tmp_path):
-    options = {"scenario": "mixed", "group": 4, "epochs": 6, "learning_rate": 0.01, "entropy": 0.01}
-    jsagv.train(tmp_path, rules="direct", steps=16384, validations=1, **BRIEF | options | {"rollout": 64})
-    before, after = curve(tmp_path)[:, 2]
-    assert after < before / 3
 
 
 def test_a_killed_run_goes_on(cli, here):

@@ -12,11 +12,9 @@ from torch import Tensor, nn
 from jsagv_env.envs.observations import ObservationLayout
 
 from ..network import Candidates, candidates, layer_shapes
-from .groups import group_means, standings
 
 _ROW_MULTIPLE = 512
-_COMMON_SHARE = 0.15  # of what a group has in common, the values learn only so much
-_NEVER = -1e9  # a score whose probability is 0, and that keeps products finite
+NEVER = -1e9  # a score whose probability is 0, and that keeps products finite
 
 
 def _padded(batch: Candidates) -> Candidates:
@@ -87,7 +85,7 @@ class ScorerPolicy(ActorCriticPolicy):
         cell = owner * size[1] + action
 
         def table(scores: Tensor) -> Tensor:
-            return torch.full((size[0] * size[1],), _NEVER).index_copy(0, cell, scores[:, 0].float()).view(size)
+            return torch.full((size[0] * size[1],), NEVER).index_copy(0, cell, scores[:, 0].float()).view(size)
 
         def pool(values: Tensor) -> Tensor:
             return _Pool.apply(values, owner, firsts)
@@ -139,17 +137,9 @@ class CandidateBuffer(RolloutBuffer):
     """Keeps only the distinct rows, which are a small part of an observation. The base class keeps their number."""
 
     def __init__(
-        self,
-        size: int,
-        observation_space: Any,
-        action_space: Any,
-        *,
-        layout: ObservationLayout,
-        stages: list[np.ndarray],
-        objectives: int,
-        **keywords: Any,
+        self, size: int, observation_space: Any, action_space: Any, *, layout: ObservationLayout, **keywords: Any
     ) -> None:
-        self.layout, self._stages, self._objectives = layout, stages, objectives
+        self.layout = layout
         super().__init__(size, spaces.Box(0, 2**62, (1,), np.int64), action_space, **keywords)
 
     def reset(self) -> None:
@@ -165,14 +155,6 @@ class CandidateBuffer(RolloutBuffer):
             self._all = Candidates(*map(np.concatenate, zip(*self._parts, strict=True)))
             self._counts = np.bincount(self._all.owner)
             self._firsts = self._counts.cumsum() - self._counts
-
-    def compute_returns_and_advantage(self, last_values: Tensor, dones: np.ndarray) -> None:
-        super().compute_returns_and_advantage(last_values, dones)
-        if self._stages:
-            stages = np.array(self._stages)
-            self._stages.clear()
-            self.returns -= (1 - _COMMON_SHARE) * group_means(self.advantages, stages)
-            self.advantages = standings(self.advantages, stages, self.episode_starts != 0, self._objectives)
 
     def _get_samples(self, batch_inds: np.ndarray, env: Any = None) -> Any:
         chosen = self.observations[batch_inds, 0]

@@ -27,13 +27,14 @@ from ..network import widened
 from ..storage import SHIPPED, load_agent, rule_names, save_agent
 from .checkpoint import CurvePoint, load_checkpoint, save_checkpoint
 from .envs import TrainingEnv
+from .lookahead import improve
 from .policy import CandidateBuffer, ScorerPolicy
 from .settings import TrainingSettings
 from .validation import Validation
 
 FORMAT = "jsagv-run/2"
 # Version 1 lacks these settings.
-_OLD_FORMAT, _ADDED = "jsagv-run/1", ("max_options", "shortlist", "commitment", "group")
+_OLD_FORMAT, _ADDED = "jsagv-run/1", ("max_options", "shortlist", "commitment", "lookahead")
 _WRITTEN = ("settings.json", "checkpoint.npz", "curve.*", "best/*", "last/*")
 _LIBRARIES = ("jsagv", "gymnasium", "numba", "numpy", "stable-baselines3", "torch")
 # Called after each update with the steps so far and the learning curve.
@@ -96,25 +97,20 @@ def _suited(settings: TrainingSettings, agent: Agent) -> TrainingSettings:
 
 def _model(settings: TrainingSettings) -> Any:
     env = TrainingEnv(settings)
-    # A group needs the values only where a rollout cuts an episode.
-    credit: dict[str, Any] = (
-        {"gamma": 1.0, "gae_lambda": 1.0, "vf_coef": 0.02}
-        if settings.group > 1
-        else {"gamma": settings.gamma, "gae_lambda": settings.gae_lambda}
-    )
     return PPO(
         ScorerPolicy,
         env,
         n_steps=settings.rollout,
         batch_size=min(settings.batch_size, settings.envs * settings.rollout),
         n_epochs=settings.epochs,
+        gamma=settings.gamma,
+        gae_lambda=settings.gae_lambda,
         clip_range=settings.clip,
         rollout_buffer_class=CandidateBuffer,
-        rollout_buffer_kwargs={"layout": env.envs.layout, "stages": env.stages, "objectives": len(settings.objectives)},
+        rollout_buffer_kwargs={"layout": env.envs.layout},
         policy_kwargs={"layout": env.envs.layout, "width": settings.width, "low_precision": settings.bfloat16},
         seed=settings.seed,
         device="cpu",
-        **credit,
     )
 
 
@@ -178,9 +174,13 @@ def _learn(model: Any, settings: TrainingSettings, folder: Path, progress: Progr
             validate()
         for number in range(model.num_timesteps // update, updates):
             left = 1 - number / updates
-            model.lr_schedule = lambda _, left=left: settings.learning_rate * left
-            model.ent_coef = settings.entropy * left
-            model.learn(update, reset_num_timesteps=False)
+            if settings.lookahead:
+                improve(model.policy, model.env.envs.core, settings, number, left)
+                model.num_timesteps += update
+            else:
+                model.lr_schedule = lambda _, left=left: settings.learning_rate * left
+                model.ent_coef = settings.entropy * left
+                model.learn(update, reset_num_timesteps=False)
             if (number + 1) * settings.validations // updates > number * settings.validations // updates:
                 validate()
             if progress:

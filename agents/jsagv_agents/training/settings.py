@@ -45,7 +45,7 @@ class TrainingSettings:
     validations, validation_shops
         How often the agent is judged and saved, and on how many shops.
     threads
-        For torch.
+        For torch, and for the lookahead.
     bfloat16
         Half precision in training: quicker on processors that have it, much slower on others.
     max_options
@@ -55,9 +55,9 @@ class TrainingSettings:
     commitment
         The price of giving a trip to an AGV that is still busy, for each unit of the move's field ``agv_delay``.
         It teaches an agent to decide late, which is wise where things go wrong.
-    group
-        So many episodes share one shop and one luck, and each is judged as a whole against the others. Above 1,
-        ``gamma`` and ``gae_lambda`` play no part, and the ``rollout`` should hold several episodes.
+    lookahead
+        If not 0, an update plays so many moves of a decision to the end, with the same luck, and learns which is the
+        better. This takes the place of PPO, and a step is then one such decision.
     """
 
     rules: RuleSet | str = "paper"
@@ -85,13 +85,13 @@ class TrainingSettings:
     max_options: int | None = None
     shortlist: bool = False
     commitment: float = 0.0
-    group: int = 1
+    lookahead: int = 0
 
     def __post_init__(self) -> None:
         for setting in fields(self):
             value, name = getattr(self, setting.name), setting.name.replace("_", " ")
             if setting.type is int:
-                whole(value, name, least={"seed": 0, "batch size": 2, "rollout": 2}.get(name, 1))
+                whole(value, name, least={"seed": 0, "lookahead": 0, "batch size": 2, "rollout": 2}.get(name, 1))
             elif setting.type is float:
                 real(value, name, positive=name not in ("entropy", "commitment"))
         if max(self.gamma, self.gae_lambda) > 1 or self.seed >= 2**31 or self.width > 128:
@@ -104,6 +104,8 @@ class TrainingSettings:
             raise InputError("max options and the shortlist belong to the direct action space")
         if max(map(objective_number, self.objectives or ("",))) and self.scenario is None:
             raise InputError("tardiness and flow time need a scenario; in 'calm' nothing goes wrong")
+        if self.lookahead and (self.lookahead not in range(2, 17) or self.scenario is None or self.commitment):
+            raise InputError("a lookahead takes 2 to 16 moves, a scenario, and no price of commitment")
 
     @property
     def rule_set(self) -> RuleSet | None:
