@@ -18,10 +18,16 @@ AGENTS = {"ppo": "random", "ppo-extended": "random-extended", "ppo-direct": "ran
 
 def gap(shops: list[tuple[Instance, float]], method: str, seconds: float | None = None) -> str:
     jsagv.solve(shops[0][0], method, seconds)  # loads the kernels
-    results = [jsagv.solve(shop, method, seconds) for shop, _ in shops]
-    gaps = np.array([[100 * (result.makespan / best - 1)] for result, (_, best) in zip(results, shops, strict=True)])
-    milliseconds = 1000 * np.mean([result.seconds for result in results])
-    return "{} {:.2f}% ({:.1f}, {:.1f}) in {:.1f} ms".format(method, *bootstrap(gaps), milliseconds)
+    # One round of very short limits is over so soon that a single stall of the machine would decide it.
+    rounds = range(10 if seconds and seconds < 0.1 else 1)
+    results = np.array([[jsagv.solve(shop, method, seconds, seed=seed) for shop, _ in shops] for seed in rounds]).T
+    gaps = np.array(
+        [[100 * (each.makespan / best - 1) for each in row] for row, (_, best) in zip(results, shops, strict=True)]
+    )
+    milliseconds = 1000 * np.mean([result.seconds for result in results.flat])
+    return "{} {:.2f}% ({:.1f}, {:.1f}) in {:.1f} ms".format(
+        method, *bootstrap(gaps, lambda means: means.mean(axis=0)), milliseconds
+    )
 
 
 def greedy(given: argparse.Namespace) -> None:
