@@ -72,7 +72,7 @@ def as_floats(context: Any, fields: Any) -> Any:
     return vector(fields), emit
 
 
-@machine_code(lambda run: int(run != 0))
+@machine_code(lambda run: np.int64(run != 0))
 def nonzero_bits(context: Any, run: Any) -> Any:
     """A word with a bit for each place of a ``run`` that is not 0."""
 
@@ -83,7 +83,7 @@ def nonzero_bits(context: Any, run: Any) -> Any:
     return types.int64(_RUN), emit
 
 
-@machine_code(lambda word: (word & -word).bit_length() - 1)
+@machine_code(lambda word: (int(word) & -int(word)).bit_length() - 1)
 def lowest_bit(context: Any, word: Any) -> Any:
     """Its place in a ``word`` that is not 0."""
     return word(word), lambda context, builder, signature, values: builder.cttz(values[0], ir.IntType(1)(1))
