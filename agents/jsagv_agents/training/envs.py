@@ -1,6 +1,5 @@
 """The environments as the trainer sees them."""
 
-from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from jsagv_env import OBJECTIVES
 from jsagv_env.envs import JobShopAGVVectorEnv
 from jsagv_env.envs.sb3 import SB3VecEnv
 
-from ..units import value_unit
+from ..units import mean_weight, value_unit
 from .settings import TrainingSettings
 
 # Episodes on each generated shop, which keeps the generator a small part of the run time.
@@ -50,7 +49,7 @@ class TrainingEnv(SB3VecEnv):
     def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
         lanes = self.batch.standing()
         for lane in np.flatnonzero(self._new & (lanes.objective == OBJECTIVES.index("tardiness"))).tolist():
-            self._mean_weights[lane] = fmean(job.weight for job in self.batch.instance(lane).jobs) or 1.0
+            self._mean_weights[lane] = mean_weight(self.batch.instance(lane))
         # The first reward also carries the opening forecast, which no action can change.
         opening, scale, unit = self._new * lanes.opening_cost, lanes.scale.copy(), value_unit(lanes, self._mean_weights)
         self._seen, rewards, self._new, infos = super().step_wait()

@@ -1,7 +1,6 @@
 """What a move is worth, found by playing it and its rivals to the end with the same luck."""
 
 import math
-from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from jsagv_env.engine import OBSERVE, Batch
 
 from ..layers import Layers
 from ..scorer import Scorer
-from ..units import value_unit
+from ..units import mean_weight, value_unit
 
 # A shop of up to so many trips gets so many episodes. A longer one gets fewer: its forks cost more and tell less.
 _SHORT, _EPISODES = 24, 10
@@ -65,7 +64,7 @@ def judge(shops: list[Instance], layers: Layers, objectives: list[str], rivals: 
         observations, rewards, done = batch.step(commands)
         returns[: len(rewards)] += rewards
     lanes_now, origins, real = batch.standing(), origins[:count], moves[:count] >= 0
-    weights = np.resize([fmean(job.weight for job in shop.jobs) or 1.0 for shop in shops], batch.lanes)
+    weights = np.resize([mean_weight(shop) for shop in shops], batch.lanes)
     worth = returns[episodes : episodes + count * rivals].reshape(count, rivals)
     worth *= (lanes_now.scale[origins] / value_unit(lanes_now, weights)[origins])[:, None]
     gains = (worth - worth.mean(axis=1, keepdims=True, where=real)) * real

@@ -11,7 +11,7 @@ from jsagv_env.envs.core import Core
 
 from ..layers import packed_layers
 from .forks import Judged, judge
-from .policy import NEVER, ScorerPolicy
+from .policy import NEVER, ScorerPolicy, entropy
 from .settings import TrainingSettings
 
 _SHOPS_IN_A_BATCH = 12
@@ -36,9 +36,8 @@ def improve(policy: ScorerPolicy, core: Core, settings: TrainingSettings, number
             moves = torch.as_tensor(judged.moves[part])
             rivals = table.gather(1, moves.clamp(min=0)).masked_fill(moves < 0, NEVER)
             gain = (rivals.softmax(1) * torch.as_tensor(gains[part])).sum(1)
-            entropy = -(table.softmax(1) * table).sum(1)
             policy.optimizer.zero_grad()
-            (-gain - settings.entropy * left * entropy).mean().backward()
+            (-gain - settings.entropy * left * entropy(table)).mean().backward()
             torch.nn.utils.clip_grad_norm_(policy.parameters(), _LONGEST_GRADIENT)
             policy.optimizer.step()
 

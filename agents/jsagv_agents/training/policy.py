@@ -29,6 +29,10 @@ def _padded(batch: Candidates) -> Candidates:
     return Candidates(*map(np.concatenate, zip(batch, filler, strict=True)))
 
 
+def entropy(log_probabilities: Tensor) -> Tensor:
+    return -(log_probabilities.softmax(1) * log_probabilities).sum(1)
+
+
 def _sums(rows: Tensor, firsts: Tensor) -> Tensor:
     return nn.functional.embedding_bag(torch.arange(len(rows)), rows, firsts, mode="sum")
 
@@ -117,8 +121,7 @@ class ScorerPolicy(ActorCriticPolicy):
 
     def evaluate_actions(self, obs: Any, actions: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         log_probabilities, values = self.judge(obs)
-        entropy = -(log_probabilities.softmax(1) * log_probabilities).sum(1)
-        return values, log_probabilities.gather(1, actions[:, None])[:, 0], entropy
+        return values, log_probabilities.gather(1, actions[:, None])[:, 0], entropy(log_probabilities)
 
     def predict_values(self, obs: Any) -> Tensor:
         return self.judge(obs)[1]
