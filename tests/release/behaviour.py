@@ -1,4 +1,7 @@
-"""What a release does, through its public names alone. Run with that release installed, this writes ``v0.1/``."""
+"""What a release does, through its public names alone.
+
+``python behaviour.py v0.2``, run with that release installed, writes the folder of that name.
+"""
 
 import contextlib
 import importlib
@@ -6,7 +9,10 @@ import inspect
 import json
 import pkgutil
 import shutil
+import sys
+from collections.abc import Collection
 from pathlib import Path
+from typing import NamedTuple
 
 import gymnasium as gym
 import numpy as np
@@ -14,10 +20,12 @@ import typer
 
 import jsagv
 import jsagv_env
-from jsagv.cli import app
+from jsagv.cli import app, main
 from jsagv_agents import load_agent
+from jsagv_baselines import follow_plan
 
-PINNED = Path(__file__).parent / "v0.1"
+HERE = Path(__file__).parent
+SAMPLES = HERE.parent.parent / "examples" / "shops"
 PACKAGES = ("jsagv", "jsagv_env", "jsagv_agents", "jsagv_baselines")
 # Named in the docs, though in no __all__.
 DOCUMENTED = {
@@ -27,43 +35,108 @@ DOCUMENTED = {
     "jsagv_baselines.tasks": ["Tasks"],
     "jsagv_baselines.plan": ["Plan"],
 }
-EPISODES = {
-    "pairs": ("JobShopAGV-v0", {"instance": "EX11"}),
-    "extended": ("JobShopAGV-v0", {"instance": "random-small", "rules": "extended", "reward": "sparse"}),
-    "drawn": ("JobShopAGV-v0", {"instance": "small", "agvs": 3, "speed": 1.5, "return_trip": False}),
-    "direct": ("JobShopAGVDirect-v0", {"instance": "EX54"}),
-    "direct-generated": ("JobShopAGVDirect-v0", {"instance": "random-small"}),
-    "dynamic": ("JobShopAGVDynamic-v0", {"instance": "EX21"}),
-    "tardiness": ("JobShopAGVDynamic-v0", {"instance": "random-small", "rules": "due-dates", "objective": "tardiness"}),
-}
-AGENTS = ("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic")
-PRESETS = ("random-small", "random-medium", "random-large", "random-mixed", "random-even")
 STUDY = {"suite": ["EX11", "EX54"], "methods": ["JAT+EFR", "best-rule", "ppo"], "seeds": 2}
 RUN = {"shops": "random-small", "envs": 16, "rollout": 16, "validation_shops": 10, "validations": 2, "width": 8}
+PAINT = str(SAMPLES / "paint.json")
 
 
-def episode(name):
+class Release(NamedTuple):
+    """What is pinned of a release, beyond what the releases before it pin."""
+
+    commit: str
+    episodes: dict
+    agents: tuple
+    presets: tuple
+    shops: tuple
+    run: dict
+
+
+RELEASES = {
+    "v0.1": Release(
+        commit="253ba14",
+        episodes={
+            "pairs": ("JobShopAGV-v0", {"instance": "EX11"}),
+            "extended": ("JobShopAGV-v0", {"instance": "random-small", "rules": "extended", "reward": "sparse"}),
+            "drawn": ("JobShopAGV-v0", {"instance": "small", "agvs": 3, "speed": 1.5, "return_trip": False}),
+            "direct": ("JobShopAGVDirect-v0", {"instance": "EX54"}),
+            "direct-generated": ("JobShopAGVDirect-v0", {"instance": "random-small"}),
+            "dynamic": ("JobShopAGVDynamic-v0", {"instance": "EX21"}),
+            "tardiness": (
+                "JobShopAGVDynamic-v0",
+                {"instance": "random-small", "rules": "due-dates", "objective": "tardiness"},
+            ),
+        },
+        agents=("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic"),
+        presets=("random-small", "random-medium", "random-large", "random-mixed", "random-even"),
+        shops=("EX11", "EX241", "swv01", "ft06"),
+        run=RUN,
+    ),
+    "v0.2": Release(
+        commit="afd414a",
+        episodes={
+            "triples": ("JobShopAGV-v0", {"instance": "FJSPT1", "rules": "flexible"}),
+            "pairs-wider": ("JobShopAGV-v0", {"instance": PAINT}),
+            "pairs-graph": ("JobShopAGV-v0", {"instance": "EX11", "observation": "graph"}),
+            "options": ("JobShopAGVDirect-v0", {"instance": PAINT}),
+            "by-rule": ("JobShopAGVDirect-v0", {"instance": "FJSPT2", "max_options": 1}),
+            "shortlist": ("JobShopAGVDirect-v0", {"instance": "random-flexible", "shortlist": True}),
+            "direct-graph": ("JobShopAGVDirect-v0", {"instance": PAINT, "observation": "graph"}),
+            "dynamic-triples": ("JobShopAGVDynamic-v0", {"instance": PAINT, "rules": "flexible"}),
+            "dynamic-weighted": (
+                "JobShopAGVDynamic-v0",
+                {"instance": "random-dated", "rules": "weighted", "objective": "tardiness"},
+            ),
+            "dynamic-direct": ("JobShopAGVDynamicDirect-v0", {"instance": PAINT, "objective": "flow_time"}),
+            "dynamic-shortlist": ("JobShopAGVDynamicDirect-v0", {"instance": "FJSPT3", "shortlist": True}),
+            "dynamic-graph": ("JobShopAGVDynamicDirect-v0", {"instance": "EX21", "observation": "graph"}),
+        },
+        agents=("ppo-flex", "ppo-dynamic-direct"),
+        presets=("random-flexible", "random-dated"),
+        shops=("FJSPT1", "FJSPT10", PAINT, str(SAMPLES / "works.json")),
+        run=RUN | {"rules": "direct", "shortlist": True},
+    ),
+}
+
+
+def episode(env_id, options):
     """Each step's observation, with its reward as a last column. Direct actions include illegal ones."""
-    env_id, options = EPISODES[name]
+
+    def numbers(observation):
+        parts = [observation[key] for key in sorted(observation)] if isinstance(observation, dict) else [observation]
+        return np.concatenate([part.ravel() for part in parts])
+
     env, rng, done = gym.make(env_id, **options), np.random.default_rng(1), False
-    steps = [[*env.reset(seed=7)[0], 0.0]]
+    steps = [[*numbers(env.reset(seed=7)[0]), 0.0]]
     while not done:
         observation, reward, done, _, _ = env.step(int(rng.integers(env.action_space.n)))
-        steps.append([*observation, reward])
+        steps.append([*numbers(observation), reward])
     return np.array(steps, np.float32)
 
 
-def greedy_makespans(agent):
+def greedy_makespans(name):
+    agent = load_agent(name)
     shops = [*jsagv_env.load_suite("small"), "swv01", "la21", *jsagv_env.generate("random-mixed", 10, seed=5)]
-    disturbed = [
-        jsagv.solve("EX21", agent, seed=seed, scenario="mixed") for seed in range(3) if load_agent(agent).rules
-    ]
-    return [result.makespan for result in [jsagv.solve(shop, agent) for shop in shops] + disturbed]
+    if agent.wide:
+        shops += [*jsagv_env.load_suite("flexible"), PAINT]
+    results = [jsagv.solve(shop, name) for shop in shops]
+    if agent.rules or agent.wide:
+        results += [jsagv.solve("EX21", name, seed=seed, scenario="mixed") for seed in range(3)]
+    return [result.makespan for result in results]
 
 
-def digests():
-    shops = [shop for preset in PRESETS for shop in jsagv_env.generate(preset, 4, seed=3)]
-    shops += [jsagv_env.load_instance(name) for name in ("EX11", "EX241", "swv01", "ft06")]
+def followed_plans():
+    """What becomes of fixed plans where things go wrong."""
+    scenario = jsagv_env.Scenario(0.2, 0.2, agv_failure_rate=0.2, machine_failure_rate=0.2)
+    shops = map(jsagv_env.load_instance, ("EX21", "FJSPT4", PAINT))
+    return {
+        shop.name: [follow_plan(shop, jsagv.solve(shop).schedule, scenario, seed).makespan for seed in range(5)]
+        for shop in shops
+    }
+
+
+def digests(release):
+    shops = [shop for preset in release.presets for shop in jsagv_env.generate(preset, 4, seed=3)]
+    shops += map(jsagv_env.load_instance, release.shops)
     return {shop.name: [shop.fingerprint, shop.digest()] for shop in shops}
 
 
@@ -81,7 +154,7 @@ def described(thing):
     if inspect.isfunction(thing):
         return {"home": thing.__module__, "parameters": parameters(thing)}
     if not inspect.isclass(thing):
-        return {"entries": list(thing)}
+        return {"entries": list(thing) if isinstance(thing, Collection) else []}
     members = {}
     for owner in thing.__mro__:
         if owner.__module__.partition(".")[0] in PACKAGES:
@@ -120,40 +193,48 @@ def flags():
     }
 
 
-def record():
+def command(*arguments):
+    with contextlib.suppress(SystemExit):
+        main([str(argument) for argument in arguments])
+
+
+def record(name):
+    release, folder = RELEASES[name], HERE / name
+
     def write(name, data):
         lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in data.items()]
-        (PINNED / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+        (folder / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
-    PINNED.mkdir()
-    np.savez_compressed(PINNED / "episodes.npz", **{name: episode(name) for name in EPISODES})
-    write("makespans", {agent: greedy_makespans(agent) for agent in AGENTS})
-    write("digests", digests())
+    folder.mkdir()
+    np.savez_compressed(folder / "episodes.npz", **{key: episode(*how) for key, how in release.episodes.items()})
+    write("makespans", {agent: greedy_makespans(agent) for agent in release.agents})
+    write("followed", followed_plans())
+    write("digests", digests(release))
     write("names", public_names())
-    write("modules", {"jsagv_env": [path for path in modules("jsagv_env") if not path.startswith("jsagv_env.engine.")]})
+    write("modules", {package: modules(package) for package in PACKAGES})
     write("flags", flags())
     write("rules", {name: rules.names for name, rules in jsagv_env.RULE_SETS.items()})
 
-    shop = jsagv_env.generate(seed=2)[0]
-    shop = shop.replace(jobs=[job._replace(release=3 * n, due=90.5, weight=n) for n, job in enumerate(shop.jobs)])
-    jsagv_env.save_instance(shop, PINNED / "instance.json")
+    shop = jsagv_env.load_instance(PAINT, time_unit="min", start="2026-03-06 12:00", shifts="Mon-Fri 06:00-14:00")
+    jsagv_env.save_instance(shop, folder / "instance.json")
     happened = jsagv.solve(shop, "JAT+EPR", seed=1, scenario=jsagv_env.SCENARIOS["mixed"].scaled(4)).schedule
-    jsagv_env.save_schedule(shop, happened, PINNED / "schedule.json")
-    found = vars(jsagv.reference(shop))
-    write("reference", {"format": "jsagv-references/1", "reference": found})
-    jsagv.train(PINNED / "run", steps=512, **RUN)
-    jsagv.evaluate(out=PINNED / "study", **STUDY)
-    shutil.rmtree(PINNED / "run" / "tensorboard")
-    for path in [PINNED / "run" / "curve.png", *(PINNED / "study").iterdir()]:
-        if path.name not in ("study.json", "journal.jsonl", "results.csv"):
+    jsagv_env.save_schedule(shop, happened, folder / "schedule.json")
+    write("reference", {"format": "jsagv-references/1", "reference": vars(jsagv.reference(shop))})
+    jsagv.train(folder / "run", steps=512, **release.run)
+    jsagv.evaluate(out=folder / "study", **STUDY)
+    works = "--speed", "0.5m/s", "--start", "2026-03-06 12:00", "--shifts", "Mon-Fri 06:00-14:00"
+    command("plan", SAMPLES / "works.xlsx", "--out", folder / "first", *works)
+    changes = "--down", "Lathe 1=2026-03-09 07:00", "--add", SAMPLES / "rush.csv"
+    command("replan", folder / "first", "--now", "12:30", *changes, "--out", folder / "plan")
+
+    for needless in ("run/tensorboard", "first"):
+        shutil.rmtree(folder / needless)
+    for path in [folder / "run" / "curve.png", *(folder / "study").iterdir(), *(folder / "plan").iterdir()]:
+        if path.suffix not in (".json", ".jsonl") and path.name != "results.csv":
             path.unlink()
-    stored = {
-        "fingerprint": shop.fingerprint,
-        "digest": shop.digest(),
-        "run": jsagv.solve(shop, PINNED / "run").makespan,
-    }
-    write("stored", stored)
+    run = jsagv.solve(shop, folder / "run").makespan
+    write("stored", {"fingerprint": shop.fingerprint, "digest": shop.digest(), "run": run})
 
 
 if __name__ == "__main__":
-    record()
+    record(sys.argv[1])

@@ -1,6 +1,7 @@
 """What was released keeps working, and what was stored with it opens."""
 
 import importlib
+import itertools
 import json
 import shutil
 
@@ -10,27 +11,36 @@ import pytest
 import jsagv
 import jsagv_env
 from release import behaviour
-from release.behaviour import PINNED
+from release.behaviour import HERE, RELEASES
+
+every_release = pytest.mark.parametrize("release", RELEASES)
 
 
-def pinned(name):
-    return json.loads((PINNED / f"{name}.json").read_text())
+def pinned(release, name):
+    return json.loads((HERE / release / f"{name}.json").read_text())
 
 
-@pytest.mark.parametrize("name", behaviour.EPISODES)
-def test_episodes(name):
-    with np.load(PINNED / "episodes.npz") as episodes:
-        np.testing.assert_allclose(behaviour.episode(name), episodes[name], rtol=0, atol=1e-6)
+@pytest.mark.parametrize(("release", "name"), [(key, name) for key, each in RELEASES.items() for name in each.episodes])
+def test_episodes(release, name):
+    with np.load(HERE / release / "episodes.npz") as episodes:
+        found = behaviour.episode(*RELEASES[release].episodes[name])
+        np.testing.assert_allclose(found, episodes[name], rtol=0, atol=1e-6)
 
 
-@pytest.mark.parametrize("agent", behaviour.AGENTS)
-def test_greedy_makespans(agent):
-    assert behaviour.greedy_makespans(agent) == pytest.approx(pinned("makespans")[agent], rel=1e-12)
+@pytest.mark.parametrize(("release", "agent"), [(key, name) for key, each in RELEASES.items() for name in each.agents])
+def test_greedy_makespans(release, agent):
+    assert behaviour.greedy_makespans(agent) == pytest.approx(pinned(release, "makespans")[agent], rel=1e-12)
 
 
-def test_generated_shops_fingerprints_and_rule_sets():
-    assert behaviour.digests() == pinned("digests")
-    for name, pairs in pinned("rules").items():
+def test_followed_plans():
+    for name, makespans in behaviour.followed_plans().items():
+        assert makespans == pytest.approx(pinned("v0.2", "followed")[name], rel=1e-12)
+
+
+@every_release
+def test_generated_shops_fingerprints_and_rule_sets(release):
+    assert behaviour.digests(RELEASES[release]) == pinned(release, "digests")
+    for name, pairs in pinned(release, "rules").items():
         assert list(jsagv_env.RULE_SETS[name].names) == pairs
 
 
@@ -49,52 +59,60 @@ def expect_same_calls(now, then, what):
     assert not [new for new in set(now) - set(then) if new.endswith("required") and "VAR_" not in new], what
 
 
-@pytest.mark.parametrize(("path", "then"), pinned("names").items(), ids=pinned("names"))
-def test_public_names(path, then):
-    module, _, name = path.rpartition(".")
-    thing = getattr(importlib.import_module(module), name)
-    now = behaviour.described(thing)
-    assert set(then.get("entries", ())) <= set(now.get("entries", ()))
-    expect_same_calls(now.get("parameters", []), then.get("parameters", []), path)
-    for member, parameters in then.get("members", {}).items():
-        expect_same_calls(now["members"][member], parameters, member)
-    if "home" in then:
-        assert getattr(importlib.import_module(then["home"]), name) is thing
+@every_release
+def test_public_names(release):
+    for path, then in pinned(release, "names").items():
+        module, _, name = path.rpartition(".")
+        thing = getattr(importlib.import_module(module), name)
+        now = behaviour.described(thing)
+        assert set(then.get("entries", ())) <= set(now.get("entries", ())), path
+        expect_same_calls(now.get("parameters", []), then.get("parameters", []), path)
+        for member, parameters in then.get("members", {}).items():
+            expect_same_calls(now["members"][member], parameters, f"{path}.{member}")
+        if "home" in then:
+            assert getattr(importlib.import_module(then["home"]), name) is thing
 
 
-def test_module_paths():
-    for path in pinned("modules")["jsagv_env"]:
+@every_release
+def test_module_paths(release):
+    for path in itertools.chain(*pinned(release, "modules").values()):
         parent, _, name = path.rpartition(".")
         module = importlib.import_module(path)
-        assert not parent or getattr(importlib.import_module(parent), name) is module
+        if parent:
+            # A function of its own name, such as jsagv.fleet, hides its module.
+            assert getattr(importlib.import_module(parent), name) in (module, getattr(module, name, module)), path
+    assert callable(jsagv.fleet)
 
 
-def test_flags():
+@every_release
+def test_flags(release):
     now = behaviour.flags()
-    for command, flags in pinned("flags").items():
+    for command, flags in pinned(release, "flags").items():
         # Every call that was valid means what it did: these only take more.
         flags |= {"solve": {"--rules": "None"}, "evaluate": {"--out": "None"}}.get(command, {})
         assert flags.items() <= now[command].items(), command
         assert "required" not in [now[command][flag] for flag in now[command].keys() - flags.keys()]
 
 
-def test_a_stored_instance_schedule_and_reference(tmp_path, monkeypatch):
-    shop, schedule = (
-        jsagv_env.load_instance(PINNED / "instance.json"),
-        jsagv_env.load_schedule(PINNED / "schedule.json"),
-    )
-    assert (shop.to_dict(), schedule.to_dict()) == (pinned("instance"), pinned("schedule"))
-    assert (shop.fingerprint, shop.digest()) == (pinned("stored")["fingerprint"], pinned("stored")["digest"])
+@every_release
+def test_a_stored_instance_schedule_and_reference(release, tmp_path, monkeypatch):
+    folder, stored = HERE / release, pinned(release, "stored")
+    shop = jsagv_env.load_instance(folder / "instance.json")
+    schedule = jsagv_env.load_schedule(folder / "schedule.json")
+    assert (shop.to_dict(), schedule.to_dict()) == (pinned(release, "instance"), pinned(release, "schedule"))
+    assert (shop.fingerprint, shop.digest()) == (stored["fingerprint"], stored["digest"])
     assert schedule.breakdowns and schedule.arrivals and schedule.empty_runs
     assert jsagv_env.check(shop, schedule) == []
+
     monkeypatch.setenv("JSAGV_CACHE", str(tmp_path))
-    shutil.copy(PINNED / "reference.json", tmp_path / f"{shop.fingerprint}.json")
-    assert jsagv.reference(shop) == jsagv.Reference(**pinned("reference")["reference"])
+    shutil.copy(folder / "reference.json", tmp_path / f"{shop.fingerprint}.json")
+    assert jsagv.reference(shop) == jsagv.Reference(**pinned(release, "reference")["reference"])
 
 
-def test_a_stored_run_solves_and_goes_on(cli, here):
-    shutil.copytree(PINNED / "run", "run")
-    assert jsagv.solve(PINNED / "instance.json", "run").makespan == pinned("stored")["run"]
+@every_release
+def test_a_stored_run_solves_and_goes_on(release, cli, here):
+    shutil.copytree(HERE / release / "run", "run")
+    assert jsagv.solve(HERE / release / "instance.json", "run").makespan == pinned(release, "stored")["run"]
     before = (here / "run" / "curve.csv").read_text()
     assert cli("train", "--out", "run", "--resume", "--steps", 1024).status == 0
     after = (here / "run" / "curve.csv").read_text()
@@ -102,9 +120,24 @@ def test_a_stored_run_solves_and_goes_on(cli, here):
     assert after.splitlines()[-1].startswith("1024,")
 
 
-def test_a_stored_study_is_whole(here):
-    shutil.copytree(PINNED / "study", "study")
-    work = []
+@every_release
+def test_a_stored_study_is_whole(release, here):
+    stored, work = HERE / release / "study", []
+    shutil.copytree(stored, "study")
     jsagv.evaluate(out="study", resume=True, progress=lambda *done: work.append(done), **behaviour.STUDY)
     assert work == []
-    assert (here / "study" / "results.csv").read_text() == (PINNED / "study" / "results.csv").read_text()
+    assert (here / "study" / "results.csv").read_text() == (stored / "results.csv").read_text()
+
+
+def test_a_stored_plan_is_replanned_with_all_that_it_knew(cli, here):
+    stored = HERE / "v0.2" / "plan"
+    (here / "more.csv").write_text((behaviour.SAMPLES / "rush.csv").read_text().replace("\n", "\nLater ", 1))
+    assert cli("check", stored / "shop.json", stored / "schedule.json").status == 0
+    assert "before the last replan" in cli("replan", stored, "--now", "12:10", "--out", "early").err
+    assert cli("replan", stored, "--now", "13:00", "--add", "more.csv", "--out", "new", "--time-limit", 0.1).status == 0
+    old, new = (json.loads((folder / "plan.json").read_text()) for folder in (stored, here / "new"))
+    assert old["labels"].items() < new["labels"].items()
+    assert [new[key] for key in ("objective", "routings", "groups")] == ["tardiness", old["routings"], old["groups"]]
+    before, after = (jsagv_env.load_schedule(folder / "schedule.json") for folder in (stored, here / "new"))
+    assert before.breakdowns and after.breakdowns == before.breakdowns
+    assert {op for op in before.operations if op.start < 60} <= set(after.operations)
