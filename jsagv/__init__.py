@@ -3,13 +3,17 @@
 Imports the other three packages.
 """
 
+import sys
+
+from jsagv_env.moved import moved_from
+
 from .evaluation import Study, evaluate
-from .fleet import fleet, recommend_fleet
-from .methods import Policy
+from .evaluation.references import Reference, reference
+from .methods.registry import Policy
+from .methods.solving import solve
+from .methods.training import train
+from .planning.fleet import fleet, recommend_fleet
 from .planning.replanning import replan
-from .references import Reference, reference
-from .solving import solve
-from .training import train
 
 __all__ = [
     "Policy",
@@ -23,3 +27,7 @@ __all__ = [
     "solve",
     "train",
 ]
+
+__getattr__ = moved_from(__name__)
+# Known already, since an import of this old path would put the module in the place of the function.
+sys.modules[f"{__name__}.fleet"] = sys.modules[fleet.__module__]

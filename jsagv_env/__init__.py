@@ -3,15 +3,13 @@
 Imports none of the other three packages.
 """
 
-import importlib
 import sys
-from types import ModuleType
 
 import gymnasium
 
 from .formats.loading import inspect_instance, load_instance, load_schedule, load_suite
 from .formats.writing import save_instance, save_schedule
-from .moved import MOVES, MovedModules
+from .moved import MovedModules, moved_from
 from .problem.calendar import Calendar
 from .problem.changeovers import Changeover
 from .problem.checker import Violation, check
@@ -26,9 +24,9 @@ from .problem.shares import time_shares
 from .problem.start import AgvStart, MachineStart, Start
 from .problem.tracks import Track
 from .rules import RULE_SETS, Move, RuleSet, agv_rule, machine_rule, sequencing_rule
-from .shops.catalog import SUITES
 from .shops.floors import aisle_floor
 from .shops.generator import PRESETS, ShopGenerator, generate
+from .shops.named import SUITES
 
 __all__ = [
     "OBJECTIVES",
@@ -86,9 +84,4 @@ for _name, _vector in (
 
 # First in line, or a moved folder's files would be found and run a second time under their old names.
 sys.meta_path.insert(0, MovedModules())
-
-
-def __getattr__(name: str) -> ModuleType:
-    if name in MOVES:
-        return importlib.import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__getattr__ = moved_from(__name__)

@@ -3,42 +3,48 @@
 import importlib
 import pkgutil
 import sys
+from collections.abc import Callable
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
+# From one folder to another: the modules that kept their names, and as old=new those that did not.
+_MOVED = [
+    ("jsagv_env", "jsagv_env.problem", "checker errors instance instance_json json_fields limits measures result"),
+    ("jsagv_env", "jsagv_env.problem", "scenario schedule timegrid tracks validation"),
+    ("jsagv_env", "jsagv_env.shops", "catalog=named floors generator published"),
+    ("jsagv_env", "jsagv_env.formats", "files loading readers writing"),
+    ("jsagv_env", "jsagv_env", "cores=compiled.threads rollout=engine.rollout rule_keys=rules.keys"),
+    ("jsagv_env", "jsagv_env.envs", "layout=observations sb3"),
+    ("jsagv_env.shops", "jsagv_env.shops", "catalog=named"),
+    ("jsagv_env.engine", "jsagv_env.compiled", "blocks floats jit numba_internals ranking stopwatch threads vectors"),
+    ("jsagv_env.engine", "jsagv_env.timing", "changeovers"),
+    ("jsagv_env.engine", "jsagv_env.engine", "accounts=rewards lanes=branching watch=released"),
+    ("jsagv_env.engine", "jsagv_env.engine.observe", "features fields shortlist wide_features observation=flat"),
+    ("jsagv_env.engine", "jsagv_env.engine.observe", "graph graphs=graph graph_tables=graph_layout"),
+    ("jsagv_env.engine", "jsagv_env.engine.dynamic", "estimates future=tables luck simulator"),
+    ("jsagv_env.formats", "jsagv_env.formats", "workbooks=xlsx_writer"),
+    ("jsagv_env.formats.readers", "jsagv_env.formats", "account json_text text=decoding formats=readers.detection"),
+    ("jsagv_env.formats.readers", "jsagv_env.formats.readers.cells", "amounts dates delimited vocabulary"),
+    ("jsagv_env.formats.readers", "jsagv_env.formats.readers.cells", "table=sheet workbook=xlsx survey=xlsx_survey"),
+    ("jsagv_env.formats.readers", "jsagv_env.formats.readers.tables", "catalogue columns headings orders resources"),
+    ("jsagv_env.formats.readers", "jsagv_env.formats.readers.tables", "routing sheet=table wide"),
+    ("jsagv_env.formats.readers", "jsagv_env.formats.readers.floors", "charts floor=lists lif opentcs plant"),
+    ("jsagv_env.formats.readers", "jsagv_env.formats.readers.benchmarks", "classic job_shop_lib several"),
+    ("jsagv_baselines.milp", "jsagv_baselines.milp", "timeline=variables"),
+    ("jsagv", "jsagv.methods", "planners=auto runners=policies solving training"),
+    ("jsagv", "jsagv", "fleet=planning.fleet rebuild=evaluation.rebuild references=evaluation.references"),
+    ("jsagv.planning", "jsagv", "rolling=methods.rolling_horizon"),
+]
 MOVES = {
-    "catalog": "shops.catalog",
-    "checker": "problem.checker",
-    "cores": "engine.threads",
-    "errors": "problem.errors",
-    "files": "formats.files",
-    "floors": "shops.floors",
-    "generator": "shops.generator",
-    "instance": "problem.instance",
-    "instance_json": "problem.instance_json",
-    "json_fields": "problem.json_fields",
-    "layout": "envs.observations",
-    "limits": "problem.limits",
-    "loading": "formats.loading",
-    "measures": "problem.measures",
-    "published": "shops.published",
-    "readers": "formats.readers",
-    "result": "problem.result",
-    "rollout": "engine.rollout",
-    "rule_keys": "rules.keys",
-    "sb3": "envs.sb3",
-    "scenario": "problem.scenario",
-    "schedule": "problem.schedule",
-    "timegrid": "problem.timegrid",
-    "tracks": "problem.tracks",
-    "validation": "problem.validation",
-    "writing": "formats.writing",
+    f"{old}.{name.split('=')[0]}": f"{new}.{name.split('=')[-1]}"
+    for old, new, names in _MOVED
+    for name in names.split()
 }
 # Names that left their module as it moved.
 _PARTED = {
-    "instance_json": {
-        "instance_from_dict": "problem.instance:Instance.from_dict",
-        "instance_to_dict": "problem.instance:Instance.to_dict",
+    "jsagv_env.instance_json": {
+        "instance_from_dict": "jsagv_env:Instance.from_dict",
+        "instance_to_dict": "jsagv_env:Instance.to_dict",
     },
 }
 
@@ -47,16 +53,26 @@ class MovedModules:
     """A finder and loader for ``sys.meta_path``. Nothing is imported until its old path is asked for."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        package, _, old = name.partition(".")
-        moved = package == __package__ and old.partition(".")[0] in MOVES
-        return ModuleSpec(name, self) if moved else None  # type: ignore[arg-type]
+        folder, _, module = name.rpartition(".")
+        new = MOVES.get(name) or (folder in MOVES and f"{MOVES[folder]}.{module}")
+        return ModuleSpec(name, self, origin=new) if new else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, placeholder: ModuleType) -> None:
-        old, *below = placeholder.__name__.split(".")[1:]
-        module = importlib.import_module(".".join([__package__, MOVES[old], *below]))
-        for name, home in _PARTED.get(old, {}).items():
-            setattr(module, name, pkgutil.resolve_name(f"{__package__}.{home}"))
+        module = importlib.import_module(placeholder.__spec__.origin)  # type: ignore[arg-type, union-attr]
+        for name, home in _PARTED.get(placeholder.__name__, {}).items():
+            setattr(module, name, pkgutil.resolve_name(home))
         sys.modules[placeholder.__name__] = module
+
+
+def moved_from(package: str) -> Callable[[str], ModuleType]:
+    """The ``__getattr__`` of a ``package``, by which its old modules are still its attributes."""
+
+    def old_module(name: str) -> ModuleType:
+        if f"{package}.{name}" in MOVES:
+            return importlib.import_module(f"{package}.{name}")
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+
+    return old_module

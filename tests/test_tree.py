@@ -1,4 +1,4 @@
-"""Imports point one way, the engine has one door, and what is public explains itself."""
+"""Imports point one way, some folders have one door, and what is public explains itself."""
 
 import ast
 import importlib
@@ -15,15 +15,16 @@ from helpers import ROOT
 from jsagv_env.moved import MOVES
 from release.behaviour import DOCUMENTED, PACKAGES, modules
 
-ENV = ["problem", "shops", "formats", "rules", "engine", "drawing", "envs"]
 MAY_IMPORT = {
-    "jsagv_env.problem": [],
-    "jsagv_env.shops": ["problem"],
-    "jsagv_env.formats": ["problem", "shops"],
-    "jsagv_env.rules": ["problem"],
-    "jsagv_env.engine": ["problem", "rules"],
-    "jsagv_env.drawing": ["problem", "formats"],
-    "jsagv_env.envs": ENV,
+    "jsagv_env.problem": "",
+    "jsagv_env.shops": "problem moved",
+    "jsagv_env.rules": "problem",
+    "jsagv_env.compiled": "problem",
+    "jsagv_env.timing": "problem compiled",
+    "jsagv_env.formats": "problem shops timing moved",
+    "jsagv_env.engine": "problem rules compiled timing moved",
+    "jsagv_env.drawing": "problem timing formats",
+    "jsagv_env.envs": "problem shops rules formats engine drawing",
 }
 ALL = [name for package in PACKAGES for name in modules(package)]
 
@@ -56,7 +57,7 @@ def test_packages_and_folders_import_one_way():
     assert packages == {("jsagv", other) for other in PACKAGES[1:]} | {(other, "jsagv_env") for other in PACKAGES[2:]}
     for name, target in OWN:
         if part(name) in MAY_IMPORT and part(name) != part(target):
-            assert part(target).removeprefix("jsagv_env.") in MAY_IMPORT[part(name)], (name, target)
+            assert part(target).removeprefix("jsagv_env.") in MAY_IMPORT[part(name)].split(), (name, target)
     assert {target for _, target in OWN} <= set(ALL), "an old path"
     assert {path.stem for path in (ROOT / "jsagv_env").glob("*.py")} == {"__init__", "moved"}
 
@@ -67,27 +68,36 @@ def test_there_is_no_circle(depth):
     assert list(networkx.simple_cycles(graph)) == []
 
 
-def test_the_engine_has_one_door():
-    outside = [name for name in ALL if part(name) != "jsagv_env.engine"]
-    assert [edge for edge in OWN if edge[0] in outside and edge[1].startswith("jsagv_env.engine.")] == []
-    for name in outside:
+@pytest.mark.parametrize("folder", ["engine", "compiled", "timing", "formats.readers"])
+def test_a_folder_with_a_door_is_entered_through_it(folder):
+    outside = [name for name in ALL if part(name) != part(f"jsagv_env.{folder}")]
+    assert [edge for edge in OWN if edge[0] in outside and edge[1].startswith(f"jsagv_env.{folder}.")] == []
+
+
+def test_only_the_engine_reads_its_tables():
+    for name in (name for name in ALL if part(name) != "jsagv_env.engine"):
         used = {node.attr for node in ast.walk(source(name)) if isinstance(node, ast.Attribute)}
-        assert not used & {"_tables", "_futures"}, name
+        assert not used & {"_tables", "_dynamic"}, name
+
+
+def test_what_compiles_kernels_knows_nothing_of_shops():
+    used = {target for name, target in OWN if part(name) == "jsagv_env.compiled" and part(target) != part(name)}
+    assert used == {"jsagv_env.problem.errors", "jsagv_env.problem.result"}
 
 
 def test_one_module_knows_the_insides_of_numba():
     users = {name for name, target in EDGES if target.startswith("numba.core") and target != "numba.core.errors"}
-    assert users == {"jsagv_env.engine.numba_internals"}
+    assert users == {"jsagv_env.compiled.numba_internals"}
 
 
 def test_an_old_path_gives_the_same_module():
     for old, new in MOVES.items():
-        assert importlib.import_module(f"jsagv_env.{old}") is importlib.import_module(f"jsagv_env.{new}")
+        assert importlib.import_module(old) is importlib.import_module(new)
     code = """
 import pickle, jsagv_env
-from jsagv_env.readers.table import Table
+from jsagv_env.readers.table import Row
 from jsagv_env.instance_json import instance_from_dict, instance_to_dict
-assert Table is jsagv_env.formats.readers.table.Table and jsagv_env.limits.JOBS == 2000
+assert Row is jsagv_env.formats.readers.cells.sheet.Row and jsagv_env.limits.JOBS == 2000
 assert pickle.loads(b"cjsagv_env.instance\\nJob\\n.") is jsagv_env.Job
 assert instance_from_dict(instance_to_dict(jsagv_env.load_instance("EX11"))).name == "EX11"
 """

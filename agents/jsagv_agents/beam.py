@@ -7,19 +7,20 @@ from functools import partial
 import numpy as np
 
 from jsagv_env import Instance, RuleSet, Schedule
-from jsagv_env.engine import RESET, Batch, Watch, call, clock, fleet_load, pack
+from jsagv_env.compiled import Deadline, call, clock
+from jsagv_env.engine import RESET, Batch, fleet_load, pack
 
 from .network import Candidates, Network, candidates
 from .passes import action_space
 from .sampling import SPARE_LANES, sampled
 from .scorer import Scorer, Scores
-from .selection import Taste, new_selection, select_moves
+from .selection import Scoring, new_selection, select_moves
 from .units import MAKESPAN_UNITS
 
 # Gives each move's log-probability, and each state's value.
 Guide = Callable[[Candidates], tuple[np.ndarray, np.ndarray]]
 _WIDEST, _MEMORY = 8192, 100_000_000
-_TASTE = Taste(fading=0.3, weight=16.0, noise=0.0)
+_SCORING = Scoring(fading=0.3, weight=16.0, noise=0.0)
 _LONG, _SAMPLES = 100, 24  # the steps from which whole episodes are sampled, and how many at once
 _FEW_MOVES = 10  # without travel, a shortlist so short loses less than the further samples gain
 _STEP_SECONDS, _LANE_SECONDS = 1e-5, 4e-6  # what any step takes, and a first guess at what each lane adds
@@ -42,7 +43,7 @@ def beam_search(
     *,
     width: int | None = None,
     shortlist: bool = False,
-    watch: Watch | None = None,
+    watch: Deadline | None = None,
 ) -> Schedule:
     """Passes that are as wide as the time allows. A pass narrows as it must, so that it ends in time.
 
@@ -67,10 +68,10 @@ def beam_search(
     shortlist
         Whether a guide that is no network chooses from the shortlist.
     watch
-        That of a run of which this search is a part.
+        The ``Deadline`` of a run of which this search is a part.
     """
-    watch = (watch or Watch()).part(seconds)
-    return schedule_below(first.makespan, shop, rules, guide, watch, seed, width, shortlist) or first
+    deadline = (watch or Deadline()).part(seconds)
+    return schedule_below(first.makespan, shop, rules, guide, deadline, seed, width, shortlist) or first
 
 
 def schedule_below(
@@ -78,7 +79,7 @@ def schedule_below(
     shop: Instance,
     rules: RuleSet | None,
     guide: Guide,
-    watch: Watch,
+    deadline: Deadline,
     seed: int,
     width: int | None = None,
     shortlist: bool = False,
@@ -91,15 +92,15 @@ def schedule_below(
         100 * steps + 200 * len(shop.jobs) * shop.max_options + 10_000 * (1 if rules or shortlist else shop.agvs)
     )
     widest = width or max(2, min(_WIDEST, _MEMORY // lane_bytes))
-    beam = _Beam(seed, watch, fixed=width is not None)
+    beam = _Beam(seed, deadline, fixed=width is not None)
     best: Schedule | None = None
     try:
-        while (fitting := beam.fitting(watch.left(), steps)) >= 1:
+        while (fitting := beam.fitting(deadline.left(), steps)) >= 1:
             to_beat = (best.makespan if best else makespan) / tick
             if width is None and fitting > 8 and _machine_bound(shop):
                 space |= {"shortlist": _FEW_MOVES} if shortlist and not fleet_load(shop) else {}
                 batch = Batch.of([shop] * (min(_SAMPLES, int(fitting / 4)) + SPARE_LANES), rules, **space)
-                best = sampled(batch, _scorer(guide, batch), to_beat, beam.next_seed(), watch) or best
+                best = sampled(batch, _scorer(guide, batch), to_beat, beam.next_seed(), deadline) or best
                 if batch.standing().steps_left[-SPARE_LANES] == steps:
                     break  # the time is up, or the bound is reached
                 continue
@@ -107,12 +108,16 @@ def schedule_below(
             lanes = width or int(min(widest, fitting / _SCOUTING if scouting else 1.5 * fitting + 1))
             batch = Batch.of([shop] * (lanes + 1), rules, **space)
             best = beam.run(batch, _scorer(guide, batch), to_beat * (1 - 1e-12)) or best
-            watch.note(best.makespan if best else makespan)
-            if beam.exhaustive or width or (lanes < widest and not scouting and watch.left() < watch.elapsed() / 4):
+            deadline.note(best.makespan if best else makespan)
+            if (
+                beam.exhaustive
+                or width
+                or (lanes < widest and not scouting and deadline.left() < deadline.elapsed() / 4)
+            ):
                 break
-            beam.taste = beam.taste if scouting else beam.taste._replace(noise=0.7)
+            beam.scoring = beam.scoring if scouting else beam.scoring._replace(noise=0.7)
     except KeyboardInterrupt:
-        watch.interrupt()
+        deadline.interrupt()
     return best
 
 
@@ -135,9 +140,9 @@ def _ask(guide: Guide, batch: Batch, observations: np.ndarray, lanes: np.ndarray
 
 
 class _Beam:
-    def __init__(self, seed: int, watch: Watch, fixed: bool) -> None:
-        self.seed, self.watch, self.fixed = seed, watch, fixed
-        self.taste, self.lane_seconds, self.passes, self.exhaustive = _TASTE, _LANE_SECONDS, 0, False
+    def __init__(self, seed: int, deadline: Deadline, fixed: bool) -> None:
+        self.seed, self.deadline, self.fixed = seed, deadline, fixed
+        self.scoring, self.lane_seconds, self.passes, self.exhaustive = _SCORING, _LANE_SECONDS, 0, False
 
     def fitting(self, seconds: float, steps: int) -> float:
         """The width at which so many ``steps`` would take those ``seconds``."""
@@ -159,14 +164,14 @@ class _Beam:
             if winner >= 0:
                 batch.copy_lanes(np.array([winner]), widest)
                 found, to_beat = True, standing.makespan.item(winner) * (1 - 1e-12)
-            left, alive = self.watch.left(), frontier.alive[:kept]
+            left, alive = self.deadline.left(), frontier.alive[:kept]
             steps = steps_left.item(alive.item(0)) if kept else 0
-            if not kept or (not left and (self.watch.interrupted or self.fitting(_OVERTIME, steps) < 1)):
+            if not kept or (not left and (self.deadline.interrupted or self.fitting(_OVERTIME, steps) < 1)):
                 self.exhaustive &= not kept
                 return batch.schedule(widest) if found else None
             fitting = math.inf if self.fixed else self.fitting(left, steps)
             width, scores = int(max(1, min(widest, fitting))), score(frontier.observations, alive)
-            count, moves = call(select_moves, scores, alive, frontier.forecasts, unit, width, self.taste, chosen)
+            count, moves = call(select_moves, scores, alive, frontier.forecasts, unit, width, self.scoring, chosen)
             self.exhaustive &= moves <= width
             kept, winner = batch.branch(chosen.parents, chosen.actions, count, to_beat, frontier)
             # A narrow step says little about a wide one.

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import (
+from jsagv_env.compiled import (
     RUN,
     aligned,
     index,

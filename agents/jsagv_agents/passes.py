@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from jsagv_env import Instance, RuleSet
-from jsagv_env.engine import RESET, SHORTLIST, Batch, Watch
+from jsagv_env.compiled import Deadline
+from jsagv_env.engine import RESET, SHORTLIST, Batch
 from jsagv_env.rules import pair
 
 # Above this many jobs, an agent that has learnt on all moves scores only so many of the most promising.
@@ -22,16 +23,16 @@ def action_space(shop: Instance, rules: RuleSet | None, wide: bool, shortlist: b
     return {"wide": wide, "shortlist": length, "max_options": shop.max_options if wide else 1}
 
 
-def one_pass(batch: Batch, act: Callable[[np.ndarray], int], objective: str, watch: Watch) -> str:
+def one_pass(batch: Batch, act: Callable[[np.ndarray], int], objective: str, deadline: Deadline) -> str:
     """In the first lane; returns a note. At the time limit or at Ctrl-C, a rule does the rest."""
     left, step_seconds = batch.standing().steps_left, batch.finishing_seconds(0)
-    limited, done = watch.deadline < np.inf, False
+    limited, done = deadline.limited, False
     observation = batch.step_lane(0, RESET)[0]
     try:
-        while not done and (not limited or watch.left() > step_seconds * left.item(0)):
+        while not done and (not limited or deadline.left() > step_seconds * left.item(0)):
             observation, _, done = batch.step_lane(0, act(observation))
     except KeyboardInterrupt:
-        watch.interrupt()
+        deadline.interrupt()
     if done:
         return ""
     batch.finish(0, pair(_LAST_RESORT[objective]))

@@ -8,7 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from jsagv_env import Schedule
-from jsagv_env.engine import OBSERVE, Batch, Watch, clock, pack
+from jsagv_env.compiled import Deadline, clock
+from jsagv_env.engine import OBSERVE, Batch, pack
 
 from .scorer import Scores
 
@@ -21,26 +22,26 @@ def sampled(
     score: Callable[[np.ndarray, np.ndarray], Scores],
     to_beat: float,
     seed: int,
-    watch: Watch,
+    deadline: Deadline,
 ) -> Schedule | None:
     """A schedule below ``to_beat`` ticks, if one is found before the time is up or all steps are fixed."""
     standing, count = batch.standing(), batch.lanes - SPARE_LANES
     beginning, keeper, rng = count, count + 1, np.random.default_rng(seed)
     batch.reset()
     best, least, found = np.zeros(0, np.int64), np.inf, False
-    while watch.left() and not standing.done[beginning] and standing.bound[beginning] < to_beat:
+    while deadline.left() and not standing.done[beginning] and standing.bound[beginning] < to_beat:
         began, left = clock(), standing.steps_left.item(beginning)
         batch.copy_lanes(np.full(count, beginning))
-        actions = _play_out(batch, score, rng, watch, least, greedy=not len(best))
+        actions = _play_out(batch, score, rng, deadline, least, greedy=not len(best))
         ends = np.where(standing.done[:count], standing.makespan[:count], np.inf)
         if (end := ends.min()) <= least and end < np.inf:
             best, least = actions[:, ends.argmin()], end
             if end < to_beat:
                 batch.copy_lanes(np.array([ends.argmin()]), keeper)
                 to_beat, found = end, True
-                watch.note(pack(batch.instance(0)).grid.times(float(end)))
+                deadline.note(pack(batch.instance(0)).grid.times(float(end)))
         # Rounds get shorter as they go, so twice as many fit as this one suggests.
-        steps = int(left * (clock() - began) / max(2 * watch.left(), 1e-9) + rng.random())
+        steps = int(left * (clock() - began) / max(2 * deadline.left(), 1e-9) + rng.random())
         for action in best[: min(steps, left * 3 // 4 + 1)].tolist():
             batch.step_lane(beginning, action)
             best = best[1:]
@@ -51,7 +52,7 @@ def _play_out(
     batch: Batch,
     score: Callable[[np.ndarray, np.ndarray], Scores],
     rng: np.random.Generator,
-    watch: Watch,
+    deadline: Deadline,
     least: float,
     greedy: bool,
 ) -> np.ndarray:
@@ -59,7 +60,7 @@ def _play_out(
     standing, count = batch.standing(), batch.lanes - SPARE_LANES
     actions = [np.full(count, OBSERVE)]
     heat = np.linspace(_TEMPERATURES[0] * (not greedy), _TEMPERATURES[1], count)[:, None]
-    while watch.left():
+    while deadline.left():
         observations, _, done = batch.step(actions[-1])
         (lanes,) = (~done & (standing.bound[:count] <= least)).nonzero()
         if not len(lanes):

@@ -5,20 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import (
-    DISTINCT,
-    RUN,
-    Batch,
-    aligned,
-    call,
-    index,
-    inline,
-    int64,
-    kernel,
-    load_run,
-    multiply_add,
-    store_floats,
-)
+from jsagv_env.compiled import RUN, aligned, call, index, inline, int64, kernel, load_run, multiply_add, store_floats
+from jsagv_env.engine import DISTINCT, Batch
 
 from . import layers as names
 from .layers import TILE, Layers, add_and_rectify, head, linear, padded
@@ -33,7 +21,7 @@ class Scores(NamedTuple):
     values: np.ndarray
 
 
-class _Room(NamedTuple):
+class _Scratch(NamedTuple):
     numbers: np.ndarray
     actions: np.ndarray  # by move
     scores: np.ndarray
@@ -56,7 +44,7 @@ class Scorer:
             stride = padded(int(layers.shapes["inputs"].max()) + RUN) + 16
             rows = (_ROWS if batch.lanes > 1 else 0) + batch.actions + TILE
             by_move = np.zeros(rows, np.int64), np.zeros(rows, np.float32), np.zeros(rows, np.int64)
-            self._room = _Room(
+            self._scratch = _Scratch(
                 aligned((len(_TABLES), rows * stride), np.float32, np.empty), *by_move, stride, *batch.widths
             )
 
@@ -66,28 +54,33 @@ class Scorer:
         if self._layers is None:
             call(_score_evenly, observations, lanes, scores, *self._widths)
         else:
-            call(_score, self._layers, self._room, observations, lanes, scores)
+            call(_score, self._layers, self._scratch, observations, lanes, scores)
         return scores
 
     def best(self, observation: np.ndarray) -> int:
         """The likeliest action."""
-        return call(_best, self._layers, self._room, observation)
+        return call(_best, self._layers, self._scratch, observation)
 
 
 @inline
-def _gather(layers: Layers, room: _Room, observation: np.ndarray, count: int) -> int:
+def _gather(layers: Layers, scratch: _Scratch, observation: np.ndarray, count: int) -> int:
     """Add an observation to the ``count`` that are there, and return the number of all their moves."""
-    moves, shops, stride, move = room.numbers[_FIELDS], room.numbers[_SHOPS], room.stride, room.firsts[count]
+    moves, shops, stride, move = (
+        scratch.numbers[_FIELDS],
+        scratch.numbers[_SHOPS],
+        scratch.stride,
+        scratch.firsts[count],
+    )
     for field in range(layers.shapes[names.SHOP].inputs):
         shops[index(count * stride + field)] = observation[field]
-    for action in range((len(observation) - room.shop_width) // room.row_width):
-        first = room.shop_width + action * room.row_width
+    for action in range((len(observation) - scratch.shop_width) // scratch.row_width):
+        first = scratch.shop_width + action * scratch.row_width
         if observation[index(first + DISTINCT)]:
             for field in range(layers.shapes[names.ROW].inputs):
                 moves[index(move * stride + field)] = observation[index(first + field)]
-            room.actions[move] = action
+            scratch.actions[move] = action
             move += 1
-    room.firsts[count + 1] = move
+    scratch.firsts[count + 1] = move
     return move
 
 
@@ -104,22 +97,27 @@ def _log_softmax(scores: np.ndarray, first: int, stop: int) -> None:
 
 
 @inline
-def _summarise(layers: Layers, room: _Room, number: int) -> None:
+def _summarise(layers: Layers, scratch: _Scratch, number: int) -> None:
     """An observation's mean move, its attention-weighted one and its shop's fields, side by side."""
-    moves, shops, out, stride = room.numbers[_MOVES], room.numbers[_SHOPS], room.numbers[_SUMMARIES], room.stride
-    first, stop, width = room.firsts[number], room.firsts[number + 1], layers.shapes[names.MOVE].outputs
+    moves, shops, out, stride = (
+        scratch.numbers[_MOVES],
+        scratch.numbers[_SHOPS],
+        scratch.numbers[_SUMMARIES],
+        scratch.stride,
+    )
+    first, stop, width = scratch.firsts[number], scratch.firsts[number + 1], layers.shapes[names.MOVE].outputs
     top, weight = np.float32(-np.inf), np.float32(0)
     for move in range(first, stop):
-        room.scores[index(move)] = head(layers, names.ATTENTION, moves, move * stride)
-        top = max(top, room.scores[index(move)])
+        scratch.scores[index(move)] = head(layers, names.ATTENTION, moves, move * stride)
+        top = max(top, scratch.scores[index(move)])
     for move in range(first, stop):
-        room.scores[index(move)] = math.exp(room.scores[index(move)] - top)
-        weight += room.scores[index(move)]
+        scratch.scores[index(move)] = math.exp(scratch.scores[index(move)] - top)
+        weight += scratch.scores[index(move)]
     for part in range(2):
         for column in range(0, width, RUN):
             sums = np.float32(0)
             for move in range(first, stop):
-                factor = room.scores[index(move)] if part else np.float32(1)
+                factor = scratch.scores[index(move)] if part else np.float32(1)
                 sums = multiply_add(load_run(moves, move * stride + column), factor, sums)
             store_floats(
                 out, number * stride + part * width + column, sums / (weight if part else np.float32(stop - first))
@@ -129,54 +127,62 @@ def _summarise(layers: Layers, room: _Room, number: int) -> None:
 
 
 @kernel
-def _forward(layers: Layers, room: _Room, count: int) -> None:
+def _forward(layers: Layers, scratch: _Scratch, count: int) -> None:
     """Leaves each move's score, and each observation's context."""
-    fields, hidden, moves = room.numbers[_FIELDS], room.numbers[_HIDDEN], room.numbers[_MOVES]
-    shops, summaries, contexts = room.numbers[_SHOPS], room.numbers[_SUMMARIES], room.numbers[_CONTEXTS]
-    stride, rows, width = room.stride, room.firsts[count], layers.shapes[names.MOVE].padded
+    fields, hidden, moves = scratch.numbers[_FIELDS], scratch.numbers[_HIDDEN], scratch.numbers[_MOVES]
+    shops, summaries, contexts = scratch.numbers[_SHOPS], scratch.numbers[_SUMMARIES], scratch.numbers[_CONTEXTS]
+    stride, rows, width = scratch.stride, scratch.firsts[count], layers.shapes[names.MOVE].padded
     linear(layers, int64(names.SHOP), shops, summaries, count, stride, -np.inf)
     linear(layers, int64(names.ROW), fields, hidden, rows, stride, -np.inf)
     for number in range(count):
-        for move in range(room.firsts[number], room.firsts[number + 1]):
+        for move in range(scratch.firsts[number], scratch.firsts[number + 1]):
             add_and_rectify(hidden, move * stride, summaries, number * stride, width)
     linear(layers, int64(names.MOVE), hidden, moves, rows, stride, 0.0)
     for number in range(count):
-        _summarise(layers, room, number)
+        _summarise(layers, scratch, number)
     linear(layers, int64(names.CONTEXT), summaries, contexts, count, stride, 0.0)
     linear(layers, int64(names.ADVICE), contexts, summaries, count, stride, -np.inf)
     linear(layers, int64(names.COMPARE), moves, hidden, rows, stride, -np.inf)
     for number in range(count):
-        for move in range(room.firsts[number], room.firsts[number + 1]):
+        for move in range(scratch.firsts[number], scratch.firsts[number + 1]):
             add_and_rectify(hidden, move * stride, summaries, number * stride, width)
-            room.scores[index(move)] = head(layers, names.SCORE, hidden, move * stride)
+            scratch.scores[index(move)] = head(layers, names.SCORE, hidden, move * stride)
 
 
 @kernel
-def _best(layers: Layers, room: _Room, observation: np.ndarray) -> int:
-    moves, best = _gather(layers, room, observation, 0), 0
+def _best(layers: Layers, scratch: _Scratch, observation: np.ndarray) -> int:
+    moves, best = _gather(layers, scratch, observation, 0), 0
     if moves > 1:
-        _forward(layers, room, int64(1))
+        _forward(layers, scratch, int64(1))
         for move in range(moves):
-            best = move if room.scores[move] > room.scores[best] else best
-    return room.actions[best]
+            best = move if scratch.scores[move] > scratch.scores[best] else best
+    return scratch.actions[best]
 
 
 @kernel
-def _score(layers: Layers, room: _Room, observations: np.ndarray, lanes: np.ndarray, out: Scores) -> None:
-    done, spare = 0, len(room.actions) - TILE - out.log_probabilities.shape[1]
+def _score(layers: Layers, scratch: _Scratch, observations: np.ndarray, lanes: np.ndarray, out: Scores) -> None:
+    done, spare = 0, len(scratch.actions) - TILE - out.log_probabilities.shape[1]
     while done < len(lanes):
         count = moves = int64(0)
         while done + count < len(lanes) and moves <= spare:
-            moves = _gather(layers, room, observations[lanes[done + count]], count)
+            moves = _gather(layers, scratch, observations[lanes[done + count]], count)
             count += 1
-        _forward(layers, room, count)
-        linear(layers, int64(names.CRITIC), room.numbers[_CONTEXTS], room.numbers[_SUMMARIES], count, room.stride, 0.0)
+        _forward(layers, scratch, count)
+        linear(
+            layers,
+            int64(names.CRITIC),
+            scratch.numbers[_CONTEXTS],
+            scratch.numbers[_SUMMARIES],
+            count,
+            scratch.stride,
+            0.0,
+        )
         for number in range(count):
-            out.values[done + number] = head(layers, names.VALUE, room.numbers[_SUMMARIES], number * room.stride)
+            out.values[done + number] = head(layers, names.VALUE, scratch.numbers[_SUMMARIES], number * scratch.stride)
             out.log_probabilities[done + number, :] = -np.inf
-            _log_softmax(room.scores, room.firsts[number], room.firsts[number + 1])
-            for move in range(room.firsts[number], room.firsts[number + 1]):
-                out.log_probabilities[done + number, room.actions[move]] = room.scores[move]
+            _log_softmax(scratch.scores, scratch.firsts[number], scratch.firsts[number + 1])
+            for move in range(scratch.firsts[number], scratch.firsts[number + 1]):
+                out.log_probabilities[done + number, scratch.actions[move]] = scratch.scores[move]
         done += count
 
 

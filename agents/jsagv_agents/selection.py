@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import index, inline, int64, kernel, record_type
+from jsagv_env.compiled import index, inline, int64, kernel, record_type
 
 from .scorer import Scores
 
@@ -13,7 +13,7 @@ _MOVE = record_type("score likelihood", "parent action")
 _FREE = -1
 
 
-class Taste(NamedTuple):
+class Scoring(NamedTuple):
     """A move's score: its ``fading`` log-probability and some ``noise``, less ``weight`` × the makespan expected."""
 
     fading: float
@@ -63,17 +63,19 @@ def _make_room(heap: np.ndarray, count: int, width: int, score: float) -> int:
 
 @kernel
 def select_moves(
-    scores: Scores, lanes: np.ndarray, forecasts: np.ndarray, unit: float, width: int, taste: Taste, out: Selection
+    scores: Scores, lanes: np.ndarray, forecasts: np.ndarray, unit: float, width: int, scoring: Scoring, out: Selection
 ) -> tuple[int, int]:
     """Returns how many it keeps, and how many there were. One move of a lane stays there, which spares a copy."""
     count = moves = 0
     for number in range(len(lanes)):
         expected = forecasts[number] / unit - scores.values[number]
         for action in range(scores.log_probabilities.shape[1]):
-            likelihood = taste.fading * out.likelihoods[lanes[number]] + scores.log_probabilities[number, action]
+            likelihood = scoring.fading * out.likelihoods[lanes[number]] + scores.log_probabilities[number, action]
             if likelihood > -np.inf:
                 score = (
-                    likelihood - taste.weight * expected + (taste.noise * _gumbel(out.random) if taste.noise else 0.0)
+                    likelihood
+                    - scoring.weight * expected
+                    + (scoring.noise * _gumbel(out.random) if scoring.noise else 0.0)
                 )
                 moves += 1
                 if count < width or score > out.heap[0].score:

@@ -17,7 +17,7 @@ import numpy as np
 from jsagv_env import OBJECTIVES, InputError, RuleSet
 from jsagv_env.envs.observations import ObservationLayout
 from jsagv_env.formats.files import PathLike, about, read_bytes, replacing, write_json
-from jsagv_env.formats.readers.json_text import read_json
+from jsagv_env.formats.json_text import read_json
 from jsagv_env.problem import limits
 from jsagv_env.problem.errors import flag, label, unknown, whole
 from jsagv_env.problem.json_fields import expect_format, items, record

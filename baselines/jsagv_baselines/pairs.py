@@ -3,7 +3,8 @@
 import math
 
 from jsagv_env import Instance, Result, RuleSet
-from jsagv_env.engine import Batch, clock
+from jsagv_env.compiled import clock
+from jsagv_env.engine import Batch
 from jsagv_env.rules import default_rules, get_rules, pair
 
 

@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 import typer
 
 from jsagv_env import InputError
-from jsagv_env.engine import on_compiling
-from jsagv_env.formats.readers.account import listening
+from jsagv_env.compiled import on_compiling
+from jsagv_env.formats.account import listening
 
 from . import planning, shops, solving, studies, training
 from .account import ShortAccount

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from jsagv_env.formats.readers.account import Note
+from jsagv_env.formats.account import Note
 
 _MOST_LINES = 12  # apart from warnings
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from jsagv_env import Improvement
-from jsagv_env.engine import clock
+from jsagv_env.compiled import clock
 
 _LOG_SECONDS = 5
 

@@ -8,20 +8,18 @@ from typer import Argument, Option
 
 import jsagv
 from jsagv_env import InputError, Job, Result, inspect_instance
+from jsagv_env.formats.account import recording, tell
 from jsagv_env.formats.files import about, claim_folder, expect_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.formats.plan_view import PlanView
-from jsagv_env.formats.readers.account import recording, tell
-from jsagv_env.formats.readers.additions import read_additions
-from jsagv_env.formats.readers.catalogue import Catalogue
-from jsagv_env.formats.readers.parts import ReadOptions
+from jsagv_env.formats.readers import Catalogue, ReadOptions, read_additions
 from jsagv_env.problem.measures import releases_and_ends
 
+from ..methods.policies import checked
 from ..planning.folder import DISPATCH, FILES, PAGE, SHOP, read_folder, usual_objective, write_folder
 from ..planning.summary import summary
 from ..planning.timeline import punctual
-from ..runners import checked
 from . import options
 from .console import live_progress
 from .options import reads_shops

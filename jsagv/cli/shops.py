@@ -16,9 +16,9 @@ from jsagv_env.formats.files import claim_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.template import template_start, write_template
 from jsagv_env.rules import BUILT_IN
-from jsagv_env.shops.catalog import BILGE_ULUSOY, instance_names
+from jsagv_env.shops.named import BILGE_ULUSOY, instance_names
 
-from ..methods import METHOD_NAMES
+from ..methods.registry import METHOD_NAMES
 from . import options
 from .account import show_note
 from .options import expect_output, reads_shops

@@ -12,10 +12,10 @@ from typer import Argument, Exit, Option
 import jsagv
 import jsagv_env
 from jsagv_env import InputError, Result, load_instance
+from jsagv_env.formats.account import tell
 from jsagv_env.formats.files import PICTURE_SUFFIXES, claim_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.plan_view import PlanView
-from jsagv_env.formats.readers.account import tell
 from jsagv_env.formats.writing import SCHEDULE_SUFFIXES
 from jsagv_env.problem import limits
 

@@ -11,7 +11,7 @@ from jsagv_env import InputError
 from jsagv_env.formats.files import claim_folder
 from jsagv_env.problem.errors import real
 
-from ..references import DEFAULT_SECONDS
+from ..evaluation.references import DEFAULT_SECONDS
 from . import options
 from .console import progress, show
 from .options import expect_output, reads_shops
@@ -87,7 +87,7 @@ def references(
     time_limit: SolveSeconds = 60.0,
 ) -> None:
     """Solve all the shipped references again."""
-    from ..rebuild import rebuild_references
+    from ..evaluation.rebuild import rebuild_references
 
     expect_output(out, (".json",))
     with progress("solving") as advance:

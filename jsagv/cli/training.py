@@ -7,7 +7,7 @@ from typer import Option
 from jsagv_agents import TrainingSettings, load_agent
 from jsagv_env import RULE_SETS
 
-from ..training import require_training
+from ..methods.training import require_training
 from . import options
 from .console import progress
 from .options import reads_shops

@@ -8,7 +8,7 @@ from typing import Any
 from jsagv_env import Result, Schedule
 from jsagv_env.formats.files import PathLike, write_csv
 
-from ..methods import Method
+from ..methods.registry import Method
 from .journal import Journal
 from .rows import Row
 from .study import Study

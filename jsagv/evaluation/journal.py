@@ -7,7 +7,7 @@ from typing import Any
 
 from jsagv_env import InputError
 from jsagv_env.formats.files import PathLike, about, claim_folder, write_json, write_text
-from jsagv_env.formats.readers.json_text import read_json
+from jsagv_env.formats.json_text import read_json
 from jsagv_env.problem.json_fields import expect_format
 
 FORMAT = "jsagv-study/1"

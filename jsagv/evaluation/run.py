@@ -12,12 +12,12 @@ from jsagv_env.formats.loading import SIDE_FILES, shop_files, suite_members
 from jsagv_env.problem.errors import real, unknown, whole
 from jsagv_env.rules import get_rules
 
-from ..methods import get_methods
-from ..references import DEFAULT_SECONDS, Reference, known_reference, remember
-from ..runners import Conditions
-from ..solving import checked_conditions
+from ..methods.policies import Conditions
+from ..methods.registry import get_methods
+from ..methods.solving import checked_conditions
 from .collector import Collector
 from .journal import Journal
+from .references import DEFAULT_SECONDS, Reference, known_reference, remember
 from .study import Study
 from .tasks import method_task, reference_task
 from .workers import Task, executor, threads_per_task

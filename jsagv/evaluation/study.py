@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 from jsagv_env import Instance, Result
 
-from ..methods import Method
+from ..methods.policies import Conditions
+from ..methods.registry import Method
 from ..reporting.tables import Table
-from ..runners import Conditions
 from .rows import Row
 from .statistics import Summary, summarise
 from .summary_table import summary_table

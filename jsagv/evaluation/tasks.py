@@ -6,10 +6,10 @@ from typing import Any
 from jsagv_env import InputError, Instance, Job, Operation, objective_value
 from jsagv_env.problem.json_fields import plain
 
-from ..methods import Method
-from ..references import compute_reference
-from ..runners import Conditions
-from ..solving import run_method
+from ..methods.policies import Conditions
+from ..methods.registry import Method
+from ..methods.solving import run_method
+from .references import compute_reference
 
 _warmed: set[tuple[str, bool]] = set()
 

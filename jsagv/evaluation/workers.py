@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from jsagv_env import InputError
-from jsagv_env.engine import thread_count
-
-from ..training import require_extra
+from jsagv_env.compiled import thread_count
+from jsagv_env.problem.errors import require_extra
 
 Task = Callable[[], dict[str, Any]]
 # Gives the tasks' entries in the order in which they finish.

@@ -10,8 +10,8 @@ import numpy as np
 from jsagv_baselines import pair_makespans
 from jsagv_env import RULE_SETS, load_suite
 
-from ..references import Reference, compute_reference, shipped_references
-from ..solving import solve
+from ..evaluation.references import Reference, compute_reference, shipped_references
+from ..methods.solving import solve
 
 RULES = RULE_SETS["paper"]
 SPEEDS, LAYOUTS = (1, 2), "abcd"

@@ -1,1 +1,1 @@
-"""Plans for the floor, and new plans for a shop that is under way. Imports ``planners``, but not ``methods``."""
+"""Plans for the floor, new plans for a shop that is under way, and the size of the fleet. Imports ``methods``."""

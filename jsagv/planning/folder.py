@@ -6,10 +6,9 @@ from typing import NamedTuple
 from jsagv_env import InputError, Instance, Schedule, load_instance, load_schedule, save_instance, save_schedule
 from jsagv_env.formats.dispatch import write_dispatch
 from jsagv_env.formats.files import about, write_json
+from jsagv_env.formats.json_text import read_json
 from jsagv_env.formats.plan_view import PlanView
-from jsagv_env.formats.readers.catalogue import Catalogue
-from jsagv_env.formats.readers.json_text import read_json
-from jsagv_env.formats.readers.parts import JobLabel
+from jsagv_env.formats.readers import Catalogue, JobLabel
 from jsagv_env.problem.errors import label, real
 from jsagv_env.problem.json_fields import expect_format, record
 from jsagv_env.problem.measures import objective_number

@@ -8,15 +8,15 @@ from datetime import datetime
 from jsagv_baselines.bounds import lower_bound
 from jsagv_baselines.goal import expect_feasible, standing
 from jsagv_env import InputError, Instance, Job, Result, Schedule, load_instance, objective_value
-from jsagv_env.engine import clock
+from jsagv_env.compiled import clock
 from jsagv_env.formats.files import PathLike, about
 from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.problem.errors import real, shown, unknown, whole
 from jsagv_env.problem.measures import objective_number
 from jsagv_env.problem.schedule import Resource
 
-from ..planners import AUTO_SECONDS, run_auto
-from ..runners import Conditions, checked
+from ..methods.auto import AUTO_SECONDS, run_auto
+from ..methods.policies import Conditions, checked
 from .fixing import Fixed, fix
 from .remainder import Remainder
 from .timeline import Step, takes_job

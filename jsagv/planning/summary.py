@@ -3,7 +3,7 @@
 from jsagv_env import Result, time_shares
 from jsagv_env.formats.moments import shown_moment, shown_span
 from jsagv_env.formats.plan_view import PlanView
-from jsagv_env.formats.readers.account import listed
+from jsagv_env.problem.errors import listed
 
 _NAMED_ORDERS = 10
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from jsagv_baselines.plan import plan_of
 from jsagv_baselines.tasks import Tasks
 from jsagv_env import Instance, MachineStart, Schedule
-from jsagv_env.formats.readers.amounts import tidy
 from jsagv_env.problem.measures import outages_of, paused
 from jsagv_env.problem.schedule import Arrival, Breakdown, EmptyRun, Resource, ScheduledOperation, Trip
+from jsagv_env.problem.timegrid import tidy
 
 Entry = ScheduledOperation | Trip
 

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from jsagv_env import Result, time_shares
 from jsagv_env.drawing.canvas import new_figure, shortened
 
-from ..fleet import late_orders, recommend_fleet
+from ..planning.fleet import late_orders, recommend_fleet
 from .tables import Table
 
 

@@ -1,24 +1,40 @@
-"""The compiled step. Other code takes what it needs from here, and from no module behind this door.
+"""Episodes and their compiled step. Other code takes what it needs from here, and from no module behind this door.
 
-Imports ``problem`` and ``rules``.
+The names from ``compiled`` and ``timing`` stand here too because a release had them here.
 """
 
+from ..compiled import (
+    RUN,
+    aligned,
+    call,
+    clock,
+    index,
+    inline,
+    int64,
+    kernel,
+    load_run,
+    lowest_bit,
+    multiply_add,
+    nonzero_bits,
+    on_compiling,
+    record_type,
+    run_interruptibly,
+    store_floats,
+    thread_count,
+    total,
+)
+from ..moved import moved_from
+from ..timing import changeover_time
 from .batch import Batch, Standing
-from .blocks import aligned
-from .changeovers import changeover_time
-from .fields import DISTINCT, LIMIT, SHARE, SHORTLIST, SHORTLISTED, action_fields, shop_fields
-from .floats import RUN, load_run, lowest_bit, multiply_add, nonzero_bits, store_floats
-from .graph_tables import GRAPH_FIELDS, GraphSizes
-from .jit import call, index, inline, int64, kernel, record_type
-from .luck import Luck
+from .dynamic.luck import Luck
+from .observe.fields import DISTINCT, LIMIT, SHARE, SHORTLIST, SHORTLISTED, action_fields, shop_fields
+from .observe.graph_layout import GRAPH_FIELDS, GraphSizes
 from .packing import fleet_load, pack
+from .released import Watch
 from .rollout import always, episodes, play
 from .stepping import OBSERVE, RESET
-from .stopwatch import clock, on_compiling
-from .threads import run_interruptibly, thread_count
-from .vectors import total
-from .watch import Watch
 
+__getattr__ = moved_from(__name__)
 __all__ = [
     "DISTINCT",
     "GRAPH_FIELDS",

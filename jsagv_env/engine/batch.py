@@ -5,20 +5,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..compiled import call, entry, thread_count
 from ..problem.instance import Instance
 from ..problem.measures import objective_number
 from ..problem.scenario import Scenario
 from ..problem.schedule import Schedule
 from ..rules import RuleSet
-from . import lanes as lane_kernels
-from . import stepping
-from .future import Futures
-from .graph_tables import GraphSizes
-from .graphs import Graphs
-from .jit import call, entry
-from .lanes import Frontier
-from .luck import Luck
-from .memory import Room, new_futures, new_tables
+from . import branching, stepping
+from .branching import Frontier
+from .dynamic.luck import Luck
+from .dynamic.tables import Futures
+from .memory import Capacity, new_futures, new_tables
+from .observe.graph import GraphObserver
+from .observe.graph_layout import GraphSizes
 from .packing import pack
 from .readout import outcomes, read_schedule
 from .rule_kernels import address_of
@@ -26,7 +25,6 @@ from .sharing import step_lanes
 from .slots import Slots
 from .space import ActionSpace
 from .tables import ILLEGAL, Tables
-from .threads import thread_count
 
 # With fewer lanes for each thread, waking it costs more than it saves.
 _LANES_PER_THREAD = 32
@@ -125,12 +123,12 @@ class Batch:
         self.widths = space.widths
         self.actions, self.observation_size = space.actions, space.widths[0] + space.actions * space.widths[1]
         distinct = {id(shop): shop for shop in instances}.values()
-        room = Room(len(distinct) or lanes)
+        capacity = Capacity(len(distinct) or lanes)
         for shop in distinct:
-            room = room.joined(Room.needed(shop, scenario))
-        self._room, self._slots, self._log_room = room, Slots(lanes), 0
-        self._tables, self._futures = self._allocate(room)
-        self._choice, self._graphs = False, graph_sizes and Graphs(graph_sizes)
+            capacity = capacity.joined(Capacity.needed(shop, scenario))
+        self._capacity, self._slots, self._log_space = capacity, Slots(lanes), 0
+        self._tables, self._futures = self._allocate(capacity)
+        self._choice, self._graphs = False, graph_sizes and GraphObserver(graph_sizes)
         self._link()
         for shop in distinct:
             self._load(shop, kept=True)
@@ -170,7 +168,7 @@ class Batch:
         """Give a ``lane`` a ``command``: an action, RESET or OBSERVE. Returns the observation, reward and end."""
         observation = np.empty(self.observation_size, np.float32)
         if self._futures is not None:
-            self._keep_log_room()
+            self._keep_log_space()
         if self._enter is None:
             self._enter = entry(self._step, (self._tables, self._futures, 0, 0, self.dense, observation))
         reward, done = self._enter(self._tables, self._futures, lane, command, self.dense, observation)
@@ -181,7 +179,7 @@ class Batch:
         count = len(commands)
         results = np.empty((count, self.observation_size), np.float32), np.empty(count), np.empty(count, bool)
         if self._futures is not None:
-            self._keep_log_room()
+            self._keep_log_space()
         threads = min(thread_count(None), count // _LANES_PER_THREAD) if self.parallel else 1
         commands = np.array(commands, np.int64)
         step_lanes(self._step, (self._tables, self._futures, commands, self.dense, results), threads)
@@ -213,7 +211,7 @@ class Batch:
             return
         observation, command, done = np.empty(sum(space.widths), np.float32), stepping.OBSERVE, False
         while not done:
-            self._keep_log_room()
+            self._keep_log_space()
             arguments = self._tables._replace(**with_rules), self._futures, lane, command, self.dense, observation
             done, command = call(stepping.step_dynamic, *arguments)[1], 0
 
@@ -224,7 +222,7 @@ class Batch:
 
     def copy_lanes(self, sources: np.ndarray, first: int = 0) -> None:
         """Lane ``first + i`` becomes a copy of ``sources[i]``, which must stay as it is. For kept shops."""
-        call(lane_kernels.copy_lanes, self._tables, sources, first)
+        call(branching.copy_lanes, self._tables, sources, first)
         for name, table in self._futures._asdict().items() if self._futures else ():
             if name != "scenario":
                 table[first : first + len(sources)] = table[sources]
@@ -242,7 +240,7 @@ class Batch:
         Those that may still end below ``to_beat`` ticks go into ``out``, one for each state. Returns their number, and
         the best finished lane or -1.
         """
-        return call(lane_kernels.branching(self._step), self._tables, parents, commands, count, to_beat, out)
+        return call(branching.branching(self._step), self._tables, parents, commands, count, to_beat, out)
 
     def standing(self) -> Standing:
         """Views that follow the steps, until another shop is placed."""
@@ -290,10 +288,10 @@ class Batch:
         return float(pack(self.instance(lane)).grid.times(self._tables.lanes["scale"][lane]))
 
     def _load(self, shop: Instance, kept: bool) -> int:
-        packed, slot, slots = pack(shop), self._slots.next_free(), self._room.slots
+        packed, slot, slots = pack(shop), self._slots.next_free(), self._capacity.slots
         if not kept:
             self._reserve(
-                Room.needed(shop, self.scenario)._replace(slots=slots if slot < slots else slot + slot // 4 + 1)
+                Capacity.needed(shop, self.scenario)._replace(slots=slots if slot < slots else slot + slot // 4 + 1)
             )
         t, stations = self._tables, len(packed.travel)
         rows = packed.shop.reshape(1), packed.orders, packed.visits, packed.openings, packed.changeovers
@@ -308,28 +306,28 @@ class Batch:
             self._link()
         return self._slots.add(shop, kept)
 
-    def _keep_log_room(self) -> None:
+    def _keep_log_space(self) -> None:
         # Abandoned runs lengthen the log. A step adds at most one entry, so a look now and then is enough.
-        if self._log_room <= 0:
+        if self._log_space <= 0:
             fullest = int(self._tables.lanes["logged"].max())
-            if fullest == self._room.log:
-                self._reserve(Room(log=2 * fullest))
-            self._log_room = self._room.log - fullest
-        self._log_room -= 1
+            if fullest == self._capacity.log:
+                self._reserve(Capacity(log=2 * fullest))
+            self._log_space = self._capacity.log - fullest
+        self._log_space -= 1
 
-    def _reserve(self, needed: Room) -> None:
+    def _reserve(self, needed: Capacity) -> None:
         """The batch changes only once the larger tables are whole, so that a lack of memory leaves it sound."""
-        room = self._room.joined(needed)
-        if room != self._room:
-            tables, futures = self._allocate(room)
+        capacity = self._capacity.joined(needed)
+        if capacity != self._capacity:
+            tables, futures = self._allocate(capacity)
             for before, after in zip([*self._tables, *(self._futures or ())], [*tables, *(futures or ())], strict=True):
                 after[tuple(map(slice, before.shape))] = before
-            self._room, self._tables, self._futures = room, tables, futures
+            self._capacity, self._tables, self._futures = capacity, tables, futures
             self._link()
 
-    def _allocate(self, room: Room) -> tuple[Tables, Futures | None]:
-        futures = None if self.scenario is None else new_futures(room, self.lanes, self.scenario)
-        return new_tables(room, self.lanes, self._space), futures
+    def _allocate(self, capacity: Capacity) -> tuple[Tables, Futures | None]:
+        futures = None if self.scenario is None else new_futures(capacity, self.lanes, self.scenario)
+        return new_tables(capacity, self.lanes, self._space), futures
 
     def _link(self) -> None:
         """Set up all that holds only within this process, or for these tables."""

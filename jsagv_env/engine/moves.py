@@ -4,11 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..compiled import gather, index, inline, int64, row, select
 from ..rules import Move
-from .blocks import row
-from .jit import index, inline, int64
 from .tables import NONE, Episode, Record
-from .vectors import gather, select
 
 
 class Approach(NamedTuple):

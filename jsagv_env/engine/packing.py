@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..compiled import blocks_for
 from ..problem.instance import Instance
 from ..problem.timegrid import TimeGrid, find_grid
-from .blocks import blocks_for
-from .changeovers import changeover_table
+from ..timing.changeovers import changeover_table
 from .tables import NONE, OPENING, ORDER, SHOP, VISIT
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..problem.instance import Instance
 from ..problem.schedule import EmptyRun, Schedule, ScheduledOperation, Trip
-from .future import Futures
-from .luck import Luck
+from .dynamic.luck import Luck
+from .dynamic.tables import Futures
 from .packing import pack
 from .tables import NONE, Tables
 

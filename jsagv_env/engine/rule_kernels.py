@@ -13,14 +13,28 @@ from llvmlite import ir
 from numba import types
 from numba.core.errors import NumbaError
 
+from ..compiled import (
+    COMPILED,
+    NOBODY,
+    ROWS,
+    anywhere,
+    block,
+    callback,
+    index,
+    inline,
+    int64,
+    machine_code,
+    precedes,
+    rank_of,
+    row,
+    select,
+    select_rank,
+    winner,
+)
 from ..problem.errors import InputError
 from ..rules import Rule
-from .blocks import ROWS, block, row
-from .jit import COMPILED, callback, index, inline, int64, machine_code
 from .moves import Approach, approach, describe_move
-from .ranking import NOBODY, precedes, rank_of, select_rank, winner
 from .tables import AGV, ASSIGNMENTS, JOB, LANE, NONE, OFFERS, SHOP, Episode
-from .vectors import anywhere, select
 
 # shop, lane, jobs, live, agvs, offers, travel, assigned; then the travel matrix's width
 _ARGUMENTS = (*[types.voidptr] * 8, types.int64)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from .jit import COMPILED, call, kernel, machine_code
+from ..compiled import COMPILED, call, kernel, machine_code
 from .tables import LANES_PER_GROUP, Tables
 
 _CLAIMED, _FROM_FIRST, _FROM_LAST, _FINISHED = range(4)  # counters of groups

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..rules import BUILT_IN, Rule, RuleSet
-from .fields import action_fields, shop_fields
+from .observe.fields import action_fields, shop_fields
 from .tables import SPACE
 
 

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from .blocks import block, row
-from .changeovers import changeover_time
-from .jit import index, inline
+from ..compiled import block, index, inline, row, select
+from ..timing.changeovers import changeover_time
 from .moves import move_of
 from .tables import NONE, Episode, Record
-from .vectors import select
 
 
 @inline

@@ -5,13 +5,12 @@ A static step with an empty ``out`` is not observed, and must be before the next
 
 import numpy as np
 
-from .accounts import cost, open_account, settle, take_stock
-from .blocks import row
-from .future import Futures, draw_future, future_of
-from .jit import inline, kernel
-from .observation import legal_action, observe_direct, observe_pairs
+from ..compiled import inline, kernel, row
+from .dynamic.simulator import append, restart, run_clock
+from .dynamic.tables import Futures, draw_future, future_of
+from .observe.flat import legal_action, observe_direct, observe_pairs
+from .rewards import cost, open_account, settle, take_stock
 from .rule_kernels import call_rule
-from .simulator import append, restart, run_clock
 from .state import admit, clear, commit
 from .tables import Episode, Tables, episode_of
 

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .blocks import block_type
-from .jit import record_type, spliced
+from ..compiled import block_type, record_type, spliced
 
 Record = Any
 NONE = -1  # no visit, no family, no entry; and the AGV of a job that stays

@@ -1,14 +1,13 @@
 """The graph observation's space, and its way into PyTorch Geometric."""
 
 from collections.abc import Mapping
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 
 from ..engine import GRAPH_FIELDS, LIMIT, GraphSizes
-from ..problem.errors import InputError
+from ..problem.errors import require_extra
 
 __all__ = ["GRAPH_FIELDS", "to_hetero_data"]
 
@@ -40,8 +39,7 @@ def to_hetero_data(observation: Mapping[str, np.ndarray]) -> Any:
     Each edge has a twin in the other direction, named with ``rev_``. Operations have a ``job`` if they are its next,
     and else -1. It needs the extra ``[graph]``.
     """
-    if find_spec("torch_geometric") is None:
-        raise InputError("this needs torch_geometric, which comes with the extra jsagv[graph]")
+    require_extra("graph", "torch_geometric")
     import torch
     from torch_geometric.data import Batch, HeteroData
 

@@ -9,8 +9,8 @@ import numpy as np
 from ..formats.loading import load_instance, load_suite
 from ..problem.errors import InputError, shown
 from ..problem.instance import Instance
-from ..shops.catalog import SUITES
 from ..shops.generator import PRESETS
+from ..shops.named import SUITES
 
 
 class Largest(NamedTuple):

@@ -6,7 +6,7 @@ from ..problem.json_fields import plain
 from .files import PathLike
 from .moments import date_of
 from .plan_view import PlanView
-from .workbooks import write_workbook
+from .xlsx_writer import write_workbook
 
 Row = dict[str, Any]
 _MOST_SHEETS = 200  # beyond that, all machines share one and all AGVs another

@@ -6,21 +6,19 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..problem.errors import InputError, shown, unknown
+from ..problem.errors import InputError, listed, shown, unknown
 from ..problem.instance import Instance
 from ..problem.schedule import Schedule
-from ..shops.catalog import SUITES, instance_names, named_instance
 from ..shops.generator import PRESETS, generate
+from ..shops.named import SUITES, instance_names, named_instance
+from .account import Note, note, recording, tell
 from .files import PathLike, about
-from .readers import ReadOptions
-from .readers.account import Note, listed, note, recording, tell
+from .json_text import read_json
+from .readers import Catalogue, JobLabel, ReadOptions
 from .readers.assembly import read_labelled
-from .readers.catalogue import Catalogue
-from .readers.classic import FORMATS
-from .readers.dates import ORDERS
-from .readers.floor import METRICS
-from .readers.json_text import read_json
-from .readers.parts import JobLabel
+from .readers.benchmarks.classic import FORMATS
+from .readers.cells.dates import ORDERS
+from .readers.floors.lists import METRICS
 
 SHOP_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".fjs", ".dat")
 SIDE_FILES = ("layout", "orders", "machines", "changeovers")

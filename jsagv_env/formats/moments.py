@@ -6,9 +6,10 @@ from datetime import datetime, time
 from ..problem import limits
 from ..problem.errors import InputError, real
 from ..problem.instance import Instance
+from ..problem.timegrid import tidy
 from ..problem.units import SECONDS
-from .readers.amounts import given_time, tidy
-from .readers.dates import is_date, read_date
+from .readers.cells.amounts import given_time
+from .readers.cells.dates import is_date, read_date
 
 _CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])")
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..problem.instance import Instance
 from ..problem.measures import changeovers_in, outages_of, paused, releases_and_ends
 from ..problem.schedule import Schedule, ScheduledOperation
-from .readers.parts import JobLabel
+from .readers import JobLabel
 
 
 class Order(NamedTuple):

@@ -4,7 +4,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from .files import PathLike, expect_suffix
-from .workbooks import write_workbook
+from .xlsx_writer import write_workbook
 
 
 def template_start(today: date) -> datetime:

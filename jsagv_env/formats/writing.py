@@ -9,7 +9,7 @@ from ..problem.json_fields import plain
 from ..problem.measures import changeovers_in
 from ..problem.schedule import Schedule
 from .files import PathLike, expect_suffix, write_csv, write_json
-from .workbooks import write_workbook
+from .xlsx_writer import write_workbook
 
 SCHEDULE_SUFFIXES = (".json", ".csv", ".xlsx")
 Rows = list[dict[str, Any]]

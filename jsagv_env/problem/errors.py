@@ -3,7 +3,8 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from importlib.util import find_spec
 from typing import Any
 
 
@@ -38,6 +39,12 @@ def shown(value: object) -> str:
     except ValueError:
         return "a huge number"
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listed(names: Sequence[object], most: int = 6) -> str:
+    """For a message: the first few."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(str(name)[:60] for name in names[:most]) + rest
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
@@ -94,3 +101,11 @@ def flag(value: Any, what: str) -> bool:
     if isinstance(value, str | list | dict) or value not in (True, False):
         raise InputError(f"{what} must be true or false, not {shown(value)}")
     return bool(value)
+
+
+def require_extra(extra: str, *modules: str) -> None:
+    for module in modules:
+        if find_spec(module) is None:
+            raise InputError(
+                f"this needs {module}, which comes with the extra jsagv[{extra}]; in a clone: pip install '.[{extra}]'"
+            )

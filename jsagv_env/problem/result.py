@@ -84,3 +84,8 @@ class Result:
             "metrics": self.metrics,
             "schedule": self.schedule.to_dict(),
         }
+
+
+def closing_seconds(shop: Instance) -> float:
+    """What a method keeps back to write out and check a schedule. A twentieth of a second may lie past its limit."""
+    return max(0.0, 2.5e-5 * shop.operation_count - 0.05)

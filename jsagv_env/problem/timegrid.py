@@ -40,3 +40,8 @@ def find_grid(times: np.ndarray) -> TimeGrid:
     if whole.sum() > 2**48:
         return TimeGrid()
     return TimeGrid(float(np.gcd.reduce(whole.astype(np.int64)) or 1), float(denominator), True)
+
+
+def tidy(value: float) -> float:
+    """Without the rounding errors of a conversion, so that 30 × 0.4 is 12."""
+    return float(f"{value:.15g}")

@@ -83,7 +83,8 @@ def test_a_guide_of_ones_own_serves_as_the_network_does():
 
 def test_a_beam_in_little_time_does_not_take_fixed_costs_for_those_of_its_width(monkeypatch):
     from jsagv_agents import beam
-    from jsagv_env.engine import Batch, watch
+    from jsagv_env.compiled import deadline
+    from jsagv_env.engine import Batch
 
     now, widths, branch = [0.0], [], Batch.branch
 
@@ -95,7 +96,7 @@ def test_a_beam_in_little_time_does_not_take_fixed_costs_for_those_of_its_width(
     shop = load_instance("EX104")
     poor = jsagv.solve(shop, "random-direct").schedule
     monkeypatch.setattr(Batch, "branch", timed)
-    for module in (beam, watch):
+    for module in (beam, deadline):
         monkeypatch.setattr(module, "clock", lambda: now[0])
     beam_search(shop, None, load_agent("ppo-flex").network, poor, 0.0012)
     # The time allows a width of 8.

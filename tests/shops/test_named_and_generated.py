@@ -15,7 +15,7 @@ from jsagv_env import (
     load_instance,
     load_suite,
 )
-from jsagv_env.shops.catalog import named_instance
+from jsagv_env.shops.named import named_instance
 from jsagv_env.shops.published import published, published_rows
 
 

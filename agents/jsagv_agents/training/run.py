@@ -18,8 +18,8 @@ from jsagv_env import InputError
 from jsagv_env.envs.observations import ObservationLayout
 from jsagv_env.envs.supply import ShopSupply
 from jsagv_env.formats.files import PathLike, about, claim_folder, write_csv, write_json
+from jsagv_env.formats.json_text import read_json
 from jsagv_env.formats.loading import shop_files
-from jsagv_env.formats.readers.json_text import read_json
 from jsagv_env.problem.json_fields import expect_format, record
 
 from ..agent import Agent

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.math_opt.python import mathopt
 
-from jsagv_env.engine import Watch
+from jsagv_env.compiled import Deadline
 from jsagv_env.problem.timegrid import find_grid
 
 from ..bounds import earliest_ends
@@ -16,7 +16,7 @@ from ..goal import Goal
 from ..plan import Plan
 from ..tasks import Tasks
 from .resources import add_fleet, add_machines
-from .timeline import Timeline
+from .variables import Variables
 
 
 class Costs(NamedTuple):
@@ -57,28 +57,28 @@ class ShopModel:
         costs: Costs | None = None,
         budget: float = math.inf,
         breaking_ties: bool = False,
-        watch: Watch | None = None,
+        deadline: Deadline | None = None,
     ) -> None:
         deadlines = (
             [most] * len(tasks.lasts) if costs is None else _deadlines(tasks, costs, budget, most, whole_makespan)
         )
-        self.tasks, self.timeline = tasks, Timeline(tasks, deadlines, whole_starts, watch or Watch())
-        t = self.timeline
-        self.model = t.model
+        self.tasks, self.variables = tasks, Variables(tasks, deadlines, whole_starts, deadline or Deadline())
+        v = self.variables
+        self.model = v.model
         self.makespan = self.model.add_variable(lb=least, ub=most, is_integer=whole_makespan, name="makespan")
         self.objective: Any = self.makespan
         for last in tasks.lasts:
-            t.require(self.makespan >= t.end[last])
+            v.require(self.makespan >= v.end[last])
         if costs is not None:
             total = self._add_costs(costs, budget, whole_makespan)
             self.objective = self.makespan if breaking_ties else total
         self.model.minimize(self.objective)
         self._order_twins(costs)
-        add_machines(t, self.makespan)
-        self.carries = add_fleet(t, self.makespan) if tasks.needs_fleet else {}
+        add_machines(v, self.makespan)
+        self.carries = add_fleet(v, self.makespan) if tasks.needs_fleet else {}
 
     def plan(self, values: Mapping[Any, float]) -> Plan:
-        t, tasks = self.timeline, self.tasks
+        v, tasks = self.variables, self.tasks
 
         def value(expression: Any) -> int:
             return round(mathopt.evaluate_expression(expression, values))
@@ -86,28 +86,28 @@ class ShopModel:
         def chosen(conditions: Mapping[int, Any]) -> int:
             return int(np.argmax([value(condition) for condition in conditions.values()]))
 
-        moments = [(value(t.start[n]), value(t.duration[n]), value(t.rank.get(n, 0))) for n in range(len(tasks.all))]
+        moments = [(value(v.start[n]), value(v.duration[n]), value(v.rank.get(n, 0))) for n in range(len(tasks.all))]
         for n in tasks.trips:
             # A trip that takes no AGV's time comes as soon as its job is ready.
-            if not (tasks.needs_fleet and value(t.made[n])):
+            if not (tasks.needs_fleet and value(v.made[n])):
                 first = tasks.all[n].operation == 0
                 ready = tasks.releases[tasks.all[n].job] if first else sum(moments[n - 1][:2])
                 moments[n] = moments[n - 1] if not first and not moments[n - 1][1] else (round(ready), 0, -1)
         agvs = [int(np.argmin([free for _, free in tasks.agv_starts]))] * len(tasks.all)
         for n, carriers in self.carries.items():
             agvs[n] = list(carriers)[chosen(carriers)]
-        options = [chosen(t.uses[n]) if n in t.uses else 0 for n in range(len(tasks.all))]
+        options = [chosen(v.uses[n]) if n in v.uses else 0 for n in range(len(tasks.all))]
         return Plan(sorted(range(len(tasks.all)), key=moments.__getitem__), agvs, options)
 
     def _add_costs(self, costs: Costs, budget: float, whole: bool) -> Any:
-        t, terms = self.timeline, []
+        v, terms = self.variables, []
         for job, (last, weight, due) in enumerate(zip(self.tasks.lasts, costs.weights, costs.dues, strict=True)):
             if weight:
-                late = t.time("late", job, 0, max(0.0, costs.parts * t.latest_end[last] - due), whole)
-                t.require(late >= costs.parts * t.end[last] - due)
+                late = v.time("late", job, 0, max(0.0, costs.parts * v.latest_end[last] - due), whole)
+                v.require(late >= costs.parts * v.end[last] - due)
                 terms.append(weight * late)
         total = self.model.add_variable(lb=0, ub=budget, is_integer=whole, name="cost")
-        t.require(total == mathopt.fast_sum(terms))
+        v.require(total == mathopt.fast_sum(terms))
         return total
 
     def _order_twins(self, costs: Costs | None) -> None:
@@ -120,7 +120,7 @@ class ShopModel:
             twins.setdefault(key, []).append(firsts[number])
         for group in twins.values():
             for first, second in pairwise(group):
-                self.timeline.require(self.timeline.start[first] <= self.timeline.start[second])
+                self.variables.require(self.variables.start[first] <= self.variables.start[second])
 
 
 def horizon(tasks: Tasks) -> float:

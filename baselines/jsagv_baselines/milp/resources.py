@@ -11,52 +11,52 @@ from typing import Any
 import numpy as np
 from ortools.math_opt.python import mathopt
 
-from .timeline import Condition, Timeline
+from .variables import Condition, Variables
 
 Pairs = Mapping[tuple[int, int], Condition]
 
 
-def add_machines(t: Timeline, makespan: Any) -> None:
-    tasks = t.tasks.all
+def add_machines(v: Variables, makespan: Any) -> None:
+    tasks = v.tasks.all
     before: dict[tuple[int, int], Condition] = {}
-    for station, operations in t.tasks.by_machine.items():
+    for station, operations in v.tasks.by_machine.items():
         time = {n: dict(tasks[n].options)[station] for n in operations}
-        used, free = {n: t.uses[n][station] for n in operations}, t.tasks.machine_starts[station][0]
-        direct, shortest = _changeovers(t, station, operations, time)
+        used, free = {n: v.uses[n][station] for n in operations}, v.tasks.machine_starts[station][0]
+        direct, shortest = _changeovers(v, station, operations, time)
         place = {n: row for row, n in enumerate(operations, 1)}
         for i, j in combinations(operations, 2):
             if (i, j) not in before:
                 same_job = tasks[i].job == tasks[j].job
-                before[i, j] = 1 if same_job else t.binary("machine_order", i, j)
+                before[i, j] = 1 if same_job else v.binary("machine_order", i, j)
                 before[j, i] = 1 - before[i, j]
             for a, b in ((i, j), (j, i)) if tasks[i].job != tasks[j].job else ():
-                t.after_start(a, b, time[a] + shortest.item(place[a], place[b]), before[a, b], used[a], used[b])
-                t.ranks_before(a, b, before[a, b], used[a], used[b])
+                v.after_start(a, b, time[a] + shortest.item(place[a], place[b]), before[a, b], used[a], used[b])
+                v.ranks_before(a, b, before[a, b], used[a], used[b])
         for n in operations:
-            t.after_time(n, free + shortest.item(0, place[n]), used[n])
+            v.after_time(n, free + shortest.item(0, place[n]), used[n])
         if (direct > shortest).any():
             pairs = {
                 (a, b): before[a, b] for a, b in permutations(operations, 2) if tasks[a].job != tasks[b].job or a < b
             }
-            follows, (opens,) = _add_neighbours(t, f"machine_{station}", used, pairs, [1])
+            follows, (opens,) = _add_neighbours(v, f"machine_{station}", used, pairs, [1])
             for (a, b), chosen in follows.items():
-                t.after_start(a, b, time[a] + direct.item(place[a], place[b]), chosen)
+                v.after_start(a, b, time[a] + direct.item(place[a], place[b]), chosen)
             for n, chosen in opens.items():
-                t.after_time(n, free + direct.item(0, place[n]), chosen)
+                v.after_time(n, free + direct.item(0, place[n]), chosen)
         if any(len(tasks[n].options) > 1 for n in operations):
             sole = any(len(tasks[n].options) == 1 for n in operations)
-            margin = min(t.earliest[n] for n in operations) + min(t.tasks.tails[n] for n in operations)
-            t.require(makespan >= mathopt.fast_sum(time[n] * used[n] for n in operations) + margin * sole)
+            margin = min(v.earliest[n] for n in operations) + min(v.tasks.tails[n] for n in operations)
+            v.require(makespan >= mathopt.fast_sum(time[n] * used[n] for n in operations) + margin * sole)
 
 
-def _changeovers(t: Timeline, station: int, operations: list[int], time: dict[int, float]) -> tuple[Any, Any]:
+def _changeovers(v: Variables, station: int, operations: list[int], time: dict[int, float]) -> tuple[Any, Any]:
     """The direct ones, and the shortest ways through other operations. The machine's start is the first row."""
     direct = np.zeros((len(operations) + 1,) * 2)
-    if not t.tasks.shop.changeovers:
+    if not v.tasks.shop.changeovers:
         return direct, direct
-    families = [t.tasks.shop.jobs[t.tasks.all[n].job].kind for n in operations]
-    for row, before in enumerate([t.tasks.machine_starts[station][1], *families]):
-        direct[row, 1:] = [t.tasks.changeover(station, before, after) for after in families]
+    families = [v.tasks.shop.jobs[v.tasks.all[n].job].kind for n in operations]
+    for row, before in enumerate([v.tasks.machine_starts[station][1], *families]):
+        direct[row, 1:] = [v.tasks.changeover(station, before, after) for after in families]
     return direct, _shortest_ways(direct, [np.inf, *time.values()])
 
 
@@ -67,92 +67,92 @@ def _shortest_ways(direct: np.ndarray, stopovers: Sequence[float]) -> np.ndarray
     return shortest
 
 
-def add_fleet(t: Timeline, makespan: Any) -> dict[int, dict[int, Condition]]:
+def add_fleet(v: Variables, makespan: Any) -> dict[int, dict[int, Condition]]:
     """Returns, for each trip, whether each AGV carries it."""
-    trips, travel = t.tasks.trips, t.tasks.travel
+    trips, travel = v.tasks.trips, v.tasks.travel
     alike: dict[tuple[int, float], list[int]] = {}
-    for agv, start in enumerate(t.tasks.agv_starts):
+    for agv, start in enumerate(v.tasks.agv_starts):
         alike.setdefault(start, []).append(agv)
-    carries = _assign(t, [agvs[: len(trips)] for agvs in alike.values()])
+    carries = _assign(v, [agvs[: len(trips)] for agvs in alike.values()])
     shortest = _shortest_ways(travel, [0.0] * len(travel))
     before = {}
     for i, j in permutations(trips, 2):
-        least = min(shortest.item(a, b) for a, b in product(t.goals[i], t.origins[j]))
-        before[i, j] = t.binary("trip_order", i, j, possible=t.can_precede(i, j, least))
-        _empty_run(t, i, j, shortest, before[i, j])
-        t.ranks_before(i, j, before[i, j])
+        least = min(shortest.item(a, b) for a, b in product(v.goals[i], v.origins[j]))
+        before[i, j] = v.binary("trip_order", i, j, possible=v.can_precede(i, j, least))
+        _empty_run(v, i, j, shortest, before[i, j])
+        v.ranks_before(i, j, before[i, j])
     for i, j in combinations(trips, 2):
         shared = before[i, j] + before[j, i]
         for agv, one in carries[i].items():
-            t.require(shared >= one + carries[j][agv] - 1)
-            t.require(shared <= 1 + one - carries[j][agv])
-            t.require(shared <= 1 - one + carries[j][agv])
-        if t.tasks.may_stay(i):
-            t.require(shared <= t.made[i])
+            v.require(shared >= one + carries[j][agv] - 1)
+            v.require(shared <= 1 + one - carries[j][agv])
+            v.require(shared <= 1 - one + carries[j][agv])
+        if v.tasks.may_stay(i):
+            v.require(shared <= v.made[i])
     for n, ((at, free), agvs) in product(trips, alike.items()):
-        for condition in [t.made[n]] if len(alike) == 1 else [carries[n][agv] for agv in agvs[: len(trips)]]:
-            for origin, there in t.origins[n].items():
-                t.after_time(n, free + shortest.item(at, origin), condition, there)
+        for condition in [v.made[n]] if len(alike) == 1 else [carries[n][agv] for agv in agvs[: len(trips)]]:
+            for origin, there in v.origins[n].items():
+                v.after_time(n, free + shortest.item(at, origin), condition, there)
 
-    driving = [t.duration[n] for n in trips]
-    places = {at for at, _ in alike}.union(*t.goals.values())
-    runs = np.ix_(sorted(places), sorted(set().union(*t.origins.values())))
+    driving = [v.duration[n] for n in trips]
+    places = {at for at, _ in alike}.union(*v.goals.values())
+    runs = np.ix_(sorted(places), sorted(set().union(*v.origins.values())))
     if detours := (travel[runs] > shortest[runs]).any():
-        follows, opens = _add_neighbours(t, "trip", t.made, before, list(map(len, alike.values())))
+        follows, opens = _add_neighbours(v, "trip", v.made, before, list(map(len, alike.values())))
         for (i, j), chosen in follows.items():
-            driving.append(_empty_run(t, i, j, travel, chosen) * chosen)
+            driving.append(_empty_run(v, i, j, travel, chosen) * chosen)
         for ((at, free), agvs), opening in zip(alike.items(), opens, strict=True):
             for n, chosen in opening.items():
-                t.require(chosen <= mathopt.fast_sum(carries[n][agv] for agv in agvs[: len(trips)]))
-                for origin, there in t.origins[n].items():
-                    t.after_time(n, free + travel.item(at, origin), chosen, there)
-    if detours or t.tasks.shop.max_options > 1:
-        t.require(len(carries[trips[0]]) * makespan >= mathopt.fast_sum(driving))
+                v.require(chosen <= mathopt.fast_sum(carries[n][agv] for agv in agvs[: len(trips)]))
+                for origin, there in v.origins[n].items():
+                    v.after_time(n, free + travel.item(at, origin), chosen, there)
+    if detours or v.tasks.shop.max_options > 1:
+        v.require(len(carries[trips[0]]) * makespan >= mathopt.fast_sum(driving))
     return carries
 
 
-def _assign(t: Timeline, groups: list[list[int]]) -> dict[int, dict[int, Condition]]:
+def _assign(v: Variables, groups: list[list[int]]) -> dict[int, dict[int, Condition]]:
     """The AGVs of a group are alike, so they are numbered by their first trips in a list."""
     carries: dict[int, dict[int, Condition]] = {}
-    for place, n in enumerate(sorted(t.tasks.trips, key=lambda n: (t.earliest[n], t.latest[n]))):
-        own = {agv: t.binary("carries", agv, n, possible=k <= place) for agvs in groups for k, agv in enumerate(agvs)}
-        t.require(mathopt.fast_sum(own.values()) == t.made[n])
+    for place, n in enumerate(sorted(v.tasks.trips, key=lambda n: (v.earliest[n], v.latest[n]))):
+        own = {agv: v.binary("carries", agv, n, possible=k <= place) for agvs in groups for k, agv in enumerate(agvs)}
+        v.require(mathopt.fast_sum(own.values()) == v.made[n])
         for agvs in groups:
             for k in range(1, min(len(agvs), place + 1)):
-                t.require(own[agvs[k]] <= mathopt.fast_sum(earlier[agvs[k - 1]] for earlier in carries.values()))
+                v.require(own[agvs[k]] <= mathopt.fast_sum(earlier[agvs[k - 1]] for earlier in carries.values()))
         carries[n] = own
     return carries
 
 
-def _empty_run(t: Timeline, first: int, second: int, runs: np.ndarray, condition: Condition) -> float:
+def _empty_run(v: Variables, first: int, second: int, runs: np.ndarray, condition: Condition) -> float:
     """Between two trips, wherever they end and begin. Returns the least that it can be."""
-    cases = {(a, b): runs.item(a, b) for a, b in product(t.goals[first], t.origins[second])}
+    cases = {(a, b): runs.item(a, b) for a, b in product(v.goals[first], v.origins[second])}
     least = min(cases.values())
-    t.after_end(first, second, least, condition)
+    v.after_end(first, second, least, condition)
     for (a, b), run in cases.items():
         if run > least:
-            t.after_end(first, second, run, condition, t.goals[first][a], t.origins[second][b])
+            v.after_end(first, second, run, condition, v.goals[first][a], v.origins[second][b])
     return least
 
 
 def _add_neighbours(
-    t: Timeline, name: str, present: Mapping[int, Condition], before: Pairs, starts: list[int]
+    v: Variables, name: str, present: Mapping[int, Condition], before: Pairs, starts: list[int]
 ) -> tuple[Pairs, list[dict[int, Condition]]]:
     """Chains through the tasks that are ``present``, with at most so many from each of the ``starts``.
 
     Returns which task follows which, and for each start which task opens a chain there.
     """
-    follows = {pair: t.binary(f"next_{name}", *pair) for pair in before}
-    opens = [{n: t.binary(f"first_{name}", start, n) for n in present} for start in range(len(starts))]
+    follows = {pair: v.binary(f"next_{name}", *pair) for pair in before}
+    opens = [{n: v.binary(f"first_{name}", start, n) for n in present} for start in range(len(starts))]
     for pair, chosen in follows.items():
-        t.require(chosen <= before[pair])
+        v.require(chosen <= before[pair])
     for n, there in present.items():
         first = mathopt.fast_sum(opening[n] for opening in opens)
-        t.require(first + mathopt.fast_sum(follows[m, n] for m in present if (m, n) in follows) == there)
-        t.require(mathopt.fast_sum(follows[n, m] for m in present if (n, m) in follows) <= there)
+        v.require(first + mathopt.fast_sum(follows[m, n] for m in present if (m, n) in follows) == there)
+        v.require(mathopt.fast_sum(follows[n, m] for m in present if (n, m) in follows) <= there)
         for m in present:
             if (m, n) in before:
-                t.require(first + before[m, n] + present[m] <= 2)
+                v.require(first + before[m, n] + present[m] <= 2)
     for opening, most in zip(opens, starts, strict=True):
-        t.require(mathopt.fast_sum(opening.values()) <= most)
+        v.require(mathopt.fast_sum(opening.values()) <= most)
     return follows, opens

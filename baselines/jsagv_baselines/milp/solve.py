@@ -7,7 +7,7 @@ from typing import Any
 from ortools.math_opt.python import mathopt
 
 from jsagv_env import InputError, Instance, Result, Schedule
-from jsagv_env.engine import Watch, thread_count
+from jsagv_env.compiled import Deadline, thread_count
 from jsagv_env.formats.files import PathLike, write_text
 from jsagv_env.problem.errors import real, whole
 
@@ -21,7 +21,7 @@ from .model import Costs, ShopModel, horizon
 from .mps import as_mps
 from .solvers import SOLVERS as SOLVERS
 from .solvers import available_solver, longest_ticks, run_solver
-from .timeline import OutOfTime
+from .variables import OutOfTime
 
 DEFAULT_SECONDS = 60.0
 MOST_PAIRS = 12_000
@@ -44,7 +44,7 @@ def solve_milp(
     *,
     objective: str = "makespan",
     initial: Schedule | None = None,
-    watch: Watch | None = None,
+    watch: Deadline | None = None,
 ) -> Result:
     """The best schedule and bound at the proof, the time limit or Ctrl-C.
 
@@ -66,22 +66,27 @@ def solve_milp(
         As in ``search``.
     """
     seconds = real(DEFAULT_SECONDS if time_limit is None else time_limit, "the time limit", positive=True)
-    watch, solver, threads = watch or Watch(seconds), available_solver(solver), thread_count(threads)
+    deadline, solver, threads = watch or Deadline(seconds), available_solver(solver), thread_count(threads)
     _refuse_large(shop)
     tasks, seed = Tasks.of(shop), whole(seed, "the seed")
-    opening = watch.part(min(watch.left() / 5, 1e-5 * len(tasks.all) ** 3 + 0.01))
+    opening = deadline.part(min(deadline.left() / 5, 1e-5 * len(tasks.all) ** 3 + 0.01))
     best = start or search(shop, None, seed, None, threads, objective=objective, initial=initial, watch=opening)
     if best.objective != objective:
         best = Result(shop, "milp", best.schedule, objective=objective)
     best = prove(
-        tasks, dataclasses.replace(best, method="milp"), solver, watch.part(_SOLVER_SHARE * watch.left()), seed, threads
+        tasks,
+        dataclasses.replace(best, method="milp"),
+        solver,
+        deadline.part(_SOLVER_SHARE * deadline.left()),
+        seed,
+        threads,
     )
-    if best.note == _STOPPED and watch.left():
+    if best.note == _STOPPED and deadline.left():
         # Where no proof came, the search is the likelier of the two to find something better.
-        best = improved(best, watch, seed + 1, None, threads)
+        best = improved(best, deadline, seed + 1, None, threads)
         best = dataclasses.replace(best, note="") if best.status == "optimal" else best
     return dataclasses.replace(
-        best, seconds=watch.elapsed(), interrupted=watch.interrupted, history=tuple(watch.history)
+        best, seconds=deadline.elapsed(), interrupted=deadline.interrupted, history=tuple(deadline.history)
     )
 
 
@@ -109,25 +114,25 @@ def _refuse_large(shop: Instance) -> None:
         raise InputError(f"{shop.name} is too large for the MILP ({sizes}); use the method search")
 
 
-def prove(tasks: Tasks, best: Result, solver: str, watch: Watch, seed: int, threads: int) -> Result:
+def prove(tasks: Tasks, best: Result, solver: str, deadline: Deadline, seed: int, threads: int) -> Result:
     """``best``, with what the solver adds to it. Once a sum is proven, the time that is left goes to the makespan."""
-    attempt = _Attempt(tasks, best, solver, watch, seed, threads)
-    watch.note(best.value, best.bound)
+    attempt = _Attempt(tasks, best, solver, deadline, seed, threads)
+    deadline.note(best.value, best.bound)
     if best.status != "optimal":
         attempt.close_gap()
     if attempt.best.status == "optimal" and attempt.goal.sums:
         attempt.break_ties()
-    watch.note(attempt.best.value, attempt.best.bound)
+    deadline.note(attempt.best.value, attempt.best.bound)
     return attempt.best
 
 
 class _Attempt:
-    def __init__(self, tasks: Tasks, best: Result, solver: str, watch: Watch, seed: int, threads: int) -> None:
-        self.tasks, self.best, self.solver, self.watch, self.seed, self.threads = (
+    def __init__(self, tasks: Tasks, best: Result, solver: str, deadline: Deadline, seed: int, threads: int) -> None:
+        self.tasks, self.best, self.solver, self.deadline, self.seed, self.threads = (
             tasks,
             best,
             solver,
-            watch,
+            deadline,
             seed,
             threads,
         )
@@ -167,26 +172,26 @@ class _Attempt:
 
     def _run(self, longest: float, most: float, **options: Any) -> float:
         """Returns a bound on what is minimised, which is at ``most`` that in the model."""
-        least, watch = bound_in_ticks(self.whole_tasks, True), self.watch
+        least, deadline = bound_in_ticks(self.whole_tasks, True), self.deadline
         on_makespan = self.costs is None or "breaking_ties" in options
         bound = least if on_makespan else 0.0
         if bound > most or least > longest:
             return most + 1
         try:
-            model = ShopModel(self.whole_tasks, least, longest, self.solver == "cp-sat", watch=watch, **options)
-            seconds = watch.left() - _HANDOVER_SECONDS * model.timeline.rows
+            model = ShopModel(self.whole_tasks, least, longest, self.solver == "cp-sat", deadline=deadline, **options)
+            seconds = deadline.left() - _HANDOVER_SECONDS * model.variables.rows
             if seconds <= 0:
                 return bound
 
             def tell(values: Any) -> None:
                 if self.exact and "breaking_ties" not in options:
-                    watch.note(round(values[model.objective]) * self.unit)
+                    deadline.note(round(values[model.objective]) * self.unit)
 
-            outcome = run_solver(model.model, self.solver, seconds, self.seed, self.threads, watch, tell)
+            outcome = run_solver(model.model, self.solver, seconds, self.seed, self.threads, deadline, tell)
         except OutOfTime:
             return bound
         except KeyboardInterrupt:
-            watch.interrupt()
+            deadline.interrupt()
             return bound
         if outcome is None:
             return bound

@@ -15,7 +15,7 @@ from ortools.math_opt.python import mathopt
 from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from jsagv_env import InputError
-from jsagv_env.engine import Watch, run_interruptibly
+from jsagv_env.compiled import Deadline, run_interruptibly
 from jsagv_env.problem.errors import unknown
 
 SOLVERS = {
@@ -52,7 +52,7 @@ def run_solver(
     seconds: float,
     seed: int,
     threads: int,
-    watch: Watch,
+    deadline: Deadline,
     tell: Callable[[Any], None],
 ) -> Any:
     """The solver's outcome, or ``None`` if it had to be left behind. CP-SAT gives each new solution to ``tell``."""
@@ -69,7 +69,7 @@ def run_solver(
     heard = interrupter if solver != "scip" or _hush_scip() else None
     solve = partial(mathopt.solve, model, SOLVERS[solver], params=parameters, interrupter=heard)
     if solver == "highs":
-        return _run_deaf(solve, watch)
+        return _run_deaf(solve, deadline)
 
     def on_solution(data: Any) -> Any:
         tell(data.solution)
@@ -81,11 +81,11 @@ def run_solver(
         )
     (outcome,), interrupted = run_interruptibly([solve], interrupter.interrupt)
     if interrupted:
-        watch.interrupt()
+        deadline.interrupt()
     return outcome
 
 
-def _run_deaf(solve: Callable[[], Any], watch: Watch) -> Any:
+def _run_deaf(solve: Callable[[], Any], deadline: Deadline) -> Any:
     """HiGHS hears no interrupt, so at Ctrl-C it is left to run out its time in a thread of its own."""
     outcome: Future[Any] = Future()
 
@@ -100,7 +100,7 @@ def _run_deaf(solve: Callable[[], Any], watch: Watch) -> Any:
         while wait([outcome], timeout=0.2).not_done:
             pass
     except KeyboardInterrupt:
-        watch.interrupt()
+        deadline.interrupt()
         return None
     return outcome.result()
 

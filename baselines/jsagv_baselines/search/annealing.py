@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import index, inline, kernel
+from jsagv_env.compiled import index, inline, kernel
 
 from .graph import OPERATION, SPARED, TRIP, Graph, chance, draw, sort_by_time, start_of, update_tails
 from .moves import Chains, estimate, estimate_flow, link, new_chains, overlap, propose_exchange, propose_reorder

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from jsagv_env.engine import call
+from jsagv_env.compiled import call
 
 from .annealing import anneal, begin_window, new_scratch
 from .team import Budget, Team

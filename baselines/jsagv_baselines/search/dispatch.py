@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import call, index, inline, kernel
+from jsagv_env.compiled import call, index, inline, kernel
 
 from .graph import TRIP, Graph, start_of
 from .workspace import Solution, Workspace

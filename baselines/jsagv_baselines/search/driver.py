@@ -3,8 +3,9 @@
 import dataclasses
 
 from jsagv_env import InputError, Instance, Result, Schedule
-from jsagv_env.engine import Watch, thread_count
+from jsagv_env.compiled import Deadline, thread_count
 from jsagv_env.problem.errors import real, whole
+from jsagv_env.problem.result import closing_seconds
 
 from ..goal import Goal, expect_fit, standing
 from ..pairs import best_rule
@@ -28,7 +29,7 @@ def search(
     *,
     objective: str = "makespan",
     initial: Schedule | None = None,
-    watch: Watch | None = None,
+    watch: Deadline | None = None,
 ) -> Result:
     """Improve on a schedule until the time is up, the lower bound is reached, or Ctrl-C.
 
@@ -49,17 +50,17 @@ def search(
     initial
         The schedule to start from; by default the best rule's. The result is never worse.
     watch
-        In place of a time limit, that of a run of which this search is a part.
+        In place of a time limit, the ``Deadline`` of a run of which this search is a part.
     """
     seconds = real(DEFAULT_SECONDS if time_limit is None else time_limit, "the time limit", positive=True)
     moves = checked_moves(time_limit, iterations)
-    watch = watch or Watch(None if moves else seconds)
+    deadline = watch or Deadline(None if moves else seconds)
     if initial is None:
-        initial = best_rule(shop, None, objective, None if moves else _RULES_SHARE * watch.left()).schedule
+        initial = best_rule(shop, None, objective, None if moves else _RULES_SHARE * deadline.left()).schedule
     else:
         expect_fit(shop, initial)
     first = Result(shop, "search", initial, objective=objective)
-    return improved(first, watch, whole(seed, "the seed"), moves, thread_count(threads))
+    return improved(first, deadline, whole(seed, "the seed"), moves, thread_count(threads))
 
 
 def checked_moves(time_limit: float | None, iterations: int | None) -> int | None:
@@ -68,16 +69,18 @@ def checked_moves(time_limit: float | None, iterations: int | None) -> int | Non
     return None if iterations is None else whole(iterations, "the number of iterations", least=1)
 
 
-def improved(first: Result, watch: Watch, seed: int, moves: int | None, threads: int, polish: bool = False) -> Result:
+def improved(
+    first: Result, deadline: Deadline, seed: int, moves: int | None, threads: int, polish: bool = False
+) -> Result:
     """``first``, with what the search adds to it. To ``polish`` is to stay near it."""
     shop, objective, best = first.instance, first.objective, first
-    watch.note(first.value)
+    deadline.note(first.value)
     try:
-        if watch.closing(shop).left() > _OPENING_SECONDS * shop.operation_count - 0.02:
+        if deadline.sparing(closing_seconds(shop)).left() > _OPENING_SECONDS * shop.operation_count - 0.02:
             tasks = Tasks.of(shop)
-            team = Team(tasks, Goal.of(shop, objective), watch.closing(shop), seed, moves, threads)
+            team = Team(tasks, Goal.of(shop, objective), deadline.sparing(closing_seconds(shop)), seed, moves, threads)
             bound = max(first.bound or 0.0, tasks.grid.times(team.bound[0 if team.goal.sums else 1]))
-            watch.note(bound=bound)
+            deadline.note(bound=bound)
             found = timetable(tasks, improve(team, plan_of(tasks, first.schedule), polish))
             best = dataclasses.replace(
                 first, schedule=min(found, first.schedule, key=lambda s: standing(shop, s, objective))
@@ -88,8 +91,8 @@ def improved(first: Result, watch: Watch, seed: int, moves: int | None, threads:
                 best, status="optimal" if proven else "feasible", bound=value if proven else bound
             )
     except KeyboardInterrupt:
-        watch.interrupt()
-    watch.note(best.value, best.bound)
+        deadline.interrupt()
+    deadline.note(best.value, best.bound)
     return dataclasses.replace(
-        best, seconds=watch.elapsed(), interrupted=watch.interrupted, history=tuple(watch.history)
+        best, seconds=deadline.elapsed(), interrupted=deadline.interrupted, history=tuple(deadline.history)
     )

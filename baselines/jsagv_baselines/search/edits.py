@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from jsagv_env.engine import index, inline
+from jsagv_env.compiled import index, inline
 
 from .graph import OPERATION, SPARED, TRIP, Graph, loaded_run, repair_order, setup_between
 

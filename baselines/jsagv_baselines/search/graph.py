@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import changeover_time, index, inline, int64, record_type
+from jsagv_env.compiled import index, inline, int64, record_type
+from jsagv_env.timing import changeover_time
 
 # A trip is SPARED while its job stays. It is then on no AGV: the end node stands before and after it.
 OPERATION, TRIP, SPARED, OTHER = range(4)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import index, inline, int64
+from jsagv_env.compiled import index, inline, int64
 
 from .graph import OUTSIDE, TRIP, Graph, draw, repair_order, setup_between, start_of
 

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from jsagv_env.engine import call
+from jsagv_env.compiled import call
 
 from .tabu import new_memory, tabu_search
 from .team import Budget, Team

@@ -66,6 +66,6 @@ def _climb(team: Team, seed: tuple[int, ...], budget: Budget) -> tuple[float, Sc
         ):
             action, logarithms, value, ends = tried_action, tried, found, found_ends
             best = (value, action, logarithms) if value < best[0] else best
-            team.watch.note(tasks.grid.times(best[0]))
+            team.deadline.note(tasks.grid.times(best[0]))
     judge(*best[1:])
     return best[0], batch.schedule(0)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from jsagv_env.engine import index, inline, int64, record_type
+from jsagv_env.compiled import index, inline, int64, record_type
 
 from .edits import choose_option, follow_job, order_around, put_after, take_out
 from .graph import OPERATION, OUTSIDE, SPARED, TRIP, Graph, chance, changeover_on, draw, loaded_run, repair_order

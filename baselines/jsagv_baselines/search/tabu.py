@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import index, inline, int64, kernel, record_type
+from jsagv_env.compiled import index, inline, int64, kernel, record_type
 
 from .edits import choose_option, follow_job, order_around, put_after, take_out
 from .graph import (

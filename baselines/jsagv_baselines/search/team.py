@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from jsagv_env.engine import Watch, clock, run_interruptibly
+from jsagv_env.compiled import Deadline, clock, run_interruptibly
 
 from ..bounds import bound_in_ticks, sum_bound
 from ..goal import Goal
@@ -27,7 +27,7 @@ class Budget:
     def spent(self) -> float:
         """The share of it; 1 once the search is over."""
         team = self.team
-        if team.finished or not team.watch.left():
+        if team.finished or not team.deadline.left():
             return 1.0
         used = self.tried if team.counted else (clock() - self._began) * MOVES_A_SECOND
         return min(1.0, used / self.moves) if self.moves > 0 else 1.0
@@ -37,10 +37,12 @@ class Budget:
 
 
 class Team:
-    """With ``iterations`` the budget is that many moves, and else the time on the ``watch``."""
+    """With ``iterations`` the budget is that many moves, and else the time on the ``deadline``."""
 
-    def __init__(self, tasks: Tasks, goal: Goal, watch: Watch, seed: int, iterations: int | None, threads: int) -> None:
-        self.tasks, self.goal, self.watch, self.seed, self.threads = tasks, goal, watch, seed, threads
+    def __init__(
+        self, tasks: Tasks, goal: Goal, deadline: Deadline, seed: int, iterations: int | None, threads: int
+    ) -> None:
+        self.tasks, self.goal, self.deadline, self.seed, self.threads = tasks, goal, deadline, seed, threads
         self.counted, self.finished = iterations is not None, False
         self.members = _COUNTED_MEMBERS if self.counted else threads
         self.bound = sum_bound(tasks, goal) if goal.sums else 0.0, bound_in_ticks(tasks, tasks.grid.exact)
@@ -48,16 +50,16 @@ class Team:
 
     def left(self) -> float:
         """For each member, in moves."""
-        if self.finished or not self.watch.left():
+        if self.finished or not self.deadline.left():
             return 0.0
-        return max(0.0, self._moves) if self.counted else self.watch.left() * MOVES_A_SECOND
+        return max(0.0, self._moves) if self.counted else self.deadline.left() * MOVES_A_SECOND
 
     def reaches_bound(self, value: Sequence[float] | np.ndarray) -> bool:
         return value[0] <= self.bound[0] * (1 + 1e-11) and value[1] <= self.bound[1]
 
     def report(self, value: Sequence[float] | np.ndarray) -> bool:
         """Tell of a whole plan's value. Returns whether none can be better."""
-        self.watch.note(self.tasks.grid.times(float(value[0 if self.goal.sums else 1])))
+        self.deadline.note(self.tasks.grid.times(float(value[0 if self.goal.sums else 1])))
         self.finished |= self.reaches_bound(value) and not self.counted
         return self.reaches_bound(value)
 
@@ -74,6 +76,6 @@ class Team:
             return found
 
         works = [lambda first=first: in_turn(first) for first in range(min(self.threads, self.members))]
-        parts = dict(itertools.chain(*run_interruptibly(works, self.watch.interrupt)[0]))
+        parts = dict(itertools.chain(*run_interruptibly(works, self.deadline.interrupt)[0]))
         self._moves -= max(1, math.ceil(max(budget.tried for budget in budgets)))
         return [parts[member] for member in range(self.members)]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from jsagv_env.engine import index, inline, kernel
+from jsagv_env.compiled import index, inline, kernel
 
 from .graph import OUTSIDE, Graph, start_of, update_tails
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.engine import call, index, inline, kernel, pack
+from jsagv_env.compiled import call, index, inline, kernel
+from jsagv_env.engine import pack
 
 from ..goal import Goal
 from ..plan import Plan

@@ -1,6 +1,9 @@
-"""Shops from files as people save them. ``load_instance`` is the way in. Imports what ``formats`` may."""
+"""Shops from files as people save them. Code outside ``formats`` takes what it needs from here alone."""
 
+from .additions import read_additions as read_additions
 from .assembly import read_shop
+from .parts import JobLabel as JobLabel
 from .parts import ReadOptions
+from .tables.catalogue import Catalogue as Catalogue
 
 __all__ = ["ReadOptions", "read_shop"]

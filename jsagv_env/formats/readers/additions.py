@@ -6,15 +6,15 @@ from pathlib import Path
 from ...problem.errors import InputError, unknown
 from ...problem.instance import Instance
 from ...problem.parts import Choice, Job, Operation
+from ..account import note
 from ..files import about
-from .account import note
-from .amounts import TimeBase
 from .assembly import routes_in
-from .catalogue import Catalogue
-from .orders import JobMaker, routes_of
+from .cells.amounts import TimeBase
+from .cells.vocabulary import fold
 from .parts import JobLabel, ReadOptions
 from .sources import Sources
-from .vocabulary import fold
+from .tables.catalogue import Catalogue
+from .tables.orders import JobMaker, routes_of
 
 
 def read_additions(

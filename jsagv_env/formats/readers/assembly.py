@@ -9,22 +9,23 @@ from typing import Any
 import numpy as np
 
 from ...problem.calendar import Calendar
-from ...problem.errors import InputError
+from ...problem.errors import InputError, listed
 from ...problem.instance import Instance
+from ...problem.timegrid import tidy
 from ...problem.units import SECONDS, time_unit
+from ..account import note
 from ..files import PathLike, about
-from .account import listed, note
-from .amounts import METRES, TimeBase, given_speed, given_time, tidy
-from .catalogue import Catalogue
-from .dates import read_date
-from .formats import reading
-from .orders import JobMaker, read_orders, routes_of
+from .cells.amounts import METRES, TimeBase, given_speed, given_time
+from .cells.dates import read_date
+from .cells.vocabulary import fold
+from .detection import reading
 from .parts import FloorPlan, JobLabel, ReadOptions, Routing
-from .resources import changeovers_of
-from .routing import Route, RoutingReader
 from .sources import Sources
 from .stations import floor_of, join, no_floor, station_named
-from .vocabulary import fold
+from .tables.catalogue import Catalogue
+from .tables.orders import JobMaker, read_orders, routes_of
+from .tables.resources import changeovers_of
+from .tables.routing import Route, RoutingReader
 
 _APART_FROM_FLOOR = ("agvs", "speed", "return_trip", "load_time", "unload_time", "changeovers", "calendar")
 
@@ -104,26 +105,26 @@ def routes_in(
     Orders may also go along the ``known`` routes, whose times depend on the quantity if they are ``counted``.
     """
     main, dates, orders = sources.main, sources.options.dates, sources.orders()
-    routing, routes, sheet = main.routing or Routing([]), list[Route](), sources.routing
+    routing, routes, table = main.routing or Routing([]), list[Route](), sources.routing
     if shop := main.instance:
         routing = Routing(
             list(shop.jobs), [name for name in shop.stations if name not in (shop.source, shop.sink)], name=shop.name
         )
-    if sheet:
-        with reading(sheet.path):
+    if table:
+        with reading(table.path):
             counted = bool(orders and "quantity" in orders.columns)
             if counted:
-                sheet.unused("quantity", matters=True)
-            reader = RoutingReader(sheet, sources.chosen, base, dates, counted)
+                table.unused("quantity", matters=True)
+            reader = RoutingReader(table, sources.chosen, base, dates, counted)
             routes = reader.read()
-            sheet.give_account("routings")
+            table.give_account("routings")
             if name := reader.whole_times():
                 text = f'{name} is the time for the whole quantity; if it is per piece, say --columns "run={name}"'
-                note("assumed", sheet.table.where + text, matters=True)
+                note("assumed", table.sheet.where + text, matters=True)
     else:
         base.see(None, f"{main.path.name}'s work")
         routes = routes_of(routing.jobs, None) if orders or (sources.has_groups and not shop) else []
-    parts = routes if sheet else []
+    parts = routes if table else []
     if orders:
         with reading(orders.path):
             if not counted and "quantity" in orders.columns:
@@ -133,9 +134,9 @@ def routes_in(
     dated = next(
         (route for route in routes if any(isinstance(value, datetime) for value in route.values.values())), None
     )
-    if dated and calendar is None and (holder := orders or sheet):
+    if dated and calendar is None and (holder := orders or table):
         with reading(holder.path):
-            raise holder.table.error(dated.row, 'dates need the plan\'s start, as in --start "2026-03-06 06:00"')
+            raise holder.sheet.error(dated.row, 'dates need the plan\'s start, as in --start "2026-03-06 06:00"')
     return routing, routes, parts
 
 

@@ -3,22 +3,22 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ...problem.errors import InputError
+from ...problem.errors import InputError, listed
 from ...problem.instance import Instance
+from ..account import in_file, note
 from ..files import PathLike
-from .account import in_file, listed, note
-from .amounts import TimeBase
-from .charts import find_labelled_chart, looks_like_chart, read_chart
-from .columns import Choices
-from .floor import read_points, read_tracks
-from .formats import Content, open_file, reading
-from .headings import find_heading, missing_heading
+from .cells.amounts import TimeBase
+from .cells.sheet import Row
+from .cells.vocabulary import fold
+from .detection import Content, open_file, reading
+from .floors.charts import find_labelled_chart, looks_like_chart, read_chart
+from .floors.lists import read_points, read_tracks
 from .parts import FloorPlan, ReadOptions
-from .resources import Entry, read_changeover_matrix, read_changeovers, read_machines
-from .sheet import Sheet
 from .stations import floor_of
-from .table import Row
-from .vocabulary import fold
+from .tables.columns import Choices
+from .tables.headings import find_heading, missing_heading
+from .tables.resources import Entry, read_changeover_matrix, read_changeovers, read_machines
+from .tables.table import Table
 
 _NO_JOBS = {
     "tracks": "this is a track list; give it as --layout, beside a file of jobs",
@@ -32,7 +32,7 @@ _NO_JOBS = {
 class Sources:
     def __init__(self, origin: Instance | Path, options: ReadOptions, orders_suffice: bool = False) -> None:
         self.options, self.chosen = options, Choices.of(options.columns)
-        self.routing: Sheet | None = None
+        self.routing: Table | None = None
         self.has_orders = self.has_groups = False
         if isinstance(origin, Instance):
             self.main = Content(Path(origin.name), instance=origin)
@@ -40,12 +40,12 @@ class Sources:
         with reading(origin):
             self.main = main = open_file(origin, options, self.chosen, jobs=True)
             self.routing = main.only("routing")
-            if not (main.instance or main.routing or self.routing or (orders_suffice and "orders" in main.sheets)):
+            if not (main.instance or main.routing or self.routing or (orders_suffice and "orders" in main.tables)):
                 raise self._no_jobs()
 
     def place(self, row: Row) -> str:
         """Of a row of the routings."""
-        return self.routing.table.place(row) if self.routing else ""
+        return self.routing.sheet.place(row) if self.routing else ""
 
     def floor(self, layout: PathLike | None) -> FloorPlan | None:
         with reading(self.main.path):
@@ -61,22 +61,22 @@ class Sources:
                 raise InputError("this file holds jobs, and no floor")
             floor = floor_of(content.instance) if content.instance else self._floor_in(content)
             if floor is None:
-                return read_chart(content.tables[0])
+                return read_chart(content.sheets[0])
             content.note_unread(matters=False)
             return floor
 
-    def orders(self) -> Sheet | None:
-        sheet = self._sheet("orders", self.options.orders)
-        self.has_orders = sheet is not None
-        return sheet
+    def orders(self) -> Table | None:
+        table = self._sheet("orders", self.options.orders)
+        self.has_orders = table is not None
+        return table
 
     def machines(self) -> dict[str, tuple[str, list[str]]]:
-        sheet = self._sheet("machines", self.options.machines)
-        if sheet is None:
+        table = self._sheet("machines", self.options.machines)
+        if table is None:
             return {}
-        with reading(sheet.path):
-            groups, self.has_groups = read_machines(sheet), True
-            sheet.give_account("machines")
+        with reading(table.path):
+            groups, self.has_groups = read_machines(table), True
+            table.give_account("machines")
             return groups
 
     def changeovers(self, base: TimeBase) -> list[Entry]:
@@ -84,48 +84,48 @@ class Sources:
         path = self.main.path if given is None else Path(given)
         with reading(path):
             content = self.main if given is None else open_file(path, self.options, self.chosen, jobs=False)
-            alone = content.tables[0] if given is not None and len(content.tables) == 1 and not content.sheets else None
+            alone = content.sheets[0] if given is not None and len(content.sheets) == 1 and not content.tables else None
             matrix = content.chart(of_changeovers=True) or alone
             if matrix and (entries := read_changeover_matrix(matrix, base, path.name)) is not None:
                 return entries
-        sheet = self._sheet("changeovers", given)
-        if sheet is None:
+        table = self._sheet("changeovers", given)
+        if table is None:
             return []
-        with reading(sheet.path):
-            entries = read_changeovers(sheet, base)
-            sheet.give_account("changeovers")
+        with reading(table.path):
+            entries = read_changeovers(table, base)
+            table.give_account("changeovers")
             return entries
 
     def finish(self) -> None:
-        if self.main.tables and self.routing:
+        if self.main.sheets and self.routing:
             self.chosen.expect_all_found()
         with in_file(self.main.path.name):
             self.main.note_unread(matters=True)
 
-    def _sheet(self, kind: str, given: PathLike | None) -> Sheet | None:
+    def _sheet(self, kind: str, given: PathLike | None) -> Table | None:
         if given is None:
             with reading(self.main.path):
                 return self.main.only(kind)
         path = Path(given)
         with reading(path):
             content = open_file(path, self.options, self.chosen, jobs=False)
-            if not content.tables:
+            if not content.sheets:
                 raise InputError(f"--{kind} needs a table, in CSV or .xlsx")
-            sheet = content.only(kind)
-            for table in content.tables if sheet is None else ():
-                if heading := find_heading(table, self.chosen, only=kind):
-                    return Sheet(path, table, heading)
-            if sheet is None:
-                raise missing_heading(content.tables[0], self.chosen, kind)
+            table = content.only(kind)
+            for sheet in content.sheets if table is None else ():
+                if heading := find_heading(sheet, self.chosen, only=kind):
+                    return Table(path, sheet, heading)
+            if table is None:
+                raise missing_heading(content.sheets[0], self.chosen, kind)
             content.note_unread(matters=False)
-            return sheet
+            return table
 
     def _floor_in(self, content: Content) -> FloorPlan | None:
         """Beside distances or tracks, coordinates only place the stations in pictures."""
         tracks, points, chart = content.only("tracks"), content.only("points"), content.chart(of_changeovers=False)
         if tracks and chart:
             raise InputError(
-                f"the sheets {tracks.table.sheet} and {chart.sheet} each hold a floor; hide or remove all but one"
+                f"the sheets {tracks.sheet.name} and {chart.name} each hold a floor; hide or remove all but one"
             )
         floor = content.floor or (read_tracks(tracks) if tracks else read_chart(chart) if chart else None)
         if points is None:
@@ -144,11 +144,11 @@ class Sources:
         main = self.main
         if main.floor:
             return InputError("this is a floor; give it as --layout, beside a file of jobs")
-        unknown = [table for table in main.unsorted if not looks_like_chart(table)]
-        for kind, sheets in main.sheets.items() if not unknown else ():
+        unknown = [sheet for sheet in main.unsorted if not looks_like_chart(sheet)]
+        for kind, tables in main.tables.items() if not unknown else ():
             # A routing whose machine or time has an unknown heading passes for orders.
-            if kind != "orders" or not sheets[0].others():
+            if kind != "orders" or not tables[0].others():
                 return InputError(_NO_JOBS[kind])
-        if main.unsorted and not unknown and not main.sheets and find_labelled_chart(main.unsorted[0]):
+        if main.unsorted and not unknown and not main.tables and find_labelled_chart(main.unsorted[0]):
             return InputError("this is a from-to chart; give it as --layout, beside a file of jobs")
-        return missing_heading((unknown or main.tables)[0], self.chosen)
+        return missing_heading((unknown or main.sheets)[0], self.chosen)

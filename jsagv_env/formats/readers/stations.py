@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ...problem.errors import InputError, NoWayError, unknown
+from ...problem.errors import InputError, NoWayError, listed, unknown
 from ...problem.instance import Instance
 from ...problem.parts import Choice, Operation
 from ...problem.start import Start
 from ...problem.tracks import Track
 from ...shops.floors import DEPOT
-from .account import listed, note
+from ..account import note
+from .cells.vocabulary import fold
 from .parts import FloorPlan, ReadOptions, Routing
-from .vocabulary import fold
 
 _SOURCE_WORDS = re.compile(r"source|stock|raw|store|inbound|receiving|start|\bin$|^load|原料|毛坯|起点")
 _SINK_WORDS = re.compile(r"sink|dispatch|finished|ship|outbound|^end|\bout$|^unload|成品|终点")

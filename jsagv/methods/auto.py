@@ -1,0 +1,148 @@
+"""The methods that plan ahead: the search, the MILP, and ``auto``, which spends its time on all that can help."""
+
+import dataclasses
+import sys
+from collections.abc import Callable
+from functools import partial
+
+from jsagv_agents import load_agent
+from jsagv_baselines import best_rule
+from jsagv_baselines.goal import expect_fit, standing
+from jsagv_baselines.search.driver import DEFAULT_SECONDS, checked_moves, improved
+from jsagv_baselines.tasks import Tasks
+from jsagv_env import Instance, Result
+from jsagv_env.compiled import Deadline, run_interruptibly, thread_count
+from jsagv_env.engine import fleet_load
+from jsagv_env.problem.result import closing_seconds
+
+from .policies import Conditions, run_agent
+
+AUTO_SECONDS = 5.0
+# Shares of the time that is left.
+_RULES, _AGENT, _SECOND_AGENT, _BEFORE_PROOF, _PROOF = 0.05, 0.5, 0.3, 0.3, 0.7
+_BEAM, _TRIAL, _WIDER_BEAM, _POLISH = 0.9, 0.1, 0.6, 0.6
+# Between these numbers of operations an agent's beam always gets a thread, for up to so many seconds.
+_TINY, _SMALL, _BEAM_SECONDS = 8, 60, 0.8
+# A larger shop tries it if a second is enough for a few passes, and its fleet is this busy beside its machines.
+_BEAM_OPERATIONS, _BUSY_FLEET = 2000, 1.0
+_NEAR = 1.01  # a beam gains more from more time than the search does
+# The sizes of model that the solver tends to finish in seconds, with AGVs and without.
+_PROVABLE, _PROVABLE_WITHOUT_FLEET = 1200, 500
+_LEAST_RULES_SECONDS = 0.005  # enough for all rules on a small shop
+_IMPORT_SECONDS = 1.0  # of the solvers
+
+
+def run_search(shop: Instance, c: Conditions) -> Result:
+    moves = checked_moves(c.time_limit, c.iterations)
+    deadline = c.deadline(None if moves else DEFAULT_SECONDS)
+    return _search(_given(shop, c) or _opening(shop, c, deadline), c, deadline, moves)
+
+
+def run_milp(shop: Instance, c: Conditions) -> Result:
+    from jsagv_baselines.milp.solve import DEFAULT_SECONDS, solve_milp
+
+    deadline = c.deadline(DEFAULT_SECONDS)
+    return solve_milp(shop, None, c.seed, c.solver, c.threads, objective=c.objective, initial=c.initial, watch=deadline)
+
+
+def run_auto(shop: Instance, c: Conditions) -> Result:
+    deadline, given = c.deadline(AUTO_SECONDS), _given(shop, c)
+    best = _better(*[given] if given else [], _opening(shop, c, deadline))
+    tasks = _provable(shop, deadline)
+    if tasks is None:
+        return _search(best, c, deadline, None)
+    best = _search(
+        best, c, deadline.part(min(_BEFORE_PROOF * deadline.left(), 1e-5 * len(tasks.all) ** 3 + 0.02)), None
+    )
+    if (best.status != "optimal" or c.objective != "makespan") and deadline.left():
+        from jsagv_baselines.milp.solve import prove
+
+        best = prove(tasks, best, c.solver, deadline.part(_PROOF * deadline.left()), c.seed, thread_count(c.threads))
+    if best.status != "optimal":
+        best = improved(best, deadline, c.seed + 1, None, thread_count(c.threads))
+    return dataclasses.replace(best, note="", interrupted=deadline.interrupted, history=tuple(deadline.history))
+
+
+def _provable(shop: Instance, deadline: Deadline) -> Tasks | None:
+    """The shop's tasks, if a proof is in reach."""
+    if shop.operation_count > 150 or (
+        "jsagv_baselines.milp" not in sys.modules and deadline.left() < 2 * _IMPORT_SECONDS
+    ):
+        return None
+    tasks = Tasks.of(shop)
+    return tasks if tasks.pairs <= (_PROVABLE if tasks.needs_fleet else _PROVABLE_WITHOUT_FLEET) else None
+
+
+def _given(shop: Instance, c: Conditions) -> Result | None:
+    if c.initial is None:
+        return None
+    expect_fit(shop, c.initial)
+    return Result(shop, "initial", dataclasses.replace(c.initial, instance=shop.name), objective=c.objective)
+
+
+def _better(*results: Result) -> Result:
+    return min(results, key=lambda result: standing(result.instance, result.schedule, result.objective))
+
+
+def _opening(shop: Instance, c: Conditions, deadline: Deadline) -> Result:
+    """The best rule, or an agent's pass if that is better."""
+    seconds = max(_RULES * deadline.left(), _LEAST_RULES_SECONDS) if deadline.limited else None
+    best = best_rule(shop, None, c.objective, seconds)
+    deadline.note(best.value)
+    if best.interrupted:
+        deadline.interrupt()
+    if shop.operation_count > _SMALL and deadline.sparing(2 * closing_seconds(shop)).left():
+        began, agent = deadline.elapsed(), "ppo-flex" if c.objective == "makespan" else "ppo-dynamic-direct"
+        best = _better(best, _agent(agent, shop, c, deadline.part(_AGENT * deadline.left()), search=False))
+        # Without a choice of machines, the older agent is often the better start.
+        if (
+            agent == "ppo-flex"
+            and shop.max_options == 1
+            and deadline.elapsed() - began < _SECOND_AGENT * deadline.left()
+        ):
+            best = _better(best, _agent("ppo-direct", shop, c, deadline.part(_AGENT * deadline.left()), search=False))
+    return dataclasses.replace(best, note="")
+
+
+def _agent(name: str, shop: Instance, c: Conditions, deadline: Deadline, search: bool) -> Result:
+    return dataclasses.replace(run_agent(load_agent(name), shop, c._replace(scenario=None), deadline, search), note="")
+
+
+def _search(first: Result, c: Conditions, deadline: Deadline, moves: int | None) -> Result:
+    if moves is None and c.objective == "makespan":
+        first = _with_beam(first, c, deadline)
+    return improved(first, deadline, c.seed, moves, thread_count(c.threads))
+
+
+def _with_beam(first: Result, c: Conditions, deadline: Deadline) -> Result:
+    """An agent's beam beats the search on small shops in little time, and on many where the AGVs are the bottleneck."""
+    shop, size = first.instance, first.instance.operation_count
+    if size <= _TINY or not shop.distances.any():
+        return first
+    if size <= _SMALL:
+        return _better(*_race(first, c, deadline.part(min(_BEAM_SECONDS, _BEAM * deadline.left()))))
+    if size > _BEAM_OPERATIONS * min(1.0, deadline.left()) or fleet_load(shop) < _BUSY_FLEET:
+        return first
+    searched, beam = _race(first, c, deadline.part(_TRIAL * deadline.left()))
+    if searched.status == "optimal" or beam.makespan > _NEAR * searched.makespan:
+        return _better(searched, beam)
+    best = _better(*_race(searched, c, deadline.part(_WIDER_BEAM * deadline.left())), beam)
+    return improved(best, deadline.part(_POLISH * deadline.left()), c.seed, None, thread_count(c.threads), polish=True)
+
+
+def _race(first: Result, c: Conditions, deadline: Deadline) -> tuple[Result, Result]:
+    """What the search makes of ``first``, and the agent's beam, which gets one thread."""
+    threads, beam = thread_count(c.threads), partial(_agent, "ppo-flex", first.instance, c, search=True)
+
+    def search() -> Result:
+        found = improved(first, deadline, c.seed + 2, None, max(1, threads - 1))
+        if found.status == "optimal":
+            deadline.end()
+        return found
+
+    if threads == 1:
+        found = beam(deadline.part(deadline.left() / 2))
+        return search(), found
+    works: list[Callable[[], Result]] = [search, partial(beam, deadline)]
+    searched, found = run_interruptibly(works, deadline.interrupt)[0]
+    return searched, found

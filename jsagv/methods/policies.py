@@ -1,0 +1,119 @@
+"""How each kind of method makes a schedule."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import jsagv_baselines
+from jsagv_agents import Agent, uniform_guide
+from jsagv_agents.beam import Guide, schedule_below
+from jsagv_agents.passes import action_space, one_pass
+from jsagv_agents.scorer import Scorer
+from jsagv_env import SCENARIOS, Improvement, Instance, Result, RuleSet, Scenario, Schedule, check, objective_value
+from jsagv_env.compiled import Deadline
+from jsagv_env.engine import SHARE, Batch, episodes, pack
+from jsagv_env.envs.core import checked_action
+from jsagv_env.problem.result import closing_seconds
+from jsagv_env.rules import default_rules, pair
+
+
+class Conditions(NamedTuple):
+    time_limit: float | None = None
+    seed: int = 0
+    scenario: Scenario | None = None
+    objective: str = "makespan"
+    solver: str = "cp-sat"
+    iterations: int | None = None
+    threads: int | None = None
+    initial: Schedule | None = None
+    progress: Callable[[Improvement], object] | None = None
+
+    def deadline(self, usual: float | None = None) -> Deadline:
+        """For a run that starts now, and takes the ``usual`` time unless there is a limit."""
+        return Deadline(usual if self.time_limit is None else self.time_limit, self.progress)
+
+
+def checked(result: Result) -> Result:
+    if violations := check(result.instance, result.schedule):
+        raise RuntimeError(f"{result.method} made an infeasible schedule for {result.instance.name}: {violations[0]}")
+    return result
+
+
+def run_policy(act: Callable[[Any], Any], rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
+    """One episode, with the observations and the luck that the environment gives after ``reset(seed=c.seed)``."""
+    batch = _episode(shop, rules, c, wide=True if rules is None and c.scenario else None)
+    return _play(batch, lambda observation: checked_action(act(observation), batch.actions), None, c, c.deadline())
+
+
+def run_pair(one: RuleSet, shop: Instance, c: Conditions) -> Result:
+    if c.scenario is None:
+        return jsagv_baselines.solve_pair(shop, one.names[0], one)
+    return run_policy(lambda _: 0, one, shop, c._replace(time_limit=None))
+
+
+def run_best_rule(rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
+    deadline = c.deadline().sparing(closing_seconds(shop))
+    if c.scenario is None:
+        return jsagv_baselines.best_rule(shop, rules, c.objective, c.time_limit and deadline.left())
+    rules, results = rules or default_rules([shop], c.objective), dict[str, Result]()
+    for name in rules.names:
+        results[name] = run_pair(pair(name, rules), shop, c)
+        if results[name].interrupted or deadline.left() < deadline.elapsed() / len(results):
+            break
+    best = min(results, key=lambda name: objective_value(shop, results[name].schedule, c.objective))
+    interrupted = any(result.interrupted for result in results.values())
+    return dataclasses.replace(results[best], note=f"{best}, chosen in hindsight", interrupted=interrupted)
+
+
+def run_random(rules: RuleSet | None, shortlist: bool, shop: Instance, c: Conditions) -> Result:
+    # A stream of its own, apart from the one that draws the luck.
+    deadline, rng = c.deadline(), np.random.default_rng([c.seed, 1])
+    batch = _episode(shop, rules, c, **action_space(shop, rules, shortlist, shortlist))
+    shop_width, width = batch.widths
+
+    def act(observation: np.ndarray) -> int:
+        legal = np.flatnonzero(observation[shop_width + SHARE :: width])
+        return int(legal[rng.integers(len(legal))])
+
+    return _play(batch, act, uniform_guide, c, deadline, shortlist)
+
+
+def run_agent(
+    agent: Agent, shop: Instance, c: Conditions, deadline: Deadline | None = None, search: bool = True
+) -> Result:
+    """With a time limit, and if it may ``search``, a beam follows the greedy pass."""
+    deadline, c = deadline or c.deadline(), c._replace(scenario=c.scenario or SCENARIOS["calm"]) if agent.dynamic else c
+    batch = _episode(shop, agent.rules, c, **action_space(shop, agent.rules, agent.wide, agent.shortlist))
+    return _play(batch, Scorer(agent.network.packed, batch).best, agent.network if search else None, c, deadline)
+
+
+def _episode(shop: Instance, rules: RuleSet | None, c: Conditions, **space: Any) -> Batch:
+    return episodes([shop], rules, c.scenario, c.objective, [c.seed], **space)
+
+
+def _play(
+    batch: Batch,
+    act: Callable[[Any], int],
+    guide: Guide | None,
+    c: Conditions,
+    deadline: Deadline,
+    shortlist: bool = False,
+) -> Result:
+    """One pass, and with a guide the beam search in the time that is left."""
+    shop = batch.instance(0)
+    deadline = deadline.sparing(closing_seconds(shop))
+    note, better = one_pass(batch, act, c.objective, deadline), None
+    if guide and deadline.limited and c.scenario is None and c.objective == "makespan":
+        deadline.note(makespan := pack(shop).grid.times(batch.standing().makespan.item(0)))
+        better = schedule_below(makespan, shop, batch.rules, guide, deadline, c.seed, shortlist=shortlist)
+    return Result(
+        shop,
+        "policy",
+        better or batch.schedule(0),
+        note=note,
+        interrupted=deadline.interrupted,
+        objective=c.objective,
+        history=tuple(deadline.history),
+    )

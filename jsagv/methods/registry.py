@@ -1,0 +1,159 @@
+"""Methods by name. Each is a function from a shop and the conditions to a result."""
+
+import hashlib
+import importlib
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from jsagv_agents import SHIPPED, Agent, load_agent
+from jsagv_env import OBJECTIVES, RULE_SETS, InputError, Instance, Result, RuleSet, Scenario
+from jsagv_env.problem.errors import real, shown, unknown
+from jsagv_env.rules import get_rules, pair
+
+from . import auto, policies
+from .policies import Conditions
+from .rolling_horizon import run_replan
+
+_RANDOM = {
+    "random": RULE_SETS["paper"],
+    "random-extended": RULE_SETS["extended"],
+    "random-direct": None,
+    "random-flex": None,
+}
+_PLANNERS = {"auto": auto.run_auto, "search": auto.run_search, "milp": auto.run_milp}
+METHOD_NAMES = ("best-rule", *_PLANNERS, "replan", *SHIPPED, *_RANDOM)
+
+
+class Policy(NamedTuple):
+    """A method of your own.
+
+    Parameters
+    ----------
+    act
+        A function from an observation to an action.
+    rules
+        Its action space: a rule set, the name of one, or "direct".
+    """
+
+    act: Callable[[Any], Any]
+    rules: RuleSet | str = "paper"
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    run: Callable[[Instance, Conditions], Result]
+    objectives: tuple[str, ...] = OBJECTIVES  # a rule aims at none, and is a baseline for all
+    plans_ahead: bool = False  # under a scenario, its schedule is made once and then followed
+    direct: bool = False
+    time_limit: float | None = None
+    agent: Agent | None = None
+    users_own: bool = False
+
+    def expect_fit(self, scenario: Scenario | None, objective: str, initial: object = None) -> None:
+        if initial is not None and not self.plans_ahead:
+            raise InputError(f"{self.name} cannot start from a schedule; use {', '.join(_PLANNERS)}")
+        if objective not in self.objectives:
+            raise InputError(
+                f"{self.name} cannot optimise {objective}, only {' and '.join(self.objectives)}; "
+                "use auto, search, ppo-dynamic-direct, best-rule or a pair such as ATC+EPR"
+            )
+        if scenario is not None and self.plans_ahead and scenario.arrival_share:
+            raise InputError(
+                f"{self.name} makes a fixed plan, so it needs a scenario in which all jobs are known at the start; "
+                "or use replan"
+            )
+
+    def identity(self) -> str:
+        """The name, and for an agent a digest of its weights."""
+        if self.agent is None:
+            return self.name
+        weights = b"".join(self.agent.weights[key].tobytes() for key in sorted(self.agent.weights))
+        return f"{self.name} ({hashlib.sha256(weights).hexdigest()[:8]})"
+
+
+def get_method(
+    method: Any, rules: RuleSet | str | None = None, name: str | None = None, usual: RuleSet | str = "paper"
+) -> Method:
+    """From a name, the path of a run, an ``Agent``, a ``Policy`` or a callable. "ppo@0.1" has its own time limit.
+
+    Without ``rules``, a callable acts by the ``usual`` ones.
+    """
+    rules = None if rules is None else get_rules(rules)
+    if isinstance(method, Method):
+        return method
+    if isinstance(method, Agent):
+        return _agent_method(name or "agent", method)
+    if isinstance(method, Policy) or callable(method):
+        act, space = method if isinstance(method, Policy) else (method, rules or usual)
+        run = partial(policies.run_policy, act, None if space == "direct" else get_rules(space))
+        return Method(
+            name or getattr(act, "__name__", type(act).__name__), run, direct=space == "direct", users_own=True
+        )
+    if not isinstance(method, str | os.PathLike):
+        raise InputError(f"a method must be a name, a path, an agent or a callable, not {shown(method)}")
+    text = os.fspath(method)
+    base, at, seconds = text.rpartition("@")
+    if not at or os.path.exists(text):
+        found, limit = _by_name(text, rules), None
+    else:
+        found, limit = _by_name(base, rules), _seconds(seconds, text)
+    return replace(found, name=name or found.name + (f"@{seconds}" if limit else ""), time_limit=limit)
+
+
+def get_methods(methods: Any, rules: RuleSet | str | None = None, pairs: RuleSet | str = "paper") -> list[Method]:
+    """From a list, a dict by name, or names apart by commas. "pairs" stands for those of ``rules`` or ``pairs``."""
+    if isinstance(methods, str):
+        methods = [name.strip() for name in methods.split(",") if name.strip()]
+    found: dict[str, Method] = {}
+    for name, method in methods.items() if isinstance(methods, dict) else [(None, method) for method in methods]:
+        is_group = isinstance(method, str) and method == "pairs"
+        for made in (
+            [get_method(each, rules) for each in get_rules(rules or pairs).names]
+            if is_group
+            else [get_method(method, rules, name, pairs)]
+        ):
+            if made.name in found and not isinstance(method, str):
+                raise InputError(f"two methods are named {made.name}; pass a dict that names them")
+            found[made.name] = made
+    if not found:
+        raise InputError("no method was given")
+    return list(found.values())
+
+
+def _seconds(text: str, method: str) -> float:
+    try:
+        return real(float(text), "seconds", positive=True)
+    except ValueError:
+        raise InputError(f"the time limit in {shown(method)} must be a number of seconds above 0") from None
+
+
+def _by_name(text: str, rules: RuleSet | None) -> Method:
+    name = text.lower()
+    if name == "best-rule":
+        return Method(name, partial(policies.run_best_rule, rules))
+    if name == "milp":
+        importlib.import_module("jsagv_baselines.milp")  # now, so that no method's time counts it
+    if name in _PLANNERS:
+        return Method(name, _PLANNERS[name], plans_ahead=True)
+    if name == "replan":
+        return Method(name, run_replan)
+    if name in _RANDOM:
+        return Method(
+            name, partial(policies.run_random, _RANDOM[name], name == "random-flex"), direct=_RANDOM[name] is None
+        )
+    if name in SHIPPED:
+        return _agent_method(name, load_agent(name))
+    if os.path.exists(text):
+        return _agent_method(text, load_agent(text))
+    if "+" in text and os.sep not in text:
+        one = pair(text, rules)
+        return Method(one.names[0], partial(policies.run_pair, one))
+    raise unknown("method or run folder", text, [*METHOD_NAMES, *get_rules(rules or "paper").names])
+
+
+def _agent_method(name: str, agent: Agent) -> Method:
+    return Method(name, partial(policies.run_agent, agent), agent.objectives, direct=agent.rules is None, agent=agent)

@@ -1,0 +1,81 @@
+"""How many AGVs a shop needs."""
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from jsagv_baselines.goal import standing
+from jsagv_env import Instance, Result, load_instance
+from jsagv_env.formats.files import PathLike
+from jsagv_env.formats.plan_view import PlanView
+
+from ..methods.registry import get_method
+from ..methods.solving import solve
+
+_SEARCH_SECONDS, _CLOSE = 1.0, 0.02
+
+
+def fleet(
+    shop: Instance | PathLike,
+    sizes: Iterable[int] = range(1, 9),
+    method: Any = "search",
+    time_limit: float | None = None,
+    seed: int = 0,
+    objective: str = "makespan",
+) -> list[Result]:
+    """A result for each number of AGVs, in rising order. Ctrl-C ends the list early, with an ``interrupted`` one.
+
+    More AGVs never do worse here: each size starts from the last one's schedule, or else keeps that.
+
+    Parameters
+    ----------
+    shop, method, seed, objective
+        As in ``solve``.
+    sizes
+        The numbers of AGVs to try.
+    time_limit
+        Seconds for each size; "search" takes 1 unless told otherwise.
+    """
+    shop, chosen = load_instance(shop), get_method(method)
+    time_limit = _SEARCH_SECONDS if time_limit is None and method == "search" else time_limit
+    results: list[Result] = []
+    for sized in [shop.replace(agvs=size) for size in sorted(set(sizes))]:
+        last = results[-1].schedule if results else None
+        result = solve(
+            sized, chosen, time_limit, seed, objective=objective, initial=last if chosen.plans_ahead else None
+        )
+        if last and standing(sized, last, objective) < standing(sized, result.schedule, objective):
+            result = dataclasses.replace(result, schedule=last, note="the schedule of a smaller fleet")
+        results.append(result)
+        if result.interrupted:
+            break
+    return results
+
+
+class Recommendation(NamedTuple):
+    """A number of ``agvs``, and the ``reason`` for it."""
+
+    agvs: int
+    reason: str
+
+
+def recommend_fleet(results: Sequence[Result]) -> Recommendation:
+    """Of the ``results`` of ``fleet``: the smallest within 2% of the best; for tardiness, the smallest with none."""
+    best, name = min(result.value for result in results), results[0].objective.replace("_", " ")
+    chosen = next(result for result in results if result.value <= best * (1 + _CLOSE))
+    reason = f"the smallest fleet within {_CLOSE:.0%} of the best {name}, {chosen.value:.6g} against {best:.6g}"
+    if chosen.instance.has_due_dates:
+        punctual = next((each for each in results if not late_orders(each)), None)
+        if name != "tardiness":
+            reason += "; --objective tardiness gives the fleet for the due dates"
+        elif punctual:
+            chosen, reason = punctual, "the smallest fleet that keeps every due date"
+        else:
+            reason += "; no plan was found that keeps every due date"
+    if chosen is results[-1] and chosen.value and len(results) > 1:
+        reason += "; it is the largest that was tried, so more may help"
+    return Recommendation(chosen.instance.agvs, reason)
+
+
+def late_orders(result: Result) -> int:
+    return sum(order.late > 0 for order in PlanView(result.instance, result.schedule).orders)

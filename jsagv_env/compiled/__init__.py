@@ -1,0 +1,11 @@
+"""What any kernel needs, and nothing of shops: compiling, caching, vectors, threads and deadlines."""
+
+# ruff: noqa: F401
+from .blocks import ROWS, aligned, block, block_of_reals, block_type, blocks_for, row
+from .deadline import Deadline
+from .floats import PIECE, RUN, as_floats, load_piece, load_run, lowest_bit, multiply_add, nonzero_bits, store_floats
+from .jit import COMPILED, call, callback, entry, index, inline, int64, kernel, machine_code, record_type, spliced
+from .ranking import NOBODY, precedes, rank_of, select_rank, winner
+from .stopwatch import clock, on_compiling
+from .threads import run_interruptibly, thread_count
+from .vectors import anywhere, gather, greatest, least, select, total, two_least

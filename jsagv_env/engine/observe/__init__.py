@@ -1,0 +1,1 @@
+"""What an agent sees of an episode: the flat observation with its fields, and the graph."""

@@ -1,0 +1,90 @@
+"""How an episode stands: bounds, the forecast of its cost, and the rewards."""
+
+import math
+
+import numpy as np
+
+from ..compiled import block, greatest, index, inline, least, row, select
+from .tables import Episode
+
+MAKESPAN, TARDINESS, FLOW_TIME = range(3)
+# The forecast expects an empty run of this share of the floor's mean travel time before each trip.
+_EXPECTED_EMPTY = 0.4
+
+
+@inline
+def take_stock(e: Episode) -> None:
+    """Lower bounds by jobs, machines and fleet, and a forecast of the makespan that blends them."""
+    lane, shop = e.lane, e.shop
+    # Nothing begins before the floor: when the first AGV is free, or a job that needs none is ready.
+    floor = min(lane.clock, lane.makespan) if shop.running and not lane.live else lane.clock
+    floors, ends = floor, lane.makespan
+    for number in range(shop.blocks):
+        offers, noted = block(e.offers, number), block(e.assigned, number)
+        arrive = select(offers.stays != 0, offers.ready, max(offers.ready, lane.clock) + offers.loaded)
+        noted.key = max(arrive, offers.release - offers.changeover) + offers.duration + offers.tail
+        floors, ends = (
+            min(floors, select(offers.open != 0, arrive, floor)),
+            max(ends, select(offers.open != 0, noted.key, 0.0)),
+        )
+    floor, job_bound = least(floors), lane.makespan if shop.choice else greatest(ends)
+    for position in range(lane.live * shop.choice):
+        job, soonest = e.jobs[index(e.live[index(position)])], np.inf
+        for number in range(job.first_offer, job.first_offer + job.options):
+            soonest = min(soonest, row(e.assigned, number).key)
+        job_bound = max(job_bound, soonest)
+    job_bound, machine_bound = max(job_bound, floor), floor
+    for number in range(shop.stations):
+        station = e.stations[index(number)]
+        if station.visits_left:
+            machine_bound = max(machine_bound, max(station.free, floor) + station.sole_work + station.least_tail)
+
+    # What is busy for longer than the shop may need it must not count in a mean.
+    longest = max(job_bound, machine_bound) if shop.running else np.inf
+    if shop.choice:
+        machine_time = lane.work_left
+        for number in range(shop.stations):
+            station = e.stations[index(number)]
+            machine_time += station.used * min(max(station.free, floor), longest)
+        machine_bound = max(machine_bound, machine_time / lane.machines * (1 - 1e-12))
+    fleet_time = lane.loaded_left
+    for number in range(shop.agvs):
+        fleet_time += min(e.agvs[index(number)].free, longest)
+    lane.job_bound, lane.machine_bound, lane.fleet_bound = job_bound, machine_bound, fleet_time / shop.agvs
+    lane.bound = max(job_bound, machine_bound, lane.fleet_bound)
+    fleet = lane.fleet_bound + _EXPECTED_EMPTY * shop.mean_travel * lane.steps_left / shop.agvs
+    blend = (job_bound - floor) ** 4 + (machine_bound - floor) ** 4 + (fleet - floor) ** 4
+    lane.forecast = floor + math.sqrt(math.sqrt(blend))
+
+
+@inline
+def cost(e: Episode, objective: int) -> float:
+    """The objective as far as it can be foreseen, and exactly at the end."""
+    lane = e.lane
+    if objective == MAKESPAN:
+        return lane.makespan if lane.done else lane.forecast
+    total = 0.0
+    for number in range(e.shop.jobs):
+        job = e.jobs[index(number)]
+        if job.known:
+            end = max(job.ready, lane.clock) + job.time_left if job.options else job.ready
+            total += job.weight * max(0.0, end - job.due) if objective == TARDINESS else end - job.release
+    return total
+
+
+@inline
+def open_account(e: Episode) -> None:
+    lane = e.lane
+    lane.span = lane.bound if lane.bound > 0 else 1.0
+    lane.scale = lane.span * (1 if lane.objective == MAKESPAN else lane.known)
+    lane.paid, lane.opening_cost = 0.0, cost(e, lane.objective)
+
+
+@inline
+def settle(e: Episode, dense: bool) -> float:
+    """The reward: the rise in cost since the last payment."""
+    lane = e.lane
+    if not (dense or lane.done):
+        return 0.0
+    paid, lane.paid = lane.paid, cost(e, lane.objective)
+    return (paid - lane.paid) / lane.scale

@@ -1,0 +1,76 @@
+"""Dates as people write them."""
+
+import re
+import warnings
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from dateutil import parser
+
+from ....problem.errors import InputError, shown
+from .vocabulary import fold
+
+ORDERS = ("dmy", "mdy")
+_SERIAL_ZERO, _NEAR_DAYS = datetime(1899, 12, 30), 730
+_EITHER_WAY = re.compile(r"([0-9]{1,2})([/-])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?![0-9])")
+_YEAR_FIRST = re.compile(
+    r"[0-9]{4}[-/.] ?[0-9]{1,2}[-/.] ?[0-9]{1,2}|(?:199|20[0-9])[0-9][01][0-9][0-3][0-9](?:$|[ t][0-9])"
+)
+_DOTTED = re.compile(r"([0-9]{1,2})\. ?([0-9]{1,2})\. ?([0-9]{4}|[0-9]{2})(?![0-9]),?")
+_NAMED_MONTH = re.compile(r"(?=.*[0-9].*[ ,/-][0-9]{2}).*\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b")
+_WEEKDAY = re.compile(
+    r"^(?:mo|di|mi|do|fr|sa|so|tu|we|th|su)[a-z]*\.?,? (?=[0-9]{1,4}[./-][0-9])| ?\(.\)| ?(?:星期|周).| uhr$"
+)
+
+
+def _plain(cell: str) -> str:
+    text = re.sub(r"([0-9]{4}) ?年 ?([0-9]{1,2}) ?月 ?([0-9]{1,2}) ?[日号]?", r"\1-\2-\3 ", fold(cell[:60]))
+    text = re.sub(r"([0-9]{1,2})[时時点](?:([0-9]{1,2})分?)?", lambda time: f"{time[1]}:{time[2] or '00'}", text)
+    return _WEEKDAY.sub("", text).strip()
+
+
+def is_date(cell: str) -> bool:
+    """Whether it is meant as one. Eight digits count only if they are a real date."""
+    text = _plain(cell)
+    if text.isdecimal():
+        return bool(_YEAR_FIRST.match(text)) and 0 < int(text[4:6]) <= 12 and 0 < int(text[6:]) <= 31
+    return any(form.match(text) for form in (_YEAR_FIRST, _DOTTED, _EITHER_WAY, _NAMED_MONTH))
+
+
+def serial_day(number: float, start: datetime | None) -> datetime | None:
+    """A date that has lost its format: a spreadsheet's count of days, if that lies near the plan's ``start``."""
+    if start is None or abs(number - (start - _SERIAL_ZERO).days) > _NEAR_DAYS:
+        return None
+    return _SERIAL_ZERO + timedelta(seconds=round(number * 86_400))
+
+
+def settled_order(cells: Iterable[str]) -> str | None:
+    """Whether the day or the month comes first, if some of the dates shows it and none contradicts."""
+    found = [match for cell in cells if (match := _EITHER_WAY.match(_plain(cell)))]
+    orders = {
+        order for match in found for order, day in zip(ORDERS, (match[1], match[3]), strict=True) if int(day) > 12
+    }
+    if len(orders) > 1:
+        raise InputError("some dates have the day first and some the month; write them alike, as in 2026-03-06")
+    return next(iter(orders), None)
+
+
+def read_date(cell: str, order: str | None) -> datetime:
+    text, day_first = _plain(cell), order == "dmy"
+    if dotted := _DOTTED.match(text):
+        text = f"{dotted[3].rjust(4, '_').replace('__', '20')}-{dotted[2]}-{dotted[1]} {text[dotted.end() :]}"
+    elif either := _EITHER_WAY.match(text):
+        day_first = (order or settled_order([cell])) == "dmy"
+        if order is None and int(either[1]) != int(either[3]) and max(int(either[1]), int(either[3])) <= 12:
+            raise InputError(f"{shown(cell)} may have the day or the month first; say which with --dates dmy or mdy")
+        day, month = (either[1], either[3]) if day_first else (either[3], either[1])
+        text = f"{either[4].rjust(4, '_').replace('__', '20')}-{month}-{day} {text[either.end() :]}"
+    text = re.sub(r"[ t]24:00(:00)?$", "", text)  # the end of that day, as for a date alone
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            found = parser.parse(text.upper(), default=datetime(1, 1, 1), ignoretz=True)
+    except (ValueError, OverflowError):
+        found = datetime.min
+    if not is_date(cell) or not 1900 < found.year < 9000:
+        raise InputError(f"{shown(cell)} is no date; write it like 2026-03-06 or 2026-03-06 12:00")
+    return found

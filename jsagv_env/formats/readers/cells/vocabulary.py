@@ -1,0 +1,92 @@
+"""What a heading says, by the words in ``headings.toml``."""
+
+import re
+import tomllib
+import unicodedata
+from functools import cache, lru_cache
+from importlib import resources
+from typing import Any
+
+from ....problem.units import TIME_UNITS
+
+_MEASURES = ("duration", "run", "setup", "quantity", "count", "due", "release", "weight", "length")  # have no "No."
+_BRACKETS = re.compile(r"\((.*)\)|\[(.*)\]|【(.*)】")
+_LONG_UNITS = "|".join(sorted((word for word in TIME_UNITS if len(word) > 2 and word.isascii()), key=len, reverse=True))
+_SHORT_UNITS = "|".join(word for word in TIME_UNITS if word not in ("d", "時間", "日"))
+# "time_min", "Setup in h", "Run min/pc", "时间/分钟", "EstSetHours"
+_UNIT = rf"(?:{_SHORT_UNITS}|mm|cm|m|ft|米|kg|lbs?)(?: ?(?:/|per |pro |je |por )[^/]*)?"
+_TRAILING = re.compile(rf"(?<=\w)(?:[ _/,]+(?:in |en )?({_UNIT})|({_LONG_UNITS}))\.?$")
+
+
+@lru_cache(maxsize=4096)
+def fold(name: str) -> str:
+    """What two spellings of one name have in common."""
+    return " ".join((name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold().split())
+
+
+def bare(text: str) -> str:
+    """Without case, accents, spaces and punctuation."""
+    text = fold(text).replace("ä", "ae").replace("ö", "oe").replace("ü", "ue")
+    return re.sub(r"[\W_]", "", re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFD", text)))
+
+
+@cache
+def _data() -> dict[str, Any]:
+    return tomllib.loads((resources.files(__package__) / "headings.toml").read_text("utf-8"))
+
+
+def roles() -> list[str]:
+    return list(_data()["roles"])
+
+
+@cache
+def words(kind: str) -> frozenset[str]:
+    return frozenset(map(bare, _data()["words"][kind].split(",")))
+
+
+@cache
+def _tiers(role: str) -> list[frozenset[str]]:
+    return [frozenset(map(bare, ",".join(tier.values()).split(","))) for tier in _data()["roles"][role]]
+
+
+@lru_cache(maxsize=4096)
+def split_heading(heading: str) -> tuple[str, str]:
+    """The name, and what may be its unit."""
+    text = fold(heading[:80])
+    pieces, _, time = re.sub(r" (?:per|pro|je|por) ", "/", text).partition("/")
+    if time.strip(". ") in TIME_UNITS and bare(pieces) in words("piece"):  # "Pcs/h"
+        return "run rate", text
+    if found := _BRACKETS.search(text):
+        return text[: found.start()] + text[found.end() :], next(filter(None, found.groups()), "").strip()
+    if found := _TRAILING.search(text):
+        return text[: found.start()], found[1] or found[2]
+    return text, text if text in TIME_UNITS or "/" in text else ""
+
+
+@lru_cache(maxsize=16384)
+def rank(heading: str, role: str) -> int | None:
+    """How surely a heading names a role; 0 is the surest."""
+    spellings = bare(split_heading(heading)[0]), bare(heading[:80])
+    for tier, known in enumerate(_tiers(role)):
+        for word in spellings:
+            if word in known or word.removesuffix("s") in known:
+                return 3 * tier
+        for extra, kind in ((1, "identifier"), (2, "name")):
+            for ending in words(kind) if (kind, role) != ("name", "step") and role not in _MEASURES else ():
+                # "Part No.", and "Nº orden" or "Código de artículo"
+                shorter = (
+                    spellings[0].removesuffix(ending),
+                    spellings[0].removeprefix(ending),
+                    spellings[0].removeprefix(f"{ending}de"),
+                )
+                if known.intersection(shorter):
+                    return 3 * tier + extra
+    for ending in words("per_piece") if role == "run" else ():
+        # "Machine time per piece"
+        if (whole := spellings[0].removesuffix(ending)) != spellings[0] and rank(whole, "duration") is not None:
+            return 1
+    return None
+
+
+def mentions(heading: str, kind: str) -> bool:
+    return any(word in bare(heading[:80]) for word in words(kind))

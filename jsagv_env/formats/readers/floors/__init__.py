@@ -1,0 +1,1 @@
+"""Floors: from-to charts, lists of tracks or coordinates, and fleet managers' files."""

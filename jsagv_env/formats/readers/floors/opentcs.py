@@ -1,0 +1,68 @@
+"""Plant models of openTCS."""
+
+import math
+import re
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from ....problem import limits
+from ....problem.errors import InputError, label, listed, shown, unknown
+from ....problem.tracks import Track
+from ...account import note
+from ..parts import FloorPlan
+from .plant import Plant, figure
+
+_MILLIMETRES, _MOST_TAGS = 1000, 60 * limits.TRACKS
+
+
+def read_opentcs(text: str) -> FloorPlan:
+    model, plant, locked = _model(text), Plant(), []
+    for point in model.iterfind("{*}point"):
+        name = label(point.get("name"), "a point's name")
+        # Models of version 0.0.x write xPosition.
+        x, y = (
+            figure(point.get(f"position{axis}", point.get(f"{axis.lower()}Position")), f"position{axis} of {name}")
+            for axis in "XY"
+        )
+        plant.nodes[name] = x / _MILLIMETRES, y / _MILLIMETRES
+    for path in model.iterfind("{*}path"):
+        start, end = (label(path.get(key), f"a path's {key}") for key in ("sourcePoint", "destinationPoint"))
+        name = path.get("name", f"{start} --- {end}")
+        for node in {start, end} - plant.nodes.keys():
+            raise InputError(f"the path {name} has an {unknown('point', node, plant.nodes)}")
+        straight = _MILLIMETRES * math.dist(plant.nodes[start], plant.nodes[end])
+        length = figure(path.get("length", straight), f"the length of {name}") / _MILLIMETRES
+        forwards, backwards = (
+            figure(path.get(key, 0), f"{key} of {name}") for key in ("maxVelocity", "maxReverseVelocity")
+        )
+        if path.get("locked", "").lower() in ("true", "1") or max(forwards, backwards) <= 0:
+            locked.append(name)
+            continue
+        plant.tracks.append(Track(start, end, length, backwards > 0) if forwards > 0 else Track(end, start, length))
+        plant.speed_limits[name] = min(speed for speed in (forwards, backwards) if speed > 0) / _MILLIMETRES
+    for location in model.iterfind("{*}location"):
+        name = label(location.get("name"), "a location's name")
+        plant.stations.append(
+            (name, location.get("id") or name, [link.get("point", "") for link in location.iterfind("{*}link")])
+        )
+    if locked:
+        note("left out", f"paths that are locked, or allow no speed: {listed(locked)}")
+    return plant.floor("an openTCS")
+
+
+def _model(text: str) -> Element:
+    if text.count("<") > _MOST_TAGS:
+        raise limits.too_much_data()
+    try:
+        # The text is decoded already, whatever its declaration says.
+        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*\?>", "", text))
+    except DefusedXmlException:
+        raise InputError("the XML declares entities, which are never loaded") from None
+    except ParseError as error:
+        raise InputError(f"this is not valid XML: {error}") from None
+    if root.tag.rpartition("}")[2] != "model":
+        raise InputError(
+            f"XML is read only as a plant model of openTCS, which begins with <model>, not with {shown(root.tag)}"
+        )
+    return root

@@ -1,0 +1,74 @@
+"""What the floors of fleet managers share: nodes, tracks between them, and stations at some of the nodes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ....problem import limits
+from ....problem.errors import InputError, listed, shown
+from ....problem.tracks import Track
+from ...account import note
+from ..cells.vocabulary import fold
+from ..parts import FloorPlan
+
+
+@dataclass
+class Plant:
+    """Lengths are in metres."""
+
+    nodes: dict[str, tuple[float, float]] = field(default_factory=dict)
+    tracks: list[Track] = field(default_factory=list)
+    speed_limits: dict[str, float] = field(default_factory=dict)
+    stations: list[tuple[str | None, str, Sequence[str]]] = field(default_factory=list)  # name, id and nodes
+
+    def floor(self, form: str) -> FloorPlan:
+        """A station is joined to its first node by a track of no length, under its name and under its id."""
+        limits.at_most(len(self.tracks) + 2 * len(self.stations), limits.TRACKS, "tracks")
+        if not self.tracks:
+            raise InputError("the floor has no track that may be driven")
+        placed = [
+            (name, key, usable)
+            for name, key, nodes in self.stations
+            if (usable := [n for n in nodes if n in self.nodes])
+        ]
+        homes: dict[str, tuple[str, str]] = {}  # by folded name
+        labels = []
+        for name, key, nodes in placed:
+            labels.append(name if name and fold(name) not in homes else key)
+            homes.setdefault(fold(labels[-1]), (labels[-1], nodes[0]))
+        for _, key, nodes in placed:
+            homes.setdefault(fold(key), (key, nodes[0]))
+        renamed = {node: f"node {node}" if fold(node) in homes else node for node in self.nodes}
+        tracks = [
+            track._replace(origin=renamed[track.origin], destination=renamed[track.destination])
+            for track in self.tracks
+        ]
+        tracks += [Track(name, renamed[node], 0.0, True) for name, node in homes.values()]
+        positions = {renamed[node]: point for node, point in self.nodes.items()}
+        positions |= {name: self.nodes[node] for name, node in homes.values()}
+
+        note(
+            "read", f"{form} floor of {len(self.nodes):,} nodes, {len(self.tracks):,} tracks and {len(placed)} stations"
+        )
+        if several := [name or key for name, key, nodes in placed if len(nodes) > 1]:
+            note("assumed", f"stations with several nodes are entered and left at the first: {listed(several)}")
+        if unplaced := [name or key for name, key, nodes in self.stations if not any(n in self.nodes for n in nodes)]:
+            note("left out", f"stations at no node that may be used: {listed(unplaced)}")
+        labels = list(dict.fromkeys(labels)) or list(self.nodes)
+        named = set(labels)
+        aliases = [name for name in positions if name not in named]
+        return FloorPlan(
+            labels, tracks=tracks, positions=positions, unit="m", aliases=aliases, speed_limits=self.speed_limits
+        )
+
+
+def figure(value: Any, what: str) -> float:
+    """A finite number, which these formats often give as text."""
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not abs(number) <= limits.TIME:
+        raise InputError(f"{what} must be a number, not {shown(value)}")
+    return number

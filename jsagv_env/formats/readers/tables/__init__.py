@@ -1,0 +1,1 @@
+"""From sheets to a shop's tables: routings, orders, machines and changeovers."""

@@ -1,0 +1,157 @@
+"""What kind of table a heading opens."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ....problem.errors import InputError, shown
+from ..cells.sheet import Row, Sheet, is_number
+from ..cells.vocabulary import bare, rank
+from .columns import TIMES, Choices, assign, matches, step_order
+from .wide import Group, machine_groups, step_groups
+
+KEYS = ("job", "order", "part", "lot")
+JOB_VALUES = ("quantity", "release", "due", "weight", "family")
+# For each kind, the roles that it needs (one of each tuple), and the further ones that it may have.
+KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
+    "operations": ((KEYS, ("machine",), TIMES), ("step", "base", *JOB_VALUES)),
+    "routes": ((("route",), KEYS), JOB_VALUES),
+    "changeovers": ((("before", "from"), ("after", "to"), ("changeover", "setup", "duration")), ("machine",)),
+    "tracks": ((("from",), ("to",), ("length",)), ("two_way", "one_way")),
+    "points": ((("x",), ("y",)), ("station", "machine")),
+    "machines": ((("machine",), ("count",)), ()),
+    "orders": ((KEYS,), JOB_VALUES),
+}
+ROUTINGS = ("operations", "routes", "steps", "by machine")
+_SEARCHED_ROWS = 50
+
+
+class Heading(NamedTuple):
+    kind: str
+    row: Row
+    body: list[Row]
+    columns: dict[str, int]  # by role
+    groups: Sequence[Group] = ()  # of a routing: the columns of each operation in a row
+
+    @property
+    def key(self) -> int:
+        """The column that names the job."""
+        return next(self.columns[role] for role in KEYS if role in self.columns)
+
+
+def has_heading(sheet: Sheet, chosen: Choices) -> bool:
+    try:
+        return (
+            find_heading(sheet, Choices(chosen.headings)) or by_machine(sheet, Choices(chosen.headings))
+        ) is not None
+    except InputError:
+        return True
+
+
+def names_changeovers(table: str) -> bool:
+    return rank(table, "changeover") is not None or rank(table, "setup") is not None
+
+
+def find_heading(sheet: Sheet, chosen: Choices, only: str | None = None) -> Heading | None:
+    """The first row that heads a table of some kind, or of ``only`` that kind. A title may pass for orders, so those
+    come last.
+    """
+    for kinds in [[only]] if only else [list(KINDS)[:-1], ["orders"]]:
+        for position, row in enumerate(sheet.rows[:_SEARCHED_ROWS]):
+            if sum(map(bool, row.cells)) < (1 if only else 2):
+                continue
+            for kind in kinds:
+                if heading := _try_kind(sheet, position, kind, chosen, forced=bool(only)):
+                    chosen.found.update(role for role in heading.columns if -1 in matches(row, role, chosen).values())
+                    return heading
+    return None
+
+
+def _body(sheet: Sheet, position: int) -> list[Row]:
+    # Printed reports repeat their heading.
+    return [later for later in sheet.rows[position + 1 :] if later.cells != sheet.rows[position].cells]
+
+
+def _try_kind(sheet: Sheet, position: int, kind: str, chosen: Choices, forced: bool) -> Heading | None:
+    row, (needed, further) = sheet.rows[position], KINDS[kind]
+    if kind == "operations" and any(matches(row, key, chosen) for key in KEYS) and (groups := step_groups(row, chosen)):
+        body = _body(sheet, position)
+        return Heading("steps", row, body, assign(sheet, row, body, (*KEYS, *JOB_VALUES), chosen), groups)
+    if kind == "changeovers" and (forced or names_changeovers(sheet.name)):
+        needed, further = needed[2:], (*needed[0], *needed[1], *further)
+    if not all(any(matches(row, role, chosen) for role in either) for either in needed):
+        return None
+    body = _body(sheet, position)
+    columns = assign(sheet, row, body, [*(role for either in needed for role in either), *further], chosen)
+    if not all(any(role in columns for role in either) for either in needed):
+        return None
+    if (
+        kind == "changeovers"
+        and len(needed) > 1
+        and not columns.keys() & {"machine", "before", "after", "changeover", "setup"}
+    ):
+        return None  # from, to and time alone are tracks
+    if kind == "changeovers" and not columns.keys() & {"machine", "before", "from", "after", "to"}:
+        return None
+    if kind == "orders" and not forced and (len(columns) < 2 or matches(row, "machine", chosen)):
+        return None
+    if len(columns.keys() & set(KEYS)) > 1:
+        columns.pop("lot", None)
+    if kind != "operations":
+        return Heading(kind, row, body, columns)
+    _settle_order_column(row, body, columns, chosen)
+    return Heading(kind, row, body, columns, [{role: columns[role] for role in ("machine", *TIMES) if role in columns}])
+
+
+def _settle_order_column(row: Row, body: list[Row], columns: dict[str, int], chosen: Choices) -> None:
+    """A column that is called just "Order" may hold the steps."""
+    other = columns.get("job", columns.get("part"))
+    if (
+        "order" in columns
+        and other is not None
+        and "step" not in columns
+        and not chosen.headings.keys() & {"order", "step"}
+    ):
+        cells = [each.at(columns["order"]) for each in body]
+        plain = bare(row.cells[columns["order"]]) in ("order", "orderno", "orden")
+        numbers = (
+            "job" in columns
+            and all(map(is_number, cells))
+            and len({(each.at(other), each.at(columns["order"])) for each in body}) == len(body)
+        )
+        if plain and (numbers or step_order(body, other, columns["order"]) is not None):
+            columns["step"] = columns.pop("order")
+
+
+def by_machine(sheet: Sheet, chosen: Choices) -> Heading | None:
+    """A routing with a column for each machine. Any table of numbers looks like one, so this is tried last."""
+    for position, row in enumerate(sheet.rows[:_SEARCHED_ROWS]):
+        if any(matches(row, key, chosen) for key in KEYS) and len(row.cells) > 2:
+            body = _body(sheet, position)
+            if any(assign(sheet, row, body, [role], chosen) for role in ("machine", "step", "duration", "setup")):
+                return None
+            columns = assign(sheet, row, body, (*KEYS, *JOB_VALUES), chosen)
+            groups = machine_groups(sheet, row, body, columns.values(), chosen)
+            if len(groups) > 1 and columns.keys() & set(KEYS):
+                chosen.found.update(columns)
+                return Heading("by machine", row, body, columns, groups)
+    return None
+
+
+def missing_heading(sheet: Sheet, chosen: Choices, kind: str = "operations") -> InputError:
+    """The error for a table whose columns were not all found."""
+
+    def lacking(row: Row) -> list[str]:
+        return [either[0] for either in KINDS[kind][0] if not any(matches(row, role, chosen) for role in either)]
+
+    row = min(sheet.rows[:_SEARCHED_ROWS], key=lambda row: (len(lacking(row)), len(row.cells) < 2))
+    missing = lacking(row) or [KINDS[kind][0][0][0]]
+    if kind == "operations" and matches(row, "route", chosen) and "job" not in missing:
+        return sheet.error(row, "a route must look like Saw(12) Lathe(25.5); or give the columns machine and duration")
+    wanted = " or ".join(
+        f"{role} ({shown(chosen.headings[role])})" if role in chosen.headings else role for role in missing
+    )
+    return sheet.error(
+        row,
+        f"found no column for the {wanted} among {shown(', '.join(row.cells[:20]))}; "
+        f"name it with --columns {missing[0]}=HEADING",
+    )

@@ -1,0 +1,111 @@
+"""The tables of machines and of changeovers."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ....problem import limits
+from ....problem.changeovers import Changeover
+from ....problem.errors import listed
+from ....problem.parts import Job
+from ...account import note
+from ..cells.amounts import Amount, TimeBase, Unit, read_time, unit_of
+from ..cells.sheet import Sheet, is_blank
+from ..cells.vocabulary import fold, split_heading
+from ..floors.charts import find_labelled_chart
+from .table import Table
+
+_ANY = ("*", "any", "all", "(any)", "(all)", "alle", "todos", "任意", "全部")
+
+
+class Entry(NamedTuple):
+    """A changeover as its table spells it."""
+
+    place: str
+    time: Amount
+    machine: str | None
+    before: str | None
+    after: str | None
+
+
+def read_machines(table: Table) -> dict[str, tuple[str, list[str]]]:
+    """By folded name: its spelling, and the machines that it stands for."""
+    sheet, groups, total = table.sheet, dict[str, tuple[str, list[str]]](), 0
+    for row in table.rows():
+        name = str(table.at(row, "machine"))
+        count = sheet.number(row, table.at(row, "count") or "1", "the count", signed=True)
+        if not name or fold(name) in groups:
+            raise sheet.error(row, f"{name} has a second row" if name else "the machine is empty")
+        if count < 1 or not count.is_integer():
+            raise sheet.error(row, f"the count of {name} must be a whole number of at least 1, not {count:g}")
+        total += int(count)
+        if total > limits.STATIONS or count > limits.OPTIONS_EACH:
+            raise sheet.error(
+                row, f"too many machines: the limits are {limits.OPTIONS_EACH} of a kind and {limits.STATIONS} stations"
+            )
+        groups[fold(name)] = name, [f"{name} {number + 1}" for number in range(int(count))] if count > 1 else [name]
+    if several := [
+        f"{name} is {' or '.join(group) if len(group) < 4 else f'{group[0]} to {group[-1]}'}"
+        for name, group in groups.values()
+        if len(group) > 1
+    ]:
+        note("read", sheet.where + listed(several))
+    return groups
+
+
+def read_changeovers(table: Table, base: TimeBase) -> list[Entry]:
+    columns, entries = table.columns, []
+    column = next(columns[role] for role in ("changeover", "setup", "duration") if role in columns)
+    limits.at_most(len(table.heading.body), limits.CHANGEOVERS, "changeovers")
+    for row in table.rows():
+        table.sheet.expect_no_spill(row, bool(row.at(len(table.heading.row.cells))))
+        value, unit = table.time(row, column, "the changeover's time")
+        base.see(unit.time, table.place(column))
+        cells = (
+            table.at(row, "machine"),
+            table.at(row, "before") or table.at(row, "from"),
+            table.at(row, "after") or table.at(row, "to"),
+        )
+        machine, before, after = (None if not cell or fold(cell) in _ANY else str(cell) for cell in cells)
+        entries.append(Entry(table.sheet.place(row), Amount(value, unit.time), machine, before, after))
+    return entries
+
+
+def read_changeover_matrix(sheet: Sheet, base: TimeBase, file: str) -> list[Entry] | None:
+    """From the family of a row to that of a column, on every machine."""
+    chart = find_labelled_chart(sheet)
+    if chart is None:
+        return None
+    limits.at_most(len(chart.rows) * len(chart.columns), limits.CHANGEOVERS, "changeovers")
+    usual = unit_of(split_heading(chart.corner)[1]) or unit_of(split_heading(sheet.name)[1]) or Unit()
+    entries = []
+    for before, row in zip(chart.names, chart.rows, strict=True):
+        for after, cell in zip(chart.columns, row.cells, strict=False):
+            if not is_blank(cell) and fold(before) != fold(after):
+                value, unit = read_time(sheet, row, cell, usual, "the changeover's time")
+                base.see(unit.time, f"{file}: {sheet.where}the matrix of changeovers")
+                entries.append(Entry(sheet.place(row), Amount(value, unit.time), None, str(before), str(after)))
+    note("read", f"{sheet.where}changeovers on every machine, from each row's family to each column's")
+    return entries
+
+
+def changeovers_of(
+    entries: Sequence[Entry], jobs: Sequence[Job], groups: Mapping[str, list[str]], base: TimeBase
+) -> list[Changeover]:
+    """In the shop's own spellings."""
+    families = {fold(job.kind): job.kind for job in jobs}
+    machines = {fold(o.machine): o.machine for job in jobs for step in job.operations for o in step.options}
+    found, idle, strangers = [], [], dict[str, None]()
+    for place, time, machine, before, after in entries:
+        strangers |= {name: None for name in (before, after) if name and fold(name) not in families}
+        ends = [name and families.get(fold(name), name) for name in (before, after)]
+        parts = [machine] if machine is None or fold(machine) in machines else machine.split("/")
+        names = [name for part in parts for name in (groups.get(fold(part), [part]) if part else [None])]
+        used = [name and machines[fold(name)] for name in names if name is None or fold(name) in machines]
+        found += [Changeover(base(time), name, *ends) for name in used]
+        idle += [f"{machine} ({place})"] * (not used)
+        limits.at_most(len(found), limits.CHANGEOVERS, "changeovers")
+    if idle:
+        note("left out", f"the changeovers of machines that no job uses: {listed(idle)}", matters=True)
+    if strangers:
+        note("assumed", f"the changeovers name families that no job has: {listed(list(strangers))}", matters=True)
+    return found

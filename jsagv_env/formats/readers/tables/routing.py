@@ -1,0 +1,298 @@
+"""Routing tables: a row for each operation, or a row for each job."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ....problem import limits
+from ....problem.errors import listed, shown
+from ...account import note
+from ..cells.amounts import Amount, TimeBase, Unit, read_time, unit_of
+from ..cells.sheet import Row, Sheet, is_blank, is_number, is_zero
+from ..cells.vocabulary import fold, split_heading
+from .columns import TIMES, Choices, step_number, step_order
+from .headings import Heading
+from .table import Table
+from .wide import Group
+
+_STOP = re.compile(r"[(（]([^()（）]*)[)）]")
+_BETWEEN_STOPS = " ,;，；、->→–—|/"
+_WHAT = {"duration": "the duration", "run": "the run time", "setup": "the set-up time"}
+
+
+class Work(NamedTuple):
+    """One row's offer for a step. Its machine may still stand for several."""
+
+    row: Row
+    machine: str
+    fixed: list[Amount]
+    per_piece: Amount | None
+    quantity: float | None
+
+
+@dataclass
+class Route:
+    name: str
+    row: Row
+    part: str | None = None
+    steps: dict[float, list[Work]] = field(default_factory=dict)
+    labels: dict[float, str] = field(default_factory=dict)
+    values: dict[str, Any] = field(default_factory=dict)  # quantity, release, due, weight, family
+
+
+def routes_without_heading(sheet: Sheet) -> Heading | None:
+    """Rows like ``Flange, Saw(12) Lathe(25.5)`` explain themselves, whatever stands above them."""
+    for position, row in enumerate(sheet.rows[:3]):
+        stop = _STOP.search(row.at(1))
+        if stop and is_number(stop[1].strip()):
+            return Heading("routes", Row(row.number, ["job", "route"]), sheet.rows[position:], {"job": 0, "route": 1})
+    return None
+
+
+def job_values(table: Table, row: Row, base: TimeBase, dates: str | None) -> dict[str, Any]:
+    """Those that a row gives."""
+    sheet, values = table.sheet, dict[str, Any]()
+    for role in ("release", "due"):
+        if role in table.columns and (moment := table.moment(row, role, base, dates)) is not None:
+            values[role] = moment
+    if cell := table.at(row, "weight"):
+        values["weight"] = sheet.number(row, cell, "the weight (--columns weight= leaves that column out)")
+    if cell := table.at(row, "family"):
+        values["family"] = str(cell)
+    if cell := table.at(row, "quantity"):
+        number = cell if is_number(cell) else re.sub(r"(?<=[0-9]) ?[^\W0-9]+\.?$", "", cell)  # as in "20 pcs"
+        values["quantity"] = sheet.number(row, number, "the quantity", signed=True)
+        if values["quantity"] <= 0:
+            raise sheet.error(row, f"the quantity must be above 0, not {cell}")
+    return values
+
+
+class RoutingReader:
+    """With ``ordered``, an orders table gives the quantities."""
+
+    def __init__(self, table: Table, chosen: Choices, base: TimeBase, dates: str | None, ordered: bool) -> None:
+        self.table, self.sheet, self.base, self.dates = table, table.sheet, base, dates
+        self.routes: dict[tuple[str, str], Route] = {}
+        self._count, self._steps, self._last_step = 0, 0, 0.0
+        self._last: Route | None = None
+        self._seen: set[tuple[int, str | None]] = set()
+        self._by_part = self._whole = self._found_per_piece = False
+        self._choose_columns(chosen, ordered or "quantity" in table.columns)
+
+    def read(self) -> list[Route]:
+        table, kind = self.table, self.table.heading.kind
+        needed = table.columns["route"] if kind == "routes" else table.groups[0].get("machine")
+        rows = list(table.rows(needed))
+        self._survey_parts(rows)
+        for row in rows:
+            (self._operation if kind == "operations" else self._whole_job)(row)
+        if not self.routes:
+            raise self.sheet.error(table.heading.row, "there are no jobs below this heading")
+        if kind == "operations" and "step" not in table.columns:
+            self._ask_about_steps(rows)
+        if kind == "by machine":
+            note(
+                "assumed",
+                f"{self.sheet.where}jobs visit the machines from left to right, but not where a cell is empty or 0",
+            )
+        if self._by_part:
+            self._name_by_part()
+        return list(self.routes.values())
+
+    def _choose_columns(self, chosen: Choices, counted: bool) -> None:
+        table, first = self.table, self.table.groups[0] if self.table.groups else {}
+        self._may_ask = "step" not in chosen.headings
+        if "job" in table.columns:
+            table.unused("order", matters=False)
+        if "duration" in first and "run" in first:
+            # Beside a run time, a duration is the sum that an export has worked out.
+            whole = "duration" in chosen.headings or not (counted or "run" in chosen.headings)
+            for role in ("run", "setup") if whole else ("duration",):
+                table.unused(role, matters=True)
+        if not table.groups:
+            return
+        name = table.name(first.get("duration", first.get("run", 0)))
+        per_piece = (unit := unit_of(split_heading(name)[1])) and unit.pieces
+        self._whole = counted and "duration" in first and not per_piece and "duration" not in chosen.headings
+        if "run" in first and not counted:
+            note("assumed", f"{self.sheet.where}there is no quantity, so {name} counts once")
+        if "duration" in first and "setup" in first:
+            note("assumed", f"{self.sheet.where}{table.name(first['setup'])} comes on top of {name}")
+
+    def whole_times(self) -> str | None:
+        """The column whose times were taken for the whole lot, beside a quantity."""
+        return self.table.name(self.table.groups[0]["duration"]) if self._whole and not self._found_per_piece else None
+
+    def _survey_parts(self, rows: list[Row]) -> None:
+        """An order for several parts is a job for each. A part that changes along one route is just some material."""
+        table, key = self.table, self.table.heading.key
+        if table.columns.get("part", key) == key:
+            return
+        named = [
+            (fold(row.at(key)), fold(part), table.at(row, "step"))
+            for row in rows
+            if (part := table.at(row, "part")) and row.at(key)
+        ]
+        if len({entry[:2] for entry in named}) > len({entry[0] for entry in named}):
+            self._by_part = "job" not in table.columns and len({entry[::2] for entry in named}) < len(set(named))
+            if not self._by_part:
+                table.unused("part", matters=False)
+
+    def _name_by_part(self) -> None:
+        orders = Counter(order for order, _ in self.routes)
+        shared = [route for (order, _), route in self.routes.items() if orders[order] > 1]
+        names = listed(sorted({route.name for route in shared}))
+        note("assumed", f"{self.sheet.where}an order for several parts is a job for each: {names}")
+        for route in shared:
+            route.name = f"{route.name} {route.part}"
+
+    def _ask_about_steps(self, rows: list[Row]) -> None:
+        table = self.table
+        rows = [row for row in rows if row.at(table.groups[0]["machine"])]
+        for column in table.others() if self._may_ask else ():
+            if step_order(rows, table.heading.key, column) is False:
+                name = table.name(column)
+                raise self.sheet.error(
+                    table.heading.row,
+                    f"no column is known to hold the steps, but {shown(name)} looks like it, and would put the rows in "
+                    f'another order; say --columns "step={name}", or --columns step= to keep the rows\' order',
+                )
+        note("read", f"{self.sheet.where}each job's operations are in the order of the rows")
+
+    def _operation(self, row: Row) -> None:
+        table, sheet, group = self.table, self.sheet, self.table.groups[0]
+        sheet.expect_no_spill(row, is_number(row.at(len(table.heading.row.cells))))
+        step, label = float(self._count), table.at(row, "step")
+        if not (label or row.at(group["machine"])) and self._is_sum(row):
+            table.skip(row)
+            return
+        if "step" in table.columns:
+            step = sheet.number(row, step_number(label) or label, "the step")
+        # An empty job cell is what a merged cell leaves behind, if the steps go on.
+        goes_on = step >= self._last_step and not row.at(table.heading.key)
+        route = self._last if self._last and goes_on else self._route(row)
+        values = self._take_values(route, row)
+        self._add(route, step, self._work(row, group, values.get("quantity")))
+        route.labels[step], self._last, self._last_step = str(label), route, step
+
+    def _is_sum(self, row: Row) -> bool:
+        """Whether a row without a step and a machine adds up those of the last job, or all."""
+        column = next(self.table.groups[0][role] for role in TIMES if role in self.table.groups[0])
+        if self._last is None or not is_number(row.at(column)):
+            return False
+        value = self.sheet.number(row, row.at(column), "the total")
+        for routes in ([self._last], self.routes.values()):
+            rows = [work.row for route in routes for step in route.steps.values() for work in step]
+            if len(rows) > 1 and abs(
+                sum(self.sheet.number(r, r.at(column), "") for r in rows if is_number(r.at(column))) - value
+            ) < 1e-6 * (1 + value):
+                return True
+        return False
+
+    def _whole_job(self, row: Row) -> None:
+        table, route = self.table, self._route(row)
+        if route.steps:
+            raise self.sheet.error(row, f"job {route.name} already has a route, in row {route.row.number}")
+        if table.heading.kind == "routes":
+            self._stops(route, row)
+        else:
+            self.sheet.expect_no_spill(row, bool(row.at(len(table.heading.row.cells))))
+        for group in table.groups:
+            cells = [row.at(column) for column in group.values()]
+            if not all(is_blank(cell) or is_zero(cell) for cell in cells):
+                self._add(route, len(route.steps), self._work(row, group, None))
+        if not route.steps:
+            raise self.sheet.error(row, f"job {route.name} has no operations")
+        self._take_values(route, row)
+
+    def _stops(self, route: Route, row: Row) -> None:
+        sheet, heading, first = self.sheet, self.table.heading.row, self.table.columns["route"]
+        # A route may spill into further cells that have no heading of their own.
+        last = first + 1
+        while last < len(row.cells) and not heading.at(last):
+            last += 1
+        self.table.columns |= {f"route {n - first + 1}": n for n in range(first + 1, last)}
+        text, position = (sheet.delimiter or " ").join(row.cells[first:last]).replace("\t", " "), 0
+        for stop in _STOP.finditer(text):
+            machine = text[position : stop.start()].strip()
+            machine = machine.lstrip(_BETWEEN_STOPS) if position else machine
+            if not is_number(stop[1].strip()) and _STOP.match(text[stop.end() : stop.end() + 40].lstrip()):
+                continue  # part of a name, as in "Lathe (old)(12)"
+            value, unit = read_time(
+                sheet, row, stop[1].strip(), unit_of(split_heading(heading.at(first))[1]) or Unit(), "the duration"
+            )
+            self._see(first, unit)
+            amount = Amount(value / (unit.pieces or 1), unit.time)
+            self._add(
+                route,
+                len(route.steps),
+                Work(row, machine, [amount] * (not unit.pieces), amount if unit.pieces else None, None),
+            )
+            position = stop.end()
+        if not position or text[position:].strip(_BETWEEN_STOPS):
+            raise sheet.error(
+                row, f"a route must look like Saw(12) Lathe(25.5), but has {shown(text[position:].strip())}"
+            )
+
+    def _route(self, row: Row) -> Route:
+        name, part = row.at(self.table.heading.key), self.table.at(row, "part")
+        if not name:
+            raise self.sheet.error(row, "the job is empty")
+        key = fold(name), fold(part) if self._by_part else ""
+        if key not in self.routes:
+            self.routes[key] = Route(str(name), row)
+        self.routes[key].part = self.routes[key].part or str(part) or None
+        return self.routes[key]
+
+    def _work(self, row: Row, group: Group, quantity: float | None) -> Work:
+        table, fixed, per_piece = self.table, list[Amount](), None
+        roles = [role for role in TIMES if role in group]
+        for role in [role for role in roles if not is_blank(row.at(group[role]))] or roles[:1]:
+            value, unit = table.time(row, group[role], _WHAT[role])
+            self._see(group[role], unit)
+            if role == "setup" or not (role == "run" or unit.pieces):
+                fixed.append(Amount(value, unit.time))
+                continue
+            if unit.rate and not value:
+                raise self.sheet.error(row, "a rate must be above 0")
+            base = self.sheet.number(row, table.at(row, "base") or "1", "the base quantity") or 1.0
+            per_piece = Amount((1 / value if unit.rate else value) / (unit.pieces or 1) / base, unit.time)
+            self._found_per_piece = True
+        machine = row.at(group["machine"]) if "machine" in group else _machine_in(table.name(group["named"]))
+        return Work(row, machine, fixed, per_piece, quantity)
+
+    def _see(self, column: int, unit: Unit) -> None:
+        if (column, unit.time) not in self._seen:
+            self._seen.add((column, unit.time))
+            self.base.see(unit.time, self.table.place(column))
+
+    def _add(self, route: Route, step: float, work: Work) -> None:
+        if not work.machine.strip("-–—/ "):
+            raise self.sheet.error(work.row, f"the machine of job {route.name} is empty")
+        self._count, self._steps = self._count + 1, self._steps + (step not in route.steps)
+        route.steps.setdefault(step, []).append(work)
+        limits.at_most(self._steps, limits.OPERATIONS, "operations")
+        limits.at_most(self._count, limits.OPTIONS, "operations and options")
+
+    def _take_values(self, route: Route, row: Row) -> dict[str, Any]:
+        """A quantity may change from step to step; all else belongs to the job."""
+        values = job_values(self.table, row, self.base, self.dates)
+        for role, value in values.items():
+            if route.values.setdefault(role, value) != value and role != "quantity":
+                here, above = (
+                    f"{each.value:g}" if isinstance(each, Amount) else f"{each:g}" if isinstance(each, float) else each
+                    for each in (value, route.values[role])
+                )
+                what = "the due date" if role == "due" else f"the {role}"
+                raise self.sheet.error(
+                    row,
+                    f"{what} of job {route.name} is {here} here and {above} above; "
+                    f"--columns {role}= leaves that column out",
+                )
+        return values
+
+
+def _machine_in(heading: str) -> str:
+    """Without its unit."""
+    return re.sub(r" ?[(\[（][^()\[\]]*[)\]）]$", "", heading) if unit_of(split_heading(heading)[1]) else heading

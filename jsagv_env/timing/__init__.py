@@ -1,0 +1,1 @@
+from .changeovers import changeover_time as changeover_time
