@@ -1,10 +1,12 @@
-"""This tree's speed beside that of an earlier commit, in turns: ``python benchmarks/against_release.py [COMMIT]``."""
+"""This tree beside a release, in turns: ``python benchmarks/against_release.py steps|first-run [COMMIT]``."""
 
 import json
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 ROOT, TURNS = Path(__file__).parent.parent, 8
@@ -31,34 +33,59 @@ for name in ("EX11", "swv06"):
 
 def beam(shop):
     agent, first = load_agent("ppo-direct"), jsagv.solve(shop, "ppo-direct").schedule
-    if not hasattr(beams, "select_moves"):  # the first release has no argument for one pass of one width
-        from jsagv_env.engine.batch import Batch
-        rng = np.random.default_rng(0)
-        return lambda: beams._Beam(Batch.of([shop], None, lanes=32), agent.network, rng, 1e-3).run(first, np.inf)
     return lambda: beams.beam_search(shop, None, agent.network, first, 60, width=32)
 
 for name, count in (("EX11", 30), ("swv01", 3)):
     works[f"a beam of width 32 on {name}"] = beam(jsagv_env.load_instance(name)), count
+works["search, 300,000 moves on EX104"] = lambda: jsagv.solve("EX104", "search", iterations=300_000, threads=1), 5
 print(json.dumps({name: min(timeit.repeat(work, number=1, repeat=count)) for name, (work, count) in works.items()}))
 """
 
 
-def seconds(tree: Path) -> dict[str, float]:
+README_PYTHON = """
+import gymnasium as gym
+env = gym.make("jsagv_env:JobShopAGV-v0", instance="EX11")
+observation, info = env.reset(seed=0)
+observation, reward, done, truncated, info = env.step(env.action_space.sample())
+"""
+README_PLAN = 'examples/shops/works.xlsx --speed 0.5m/s --start "2026-03-06 12:00" --shifts "Mon-Fri 06:00-14:00"'
+
+
+def python(tree: Path, *arguments: str, **variables: str) -> bytes:
     path = os.pathsep.join(str(tree / folder) for folder in (".", "agents", "baselines"))
-    return json.loads(
-        subprocess.check_output([sys.executable, "-c", MEASURE], cwd=tree, env=os.environ | {"PYTHONPATH": path})
-    )
+    variables |= {"PYTHONPATH": path}
+    return subprocess.run(
+        [sys.executable, *arguments], cwd=tree, env=os.environ | variables, capture_output=True, check=True
+    ).stdout
 
 
-def main(commit: str = "253ba14") -> None:
+def steps(tree: Path) -> dict[str, float]:
+    return json.loads(python(tree, "-c", MEASURE))
+
+
+def first_run(tree: Path) -> dict[str, float]:
+    """The README's two beginnings: with no kernel on disk, and then again."""
+    seconds = {}
+    for name in ("three lines of Python", "plan"):
+        with tempfile.TemporaryDirectory() as folder:
+            plan = "-m", "jsagv", "plan", *shlex.split(README_PLAN), "--out", f"{folder}/plan", "--overwrite"
+            for turn in ("first", "later"):
+                started = time.perf_counter()
+                python(tree, *plan if name == "plan" else ("-c", README_PYTHON), NUMBA_CACHE_DIR=folder)
+                seconds[f"{name}, {turn}"] = time.perf_counter() - started
+    return seconds
+
+
+def main(what: str = "steps", commit: str = "afd414a") -> None:
+    measure, count = {"steps": (steps, TURNS), "first-run": (first_run, 3)}[what]
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        turns = [(seconds(Path(folder)), seconds(ROOT)) for _ in range(TURNS)]
+        turns = [(measure(Path(folder)), measure(ROOT)) for _ in range(count)]
     for name in turns[0][0]:
         then, now = (min(turn[side][name] for turn in turns) for side in (0, 1))
-        ratio = f"{now / then:.2f} times (target: at most {0.2 if 'beam' in name else 1.1})"
-        print(f"{name}: {1000 * now:.3f} ms against {1000 * then:.3f} ms, {ratio}")
+        ratio = f"{now / then:.2f} times (target: at most {0.5 if name.endswith('first') else 1.05})"
+        print(f"{name}: {1000 * now:,.3f} ms against {1000 * then:,.3f} ms, {ratio}")
 
 
 if __name__ == "__main__":

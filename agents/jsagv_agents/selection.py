@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.compiled import index, inline, int64, kernel, record_type
+from jsagv_env.compiled import index, inline, int64, kernel, random_bits, record_type
 
 from .scorer import Scores
 
@@ -40,8 +40,7 @@ def new_selection(lanes: int, seed: int) -> Selection:
 
 @inline
 def _gumbel(random: np.ndarray) -> float:
-    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return -math.log(-math.log(((random[0] >> np.uint64(32)) + 0.5) / 2.0**32))
+    return -math.log(-math.log((random_bits(random) + 0.5) / 2.0**32))
 
 
 @inline

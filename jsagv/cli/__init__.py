@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 import typer
 
 from jsagv_env import InputError
-from jsagv_env.compiled import on_compiling
+from jsagv_env.compiled import notice_of_compiling
 from jsagv_env.formats.account import listening
 
 from . import planning, shops, solving, studies, training
@@ -46,10 +46,6 @@ for _name, (_command, _example) in _COMMANDS.items():
     app.command(_name, help=f"{_command.__doc__}\n\n\b\nExample: jsagv {_name} {_example}")(_command)
 
 
-def _say_compiling() -> None:
-    print("Compiling for this machine. It takes some seconds, once for each method.", file=sys.stderr, flush=True)
-
-
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal cannot show must not end the program.
@@ -61,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         atexit.register(gc.freeze)
     try:
         # Asked now, since a progress line puts a stream of its own in place of the terminal.
-        with on_compiling(_say_compiling if sys.stderr.isatty() else lambda: None), listening(ShortAccount()):
+        with notice_of_compiling(sys.stderr.isatty()), listening(ShortAccount()):
             app(arguments, prog_name="jsagv")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)

@@ -2,10 +2,24 @@
 
 # ruff: noqa: F401
 from .blocks import ROWS, aligned, block, block_of_reals, block_type, blocks_for, row
+from .chance import mix, random_bits
 from .deadline import Deadline
-from .floats import PIECE, RUN, as_floats, load_piece, load_run, lowest_bit, multiply_add, nonzero_bits, store_floats
-from .jit import COMPILED, call, callback, entry, index, inline, int64, kernel, machine_code, record_type, spliced
+from .floats import (
+    PIECE,
+    RUN,
+    as_floats,
+    as_words,
+    load_piece,
+    load_run,
+    lowest_bit,
+    multiply_add,
+    nonzero_bits,
+    store_floats,
+)
+from .helpers import ROUNDS_AWAKE, add_atomically, helpers
+from .jit import COMPILED, call, entry, index, inline, int64, kernel, machine_code, record_type, spliced
 from .ranking import NOBODY, precedes, rank_of, select_rank, winner
-from .stopwatch import clock, on_compiling
+from .references import address_of_callback, by_reference, call_address
+from .stopwatch import clock, notice_of_compiling, on_compiling, uncounted
 from .threads import run_interruptibly, thread_count
 from .vectors import anywhere, gather, greatest, least, select, total, two_least

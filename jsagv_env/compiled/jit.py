@@ -1,43 +1,43 @@
 """How kernels are compiled and cached. With ``NUMBA_DISABLE_JIT=1`` they all run as Python, for debugging."""
 
-import hashlib
-import inspect
-from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+import builtins
+import contextlib
+import gc
+import re
+import sys
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from .numba_internals import c_function, entry_point, keep_on_disk, known_options
+from .numba_internals import c_function, compile_once, entry_point, keep_on_disk, known_options, quick_compiler
+from .stopwatch import notice_of_compiling
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 COMPILED = not numba.config.DISABLE_JIT
 # Without numba's runtime a kernel cannot allocate, and passing arrays costs no reference counts.
 _OPTIONS = {"error_model": "numpy"} | known_options(_nrt=False, no_cfunc_wrapper=True)
-_ENGINE = Path(__file__).parent
 _entry_points: dict[Any, Any] = {}
 
 
 def record_type(reals: str, integers: str = "", integer_type: str = "i4", shorts: str = "") -> np.dtype:
-    """The rows of a table, with fields named in ``reals``, ``integers`` (of ``integer_type``) and 16-bit ``shorts``."""
+    """The rows of a table, with fields named in ``reals``, ``integers`` (of ``integer_type``) and 16-bit ``shorts``.
+
+    In these, a # begins a comment.
+    """
     kinds = (reals, "f8"), (integers, integer_type), (shorts, "i2")
-    fields = [(name, kind) for names, kind in kinds for name in names.split()]
+    fields = [(name, kind) for names, kind in kinds for name in re.sub("#.*", "", names).split()]
     # Outside compiled code, only np.record has its fields as attributes.
     return np.dtype((np.void if COMPILED else np.record, np.dtype(fields, align=True)))
 
 
-@cache
-def _digest(folder: Path) -> str:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()
-
-
-def _stamp(function: Callable[..., Any]) -> str:
-    """Changes with all that a kernel may inline: its own folder, the engine and the rules."""
-    return "".join(map(_digest, (Path(inspect.getfile(function)).parent, _ENGINE, _ENGINE.with_name("rules"))))
+def _compile(function: F, helper: bool = False, **options: Any) -> F:
+    own = function.__module__.startswith("jsagv")  # a user's function may need all of numba
+    compiled = numba.njit(**_OPTIONS, **options, **quick_compiler(helper) if own else {})(function)
+    return compile_once(compiled) if own and COMPILED else compiled
 
 
 def _name_variant(function: Callable[..., Any], variant: str | None) -> bool:
@@ -52,22 +52,22 @@ def kernel(function: F, variant: str | None = None) -> F:
     if not COMPILED:
         return np.errstate(all="ignore")(function)
     cached = _name_variant(function, variant)
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = _compile(function, nogil=True)
     if cached:
-        keep_on_disk(compiled, function, _stamp(function))
+        keep_on_disk(compiled, function)
     return compiled
 
 
 def callback(function: Callable[..., Any], signature: Any, variant: str | None) -> Any:
     """Compile a closure that kernels call by its address; ``variant`` as in ``kernel``."""
-    stamp = _stamp(function) if _name_variant(function, variant) else None
-    # carray is typed only with the runtime on; its views own nothing, so nothing is counted or allocated.
-    return c_function(function, signature, stamp, {"error_model": "numpy"})
+    with _loading():
+        options = {"error_model": "numpy"} | known_options(_nrt=False, no_cpython_wrapper=True)
+        return c_function(function, signature, _name_variant(function, variant), options)
 
 
 def inline(function: F) -> F:
     """Compile a ``function`` that only kernels call."""
-    return numba.njit(**_OPTIONS, **known_options(forceinline=True, no_cpython_wrapper=True))(function)
+    return _compile(function, helper=True, **known_options(forceinline=True, no_cpython_wrapper=True))
 
 
 def spliced(function: F) -> F:
@@ -83,8 +83,22 @@ def machine_code(in_python: Callable[..., Any]) -> Callable[[Any], Any]:
 def entry(compiled: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
     """The quickest way into a kernel that only ever gets ``arguments`` of one set of types."""
     if compiled not in _entry_points:
-        _entry_points[compiled] = entry_point(compiled, arguments)
+        with _loading():
+            _entry_points[compiled] = entry_point(compiled, arguments)
     return _entry_points[compiled]
+
+
+@contextlib.contextmanager
+def _loading() -> Iterator[None]:
+    """Around the loading of a kernel, which may turn into compiling."""
+    collecting = gc.isenabled()
+    gc.disable()  # the search for garbage among the compiler's objects would take a tenth of its time
+    try:
+        with notice_of_compiling(hasattr(builtins, "get_ipython") or hasattr(sys, "ps1")):
+            yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def call(compiled: Any, *arguments: Any) -> Any:
@@ -98,5 +112,5 @@ def index(number: Any) -> Any:
     return np.uint32(number)
 
 
-# Widens a narrow field, or turns a constant into a variable, so that a kernel is compiled for one type alone.
+# Widens a narrow field, or turns a constant into a variable.
 int64: Any = np.int64

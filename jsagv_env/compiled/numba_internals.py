@@ -1,12 +1,19 @@
-"""All use of numba beyond its public API. Where a later numba differs, caching and calling have fallbacks."""
+"""All use of numba beyond its public API. Where a later numba differs, the slower, plain ways are taken."""
 
 import contextlib
+import re
+import sys
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numba
 import numba.extending
 import numpy as np
+
+from .cache import KernelFiles, source_stamp
 
 SAFE_CONVERSION = 3  # its place in an IntEnum
 with contextlib.suppress(ImportError):
@@ -25,47 +32,113 @@ def known_options(**options: Any) -> dict[str, Any]:
     return {name: value for name, value in options.items() if hasattr(DefaultOptions, name)}
 
 
-def keep_on_disk(compiled: Any, function: Function, stamp: str) -> None:
-    """Cache ``compiled`` under the function's qualified name while ``stamp`` stays, if some folder is writable.
+# Passes for closures, ``with``, ``raise`` and array expressions, none of which the project's kernels have.
+_NEEDLESS_PASSES = {
+    "InlineClosureLikes",
+    "InlineOverloads",
+    "LiteralPropagationSubPipelinePass",
+    "LiteralUnroll",
+    "MakeFunctionToJitFunction",
+    "NopythonRewrites",
+    "RewriteDynamicRaises",
+    "WithLifting",
+}
 
-    numba's own cache misses changes to inlined callees, and never finds a closure over a kernel again.
+
+@cache
+def quick_compiler(helper: bool) -> dict[str, Any]:
+    """The option by which numba leaves out needless passes, and optimises a kernel once, with all its helpers.
+
+    Otherwise a ``helper`` is optimised and turned into machine code once more for every level of calls above it.
     """
+    try:
+        from numba.core.codegen import JITCodeLibrary
+        from numba.core.compiler import Compiler
+    except ImportError:
+        return {}
+
+    class Library(JITCodeLibrary):
+        @property
+        def codegen(self) -> Any:
+            return SimpleNamespace(set_env=lambda *_: None) if helper and self._finalized else self._codegen
+
+        def _optimize_functions(self, module: Any) -> None:
+            module.data_layout = self._codegen._data_layout
+
+        def _optimize_final_module(self) -> None:
+            if not helper:
+                passes, builder = self._codegen._module_pass_manager()
+                passes.run(self._final_module, builder)
+
+        def _finalize_final_module(self) -> None:
+            if not helper:
+                super()._finalize_final_module()
+            self._finalized = True
+
+    class Quick(Compiler):
+        def define_pipelines(self) -> Any:
+            codegen = self.state.targetctx.codegen()
+            if hasattr(codegen, "_pass_builder") and all(hasattr(JITCodeLibrary, name) for name in vars(Library)):
+                self.state.library = Library(codegen, self.state.func_id.func_qualname)
+                self.state.library.enable_object_caching()
+            pipelines = super().define_pipelines()
+            for pipeline in pipelines:
+                pipeline.passes[:] = [each for each in pipeline.passes if each[0].__name__ not in _NEEDLESS_PASSES]
+            return pipelines
+
+    return {"pipeline_class": Quick}
+
+
+def compile_once(compiled: Any) -> Any:
+    """Let constants and narrow numbers reach ``compiled`` as 64 bits, so that it is not compiled anew for each."""
+
+    def widened(kind: Any) -> Any:
+        kind = numba.types.unliteral(kind)
+        return numba.types.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
+
+    if template := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda kinds, named: template(tuple(map(widened, kinds)), named)
+    return compiled
+
+
+def keep_on_disk(compiled: Any, function: Function) -> None:
+    """Cache ``compiled`` under the qualified name of its ``function``, if some folder is writable."""
     with contextlib.suppress(Exception):
         from numba.core.caching import FunctionCache
+        from numba.core.serialize import dumps
 
-        class StampedCache(FunctionCache):
-            def _index_key(self, signature: Any, codegen: Any) -> Any:
-                return stamp, signature, codegen.magic_tuple()
+        class Cache(FunctionCache):
+            def _index_key(self, signature: Any, codegen: Any) -> str:
+                return str((sys.version, numba.__version__, signature, codegen.magic_tuple()))
 
             def load_overload(self, *arguments: Any) -> Any:
                 with contextlib.suppress(Exception):  # a damaged file is as good as none
                     return super().load_overload(*arguments)
 
             def save_overload(self, *arguments: Any) -> None:
-                try:
+                with contextlib.suppress(Exception):
                     super().save_overload(*arguments)
-                except Exception:
-                    with contextlib.suppress(Exception):
-                        self.flush()
 
-        if hasattr(FunctionCache, "_index_key") and hasattr(compiled, "_cache"):
-            cache = StampedCache(function)
-            # So that the files of an outdated kernel are written over.
-            cache._cache_file._source_stamp = stamp
+        cache, path = Cache(function), Path(function.__code__.co_filename)
+        if hasattr(FunctionCache, "_index_key") and hasattr(cache, "_cache_file") and hasattr(compiled, "_cache"):
+            # Lambdas share a name, so their lines tell them apart.
+            line = function.__code__.co_firstlineno if function.__name__ == "<lambda>" else ""
+            name = re.sub(r"\W", "_", f"{path.stem}.{function.__qualname__}{line}")
+            cache._cache_file = KernelFiles(cache.cache_path, name, source_stamp(path.parent), dumps)
             compiled._cache = cache
 
 
-def c_function(function: Function, signature: Any, stamp: str | None, options: dict[str, Any]) -> Any:
-    """``numba.cfunc``, kept on disk if it has a ``stamp``."""
+def c_function(function: Function, signature: Any, cached: bool, options: dict[str, Any]) -> Any:
+    """``numba.cfunc``, which may be ``cached``."""
     try:
         from numba.core.ccallback import CFunc
 
-        compiled = CFunc(function, (signature.args, signature.return_type), locals={}, options=options)
+        compiled = CFunc(function, (signature.args, signature.return_type), {}, options, **quick_compiler(False))
         build = compiled.compile
     except (ImportError, TypeError, AttributeError):
         return numba.cfunc(signature, **options)(function)
-    if stamp is not None:
-        keep_on_disk(compiled, function, stamp)
+    if cached:
+        keep_on_disk(compiled, function)
     build()
     return compiled
 
@@ -84,6 +157,17 @@ numba.extending.register_model(_LooseRecord)(numba.extending.models.RecordModel)
 def record_of(fields: list[tuple[str, Any, int]], size: int) -> Any:
     """The type of a record of ``size`` bytes, from its fields' names, numba types and offsets."""
     return _LooseRecord([(name, {"type": kind, "offset": offset}) for name, kind, offset in fields], size, False)
+
+
+def give_attributes(kind: type, attributes: Callable[[Any], dict[str, Any]]) -> None:
+    """Each numba type of that ``kind`` has the ``attributes`` that the function lists with their types."""
+
+    @numba.extending.infer_getattr
+    class Attributes(numba.core.typing.templates.AttributeTemplate):
+        key = kind
+
+        def generic_resolve(self, given: Any, name: str) -> Any:
+            return attributes(given).get(name)
 
 
 def entry_point(kernel: Any, arguments: tuple[Any, ...]) -> Function:

@@ -1,9 +1,11 @@
 """The time that methods count, which leaves out the compiling and loading of kernels."""
 
 import contextlib
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
+from functools import cache
 
 from .numba_internals import listen
 
@@ -35,6 +37,16 @@ _stopwatch = _Stopwatch()
 listen("numba:compiler_lock", _stopwatch.stop, _stopwatch.go_on)
 
 
+@contextlib.contextmanager
+def uncounted() -> Iterator[None]:
+    """Within this the clock stands still too, as for the loading of a library."""
+    _stopwatch.stop()
+    try:
+        yield
+    finally:
+        _stopwatch.go_on()
+
+
 def clock() -> float:
     """Seconds, as from ``time.perf_counter``, that stand still while a kernel is compiled or loaded."""
     return _stopwatch.read()
@@ -49,3 +61,15 @@ def on_compiling(tell: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         stop_listening()
+
+
+@cache
+def _say_compiling() -> None:
+    print(
+        "Compiling for this machine, once for each method. 'jsagv warm' does it all ahead.", file=sys.stderr, flush=True
+    )
+
+
+def notice_of_compiling(watched: bool) -> contextlib.AbstractContextManager[None]:
+    """Within this, a user is told once that kernels are compiled, if the output is ``watched``."""
+    return on_compiling(_say_compiling) if watched else contextlib.nullcontext()

@@ -14,8 +14,8 @@ from ..rules import RuleSet
 from . import branching, stepping
 from .branching import Frontier
 from .dynamic.luck import Luck
-from .dynamic.tables import Futures
-from .memory import Capacity, new_futures, new_tables
+from .dynamic.tables import DynamicTables
+from .memory import Capacity, new_dynamic_tables, new_tables
 from .observe.graph import GraphObserver
 from .observe.graph_layout import GraphSizes
 from .packing import pack
@@ -127,7 +127,7 @@ class Batch:
         for shop in distinct:
             capacity = capacity.joined(Capacity.needed(shop, scenario))
         self._capacity, self._slots, self._log_space = capacity, Slots(lanes), 0
-        self._tables, self._futures = self._allocate(capacity)
+        self._tables, self._dynamic = self._allocate(capacity)
         self._choice, self._graphs = False, graph_sizes and GraphObserver(graph_sizes)
         self._link()
         for shop in distinct:
@@ -161,28 +161,28 @@ class Batch:
 
     def seed(self, lane: int, seed: int) -> None:
         """Fix the disturbances that follow the next reset of a ``lane``, by a ``seed`` of 64 bits."""
-        if self._futures is not None:
-            self._futures.seeds[lane] = seed
+        if self._dynamic is not None:
+            self._dynamic.seeds[lane] = seed
 
     def step_lane(self, lane: int, command: int) -> tuple[np.ndarray, float, bool]:
         """Give a ``lane`` a ``command``: an action, RESET or OBSERVE. Returns the observation, reward and end."""
         observation = np.empty(self.observation_size, np.float32)
-        if self._futures is not None:
+        if self._dynamic is not None:
             self._keep_log_space()
         if self._enter is None:
-            self._enter = entry(self._step, (self._tables, self._futures, 0, 0, self.dense, observation))
-        reward, done = self._enter(self._tables, self._futures, lane, command, self.dense, observation)
+            self._enter = entry(self._step, (self._tables, self._dynamic, 0, 0, self.dense, observation))
+        reward, done = self._enter(self._tables, self._dynamic, lane, command, self.dense, observation)
         return observation, reward, done
 
     def step(self, commands: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The same for as many of the first lanes as there are ``commands``, in one kernel call."""
         count = len(commands)
         results = np.empty((count, self.observation_size), np.float32), np.empty(count), np.empty(count, bool)
-        if self._futures is not None:
+        if self._dynamic is not None:
             self._keep_log_space()
         threads = min(thread_count(None), count // _LANES_PER_THREAD) if self.parallel else 1
         commands = np.array(commands, np.int64)
-        step_lanes(self._step, (self._tables, self._futures, commands, self.dense, results), threads)
+        step_lanes(self._step, (self._tables, self._dynamic, commands, self.dense, results), threads)
         return results
 
     def reset(self, count: int | None = None) -> np.ndarray:
@@ -206,14 +206,14 @@ class Batch:
         sequencing, agv, machine = space.rules_by_kind
         addresses = np.array([address_of(rule) for rule in (*sequencing, *agv, *machine * self._choice)], np.int64)
         with_rules = {"space": space.record(), "rules": addresses, "choices": self._tables.choices[:, :1].copy()}
-        if self._futures is None:
+        if self._dynamic is None:
             call(stepping.play_pair, self._tables._replace(**with_rules), lane, 0, False, 0)
             return
         observation, command, done = np.empty(sum(space.widths), np.float32), stepping.OBSERVE, False
         while not done:
             self._keep_log_space()
-            arguments = self._tables._replace(**with_rules), self._futures, lane, command, self.dense, observation
-            done, command = call(stepping.step_dynamic, *arguments)[1], 0
+            arguments = self._tables._replace(**with_rules), self._dynamic, lane, command, self.dense, observation
+            done, command = call(stepping.step_kernel(False, True, False), *arguments)[1], 0
 
     def finishing_seconds(self, lane: int) -> float:
         """Roughly how long ``finish`` takes in a ``lane``, for each step that is left."""
@@ -223,7 +223,7 @@ class Batch:
     def copy_lanes(self, sources: np.ndarray, first: int = 0) -> None:
         """Lane ``first + i`` becomes a copy of ``sources[i]``, which must stay as it is. For kept shops."""
         call(branching.copy_lanes, self._tables, sources, first)
-        for name, table in self._futures._asdict().items() if self._futures else ():
+        for name, table in self._dynamic._asdict().items() if self._dynamic else ():
             if name != "scenario":
                 table[first : first + len(sources)] = table[sources]
 
@@ -266,22 +266,22 @@ class Batch:
 
     def schedule(self, lane: int) -> Schedule:
         """What has been decided so far in a ``lane``; in a dynamic episode, what has been finished so far."""
-        return read_schedule(self.instance(lane), self._tables, self._futures, lane)
+        return read_schedule(self.instance(lane), self._tables, self._dynamic, lane)
 
     def graphs(self, lane: int | None = None) -> dict[str, np.ndarray]:
         """The graph observation of a ``lane``; or those of all, as arrays by lane."""
         assert self._graphs
         if lane is None:
-            return self._graphs.observe(self._tables, self._futures, self.lanes)
-        return self._graphs.observe_lane(self._tables, self._futures, lane)
+            return self._graphs.observe(self._tables, self._dynamic, self.lanes)
+        return self._graphs.observe_lane(self._tables, self._dynamic, lane)
 
     def luck(self, lane: int) -> Luck:
         """The disturbances of the episode in a ``lane``."""
-        return Luck(self.instance(lane), self._futures, lane)
+        return Luck(self.instance(lane), self._dynamic, lane)
 
     def outcomes(self, lanes: np.ndarray) -> dict[str, np.ndarray]:
         """The objectives and metrics of finished ``lanes``."""
-        return outcomes(self._tables, self._futures, lanes)
+        return outcomes(self._tables, self._dynamic, lanes)
 
     def reward_scale(self, lane: int) -> float:
         """What the rewards of a ``lane`` are divided by, in the shop's unit of time."""
@@ -319,21 +319,19 @@ class Batch:
         """The batch changes only once the larger tables are whole, so that a lack of memory leaves it sound."""
         capacity = self._capacity.joined(needed)
         if capacity != self._capacity:
-            tables, futures = self._allocate(capacity)
-            for before, after in zip([*self._tables, *(self._futures or ())], [*tables, *(futures or ())], strict=True):
+            tables, dynamic = self._allocate(capacity)
+            for before, after in zip([*self._tables, *(self._dynamic or ())], [*tables, *(dynamic or ())], strict=True):
                 after[tuple(map(slice, before.shape))] = before
-            self._capacity, self._tables, self._futures = capacity, tables, futures
+            self._capacity, self._tables, self._dynamic = capacity, tables, dynamic
             self._link()
 
-    def _allocate(self, capacity: Capacity) -> tuple[Tables, Futures | None]:
-        futures = None if self.scenario is None else new_futures(capacity, self.lanes, self.scenario)
-        return new_tables(capacity, self.lanes, self._space), futures
+    def _allocate(self, capacity: Capacity) -> tuple[Tables, DynamicTables | None]:
+        dynamic = None if self.scenario is None else new_dynamic_tables(capacity, self.lanes, self.scenario)
+        return new_tables(capacity, self.lanes, self._space), dynamic
 
     def _link(self) -> None:
         """Set up all that holds only within this process, or for these tables."""
-        static = stepping.step_pairs if self.rules else stepping.step_direct
-        dynamic = stepping.step_dynamic if self.rules else stepping.step_dynamic_direct
-        self._step: Any = dynamic if self.scenario else static
+        self._step = stepping.step_kernel(self.rules is None, self.scenario is not None, self.wide)
         self._enter = None
         self._chosen_offers, self._illegal = self._tables.choices["offer"], self._tables.lanes["illegal"]
         sequencing, agv, machine = self._space.rules_by_kind
@@ -348,5 +346,5 @@ class Batch:
         vars(self).update(state)
         # Arrays that crossed a network may be read-only.
         self._tables = Tables(*(table.copy() for table in self._tables))
-        self._futures = self._futures and Futures(*(table.copy() for table in self._futures))
+        self._dynamic = self._dynamic and DynamicTables(*(table.copy() for table in self._dynamic))
         self._link()

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiled import index, inline, int64, kernel
-from .dynamic.tables import mix
+from ..compiled import index, inline, int64, kernel, mix
 from .stepping import OBSERVE
 from .tables import Episode, Tables, episode_of
 
@@ -91,13 +90,13 @@ def branching(step: Any) -> Any:
     """The kernel of ``Batch.branch``, around that of a ``step``."""
 
     def branch(t: Tables, parents: Any, commands: Any, count: int, to_beat: float, out: Frontier) -> tuple[int, int]:
-        copy_lanes(t, parents[:count], int64(0))
+        copy_lanes(t, parents[:count], 0)
         dense, unobserved = count > 0, out.observations[0, :0]
         for lane in range(count):
             step(t, None, lane, commands[lane], dense, unobserved)
         kept, winner = _sift(t, count, to_beat, out)
         for lane in out.alive[:kept]:
-            step(t, None, lane, int64(OBSERVE), dense, out.observations[lane])
+            step(t, None, lane, OBSERVE, dense, out.observations[lane])
         return kept, winner
 
-    return kernel(branch, step.__name__)
+    return kernel(branch, step.__qualname__)

@@ -7,9 +7,11 @@ import numpy as np
 from ..compiled import ROWS, aligned, blocks_for
 from ..problem.instance import Instance
 from ..problem.scenario import Scenario
+from ..timing import CHANGEOVER, OUTAGE
 from . import tables
-from .dynamic import tables as future
-from .dynamic.tables import Futures
+from .dynamic import tables as dynamic
+from .dynamic.luck import outage_count
+from .dynamic.tables import DynamicTables
 from .observe.fields import SHORTLIST
 from .packing import pack
 from .space import ActionSpace
@@ -33,7 +35,7 @@ class Capacity(NamedTuple):
     @classmethod
     def needed(cls, shop: Instance, scenario: Scenario | None) -> "Capacity":
         packed, stops = pack(shop), len(shop.stops)
-        outages = future.outage_count(scenario, stops) + 1 if scenario else 0
+        outages = outage_count(scenario, stops) + 1 if scenario else 0
         sizes = stops, len(packed.visits), packed.shop["blocks"].item(), len(packed.changeovers)
         return cls(1, len(shop.jobs), shop.agvs, len(shop.stations), *sizes, stops, outages)
 
@@ -55,7 +57,7 @@ def new_tables(capacity: Capacity, lanes: int, space: ActionSpace) -> Tables:
         visits=np.zeros((capacity.slots, capacity.visits), tables.VISIT),
         travel=np.zeros((capacity.slots, capacity.stations, station_blocks * ROWS)),
         openings=np.zeros((capacity.slots, capacity.agvs + capacity.stations), tables.OPENING),
-        changeovers=np.zeros((capacity.slots, capacity.changeovers), tables.CHANGEOVER),
+        changeovers=np.zeros((capacity.slots, capacity.changeovers), CHANGEOVER),
         lanes=np.zeros(lanes, tables.LANE),
         jobs=np.zeros((lanes, capacity.jobs), tables.JOB),
         offers=in_blocks((lanes, capacity.blocks), tables.OFFERS),
@@ -70,15 +72,15 @@ def new_tables(capacity: Capacity, lanes: int, space: ActionSpace) -> Tables:
     )
 
 
-def new_futures(capacity: Capacity, lanes: int, scenario: Scenario) -> Futures:
+def new_dynamic_tables(capacity: Capacity, lanes: int, scenario: Scenario) -> DynamicTables:
     resources = capacity.agvs + capacity.stations
-    return Futures(
-        scenario=np.array([tuple(vars(scenario).values())], future.SCENARIO),
+    return DynamicTables(
+        scenario=np.array([tuple(vars(scenario).values())], dynamic.SCENARIO),
         seeds=np.zeros(lanes, np.uint64),
-        fate=np.zeros(lanes, future.FATE),
-        factors=np.zeros((lanes, capacity.stops), future.FACTORS),
-        outages=np.full((lanes, resources, capacity.outages), np.array((np.inf, np.inf), future.OUTAGE)),
-        jobs=np.zeros((lanes, capacity.jobs), future.JOB_FATE),
-        resources=np.zeros((lanes, resources), future.RESOURCE),
-        progress=np.zeros((lanes, capacity.log), future.PROGRESS),
+        simulation=np.zeros(lanes, dynamic.SIMULATION),
+        factors=np.zeros((lanes, capacity.stops), dynamic.FACTORS),
+        outages=np.full((lanes, resources, capacity.outages), np.array((np.inf, np.inf), OUTAGE)),
+        jobs=np.zeros((lanes, capacity.jobs), dynamic.ARRIVAL),
+        resources=np.zeros((lanes, resources), dynamic.RESOURCE),
+        progress=np.zeros((lanes, capacity.log), dynamic.PROGRESS),
     )

@@ -1,64 +1,58 @@
 """What would happen if an AGV took up an offer now. An offer here is a row, or a whole block."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..compiled import gather, index, inline, int64, row, select
+from ..compiled import gather, index, inline, row, select
 from ..rules import Move
+from ..timing import place_operation, place_trip
 from .tables import NONE, Episode, Record
 
 
-class Approach(NamedTuple):
-    """When an AGV is free, and its empty run to a job."""
-
-    agv_free: Any
-    empty: Any
-
-
 @inline
-def approach(offer: Record, agv: Record, travel: np.ndarray) -> Approach:
+def approach(offer: Record, agv: Record, travel: np.ndarray) -> tuple[Any, Any]:
+    """When an AGV is free, and its empty run to the job."""
     stays = offer.stays != 0
-    return Approach(select(stays, offer.ready, agv.free), select(stays, 0.0, gather(travel[index(agv.at)], offer.at)))
+    return select(stays, offer.ready, agv.free), select(stays, 0.0, gather(travel[index(agv.at)], offer.at))
 
 
 @inline
-def describe_move(offer: Record, agv: Any, way: Record, now: float, pace: float, tick: float) -> Move:
+def describe_move(offer: Record, agv: Any, agv_free: Any, empty: Any, lane: Record, tick: float) -> Move:
     """Inlined, so only the fields that the caller reads are ever computed."""
-    pickup = max(way.agv_free + way.empty, offer.ready)
-    arrive = pickup + offer.loaded
-    start = max(arrive, offer.release)
+    _, _, pickup, arrive = place_trip(None, agv_free, offer.ready, empty, offer.loaded)
+    start, end = place_operation(None, offer.release, arrive, offer.duration)
     return Move(
         job=offer.job,
         agv=select(offer.stays != 0, NONE, agv),
-        agv_free=way.agv_free * tick,
+        agv_free=agv_free * tick,
         job_ready=offer.ready * tick,
-        empty=way.empty * tick,
+        empty=empty * tick,
         pickup=pickup * tick,
-        waste=(pickup - way.agv_free) * tick,
+        waste=(pickup - agv_free) * tick,
         loaded=offer.loaded * tick,
         arrive=arrive * tick,
         release=offer.release * tick,
         start=start * tick,
         duration=offer.duration * tick,
-        end=(start + offer.duration) * tick,
+        end=end * tick,
         work_left=offer.work_left * tick,
         time_left=(offer.loaded + offer.duration + offer.tail) * tick,
         trips_left=offer.trips_left,
         due=offer.due * tick,
         weight=offer.weight,
-        now=now * tick,
+        now=lane.clock * tick,
         option=offer.option,
         machine=offer.station,
         changeover=offer.changeover * tick,
-        pace=pace * tick,
+        pace=2 * lane.unit * tick,
     )
 
 
 @inline
 def move_of(e: Episode, offer: Record, agv: int) -> Move:
-    way = approach(offer, e.agvs[index(max(agv, 0))], e.travel)
-    return describe_move(offer, int64(agv), way, e.lane.clock, 2 * e.lane.unit, 1.0)
+    free, empty = approach(offer, e.agvs[index(max(agv, 0))], e.travel)
+    return describe_move(offer, agv, free, empty, e.lane, 1.0)
 
 
 @inline

@@ -8,7 +8,7 @@ import numpy as np
 from ..compiled import blocks_for
 from ..problem.instance import Instance
 from ..problem.timegrid import TimeGrid, find_grid
-from ..timing.changeovers import changeover_table
+from ..timing import changeover_table
 from .tables import NONE, OPENING, ORDER, SHOP, VISIT
 
 

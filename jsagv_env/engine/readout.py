@@ -5,18 +5,18 @@ import numpy as np
 from ..problem.instance import Instance
 from ..problem.schedule import EmptyRun, Schedule, ScheduledOperation, Trip
 from .dynamic.luck import Luck
-from .dynamic.tables import Futures
+from .dynamic.tables import DynamicTables
 from .packing import pack
 from .tables import NONE, Tables
 
 
-def read_schedule(shop: Instance, t: Tables, futures: Futures | None, lane: int) -> Schedule:
-    log, luck = t.log[lane, : t.lanes["logged"][lane]], Luck(shop, futures, lane)
-    if futures is None:
+def read_schedule(shop: Instance, t: Tables, dynamic: DynamicTables | None, lane: int) -> Schedule:
+    log, luck = t.log[lane, : t.lanes["logged"][lane]], Luck(shop, dynamic, lane)
+    if dynamic is None:
         return Schedule(shop.name, *_timeline(shop, log, luck))
-    times, now = pack(shop).grid.times, np.inf if t.lanes["done"][lane] else futures.fate["now"][lane].item()
+    times, now = pack(shop).grid.times, np.inf if t.lanes["done"][lane] else dynamic.simulation["now"][lane].item()
     past, stops = log["end"] <= now, pack(shop).visits["stop"]
-    abandoned = futures.progress["abandoned"][lane, : len(log)] == 1
+    abandoned = dynamic.progress["abandoned"][lane, : len(log)] == 1
     empty_runs = tuple(
         EmptyRun(agv, shop.stations[origin], times(depart), times(arrive), luck.factors[stops[visit]][0])
         for depart, _, arrive, _, _, visit, agv, origin in log[past & abandoned].tolist()
@@ -53,7 +53,7 @@ def _timeline(
     return times(float(log["end"].max(initial=0.0))), tuple(operations), tuple(trips)
 
 
-def outcomes(t: Tables, futures: Futures | None, lanes: np.ndarray) -> dict[str, np.ndarray]:
+def outcomes(t: Tables, dynamic: DynamicTables | None, lanes: np.ndarray) -> dict[str, np.ndarray]:
     """The figures of finished episodes, from the lanes' totals; ``measures`` defines them."""
     lane = t.lanes[lanes]
     shops = t.shops[lane["slot"]]
@@ -61,10 +61,10 @@ def outcomes(t: Tables, futures: Futures | None, lanes: np.ndarray) -> dict[str,
     span = np.where(lane["makespan"] > 0, lane["makespan"], 1.0)
     loaded, work = lane["carried"], lane["worked"]
     objectives = {"makespan": lane["makespan"]}
-    if futures is not None:
-        fate = futures.fate[lanes]
-        loaded, work = fate["true_loaded"], fate["true_work"]
-        objectives |= {"tardiness": fate["tardiness"], "flow_time": fate["flow_time"]}
+    if dynamic is not None:
+        simulation = dynamic.simulation[lanes]
+        loaded, work = simulation["true_loaded"], simulation["true_work"]
+        objectives |= {"tardiness": simulation["tardiness"], "flow_time": simulation["flow_time"]}
     length = shops["numerator"] / shops["denominator"] * shops["speed"]
     return {name: ticks * shops["numerator"] / shops["denominator"] for name, ticks in objectives.items()} | {
         "agv_utilisation": loaded / agvs / span,

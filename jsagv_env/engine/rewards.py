@@ -13,7 +13,13 @@ _EXPECTED_EMPTY = 0.4
 
 
 @inline
-def take_stock(e: Episode) -> None:
+def _fourth_power(number: float) -> float:
+    square = number * number  # numba is slow to compile **
+    return square * square
+
+
+@inline
+def update_bounds(e: Episode) -> None:
     """Lower bounds by jobs, machines and fleet, and a forecast of the makespan that blends them."""
     lane, shop = e.lane, e.shop
     # Nothing begins before the floor: when the first AGV is free, or a job that needs none is ready.
@@ -53,7 +59,7 @@ def take_stock(e: Episode) -> None:
     lane.job_bound, lane.machine_bound, lane.fleet_bound = job_bound, machine_bound, fleet_time / shop.agvs
     lane.bound = max(job_bound, machine_bound, lane.fleet_bound)
     fleet = lane.fleet_bound + _EXPECTED_EMPTY * shop.mean_travel * lane.steps_left / shop.agvs
-    blend = (job_bound - floor) ** 4 + (machine_bound - floor) ** 4 + (fleet - floor) ** 4
+    blend = _fourth_power(job_bound - floor) + _fourth_power(machine_bound - floor) + _fourth_power(fleet - floor)
     lane.forecast = floor + math.sqrt(math.sqrt(blend))
 
 
@@ -73,7 +79,7 @@ def cost(e: Episode, objective: int) -> float:
 
 
 @inline
-def open_account(e: Episode) -> None:
+def start_rewards(e: Episode) -> None:
     lane = e.lane
     lane.span = lane.bound if lane.bound > 0 else 1.0
     lane.scale = lane.span * (1 if lane.objective == MAKESPAN else lane.known)
@@ -81,7 +87,7 @@ def open_account(e: Episode) -> None:
 
 
 @inline
-def settle(e: Episode, dense: bool) -> float:
+def pay_reward(e: Episode, dense: bool) -> float:
     """The reward: the rise in cost since the last payment."""
     lane = e.lane
     if not (dense or lane.done):

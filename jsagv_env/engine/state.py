@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..compiled import block, index, inline, row, select
-from ..timing.changeovers import changeover_time
+from ..timing import changeover_time, set_up
 from .moves import move_of
 from .tables import NONE, Episode, Record
 
@@ -60,7 +60,7 @@ def _aim(e: Episode, job_number: int, first_visit: int) -> None:
         offer.loaded = 0.0 if stays else e.travel[index(job.at), index(visit.station)] + e.shop.handling
         offer.duration, offer.tail, offer.work_left = visit.duration, visit.tail, visit.work_left
         offer.changeover = changeover_for(e, visit.station, job.family) if visit.to_machine else 0.0
-        offer.release = station.free + offer.changeover if visit.to_machine else job.ready
+        offer.release = set_up(None, station.free, offer.changeover) if visit.to_machine else job.ready
         offer.trips_left, job.trips_left = visit.trips_left, max(job.trips_left, visit.trips_left)
         job.time_left = min(job.time_left, offer.loaded + offer.duration + offer.tail)
         job.calls |= not stays
@@ -164,7 +164,7 @@ def _occupy(e: Episode, number: int, until: float, family: int) -> None:
                 offer.changeover = changeover_for(e, number, job.family)
     for block_number in range(e.shop.blocks):
         offers = block(e.offers, block_number)
-        offers.release = select(offers.station == number, until + offers.changeover, offers.release)
+        offers.release = select(offers.station == number, set_up(None, until, offers.changeover), offers.release)
 
 
 @inline
@@ -175,7 +175,8 @@ def renew_offers(e: Episode) -> None:
         for number in range(job.first_offer, job.first_offer + job.options):
             offer = row(e.offers, number)
             offer.ready = job.ready
-            offer.release = e.stations[index(offer.station)].free + offer.changeover if offer.to_machine else job.ready
+            free = e.stations[index(offer.station)].free
+            offer.release = set_up(None, free, offer.changeover) if offer.to_machine else job.ready
     set_clock(e)
 
 

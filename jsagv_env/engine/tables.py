@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiled import block_type, record_type, spliced
+from ..compiled import block_type, by_reference, record_type, spliced
 
 Record = Any
 NONE = -1  # no visit, no family, no entry; and the AGV of a job that stays
@@ -31,7 +31,6 @@ VISIT = record_type(
 )
 # How each AGV, and then each station, begins.
 OPENING = record_type("free", "at family")
-CHANGEOVER = record_type("time", "key rank", "i8")
 SPACE = record_type(
     "", "sequencing_rules agv_rules machine_rules option_slots agv_slots shortlist wide shop_width row_width"
 )
@@ -92,6 +91,7 @@ class Episode(NamedTuple):
     """One lane's rows of the tables."""
 
     space: Record
+    rules: np.ndarray
     shop: Record
     orders: np.ndarray
     visits: np.ndarray
@@ -114,8 +114,9 @@ class Episode(NamedTuple):
 @spliced
 def episode_of(t: Tables, lane: int) -> Episode:
     slot = t.lanes[lane].slot
-    return Episode(
+    rows = Episode(
         t.space[0],
+        t.rules,
         t.shops[slot],
         t.orders[slot],
         t.visits[slot],
@@ -134,3 +135,4 @@ def episode_of(t: Tables, lane: int) -> Episode:
         t.candidates[lane // LANES_PER_GROUP],
         t.waiting[lane // LANES_PER_GROUP],
     )
+    return by_reference(rows)

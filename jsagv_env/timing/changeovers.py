@@ -4,12 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..compiled import index, inline, int64
-from ..engine.tables import CHANGEOVER, NONE
+from ..compiled import index, inline, int64, record_type
 from ..problem.instance import Instance
 from ..problem.timegrid import TimeGrid
 
+NONE = -1  # as a family: a machine is set up for none; as a key: the place is free
+CHANGEOVER = record_type(
+    "time", "key rank  # the machine and the two families; the entry's place in the shop's list", "i8"
+)
 _BITS = 16  # for each of a key's three numbers, in which 0 matches anything
+_MASK, _LAST = 2**_BITS - 1, 2**62
 _SCATTER = 40503 * 2**16 + 31161  # an odd number whose products with keys mix their bits
 
 
@@ -44,12 +48,12 @@ _compiled_home = inline(_home)
 @inline
 def changeover_time(table: np.ndarray, places: int, shapes: int, station: int, before: int, after: int) -> float:
     """From a ``table`` with so many ``places`` and those ``shapes``: on a ``station``, from ``before`` to ``after``."""
-    time, first = 0.0, 2**62
+    time, first = 0.0, _LAST
     if shapes and before != after and before != NONE:
         whole_key = int64(station + 1) | int64(before + 1) << _BITS | int64(after + 1) << 2 * _BITS
         for shape in range(8):
             if shapes >> shape & 1:
-                key = whole_key & (2**_BITS - 1) * (shape & 1 | (shape >> 1 & 1) << _BITS | (shape >> 2) << 2 * _BITS)
+                key = whole_key & _MASK * (shape & 1 | (shape >> 1 & 1) << _BITS | (shape >> 2) << 2 * _BITS)
                 place = _compiled_home(key) & (places - 1)
                 while table[index(place)].key != key and table[index(place)].key != NONE:
                     place = (place + 1) & (places - 1)

@@ -67,7 +67,7 @@ def trace(batch, actions):
     steps = []
     for command in [REWIND, *actions]:
         observation, reward, done = batch.step_lane(0, command)
-        steps.append((batch._futures.fate["now"][0], observation, reward))
+        steps.append((batch._dynamic.simulation["now"][0], observation, reward))
         if done:
             return steps
     raise AssertionError("the episode did not end")
@@ -87,8 +87,8 @@ def test_no_peeking(objective):
 
         # Another future: all that has not ended by that moment takes longer, or comes later.
         other = copy.deepcopy(batch)
-        count, f = batch._tables.lanes["logged"][0], other._futures
-        log, progress = batch._tables.log[0, :count], batch._futures.progress[0, :count]
+        count, f = batch._tables.lanes["logged"][0], other._dynamic
+        log, progress = batch._tables.log[0, :count], batch._dynamic.progress[0, :count]
         stops = batch._tables.visits["stop"][0, log["visit"]]
         for factor, end in (("loaded", log["arrive"]), ("work", log["end"])):
             f.factors[factor][0, stops[(end > moment) & (progress["abandoned"] == 0)]] *= 1.7

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.compiled import index, inline, kernel
+from jsagv_env.compiled import by_reference, index, inline, kernel
 
 from .graph import OPERATION, SPARED, TRIP, Graph, chance, draw, sort_by_time, start_of, update_tails
 from .moves import Chains, estimate, estimate_flow, link, new_chains, overlap, propose_exchange, propose_reorder
@@ -60,8 +60,9 @@ def _try_ends(g: Graph, low: int, high: int, limit: float) -> int:
 
 
 @kernel
-def anneal(g: Graph, scratch: Scratch, best: Snapshot, temperature: float, moves: int) -> None:
+def anneal(graph: Graph, scratch: Scratch, best: Snapshot, temperature: float, moves: int) -> None:
     """Try that many moves. Most are turned down on an estimate, in constant time."""
+    g = by_reference(graph)
     state, (old, new, changes), accepted = g.state[0], scratch, 0
     total, makespan = measure(g)
     if state.sums:
@@ -129,5 +130,5 @@ def anneal(g: Graph, scratch: Scratch, best: Snapshot, temperature: float, moves
 
 
 @kernel
-def begin_window(g: Graph, best: Snapshot) -> None:
-    best.value[0], best.value[1] = measure(g)
+def begin_window(graph: Graph, best: Snapshot) -> None:
+    best.value[0], best.value[1] = measure(by_reference(graph))

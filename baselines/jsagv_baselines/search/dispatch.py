@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.compiled import call, index, inline, kernel
+from jsagv_env.compiled import by_reference, call, index, inline, kernel
 
 from .graph import TRIP, Graph, start_of
 from .workspace import Solution, Workspace
@@ -66,8 +66,9 @@ def _release(g: Graph, p: _Progress, first: int, placed: int, waiting: int) -> t
 
 
 @kernel
-def _dispatch(g: Graph, p: _Progress, urgency_weight: float, empty_weight: float) -> None:
+def _dispatch(graph: Graph, p: _Progress, urgency_weight: float, empty_weight: float) -> None:
     """Spoils the graph's ends and anchors."""
+    g = by_reference(graph)
     state, placed, waiting = g.state[0], 0, 0
     g.ends[: state.tasks] = -1.0
     for job in range(state.jobs):

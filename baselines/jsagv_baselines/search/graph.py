@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.compiled import index, inline, int64, record_type
+from jsagv_env.compiled import index, inline, int64, random_bits, record_type
 from jsagv_env.timing import changeover_time
 
 # A trip is SPARED while its job stays. It is then on no AGV: the end node stands before and after it.
@@ -53,9 +53,7 @@ class Graph(NamedTuple):
 
 @inline
 def draw(g: Graph, below: int) -> int:
-    """From a 64-bit linear congruential generator, of which only the high half is used."""
-    g.random[0] = g.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return int64(((g.random[0] >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32))
+    return int64((random_bits(g.random) * np.uint64(below)) >> np.uint64(32))
 
 
 @inline

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.compiled import index, inline, int64, kernel, record_type
+from jsagv_env.compiled import by_reference, index, inline, int64, kernel, record_type
 
 from .edits import choose_option, follow_job, order_around, put_after, take_out
 from .graph import (
@@ -191,7 +191,8 @@ def _shift(g: Graph, task: Any, anchor: Any, option: int) -> None:
 
 
 @kernel
-def tabu_search(g: Graph, m: Memory, best: Snapshot, iterations: int) -> None:
+def tabu_search(graph: Graph, m: Memory, best: Snapshot, iterations: int) -> None:
+    g = by_reference(graph)
     run, tasks = m.run[0], g.state[0].tasks
     makespan = measure(g)[1]
     for _ in range(iterations):

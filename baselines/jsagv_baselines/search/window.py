@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from jsagv_env.compiled import index, inline, kernel
+from jsagv_env.compiled import by_reference, index, inline, kernel
 
 from .graph import OUTSIDE, Graph, start_of, update_tails
 
@@ -51,8 +51,9 @@ def update_flows(g: Graph, makespan: float) -> None:
 
 
 @kernel
-def narrow(g: Graph, low: int, high: int) -> None:
+def narrow(graph: Graph, low: int, high: int) -> None:
     """From the whole plan to a window of it. For sums, what lies past it counts only to the first order."""
+    g = by_reference(graph)
     state = g.state[0]
     count = kept = 0
     if state.sums:

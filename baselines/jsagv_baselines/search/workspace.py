@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env.compiled import call, index, inline, kernel
+from jsagv_env.compiled import by_reference, call, index, inline, kernel
 from jsagv_env.engine import pack
 
 from ..goal import Goal
@@ -170,7 +170,10 @@ def take_snapshot(g: Graph, best: Snapshot, total: float, makespan: float) -> No
 
 
 @kernel
-def _load(g: Graph, order: np.ndarray, agv: np.ndarray, option: np.ndarray, exits: np.ndarray, best: Snapshot) -> None:
+def _load(
+    graph: Graph, order: np.ndarray, agv: np.ndarray, option: np.ndarray, exits: np.ndarray, best: Snapshot
+) -> None:
+    g = by_reference(graph)
     state, end = g.state[0], index(g.state[0].end)
     state.low, state.high, state.exits = 0, state.tasks, state.jobs
     for task in range(state.tasks):

@@ -1,96 +1,96 @@
 """What rules and observations may know in a shop where things go wrong."""
 
 from ...compiled import index, inline
+from ...timing import expected_end, place_operation, place_trip, set_up
 from ..state import renew_offers
-from ..tables import NONE, Episode
-from .tables import Futures
+from ..tables import NONE, Episode, Record
+from .tables import DynamicTables
 
 
 @inline
-def _expected_end(f: Futures, resource: int, began: float, planned: float, available: float) -> float:
-    """For something under way: its planned time, plus the outages so far and the expected repair."""
-    end, number = began + planned, f.resources[index(resource)].next_outage - 1
-    while number >= 0 and f.outages[index(resource), index(number)].end > began:
-        outage = f.outages[index(resource), index(number)]
-        end += (available if outage.end > f.fate.now else outage.end) - outage.start
-        number -= 1
-    return max(end, available)
-
-
-@inline
-def _expected_free(e: Episode, f: Futures, resource: int, entry: int) -> float:
+def _expected_free(e: Episode, d: DynamicTables, resource: int, entry: int) -> float:
     """When an AGV or a machine is free after an ``entry`` of the log, or before its first."""
     if entry == NONE:
         return e.openings[index(resource)].free
-    progress = f.progress[index(entry)]
+    progress = d.progress[index(entry)]
     return progress.expected_arrive if resource < e.shop.agvs else progress.expected_end
 
 
 @inline
-def _expected_ready(f: Futures, entry: int, release: float) -> float:
-    return f.progress[index(entry)].expected_end if entry != NONE else release
+def _expected_ready(d: DynamicTables, entry: int, release: float) -> float:
+    return d.progress[index(entry)].expected_end if entry != NONE else release
 
 
 @inline
-def _is_down(f: Futures, resource: int) -> bool:
-    state, outages = f.resources[index(resource)], f.outages[index(resource)]
-    while outages[index(state.next_outage)].start <= f.fate.now:
+def _is_down(d: DynamicTables, resource: int) -> bool:
+    state, outages = d.resources[index(resource)], d.outages[index(resource)]
+    while outages[index(state.next_outage)].start <= d.simulation.now:
         state.next_outage += 1
-    return state.next_outage > 0 and outages[index(state.next_outage - 1)].end > f.fate.now
+    return state.next_outage > 0 and outages[index(state.next_outage - 1)].end > d.simulation.now
 
 
 @inline
-def estimate(e: Episode, f: Futures) -> None:
-    """A true time is read only once it has passed."""
-    now, agvs = f.fate.now, e.shop.agvs
-    for number in range(agvs):
-        e.agvs[number].down = _is_down(f, number)
-    for number in range(e.shop.stations):
-        e.stations[number].down = e.stations[number].used and _is_down(f, agvs + number)
+def _expected_arrival(e: Episode, d: DynamicTables, entry: Record, progress: Record, ready: float) -> float:
+    """Of a trip that has not ended, whose job is expected to be ``ready`` then."""
+    now, outages = d.simulation.now, d.outages[index(entry.agv)]
+    available = now + e.agvs[index(entry.agv)].down * d.simulation.agv_repair
+    if entry.pickup <= now:
+        return expected_end(outages, entry.pickup, progress.loaded, now, available)
+    free, empty = available, 0.0
+    if entry.depart > now:
+        free, empty = max(_expected_free(e, d, entry.agv, progress.before_agv), available), progress.empty
+    elif progress.reach > now:
+        free = expected_end(outages, entry.depart, progress.empty, now, available)
+    trip = place_trip(None, free, ready, empty, progress.loaded)
+    return trip.reach if progress.abandoned else trip.arrive
 
-    for number in range(f.fate.first_open, e.lane.logged):
-        entry, progress = e.log[index(number)], f.progress[index(number)]
+
+@inline
+def _expected_work_end(e: Episode, d: DynamicTables, entry: Record, progress: Record, arrive: float) -> float:
+    """Of work on a machine that has not ended, whose job is expected to ``arrive`` then."""
+    now, visit = d.simulation.now, e.visits[index(entry.visit)]
+    resource = e.shop.agvs + visit.station
+    available = now + e.stations[index(visit.station)].down * d.simulation.machine_repair
+    if entry.start <= now:
+        return expected_end(d.outages[index(resource)], entry.start, visit.duration, now, available)
+    release = set_up(None, _expected_free(e, d, resource, progress.before_machine), progress.changeover)
+    return place_operation(None, max(release, available), arrive, visit.duration)[1]
+
+
+@inline
+def estimate(e: Episode, d: DynamicTables) -> None:
+    """A true time is read only once it has passed."""
+    now, agvs = d.simulation.now, e.shop.agvs
+    for number in range(agvs):
+        e.agvs[number].down = _is_down(d, number)
+    for number in range(e.shop.stations):
+        e.stations[number].down = e.stations[number].used and _is_down(d, agvs + number)
+
+    for number in range(d.simulation.first_open, e.lane.logged):
+        entry, progress = e.log[index(number)], d.progress[index(number)]
         visit = e.visits[index(entry.visit)]
         job = e.jobs[index(visit.job)]
         arrive, end = entry.arrive, entry.end
-        if arrive > now and entry.agv == NONE:
-            arrive = _expected_ready(f, progress.before_job, job.release)
-        elif arrive > now:
-            available = now + e.agvs[index(entry.agv)].down * f.fate.agv_repair
-            if entry.pickup <= now:
-                arrive = _expected_end(f, entry.agv, entry.pickup, progress.loaded, available)
-            else:
-                if progress.reach <= now:
-                    arrive = available
-                elif entry.depart <= now:
-                    arrive = _expected_end(f, entry.agv, entry.depart, progress.empty, available)
-                else:
-                    arrive = max(_expected_free(e, f, entry.agv, progress.before_agv), available) + progress.empty
-                if not progress.abandoned:
-                    arrive = max(arrive, _expected_ready(f, progress.before_job, job.release)) + progress.loaded
+        if arrive > now:
+            ready = 0.0 if progress.abandoned else _expected_ready(d, progress.before_job, job.release)
+            arrive = ready if entry.agv == NONE else _expected_arrival(e, d, entry, progress, ready)
         if end > now:
-            end = arrive
-            if visit.to_machine and not progress.abandoned:
-                available = now + e.stations[index(visit.station)].down * f.fate.machine_repair
-                if entry.start <= now:
-                    end = _expected_end(f, agvs + visit.station, entry.start, visit.duration, available)
-                else:
-                    free = _expected_free(e, f, agvs + visit.station, progress.before_machine) + progress.changeover
-                    end = max(arrive, free, available) + visit.duration
-        elif number == f.fate.first_open:
-            f.fate.first_open += 1
+            works = visit.to_machine and not progress.abandoned
+            end = _expected_work_end(e, d, entry, progress, arrive) if works else arrive
+        elif number == d.simulation.first_open:
+            d.simulation.first_open += 1
         progress.expected_arrive, progress.expected_end = arrive, end
         if not progress.abandoned:
             job.ready = end
 
     for number in range(agvs):
-        agv, free = e.agvs[number], _expected_free(e, f, number, f.resources[number].last)
-        agv.free = max(free, now + agv.down * f.fate.agv_repair)
+        agv, free = e.agvs[number], _expected_free(e, d, number, d.resources[number].last)
+        agv.free = max(free, now + agv.down * d.simulation.agv_repair)
     for number in range(e.shop.stations):
-        station, free = e.stations[number], _expected_free(e, f, agvs + number, f.resources[agvs + number].last)
-        station.free = max(free, now + f.fate.machine_repair) if station.down else free
+        station, free = e.stations[number], _expected_free(e, d, agvs + number, d.resources[agvs + number].last)
+        station.free = max(free, now + d.simulation.machine_repair) if station.down else free
     e.lane.makespan = 0.0
     for number in range(e.shop.jobs):
-        if f.jobs[number].last != NONE:
+        if d.jobs[number].last != NONE:
             e.lane.makespan = max(e.lane.makespan, e.jobs[number].ready)
     renew_offers(e)

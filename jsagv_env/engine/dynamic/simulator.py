@@ -8,105 +8,104 @@ happened up to now.
 import numpy as np
 
 from ...compiled import ROWS, anywhere, block, index, inline, row
+from ...timing import place_operation, place_trip, set_up, span
 from ..rewards import FLOW_TIME, TARDINESS, cost
 from ..state import admit, clear, commit
 from ..tables import NONE, Episode, Record
 from .estimates import estimate
-from .tables import Futures, finish, working_again
+from .tables import DynamicTables
 
 
 @inline
-def restart(e: Episode, f: Futures) -> None:
+def restart(e: Episode, d: DynamicTables) -> None:
     """An empty log, with the jobs that are known by now."""
     clear(e)
-    f.fate.first_open = 0
+    d.simulation.first_open = 0
     for resource in range(e.shop.agvs + e.shop.stations):
-        f.resources[resource].last = NONE
+        d.resources[resource].last = NONE
     for number in range(e.shop.jobs):
-        f.jobs[number].last = NONE
-    _admit_arrivals(e, f)
+        d.jobs[number].last = NONE
+    _admit_arrivals(e, d)
 
 
 @inline
-def _admit_arrivals(e: Episode, f: Futures) -> float:
+def _admit_arrivals(e: Episode, d: DynamicTables) -> float:
     """Returns the time of the next arrival."""
     following = np.inf
     if e.lane.known < e.shop.jobs:
         for number in range(e.shop.jobs):
-            if f.jobs[number].known_at > f.fate.now:
-                following = min(following, f.jobs[number].known_at)
+            if d.jobs[number].known_at > d.simulation.now:
+                following = min(following, d.jobs[number].known_at)
             elif not e.jobs[number].known:
-                admit(e, number, f.jobs[number].release)
+                admit(e, number, d.jobs[number].release)
     return following
 
 
 @inline
-def _true_free(e: Episode, f: Futures, resource: int) -> float:
+def _true_free(e: Episode, d: DynamicTables, resource: int) -> float:
     """When an AGV or a machine is through its queue."""
-    last = f.resources[index(resource)].last
+    last = d.resources[index(resource)].last
     if last == NONE:
         return e.openings[index(resource)].free
     return e.log[index(last)].arrive if resource < e.shop.agvs else e.log[index(last)].end
 
 
 @inline
-def _true_ready(e: Episode, f: Futures, job: int) -> float:
-    fate = f.jobs[index(job)]
-    return e.log[index(fate.last)].end if fate.last != NONE else fate.release
+def _true_ready(e: Episode, d: DynamicTables, job: int) -> float:
+    last = d.jobs[index(job)].last
+    return e.log[index(last)].end if last != NONE else d.jobs[index(job)].release
 
 
 @inline
-def _set_off(e: Episode, f: Futures, agv: int, origin: int, stop: int, depart_after: float) -> float:
-    """Put the coming entry's empty run at the end of an AGV's queue, and return when it departs."""
-    progress, vehicle, outages = f.progress[index(e.lane.logged)], f.resources[index(agv)], f.outages[index(agv)]
-    depart = working_again(outages, max(_true_free(e, f, agv), depart_after))
+def _queue_run(e: Episode, d: DynamicTables, agv: int, origin: int, depart_after: float) -> float:
+    """Put the coming entry at the end of an AGV's queue, and return when that could set off for it."""
+    progress, vehicle, free = d.progress[index(e.lane.logged)], d.resources[index(agv)], _true_free(e, d, agv)
     progress.empty, progress.depart_after = e.travel[index(e.agvs[index(agv)].at), index(origin)], depart_after
-    progress.reach = finish(outages, depart, progress.empty * f.factors[index(stop)].empty)
     progress.before_agv, vehicle.last = vehicle.last, e.lane.logged
-    return depart
+    return max(free, depart_after)
 
 
 @inline
-def append(e: Episode, f: Futures, offer_number: int, agv: int, begin_after: float, start_after: float) -> None:
-    """Put a move at the end of its queues, and work out its true times."""
+def append(e: Episode, d: DynamicTables, offer_number: int, agv: int, begin_after: float, start_after: float) -> None:
+    """Put a move at the end of its queues, with its true times."""
     number, offer = e.lane.logged, row(e.offers, offer_number)
-    entry, progress, visit = e.log[index(number)], f.progress[index(number)], e.visits[index(offer.visit)]
-    factors, fate, ready = f.factors[index(visit.stop)], f.jobs[index(visit.job)], _true_ready(e, f, visit.job)
+    entry, progress, visit = e.log[index(number)], d.progress[index(number)], e.visits[index(offer.visit)]
+    factors, job, ready = d.factors[index(visit.stop)], d.jobs[index(visit.job)], _true_ready(e, d, visit.job)
     progress.loaded, progress.changeover, progress.abandoned = offer.loaded, offer.changeover, 0
-    progress.before_job, fate.last = fate.last, number
+    progress.before_job, job.last = job.last, number
     depart = pickup = arrive = ready
     if offer.stays:
         start_after = max(start_after, begin_after)
         progress.depart_after = 0.0
     else:
-        depart = _set_off(e, f, agv, offer.at, visit.stop, begin_after)
-        pickup = working_again(f.outages[index(agv)], max(progress.reach, ready))
-        arrive = finish(f.outages[index(agv)], pickup, offer.loaded * factors.loaded)
+        free = _queue_run(e, d, agv, offer.at, begin_after)
+        empty, loaded = progress.empty * factors.empty, offer.loaded * factors.loaded
+        depart, progress.reach, pickup, arrive = place_trip(d.outages[index(agv)], free, ready, empty, loaded)
     progress.start_after = start_after
+
     start = end = arrive
     if visit.to_machine:
         resource = e.shop.agvs + visit.station
-        machine, outages, free = f.resources[index(resource)], f.outages[index(resource)], _true_free(e, f, resource)
+        machine, outages = d.resources[index(resource)], d.outages[index(resource)]
+        release = set_up(outages, _true_free(e, d, resource), offer.changeover)
+        start, end = place_operation(outages, release, max(arrive, start_after), _true_work(d, visit))
         progress.before_machine, machine.last = machine.last, number
-        if offer.changeover:
-            free = finish(outages, working_again(outages, free), offer.changeover)
-        start = working_again(outages, max(arrive, free, start_after))
-        end = finish(outages, start, _true_work(f, visit))
     commit(e, offer_number, agv)
     entry.depart, entry.pickup, entry.arrive, entry.start, entry.end = depart, pickup, arrive, start, end
 
 
 @inline
-def _true_work(f: Futures, visit: Record) -> float:
-    own = (visit.duration - visit.joined) * f.factors[index(visit.stop)].work
-    return own + visit.joined * f.factors[index(visit.stop + visit.joins)].work
+def _true_work(d: DynamicTables, visit: Record) -> float:
+    own = (visit.duration - visit.joined) * d.factors[index(visit.stop)].work
+    return own + visit.joined * d.factors[index(visit.stop + visit.joins)].work
 
 
 @inline
-def _abandon(e: Episode, f: Futures, visit: int, agv: int, origin: int, depart_after: float) -> None:
+def _abandon(e: Episode, d: DynamicTables, visit: int, agv: int, origin: int, depart_after: float) -> None:
     """An empty run to a job, with no trip after it."""
-    entry, progress = e.log[index(e.lane.logged)], f.progress[index(e.lane.logged)]
-    entry.depart = _set_off(e, f, agv, origin, e.visits[index(visit)].stop, depart_after)
+    entry, progress = e.log[index(e.lane.logged)], d.progress[index(e.lane.logged)]
+    free, factor = _queue_run(e, d, agv, origin, depart_after), d.factors[index(e.visits[index(visit)].stop)].empty
+    entry.depart, progress.reach = span(d.outages[index(agv)], free, progress.empty * factor)
     entry.pickup = entry.arrive = entry.start = entry.end = progress.reach
     entry.visit, entry.agv, entry.origin, progress.abandoned = visit, agv, origin, 1
     e.lane.logged += 1
@@ -115,17 +114,17 @@ def _abandon(e: Episode, f: Futures, visit: int, agv: int, origin: int, depart_a
 
 
 @inline
-def _withdraw(e: Episode, f: Futures, broken: int) -> None:
+def _withdraw(e: Episode, d: DynamicTables, broken: int) -> None:
     """Take back the trips that a broken AGV has not picked up, and their jobs' later moves."""
-    now, count = f.fate.now, e.lane.logged
+    now, count = d.simulation.now, e.lane.logged
     for number in range(e.shop.jobs):
-        f.jobs[number].withdrawn = 0
-    restart(e, f)
+        d.jobs[number].withdrawn = 0
+    restart(e, d)
     for number in range(count):
-        entry, progress = e.log[number], f.progress[number]
+        entry, progress = e.log[number], d.progress[number]
         visit, abandoned = e.visits[entry.visit], progress.abandoned
-        if not abandoned and (f.jobs[visit.job].withdrawn or (entry.agv == broken and entry.pickup > now)):
-            f.jobs[visit.job].withdrawn = 1
+        if not abandoned and (d.jobs[visit.job].withdrawn or (entry.agv == broken and entry.pickup > now)):
+            d.jobs[visit.job].withdrawn = 1
             if entry.agv == NONE or entry.depart >= now or e.agvs[entry.agv].at == entry.origin:
                 continue
             abandoned = 1
@@ -133,13 +132,13 @@ def _withdraw(e: Episode, f: Futures, broken: int) -> None:
         depart_after = now if entry.depart >= now else progress.depart_after
         start_after = now if entry.start > now else progress.start_after
         if abandoned:
-            _abandon(e, f, entry.visit, entry.agv, entry.origin, depart_after)
+            _abandon(e, d, entry.visit, entry.agv, entry.origin, depart_after)
         else:
-            append(e, f, e.jobs[visit.job].first_offer + visit.option, entry.agv, depart_after, start_after)
+            append(e, d, e.jobs[visit.job].first_offer + visit.option, entry.agv, depart_after, start_after)
 
 
 @inline
-def _first_stay(e: Episode, f: Futures) -> float:
+def _first_stay(e: Episode, d: DynamicTables) -> float:
     """When some job could first go on where it is, with no AGV."""
     first = np.inf
     for number in range(e.shop.blocks):
@@ -148,56 +147,56 @@ def _first_stay(e: Episode, f: Futures) -> float:
             for offer_number in range(number * ROWS, (number + 1) * ROWS):
                 offer = row(e.offers, offer_number)
                 if offer.open and offer.stays:
-                    free = _true_free(e, f, e.shop.agvs + offer.station)
-                    first = min(first, max(_true_ready(e, f, offer.job), free))
-    return max(first, f.fate.now)
+                    free = _true_free(e, d, e.shop.agvs + offer.station)
+                    first = min(first, max(_true_ready(e, d, offer.job), free))
+    return max(first, d.simulation.now)
 
 
 @inline
-def run_clock(e: Episode, f: Futures) -> None:
+def run_clock(e: Episode, d: DynamicTables) -> None:
     """Go on until a working AGV has nothing to do and a known job has a stop left, or a job could stay."""
     while True:
-        arrival = _admit_arrivals(e, f)
-        earliest = f.fate.now if e.lane.live else arrival
-        decision, failure, broken = _first_stay(e, f), np.inf, 0
+        arrival = _admit_arrivals(e, d)
+        earliest = d.simulation.now if e.lane.live else arrival
+        decision, failure, broken = _first_stay(e, d), np.inf, 0
         for agv in range(e.shop.agvs):
-            vehicle, idle = f.resources[agv], _true_free(e, f, agv)
+            vehicle, idle = d.resources[agv], _true_free(e, d, agv)
             if earliest < np.inf:
-                decision = min(decision, working_again(f.outages[agv], max(earliest, idle)))
-            if f.outages[agv, vehicle.next_outage].start < failure:
-                failure, broken = f.outages[agv, vehicle.next_outage].start, agv
+                decision = min(decision, span(d.outages[agv], max(earliest, idle), 0.0)[0])
+            if d.outages[agv, vehicle.next_outage].start < failure:
+                failure, broken = d.outages[agv, vehicle.next_outage].start, agv
         if arrival < min(decision, failure) and e.shop.placed_jobs:
-            f.fate.now = arrival  # the new job may need no AGV
+            d.simulation.now = arrival  # the new job may need no AGV
             continue
         if failure == np.inf or failure > decision:
             break
-        f.fate.now = failure
-        f.resources[broken].next_outage += 1
-        last = f.resources[broken].last
-        while last != NONE and f.progress[last].abandoned:
-            last = f.progress[last].before_agv
+        d.simulation.now = failure
+        d.resources[broken].next_outage += 1
+        last = d.resources[broken].last
+        while last != NONE and d.progress[last].abandoned:
+            last = d.progress[last].before_agv
         if last != NONE and e.log[last].pickup > failure:
-            _withdraw(e, f, broken)
+            _withdraw(e, d, broken)
     if decision == np.inf:
         e.lane.done = 1
         decision = 0.0
         for number in range(e.lane.logged):
-            if not f.progress[number].abandoned:
+            if not d.progress[number].abandoned:
                 decision = max(decision, e.log[number].end)
-    f.fate.now = decision
-    _admit_arrivals(e, f)
-    estimate(e, f)
+    d.simulation.now = decision
+    _admit_arrivals(e, d)
+    estimate(e, d)
     if e.lane.done:
-        _close_books(e, f)
+        _sum_up(e, d)
 
 
 @inline
-def _close_books(e: Episode, f: Futures) -> None:
-    fate = f.fate
-    fate.tardiness, fate.flow_time = cost(e, TARDINESS), cost(e, FLOW_TIME)
-    fate.true_loaded = fate.true_work = 0.0
+def _sum_up(e: Episode, d: DynamicTables) -> None:
+    totals = d.simulation
+    totals.tardiness, totals.flow_time = cost(e, TARDINESS), cost(e, FLOW_TIME)
+    totals.true_loaded = totals.true_work = 0.0
     for number in range(e.lane.logged):
-        visit, progress = e.visits[e.log[number].visit], f.progress[number]
+        visit, progress = e.visits[e.log[number].visit], d.progress[number]
         if not progress.abandoned:
-            fate.true_loaded += progress.loaded * f.factors[visit.stop].loaded
-            fate.true_work += _true_work(f, visit)
+            totals.true_loaded += progress.loaded * d.factors[visit.stop].loaded
+            totals.true_work += _true_work(d, visit)

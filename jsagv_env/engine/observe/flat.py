@@ -1,20 +1,21 @@
-"""What each action would do now, written out as an observation: the shop's fields, then a row per action."""
+"""What each action would do now, written out as an observation: the shop's fields, then a row per action.
+
+Where ``dynamic`` or ``wide`` is ``None``, those fields are left out, and their code is not compiled.
+"""
 
 from typing import Any
 
 import numpy as np
 
-from ...compiled import PIECE, as_floats, index, inline, int64, load_piece, row, store_floats
+from ...compiled import PIECE, as_floats, as_words, call_address, index, inline, int64, load_piece, row, store_floats
 from ..moves import earliest_ending, move_of
-from ..rule_kernels import call_rule
-from ..tables import ILLEGAL, NONE, Episode, Tables
+from ..rule_kernels import rule_tables
+from ..tables import ILLEGAL, NONE, Episode, Record
 from . import features
 from .features import Survey
-from .fields import ACTION_WIDTH, DISTINCT, LIMIT, SHARE, SHOP_WIDTH, SHORTLISTED
+from .fields import DISTINCT, LIMIT, SHARE, SHORTLISTED
 from .shortlist import list_candidates, note_twins
-from .wide_features import WideSurvey, wide_action_fields, wide_survey
-
-Surveys = tuple[Survey, WideSurvey]
+from .wide_features import wide_action_fields, wide_survey
 
 
 @inline
@@ -29,58 +30,64 @@ def _store(out: np.ndarray, offset: int, fields: Any) -> int:
 
 
 @inline
-def describe_shop(e: Episode, out: np.ndarray, dynamic: bool) -> Surveys:
-    """Write the shop's fields. Returns what ``describe_move`` needs."""
-    survey, wide, offset = features.survey(e), WideSurvey(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), SHOP_WIDTH
-    _store(out, 0, features.shop_fields(e, survey))
-    if e.space.wide:
-        wide, fields = wide_survey(e, survey)
-        offset = _store(out, offset, fields)
-    if dynamic:
-        _store(out, offset, features.dynamic_shop_fields(e, survey))
-    return survey, wide
+def _describe_shop(e: Episode, out: np.ndarray, dynamic: Any, wide: Any) -> tuple[Survey, Any]:
+    """Write the shop's fields. Returns what the moves' fields share: the survey, and the wide one if any."""
+    survey = features.survey(e)
+    offset = _store(out, 0, features.shop_fields(e, survey))
+    if dynamic is not None:
+        fields = features.dynamic_shop_fields(e, survey)
+        _store(out, e.space.shop_width - len(fields), fields)
+    if wide is None:
+        return survey, None
+    wider, wide_fields = wide_survey(e, survey)
+    _store(out, offset, wide_fields)
+    return survey, wider
 
 
 @inline
-def describe_move(e: Episode, surveys: Surveys, offer_number: int, agv: int, out: np.ndarray, dynamic: bool) -> None:
+def _describe_move(e: Episode, survey: Survey, choice: Record, out: np.ndarray, dynamic: Any, wide: Any) -> None:
     """Write a move's row."""
-    offer, (survey, wide), offset = row(e.offers, offer_number), surveys, ACTION_WIDTH
-    move = move_of(e, offer, agv)
-    _store(out, 0, features.action_fields(e, survey, offer, move))
-    if e.space.wide:
+    offer = row(e.offers, choice.offer)
+    move = move_of(e, offer, choice.agv)
+    offset = _store(out, 0, features.action_fields(e, survey, offer, move))
+    if wide is not None:
         offset = _store(out, offset, wide_action_fields(e, survey, wide, offer, move))
-    if dynamic:
+    if dynamic is not None:
         _store(out, offset, features.dynamic_action_fields(e, survey, offer, move))
 
 
 @inline
-def _consult_rules(t: Tables, e: Episode) -> None:
+def _consult_rules(e: Episode) -> None:
     """Note the move of every action."""
     sequencing_rules, agv_rules, machine_rules = e.space.sequencing_rules, e.space.agv_rules, e.space.machine_rules
+    tables = rule_tables(e)
     for agv_rule in range(agv_rules):
         # AGV rules often agree on every offer, and then so do their actions.
-        repeats = call_rule(t.rules[index(sequencing_rules + agv_rule)], e) and agv_rule > 0
+        repeats = call_address(e.rules[index(sequencing_rules + agv_rule)], tables) and agv_rule > 0
         for machine_rule in range(machine_rules):
             back = machine_rules if repeats else 1 if machine_rule and not e.shop.choice else 0
             if e.shop.choice and not back:
-                call_rule(t.rules[index(sequencing_rules + agv_rules + machine_rule)], e)
+                call_address(e.rules[index(sequencing_rules + agv_rules + machine_rule)], tables)
             for sequencing in range(sequencing_rules):
                 action = (sequencing * agv_rules + agv_rule) * machine_rules + machine_rule
                 offer = (
-                    int64(e.choices[index(action - back)].offer) if back else call_rule(t.rules[index(sequencing)], e)
+                    int64(e.choices[index(action - back)].offer)
+                    if back
+                    else call_address(e.rules[index(sequencing)], tables)
                 )
                 choice = e.choices[index(action)]
                 choice.offer, choice.agv = offer, row(e.assigned, offer).agv
 
 
 @inline
-def observe_pairs(t: Tables, e: Episode, out: np.ndarray, dynamic: bool) -> None:
-    surveys, shop_width, width = describe_shop(e, out, dynamic), e.space.shop_width, e.space.row_width
+def observe_pairs(e: Episode, out: np.ndarray, dynamic: Any, wide: Any) -> None:
+    survey, wider = _describe_shop(e, out, dynamic, wide)
+    shop_width, width = e.space.shop_width, e.space.row_width
     if not e.lane.live:
         out[shop_width:] = 0
         return
-    _consult_rules(t, e)
-    words = e.choices.view(np.int64)  # a choice as one word, for quick comparisons
+    _consult_rules(e)
+    words = as_words(e.choices)  # a choice as one word, for quick comparisons
     for action in range(len(words)):
         first, votes, offset = action, 0, shop_width + action * width
         for other in range(len(words)):
@@ -93,7 +100,7 @@ def observe_pairs(t: Tables, e: Episode, out: np.ndarray, dynamic: bool) -> None
                 store_floats(out, offset + place, load_piece(out, shop_width + first * width + place))
             out[index(offset + DISTINCT)] = 0
         else:
-            describe_move(e, surveys, e.choices[action].offer, e.choices[action].agv, out[offset:], dynamic)
+            _describe_move(e, survey, e.choices[action], out[offset:], dynamic, wider)
             out[index(offset + SHARE)] = squashed(np.float32(votes / len(words)))
 
 
@@ -125,11 +132,11 @@ def _is_listed(e: Episode, listed: int, choice: Any) -> bool:
 
 
 @inline
-def observe_direct(e: Episode, out: np.ndarray, dynamic: bool) -> None:
+def observe_direct(e: Episode, out: np.ndarray, dynamic: Any, wide: Any) -> None:
     """A row for each job, option and AGV, or for each place in the shortlist; all zero where the action is illegal."""
     space, width = e.space, e.space.row_width
     out[:] = 0
-    surveys = describe_shop(e, out, dynamic)
+    survey, wider = _describe_shop(e, out, dynamic, wide)
     note_twins(e)
     listed, legal = list_candidates(e) if space.shortlist or space.wide else (0, 0)
     for place in range(space.shortlist):
@@ -140,11 +147,11 @@ def observe_direct(e: Episode, out: np.ndarray, dynamic: bool) -> None:
         choice = e.choices[action]
         if choice.offer != ILLEGAL:
             fields = out[space.shop_width + action * width : space.shop_width + (action + 1) * width]
-            describe_move(e, surveys, choice.offer, choice.agv, fields, dynamic)
+            _describe_move(e, survey, choice, fields, dynamic, wider)
             repeats = choice.offer == last_stay if choice.agv == NONE else e.agvs[index(choice.agv)].twin != 0
             last_stay = choice.offer if choice.agv == NONE else last_stay
             fields[SHARE], fields[DISTINCT] = share, not repeats
-            if space.wide:
+            if wide is not None:
                 fields[SHORTLISTED] = space.shortlist > 0 or _is_listed(e, listed, choice)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...compiled import as_floats, call, index, inline, kernel, row, store_floats
 from ...problem.instance import Instance
-from ..dynamic.tables import PROGRESS, Futures
+from ..dynamic.tables import PROGRESS, DynamicTables
 from ..tables import NONE, Episode, Record, Tables, episode_of
 from .features import survey
 from .flat import squashed
@@ -175,20 +175,20 @@ class GraphObserver:
             self._tables = larger
         load_graph(self._tables, slot, shop)
 
-    def observe(self, t: Tables, futures: Futures | None, count: int) -> dict[str, np.ndarray]:
+    def observe(self, t: Tables, dynamic: DynamicTables | None, count: int) -> dict[str, np.ndarray]:
         arrays = {name: np.zeros((count, *shape), kind) for name, (shape, kind) in self._arrays.items()}
-        self._fill(t, futures, 0, GraphArrays(*arrays.values()))
+        self._fill(t, dynamic, 0, GraphArrays(*arrays.values()))
         return arrays
 
-    def observe_lane(self, t: Tables, futures: Futures | None, lane: int) -> dict[str, np.ndarray]:
+    def observe_lane(self, t: Tables, dynamic: DynamicTables | None, lane: int) -> dict[str, np.ndarray]:
         # Copies from one record cost half as much as new arrays with an axis to drop.
         memory, by_lane, arrays = self._scratch
         memory.fill(0)
-        self._fill(t, futures, lane, by_lane)
+        self._fill(t, dynamic, lane, by_lane)
         return dict(zip(self._arrays, map(np.ndarray.copy, arrays), strict=True))
 
-    def _fill(self, t: Tables, futures: Futures | None, first: int, out: GraphArrays) -> None:
-        call(_fill_graphs, t, _NO_PROGRESS if futures is None else futures.progress, self._tables, first, out)
+    def _fill(self, t: Tables, dynamic: DynamicTables | None, first: int, out: GraphArrays) -> None:
+        call(_fill_graphs, t, _NO_PROGRESS if dynamic is None else dynamic.progress, self._tables, first, out)
 
     @cached_property
     def _scratch(self) -> tuple[np.ndarray, GraphArrays, list[np.ndarray]]:

@@ -28,8 +28,9 @@ def transport_share(e: Episode) -> float:
     runs = shop.mean_travel * lane.steps_left
     for number in range(shop.stations):
         busiest = max(busiest, e.stations[index(number)].work_left)
-    ratio = ((max(lane.loaded_left, 0.5 * runs) + 0.4 * runs) / shop.agvs / busiest) ** 3
-    return ratio / (1 + ratio)
+    ratio = (max(lane.loaded_left, 0.5 * runs) + 0.4 * runs) / shop.agvs / busiest
+    cube = ratio * ratio * ratio
+    return cube / (1 + cube)
 
 
 @inline

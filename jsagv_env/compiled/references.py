@@ -1,0 +1,77 @@
+"""A named tuple of tables as one pointer.
+
+numba hands a tuple to a function word by word, which for an episode's tables is over a hundred words. Writing and
+then removing that code would take a quarter of the time for compiling.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import typeof, types
+from numba.extending import lower_getattr_generic, models, register_model
+
+from .jit import COMPILED, callback, machine_code
+from .numba_internals import give_attributes
+
+_PLACE = ir.IntType(32)
+_callbacks: dict[int, Any] = {}  # by address, which keeps them alive
+
+
+class Reference(types.Type):
+    """The numba type of a pointer to a named tuple of the type ``target``."""
+
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"&{target}")
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        """For the names of compiled functions, which are copied into each of their calls."""
+        return self.target.instance_class.__name__, ()
+
+
+@register_model(Reference)
+class _ReferenceModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Reference) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+
+
+give_attributes(Reference, lambda kind: dict(zip(kind.target.fields, kind.target, strict=True)))
+
+
+@lower_getattr_generic(Reference)
+def _field(context: Any, builder: Any, kind: Reference, pointer: Any, name: str) -> Any:
+    return builder.load(builder.gep(pointer, [_PLACE(0), _PLACE(kind.target.fields.index(name))]))
+
+
+@machine_code(lambda tables: tables)
+def by_reference(context: Any, tables: Any) -> Any:
+    """Has the fields of ``tables``, until the calling function returns."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        with builder.goto_entry_block():
+            pointer = builder.alloca(values[0].type)
+        builder.store(values[0], pointer)
+        return pointer
+
+    return Reference(tables)(tables), emit
+
+
+@machine_code(lambda address, argument: _callbacks[address](argument))
+def call_address(context: Any, address: Any, argument: Any) -> Any:
+    """Call the callback at an ``address``, which takes one reference and returns a whole number."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(ir.IntType(64), [values[1].type])
+        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), [values[1]])
+
+    return types.int64(types.int64, argument), emit
+
+
+def address_of_callback(function: Any, example: Any, variant: str | None) -> int:
+    """Compile a ``function`` for ``call_address``, with a reference to tables like the ``example``."""
+    if COMPILED:
+        function = callback(function, types.int64(Reference(typeof(example))), variant)
+    address = function.address if COMPILED else id(function)
+    _callbacks[address] = function
+    return address
