@@ -13,6 +13,7 @@ test: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/jsagv warm
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
 speed: .venv/installed .venv-peers/installed

@@ -14,6 +14,7 @@ from .methods.solving import solve
 from .methods.training import train
 from .planning.fleet import fleet, recommend_fleet
 from .planning.replanning import replan
+from .version import __version__ as __version__
 
 __all__ = [
     "Policy",

@@ -33,7 +33,8 @@ _MOVED = [
     ("jsagv_baselines.milp", "jsagv_baselines.milp", "timeline=variables"),
     ("jsagv", "jsagv.methods", "planners=auto runners=policies solving training"),
     ("jsagv", "jsagv", "fleet=planning.fleet rebuild=evaluation.rebuild references=evaluation.references"),
-    ("jsagv.planning", "jsagv", "rolling=methods.rolling_horizon"),
+    ("jsagv.planning", "jsagv", "rolling=methods.rolling_horizon remainder=methods.continuation"),
+    ("jsagv.planning", "jsagv_env.timing", "timeline"),
 ]
 MOVES = {
     f"{old}.{name.split('=')[0]}": f"{new}.{name.split('=')[-1]}"

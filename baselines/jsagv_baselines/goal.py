@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jsagv_env import InputError, Instance, Schedule, check, objective_value
-from jsagv_env.engine import pack
 from jsagv_env.problem.measures import objective_number
+from jsagv_env.timing import in_ticks
 
 
 class Goal(NamedTuple):
@@ -19,7 +19,7 @@ class Goal(NamedTuple):
 
     @classmethod
     def of(cls, shop: Instance, objective: str) -> "Goal":
-        grid, releases = pack(shop).grid, [job.release for job in shop.jobs]
+        grid, releases = in_ticks(shop).grid, [job.release for job in shop.jobs]
         if not objective_number(objective):
             return cls(objective, [0.0] * len(releases), [0.0] * len(releases))
         if objective == "flow_time":

@@ -1,14 +1,17 @@
-"""A schedule without its times, and the times that follow from it."""
+"""A schedule without its times, and the way to and from the replay."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from jsagv_env import InputError, Instance, Scenario, Schedule
 from jsagv_env.engine import Luck, episodes
-from jsagv_env.problem.schedule import ScheduledOperation, Trip
+from jsagv_env.problem.schedule import Trip
 from jsagv_env.rules import pair
+from jsagv_env.timing import Decision, Entry, Timeline
 
 from .tasks import OPEN, Tasks
 
@@ -56,37 +59,54 @@ def _in_route_order(tasks: Tasks, group: list[int]) -> Iterator[int]:
         yield n
 
 
-def timetable(tasks: Tasks, plan: Plan, luck: Luck | None = None) -> Schedule:
-    """Every task as early as the plan's order lets it be."""
-    shop, times, names, travel = tasks.shop, tasks.grid.times, tasks.shop.stations, tasks.travel
-    luck, options = luck or Luck(shop), plan.option or [0] * len(tasks.all)
-    ready, place = list(tasks.releases), list(tasks.places)
-    machines, agvs = list(tasks.machine_starts), list(tasks.agv_starts)
-    operations, trips = [], []
+def decisions_of(tasks: Tasks, plan: Plan) -> Iterator[Decision]:
+    """In the plan's order, without the trips of jobs that stay."""
+    names, place, options = tasks.shop.stations, list(tasks.places), plan.option or [0] * len(tasks.all)
     for number in plan.order:
-        job, index, leg, is_trip, _, station, _, choices = tasks.all[number]
-        empty, loaded, work = luck.factors[leg]
-        if is_trip:
-            origin = place[job]
-            station = tasks.all[number + 1].options[options[number + 1]][0] if station == OPEN else station
-            if station == origin:
-                continue
-            agv = plan.agv[number]
-            depart, there = luck.on_agv(agv, agvs[agv][1], travel.item(agvs[agv][0], origin) * empty)
-            pickup, end = luck.on_agv(agv, max(there, ready[job]), tasks.loaded(origin, station) * loaded)
-            moments = times(depart), times(pickup), times(end)
-            trips.append(Trip(job, index, agv, names[origin], names[station], *moments, empty, loaded))
-            agvs[agv] = station, end
-        else:
-            (station, duration), family = choices[options[number]], shop.jobs[job].kind
-            free, before = machines[station]
-            if changeover := tasks.changeover(station, before, family):
-                free = luck.on_machine(station, free, changeover)[1]
-            start, end = luck.on_machine(station, max(free, ready[job]), duration * work)
-            operations.append(ScheduledOperation(job, index, names[station], times(start), times(end), work))
-            machines[station] = end, family
-        ready[job], place[job] = end, station
-    return Schedule(shop.name, times(max(ready)), tuple(operations), tuple(trips), (), luck.breakdowns(max(ready)))
+        task = tasks.all[number]
+        fed = number + task.is_trip
+        station = tasks.all[fed].options[options[fed]][0] if task.station == OPEN else task.station
+        if not task.is_trip or station != place[task.job]:
+            yield Decision(task.job, task.operation, names[station], plan.agv[number] if task.is_trip else None)
+        place[task.job] = station
+
+
+def timetable(tasks: Tasks, plan: Plan) -> Schedule:
+    """Every task as early as the plan's order lets it be."""
+    return Timeline(tasks.shop).extend(decisions_of(tasks, plan)).schedule()
+
+
+def in_order(shop: Instance, schedule: Schedule) -> list[Entry]:
+    """In an order in which every job, machine and AGV takes its own."""
+    tasks = Tasks.of(shop)
+    entries: list[Entry] = [*schedule.operations, *schedule.trips]
+    by_task = {(entry.job, entry.index, isinstance(entry, Trip)): entry for entry in entries}
+    keys = ((tasks.all[n].job, tasks.all[n].operation, tasks.all[n].is_trip) for n in plan_of(tasks, schedule).order)
+    return [by_task[key] for key in keys if key in by_task]
+
+
+def punctual(shop: Instance, schedule: Schedule) -> Schedule:
+    """The same plan, but AGVs set off no sooner than they must, which keeps them free for a change of plan."""
+    return Timeline(shop, punctual=True).extend(map(Decision.of, in_order(shop, schedule))).schedule()
+
+
+def luck_of(shop: Instance, scenario: Scenario, seed: int) -> Luck:
+    """That of ``env.reset(seed=seed)``."""
+    batch = episodes([shop], pair("JAT+EFR"), scenario, seeds=[seed])
+    batch.reset()
+    return batch.luck(0)
+
+
+def true_timeline(shop: Instance, luck: Luck) -> Timeline:
+    """One with that ``luck``. As in the dynamic environment, a changeover counts from when its machine is free."""
+    prepared = dict.fromkeys(shop.machines)
+    return Timeline(shop, 0.0, luck.breakdowns(math.inf), luck.arrivals(), prepared=prepared, factors=luck.factors)
+
+
+def what_happened(line: Timeline) -> Schedule:
+    """Without the breakdowns that come after the end."""
+    schedule = line.schedule()
+    return replace(schedule, breakdowns=tuple(each for each in line.breakdowns if each.start < schedule.makespan))
 
 
 def follow_plan(shop: Instance, planned: Schedule, scenario: Scenario, seed: int) -> Schedule:
@@ -103,10 +123,8 @@ def follow_plan(shop: Instance, planned: Schedule, scenario: Scenario, seed: int
     """
     if scenario.arrival_share:
         raise InputError("a fixed plan needs a scenario in which all jobs are known at the start")
-    batch = episodes([shop], pair("JAT+EFR"), scenario, seeds=[seed])
-    batch.reset()
-    tasks = Tasks.of(shop)
-    return timetable(tasks, plan_of(tasks, planned), batch.luck(0))
+    line = true_timeline(shop, luck_of(shop, scenario, seed))
+    return what_happened(line.extend(map(Decision.of, in_order(shop, planned))))
 
 
 def pack_plan(shop: Instance, schedule: Schedule) -> dict[str, str]:

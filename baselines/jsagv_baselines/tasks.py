@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jsagv_env import Instance
-from jsagv_env.engine import pack
 from jsagv_env.problem.timegrid import TimeGrid
+from jsagv_env.timing import in_ticks
 
 OPEN = -1  # as a station: it depends on the options that are chosen
 
@@ -47,7 +47,7 @@ class Tasks:
     @classmethod
     def of(cls, shop: Instance) -> "Tasks":
         """Those of a ``shop``."""
-        return cls(shop, pack(shop).grid, (), [], pack(shop).travel)._filled()
+        return cls(shop, in_ticks(shop).grid, (), [], in_ticks(shop).travel)._filled()
 
     def rounded_down(self, tick: float) -> "Tasks":
         """In whole multiples of ``tick`` ticks. No time grows, so a bound for these holds for the true times."""
@@ -80,6 +80,10 @@ class Tasks:
         """What a ``station`` needs from the family ``before``, if any, to the family ``after``."""
         time = self.shop.changeovers and self.shop.changeover(self.shop.stations[station], before, after)
         return float(self.ticks(time)) if time else 0.0
+
+    def first_changeover(self, station: int, after: str) -> float:
+        """What a ``station`` needs if its first job is of the family ``after``."""
+        return float(self.ticks(self.shop.first_changeover(self.shop.stations[station], after)))
 
     def may_stay(self, number: int) -> bool:
         """Whether some options spare the trip with that ``number``."""

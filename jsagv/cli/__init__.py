@@ -13,7 +13,7 @@ from jsagv_env import InputError
 from jsagv_env.compiled import notice_of_compiling
 from jsagv_env.formats.account import listening
 
-from . import planning, shops, solving, studies, training
+from . import planning, setup, shops, solving, studies, training
 from .account import ShortAccount
 
 app = typer.Typer(
@@ -39,11 +39,13 @@ _COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
     "references": (studies.references, "--out references.json"),
     "generate": (shops.generate, "--preset random-flexible --count 20 --out shops"),
     "convert": (shops.convert, "routing.csv --layout distances.csv --out shop.json"),
+    "warm": (setup.warm, ""),
     "list": (shops.list_names, ""),
 }
 for _name, (_command, _example) in _COMMANDS.items():
     # Click leaves a paragraph unwrapped after \b.
     app.command(_name, help=f"{_command.__doc__}\n\n\b\nExample: jsagv {_name} {_example}")(_command)
+app.callback()(setup.version)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

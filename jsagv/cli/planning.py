@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import jsagv
+from jsagv_baselines.plan import punctual
 from jsagv_env import InputError, Job, Result, inspect_instance
 from jsagv_env.formats.account import recording, tell
 from jsagv_env.formats.files import about, claim_folder, expect_folder
@@ -16,10 +17,9 @@ from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.formats.readers import Catalogue, ReadOptions, read_additions
 from jsagv_env.problem.measures import releases_and_ends
 
-from ..methods.policies import checked
+from ..methods.conditions import checked
 from ..planning.folder import DISPATCH, FILES, PAGE, SHOP, read_folder, usual_objective, write_folder
 from ..planning.summary import summary
-from ..planning.timeline import punctual
 from . import options
 from .console import live_progress
 from .options import reads_shops

@@ -9,6 +9,7 @@ from jsagv_env.drawing import gantt_figure
 
 from ..reporting.page import Plot, write_report
 from ..reporting.tables import Table
+from ..version import __version__
 from . import plots
 from .statistics import Summary
 from .study import Study
@@ -28,7 +29,7 @@ def write_study_report(study: Study, folder: Path) -> None:
         introduction += " Scenario: " + ", ".join(
             f"{name} {value:g}" for name, value in vars(conditions.scenario).items()
         )
-    write_report(folder, "jsagv evaluation", introduction.replace("_", " "), parts)
+    write_report(folder, f"jsagv {__version__} evaluation", introduction.replace("_", " "), parts)
 
 
 def _plots(study: Study, summaries: dict[str, Summary]) -> Iterator[Plot]:

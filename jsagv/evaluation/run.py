@@ -12,7 +12,8 @@ from jsagv_env.formats.loading import SIDE_FILES, shop_files, suite_members
 from jsagv_env.problem.errors import real, unknown, whole
 from jsagv_env.rules import get_rules
 
-from ..methods.policies import Conditions
+from ..methods.abilities import expect_heeded
+from ..methods.conditions import Conditions
 from ..methods.registry import get_methods
 from ..methods.solving import checked_conditions
 from .collector import Collector
@@ -86,7 +87,7 @@ def evaluate(
         _default_methods(conditions) if methods is None else methods, pairs if scenario else rules, pairs
     )
     for method in chosen:
-        method.expect_fit(conditions.scenario, objective)
+        expect_heeded(method.name, method.heeds, conditions)
     if baseline is not None and baseline not in [method.name for method in chosen]:
         raise unknown("baseline", baseline, [method.name for method in chosen])
     runs = range(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from jsagv_env import Instance, Result
 
-from ..methods.policies import Conditions
+from ..methods.conditions import Conditions
 from ..methods.registry import Method
 from ..reporting.tables import Table
 from .rows import Row

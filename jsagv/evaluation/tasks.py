@@ -6,7 +6,7 @@ from typing import Any
 from jsagv_env import InputError, Instance, Job, Operation, objective_value
 from jsagv_env.problem.json_fields import plain
 
-from ..methods.policies import Conditions
+from ..methods.conditions import Conditions
 from ..methods.registry import Method
 from ..methods.solving import run_method
 from .references import compute_reference

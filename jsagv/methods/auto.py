@@ -1,21 +1,21 @@
 """The methods that plan ahead: the search, the MILP, and ``auto``, which spends its time on all that can help."""
 
 import dataclasses
-import sys
 from collections.abc import Callable
 from functools import partial
 
 from jsagv_agents import load_agent
 from jsagv_baselines import best_rule
-from jsagv_baselines.goal import expect_fit, standing
+from jsagv_baselines.goal import standing
 from jsagv_baselines.search.driver import DEFAULT_SECONDS, checked_moves, improved
 from jsagv_baselines.tasks import Tasks
 from jsagv_env import Instance, Result
-from jsagv_env.compiled import Deadline, run_interruptibly, thread_count
+from jsagv_env.compiled import Deadline, run_interruptibly, thread_count, uncounted
 from jsagv_env.engine import fleet_load
 from jsagv_env.problem.result import closing_seconds
 
-from .policies import Conditions, run_agent
+from .conditions import Conditions
+from .policies import run_agent
 
 AUTO_SECONDS = 5.0
 # Shares of the time that is left.
@@ -29,7 +29,7 @@ _NEAR = 1.01  # a beam gains more from more time than the search does
 # The sizes of model that the solver tends to finish in seconds, with AGVs and without.
 _PROVABLE, _PROVABLE_WITHOUT_FLEET = 1200, 500
 _LEAST_RULES_SECONDS = 0.005  # enough for all rules on a small shop
-_IMPORT_SECONDS = 1.0  # of the solvers
+_LEAST_PROOF_SECONDS = 0.02
 
 
 def run_search(shop: Instance, c: Conditions) -> Result:
@@ -39,7 +39,8 @@ def run_search(shop: Instance, c: Conditions) -> Result:
 
 
 def run_milp(shop: Instance, c: Conditions) -> Result:
-    from jsagv_baselines.milp.solve import DEFAULT_SECONDS, solve_milp
+    with uncounted():
+        from jsagv_baselines.milp.solve import DEFAULT_SECONDS, solve_milp
 
     deadline = c.deadline(DEFAULT_SECONDS)
     return solve_milp(shop, None, c.seed, c.solver, c.threads, objective=c.objective, initial=c.initial, watch=deadline)
@@ -55,7 +56,8 @@ def run_auto(shop: Instance, c: Conditions) -> Result:
         best, c, deadline.part(min(_BEFORE_PROOF * deadline.left(), 1e-5 * len(tasks.all) ** 3 + 0.02)), None
     )
     if (best.status != "optimal" or c.objective != "makespan") and deadline.left():
-        from jsagv_baselines.milp.solve import prove
+        with uncounted():
+            from jsagv_baselines.milp.solve import prove
 
         best = prove(tasks, best, c.solver, deadline.part(_PROOF * deadline.left()), c.seed, thread_count(c.threads))
     if best.status != "optimal":
@@ -65,9 +67,7 @@ def run_auto(shop: Instance, c: Conditions) -> Result:
 
 def _provable(shop: Instance, deadline: Deadline) -> Tasks | None:
     """The shop's tasks, if a proof is in reach."""
-    if shop.operation_count > 150 or (
-        "jsagv_baselines.milp" not in sys.modules and deadline.left() < 2 * _IMPORT_SECONDS
-    ):
+    if shop.operation_count > 150 or deadline.left() < _LEAST_PROOF_SECONDS:
         return None
     tasks = Tasks.of(shop)
     return tasks if tasks.pairs <= (_PROVABLE if tasks.needs_fleet else _PROVABLE_WITHOUT_FLEET) else None
@@ -76,7 +76,6 @@ def _provable(shop: Instance, deadline: Deadline) -> Tasks | None:
 def _given(shop: Instance, c: Conditions) -> Result | None:
     if c.initial is None:
         return None
-    expect_fit(shop, c.initial)
     return Result(shop, "initial", dataclasses.replace(c.initial, instance=shop.name), objective=c.objective)
 
 

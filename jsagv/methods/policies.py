@@ -1,8 +1,8 @@
-"""How each kind of method makes a schedule."""
+"""The methods that make a schedule move by move: rules, agents, and policies of your own."""
 
 import dataclasses
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,34 +11,14 @@ from jsagv_agents import Agent, uniform_guide
 from jsagv_agents.beam import Guide, schedule_below
 from jsagv_agents.passes import action_space, one_pass
 from jsagv_agents.scorer import Scorer
-from jsagv_env import SCENARIOS, Improvement, Instance, Result, RuleSet, Scenario, Schedule, check, objective_value
+from jsagv_env import SCENARIOS, Instance, Result, RuleSet, objective_value
 from jsagv_env.compiled import Deadline
 from jsagv_env.engine import SHARE, Batch, episodes, pack
 from jsagv_env.envs.core import checked_action
 from jsagv_env.problem.result import closing_seconds
 from jsagv_env.rules import default_rules, pair
 
-
-class Conditions(NamedTuple):
-    time_limit: float | None = None
-    seed: int = 0
-    scenario: Scenario | None = None
-    objective: str = "makespan"
-    solver: str = "cp-sat"
-    iterations: int | None = None
-    threads: int | None = None
-    initial: Schedule | None = None
-    progress: Callable[[Improvement], object] | None = None
-
-    def deadline(self, usual: float | None = None) -> Deadline:
-        """For a run that starts now, and takes the ``usual`` time unless there is a limit."""
-        return Deadline(usual if self.time_limit is None else self.time_limit, self.progress)
-
-
-def checked(result: Result) -> Result:
-    if violations := check(result.instance, result.schedule):
-        raise RuntimeError(f"{result.method} made an infeasible schedule for {result.instance.name}: {violations[0]}")
-    return result
+from .conditions import Conditions
 
 
 def run_policy(act: Callable[[Any], Any], rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:

@@ -1,7 +1,6 @@
 """Methods by name. Each is a function from a shop and the conditions to a result."""
 
 import hashlib
-import importlib
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,13 +8,14 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from jsagv_agents import SHIPPED, Agent, load_agent
-from jsagv_env import OBJECTIVES, RULE_SETS, InputError, Instance, Result, RuleSet, Scenario
+from jsagv_env import RULE_SETS, InputError, Instance, Result, RuleSet
 from jsagv_env.problem.errors import real, shown, unknown
 from jsagv_env.rules import get_rules, pair
 
 from . import auto, policies
-from .policies import Conditions
-from .rolling_horizon import run_replan
+from .abilities import HEEDS, Heeds
+from .conditions import Conditions
+from .rolling_horizon import run_rolling_horizon
 
 _RANDOM = {
     "random": RULE_SETS["paper"],
@@ -23,8 +23,8 @@ _RANDOM = {
     "random-direct": None,
     "random-flex": None,
 }
-_PLANNERS = {"auto": auto.run_auto, "search": auto.run_search, "milp": auto.run_milp}
-METHOD_NAMES = ("best-rule", *_PLANNERS, "replan", *SHIPPED, *_RANDOM)
+_PLANNERS = {"auto": auto.run_auto, "search": auto.run_search, "milp": auto.run_milp, "replan": run_rolling_horizon}
+METHOD_NAMES = ("best-rule", *_PLANNERS, *SHIPPED, *_RANDOM)
 
 
 class Policy(NamedTuple):
@@ -46,26 +46,11 @@ class Policy(NamedTuple):
 class Method:
     name: str
     run: Callable[[Instance, Conditions], Result]
-    objectives: tuple[str, ...] = OBJECTIVES  # a rule aims at none, and is a baseline for all
-    plans_ahead: bool = False  # under a scenario, its schedule is made once and then followed
+    heeds: Heeds
     direct: bool = False
     time_limit: float | None = None
     agent: Agent | None = None
     users_own: bool = False
-
-    def expect_fit(self, scenario: Scenario | None, objective: str, initial: object = None) -> None:
-        if initial is not None and not self.plans_ahead:
-            raise InputError(f"{self.name} cannot start from a schedule; use {', '.join(_PLANNERS)}")
-        if objective not in self.objectives:
-            raise InputError(
-                f"{self.name} cannot optimise {objective}, only {' and '.join(self.objectives)}; "
-                "use auto, search, ppo-dynamic-direct, best-rule or a pair such as ATC+EPR"
-            )
-        if scenario is not None and self.plans_ahead and scenario.arrival_share:
-            raise InputError(
-                f"{self.name} makes a fixed plan, so it needs a scenario in which all jobs are known at the start; "
-                "or use replan"
-            )
 
     def identity(self) -> str:
         """The name, and for an agent a digest of its weights."""
@@ -91,7 +76,11 @@ def get_method(
         act, space = method if isinstance(method, Policy) else (method, rules or usual)
         run = partial(policies.run_policy, act, None if space == "direct" else get_rules(space))
         return Method(
-            name or getattr(act, "__name__", type(act).__name__), run, direct=space == "direct", users_own=True
+            name or getattr(act, "__name__", type(act).__name__),
+            run,
+            HEEDS["policy"],
+            direct=space == "direct",
+            users_own=True,
         )
     if not isinstance(method, str | os.PathLike):
         raise InputError(f"a method must be a name, a path, an agent or a callable, not {shown(method)}")
@@ -134,26 +123,24 @@ def _seconds(text: str, method: str) -> float:
 def _by_name(text: str, rules: RuleSet | None) -> Method:
     name = text.lower()
     if name == "best-rule":
-        return Method(name, partial(policies.run_best_rule, rules))
-    if name == "milp":
-        importlib.import_module("jsagv_baselines.milp")  # now, so that no method's time counts it
+        return Method(name, partial(policies.run_best_rule, rules), HEEDS[name])
     if name in _PLANNERS:
-        return Method(name, _PLANNERS[name], plans_ahead=True)
-    if name == "replan":
-        return Method(name, run_replan)
+        return Method(name, _PLANNERS[name], HEEDS[name])
     if name in _RANDOM:
-        return Method(
-            name, partial(policies.run_random, _RANDOM[name], name == "random-flex"), direct=_RANDOM[name] is None
-        )
+        run = partial(policies.run_random, _RANDOM[name], name == "random-flex")
+        return Method(name, run, HEEDS["random"], direct=_RANDOM[name] is None)
     if name in SHIPPED:
         return _agent_method(name, load_agent(name))
     if os.path.exists(text):
         return _agent_method(text, load_agent(text))
     if "+" in text and os.sep not in text:
         one = pair(text, rules)
-        return Method(one.names[0], partial(policies.run_pair, one))
+        return Method(one.names[0], partial(policies.run_pair, one), HEEDS["pair"])
     raise unknown("method or run folder", text, [*METHOD_NAMES, *get_rules(rules or "paper").names])
 
 
 def _agent_method(name: str, agent: Agent) -> Method:
-    return Method(name, partial(policies.run_agent, agent), agent.objectives, direct=agent.rules is None, agent=agent)
+    heeds = HEEDS["agent"]
+    for objective in agent.objectives:
+        heeds |= Heeds[objective.upper()]
+    return Method(name, partial(policies.run_agent, agent), heeds, direct=agent.rules is None, agent=agent)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from jsagv_baselines import follow_plan
+from jsagv_baselines.goal import expect_fit
 from jsagv_env import Improvement, Instance, Result, RuleSet, Scenario, Schedule, load_instance, load_schedule
 from jsagv_env.compiled import clock
 from jsagv_env.formats.files import PathLike
@@ -13,7 +14,8 @@ from jsagv_env.problem.errors import real, whole
 from jsagv_env.problem.measures import objective_number
 from jsagv_env.problem.scenario import get_scenario
 
-from .policies import Conditions, checked
+from .abilities import Heeds, expect_heeded
+from .conditions import Conditions, checked
 from .registry import Method, get_method
 
 
@@ -64,10 +66,13 @@ def solve(
     """
     conditions = checked_conditions(time_limit, seed, scenario, objective, solver)
     chosen = get_method(method, rules)
-    chosen.expect_fit(conditions.scenario, objective, initial)
     schedule = load_schedule(initial) if isinstance(initial, str | os.PathLike) else initial
     conditions = conditions._replace(iterations=iterations, threads=threads, initial=schedule, progress=progress)
-    return next(run_method(chosen, load_instance(shop), conditions, [seed]))
+    expect_heeded(chosen.name, chosen.heeds, conditions)
+    shop = load_instance(shop)
+    if schedule is not None:
+        expect_fit(shop, schedule)
+    return next(run_method(chosen, shop, conditions, [seed]))
 
 
 def checked_conditions(
@@ -93,7 +98,7 @@ def run_method(method: Method, shop: Instance, conditions: Conditions, seeds: Se
     plan: Result | None = None
     for seed in seeds:
         started = clock()
-        if method.plans_ahead and conditions.scenario is not None:
+        if Heeds.EVENTS not in method.heeds and conditions.scenario is not None:
             plan = plan or method.run(shop, conditions)
             followed = follow_plan(shop, plan.schedule, conditions.scenario, seed)
             note = f"a fixed plan with makespan {plan.makespan:g}"

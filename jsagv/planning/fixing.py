@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from jsagv_baselines.plan import in_order
 from jsagv_env import Instance, Schedule
 from jsagv_env.problem.schedule import Arrival, Breakdown, EmptyRun, Resource, Trip
-
-from .timeline import Entry, Step, Timeline, begins, ends, in_order, takes_job
+from jsagv_env.timing import Decision, Entry, Timeline, begins, ends, takes_job
 
 
 class Fixed(NamedTuple):
@@ -24,36 +24,37 @@ def fix(shop: Instance, schedule: Schedule, whole: Instance, now: float, down: M
     waits for; only where that is down is the job picked up later.
     """
     entries = in_order(shop, schedule)
-    last_begun = {Step.of(entry).resource: n for n, entry in enumerate(entries) if begins(entry) < now}
+    last_begun = {Decision.of(entry).resource: n for n, entry in enumerate(entries) if begins(entry) < now}
     busy = {resource: max(now, ends(entries[n])) for resource, n in last_begun.items()}
     added = [Arrival(n, now) for n in range(len(shop.jobs), len(whole.jobs)) if whole.jobs[n].release < now]
-    line = Timeline(whole, now, _still_holding(schedule, down, busy, now), [*schedule.arrivals, *added])
-    line.prepared = {
+    prepared = {
         entry.machine: shop.jobs[entry.job].kind
         for entry in reversed(entries)
         if not isinstance(entry, Trip) and entry.start >= now
     }
+    outages = _still_holding(schedule, down, busy, now)
+    line = Timeline(whole, now, outages, [*schedule.arrivals, *added], prepared=prepared, punctual=True)
     for resource in down.keys() - last_begun.keys():
         _stop(line, resource, down[resource])
     needed, in_the_way = _waited_for(entries, now)
-    last_needed = {Step.of(entries[n]).resource: n for n in sorted(needed | in_the_way)}
+    last_needed = {Decision.of(entries[n]).resource: n for n in sorted(needed | in_the_way)}
     left, loosened = list[Entry](), set[int]()
     runs = sorted((run for run in schedule.empty_runs if run.depart < now), key=lambda run: run.depart)
     for number, entry in enumerate(entries):
-        step = Step.of(entry)
+        decision = Decision.of(entry)
         if isinstance(entry, Trip):
             runs = _drive(line, runs, entry)
         if number in needed:
-            stranded = step.agv in down and begins(entry) >= now
+            stranded = decision.agv in down and begins(entry) >= now
             line.add(_kept(line, entry, [a for a in range(shop.agvs * stranded) if last_needed.get(a, 0) <= number]))
-        elif number in in_the_way and entry.job not in loosened and _in_time(line.timed(step), entry):
+        elif number in in_the_way and entry.job not in loosened and _in_time(line.timed(decision)[0], entry):
             line.add(_kept(line, entry, []))
         else:
             left.append(entry)
             loosened.add(entry.job)
-        if last_begun.get(step.resource) == number:
-            until = down.get(step.resource, now)
-            _stop(line, step.resource, until, ends(line.entries[-1]))
+        if last_begun.get(decision.resource) == number:
+            until = down.get(decision.resource, now)
+            _stop(line, decision.resource, until, ends(line.entries[-1]))
     _drive(line, runs, None)
     return Fixed(line, left, all(begins(entry) < now for entry in line.entries))
 
@@ -73,7 +74,7 @@ def _stop(line: Timeline, resource: Resource, until: float, busy: float = 0.0) -
         outage = (
             Breakdown(start, until, resource) if isinstance(resource, str) else Breakdown(start, until, agv=resource)
         )
-        line.outages.setdefault(resource, []).append(outage)
+        line.set_breakdowns([*line.breakdowns, outage])
 
 
 def _drive(line: Timeline, runs: list[EmptyRun], trip: Trip | None) -> list[EmptyRun]:
@@ -93,12 +94,12 @@ def _waited_for(entries: Sequence[Entry], now: float) -> tuple[set[int], set[int
         if begins(entry) < now or entry.job in jobs:
             needed.add(number)
             jobs.add(entry.job)
-        elif entry.job in other_jobs or Step.of(entry).resource in resources:
+        elif entry.job in other_jobs or Decision.of(entry).resource in resources:
             in_the_way.add(number)
             other_jobs.add(entry.job)
         else:
             continue
-        resources.add(Step.of(entry).resource)
+        resources.add(Decision.of(entry).resource)
     return needed, in_the_way
 
 
@@ -108,19 +109,19 @@ def _in_time(new: Entry, old: Entry) -> bool:
 
 def _kept(line: Timeline, entry: Entry, other_agvs: Sequence[int]) -> Entry:
     """As it was, if that can still be; else as soon after as it can."""
-    step, ready = Step.of(entry), line.ready[entry.job]
+    decision, ready = Decision.of(entry, takes_job(entry)), line.job_position(entry.job)[1]
     if begins(entry) >= line.now:
-        steps = step, *(step._replace(agv=agv) for agv in other_agvs)
-        return min((line.timed(each, takes_job(entry)) for each in steps), key=ends)
+        return min(line.timed(decision, *(decision._replace(agv=agv) for agv in other_agvs)), key=ends)
     if not isinstance(entry, Trip) or ready <= entry.pickup or math.isclose(ready, entry.pickup, rel_tol=1e-13):
         return entry
     # The AGV waits at the machine. If it was to stand still after this trip, it now does so later.
-    outages = line.outages.get(entry.agv, [])
     carrying = line.shop.loaded_time(entry.origin, entry.destination) * entry.loaded_factor
-    outages[:] = [
-        dataclasses.replace(each, start=max(each.start, ready + carrying)) if each.start >= entry.arrive else each
-        for each in outages
-        if each.start < entry.arrive or each.end > ready + carrying
+    outages = [
+        dataclasses.replace(each, start=max(each.start, ready + carrying))
+        if each.agv == entry.agv and each.start >= entry.arrive
+        else each
+        for each in line.breakdowns
     ]
+    line.set_breakdowns(each for each in outages if each.start < each.end)
     pickup, arrive = line.span(entry.agv, ready, carrying)
     return dataclasses.replace(entry, pickup=pickup, arrive=arrive)

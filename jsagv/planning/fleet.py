@@ -9,6 +9,7 @@ from jsagv_env import Instance, Result, load_instance
 from jsagv_env.formats.files import PathLike
 from jsagv_env.formats.plan_view import PlanView
 
+from ..methods.abilities import Heeds
 from ..methods.registry import get_method
 from ..methods.solving import solve
 
@@ -42,7 +43,12 @@ def fleet(
     for sized in [shop.replace(agvs=size) for size in sorted(set(sizes))]:
         last = results[-1].schedule if results else None
         result = solve(
-            sized, chosen, time_limit, seed, objective=objective, initial=last if chosen.plans_ahead else None
+            sized,
+            chosen,
+            time_limit,
+            seed,
+            objective=objective,
+            initial=last if Heeds.INITIAL in chosen.heeds else None,
         )
         if last and standing(sized, last, objective) < standing(sized, result.schedule, objective):
             result = dataclasses.replace(result, schedule=last, note="the schedule of a smaller fleet")

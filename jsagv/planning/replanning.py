@@ -14,12 +14,12 @@ from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.problem.errors import real, shown, unknown, whole
 from jsagv_env.problem.measures import objective_number
 from jsagv_env.problem.schedule import Resource
+from jsagv_env.timing import Decision, takes_job
 
 from ..methods.auto import AUTO_SECONDS, run_auto
-from ..methods.policies import Conditions, checked
+from ..methods.conditions import Conditions, checked
+from ..methods.continuation import Continuation
 from .fixing import Fixed, fix
-from .remainder import Remainder
-from .timeline import Step, takes_job
 
 Moment = float | datetime | str
 
@@ -65,21 +65,21 @@ def replan(
         extended, "replan", old, note="the old plan's order" if changed else "the old plan", objective=objective
     )
 
-    remainder = Remainder(fixed.line, range(len(extended.jobs)), objective)
-    bound = None if remainder.jobs else best.value
-    if remainder.shop:
-        initial = remainder.schedule(map(Step.of, fixed.open))
+    rest = Continuation(fixed.line, range(len(extended.jobs)), objective)
+    bound = None if rest.jobs else best.value
+    if rest.shop:
+        initial = rest.schedule(map(Decision.of, fixed.open))
         left = max(seconds / 10, seconds - 2 * (clock() - started))
-        conditions = Conditions(left, whole(seed, "the seed"), None, remainder.objective, initial=initial)
-        found = run_auto(remainder.shop, conditions)
-        new = fixed.line.copy().extend(remainder.steps(found.schedule)).schedule()
+        conditions = Conditions(left, whole(seed, "the seed"), None, rest.objective, initial=initial)
+        found = run_auto(rest.shop, conditions)
+        new = fixed.line.copy().extend(rest.decisions(found.schedule)).schedule()
         # With nothing changed, a shorter makespan alone is no reason to upset the floor.
         ranks = [standing(extended, each, objective)[: 1 + changed] for each in (new, best.schedule)]
         if ranks[0] < ranks[1]:
             best = dataclasses.replace(best, schedule=new, note="")
         best = dataclasses.replace(best, interrupted=found.interrupted)
         if fixed.only_begun and not schedule.empty_runs:
-            bound = remainder.bound(found, objective_value(extended, new, objective), objective)
+            bound = rest.bound(found, objective_value(extended, new, objective), objective)
     if bound is None or not fixed.only_begun:
         bound = 0.0 if best.schedule.arrivals and objective != "makespan" else lower_bound(extended, objective)
     proven = bound >= best.value * (1 - 1e-12)
@@ -89,11 +89,8 @@ def replan(
 
 def _in_old_order(fixed: Fixed, added: range) -> Schedule:
     """Nothing is done sooner than it was planned, and the ``added`` jobs come last."""
-    line = fixed.line.copy()
-    for entry in fixed.open:
-        line.add(line.timed(Step.of(entry), takes_job(entry)))
-    line.finish(added)
-    return line.schedule()
+    decisions = (Decision.of(entry, takes_job(entry)) for entry in fixed.open)
+    return fixed.line.copy().extend(decisions).finish(added).schedule()
 
 
 def _checked_now(shop: Instance, schedule: Schedule, now: Moment) -> float:

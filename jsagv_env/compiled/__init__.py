@@ -17,7 +17,20 @@ from .floats import (
     store_floats,
 )
 from .helpers import ROUNDS_AWAKE, add_atomically, helpers
-from .jit import COMPILED, call, entry, index, inline, int64, kernel, machine_code, record_type, spliced
+from .jit import (
+    COMPILED,
+    call,
+    can_keep_kernels,
+    entry,
+    index,
+    inline,
+    int64,
+    kernel,
+    machine_code,
+    outlined,
+    record_type,
+    spliced,
+)
 from .ranking import NOBODY, precedes, rank_of, select_rank, winner
 from .references import address_of_callback, by_reference, call_address
 from .stopwatch import clock, notice_of_compiling, on_compiling, uncounted

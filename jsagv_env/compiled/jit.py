@@ -58,6 +58,11 @@ def kernel(function: F, variant: str | None = None) -> F:
     return compiled
 
 
+def can_keep_kernels() -> bool:
+    """Whether what is compiled can be kept on disk."""
+    return COMPILED and kernel(lambda: None).stats.cache_path is not None  # type: ignore[attr-defined]
+
+
 def callback(function: Callable[..., Any], signature: Any, variant: str | None) -> Any:
     """Compile a closure that kernels call by its address; ``variant`` as in ``kernel``."""
     with _loading():
@@ -68,6 +73,11 @@ def callback(function: Callable[..., Any], signature: Any, variant: str | None) 
 def inline(function: F) -> F:
     """Compile a ``function`` that only kernels call."""
     return _compile(function, helper=True, **known_options(forceinline=True, no_cpython_wrapper=True))
+
+
+def outlined(function: F) -> F:
+    """The same for a long and rarely needed one, of which a kernel then holds a single copy."""
+    return _compile(function, helper=True, **known_options(no_cpython_wrapper=True))
 
 
 def spliced(function: F) -> F:

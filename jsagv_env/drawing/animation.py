@@ -10,8 +10,9 @@ from PIL import Image
 from ..formats.files import PathLike, expect_suffix, replacing
 from ..formats.moments import shown_moment
 from ..problem.instance import Instance
-from ..problem.measures import changeovers_in, empty_legs
+from ..problem.measures import empty_legs
 from ..problem.schedule import Schedule, Trip
+from ..timing import changeovers_in, outages_of, worked
 from .canvas import ink_on, job_colour, literal_text, new_figure, shortened
 from .floor_map import FloorMap
 
@@ -34,6 +35,7 @@ class _Scene:
     def __init__(self, shop: Instance, schedule: Schedule) -> None:
         self.shop, self.schedule, self.floor = shop, schedule, FloorMap(shop)
         self.runs, self.changeovers = list(empty_legs(shop, schedule)), list(changeovers_in(shop, schedule))
+        self.outages = outages_of(schedule.breakdowns)
         points, height = self.floor.points, max(point[1] for point in self.floor.points.values())
         self.figure: Any = new_figure(8, 1.0 + 6.3 * (height + 0.26), dpi=90)
         axes = self.axes = self.figure.subplots()
@@ -149,8 +151,7 @@ class _Scene:
                 start, factor, origin, destination = (run.pickup, run.loaded_factor, run.origin, run.destination)
                 loading = shop.load_time * factor
                 colours[run.agv] = job_colour(run.job) if time < run.arrive else _WHITE
-            stops = [b for b in self.schedule.breakdowns if b.agv == run.agv]
-            driven = time - start - sum(max(0.0, min(time, b.end) - max(start, b.start)) for b in stops)
+            driven = worked(self.outages.get(run.agv), start, time)
             needed = shop.empty_time(origin, destination) * factor
             spots[run.agv] = floor.along(
                 origin, destination, np.clip((driven - loading) / needed, 0, 1) if needed else 1.0

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from ..problem.instance import Instance
-from ..problem.measures import changeovers_in, empty_legs, outages_of, paused
+from ..problem.measures import empty_legs
 from ..problem.schedule import Schedule, ScheduledOperation, Trip
+from ..timing import changeovers_in, outages_of, paused
 
 Kind = Literal["busy", "changeover", "work", "loaded", "handling", "empty", "down"]
 # Those that belong to no job, as a legend names them.
@@ -50,7 +51,7 @@ def all_bars(
     yield from (Bar(row_of[op.machine], op.start, op.end, "work", op.job, op) for op in schedule.operations)
     outages = outages_of(schedule.breakdowns)
     for run, origin, destination in empty_legs(shop, schedule):
-        row, own, way = row_of[run.agv], outages.get(run.agv, []), (origin, destination)
+        row, own, way = row_of[run.agv], outages.get(run.agv), (origin, destination)
         if not isinstance(run, Trip):
             yield Bar(row, run.depart, run.arrive, "empty", way=way)
             continue

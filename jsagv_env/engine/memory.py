@@ -7,7 +7,7 @@ import numpy as np
 from ..compiled import ROWS, aligned, blocks_for
 from ..problem.instance import Instance
 from ..problem.scenario import Scenario
-from ..timing import CHANGEOVER, OUTAGE
+from ..timing import CHANGEOVER, OUTAGE, POSITION
 from . import tables
 from .dynamic import tables as dynamic
 from .dynamic.luck import outage_count
@@ -56,7 +56,7 @@ def new_tables(capacity: Capacity, lanes: int, space: ActionSpace) -> Tables:
         orders=np.zeros((capacity.slots, capacity.jobs), tables.ORDER),
         visits=np.zeros((capacity.slots, capacity.visits), tables.VISIT),
         travel=np.zeros((capacity.slots, capacity.stations, station_blocks * ROWS)),
-        openings=np.zeros((capacity.slots, capacity.agvs + capacity.stations), tables.OPENING),
+        openings=np.zeros((capacity.slots, capacity.agvs + capacity.stations), POSITION),
         changeovers=np.zeros((capacity.slots, capacity.changeovers), CHANGEOVER),
         lanes=np.zeros(lanes, tables.LANE),
         jobs=np.zeros((lanes, capacity.jobs), tables.JOB),

@@ -1,15 +1,14 @@
 """An ``Instance`` as the engine's rows."""
 
-import weakref
 from typing import NamedTuple
 
 import numpy as np
 
 from ..compiled import blocks_for
 from ..problem.instance import Instance
-from ..problem.timegrid import TimeGrid, find_grid
-from ..timing import changeover_table
-from .tables import NONE, OPENING, ORDER, SHOP, VISIT
+from ..problem.timegrid import TimeGrid
+from ..timing import in_ticks, once_for_a_shop
+from .tables import NONE, ORDER, SHOP, VISIT
 
 
 class Packed(NamedTuple):
@@ -22,19 +21,6 @@ class Packed(NamedTuple):
     changeovers: np.ndarray
 
 
-_packed: dict[int, Packed] = {}
-
-
-def pack(instance: Instance) -> Packed:
-    """The time grid of an ``instance``, and its rows for the tables."""
-    # Kept by identity: hashing a shop's content would cost more than packing it.
-    key = id(instance)
-    if key not in _packed:
-        _packed[key] = _pack(instance)
-        weakref.finalize(instance, _packed.pop, key, None)
-    return _packed[key]
-
-
 def fleet_load(instance: Instance) -> float:
     """In an ``instance``, the least loaded travel for each AGV ÷ the least work for each machine."""
     visits = pack(instance).visits
@@ -43,38 +29,24 @@ def fleet_load(instance: Instance) -> float:
     return float(travel / work) if work else np.inf
 
 
-def _pack(instance: Instance) -> Packed:
+@once_for_a_shop
+def pack(instance: Instance) -> Packed:
+    """The time grid of an ``instance``, and its rows for the tables."""
     stops, jobs, number = instance.stops, instance.jobs, instance.station_number
-    # Validation has shown that no schedule needs a run that has no path.
-    travel = np.nan_to_num(instance.distances, posinf=0.0) / instance.speed
-    releases = [job.release for job in jobs]
-    durations = [duration for stop in stops for option in stop.durations for duration in option]
-    frees = [agv.free for agv in instance.start.agvs] + [machine.free for machine in instance.start.machines.values()]
-    others = [instance.handling, *frees, *{entry.time for entry in instance.changeovers}]
-    grid = find_grid(np.concatenate([travel.ravel(), durations, releases, others]))
-    travel, handling = grid.ticks(travel), float(grid.ticks(instance.handling))
-    visits = _visits(instance, travel.tolist(), handling, grid.ticks(np.array(durations)).tolist())
+    grid, travel, handling, _, positions, openings, changeovers, shapes = in_ticks(instance)
+    durations = np.array([duration for stop in stops for option in stop.durations for duration in option])
+    visits = _visits(instance, travel.tolist(), handling, grid.ticks(durations).tolist())
     firsts = visits[visits["option"] == 0]
 
-    families: dict[str, int] = {}
     orders = np.zeros(len(jobs), ORDER)
     orders["visits"], orders["stops"] = np.bincount(visits["job"]), np.bincount(firsts["job"])
     orders["first_visit"] = orders["visits"].cumsum() - orders["visits"]
     offers = np.maximum.reduceat(visits["options"], orders["first_visit"])
     orders["first_offer"] = offers.cumsum() - offers
-    orders["at"] = [number[job.at or instance.source] for job in jobs]
-    orders["family"] = [families.setdefault(job.kind, len(families)) for job in jobs]
-    orders["release"] = grid.ticks(np.array(releases))
+    orders["release"], orders["at"], orders["family"] = positions["free"], positions["at"], positions["family"]
     orders["weight"] = [job.weight for job in jobs]
     dues = np.array(instance.due_dates([0.0] * len(jobs))) / grid.times(1.0)
     orders["due"], orders["allowance"] = (dues, -np.inf) if instance.has_due_dates else (-np.inf, dues)
-
-    openings = [(grid.ticks(free), number[at], NONE) for at, free in instance.agv_starts]
-    openings += [(0.0, 0, NONE)] * len(travel)
-    for name, (free, family) in instance.start.machines.items():
-        set_up = NONE if family is None else families.setdefault(family, len(families))
-        openings[instance.agvs + number[name]] = grid.ticks(free), 0, set_up
-    changeovers, shapes = changeover_table(instance, families, grid)
 
     fields = {
         "tick": grid.times(1.0),
@@ -93,12 +65,12 @@ def _pack(instance: Instance) -> Packed:
         "return_trip": instance.return_trip,
         "choice": len(visits) > len(stops),
         "placed_jobs": any(job.at for job in jobs),
-        "running": any(frees),
+        "running": openings["free"].any(),
         "changeover_places": len(changeovers),
         "changeover_shapes": shapes,
     }
     shop = np.array(tuple(fields[name] for name in SHOP.names or ()), SHOP)
-    return Packed(grid, shop, orders, visits, travel, np.array(openings, OPENING), changeovers)
+    return Packed(grid, shop, orders, visits, travel, openings, changeovers)
 
 
 class _Rest(NamedTuple):

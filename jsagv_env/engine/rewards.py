@@ -81,8 +81,7 @@ def cost(e: Episode, objective: int) -> float:
 @inline
 def start_rewards(e: Episode) -> None:
     lane = e.lane
-    lane.span = lane.bound if lane.bound > 0 else 1.0
-    lane.scale = lane.span * (1 if lane.objective == MAKESPAN else lane.known)
+    lane.scale = (lane.bound if lane.bound > 0 else 1.0) * (1 if lane.objective == MAKESPAN else lane.known)
     lane.paid, lane.opening_cost = 0.0, cost(e, lane.objective)
 
 

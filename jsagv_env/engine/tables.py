@@ -14,54 +14,92 @@ NONE = -1  # no visit, no family, no entry; and the AGV of a job that stays
 # One thread steps a group of lanes in turn, so they share their scratch rows and those stay in its cache.
 LANES_PER_GROUP = 8
 
-# A tick lasts numerator ÷ denominator, which rounds less in a result than the quotient would.
 SHOP = record_type(
-    "tick numerator denominator speed mean_travel mean_step handling",
-    "jobs agvs stations stops blocks source return_trip choice placed_jobs running changeover_places changeover_shapes",
+    """tick numerator denominator  # a tick's time; as a fraction too, which rounds less in a result
+    speed handling
+    mean_travel mean_step       # between two stations; of a stop's shortest trip and work""",
+    """jobs agvs stations stops blocks  # how many there are; the blocks are those of the offers
+    source return_trip
+    choice placed_jobs running  # whether some stop has options; some job is not at the source; something starts busy
+    changeover_places changeover_shapes  # of the hash table""",
 )
-# A job as it is ordered. It is due at max(due, release + allowance): one of the two is -inf.
-ORDER = record_type("release due allowance weight", "first_visit visits stops first_offer at family")
-# One option of a stop; a stop's lie side by side. If the next stop can only be on this machine, the two are joined:
-# the duration then includes that stop's, and ``following`` skips it. The tail is the job's least travel and work after
-# this visit. The expected work is the stop's own, shared evenly among its options. The way on is the time
-# of the stop's own work and of the quickest route from there, which unlike the tail must join up.
+# A job as it is ordered.
+ORDER = record_type(
+    "release due allowance weight  # it is due at max(due, release + allowance); one of the two is -inf",
+    "first_visit visits stops first_offer at family  # its rows among the visits and offers, and how it starts",
+)
+# One option of a stop; a stop's lie side by side. If the next stop can only be on this machine, the two are joined.
 VISIT = record_type(
-    "duration joined tail work_left expected least_loaded least_work way_on",
-    "job stop option options station to_machine trips_left joins following",
+    """duration joined         # the work here, and the part of it that belongs to a joined stop
+    tail work_left          # the job's least travel and work after this; its least work from here on
+    expected                # the stop's own work, shared evenly among its options
+    least_loaded least_work # of all the stop's options
+    way_on                  # the stop's own work and the quickest route from there, which unlike the tail joins up""",
+    """job stop option options station
+    to_machine trips_left   # 0 for the sink; the job's stops from here on
+    joins following         # whether the next stop is joined; the first visit of the stop after these""",
 )
-# How each AGV, and then each station, begins.
-OPENING = record_type("free", "at family")
 SPACE = record_type(
-    "", "sequencing_rules agv_rules machine_rules option_slots agv_slots shortlist wide shop_width row_width"
+    "",
+    """sequencing_rules agv_rules machine_rules  # how many there are
+    option_slots agv_slots shortlist          # the sizes of a direct action space
+    wide shop_width row_width                 # of an observation""",
 )
-
 LANE = record_type(
-    "clock bound job_bound machine_bound fleet_bound forecast paid opening_cost scale span unit makespan "
-    "loaded_total work_total loaded_left work_left empty_travel loaded_travel carried worked",
-    "slot live logged steps steps_left known machines done objective illegal",
+    """clock                       # when the first AGV is free
+    makespan                    # the latest end so far
+    bound job_bound machine_bound fleet_bound  # on the makespan: the greatest, and the three that it is taken from
+    forecast                    # an estimate of the makespan
+    paid opening_cost scale     # the cost that rewards have paid; its first estimate; what rewards are divided by
+    unit                        # the mean time of a trip or an operation, by which observations divide times
+    loaded_total work_total     # the known jobs' least loaded travel and work
+    loaded_left work_left       # what is still to be decided of those
+    empty_travel loaded_travel  # driven so far
+    carried worked              # the same for loaded runs with their handling, and for work""",
+    """slot                        # of its shop
+    known live                  # the jobs that have arrived, and those of them that have a stop left
+    steps steps_left            # the known jobs' stops, and those still to be decided
+    logged machines             # the entries in the log; the machines that the known jobs may use
+    objective done illegal      # its place in OBJECTIVES; the episode is over; the last direct action was illegal""",
 )
-# A job calls for an AGV unless its only option is to stay.
-JOB = record_type("ready due weight release time_left", "at first_offer options trips_left known family calls")
+JOB = record_type(
+    """ready time_left  # when its decided work ends; the least travel and work after that
+    due weight release""",
+    """at family known
+    first_offer options trips_left  # its first row among the offers; how many are open; its stops to come
+    calls                           # whether it may need an AGV, as it does unless its only option is to stay""",
+)
 # One option of a job's next stop, with all that a rule reads. Each job has fixed rows, of which some are open.
 OFFERS = block_type(
-    "ready release loaded duration tail work_left changeover due weight earliest",
-    "open stays at station job number option visit to_machine trips_left family next_coming",
+    """ready release loaded duration changeover work_left due weight  # as in Move, where the first is job_ready
+    tail earliest  # the job's least time after this; the earliest start with any AGV, noted for an observation""",
+    """open stays to_machine trips_left
+    number job option visit family  # its own row, and what it stands for
+    at station                      # where the job is, and where it would go
+    next_coming                     # the next offer for the same station""",
 )
-AGV = record_type("free least_waste second_waste", "at twin down")
-# The work left is the expected one; the sole work and its visits can go nowhere else. The queue is the
-# work on offer, and a station is the more critical the nearer it comes to deciding the makespan. The offers for a
-# station form a list, from its first_coming through their next_coming.
+AGV = record_type(
+    "free least_waste second_waste  # when its trips end; the two least times in which it could reach a job",
+    "at twin down  # where its trips end; an earlier AGV stands just so; it is being repaired",
+)
 STATION = record_type(
-    "free work_left sole_work least_tail queue critical", "visits_left used down jobs_here family first_coming"
+    """free least_tail     # when its decided work ends; the shortest tail of its visits
+    work_left sole_work # the expected work to come, and that which can go nowhere else
+    queue critical      # the work on offer; from 0 to 1, how near it comes to deciding the makespan""",
+    """visits_left used down  # those of the sole work; some known job may come here; it is being repaired
+    jobs_here family       # the unfinished ones; what it is set up for
+    first_coming           # the first offer for it""",
 )
-ENTRY = record_type("depart pickup arrive start end", "visit agv origin")
-# Beside each offer: the AGV that a rule gives it, and whether a machine rule has picked it for its job.
-# The keys are scratch, in which the shortlist notes its two best AGVs.
-ASSIGNMENTS = block_type("agv_free empty key second_key", "agv picked second_agv")
+ENTRY = record_type("depart pickup arrive start end", "visit agv origin")  # a decided move
+# Beside each offer.
+ASSIGNMENTS = block_type(
+    "agv_free empty key second_key  # of the AGV that it is given; scratch, where the shortlist ranks its two best",
+    "agv picked second_agv          # the AGV that a rule gives it; a machine rule has picked it for its job",
+)
 # By station: when the three earliest of the jobs there are ready, among those that may need an AGV.
 WAITING = block_type("first second third", "station")
-CANDIDATE = record_type("key", "offer agv")
-CHOICE = record_type("", "offer agv")
+CANDIDATE = record_type("key", "offer agv")  # a place in the shortlist
+CHOICE = record_type("", "offer agv")  # the move of an action
 ILLEGAL = -1  # as the offer of a direct action's choice
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from ..problem.instance import Instance
 from ..problem.json_fields import plain
-from ..problem.measures import changeovers_in
 from ..problem.schedule import Schedule
+from ..timing import changeovers_in
 from .files import PathLike, expect_suffix, write_csv, write_json
 from .xlsx_writer import write_workbook
 

@@ -1,10 +1,10 @@
-"""The independent check of a schedule. It shares no code with the engine or the solvers."""
+"""The independent check of a schedule. It reads the shop's data, and shares no arithmetic with the solvers."""
 
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from itertools import pairwise
+from itertools import pairwise, product
 from math import inf, isfinite, ulp
 from operator import attrgetter
 from typing import Any
@@ -66,6 +66,9 @@ class _Audit:
         self.outages: dict[str | int | None, list[tuple[float, float]]] = defaultdict(list)
         for b in sorted(schedule.breakdowns, key=lambda b: b.start):
             self.outages[b.machine if b.agv is None else b.agv].append((b.start, b.end))
+        self.changeovers: dict[tuple[str | None, ...], tuple[int, float]] = {}
+        for rank, entry in enumerate(shop.changeovers):
+            self.changeovers.setdefault((entry.machine, entry.before, entry.after), (rank, entry.time))
 
     def violations(self) -> Iterator[Violation]:
         s = self.schedule
@@ -94,6 +97,13 @@ class _Audit:
             time -= min(end, outages[number][1]) - max(start, outages[number][0])
             number += 1
         return time
+
+    def _changeover(self, machine: str, before: str | None, after: str) -> float:
+        """The first entry that matches counts, and what an entry leaves out matches anything."""
+        if not self.changeovers or before in (None, after):
+            return 0.0
+        matches = map(self.changeovers.get, product((machine, None), (before, None), (after, None)))
+        return min(filter(None, matches), default=(0, 0.0))[1]
 
     def _routes(self) -> Iterator[Violation]:
         shop, s = self.shop, self.schedule
@@ -180,7 +190,7 @@ class _Audit:
             yield Violation(
                 "not free", f"{self._name(operation)} starts at {start:.10g}, before {machine} is free at {free:.10g}"
             )
-        elif needed := shop.changeover(machine, family, shop.jobs[operation.job].kind):
+        elif needed := self._changeover(machine, family, shop.jobs[operation.job].kind):
             if self._working_time(machine, free, start) < needed - self.slack:
                 yield Violation(
                     "changeover",

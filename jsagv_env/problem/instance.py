@@ -161,7 +161,7 @@ class Instance:
     @cached_property
     def max_options(self) -> int:
         """The most machines that one operation may choose from."""
-        return max(len(step.options) for job in self.jobs for step in job.operations)
+        return max((len(step.options) for job in self.jobs for step in job.operations), default=1)
 
     @cached_property
     def has_due_dates(self) -> bool:
@@ -203,6 +203,10 @@ class Instance:
     def changeover(self, machine: str, before: str | None, after: str) -> float:
         """The time that a ``machine`` needs from the family ``before``, if any, to the family ``after``."""
         return self._changeover_index.time(machine, before, after)
+
+    def first_changeover(self, machine: str, after: str) -> float:
+        """The time that a ``machine`` needs if its first job is of the family ``after``."""
+        return self.changeover(machine, self.machine_start(machine).family, after)
 
     def distance(self, origin: str, destination: str) -> float:
         """From the station named ``origin`` to that named ``destination``."""

@@ -1,11 +1,10 @@
 """The metrics and objectives of a feasible schedule."""
 
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from .errors import unknown
 from .instance import Instance
-from .schedule import Breakdown, EmptyRun, Resource, Schedule, ScheduledOperation, Trip
+from .schedule import EmptyRun, Schedule, ScheduledOperation, Trip
 from .start import MachineStart
 
 OBJECTIVES = ("makespan", "tardiness", "flow_time")
@@ -26,37 +25,14 @@ def empty_legs(shop: Instance, schedule: Schedule) -> Iterator[tuple[Trip | Empt
         place[run.agv] = run.destination
 
 
-def changeovers_in(shop: Instance, schedule: Schedule) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
-    """Each operation that follows a changeover, the family before it, and when that begins and ends.
-
-    A changeover begins as soon as its machine is free, and pauses while that is down.
-    """
+def family_changes(shop: Instance, schedule: Schedule) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
+    """Each operation that needs a changeover, the family before it, when the machine is free, and the time needed."""
     state = {machine: shop.machine_start(machine) for machine in shop.machines}
-    outages = outages_of(schedule.breakdowns)
     for op in sorted(schedule.operations, key=lambda op: (op.start, op.end)) if shop.changeovers else ():
         (free, before), after = state[op.machine], shop.jobs[op.job].kind
         if before is not None and (time := shop.changeover(op.machine, before, after)):
-            yield op, before, *paused(outages.get(op.machine, []), free, time)
+            yield op, before, free, time
         state[op.machine] = MachineStart(op.end, after)
-
-
-def paused(outages: list[Breakdown], earliest: float, work: float) -> tuple[float, float]:
-    """When ``work`` begins and ends if it stands still in each of the ``outages``, which are in order."""
-    start, end = earliest, earliest + work
-    for outage in outages[bisect_right(outages, earliest, key=lambda outage: outage.end) :]:
-        if outage.start >= end:
-            break
-        end += outage.end - max(outage.start, start)
-        start = outage.end if outage.start <= start else start
-    return start, end
-
-
-def outages_of(breakdowns: Iterable[Breakdown]) -> dict[Resource, list[Breakdown]]:
-    """By machine or AGV, in order of time."""
-    outages: dict[Resource, list[Breakdown]] = {}
-    for outage in sorted(breakdowns, key=lambda outage: outage.start):
-        outages.setdefault(outage.resource, []).append(outage)
-    return outages
 
 
 def planned_duration(shop: Instance, op: ScheduledOperation) -> float:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from .instance import Instance
-from .measures import changeovers_in, empty_legs, planned_duration
+from .measures import empty_legs, family_changes, planned_duration
 from .schedule import Resource, Schedule
 
 
@@ -56,8 +56,8 @@ def time_shares(shop: Instance, schedule: Schedule) -> TimeShares:
     }
     for op in schedule.operations:
         times[op.machine]["working"] += planned_duration(shop, op) * op.factor
-    for op, before, _, _ in changeovers_in(shop, schedule):
-        times[op.machine]["changeover"] += shop.changeover(op.machine, before, shop.jobs[op.job].kind)
+    for op, _, _, time in family_changes(shop, schedule):
+        times[op.machine]["changeover"] += time
     for trip in schedule.trips:
         times[trip.agv]["working"] += shop.loaded_time(trip.origin, trip.destination) * trip.loaded_factor
     for run, origin, destination in empty_legs(shop, schedule):

@@ -1,12 +1,14 @@
-"""A shop's changeovers as a hash table, whose size follows the number of entries and not that of the families."""
+"""Changeovers. Kernels find them in a hash table, whose size follows the number of entries and not of the families."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..compiled import index, inline, int64, record_type
+from ..compiled import index, inline, lowest_bit, outlined, record_type
 from ..problem.instance import Instance
-from ..problem.timegrid import TimeGrid
+from ..problem.measures import family_changes
+from ..problem.schedule import Schedule, ScheduledOperation
+from .outages import outages_of, paused
 
 NONE = -1  # as a family: a machine is set up for none; as a key: the place is free
 CHANGEOVER = record_type(
@@ -17,16 +19,26 @@ _MASK, _LAST = 2**_BITS - 1, 2**62
 _SCATTER = 40503 * 2**16 + 31161  # an odd number whose products with keys mix their bits
 
 
-def changeover_table(shop: Instance, families: Mapping[str, int], grid: TimeGrid) -> tuple[np.ndarray, int]:
-    """The table, and a bit for each *shape* in it: the set of the keys that an entry gives."""
+def changeovers_in(shop: Instance, schedule: Schedule) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
+    """Each operation that follows a changeover, the family before it, and when that begins and ends.
+
+    A changeover begins as soon as its machine is free, and pauses while that is down.
+    """
+    outages = outages_of(schedule.breakdowns)
+    for op, before, free, time in family_changes(shop, schedule):
+        yield op, before, *paused(outages.get(op.machine), free, time)
+
+
+def changeover_table(entries: Iterable[tuple[float, int, int, int]]) -> tuple[np.ndarray, int]:
+    """From times with a station and two families, of which ``NONE`` matches anything.
+
+    Returns the table, and a bit for each *shape* in it: the set of the three that an entry gives.
+    """
     found: dict[int, tuple[int, float]] = {}
     shapes = 0
-    for rank, (time, *names) in enumerate(shop.changeovers):
-        given = [(part, name) for part, name in enumerate(names) if name is not None]
-        if all(name in families for part, name in given if part):
-            key = sum(((families if part else shop.station_number)[name] + 1) << (_BITS * part) for part, name in given)
-            found.setdefault(key, (rank, float(grid.ticks(time))))
-            shapes |= 1 << sum(1 << part for part, _ in given)
+    for rank, (time, *numbers) in enumerate(entries):
+        found.setdefault(sum((number + 1) << (_BITS * part) for part, number in enumerate(numbers)), (rank, time))
+        shapes |= 1 << sum((number != NONE) << part for part, number in enumerate(numbers))
     if not any(time for _, time in found.values()):
         return np.zeros(0, CHANGEOVER), 0
     rows = [(0.0, NONE, 0)] * 2 ** (2 * len(found)).bit_length()
@@ -45,19 +57,24 @@ def _home(key: int) -> int:
 _compiled_home = inline(_home)
 
 
+@outlined
+def _look_up(table: np.ndarray, places: int, shapes: int, whole_key: int) -> float:
+    time, first = 0.0, _LAST
+    while shapes:
+        shape, shapes = lowest_bit(shapes), shapes & (shapes - 1)
+        key = whole_key & _MASK * (shape & 1 | (shape >> 1 & 1) << _BITS | (shape >> 2) << 2 * _BITS)
+        place = _compiled_home(key) & (places - 1)
+        while table[index(place)].key != key and table[index(place)].key != NONE:
+            place = (place + 1) & (places - 1)
+        entry = table[index(place)]
+        if entry.key == key and entry.rank < first:
+            time, first = entry.time, entry.rank
+    return time
+
+
 @inline
 def changeover_time(table: np.ndarray, places: int, shapes: int, station: int, before: int, after: int) -> float:
     """From a ``table`` with so many ``places`` and those ``shapes``: on a ``station``, from ``before`` to ``after``."""
-    time, first = 0.0, _LAST
-    if shapes and before != after and before != NONE:
-        whole_key = int64(station + 1) | int64(before + 1) << _BITS | int64(after + 1) << 2 * _BITS
-        for shape in range(8):
-            if shapes >> shape & 1:
-                key = whole_key & _MASK * (shape & 1 | (shape >> 1 & 1) << _BITS | (shape >> 2) << 2 * _BITS)
-                place = _compiled_home(key) & (places - 1)
-                while table[index(place)].key != key and table[index(place)].key != NONE:
-                    place = (place + 1) & (places - 1)
-                entry = table[index(place)]
-                if entry.key == key and entry.rank < first:
-                    time, first = entry.time, entry.rank
-    return time
+    if not shapes or before == after or before == NONE:
+        return 0.0
+    return _look_up(table, places, shapes, (station + 1) | (before + 1) << _BITS | (after + 1) << 2 * _BITS)

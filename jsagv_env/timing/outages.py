@@ -51,6 +51,11 @@ def expected_end(outages: np.ndarray, began: float, planned: float, now: float, 
     return max(end, available)
 
 
+@inline
+def undisturbed(outages: np.ndarray, start: float, end: float) -> bool:
+    return outages[index(_first_unfinished(outages, start))].start >= end
+
+
 @kernel
 def _span(outages: np.ndarray, earliest: float, work: float) -> tuple[float, float]:
     return span(outages, earliest, work)
@@ -59,6 +64,13 @@ def _span(outages: np.ndarray, earliest: float, work: float) -> tuple[float, flo
 def paused(outages: np.ndarray | None, earliest: float, work: float) -> tuple[float, float]:
     """``span``, for Python."""
     return (earliest, earliest + work) if outages is None else call(_span, outages, float(earliest), float(work))
+
+
+def worked(outages: np.ndarray | None, start: float, end: float) -> float:
+    """The time from ``start`` to ``end`` that lies in no outage."""
+    if outages is None:
+        return end - start
+    return end - start - float((np.minimum(end, outages["end"]) - np.maximum(start, outages["start"])).clip(0).sum())
 
 
 def outages_of(breakdowns: Iterable[Breakdown]) -> dict[Resource, np.ndarray]:

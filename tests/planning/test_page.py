@@ -1,5 +1,6 @@
 """The page, in a real browser."""
 
+import os
 import shutil
 
 import pytest
@@ -12,13 +13,14 @@ from jsagv_env.formats.moments import shown_moment
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
 HOSTILE = "</script><b>{{style}}"
-pytestmark = pytest.mark.skipif(not BROWSER, reason="there is no Chromium")
+pytestmark = pytest.mark.skipif(not BROWSER and not os.environ.get("CI"), reason="there is no Chromium")
 
 
 @pytest.fixture
 def page():
     from playwright.sync_api import sync_playwright
 
+    assert BROWSER, "CI needs Chromium on its PATH"
     faults, requests = [], []
     with sync_playwright() as driver:
         page = driver.chromium.launch(executable_path=BROWSER).new_page(viewport={"width": 1366, "height": 768})

@@ -7,7 +7,7 @@ import pytest
 
 import jsagv
 from helpers import SAMPLES, wide_shop
-from jsagv.planning.timeline import punctual
+from jsagv_baselines.plan import punctual
 from jsagv_env import (
     OBJECTIVES,
     InputError,

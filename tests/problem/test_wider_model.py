@@ -9,7 +9,7 @@ import pytest
 import jsagv
 from helpers import SAMPLES, wide_shop
 from jsagv_env import Calendar, Changeover, InputError, Instance, Job, Operation, check, load_instance
-from jsagv_env.problem.measures import changeovers_in
+from jsagv_env.timing import changeovers_in
 
 PAINT = json.loads((SAMPLES / "paint.json").read_text())
 

@@ -55,7 +55,8 @@ def _changeovers(v: Variables, station: int, operations: list[int], time: dict[i
     if not v.tasks.shop.changeovers:
         return direct, direct
     families = [v.tasks.shop.jobs[v.tasks.all[n].job].kind for n in operations]
-    for row, before in enumerate([v.tasks.machine_starts[station][1], *families]):
+    direct[0, 1:] = [v.tasks.first_changeover(station, after) for after in families]
+    for row, before in enumerate(families, 1):
         direct[row, 1:] = [v.tasks.changeover(station, before, after) for after in families]
     return direct, _shortest_ways(direct, [np.inf, *time.values()])
 

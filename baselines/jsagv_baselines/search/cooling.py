@@ -60,7 +60,10 @@ class Annealer:
 
     def _set_prices(self, space: Workspace, start: Solution) -> None:
         state, goal, shop = space.graph.state, self.team.goal, self.team.tasks.shop
-        state["driving_price"], state["work_price"] = _DRIVING_PRICE / shop.agvs, _WORK_PRICE / len(shop.machines)
+        state["driving_price"], state["work_price"] = (
+            _DRIVING_PRICE / shop.agvs,
+            _WORK_PRICE / max(1, len(shop.machines)),
+        )
         state["path_price"], state["least_price"] = _PATH_PRICE, 1.0
         if goal.sums:
             weights = np.array(goal.weights)

@@ -14,21 +14,24 @@ from jsagv_env.timing import changeover_time
 # A trip is SPARED while its job stays. It is then on no AGV: the end node stands before and after it.
 OPERATION, TRIP, SPARED, OTHER = range(4)
 OUTSIDE = 2**31  # the position of a node that is no task
-# The setup is the empty run or the changeover from the node before, and the lag that from the job's task before.
 NODE = record_type(
-    "duration setup lag",
-    "job_before job_after before after position first_option",
+    "duration setup lag  # the empty run or the changeover from the node before; the wait after the job's task before",
+    "job_before job_after before after position first_option  # its neighbours in its job and on its resource",
     "u4",
     "kind origin station family option options",
 )
 OPTION = record_type("duration", "station")
-# A node just past the window. Its start counts towards the makespan with the tail, and towards the sum past its due
-# time.
+# A node just past the window. Its start counts towards the makespan with the tail, and towards the sum past its due.
 EXIT = record_type("tail due weight", "node", "u4")
-# Moves keep to the window, the positions from low up to high. The energy is a price on the sum and one on the makespan.
 STATE = record_type(
-    "handling pace sum_price span_price least_price driving_price work_price path_price effort",
-    "tasks agvs resources jobs end low high exits fleet sums returns changeover_places changeover_shapes",
+    """handling pace                # the mean duration of a task
+    sum_price span_price         # the energy is a price on the sum, and one on the makespan
+    least_price                  # of a tick by which a job is late
+    driving_price work_price path_price effort  # what guides moves that leave the energy alone; its sum for a move""",
+    """tasks agvs resources jobs exits end  # how many there are; the end node
+    low high                     # the window: moves keep to the positions from low up to high
+    fleet sums returns           # whether trips are nodes; the objective is a sum; jobs go to the sink
+    changeover_places changeover_shapes""",
     "i8",
 )
 

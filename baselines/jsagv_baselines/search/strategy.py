@@ -15,7 +15,7 @@ _TRIAL, _PRIORITIES, _TIES = 0.05, 0.35, 0.15
 
 
 def improve(team: Team, start: Plan, polish: bool) -> Plan:
-    space = Workspace(team.tasks, team.goal, team.tasks.needs_fleet)
+    space = Workspace(team.tasks, team.goal, team.tasks.needs_fleet or not team.tasks.by_machine)
     best = space.solution_of(start)
     if not team.report(best.value):
         if polish:
@@ -48,7 +48,7 @@ def _lower_sum(annealer: Annealer, best: Solution) -> Solution:
 
 def _with_fleet(annealer: Annealer, start: Solution) -> Solution:
     team, whole = annealer.team, annealer.team.left()
-    if annealer.tiny:
+    if annealer.tiny or not team.tasks.by_machine:
         return annealer.improve(start, whole, _HOT)
     trial, relaxed = min(_TRIAL * whole, 4 * annealer.round), Workspace(team.tasks, team.goal, fleet=False)
     orders = Population(team, relaxed, relaxed.solution_of(annealer.spaces[0].plan_of(start)), exact=False)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsagv_env.compiled import by_reference, call, index, inline, kernel
-from jsagv_env.engine import pack
+from jsagv_env.timing import in_ticks
 
 from ..goal import Goal
 from ..plan import Plan
@@ -102,8 +102,8 @@ class Workspace:
 
 
 def _new_graph(tasks: Tasks, goal: Goal, numbers: np.ndarray, job_of: np.ndarray, fleet: bool) -> Graph:
-    shop, packed, chosen = tasks.shop, pack(tasks.shop), [tasks.all[n] for n in numbers.tolist()]
-    count, jobs, resources = len(chosen), len(shop.jobs), len(packed.openings)
+    shop, ticks, chosen = tasks.shop, in_ticks(tasks.shop), [tasks.all[n] for n in numbers.tolist()]
+    count, jobs, resources = len(chosen), len(shop.jobs), len(ticks.openings)
     releases = count + resources + np.arange(jobs)
     completions, end = releases + jobs, count + resources + 2 * jobs
     nodes, ends, tails = np.zeros(end + 1, NODE), np.zeros(end + 1), np.zeros(end + 1)
@@ -114,25 +114,37 @@ def _new_graph(tasks: Tasks, goal: Goal, numbers: np.ndarray, job_of: np.ndarray
     own["kind"] = [TRIP if task.is_trip else OPERATION for task in chosen]
     own["options"] = [len(task.options) for task in chosen]
     own["first_option"] = own["options"].cumsum() - own["options"]
-    own["family"] = packed.orders["family"][job_of]
+    own["family"] = ticks.jobs["family"][job_of]
     own["job_before"][1:], own["job_after"] = np.arange(count - 1), np.arange(1, count + 1)
     firsts, lasts = (np.searchsorted(job_of, np.arange(jobs), side) for side in ("left", "right"))
-    own["job_before"][firsts], own["job_after"][lasts - 1] = releases, completions
-    nodes["job_after"][releases], nodes["job_before"][completions] = firsts, lasts - 1
+    # Without the fleet, a job that lacks only its trip to the sink has no task: its completion follows its release.
+    firsts, lasts = np.where(firsts < lasts, firsts, completions), np.where(firsts < lasts, lasts - 1, releases)
+    nodes["job_before"][firsts], nodes["job_after"][lasts] = releases, completions
+    nodes["job_after"][releases], nodes["job_before"][completions] = firsts, lasts
     nodes["station"][releases], nodes["station"][completions] = tasks.places, shop.station_number[shop.sink]
     starts["station"] = [*(at for at, _ in tasks.agv_starts), *range(len(shop.stations))]
-    starts["family"] = packed.openings["family"]
-    ends[count : count + resources], ends[releases] = packed.openings["free"], tasks.releases
+    starts["family"] = ticks.openings["family"]
+    ends[count : count + resources], ends[releases] = ticks.openings["free"], tasks.releases
 
     exits = np.zeros(2 * jobs + resources, EXIT)
     exits["node"][:jobs], exits["weight"][:jobs], exits["due"][:jobs] = completions, goal.weights, goal.dues
     state = np.zeros(1, STATE)
-    given = {"tasks": count, "agvs": shop.agvs, "resources": resources, "jobs": jobs, "end": end, "fleet": fleet}
+    given: dict[str, float] = {
+        "tasks": count,
+        "agvs": shop.agvs,
+        "resources": resources,
+        "jobs": jobs,
+        "end": end,
+        "fleet": fleet,
+    }
     given |= {"sums": goal.sums, "returns": shop.return_trip, "sum_price": 1, "span_price": not goal.sums}
+    given |= {
+        "handling": ticks.handling,
+        "changeover_places": len(ticks.changeovers),
+        "changeover_shapes": ticks.changeover_shapes,
+    }
     for name, value in given.items():
         state[name] = value
-    for name in ("handling", "changeover_places", "changeover_shapes"):
-        state[name] = packed.shop[name]
     state["pace"] = sum(task.duration for task in chosen) / count or 1.0
     return Graph(
         state=state,
@@ -140,7 +152,7 @@ def _new_graph(tasks: Tasks, goal: Goal, numbers: np.ndarray, job_of: np.ndarray
         nodes=nodes,
         options=np.array([(duration, station) for task in chosen for station, duration in task.options], OPTION),
         travel=np.array(tasks.travel),
-        changeovers=packed.changeovers,
+        changeovers=ticks.changeovers,
         order=np.zeros(count, np.uint32),
         ends=ends,
         tails=tails,

@@ -1,0 +1,75 @@
+"""Between a plan that is under way and the ``Remainder`` that a method solves for it."""
+
+import math
+from collections.abc import Iterable
+
+from jsagv_baselines.plan import in_order
+from jsagv_env import AgvStart, Job, MachineStart, Operation, Result, Schedule, Start
+from jsagv_env.problem.remainder import Remainder
+from jsagv_env.timing import Decision, Timeline
+
+
+class Continuation:
+    """For the ``known`` jobs on a ``line``, whose ``now`` becomes time 0. ``shop`` is ``None`` if nothing is left."""
+
+    def __init__(self, line: Timeline, known: Iterable[int], objective: str) -> None:
+        self._line, self._done, whole = line, list(line.done), line.shop
+        self.jobs = [job for job in known if line.next_decisions(job)]
+        self._dues = whole.due_dates(line.releases) if objective == "tardiness" else [math.inf] * len(whole.jobs)
+        dated = any(math.isfinite(self._dues[job]) for job in self.jobs)
+        self.objective = "makespan" if objective == "tardiness" and not dated else objective
+        self.shop = self._remainder() if self.jobs else None
+
+    def decisions(self, schedule: Schedule) -> list[Decision]:
+        """Those for the whole shop that a ``schedule`` of the remainder stands for."""
+        assert self.shop
+        return [
+            each._replace(job=self.jobs[each.job], operation=self._done[self.jobs[each.job]] + each.operation)
+            for each in map(Decision.of, in_order(self.shop, schedule))
+        ]
+
+    def schedule(self, decisions: Iterable[Decision]) -> Schedule:
+        """For the remainder: the ``decisions`` for the whole shop in their order, and then whatever they lack."""
+        assert self.shop
+        numbers = {job: number for number, job in enumerate(self.jobs)}
+        own = (
+            each._replace(job=numbers[each.job], operation=each.operation - self._done[each.job]) for each in decisions
+        )
+        return Timeline(self.shop).extend(own).finish(range(len(self.jobs))).schedule()
+
+    def bound(self, result: Result, value: float, objective: str) -> float | None:
+        """For the whole shop, where the remainder's ``result`` gave a schedule of that ``value``."""
+        # The remainder knows nothing of the outages that lie ahead.
+        if result.bound is None or any(
+            each.start > self._line.available(each.resource) for each in self._line.breakdowns
+        ):
+            return None
+        if result.status == "optimal" or objective != self.objective:
+            return value
+        bound = self._line.now + result.bound if objective == "makespan" else value - result.value + result.bound
+        return min(value, bound)
+
+    def _since(self, time: float) -> float:
+        """Without the digits that the subtraction spoils."""
+        scale = max(abs(time), self._line.now)
+        return round(time - self._line.now, 12 - math.ceil(math.log10(scale))) if scale else 0.0
+
+    def _job(self, number: int) -> Job:
+        line, job, due = self._line, self._line.shop.jobs[number], self._dues[number]
+        operations, (place, ready) = list(job.operations[line.done[number] :]), line.job_position(number)
+        if line.delivered[number]:
+            operations[0] = Operation(place, dict(operations[0].options)[place])
+        release, due_since = max(0.0, self._since(ready)), self._since(due) if math.isfinite(due) else None
+        return job._replace(operations=tuple(operations), release=release, due=due_since, at=place)
+
+    def _remainder(self) -> Remainder:
+        line, whole, now = self._line, self._line.shop, self._line.now
+        agvs = [AgvStart(line.agv_position(agv)[0], self._since(line.available(agv))) for agv in range(whole.agvs)]
+        machines = {
+            name: MachineStart(self._since(line.available(name)), line.families.get(name)) for name in whole.machines
+        }
+        under_way = {
+            name: each._replace(done=self._since(now + each.done))
+            for name, each in line.changeovers_under_way().items()
+        }
+        return Remainder(whole, under_way, jobs=tuple(map(self._job, self.jobs)), start=Start(agvs, machines))

@@ -1,0 +1,58 @@
+"""Compiling every kernel ahead, by giving each a little work."""
+
+import itertools
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from jsagv_agents import SHIPPED
+from jsagv_env import SCENARIOS, InputError, RuleSet, ShopGenerator, load_instance
+from jsagv_env.compiled import can_keep_kernels, thread_count
+from jsagv_env.engine import Batch, GraphSizes
+from jsagv_env.rules import BUILT_IN, RULE_SETS
+from jsagv_env.timing import Timeline
+
+from .solving import solve
+
+
+def warm(workers: int | None, progress: Callable[[int, int], None]) -> None:
+    import joblib
+
+    if not can_keep_kernels():
+        raise InputError("compiled kernels cannot be kept: no folder for them is writable; name one in NUMBA_CACHE_DIR")
+    # The kernels of a part share their helpers, which a process compiles once. The longest parts come first.
+    parts: list[Callable[[], None]] = [_static_steps, partial(_steps, dynamic=True), _search, _rules]
+    pool = joblib.Parallel(min(len(parts), thread_count(workers)), return_as="generator_unordered", batch_size=1)
+    for count, _ in enumerate(pool(joblib.delayed(part)() for part in parts), 1):
+        progress(count, len(parts))
+
+
+def _steps(dynamic: bool) -> None:
+    shop, scenario = load_instance("EX11"), SCENARIOS["mixed"] if dynamic else None
+    for rules, wide in itertools.product((RULE_SETS["paper"], None), (False, True)):
+        batch = Batch.of([shop] * 2, rules, scenario=scenario, wide=wide, graph_sizes=GraphSizes.of(shop))
+        batch.reset()
+        batch.step_lane(0, 0)
+        if not dynamic:
+            batch.branch(np.zeros(1, np.int64), np.zeros(1, np.int64), 1, np.inf, batch.frontier())
+            batch.copy_lanes(np.zeros(1, np.int64), 1)
+            batch.graphs(0)
+
+
+def _static_steps() -> None:
+    _steps(dynamic=False)
+    for method in (*(name for name in SHIPPED if "dynamic" not in name), "random"):
+        solve("EX11", method, time_limit=0.05)
+
+
+def _search() -> None:
+    long_shop = ShopGenerator(jobs=(100, 100), machines=(10, 10), routes=("random",))(np.random.default_rng(0))
+    for shop in ("ft10", long_shop):
+        # From a given schedule, so that the search needs no agent and none of the other parts' kernels.
+        solve(shop, "search", iterations=100_000, initial=solve(shop, "JAT+EFR").schedule)
+    Timeline(long_shop).available(0)
+
+
+def _rules() -> None:
+    Batch.of([load_instance("FJSPT1")], RuleSet(*(list(rules) for rules in BUILT_IN.values())))

@@ -1,0 +1,226 @@
+"""A schedule that grows as decisions are replayed. Here times are in the shop's own unit."""
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..compiled import call
+from ..problem.instance import Instance
+from ..problem.remainder import ChangeoverUnderWay
+from ..problem.schedule import Arrival, Breakdown, EmptyRun, Resource, Schedule, ScheduledOperation, Trip
+from ..problem.timegrid import tidy
+from .changeovers import NONE
+from .decisions import Decision, Entry, ends
+from .outages import NEVER, OUTAGE, outages_of, paused, worked
+from .replay import ANY_FAMILY, SETTINGS, TASK, Floor, replay
+from .ticks import in_ticks
+
+
+class Timeline:
+    """Nothing new begins before ``now``. With ``punctual``, AGVs set off no sooner than they must.
+
+    ``prepared`` names, by machine, the family that it was changing over to at ``now``, or ``None`` for whichever comes
+    next. ``factors`` has, by stop, true time ÷ planned time for the empty run, the loaded run and the work.
+    """
+
+    def __init__(
+        self,
+        shop: Instance,
+        now: float = 0.0,
+        breakdowns: Iterable[Breakdown] = (),
+        arrivals: Iterable[Arrival] = (),
+        *,
+        prepared: Mapping[str, str | None] | None = None,
+        factors: Sequence[Sequence[float]] = (),
+        punctual: bool = False,
+    ) -> None:
+        self.shop, self.arrivals, self.prepared, ticks = shop, tuple(arrivals), prepared or {}, in_ticks(shop)
+        self.entries: list[Entry] = []
+        self.empty_runs: list[EmptyRun] = []
+        self.done = [0] * len(shop.jobs)  # operations
+        self.delivered = [False] * len(shop.jobs)  # whether the trip to the next one, or to the sink, is made
+        self.families = {name: start.family for name, start in shop.start.machines.items()}
+        self.releases = [job.release for job in shop.jobs]
+        self._grid, self._given = ticks.grid, dict[float, float]()
+        self._factors = {
+            (stop.job, stop.operation + later): each
+            for stop, each in zip(shop.stops, factors, strict=False)
+            for later in range(len(stop.durations[0]) or 1)
+        }
+        settings = np.array([(0.0, ticks.handling, shop.agvs, ticks.changeover_shapes, punctual)], SETTINGS)
+        changing, jobs = np.full(len(shop.stations), NONE), ticks.jobs.copy()
+        for machine, family in self.prepared.items():
+            changing[shop.station_number[machine]] = ANY_FAMILY if family is None else ticks.families[family]
+        for arrival in self.arrivals:
+            self.releases[arrival.job] = max(self.releases[arrival.job], arrival.time)
+            jobs["free"][arrival.job] = self._ticks(self.releases[arrival.job])
+        self._floor = Floor(
+            settings, ticks.travel, ticks.changeovers, np.zeros(0), changing, jobs, ticks.openings.copy()
+        )
+        self.set_breakdowns(breakdowns)
+        self.advance(now)
+
+    def advance(self, now: float) -> None:
+        self.now, self._floor.settings["now"] = now, self._ticks(now)
+
+    def set_breakdowns(self, breakdowns: Iterable[Breakdown]) -> None:
+        """In place of those so far. They hold for what is timed from here on."""
+        self.breakdowns = tuple(breakdowns)
+        by_resource = outages_of(self.breakdowns)
+        table = np.full(
+            (len(self._floor.resources), max(map(len, by_resource.values()), default=1)), np.array(NEVER, OUTAGE)
+        )
+        for resource, outages in by_resource.items():
+            spans = [(self._ticks(start), self._ticks(end)) for start, end in outages[:-1].tolist()]
+            table[self._number(resource), : len(spans)] = spans
+        self._floor = self._floor._replace(outages=table)
+
+    def extend(self, decisions: Iterable[Decision]) -> "Timeline":
+        """Add the ``decisions`` in turn, each as early as it can be."""
+        for entry in self._replayed(list(decisions), book=True):
+            self._note(entry)
+        return self
+
+    def timed(self, *decisions: Decision) -> list[Entry]:
+        """The entry that each would become if it came next."""
+        return self._replayed(decisions, book=False)
+
+    def add(self, entry: Entry | EmptyRun) -> None:
+        """An entry whose times stand already."""
+        if isinstance(entry, EmptyRun):
+            job, station, agv, end = NONE, entry.destination, entry.agv, entry.arrive
+        else:
+            (job, _, station, carrier, _), end = Decision.of(entry), ends(entry)
+            agv = NONE if carrier is None else carrier
+        task = np.zeros(1, TASK)
+        task[["end", "job", "station", "agv", "given"]] = (
+            self._ticks(end),
+            job,
+            self.shop.station_number[station],
+            agv,
+            1,
+        )
+        call(replay, self._floor, task, True)
+        self._note(entry)
+
+    def finish(self, jobs: Iterable[int]) -> "Timeline":
+        """Add what is left of the ``jobs``, one after the other, each part where its work ends first."""
+        for job in jobs:
+            while choices := self.next_decisions(job):
+                self.extend([min(choices, key=self._work_ends)])
+        return self
+
+    def next_decisions(self, job: int) -> list[Decision]:
+        """What a ``job`` could do next; nothing once it is finished."""
+        shop, index, place = self.shop, self.done[job], self.job_position(job)[0]
+        if index == len(shop.jobs[job].operations):
+            carriers = shop.agvs * (shop.return_trip and place != shop.sink)
+            return [Decision(job, index, shop.sink, agv) for agv in range(carriers)]
+        if self.delivered[job]:
+            return [Decision(job, index, place)]
+        return [
+            Decision(job, index, machine, agv)
+            for machine, _ in shop.jobs[job].operations[index].options
+            for agv in ([None] if machine == place else range(shop.agvs))
+        ]
+
+    def job_position(self, job: int) -> tuple[str, float]:
+        """Where and when its entries end."""
+        free, at, _ = self._floor.jobs[job].item()
+        return self.shop.stations[at], self._time(free)
+
+    def agv_position(self, agv: int) -> tuple[str, float]:
+        free, at, _ = self._floor.resources[agv].item()
+        return self.shop.stations[at], self._time(free)
+
+    def available(self, resource: Resource) -> float:
+        """When a machine or an AGV could begin something new."""
+        free = self._time(self._floor.resources["free"].item(self._number(resource)))
+        return self.span(resource, max(free, self.now), 0.0)[0]
+
+    def span(self, resource: Resource, earliest: float, work: float) -> tuple[float, float]:
+        """When ``work`` would begin and end on a machine or an AGV, around its outages."""
+        start, end = paused(self._floor.outages[self._number(resource)], self._ticks(earliest), self._ticks(work))
+        return self._time(start), self._time(end)
+
+    def changeovers_under_way(self) -> dict[str, ChangeoverUnderWay]:
+        found, now = {}, self._ticks(self.now)
+        for machine, family in self.prepared.items() if self.shop.changeovers else ():
+            number = self._number(machine)
+            free = self._floor.resources["free"].item(number)
+            if free < now:
+                found[machine] = ChangeoverUnderWay(self._time(worked(self._floor.outages[number], free, now)), family)
+        return found
+
+    def schedule(self) -> Schedule:
+        return Schedule(
+            self.shop.name,
+            max(map(ends, self.entries), default=0.0),
+            tuple(entry for entry in self.entries if isinstance(entry, ScheduledOperation)),
+            tuple(entry for entry in self.entries if isinstance(entry, Trip)),
+            tuple(self.empty_runs),
+            self.breakdowns,
+            self.arrivals,
+        )
+
+    def copy(self) -> "Timeline":
+        twin = copy.copy(self)
+        vars(twin).update({name: part.copy() for name, part in vars(self).items() if isinstance(part, list | dict)})
+        twin._floor = Floor._make(map(np.copy, self._floor))
+        return twin
+
+    def _replayed(self, decisions: Sequence[Decision], book: bool) -> list[Entry]:
+        shop, time, rows = self.shop, self._time, list[Any]()
+        for job, index, station, agv, earliest in decisions:
+            empty, loaded, work = self._factors.get((job, index), (1.0, 1.0, 1.0))
+            duration = dict(shop.jobs[job].operations[index].options)[station] if agv is None else 0.0
+            times = earliest and self._ticks(earliest), duration, work if agv is None else loaded, empty, 0.0, 0.0, 0.0
+            rows.append((*times, job, shop.station_number[station], NONE if agv is None else agv, 0, 0))
+        tasks = np.array(rows, TASK)
+        tasks["work"] = self._grid.ticks(tasks["work"])
+        call(replay, self._floor, tasks, book)
+        entries: list[Entry] = []
+        results = tasks[["factor", "empty_factor", "depart", "start", "end", "origin"]].tolist()
+        for (job, index, station, agv, _), (factor, empty, depart, start, end, origin) in zip(
+            decisions, results, strict=True
+        ):
+            if agv is None:
+                entries.append(ScheduledOperation(job, index, station, time(start), time(end), factor))
+            else:
+                moments = time(depart), time(start), time(end)
+                entries.append(Trip(job, index, agv, shop.stations[origin], station, *moments, empty, factor))
+        return entries
+
+    def _note(self, entry: Entry | EmptyRun) -> None:
+        if isinstance(entry, EmptyRun):
+            self.empty_runs.append(entry)
+            return
+        self.entries.append(entry)
+        self.delivered[entry.job] = isinstance(entry, Trip)
+        if isinstance(entry, ScheduledOperation):
+            self.done[entry.job] += 1
+            self.families[entry.machine] = self.shop.jobs[entry.job].kind
+
+    def _work_ends(self, decision: Decision) -> float:
+        end = ends(self.timed(decision)[0])
+        if decision.agv is None or decision.station == self.shop.sink:
+            return end
+        return ends(self.timed(decision._replace(agv=None, earliest=end))[0])
+
+    def _number(self, resource: Resource) -> int:
+        return resource if isinstance(resource, int) else self.shop.agvs + self.shop.station_number[resource]
+
+    def _ticks(self, time: float) -> float:
+        """A time may lie between two ticks. It is remembered, so that it comes back without a rounding error."""
+        ticks = time * self._grid.denominator / self._grid.numerator
+        if self._grid.exact and abs(ticks - round(ticks, 0)) <= 1e-14 * ticks:
+            ticks = round(ticks, 0)
+        self._given[ticks] = max(time, self._given.get(ticks, time))
+        return ticks
+
+    def _time(self, ticks: float) -> float:
+        if ticks in self._given:
+            return float(self._given[ticks])
+        return tidy(self._grid.times(ticks)) if self._grid.exact and not ticks.is_integer() else self._grid.times(ticks)
