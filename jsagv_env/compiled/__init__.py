@@ -16,7 +16,7 @@ from .floats import (
     nonzero_bits,
     store_floats,
 )
-from .helpers import ROUNDS_AWAKE, add_atomically, helpers
+from .helpers import ROUNDS_AWAKE, add_atomically, helper_threads
 from .jit import (
     COMPILED,
     call,

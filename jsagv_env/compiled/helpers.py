@@ -69,4 +69,4 @@ class _Helpers:
             call(_await_call, self.calls, seen)
 
 
-helpers = _Helpers()
+helper_threads = _Helpers()

@@ -3,7 +3,7 @@
 import contextlib
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -46,6 +46,25 @@ _NEEDLESS_PASSES = {
 
 
 @cache
+def _call_type(function: Any, context: Any, kinds: tuple[Any, ...], named: tuple[Any, ...]) -> Any:
+    return super(numba.types.Function, function).get_call_type(context, kinds, dict(named))
+
+
+@contextlib.contextmanager
+def _remembering_calls() -> Iterator[None]:
+    """numba tries its many meanings of ``a[i]`` or ``a + b`` only once for each type. Needs the compiler's lock."""
+    kind = numba.types.Function
+    outermost = "get_call_type" not in vars(kind)
+    if outermost:
+        kind.get_call_type = lambda self, context, args, kws: _call_type(self, context, (*args,), (*dict(kws).items(),))
+    try:
+        yield
+    finally:
+        if outermost:
+            del kind.get_call_type
+
+
+@cache
 def quick_compiler(helper: bool) -> dict[str, Any]:
     """The option by which numba leaves out needless passes, and optimises a kernel once, with all its helpers.
 
@@ -76,6 +95,10 @@ def quick_compiler(helper: bool) -> dict[str, Any]:
             self._finalized = True
 
     class Quick(Compiler):
+        def compile_extra(self, function: Function) -> Any:
+            with _remembering_calls():
+                return super().compile_extra(function)
+
         def define_pipelines(self) -> Any:
             codegen = self.state.targetctx.codegen()
             if hasattr(codegen, "_pass_builder") and all(hasattr(JITCodeLibrary, name) for name in vars(Library)):

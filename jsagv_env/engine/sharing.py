@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import COMPILED, ROUNDS_AWAKE, add_atomically, call, helpers, kernel
+from ..compiled import COMPILED, ROUNDS_AWAKE, add_atomically, call, helper_threads, kernel
 from .tables import LANES_PER_GROUP, Tables
 
 _CLAIMED, _FROM_FIRST, _FROM_LAST, _FINISHED = range(4)  # counters of groups
@@ -42,6 +42,6 @@ def step_lanes(step: Any, arguments: tuple[Any, ...], threads: int) -> None:
     """Give each lane its command through the kernel ``step``; ``arguments`` are the first five of ``step_all``."""
     work = partial(call, _for_all_lanes(step), *arguments, np.zeros(_FINISHED + 1, np.int64))
     if threads > 1 and COMPILED:
-        helpers.offer(partial(work, helpers.calls[:0]), threads - 1)
-    while not work(helpers.calls):
+        helper_threads.offer(partial(work, helper_threads.calls[:0]), threads - 1)
+    while not work(helper_threads.calls):
         time.sleep(0)  # a helper has lost its core in the middle of a group

@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 from PIL import Image
 
+import jsagv
 from helpers import SAMPLES
 from jsagv_env import load_instance, save_instance
 
@@ -119,3 +120,9 @@ def test_a_missing_argument_is_named(cli, command):
 def test_a_study_without_a_folder_is_only_printed(cli, here):
     outcome = cli("evaluate", "--suite", "flexible", "--methods", "best-rule,ppo-direct")
     assert (outcome.status, "Methods on 10 shops" in outcome.out, list(here.iterdir())) == (0, True, [])
+
+
+def test_the_version_is_printed_and_a_study_records_it(cli, here):
+    assert cli("--version")[:2] == (0, f"jsagv {jsagv.__version__}\n")
+    assert cli("evaluate", "--suite", "EX11", "--methods", "JAT+EFR", "--out", "study").status == 0
+    assert json.loads((here / "study" / "study.json").read_text())["versions"] == [jsagv.__version__]

@@ -1,10 +1,17 @@
 import os
+import pickle
 import pty
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
+import jsagv
 from helpers import ROOT
+from jsagv.methods.warming import warm
+from jsagv_env import RULE_SETS, RuleSet, agv_rule
 
 
 def test_kernels_work_where_no_folder_is_writable(monkeypatch):
@@ -27,14 +34,63 @@ def run(code, cwd=None, **variables):
     return done.stdout.split()
 
 
-def test_one_key_as_both_kinds_of_rule_does_not_spoil_the_cache(tmp_path):
-    head = "import jsagv; from jsagv_env import RULE_SETS, RuleSet, agv_rule; "
-    odd = (
-        'print(jsagv.solve("EX11", rules=RuleSet(["JAT"], [agv_rule(RULE_SETS["paper"].sequencing[1].key)])).makespan)'
-    )
-    usual = 'print(jsagv.solve("EX11", "JEO+EPR").makespan)'
-    for code, expected in ((odd, ["128.0"]), (f"{usual}; {odd}", ["132.0", "128.0"])):
-        assert run(head + code, NUMBA_CACHE_DIR=str(tmp_path)) == expected
+def test_one_key_as_both_kinds_of_rule_does_not_spoil_the_cache():
+    from jsagv_env.engine.rule_kernels import address_of
+
+    odd = RuleSet(["JAT"], [agv_rule(RULE_SETS["paper"].sequencing[1].key)])
+    for _ in range(2):  # the second time from the disk
+        assert [jsagv.solve("EX11", rules=odd).makespan, jsagv.solve("EX11", "JEO+EPR").makespan] == [128, 132]
+        address_of.cache_clear()
+
+
+def test_processes_that_fill_one_cache_never_load_each_others_code(tmp_path):
+    """Each compiles the kernel for another type or another processor, and all save at the same moment."""
+    (tmp_path / "mine.py").write_text("from jsagv_env.compiled import kernel\nf = kernel(lambda n: n + n)\n")
+    fill = """
+import os, pathlib, time, mine
+from jsagv_env.compiled.cache import KernelFiles
+save = KernelFiles.save
+def together(*arguments):
+    pathlib.Path(f"{os.getpid()}.ready").touch()
+    while len(list(pathlib.Path().glob("*.ready"))) < 3:
+        time.sleep(0.001)
+    save(*arguments)
+KernelFiles.save = together
+"""
+    cases = [("2", {}), ("0.25", {}), ("3", {"NUMBA_CPU_NAME": "generic"})]
+    with ThreadPoolExecutor(3) as pool:
+        for head, hits in ((fill, "0"), ("import mine\n", "1")):
+            report = "print(mine.f({}), len(mine.f.stats.cache_hits))"
+            runs = [pool.submit(run, head + report.format(given), tmp_path, **cpu) for given, cpu in cases]
+            assert [each.result() for each in runs] == [["4", hits], ["0.5", hits], ["6", hits]]
+    assert len(list(tmp_path.rglob("*.nbc"))) == 3
+
+
+def test_outdated_files_are_removed(tmp_path):
+    from jsagv_env.compiled.cache import KernelFiles
+
+    old, new = (KernelFiles(tmp_path, "step", stamp, pickle.dumps) for stamp in ("old", "new"))
+    for files, key in ((old, "a"), (new, "a"), (new, "b")):
+        files.save(key, key * 2)
+    assert ([new.load(key) for key in "ab"], len(list(tmp_path.iterdir()))) == (["aa", "bb"], 2)
+
+
+def test_after_warm_nothing_is_compiled():
+    code = """
+import gymnasium as gym, jsagv, jsagv_env
+from jsagv_env.compiled import on_compiling
+with on_compiling(lambda: print("compiling")):
+    for name in ("", "Direct", "Dynamic", "DynamicDirect"):
+        gym.make(f"JobShopAGV{name}-v0", instance="FJSPT1", observation="graph").reset()
+        gym.make_vec(f"JobShopAGV{name}-v0", num_envs=64).reset()
+    for method in ("auto", "ppo", "ppo-flex", "random-direct"):
+        jsagv.solve(jsagv_env.load_instance("la16", layout="none"), method, 0.2)
+    for method in ("ppo-direct", "ppo-dynamic", "ppo-dynamic-direct", "replan"):
+        jsagv.solve("EX21", method, 0.01, scenario="mixed")
+    print(jsagv.solve("FJSPT1", "search", 0.1, objective="tardiness").method)
+"""
+    warm(2, lambda *_: None)
+    assert run(code) == ["search"]
 
 
 def test_a_closure_is_never_taken_for_its_twin():
@@ -88,16 +144,28 @@ print(jsagv.solve("EX11", "JAT+EFR").makespan)
     assert run(code) == ["132.0"]
 
 
-def test_a_terminal_is_told_of_compiling_and_the_clock_leaves_it_out(tmp_path):
+def test_a_terminal_is_told_of_compiling(tmp_path):
     command = [sys.executable, "-m", "jsagv", "solve", "EX11", "--method", "JAT+EFR"]
-    told = []
-    for _ in range(2):
-        screen, terminal = pty.openpty()
-        subprocess.run(command, stdout=terminal, stderr=terminal, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
-        told.append(os.read(screen, 10_000).decode().count("Compiling"))
-        os.close(screen)
-        os.close(terminal)
-    assert told == [1, 0]
+    screen, terminal = pty.openpty()
+    process = subprocess.Popen(command, stderr=terminal, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
+    os.close(terminal)
+    shown = b""
+    while b"Compiling" not in shown:
+        shown += os.read(screen, 10_000)  # raises if the command ends without it
+    process.kill()
+    process.wait()
+    os.close(screen)
+
+
+@pytest.mark.parametrize("notebook", [False, True])
+def test_a_notebook_is_told_once_and_a_script_is_not(notebook, monkeypatch, capsys):
+    from jsagv_env.compiled import call, kernel, stopwatch
+
+    stopwatch._say_compiling.cache_clear()
+    if notebook:
+        monkeypatch.setattr("builtins.get_ipython", object, raising=False)
+    assert [call(kernel(lambda number: number + notebook), 1) for _ in range(2)] == [1 + notebook] * 2
+    assert capsys.readouterr().err.count("Compiling") == notebook
 
 
 def test_the_clock_stands_still_while_numba_compiles():

@@ -1,9 +1,12 @@
 import csv
 import logging
 
+import numpy as np
+from PIL import Image, ImageSequence
+
 import jsagv
 from helpers import SAMPLES
-from jsagv_env import drawing, load_instance, save_schedule
+from jsagv_env import Instance, Job, Operation, drawing, load_instance, save_schedule
 from jsagv_env.drawing import canvas, save_gantt
 from jsagv_env.drawing.bars import bars
 
@@ -30,8 +33,25 @@ def test_changeovers_and_handling_are_shown_and_listed(tmp_path):
     legend = [text.get_text() for text in drawing.gantt_figure(shop, schedule).legends[0].get_texts()]
     assert {"changeover", "loading, unloading", "not yet free"} <= set(legend)
     assert "~=changeover" in drawing.gantt_text(shop, schedule)
-    drawing.save_animation(shop, schedule, tmp_path / "run.gif", frames=5)
     save_schedule(shop, schedule, tmp_path / "lists.csv")
     rows = list(csv.DictReader((tmp_path / "lists.csv").open()))
     first = next(row for row in rows if row["resource"] == "M3")
     assert (first["changeover from"], first["changeover end"], rows[-1]["unloading"]) == ("white", "11", "2")
+
+
+def test_the_animation_shows_a_job_on_its_way_and_at_work(tmp_path):
+    """One job goes from left to right: it is carried for 10, worked on for 10, and carried on for 10."""
+    places = {"In": (0, 0), "M": (10, 0), "Out": (20, 0)}
+    distances = [[abs(a - b) for a in (0, 10, 20)] for b in (0, 10, 20)]
+    jobs = [Job("J", [Operation("M", 10)])]
+    shop = Instance(
+        stations=list(places), source="In", sink="Out", jobs=jobs, distances=distances, positions=places, agvs=1
+    )
+    drawing.save_animation(shop, jsagv.solve(shop).schedule, tmp_path / "run.gif", frames=7)
+    colour, middles = 255 * np.array(canvas.job_colour(0)[:3]), []
+    with Image.open(tmp_path / "run.gif") as gif:
+        for frame in ImageSequence.Iterator(gif):
+            coloured = abs(np.asarray(frame.convert("RGB")) - colour).max(axis=2) < 25
+            middles.append(np.median(coloured.nonzero()[1]))
+    shares = (np.array(middles) - middles[0]) / (middles[-1] - middles[0])
+    np.testing.assert_allclose(shares, [0, 0.25, 0.5, 0.5, 0.5, 0.75, 1], atol=0.03)

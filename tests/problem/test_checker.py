@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import jsagv
-from helpers import scaled
+from helpers import SAMPLES, scaled
 from jsagv_env import check, load_instance
 from jsagv_env.problem.schedule import Arrival, Breakdown
 
@@ -69,3 +69,10 @@ def test_the_tolerance_follows_the_unit(unit):
     shop = scaled(SHOP, unit)
     schedule = jsagv.solve(shop, "JAT+EFR").schedule
     assert check(shop, edited("operations", 0, end=13.9999 * unit)(schedule))
+
+
+def test_the_checker_finds_changeovers_for_itself(monkeypatch):
+    shop = load_instance(SAMPLES / "paint.json")
+    hasty = jsagv.solve(shop.replace(changeovers=[])).schedule
+    monkeypatch.setattr(type(shop), "changeover", lambda *_: 0.0)
+    assert {violation.kind for violation in check(shop, hasty)} == {"changeover"}
