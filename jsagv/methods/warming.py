@@ -8,7 +8,7 @@ import numpy as np
 
 from jsagv_agents import SHIPPED
 from jsagv_env import SCENARIOS, InputError, RuleSet, ShopGenerator, load_instance
-from jsagv_env.compiled import can_keep_kernels, thread_count
+from jsagv_env.compiled import can_keep_kernels, helper_threads, thread_count
 from jsagv_env.engine import Batch, GraphSizes
 from jsagv_env.rules import BUILT_IN, RULE_SETS
 from jsagv_env.timing import Timeline
@@ -47,7 +47,7 @@ def _static_steps() -> None:
 
 
 def _search() -> None:
-    long_shop = ShopGenerator(jobs=(100, 100), machines=(10, 10), routes=("random",))(np.random.default_rng(0))
+    long_shop = ShopGenerator(jobs=(200, 200), machines=(10, 10), routes=("random",))(np.random.default_rng(0))
     for shop in ("ft10", long_shop):
         # From a given schedule, so that the search needs no agent and none of the other parts' kernels.
         solve(shop, "search", iterations=100_000, initial=solve(shop, "JAT+EFR").schedule)
@@ -55,4 +55,5 @@ def _search() -> None:
 
 
 def _rules() -> None:
+    helper_threads.offer(lambda: None, 1)
     Batch.of([load_instance("FJSPT1")], RuleSet(*(list(rules) for rules in BUILT_IN.values())))

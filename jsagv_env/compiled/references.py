@@ -41,7 +41,11 @@ give_attributes(Reference, lambda kind: dict(zip(kind.target.fields, kind.target
 
 @lower_getattr_generic(Reference)
 def _field(context: Any, builder: Any, kind: Reference, pointer: Any, name: str) -> Any:
-    return builder.load(builder.gep(pointer, [_PLACE(0), _PLACE(kind.target.fields.index(name))]))
+    place = kind.target.fields.index(name)
+    value = builder.load(builder.gep(pointer, [_PLACE(0), _PLACE(place)]))
+    if context.enable_nrt:  # only where numba's runtime could not be turned off
+        context.nrt.incref(builder, kind.target[place], value)
+    return value
 
 
 @machine_code(lambda tables: tables)

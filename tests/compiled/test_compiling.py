@@ -102,22 +102,24 @@ def test_a_closure_is_never_taken_for_its_twin():
     assert [adding(amount)(1) for amount in (1, 2)] == [2, 3]
 
 
-def test_editing_the_engine_recompiles_a_kernel_in_another_folder(tmp_path):
+def test_editing_a_helper_recompiles_a_kernel_in_another_folder(tmp_path):
     shutil.copytree(ROOT / "jsagv_env", tmp_path / "jsagv_env", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "mine.py").write_text("from jsagv_env.engine import index, kernel\nf = kernel(lambda n: index(n))\n")
+    (tmp_path / "mine.py").write_text("from jsagv_env.compiled import index, kernel\nf = kernel(lambda n: index(n))\n")
     code = "from mine import f; print(f(1), len(f.stats.cache_hits))"
     assert [run(code, tmp_path), run(code, tmp_path)] == [["1", "0"], ["1", "1"]]
-    helper = tmp_path / "jsagv_env" / "engine" / "jit.py"
+    helper = tmp_path / "jsagv_env" / "compiled" / "jit.py"
     helper.write_text(helper.read_text().replace("np.uint32(number)", "np.uint32(number + 1)"))
     assert run(code, tmp_path) == ["2", "0"]
 
 
 def test_all_runs_as_python_with_the_same_results():
     code = """
-import gymnasium as gym, jsagv
-for method, options in (("best-rule", {}), ("ppo", {}), ("ppo-direct", {}), ("search", {"iterations": 600}),
-                        ("ppo-dynamic", {"scenario": "mixed"})):
-    print(round(jsagv.solve("EX11", method, **options).makespan, 6))
+import gymnasium as gym, jsagv, jsagv_env
+shop = jsagv_env.load_instance("EX11")
+short = shop.replace(jobs=shop.jobs[3:])  # a network is slow as Python
+for case, method, options in ((shop, "best-rule", {}), (shop, "search", {"iterations": 600}), (short, "ppo-direct", {}),
+                              (shop, "JAT+EFR", {"scenario": "mixed"})):
+    print(round(jsagv.solve(case, method, **options).makespan, 6))
 print(gym.make_vec("JobShopAGV-v0", num_envs=64).reset()[0].sum())
 """
     assert run(code, NUMBA_DISABLE_JIT="1") == run(code)

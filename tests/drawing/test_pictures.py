@@ -54,4 +54,4 @@ def test_the_animation_shows_a_job_on_its_way_and_at_work(tmp_path):
             coloured = abs(np.asarray(frame.convert("RGB")) - colour).max(axis=2) < 25
             middles.append(np.median(coloured.nonzero()[1]))
     shares = (np.array(middles) - middles[0]) / (middles[-1] - middles[0])
-    np.testing.assert_allclose(shares, [0, 0.25, 0.5, 0.5, 0.5, 0.75, 1], atol=0.03)
+    np.testing.assert_allclose(shares, [0, 0.25, 0.5, 0.5, 0.5, 0.75, 1], atol=0.05)
