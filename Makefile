@@ -21,7 +21,7 @@ speed: .venv/installed .venv-peers/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[train,graph,cluster,dev]'
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[train,graph,cluster,multiagent,dev]'
 	touch $@
 
 .venv-peers/installed: benchmarks/peers.txt

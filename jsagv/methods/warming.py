@@ -9,7 +9,7 @@ import numpy as np
 from jsagv_agents import SHIPPED
 from jsagv_env import SCENARIOS, InputError, RuleSet, ShopGenerator, load_instance
 from jsagv_env.compiled import can_keep_kernels, helper_threads, thread_count
-from jsagv_env.engine import Batch, GraphSizes
+from jsagv_env.engine import Batch, GraphSizes, StateSizes
 from jsagv_env.rules import BUILT_IN, RULE_SETS
 from jsagv_env.timing import Timeline
 
@@ -34,10 +34,17 @@ def _steps(dynamic: bool) -> None:
         batch = Batch.of([shop] * 2, rules, scenario=scenario, wide=wide, graph_sizes=GraphSizes.of(shop))
         batch.reset()
         batch.step_lane(0, 0)
+        batch.redraw(0, 0)
         if not dynamic:
             batch.branch(np.zeros(1, np.int64), np.zeros(1, np.int64), 1, np.inf, batch.frontier())
             batch.copy_lanes(np.zeros(1, np.int64), 1)
             batch.graphs(0)
+            batch.states()
+            batch.moves()
+    for rules in (RULE_SETS["paper"], None):
+        batch = Batch.of([shop], rules, scenario=scenario, state_sizes=StateSizes.of(shop), raw=True)
+        batch.reset()
+        batch.step_lane(0, 0)
 
 
 def _static_steps() -> None:

@@ -1,14 +1,13 @@
 """What any kernel needs, and nothing of shops: compiling, caching, vectors, threads and deadlines."""
 
 # ruff: noqa: F401
-from .blocks import ROWS, aligned, block, block_of_reals, block_type, blocks_for, row
+from .blocks import ROWS, aligned, block, block_of_reals, block_type, blocks_for, row, viewed
 from .chance import mix, random_bits
 from .deadline import Deadline
 from .floats import (
     PIECE,
     RUN,
     as_floats,
-    as_words,
     load_piece,
     load_run,
     lowest_bit,

@@ -74,3 +74,24 @@ def block_of_reals(context: Any, array: Any, number: Any) -> Any:
         return builder.load(builder.gep(blocks, [values[1]]), align=_FIELD_BYTES)
 
     return vector(array, types.int64), emit
+
+
+@machine_code(lambda array, dtype: array.view(dtype))
+def viewed(context: Any, array: Any, dtype: Any) -> Any:
+    """``array.view(dtype)`` for a flat array, for indexing alone. numba's own ``view`` is slow to compile."""
+    result = types.Array(dtype.dtype, 1, "C")
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given, found = (
+            context.make_array(array)(context, builder, values[0]),
+            context.make_array(result)(context, builder),
+        )
+        old, new = (
+            ir.IntType(64)(context.get_abi_sizeof(context.get_data_type(each.dtype))) for each in (array, result)
+        )
+        found.data = builder.bitcast(given.data, found.data.type)
+        found.nitems = builder.udiv(builder.mul(given.nitems, old), new)
+        found.shape = builder.insert_value(given.shape, found.nitems, 0)
+        return found._getvalue()
+
+    return result(array, dtype), emit

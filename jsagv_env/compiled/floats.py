@@ -95,19 +95,3 @@ def multiply_add(context: Any, run: Any, factor: Any, addend: Any) -> Any:
     return _RUN(_RUN, _RUN, _RUN), lambda context, builder, signature, values: llvm_function(
         builder, "fmuladd", *values
     )
-
-
-@machine_code(lambda records: records.view(np.int64))
-def as_words(context: Any, records: Any) -> Any:
-    """``records.view(np.int64)`` for records of that size, which numba's own ``view`` is slow to compile for."""
-    words = types.Array(types.int64, 1, "C")
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        given, found = (
-            context.make_array(records)(context, builder, values[0]),
-            context.make_array(words)(context, builder),
-        )
-        found.data, found.shape, found.nitems = builder.bitcast(given.data, found.data.type), given.shape, given.nitems
-        return found._getvalue()
-
-    return words(records), emit

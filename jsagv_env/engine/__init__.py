@@ -29,6 +29,8 @@ from .batch import Batch, Standing
 from .dynamic.luck import Luck
 from .observe.fields import DISTINCT, LIMIT, SHARE, SHORTLIST, SHORTLISTED, action_fields, shop_fields
 from .observe.graph_layout import GRAPH_FIELDS, GraphSizes
+from .observe.state import StateObserver as StateObserver
+from .observe.state import StateSizes as StateSizes
 from .packing import fleet_load, pack
 from .released import Watch
 from .rollout import always, episodes, play

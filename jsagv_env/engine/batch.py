@@ -1,5 +1,6 @@
 """Episodes side by side in one set of tables. Environments, baselines and agents all step through this."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -13,11 +14,14 @@ from ..problem.schedule import Schedule
 from ..rules import RuleSet
 from . import branching, stepping
 from .branching import Frontier
+from .choices import MOVE, describe_choices
 from .dynamic.luck import Luck
+from .dynamic.redrawing import redraw_luck
 from .dynamic.tables import DynamicTables
 from .memory import Capacity, new_dynamic_tables, new_tables
 from .observe.graph import GraphObserver
 from .observe.graph_layout import GraphSizes
+from .observe.state import StateObserver, StateSizes, write_states
 from .packing import pack
 from .readout import outcomes, read_schedule
 from .rule_kernels import address_of
@@ -93,10 +97,13 @@ class Batch:
         Whether observations have the wide fields; by default with machine rules, several options or a shortlist.
     graph_sizes
         Makes room for ``graphs``.
+    state_sizes, raw
+        The least lengths of the arrays in ``states``, and whether steps return the state in place of observations.
     parallel
         Whether a step of many lanes uses all cores.
     """
 
+    _states: StateObserver | None
     _enter: Any  # the quickest way into the step's kernel, once it is loaded
 
     def __init__(
@@ -114,6 +121,8 @@ class Batch:
         wide: bool | None = None,
         graph_sizes: GraphSizes | None = None,
         parallel: bool = False,
+        state_sizes: StateSizes | None = None,
+        raw: bool = False,
     ) -> None:
         self.lanes, self.rules, self.scenario, self.dense, self.parallel = lanes, rules, scenario, dense, parallel
         self.wide = (bool(rules.machine) if rules else max_options > 1 or shortlist > 0) if wide is None else wide
@@ -129,6 +138,10 @@ class Batch:
         self._capacity, self._slots, self._log_space = capacity, Slots(lanes), 0
         self._tables, self._dynamic = self._allocate(capacity)
         self._choice, self._graphs = False, graph_sizes and GraphObserver(graph_sizes)
+        self._least_sizes, self.raw, self._states = state_sizes, raw, None
+        self._output: tuple[int, Any] = self.observation_size, np.float32
+        if raw:
+            self._output = self._state_observer().width, np.float64
         self._link()
         for shop in distinct:
             self._load(shop, kept=True)
@@ -151,8 +164,11 @@ class Batch:
     def place(self, lane: int, shop: Instance) -> None:
         """Make ``shop`` that of the ``lane``, which must be reset next."""
         slot = self._slots.find(shop)
+        loaded = slot is None
         slot = self._load(shop, kept=False) if slot is None else slot
         self._slots.enter(lane, slot)
+        if self._states and (loaded or self.scenario or self._tables.lanes["slot"][lane] != slot):
+            self._states.stale.add(lane)
         self._tables.lanes["slot"][lane] = slot
 
     def aim_at(self, objectives: Sequence[str]) -> None:
@@ -166,7 +182,7 @@ class Batch:
 
     def step_lane(self, lane: int, command: int) -> tuple[np.ndarray, float, bool]:
         """Give a ``lane`` a ``command``: an action, RESET or OBSERVE. Returns the observation, reward and end."""
-        observation = np.empty(self.observation_size, np.float32)
+        observation = np.empty(*self._output)
         if self._dynamic is not None:
             self._keep_log_space()
         if self._enter is None:
@@ -177,7 +193,8 @@ class Batch:
     def step(self, commands: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The same for as many of the first lanes as there are ``commands``, in one kernel call."""
         count = len(commands)
-        results = np.empty((count, self.observation_size), np.float32), np.empty(count), np.empty(count, bool)
+        width, kind = self._output
+        results = np.empty((count, width), kind), np.empty(count), np.empty(count, bool)
         if self._dynamic is not None:
             self._keep_log_space()
         threads = min(thread_count(None), count // _LANES_PER_THREAD) if self.parallel else 1
@@ -213,7 +230,7 @@ class Batch:
         while not done:
             self._keep_log_space()
             arguments = self._tables._replace(**with_rules), self._dynamic, lane, command, self.dense, observation
-            done, command = call(stepping.step_kernel(False, True, False), *arguments)[1], 0
+            done, command = call(stepping.step_kernel(False, True, "flat"), *arguments)[1], 0
 
     def finishing_seconds(self, lane: int) -> float:
         """Roughly how long ``finish`` takes in a ``lane``, for each step that is left."""
@@ -255,11 +272,6 @@ class Batch:
         """Whether the last direct action was illegal, in some ``lanes`` or all."""
         return self._illegal.item(lanes) != 0 if type(lanes) is int else self._illegal[lanes] != 0
 
-    def same_moves(self, actions: np.ndarray) -> np.ndarray:
-        """For each of the first lanes, which actions would make the same move as its entry in ``actions``."""
-        choices = self._tables.choices[: len(actions)]
-        return choices == choices[np.arange(len(actions)), actions][:, None]
-
     def instance(self, lane: int) -> Instance:
         """The shop of a ``lane``."""
         return self._slots.shops[self._tables.lanes["slot"][lane]]
@@ -274,6 +286,46 @@ class Batch:
         if lane is None:
             return self._graphs.observe(self._tables, self._dynamic, self.lanes)
         return self._graphs.observe_lane(self._tables, self._dynamic, lane)
+
+    def states(self, lane: int | None = None, rows: np.ndarray | None = None) -> dict[str, np.ndarray]:
+        """The state of a ``lane``, or those of all; from the ``rows`` that a raw step has returned, if given."""
+        t, observer = self._tables, self._states
+        if observer and self.scenario and self.scenario.arrival_share:
+            observer.stale.update(observer.lanes_with_arrivals(t))
+        if observer is None or observer.stale:
+            observer = self._state_observer()
+            observer.refresh(t, self._slots.shops)
+        if rows is None:
+            lanes = slice(None) if lane is None else slice(lane, lane + 1)
+            nows = np.array((t.lanes["clock"] if self._dynamic is None else self._dynamic.simulation["now"])[lanes])
+            rows = np.empty((len(nows), observer.width))
+            call(write_states, t, nows, lane or 0, rows)
+            rows = rows if lane is None else rows[0]
+        return observer.named(rows, lane)
+
+    def moves(self, lane: int | None = None) -> dict[str, np.ndarray]:
+        """What each action would do now, in a ``lane`` or in all."""
+        found = np.zeros((self.lanes if lane is None else 1, self.actions), MOVE)
+        found[["job", "option", "machine", "agv"]] = (-1,) * 4
+        call(describe_choices, self._tables, lane or 0, found)
+        return {key: (found if lane is None else found[0])[key].copy() for key in MOVE.names or ()}
+
+    def flat(self, lane: int) -> np.ndarray:
+        """The flat observation of a ``lane``, even where steps are raw."""
+        observation = np.empty(self.observation_size, np.float32)
+        call(self._kernel(False), self._tables, self._dynamic, lane, stepping.OBSERVE, self.dense, observation)
+        return observation
+
+    def redraw(self, lane: int, seed: int) -> None:
+        """Draw the luck that lies ahead in a ``lane`` anew, from a ``seed`` of 64 bits."""
+        if self._dynamic is not None and not self._tables.lanes["done"][lane]:
+            self.seed(lane, seed)
+            call(redraw_luck, self._tables, self._dynamic, lane, self._dynamic.factors[lane].copy())
+
+    def relink(self) -> None:
+        """Let rules of one's own see the present values of the variables that they read."""
+        if self._own_rules:
+            self._link()
 
     def luck(self, lane: int) -> Luck:
         """The disturbances of the episode in a ``lane``."""
@@ -306,6 +358,22 @@ class Batch:
             self._link()
         return self._slots.add(shop, kept)
 
+    def _kernel(self, raw: bool) -> Any:
+        observation: Any = "state" if raw else "wide" if self.wide else "flat"
+        return stepping.step_kernel(self.rules is None, self.scenario is not None, observation)
+
+    def _state_observer(self) -> StateObserver:
+        """Unless steps are raw, its arrays grow to hold the lanes' shops."""
+        old = self._states
+        needed = [each for each in (self._least_sizes, old and old.sizes) if each]
+        if not self.raw:
+            needed += [StateSizes.of(self.instance(lane)) for lane in (old.stale if old else range(self.lanes))]
+        sizes = StateSizes._make(map(max, zip(*needed, strict=True)))
+        if old is None or old.sizes != sizes:
+            old = self._states = StateObserver(sizes, self.lanes)
+            self._tables.space[["state_jobs", "state_stations", "state_agvs"]] = sizes.jobs, sizes.stations, sizes.agvs
+        return old
+
     def _keep_log_space(self) -> None:
         # Abandoned runs lengthen the log. A step adds at most one entry, so a look now and then is enough.
         if self._log_space <= 0:
@@ -331,13 +399,21 @@ class Batch:
 
     def _link(self) -> None:
         """Set up all that holds only within this process, or for these tables."""
-        self._step = stepping.step_kernel(self.rules is None, self.scenario is not None, self.wide)
+        self._step = self._kernel(self.raw)
         self._enter = None
         self._chosen_offers, self._illegal = self._tables.choices["offer"], self._tables.lanes["illegal"]
         sequencing, agv, machine = self._space.rules_by_kind
+        self._own_rules = not all(rule.built_in for rule in (*sequencing, *agv, *machine))
         # Machine rules are compiled only once a shop has a choice.
         addresses = [address_of(rule) for rule in (*sequencing, *agv, *machine * self._choice)]
         self._tables.rules[: len(addresses)] = addresses
+
+    def __copy__(self) -> "Batch":
+        """With tables of its own. The shops are shared."""
+        twin = object.__new__(Batch)
+        parts = {"_slots": self._slots, "_graphs": self._graphs, "_states": self._states}
+        twin.__setstate__(vars(self) | {name: copy.copy(part) for name, part in parts.items()})
+        return twin
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_step": None, "_enter": None}

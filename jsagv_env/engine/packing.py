@@ -44,6 +44,7 @@ def pack(instance: Instance) -> Packed:
     offers = np.maximum.reduceat(visits["options"], orders["first_visit"])
     orders["first_offer"] = offers.cumsum() - offers
     orders["release"], orders["at"], orders["family"] = positions["free"], positions["at"], positions["family"]
+    orders["operations"] = [len(job.operations) for job in jobs]
     orders["weight"] = [job.weight for job in jobs]
     dues = np.array(instance.due_dates([0.0] * len(jobs))) / grid.times(1.0)
     orders["due"], orders["allowance"] = (dues, -np.inf) if instance.has_due_dates else (-np.inf, dues)
@@ -103,7 +104,7 @@ def _visits(instance: Instance, travel: list[list[float]], handling: float, tick
             joins = rest.stations == (station,)
             joined, after = (rest.work, later) if joins else (0.0, rest)
             times = work + joined, joined, after.time_left, after.work_left + work + joined, work / count, loaded, least
-            places = job, stop_number, option, count, station, bool(stop.durations[0])
+            places = job, stop.operation, stop_number, option, count, station, bool(stop.durations[0])
             rows.append((*times, ways_on[-1], *places, after.stops + 1, joins, after.first_visit))
         number -= count
         left = rest.time_left + (loaded + least), rest.work_left + least, rest.stops + 1

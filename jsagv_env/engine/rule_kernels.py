@@ -4,7 +4,6 @@ So the engine is compiled and cached once, whatever rules it is later given.
 """
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +30,7 @@ from ..compiled import (
 )
 from ..problem.errors import InputError
 from ..rules import Rule
+from ..rules.digest import Digest
 from .moves import approach, describe_move
 from .tables import AGV, ASSIGNMENTS, JOB, LANE, NONE, OFFERS, SHOP, Episode, Record
 
@@ -57,8 +57,21 @@ def rule_tables(e: Episode) -> RuleTables:
     return by_reference(RuleTables(e.shop, e.lane, e.jobs, e.live, e.agvs, e.offers, e.assigned, e.travel))
 
 
-@cache
+_addresses: dict[tuple[Any, ...], int] = {}
+
+
 def address_of(rule: Rule) -> int:
+    """numba builds in the values that a rule reads, so one of your own is compiled again when they change."""
+    digest = None if rule.built_in else Digest(rule.key)
+    known_as = rule.kind, rule.name if digest is None else (digest.text or object(),)
+    if known_as not in _addresses:
+        for helper in reversed(digest.compiled) if digest else ():
+            helper.recompile()
+        _addresses[known_as] = _compile(rule)
+    return _addresses[known_as]
+
+
+def _compile(rule: Rule) -> int:
     """Built-in keys are kept on disk, once for each kind of rule that they serve as."""
     shop, lane, *arrays = (np.zeros(1, kind) for kind in (SHOP, LANE, JOB, np.int32, AGV, OFFERS, ASSIGNMENTS))
     example = RuleTables._make([shop[0], lane[0], *arrays, np.zeros((1, 1))])

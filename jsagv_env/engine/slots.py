@@ -38,5 +38,5 @@ class Slots:
                 self._free.append(left)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update({name: part.copy() for name, part in state.items()})  # so that a copy shares no list
         self._by_identity = {id(self.shops[slot]): slot for slot in self._by_identity.values()}

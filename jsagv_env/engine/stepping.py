@@ -1,22 +1,23 @@
 """The kernels that Python calls. A command is an action, or one of the three below.
 
-A step with an empty ``out`` is not observed, and must be before the next action.
+A flat step with an empty ``out`` is not observed, and must be before the next action.
 """
 
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from ..compiled import call_address, inline, kernel, row
+from ..compiled import inline, int64, kernel
+from .choices import legal_action, list_direct_moves, move_by_rules
 from .dynamic.luck import draw_luck
 from .dynamic.simulator import append, restart, run_clock
 from .dynamic.tables import DynamicTables, dynamic_rows
-from .observe.flat import legal_action, observe_direct, observe_pairs
+from .observe.flat import observe_direct, observe_pairs
+from .observe.state import write_state
 from .rewards import cost, pay_reward, start_rewards, update_bounds
-from .rule_kernels import rule_tables
-from .state import admit, clear, commit
-from .tables import Episode, Tables, episode_of
+from .tables import Episode, Tables, episode_of, in_time_units
+from .transitions import admit, clear, commit
 
 RESET = -1
 OBSERVE = -2
@@ -31,19 +32,21 @@ def begin(e: Episode) -> None:
 
 
 @inline
-def _apply(e: Episode, dynamic: None, lane: int, command: int) -> None:
+def _apply(e: Episode, dynamic: None, lane: int, command: int, offer: int, agv: int) -> float:
+    """Returns the time of the next decision."""
     if command >= 0:
-        commit(e, e.choices[command].offer, e.choices[command].agv)
+        commit(e, offer, agv)
     elif command != OBSERVE:
         begin(e)
     e.lane.done = not e.lane.live
+    return e.lane.clock
 
 
 @inline
-def _apply_in_time(e: Episode, dynamic: DynamicTables, lane: int, command: int) -> None:
+def _apply_in_time(e: Episode, dynamic: DynamicTables, lane: int, command: int, offer: int, agv: int) -> float:
     d, illegal = dynamic_rows(dynamic, lane), e.lane.illegal
     if command >= 0:
-        append(e, d, e.choices[command].offer, e.choices[command].agv, d.simulation.now, 0.0)
+        append(e, d, offer, agv, d.simulation.now, 0.0)
     elif command != OBSERVE:
         if command == RESET:
             begin(e)
@@ -56,48 +59,55 @@ def _apply_in_time(e: Episode, dynamic: DynamicTables, lane: int, command: int) 
     if command != OBSERVE:
         run_clock(e, d)
     e.lane.illegal = illegal and command != RESET  # a breakdown clears the lane
+    return d.simulation.now
+
+
+@inline
+def _noted_move(e: Episode, action: int) -> tuple[int, int]:
+    return int64(e.choices[action].offer), int64(e.choices[action].agv)
+
+
+@inline
+def _direct_move(e: Episode, action: int) -> tuple[int, int]:
+    return _noted_move(e, legal_action(e, action))
 
 
 @cache
-def step_kernel(direct: bool, dynamic: bool, wide: bool) -> Any:
-    """The step for one kind of action and of observation. It holds no code for any other."""
-    apply: Any = _apply_in_time if dynamic else _apply
+def step_kernel(direct: bool, dynamic: bool, observation: Literal["flat", "wide", "state"]) -> Any:
+    """The step for one kind of action and of ``observation``. It holds no code for any other."""
+    raw, apply = observation == "state", _apply_in_time if dynamic else _apply
+    move_for = _direct_move if direct else move_by_rules if raw else _noted_move
     observe = observe_direct if direct else observe_pairs
-    dynamic_fields, wide_fields = dynamic or None, wide or None
+    dynamic_fields, wide_fields = dynamic or None, observation == "wide" or None
 
     def step(t: Tables, d: Any, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
         e, reward = episode_of(t, lane), 0.0
-        action = command
-        if direct:
-            action = legal_action(e, command) if command >= 0 else command
-        apply(e, d, lane, action)
+        offer, agv = move_for(e, command) if command >= 0 else (0, 0)
+        now = apply(e, d, lane, command, offer, agv)
         update_bounds(e)
         if command >= 0:
             reward = pay_reward(e, dense)
         elif command != OBSERVE:
             start_rewards(e)
-        if len(out):
+        if raw:
+            write_state(e, out, now)
+            if direct:
+                list_direct_moves(e)
+        elif len(out):
             observe(e, out, dynamic_fields, wide_fields)
         return reward, e.lane.done != 0
 
-    return kernel(step, f"{'direct' if direct else 'pairs'}{'_dynamic' * dynamic}{'_wide' * wide}")
+    return kernel(step, f"{'direct' if direct else 'pairs'}{'_dynamic' * dynamic}_{observation}")
 
 
 @kernel
 def play_pair(t: Tables, lane: int, action: int, anew: bool, objective: int) -> tuple[float, float]:
     """To the end of a static episode, with one action and no observations. Returns the objective and the makespan."""
     e = episode_of(t, lane)
-    space, tables = e.space, rule_tables(e)
-    pair, machine_rule = divmod(action, space.machine_rules)
-    sequencing, agv_rule = divmod(pair, space.agv_rules)
     if anew:
         begin(e)
     while e.lane.live:
-        call_address(e.rules[space.sequencing_rules + agv_rule], tables)
-        if e.shop.choice:
-            call_address(e.rules[space.sequencing_rules + space.agv_rules + machine_rule], tables)
-        offer = call_address(e.rules[sequencing], tables)
-        commit(e, offer, row(e.assigned, offer).agv)
+        offer, agv = move_by_rules(e, action)
+        commit(e, offer, agv)
     e.lane.done = 1
-    numerator, denominator = e.shop.numerator, e.shop.denominator
-    return cost(e, objective) * numerator / denominator, e.lane.makespan * numerator / denominator
+    return in_time_units(e, cost(e, objective)), in_time_units(e, e.lane.makespan)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiled import block_type, by_reference, record_type, spliced
+from ..compiled import block_type, by_reference, inline, record_type, spliced
 
 Record = Any
 NONE = -1  # no visit, no family, no entry; and the AGV of a job that stays
@@ -26,7 +26,7 @@ SHOP = record_type(
 # A job as it is ordered.
 ORDER = record_type(
     "release due allowance weight  # it is due at max(due, release + allowance); one of the two is -inf",
-    "first_visit visits stops first_offer at family  # its rows among the visits and offers, and how it starts",
+    "first_visit visits stops first_offer operations at family  # its visits and offers, and how it starts",
 )
 # One option of a stop; a stop's lie side by side. If the next stop can only be on this machine, the two are joined.
 VISIT = record_type(
@@ -35,7 +35,7 @@ VISIT = record_type(
     expected                # the stop's own work, shared evenly among its options
     least_loaded least_work # of all the stop's options
     way_on                  # the stop's own work and the quickest route from there, which unlike the tail joins up""",
-    """job stop option options station
+    """job operation stop option options station  # the operation is the index of the stop's first
     to_machine trips_left   # 0 for the sink; the job's stops from here on
     joins following         # whether the next stop is joined; the first visit of the stop after these""",
 )
@@ -43,7 +43,8 @@ SPACE = record_type(
     "",
     """sequencing_rules agv_rules machine_rules  # how many there are
     option_slots agv_slots shortlist          # the sizes of a direct action space
-    wide shop_width row_width                 # of an observation""",
+    wide shop_width row_width                 # of a flat observation
+    state_jobs state_stations state_agvs      # the lengths of the state's arrays""",
 )
 LANE = record_type(
     """clock                       # when the first AGV is free
@@ -65,7 +66,7 @@ LANE = record_type(
 JOB = record_type(
     """ready time_left  # when its decided work ends; the least travel and work after that
     due weight release""",
-    """at family known
+    """at family known next  # the last is the index of its next operation
     first_offer options trips_left  # its first row among the offers; how many are open; its stops to come
     calls                           # whether it may need an AGV, as it does unless its only option is to stay""",
 )
@@ -174,3 +175,8 @@ def episode_of(t: Tables, lane: int) -> Episode:
         t.waiting[lane // LANES_PER_GROUP],
     )
     return by_reference(rows)
+
+
+@inline
+def in_time_units(e: Episode, ticks: float) -> float:
+    return ticks * e.shop.numerator / e.shop.denominator

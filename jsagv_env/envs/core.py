@@ -1,5 +1,6 @@
 """What the single and the vector environments share: their arguments, spaces and resets."""
 
+import copy
 import operator
 import warnings
 from collections.abc import Mapping
@@ -10,14 +11,14 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..engine import LIMIT, SHORTLIST, Batch, GraphSizes
+from ..engine import LIMIT, SHORTLIST, Batch, GraphSizes, StateObserver, StateSizes
 from ..problem.errors import InputError, flag, shown, unknown, whole
 from ..problem.instance import Instance
 from ..problem.measures import objective_number
 from ..problem.scenario import Scenario
 from ..rules import RuleSet
 from .graph import graph_space
-from .observations import ObservationLayout
+from .observations import ObservationLayout, state_space
 from .supply import Largest, ShopSupply
 
 METADATA: dict[str, Any] = {"render_modes": ["ansi", "rgb_array"], "render_fps": 4}
@@ -56,12 +57,13 @@ class Core:
         observation: str = "flat",
         max_operations: int | None = None,
         max_machines: int | None = None,
+        max_route: int | None = None,
         **shop_options: Any,
     ) -> None:
         if reward not in ("dense", "sparse"):
             raise unknown("reward", reward, ("dense", "sparse"))
-        if observation not in ("flat", "graph"):
-            raise unknown("observation", observation, ("flat", "graph"))
+        if observation not in ("flat", "graph", "state"):
+            raise unknown("observation", observation, ("flat", "graph", "state"))
         if render_mode is not None and render_mode not in METADATA["render_modes"]:
             raise unknown("render mode", render_mode, METADATA["render_modes"])
         if objective_number(objective) and scenario is None:
@@ -82,6 +84,12 @@ class Core:
         self.max_agvs = largest.agvs if max_agvs is None else whole(max_agvs, "max_agvs", least=1)
         self.max_options = largest.options if max_options is None else whole(max_options, "max_options", least=1)
         self.graph_sizes = self._graph_sizes(largest, max_operations, max_machines) if observation == "graph" else None
+        route = largest.route if max_route is None else whole(max_route, "max_route", least=1)
+        options, stations = max(self.max_options, largest.options), self._stations(largest, max_machines)
+        self.state_sizes, self.raw = (
+            StateSizes(self.max_jobs, route, options, stations, self.max_agvs),
+            observation == "state",
+        )
         self.batch = Batch(
             lanes,
             rules,
@@ -95,6 +103,8 @@ class Core:
             wide=True if rules is None and scenario is not None else None,
             graph_sizes=self.graph_sizes,
             parallel=True,
+            state_sizes=self.state_sizes,
+            raw=self.raw,
         )
         self.batch.aim_at([objective])
         # With one shop and no luck, a reset has nothing to draw, unless some lane has had a guest.
@@ -102,6 +112,8 @@ class Core:
         self.layout = ObservationLayout(self.batch.actions, scenario is not None, self.batch.wide)
         flat = spaces.Box(-LIMIT, LIMIT, (self.layout.size,), np.float32)
         self.observation_space: spaces.Space[Any] = graph_space(self.graph_sizes, flat) if self.graph_sizes else flat
+        if self.raw:
+            self.observation_space = state_space(StateObserver(self.state_sizes, 1).example())
         self.action_space: spaces.Discrete = spaces.Discrete(self.layout.actions)
         self.action_names = list(rules.names) if rules else self._direct_names()
 
@@ -134,12 +146,21 @@ class Core:
             self.batch.seed(lane, rng.bit_generator.random_raw())
 
     def observed(self, flat: np.ndarray, lane: int | None = None) -> Any:
-        """What the agent gets for the ``flat`` observation of a ``lane``, or for those of all lanes."""
+        """What the agent gets for the ``flat`` row that a step has written for a ``lane``, or for all lanes."""
+        if self.raw:
+            return self.batch.states(lane, flat)
         if self.graph_sizes is None:
             return flat
         graph = self.batch.graphs(lane)
         graph["flat"] = flat
         return graph
+
+    def fork(self) -> "Core":
+        """An independent copy."""
+        twin = copy.copy(self)
+        twin.batch, twin.phases, twin.elapsed = copy.copy(self.batch), self.phases.copy(), self.elapsed.copy()
+        twin._repeating = dict(self._repeating)
+        return twin
 
     def render(self, lane: int) -> str | np.ndarray | None:
         if self.render_mode is None:
@@ -164,20 +185,21 @@ class Core:
             needed = GraphSizes._make(map(max, zip(*map(GraphSizes.of, self.supply.shops), strict=True)))
             return needed._replace(jobs=self.max_jobs, agvs=self.max_agvs)
         operations = whole(largest.operations if operations is None else operations, "max_operations", least=1)
-        stations = whole(largest.machines if machines is None else machines, "max_machines", least=1) + 2
-        stations = max(stations, *(len(shop.stations) for shop in self.supply.known_shops()))
+        stations = self._stations(largest, largest.machines if machines is None else machines)
         options = operations * max(self.max_options, largest.options)
         return GraphSizes(self.max_jobs, operations + self.max_jobs, options + self.max_jobs, stations, self.max_agvs)
 
+    def _stations(self, largest: Largest, machines: int | None) -> int:
+        known = max(len(shop.stations) for shop in self.supply.known_shops())
+        if machines is None and self.supply.generator is None:
+            return known
+        return max(known, whole(largest.machines if machines is None else machines, "max_machines", least=1) + 2)
+
     def _fitting(self, shop: Instance) -> Instance:
-        for name, needed, room in (
-            zip(GraphSizes._fields, GraphSizes.of(shop), self.graph_sizes, strict=True) if self.graph_sizes else ()
-        ):
-            if needed > room:
-                option = {"stations": "max_machines", "options": "max_operations and max_options"}.get(
-                    name, f"max_{name}"
-                )
-                raise InputError(f"{shop.name} has {needed} {name}, but the graph has room for {room}; raise {option}")
+        if self.graph_sizes:
+            _expect_room(shop, "graph", self.graph_sizes, {"options": "max_operations and max_options"})
+        if self.raw:
+            _expect_room(shop, "state", self.state_sizes, {})
         if self.rules is not None or self.shortlist:
             return shop
         if len(shop.jobs) > self.max_jobs or shop.agvs > self.max_agvs:
@@ -198,3 +220,11 @@ class Core:
         options = [f", option {option}" for option in range(self.max_options)] if self.max_options > 1 else [""]
         slots = product(range(self.max_jobs), options, range(self.max_agvs))
         return [f"job {job}{option}, AGV {agv}" for job, option, agv in slots]
+
+
+def _expect_room(shop: Instance, what: str, sizes: GraphSizes | StateSizes, options: dict[str, str]) -> None:
+    for name, needed, room in zip(sizes._fields, sizes.of(shop), sizes, strict=True):
+        if needed > room:
+            option = (options | {"stations": "max_machines"}).get(name, f"max_{name}")
+            name = "operations in a job" if name == "route" else name
+            raise InputError(f"{shop.name} has {needed} {name}, but the {what} has room for {room}; raise {option}")

@@ -7,13 +7,16 @@ import gymnasium
 import numpy as np
 
 from ..engine import RESET
+from ..problem.errors import InputError, whole
 from ..problem.instance import Instance
 from ..problem.schedule import Schedule
 from .core import METADATA, OVER, RUNNING, UNSET, Core, checked_action
+from .imitation import actions_for
+from .spec import PortableSpec
 from .supply import ShopSupply
 
 
-class LaneEnv(gymnasium.Env[Any, Any]):
+class LaneEnv(PortableSpec, gymnasium.Env[Any, Any]):
     """A single environment is the only lane of its ``core``; a vector environment has one of these for each."""
 
     metadata = copy.deepcopy(METADATA)
@@ -40,6 +43,7 @@ class LaneEnv(gymnasium.Env[Any, Any]):
             ``{"instance": shop}`` plays that shop in this episode. It takes what the environment's ``instance`` does.
         """
         self.core.phases[self.lane] = UNSET
+        self.core.batch.relink()
         self.prepare(seed, self.core.guests(options))
         observation = self.core.batch.step_lane(self.lane, RESET)[0]
         self.core.phases[self.lane], self.core.elapsed[self.lane] = RUNNING, 0
@@ -65,7 +69,7 @@ class LaneEnv(gymnasium.Env[Any, Any]):
         if done:
             core.phases[lane] = OVER
             info |= {name: values.item() for name, values in core.batch.outcomes(np.array([lane])).items()}
-        return observation if core.graph_sizes is None else core.observed(observation, lane), reward, done, False, info
+        return core.observed(observation, lane), reward, done, False, info
 
     def render(self) -> Any:
         """The schedule so far as a Gantt chart, in text or in pixels as ``render_mode`` says."""
@@ -80,6 +84,36 @@ class LaneEnv(gymnasium.Env[Any, Any]):
         """The schedule so far."""
         self._expect_reset()
         return self.core.batch.schedule(self.lane)
+
+    def state(self) -> dict[str, np.ndarray]:
+        """How the shop stands, as plain arrays in its own units, whatever the observation."""
+        self._expect_reset()
+        return self.core.batch.states(self.lane)
+
+    def moves(self) -> dict[str, np.ndarray]:
+        """What each action would do now, as arrays by action. The job of an illegal action is -1."""
+        self._expect_reset()
+        return self.core.batch.moves(self.lane)
+
+    def actions_for(self, schedule: Schedule) -> list[int]:
+        """Just after a reset: the actions that follow a ``schedule`` as closely as the action space can."""
+        self._expect_reset()
+        standing = self.core.batch.standing()
+        if standing.steps_left[self.lane] < standing.steps[self.lane]:
+            raise InputError("actions_for needs an episode that has just begun; call reset() first")
+        return actions_for(self, schedule)
+
+    def fork(self, seed: int | None = None) -> "LaneEnv":
+        """An independent copy, without wrappers. With a ``seed``, the luck that lies ahead is drawn anew."""
+        self._expect_reset()
+        twin = copy.copy(self)
+        twin.core, twin.action_space = self.core.fork(), copy.deepcopy(self.action_space)
+        if seed is None:
+            twin._np_random = copy.deepcopy(self._np_random)
+        else:
+            gymnasium.Env.reset(twin, seed=whole(seed, "the seed"))
+            twin.core.batch.redraw(self.lane, twin.np_random.bit_generator.random_raw())
+        return twin
 
     @property
     def instance(self) -> Instance:

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
+from gymnasium import spaces
 
 from .. import engine
+from ..problem import limits
 from ..problem.errors import InputError
 
 
@@ -70,3 +73,15 @@ class ObservationLayout:
         shop, rows = self.split(observations)
         shop_width, width = len(engine.shop_fields(False, self.wide)), len(engine.action_fields(False, self.wide))
         return np.hstack([shop[:, :shop_width], rows[:, :, :width].reshape(len(rows), -1)])
+
+
+def state_space(example: dict[str, np.ndarray]) -> spaces.Dict:
+    """For states with the shapes and types of an ``example``."""
+    ranges: dict[Any, tuple[float, float]] = {
+        np.int8: (0, 1),
+        np.int64: (-1, limits.OPERATIONS),
+        np.float64: (-1e30, 1e30),
+    }
+    return spaces.Dict(
+        {key: spaces.Box(*ranges[part.dtype.type], part.shape, part.dtype.type) for key, part in example.items()}
+    )

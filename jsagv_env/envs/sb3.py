@@ -1,10 +1,12 @@
 """The native vector environment as a Stable-Baselines3 ``VecEnv``. Needs the extra ``[train]``."""
 
+import time
 from typing import Any
 
 import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import concatenate, create_empty_array
+from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.vec_env import VecEnv
 
 from ..problem.errors import InputError
@@ -12,7 +14,9 @@ from .vector import JobShopAGVVectorEnv
 
 
 class SB3VecEnv(VecEnv):
-    """Behaves as SB3's ``DummyVecEnv`` over the lanes. Where a method takes ``indices``, they choose among those.
+    """Behaves as SB3's ``DummyVecEnv`` over the lanes, and reports episodes as its ``Monitor`` does.
+
+    Where a method takes ``indices``, they choose among those.
 
     Parameters
     ----------
@@ -26,6 +30,7 @@ class SB3VecEnv(VecEnv):
         self.envs = envs
         envs.autoreset_mode = envs.metadata["autoreset_mode"] = AutoresetMode.SAME_STEP
         super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
+        self._returns, self._lengths, self._began = np.zeros(envs.num_envs), np.zeros(envs.num_envs, int), time.time()
         self.metadata = dict(envs.envs[0].metadata)
 
     def reset(self) -> Any:
@@ -34,6 +39,7 @@ class SB3VecEnv(VecEnv):
         for lane, env in enumerate(self.envs.envs):
             observation, self.reset_infos[lane] = env.reset(seed=self._seeds[lane], options=self._options[lane])
             observations.append(observation)
+        self._returns[:], self._lengths[:] = 0.0, 0
         self._reset_seeds()
         self._reset_options()
         space = self.envs.single_observation_space
@@ -52,6 +58,8 @@ class SB3VecEnv(VecEnv):
         ]
         for lane, illegal in enumerate(np.asarray(info.get("illegal_action", ())).tolist()):
             infos[lane]["illegal_action"] = illegal
+        self._returns += rewards
+        self._lengths += 1
         over, final = terminated | truncated, info.get("final_info", {})
         last = {name: values.tolist() if values.ndim == 1 else values for name, values in final.items()}
         for lane in np.flatnonzero(over).tolist():
@@ -62,7 +70,15 @@ class SB3VecEnv(VecEnv):
             infos[lane] |= {
                 "terminal_observation": info["final_obs"][lane],
                 "TimeLimit.truncated": not terminated[lane],
+                "episode": {
+                    "r": round(self._returns.item(lane), 6),
+                    "l": self._lengths.item(lane),
+                    "t": round(time.time() - self._began, 6),
+                },
             }
+        self._returns[over], self._lengths[over] = 0.0, 0
+        if isinstance(observations, dict):  # torch takes no read-only arrays
+            observations = {key: np.require(part, requirements=["C", "W"]) for key, part in observations.items()}
         return observations, rewards.astype(np.float32), over, infos
 
     def close(self) -> None:
@@ -87,5 +103,5 @@ class SB3VecEnv(VecEnv):
         return [method(*arguments, **keywords) for method in self.get_attr(method_name, indices)]
 
     def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
-        """False for each of the ``indices``, whatever the ``wrapper_class``."""
-        return [False for _ in self._get_indices(indices)]
+        """For each of the ``indices``: whether the ``wrapper_class`` is ``Monitor``, whose work is done here."""
+        return [wrapper_class is Monitor for _ in self._get_indices(indices)]

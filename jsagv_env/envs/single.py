@@ -48,6 +48,7 @@ class JobShopAGVEnv(LaneEnv):
         ``reward="sparse"`` pays all at the end. ``render_mode`` is "ansi" or "rgb_array". ``repeats`` plays each
         generated shop that many times. ``observation="graph"`` gives a dict of nodes and edges, whose room is set by
         ``max_jobs``, ``max_operations``, ``max_options``, ``max_machines`` and ``max_agvs``.
+        ``observation="state"`` gives what ``state()`` does, with ``max_route`` in the place of ``max_operations``.
         Any other, such as ``agvs``, goes to ``load_instance`` with each shop.
     """
 

@@ -1,16 +1,18 @@
 """Where an environment's shops come from."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..engine import StateSizes
 from ..formats.loading import load_instance, load_suite
-from ..problem.errors import InputError, shown
+from ..problem.errors import InputError
 from ..problem.instance import Instance
-from ..shops.generator import PRESETS
+from ..shops.generator import PRESETS, drawn
 from ..shops.named import SUITES
+from .spec import shops_from_json
 
 
 class Largest(NamedTuple):
@@ -19,6 +21,7 @@ class Largest(NamedTuple):
     machines: int
     options: int
     operations: int
+    route: int
 
 
 class ShopSupply:
@@ -30,12 +33,15 @@ class ShopSupply:
         self.generator: Callable[[np.random.Generator], Instance] | None = None
         if isinstance(instance, str):
             instance = PRESETS.get(instance, instance)
+        elif isinstance(instance, Mapping):
+            instance = shops_from_json(instance)
         if callable(instance):
             self.generator = instance
             # Bad options should fail when the environment is made.
             self._sample = self.generate(np.random.default_rng(0)) if sample else None
             return
         for entry in instance if isinstance(instance, list | tuple) else [instance]:
+            entry = shops_from_json(entry) if isinstance(entry, Mapping) else entry
             many = isinstance(entry, str | os.PathLike) and (entry in SUITES or os.path.isdir(entry))
             self.shops += load_suite(entry, **options) if many else [load_instance(entry, **options)]
         if not self.shops:
@@ -43,9 +49,7 @@ class ShopSupply:
 
     def generate(self, rng: np.random.Generator) -> Instance:
         assert self.generator is not None
-        shop = self.generator(rng)
-        if not isinstance(shop, Instance):
-            raise InputError(f"the generator must return an Instance, not {shown(shop)}")
+        shop = drawn(self.generator, rng)
         return load_instance(shop, **self.options) if self.options else shop
 
     def draw(self, rng: np.random.Generator) -> Instance:
@@ -59,7 +63,14 @@ class ShopSupply:
     def largest(self) -> Largest:
         """The most of each in any shop. A generator that does not tell is judged by one of its shops."""
         sizes = [
-            (len(shop.jobs), shop.agvs, len(shop.machines), shop.max_options, shop.operation_count)
+            (
+                len(shop.jobs),
+                shop.agvs,
+                len(shop.machines),
+                shop.max_options,
+                shop.operation_count,
+                StateSizes.of(shop).route,
+            )
             for shop in self.known_shops()
         ]
         seen = Largest(*map(max, zip(*sizes, strict=True)))

@@ -16,13 +16,14 @@ from ..problem.schedule import Schedule
 from ..rules import RuleSet, get_rules
 from .core import METADATA, OVER, RUNNING, UNSET, Core
 from .lane import LaneEnv
+from .spec import PortableSpec
 
 
 class _MaskTypeError(InputError, TypeError):
     """Gymnasium's vector environments raise a ``TypeError`` here."""
 
 
-class JobShopAGVVectorEnv(VectorEnv[Any, np.ndarray, np.ndarray]):
+class JobShopAGVVectorEnv(PortableSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
     """Many episodes of one of the single environments, which behave as under Gymnasium's ``SyncVectorEnv``.
 
     ## Description
@@ -129,6 +130,7 @@ class JobShopAGVVectorEnv(VectorEnv[Any, np.ndarray, np.ndarray]):
         chosen = mask | (core.phases == UNSET)
         core.phases[chosen] = UNSET
         guests = core.guests(options)
+        core.batch.relink()
         for lane in np.flatnonzero(chosen).tolist():
             self.envs[lane].prepare(seed[lane], guests)
         observations = core.batch.step(np.where(chosen, RESET, OBSERVE))[0]
@@ -176,6 +178,16 @@ class JobShopAGVVectorEnv(VectorEnv[Any, np.ndarray, np.ndarray]):
         """The schedule so far in a ``lane``."""
         return self.envs[lane].schedule()
 
+    def state(self) -> dict[str, np.ndarray]:
+        """That of a single environment, with a leading axis of lanes."""
+        self._expect_reset()
+        return self.core.batch.states()
+
+    def moves(self) -> dict[str, np.ndarray]:
+        """Those of a single environment, with a leading axis of lanes."""
+        self._expect_reset()
+        return self.core.batch.moves()
+
     def call(self, name: str, *arguments: Any, **keywords: Any) -> tuple[Any, ...]:
         """Each lane's attribute of that ``name``; a method is called with ``arguments`` and ``keywords``."""
         found = [getattr(env, name) for env in self.envs]
@@ -192,6 +204,10 @@ class JobShopAGVVectorEnv(VectorEnv[Any, np.ndarray, np.ndarray]):
             raise InputError(f"a list of values must have {self.num_envs} entries")
         for env, value in zip(self.envs, values, strict=True):
             setattr(env, name, value)
+
+    def _expect_reset(self) -> None:
+        if UNSET in self.core.phases:
+            raise gymnasium.error.ResetNeeded("call reset() first")
 
     def _prepare(self, lanes: np.ndarray) -> None:
         self.core.phases[lanes], self.core.elapsed[lanes] = UNSET, 0

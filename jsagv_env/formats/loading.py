@@ -145,14 +145,16 @@ def _existing(name: str) -> Path:
 
 
 def load_suite(suite: PathLike, **options: Any) -> list[Instance]:
-    """The shops of a named ``suite`` or a folder, 40 fixed ones of a preset, or one; ``options`` as in
+    """The shops of a named ``suite`` or a folder, 40 fixed ones of a preset or a generator, or one; ``options`` as in
     ``load_instance``.
     """
     return [load_instance(member, **options) for member in suite_members(suite, *map(options.get, SIDE_FILES))]
 
 
-def suite_members(suite: PathLike, *beside: PathLike | None) -> list[Any]:
+def suite_members(suite: Any, *beside: PathLike | None) -> list[Any]:
     """What ``load_instance`` makes each of a suite's shops from. The files that are read ``beside`` them are none."""
+    if callable(suite):
+        return generate(suite, _PRESET_SUITE_SIZE, _PRESET_SUITE_SEED)
     name = os.fspath(suite)
     members: list[Any] = [suite]
     if isinstance(suite, str) and name in (*SUITES, *PRESETS) and os.path.isdir(name):

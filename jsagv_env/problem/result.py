@@ -43,6 +43,8 @@ class Result:
         What it was asked to minimise.
     history
         An ``Improvement`` for each time that its best value or its bound got better.
+    finished_by
+        The rule that made the last moves, if a policy or an agent ran out of time.
     """
 
     instance: Instance = field(repr=False)
@@ -55,6 +57,7 @@ class Result:
     interrupted: bool = False
     objective: str = "makespan"
     history: tuple[Improvement, ...] = field(default=(), repr=False, compare=False)
+    finished_by: str = ""
 
     @property
     def value(self) -> float:

@@ -1,8 +1,10 @@
 """What can go wrong in a shop."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 
 from .errors import InputError, real, unknown
+from .json_fields import record
 
 _LARGEST = {"noise": 2.0, "rate": 10.0, "repair": 1000.0, "share": 1.0, "window": 100.0}
 
@@ -63,6 +65,8 @@ SCENARIOS = {
 def get_scenario(scenario: Scenario | str) -> Scenario:
     if isinstance(scenario, Scenario):
         return scenario
+    if isinstance(scenario, Mapping):  # as an environment's spec has it in JSON
+        return Scenario(**record(scenario, "the scenario", (), [field.name for field in fields(Scenario)]))
     if not isinstance(scenario, str) or scenario not in SCENARIOS:
         raise unknown("scenario", scenario, SCENARIOS)
     return SCENARIOS[scenario]

@@ -1,6 +1,6 @@
 """Rules, and the sets of them that make an action space."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from ..problem.errors import InputError, shown, unknown
 from ..problem.instance import Instance
+from ..problem.json_fields import record
 from . import keys
 from .move import Move
 
@@ -35,7 +36,7 @@ class Rule:
         """That of its key."""
         return self.key.__name__
 
-    @property
+    @cached_property
     def built_in(self) -> bool:
         """Whether its key is one of the project's own."""
         return any(self.key is key for key in (*keys.SEQUENCING, *keys.AGV, *keys.MACHINE))
@@ -153,6 +154,8 @@ def get_rules(rules: RuleSet | str) -> RuleSet:
     """The rule set that ``rules`` is or names."""
     if isinstance(rules, RuleSet):
         return rules
+    if isinstance(rules, Mapping):
+        return RuleSet(**record(rules, "the rule set", ("sequencing", "agv"), ("machine",)))
     if isinstance(rules, tuple | list) and len(rules) in (2, 3):
         return RuleSet(*rules)
     if not isinstance(rules, str) or rules not in RULE_SETS:

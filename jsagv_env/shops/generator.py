@@ -1,7 +1,7 @@
 """Random shops. A generator is a callable from a NumPy generator to an ``Instance``."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -105,7 +105,12 @@ class ShopGenerator:
     @property
     def max_operations(self) -> int:
         """The most in any of its shops."""
-        return self.jobs[1] * (max(1, round(self.route_share[1] * self.machines[1])) + ("revisits" in self.routes))
+        return self.jobs[1] * self.max_route
+
+    @property
+    def max_route(self) -> int:
+        """The most operations of one job in any of its shops."""
+        return max(1, round(self.route_share[1] * self.machines[1])) + ("revisits" in self.routes)
 
     def __call__(self, rng: np.random.Generator) -> Instance:
         jobs, machines = (int(rng.integers(low, high + 1)) for low, high in (self.jobs, self.machines))
@@ -254,12 +259,22 @@ PRESETS: dict[str, ShopGenerator | Mixture] = {
 }
 
 
-def generate(preset: str = "random-small", count: int = 1, seed: int = 0) -> list[Instance]:
-    """``count`` shops of a ``preset`` in ``PRESETS``. Shop i depends on the ``seed`` and on i alone."""
-    if preset not in PRESETS:
+def generate(
+    preset: str | Callable[[np.random.Generator], Instance] = "random-small", count: int = 1, seed: int = 0
+) -> list[Instance]:
+    """``count`` shops of a ``preset`` in ``PRESETS``, or of a generator. Shop i depends on the ``seed`` and i alone."""
+    if not callable(preset) and preset not in PRESETS:
         raise unknown("preset", preset, PRESETS)
+    generator, name = (preset, "generated") if callable(preset) else (PRESETS[preset], preset)
     whole(seed, "the seed")
     return [
-        PRESETS[preset](np.random.default_rng([seed, number])).replace(name=f"{preset}-{seed}-{number:03d}")
+        drawn(generator, np.random.default_rng([seed, number])).replace(name=f"{name}-{seed}-{number:03d}")
         for number in range(whole(count, "the count", least=1))
     ]
+
+
+def drawn(generator: Callable[[np.random.Generator], Instance], rng: np.random.Generator) -> Instance:
+    shop = generator(rng)
+    if not isinstance(shop, Instance):
+        raise InputError(f"the generator must return an Instance, not {shown(shop)}")
+    return shop

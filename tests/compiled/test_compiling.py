@@ -35,12 +35,12 @@ def run(code, cwd=None, **variables):
 
 
 def test_one_key_as_both_kinds_of_rule_does_not_spoil_the_cache():
-    from jsagv_env.engine.rule_kernels import address_of
+    from jsagv_env.engine.rule_kernels import _addresses
 
     odd = RuleSet(["JAT"], [agv_rule(RULE_SETS["paper"].sequencing[1].key)])
     for _ in range(2):  # the second time from the disk
         assert [jsagv.solve("EX11", rules=odd).makespan, jsagv.solve("EX11", "JEO+EPR").makespan] == [128, 132]
-        address_of.cache_clear()
+        _addresses.clear()
 
 
 def test_processes_that_fill_one_cache_never_load_each_others_code(tmp_path):

@@ -1,5 +1,3 @@
-from functools import partial
-
 import gymnasium as gym
 import numpy as np
 import pytest
@@ -8,11 +6,13 @@ from helpers import IDS
 
 
 def adapter_and_dummy(name, **options):
+    from stable_baselines3.common.monitor import Monitor
     from stable_baselines3.common.vec_env import DummyVecEnv
 
     from jsagv_env.envs.sb3 import SB3VecEnv
 
-    both = SB3VecEnv(gym.make_vec(name, num_envs=3, **options)), DummyVecEnv([partial(gym.make, name, **options)] * 3)
+    dummy = DummyVecEnv([lambda: Monitor(gym.make(name, **options))] * 3)
+    both = SB3VecEnv(gym.make_vec(name, num_envs=3, **options)), dummy
     for envs in both:
         envs.seed(1)
         envs.set_options([{}, {"instance": "EX54"}, {}])
@@ -24,7 +24,10 @@ def adapter_and_dummy(name, **options):
 def test_the_adapter_steps_and_resets_as_stable_baselines_does(name):
     ours, theirs = adapter_and_dummy(name, instance="small", max_episode_steps=21)
     for actions in np.random.default_rng(0).integers(12, size=(70, 3)):
-        np.testing.assert_equal(ours.step(actions), theirs.step(actions))
+        steps = ours.step(actions), theirs.step(actions)
+        for info in steps[0][3] + steps[1][3]:
+            info.get("episode", {}).pop("t", None)  # the time on the wall
+        np.testing.assert_equal(*steps)
         np.testing.assert_equal(ours.reset_infos, theirs.reset_infos)
 
 
@@ -62,3 +65,16 @@ def test_maskable_ppo_takes_only_legal_actions():
         MaskablePPO("MlpPolicy", env, n_steps=64, n_epochs=1).learn(64, callback=note)
         assert illegal
         assert not any(illegal)
+
+
+@pytest.mark.parametrize("observation", ["flat", "state"])
+def test_stock_ppo_trains_and_logs_episode_rewards(observation):
+    from stable_baselines3 import PPO
+
+    from jsagv_env.envs.sb3 import SB3VecEnv
+
+    envs = SB3VecEnv(gym.make_vec("JobShopAGV-v0", num_envs=2, observation=observation))
+    model = PPO("MlpPolicy" if observation == "flat" else "MultiInputPolicy", envs, n_steps=32, n_epochs=1).learn(64)
+    assert [(episode["l"], episode["r"] <= -1) for episode in model.ep_info_buffer] == [(18, True)] * 2
+    single = gym.make("JobShopAGV-v0", observation=observation)
+    assert model.predict(single.reset()[0])[0] in single.action_space

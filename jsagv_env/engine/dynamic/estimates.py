@@ -2,8 +2,8 @@
 
 from ...compiled import index, inline
 from ...timing import expected_end, place_operation, place_trip, set_up
-from ..state import renew_offers
 from ..tables import NONE, Episode, Record
+from ..transitions import renew_offers
 from .tables import DynamicTables
 
 

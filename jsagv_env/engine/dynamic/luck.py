@@ -48,30 +48,60 @@ def _factor(seed: Any, stop: int, draw: int, sigma: float) -> float:
 
 
 @inline
+def _sigma(noise: float) -> float:
+    return math.sqrt(math.log1p(noise * noise))
+
+
+@inline
+def draw_factors(d: DynamicTables, stop: int, attempt: int) -> tuple[float, float, float]:
+    """For a stop's empty run, its loaded run and its work."""
+    seed, travel, work = d.seeds, _sigma(d.scenario.travel_noise), _sigma(d.scenario.processing_noise)
+    first = 3 * attempt
+    return (
+        _factor(seed, stop, first, travel),
+        _factor(seed, stop, first + 1, travel),
+        _factor(seed, stop, first + 2, work),
+    )
+
+
+@inline
+def draw_outages(e: Episode, d: DynamicTables, resource: int, first: int, now: float) -> None:
+    """Those from the ``first`` on, which begin after ``now``; and the end of one that lasts then."""
+    is_agv, seed, outages, time = resource < e.shop.agvs, d.seeds, d.outages[resource], now
+    rate = d.scenario.agv_failure_rate if is_agv else d.scenario.machine_failure_rate
+    repair = d.simulation.agv_repair if is_agv else d.simulation.machine_repair
+    # Counting stations from the top keeps a machine's luck when the fleet changes.
+    item, count = (
+        resource if is_agv else 2**20 + resource - e.shop.agvs,
+        _compiled_count(rate, e.shop.stops) * (repair > 0),
+    )
+    if first and outages[first - 1].end > now:
+        outages[first - 1].end = time = now - repair * math.log(_uniform(seed, _OUTAGE, item, 2 * first - 1))
+    for number in range(first, count):
+        outage = outages[number]
+        outage.start = time - e.shop.mean_step / rate * math.log(_uniform(seed, _OUTAGE, item, 2 * number))
+        outage.end = time = outage.start - repair * math.log(_uniform(seed, _OUTAGE, item, 2 * number + 1))
+    for number in range(count, len(outages)):
+        outages[number].start = outages[number].end = np.inf
+
+
+@inline
+def draw_arrival(d: DynamicTables, job: int, now: float) -> float:
+    """When a job becomes known, if that is after ``now``."""
+    return now + _uniform(d.seeds, _ARRIVAL, job, 1) * (d.simulation.last_arrival - now)
+
+
+@inline
 def draw_luck(e: Episode, d: DynamicTables, bound: float) -> None:
-    shop, scenario, seed = e.shop, d.scenario, d.seeds
-    step = shop.mean_step
-    travel = math.sqrt(math.log1p(scenario.travel_noise * scenario.travel_noise))
-    work = math.sqrt(math.log1p(scenario.processing_noise * scenario.processing_noise))
+    shop, scenario, seed, simulation = e.shop, d.scenario, d.seeds, d.simulation
     for stop in range(shop.stops):
         factors = d.factors[stop]
-        factors.empty, factors.loaded = _factor(seed, stop, 0, travel), _factor(seed, stop, 1, travel)
-        factors.work = _factor(seed, stop, 2, work)
-
-    d.simulation.agv_repair, d.simulation.machine_repair = scenario.agv_repair * step, scenario.machine_repair * step
+        factors.empty, factors.loaded, factors.work = draw_factors(d, stop, 0)
+    simulation.agv_repair = scenario.agv_repair * shop.mean_step
+    simulation.machine_repair = scenario.machine_repair * shop.mean_step
+    simulation.last_arrival = scenario.arrival_window * bound
     for resource in range(shop.agvs + shop.stations):
-        is_agv = resource < shop.agvs
-        rate = scenario.agv_failure_rate if is_agv else scenario.machine_failure_rate
-        repair = d.simulation.agv_repair if is_agv else d.simulation.machine_repair
-        # Counting stations from the top keeps a machine's luck when the fleet changes.
-        item = resource if is_agv else 2**20 + resource - shop.agvs
-        count, time = _compiled_count(rate, shop.stops) if repair > 0 else 0, 0.0
-        for number in range(count):
-            outage = d.outages[resource, number]
-            outage.start = time - step / rate * math.log(_uniform(seed, _OUTAGE, item, 2 * number))
-            outage.end = time = outage.start - repair * math.log(_uniform(seed, _OUTAGE, item, 2 * number + 1))
-        for number in range(count, d.outages.shape[1]):
-            d.outages[resource, number].start = d.outages[resource, number].end = np.inf
+        draw_outages(e, d, resource, 0, 0.0)
 
     dated, first = False, 0
     for number in range(shop.jobs):
@@ -82,7 +112,7 @@ def draw_luck(e: Episode, d: DynamicTables, bound: float) -> None:
         if scenario.arrival_share > 0 and dated:
             job.known_at = release
         elif _uniform(seed, _ARRIVAL, number, 0) < scenario.arrival_share:
-            job.known_at = _uniform(seed, _ARRIVAL, number, 1) * scenario.arrival_window * bound
+            job.known_at = draw_arrival(d, number, 0.0)
         job.release = max(release, job.known_at)
         first = number if job.known_at < d.jobs[first].known_at else first
     if not dated:

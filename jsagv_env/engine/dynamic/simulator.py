@@ -10,8 +10,8 @@ import numpy as np
 from ...compiled import ROWS, anywhere, block, index, inline, row
 from ...timing import place_operation, place_trip, set_up, span
 from ..rewards import FLOW_TIME, TARDINESS, cost
-from ..state import admit, clear, commit
 from ..tables import NONE, Episode, Record
+from ..transitions import admit, clear, commit
 from .estimates import estimate
 from .tables import DynamicTables
 
@@ -88,14 +88,14 @@ def append(e: Episode, d: DynamicTables, offer_number: int, agv: int, begin_afte
         resource = e.shop.agvs + visit.station
         machine, outages = d.resources[index(resource)], d.outages[index(resource)]
         release = set_up(outages, _true_free(e, d, resource), offer.changeover)
-        start, end = place_operation(outages, release, max(arrive, start_after), _true_work(d, visit))
+        start, end = place_operation(outages, release, max(arrive, start_after), true_work(d, visit))
         progress.before_machine, machine.last = machine.last, number
     commit(e, offer_number, agv)
     entry.depart, entry.pickup, entry.arrive, entry.start, entry.end = depart, pickup, arrive, start, end
 
 
 @inline
-def _true_work(d: DynamicTables, visit: Record) -> float:
+def true_work(d: DynamicTables, visit: Record) -> float:
     own = (visit.duration - visit.joined) * d.factors[index(visit.stop)].work
     return own + visit.joined * d.factors[index(visit.stop + visit.joins)].work
 
@@ -114,8 +114,8 @@ def _abandon(e: Episode, d: DynamicTables, visit: int, agv: int, origin: int, de
 
 
 @inline
-def _withdraw(e: Episode, d: DynamicTables, broken: int) -> None:
-    """Take back the trips that a broken AGV has not picked up, and their jobs' later moves."""
+def requeue(e: Episode, d: DynamicTables, broken: int) -> None:
+    """Time the log again, without the trips that a ``broken`` AGV has not picked up and their jobs' later moves."""
     now, count = d.simulation.now, e.lane.logged
     for number in range(e.shop.jobs):
         d.jobs[number].withdrawn = 0
@@ -176,7 +176,7 @@ def run_clock(e: Episode, d: DynamicTables) -> None:
         while last != NONE and d.progress[last].abandoned:
             last = d.progress[last].before_agv
         if last != NONE and e.log[last].pickup > failure:
-            _withdraw(e, d, broken)
+            requeue(e, d, broken)
     if decision == np.inf:
         e.lane.done = 1
         decision = 0.0
@@ -199,4 +199,4 @@ def _sum_up(e: Episode, d: DynamicTables) -> None:
         visit, progress = e.visits[e.log[number].visit], d.progress[number]
         if not progress.abandoned:
             totals.true_loaded += progress.loaded * d.factors[visit.stop].loaded
-            totals.true_work += _true_work(d, visit)
+            totals.true_work += true_work(d, visit)

@@ -12,6 +12,7 @@ SCENARIO = record_type(" ".join(field.name for field in fields(Scenario)))
 SIMULATION = record_type(
     """now                        # the moment of the next decision
     agv_repair machine_repair     # the mean times that these take
+    last_arrival                  # no job whose arrival is drawn comes later
     true_loaded true_work tardiness flow_time  # sums, set when the episode ends""",
     "first_open  # the first entry of the log that has not ended",
 )

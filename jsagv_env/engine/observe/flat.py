@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ...compiled import PIECE, as_floats, as_words, call_address, index, inline, int64, load_piece, row, store_floats
-from ..moves import earliest_ending, move_of
-from ..rule_kernels import rule_tables
+from ...compiled import PIECE, as_floats, index, inline, load_piece, row, store_floats, viewed
+from ..choices import list_direct_moves, list_rule_moves
+from ..moves import move_of
 from ..tables import ILLEGAL, NONE, Episode, Record
 from . import features
 from .features import Survey
 from .fields import DISTINCT, LIMIT, SHARE, SHORTLISTED
-from .shortlist import list_candidates, note_twins
 from .wide_features import wide_action_fields, wide_survey
 
 
@@ -57,37 +56,14 @@ def _describe_move(e: Episode, survey: Survey, choice: Record, out: np.ndarray, 
 
 
 @inline
-def _consult_rules(e: Episode) -> None:
-    """Note the move of every action."""
-    sequencing_rules, agv_rules, machine_rules = e.space.sequencing_rules, e.space.agv_rules, e.space.machine_rules
-    tables = rule_tables(e)
-    for agv_rule in range(agv_rules):
-        # AGV rules often agree on every offer, and then so do their actions.
-        repeats = call_address(e.rules[index(sequencing_rules + agv_rule)], tables) and agv_rule > 0
-        for machine_rule in range(machine_rules):
-            back = machine_rules if repeats else 1 if machine_rule and not e.shop.choice else 0
-            if e.shop.choice and not back:
-                call_address(e.rules[index(sequencing_rules + agv_rules + machine_rule)], tables)
-            for sequencing in range(sequencing_rules):
-                action = (sequencing * agv_rules + agv_rule) * machine_rules + machine_rule
-                offer = (
-                    int64(e.choices[index(action - back)].offer)
-                    if back
-                    else call_address(e.rules[index(sequencing)], tables)
-                )
-                choice = e.choices[index(action)]
-                choice.offer, choice.agv = offer, row(e.assigned, offer).agv
-
-
-@inline
 def observe_pairs(e: Episode, out: np.ndarray, dynamic: Any, wide: Any) -> None:
     survey, wider = _describe_shop(e, out, dynamic, wide)
     shop_width, width = e.space.shop_width, e.space.row_width
     if not e.lane.live:
         out[shop_width:] = 0
         return
-    _consult_rules(e)
-    words = as_words(e.choices)  # a choice as one word, for quick comparisons
+    list_rule_moves(e)
+    words = viewed(e.choices, np.int64)  # a choice as one word, for quick comparisons
     for action in range(len(words)):
         first, votes, offset = action, 0, shop_width + action * width
         for other in range(len(words)):
@@ -105,25 +81,6 @@ def observe_pairs(e: Episode, out: np.ndarray, dynamic: Any, wide: Any) -> None:
 
 
 @inline
-def _list_direct_moves(e: Episode) -> int:
-    """Note the move of every action, and return how many are legal."""
-    options, agvs, legal = e.space.option_slots, e.space.agv_slots, 0
-    for action in range(len(e.choices)):
-        e.choices[action].offer = ILLEGAL
-    for position in range(e.lane.live):
-        job = e.jobs[index(e.live[position])]
-        by_rule = job.options > options
-        for option in range(1 if by_rule else job.options):
-            offer = job.first_offer + option
-            for agv in range(1 if row(e.offers, offer).stays and not by_rule else e.shop.agvs):
-                choice = e.choices[index((e.live[position] * options + option) * agvs + agv)]
-                choice.offer = earliest_ending(e, job, agv) if by_rule else offer
-                choice.agv = NONE if row(e.offers, choice.offer).stays else agv
-                legal += 1
-    return legal
-
-
-@inline
 def _is_listed(e: Episode, listed: int, choice: Any) -> bool:
     found = False
     for place in range(listed):
@@ -137,12 +94,8 @@ def observe_direct(e: Episode, out: np.ndarray, dynamic: Any, wide: Any) -> None
     space, width = e.space, e.space.row_width
     out[:] = 0
     survey, wider = _describe_shop(e, out, dynamic, wide)
-    note_twins(e)
-    listed, legal = list_candidates(e) if space.shortlist or space.wide else (0, 0)
-    for place in range(space.shortlist):
-        choice, candidate = e.choices[place], e.candidates[place]
-        choice.offer, choice.agv = candidate.offer if place < listed else ILLEGAL, candidate.agv
-    share, last_stay = squashed(np.float32(1 / max(1, legal if space.shortlist else _list_direct_moves(e)))), NONE
+    listed, legal = list_direct_moves(e)
+    share, last_stay = squashed(np.float32(1 / max(1, legal))), NONE
     for action in range(len(e.choices)):
         choice = e.choices[action]
         if choice.offer != ILLEGAL:
@@ -153,21 +106,3 @@ def observe_direct(e: Episode, out: np.ndarray, dynamic: Any, wide: Any) -> None
             fields[SHARE], fields[DISTINCT] = share, not repeats
             if wide is not None:
                 fields[SHORTLISTED] = space.shortlist > 0 or _is_listed(e, listed, choice)
-
-
-@inline
-def legal_action(e: Episode, action: int) -> int:
-    """An illegal direct action falls to the next unfinished job, and to its option and AGV modulo their numbers.
-
-    In a shortlist it falls to the first place.
-    """
-    e.lane.illegal = e.choices[action].offer == ILLEGAL
-    if not e.lane.illegal or e.space.shortlist:
-        return 0 if e.lane.illegal else action
-    options, agvs = e.space.option_slots, e.space.agv_slots
-    job = e.live[0]
-    for position in range(e.lane.live - 1, -1, -1):
-        job = e.live[position] if e.live[position] >= action // (options * agvs) else job
-    first = (job * options + action // agvs % options % e.jobs[index(job)].options) * agvs
-    wanted = first + action % agvs % e.shop.agvs
-    return first if e.choices[wanted].offer == ILLEGAL else wanted

@@ -7,10 +7,10 @@ import numpy as np
 from ...compiled import block, greatest, index, inline, least, row, select, total
 from ..moves import Move, move_of
 from ..rewards import TARDINESS
+from ..shortlist import transport_share
 from ..tables import NONE, Episode, Record
 from .features import FAR, Survey
 from .fields import WideActionFields, WideShopFields
-from .shortlist import transport_share
 
 _LOOK_AHEAD = 24  # options of a job's later stops
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...compiled import anywhere, block, index, inline, row, select
-from ..moves import move_of
-from ..tables import NONE, Episode
+from ..compiled import anywhere, block, index, inline, row, select
+from .moves import move_of
+from .tables import NONE, Episode
 
 # Of a move's key, against its start or its pick-up.
 _EMPTY, _WAIT, _DETOUR, _TIME_LEFT, _SECOND_AGV = 0.5, 0.05, 0.5, 0.03, 0.5

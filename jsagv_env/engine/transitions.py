@@ -44,6 +44,7 @@ def _aim(e: Episode, job_number: int, first_visit: int) -> None:
     options = e.visits[index(first_visit)].options if first_visit != NONE else 0
     for number in range(job.first_offer + options, job.first_offer + job.options):
         row(e.offers, number).open = 0
+    job.next = e.visits[index(first_visit)].operation if options else e.orders[index(job_number)].operations
     job.options, job.trips_left, job.time_left, job.calls = options, 0, np.inf, 0
     for option in range(options):
         offer, visit = row(e.offers, job.first_offer + option), e.visits[index(first_visit + option)]

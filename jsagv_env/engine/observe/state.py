@@ -1,0 +1,168 @@
+"""The raw state, in the shop's own units. docs/research.md says what each key means."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...compiled import index, inline, kernel, record_type, viewed
+from ...problem.instance import Instance
+from ...timing import in_ticks, once_for_a_shop
+from ..tables import Episode, Tables, episode_of, in_time_units
+
+# What a step changes. A lane's row holds one of the first, and then so many of each of the others as there is room for.
+_TOTALS = record_type("now makespan bound empty_time")
+_JOB = record_type("job_ready job_time_left", "job_at job_next job_trips_left", "i8")
+_STATION = record_type("machine_free machine_work_left", "machine_family machine_down", "i8")
+_AGV = record_type("agv_free", "agv_at agv_down", "i8")
+_TOTALS_WORDS, _JOB_WORDS, _STATION_WORDS = (kind.itemsize // 8 for kind in (_TOTALS, _JOB, _STATION))
+
+
+class StateSizes(NamedTuple):
+    """The most ``jobs``, operations in a ``route``, ``options`` for one of them, ``stations`` and ``agvs``."""
+
+    jobs: int
+    route: int
+    options: int
+    stations: int
+    agvs: int
+
+    @classmethod
+    def of(cls, shop: Instance) -> "StateSizes":
+        """Those that a ``shop`` needs."""
+        return _sizes(shop)
+
+
+@once_for_a_shop
+def _sizes(shop: Instance) -> StateSizes:
+    route = max(len(job.operations) for job in shop.jobs)
+    return StateSizes(len(shop.jobs), route, shop.max_options, len(shop.stations), shop.agvs)
+
+
+@inline
+def write_state(e: Episode, out: np.ndarray, now: float) -> None:
+    lane, first_station = e.lane, _TOTALS_WORDS + _JOB_WORDS * e.space.state_jobs
+    first_agv = first_station + _STATION_WORDS * e.space.state_stations
+    out[:] = 0
+    totals, jobs = viewed(out, _TOTALS)[0], viewed(out[_TOTALS_WORDS:], _JOB)
+    stations, agvs = viewed(out[first_station:], _STATION), viewed(out[first_agv:], _AGV)
+    totals.now, totals.makespan = in_time_units(e, now), in_time_units(e, lane.makespan)
+    totals.bound, totals.empty_time = in_time_units(e, lane.bound), in_time_units(e, lane.empty_travel)
+    for number in range(e.shop.jobs):
+        job, shown = e.jobs[index(number)], jobs[index(number)]
+        if job.known:
+            shown.job_ready = in_time_units(e, job.ready)
+            shown.job_time_left = in_time_units(e, job.time_left if job.options else 0.0)
+            shown.job_at, shown.job_next, shown.job_trips_left = job.at, job.next, job.trips_left
+    for number in range(e.shop.stations):
+        station, shown_station = e.stations[index(number)], stations[index(number)]
+        shown_station.machine_free = in_time_units(e, station.free)
+        shown_station.machine_work_left = in_time_units(e, max(station.work_left, 0.0))
+        shown_station.machine_family, shown_station.machine_down = station.family, station.down
+    for number in range(e.shop.agvs):
+        agv, shown_agv = e.agvs[index(number)], agvs[index(number)]
+        shown_agv.agv_free, shown_agv.agv_at, shown_agv.agv_down = in_time_units(e, agv.free), agv.at, agv.down
+
+
+@kernel
+def write_states(t: Tables, nows: np.ndarray, first_lane: int, out: np.ndarray) -> None:
+    for place in range(len(out)):
+        write_state(episode_of(t, first_lane + place), out[place], nows[place])
+
+
+class StateObserver:
+    """Makes dicts of the rows that kernels write, together with what a step does not change, for so many ``lanes``."""
+
+    def __init__(self, sizes: StateSizes, lanes: int) -> None:
+        self.sizes, self.stale = sizes, set(range(lanes))  # the lanes whose shop or known jobs may have changed
+        parts = {"totals": (_TOTALS, (1,)), "jobs": (_JOB, sizes.jobs), "stations": (_STATION, sizes.stations)}
+        self._row = np.dtype([(name, *form) for name, form in (parts | {"agvs": (_AGV, sizes.agvs)}).items()])
+        self.width = self._row.itemsize // 8
+        self._fixed = {key: np.zeros((lanes, *shape), kind) for key, (shape, kind) in _fixed_arrays(sizes).items()}
+
+    def example(self) -> dict[str, np.ndarray]:
+        """Has the shapes and types of one lane's state."""
+        return self.named(np.zeros(self.width), 0)
+
+    def named(self, rows: np.ndarray, lane: int | None) -> dict[str, np.ndarray]:
+        """From the row of a ``lane``, or the ``rows`` of all. Those of all share what is fixed, so it is read-only."""
+        records = rows.view(self._row)[..., 0]
+        state = (
+            self._fixed.copy() if lane is None else {key: part[lane].copy() for key, part in self._fixed.items()}
+        )
+        for name, (kind, _) in self._row.fields.items():  # type: ignore[misc, union-attr]
+            part = records[name]
+            for key in kind.base.names or ():
+                state[key] = part[key]
+        return state
+
+    def lanes_with_arrivals(self, t: Tables) -> list[int]:
+        return np.flatnonzero(t.lanes["known"] != self._fixed["job_mask"].sum(axis=1)).tolist()
+
+    def refresh(self, t: Tables, shops: list[Instance]) -> None:
+        """``shops`` are by slot. Earlier states keep the arrays that they have."""
+        fixed = self._fixed = {key: part.copy() for key, part in self._fixed.items()}
+        for lane in self.stale:
+            shop = shops[t.lanes["slot"][lane]]
+            for key, given in (_shop_arrays(shop) | _known_arrays(shop, t, lane)).items():
+                fixed[key][lane] = 0
+                fixed[key][lane][tuple(map(slice, np.shape(given)))] = given
+            unknown = fixed["job_mask"][lane] == 0
+            for key in (key for key in fixed if key.startswith(("job_", "operation_"))):
+                fixed[key][lane, unknown] = 0
+        for part in fixed.values():
+            part.flags.writeable = False
+        self.stale = set()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, stale=set(state["stale"]))
+        for part in self._fixed.values():
+            part.flags.writeable = False
+
+
+def _fixed_arrays(sizes: StateSizes) -> dict[str, tuple[tuple[int, ...], Any]]:
+    by_job, by_option = (sizes.jobs,), (sizes.jobs, sizes.route, sizes.options)
+    return {
+        **dict.fromkeys(("job_mask", "job_due_mask"), (by_job, np.int8)),
+        **dict.fromkeys(("job_release", "job_due", "job_weight"), (by_job, np.float64)),
+        "job_family": (by_job, np.int64),
+        "operation_mask": (by_option, np.int8),
+        "operation_machine": (by_option, np.int64),
+        "operation_duration": (by_option, np.float64),
+        "machine_mask": ((sizes.stations,), np.int8),
+        "agv_mask": ((sizes.agvs,), np.int8),
+        "travel": ((sizes.stations,) * 2, np.float64),
+        "handling": ((1,), np.float64),
+        **dict.fromkeys(("source", "sink"), ((1,), np.int64)),
+    }
+
+
+@once_for_a_shop
+def _shop_arrays(shop: Instance) -> dict[str, Any]:
+    sizes, number, ticks = StateSizes.of(shop), shop.station_number, in_ticks(shop)
+    mask, machines, durations = np.zeros((3, sizes.jobs, sizes.route, sizes.options))
+    for job, each in enumerate(shop.jobs):
+        for operation, step in enumerate(each.operations):
+            for option, (machine, duration) in enumerate(step.options):
+                place = job, operation, option
+                mask[place], machines[place], durations[place] = 1, number[machine], duration
+    return {
+        "job_weight": [job.weight for job in shop.jobs],
+        "job_family": ticks.jobs["family"],
+        "operation_mask": mask,
+        "operation_machine": machines,
+        "operation_duration": durations,
+        "machine_mask": np.ones(sizes.stations),
+        "agv_mask": np.ones(shop.agvs),
+        "travel": ticks.grid.times(ticks.travel),
+        "handling": shop.handling,
+        "source": number[shop.source],
+        "sink": number[shop.sink] if shop.return_trip else -1,
+    }
+
+
+def _known_arrays(shop: Instance, t: Tables, lane: int) -> dict[str, Any]:
+    """What becomes known only when a job arrives."""
+    jobs, times = t.jobs[lane, : len(shop.jobs)], in_ticks(shop).grid.times
+    dated = np.isfinite(jobs["due"])
+    dues = times(np.where(dated, jobs["due"], 0.0))
+    return {"job_mask": jobs["known"], "job_release": times(jobs["release"]), "job_due": dues, "job_due_mask": dated}

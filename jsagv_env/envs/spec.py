@@ -1,0 +1,63 @@
+"""An environment's arguments as JSON can hold them, so that Gymnasium's ``EnvSpec`` survives the way there and back."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from gymnasium.envs.registration import EnvSpec
+
+from ..problem.instance import Instance
+from ..rules import RuleSet
+from ..shops.generator import Mixture, ShopGenerator
+
+
+class PortableSpec:
+    """For an environment. Gymnasium itself writes dataclasses, such as a ``Scenario``, as dicts."""
+
+    _spec: EnvSpec | None = None
+
+    @property
+    def spec(self) -> Any:
+        """How it was made."""
+        return self._spec
+
+    @spec.setter
+    def spec(self, spec: EnvSpec | None) -> None:
+        self._spec = spec and _Spec(
+            **{field.name: getattr(spec, field.name) for field in dataclasses.fields(spec) if field.init}
+        )
+
+
+class _Spec(EnvSpec):
+    def to_json(self) -> str:
+        return EnvSpec.to_json(dataclasses.replace(self, kwargs=_written(self.kwargs)))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, EnvSpec) and vars(self) == vars(other)
+
+
+def _written(value: Any) -> Any:
+    if isinstance(value, Instance):
+        return value.to_dict()
+    if isinstance(value, RuleSet) and all(rule.built_in for rules in value.actions for rule in rules):
+        return {kind: [rule.name for rule in getattr(value, kind)] for kind in ("sequencing", "agv", "machine")}
+    if isinstance(value, Mapping):
+        return {key: _written(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [_written(part) for part in value]
+    if isinstance(value, np.generic):
+        return value.item()
+    return os.fspath(value) if isinstance(value, os.PathLike) else str(value) if isinstance(value, datetime) else value
+
+
+def shops_from_json(data: Mapping[str, Any]) -> Any:
+    """The shop or the generator that a spec holds as ``data``."""
+    if "generators" in data:
+        return Mixture(tuple(map(shops_from_json, data["generators"])), tuple(data["weights"]))
+    if data.keys() == {field.name for field in dataclasses.fields(ShopGenerator)}:
+        fields: dict[str, Any] = {key: tuple(part) if isinstance(part, list) else part for key, part in data.items()}
+        return ShopGenerator(**fields)
+    return Instance.from_dict(data)
