@@ -1,18 +1,53 @@
 """The environments as the trainer sees them."""
 
+import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from jsagv_env import OBJECTIVES
+from jsagv_env import OBJECTIVES, InputWarning, Instance
 from jsagv_env.envs import JobShopAGVVectorEnv
 from jsagv_env.envs.sb3 import SB3VecEnv
+from jsagv_env.shops.generator import drawn
 
 from ..units import mean_weight, value_unit
 from .settings import TrainingSettings
 
 # Episodes on each generated shop, which keeps the generator a small part of the run time.
 _REPEATS = 12
+_SAMPLE = 500  # shops
+
+
+class _Sized:
+    """A ``generator`` of one's own, with the sizes that a direct action space needs, as a sample shows them."""
+
+    def __init__(self, generator: Callable[[np.random.Generator], Instance]) -> None:
+        self._generator, rng = generator, np.random.default_rng(0)
+        sizes = [_size(drawn(generator, rng)) for _ in range(_SAMPLE)]
+        self.max_jobs, self.max_agvs, self.max_options = self._room = np.max(sizes, axis=0).tolist()
+
+    def __call__(self, rng: np.random.Generator) -> Instance:
+        for _ in range(_SAMPLE):
+            shop = drawn(self._generator, rng)
+            if np.less_equal(_size(shop), self._room).all():
+                return shop
+            warnings.warn(
+                f"training leaves out the shops that are larger than any of the generator's first {_SAMPLE}. "
+                "To keep them, give the generator the attributes max_jobs, max_agvs and max_options",
+                InputWarning,
+                stacklevel=1,
+            )
+        return shop
+
+
+def _size(shop: Instance) -> tuple[int, int, int]:
+    return len(shop.jobs), shop.agvs, shop.max_options
+
+
+def sized_shops(settings: TrainingSettings) -> Any:
+    unsized = callable(settings.shops) and not hasattr(settings.shops, "max_jobs")
+    return _Sized(settings.shops) if unsized and settings.rule_set is None else settings.shops
 
 
 class TrainingEnv(SB3VecEnv):
@@ -22,7 +57,7 @@ class TrainingEnv(SB3VecEnv):
         super().__init__(
             JobShopAGVVectorEnv(
                 settings.envs,
-                settings.shops,
+                sized_shops(settings),
                 settings.rule_set,
                 settings.scenario,
                 repeats=_REPEATS,

@@ -26,7 +26,7 @@ from ..agent import Agent
 from ..network import widened
 from ..storage import SHIPPED, load_agent, rule_names, save_agent
 from .checkpoint import CurvePoint, load_checkpoint, save_checkpoint
-from .envs import TrainingEnv
+from .envs import TrainingEnv, sized_shops
 from .lookahead import improve
 from .policy import CandidateBuffer, ScorerPolicy
 from .settings import TrainingSettings
@@ -90,7 +90,7 @@ def _suited(settings: TrainingSettings, agent: Agent) -> TrainingSettings:
     """An agent that is fine-tuned may gain fields, but keeps those that it has."""
     settings = dataclasses.replace(settings, width=agent.width, shortlist=settings.shortlist or agent.shortlist)
     if agent.wide and agent.rules is None and not settings.shortlist:
-        needed = ShopSupply(settings.shops, settings.shop_options).largest().options
+        needed = ShopSupply(sized_shops(settings), settings.shop_options).largest().options
         return dataclasses.replace(settings, max_options=max(2, settings.max_options or needed))
     return settings
 
