@@ -8,8 +8,9 @@ import sys
 from jsagv_env.moved import moved_from
 
 from .evaluation import Study, evaluate
+from .evaluation.choices import Choices, choices
 from .evaluation.references import Reference, reference
-from .methods.registry import Policy
+from .methods.own_policy import Policy
 from .methods.solving import solve
 from .methods.training import train
 from .planning.fleet import fleet, recommend_fleet
@@ -17,9 +18,11 @@ from .planning.replanning import replan
 from .version import __version__ as __version__
 
 __all__ = [
+    "Choices",
     "Policy",
     "Reference",
     "Study",
+    "choices",
     "evaluate",
     "fleet",
     "recommend_fleet",

@@ -24,16 +24,30 @@ def action_space(shop: Instance, rules: RuleSet | None, wide: bool, shortlist: b
 
 
 def one_pass(batch: Batch, act: Callable[[np.ndarray], int], objective: str, deadline: Deadline) -> str:
-    """In the first lane; returns a note. At the time limit or at Ctrl-C, a rule does the rest."""
+    """From a reset of the first lane, and otherwise as ``play_in_time``."""
+    observation = batch.step_lane(0, RESET)[0]
+
+    def step() -> bool:
+        nonlocal observation
+        observation, _, done = batch.step_lane(0, act(observation))
+        return done
+
+    return play_in_time(batch, step, objective, deadline)
+
+
+def play_in_time(batch: Batch, step: Callable[[], bool], objective: str, deadline: Deadline) -> str:
+    """Call ``step`` until it says that the first lane is done.
+
+    At the time limit or at Ctrl-C, a rule does the rest. Returns that rule's name, or else "".
+    """
     left, step_seconds = batch.standing().steps_left, batch.finishing_seconds(0)
     limited, done = deadline.limited, False
-    observation = batch.step_lane(0, RESET)[0]
     try:
         while not done and (not limited or deadline.left() > step_seconds * left.item(0)):
-            observation, _, done = batch.step_lane(0, act(observation))
+            done = step()
     except KeyboardInterrupt:
         deadline.interrupt()
     if done:
         return ""
     batch.finish(0, pair(_LAST_RESORT[objective]))
-    return f"finished by {_LAST_RESORT[objective]}"
+    return _LAST_RESORT[objective]

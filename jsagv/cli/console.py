@@ -3,11 +3,15 @@
 import contextlib
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from jsagv_env import Improvement
 from jsagv_env.compiled import clock
+
+from ..methods.abilities import unused_options
+from ..methods.conditions import Conditions
+from ..methods.registry import Method
 
 _LOG_SECONDS = 5
 
@@ -66,3 +70,8 @@ def live_progress(objective: str) -> Iterator[Callable[[Improvement], None] | No
 
     with Live(get_renderable=line, console=Console(stderr=True), transient=True, redirect_stdout=False):
         yield latest.append
+
+
+def tell_unused(methods: Sequence[Method], conditions: Conditions) -> None:
+    for line in unused_options({method.name: method.heeds for method in methods}, conditions):
+        print(f"note: {line}", file=sys.stderr)

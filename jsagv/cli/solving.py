@@ -19,9 +19,12 @@ from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.formats.writing import SCHEDULE_SUFFIXES
 from jsagv_env.problem import limits
 
+from ..methods.conditions import Conditions
+from ..methods.registry import get_method
+from ..methods.solving import checked_conditions
 from ..planning.summary import summary
 from . import options
-from .console import live_progress, show
+from .console import live_progress, show, tell_unused
 from .options import expect_output, reads_shops
 
 _SHOWN_VIOLATIONS, _USUAL_METHOD = 200, "best-rule"
@@ -87,7 +90,9 @@ def solve(
             progress=progress,
         )
     print(json.dumps(result.to_dict()) if as_json else _described(result))
-    if method == _USUAL_METHOD and scenario is None and sys.stderr.isatty():
+    conditions = checked_conditions(time_limit, seed, scenario, objective, solver)
+    tell_unused([get_method(method, rules)], conditions._replace(iterations=iterations))
+    if method == _USUAL_METHOD and scenario is None and time_limit is None and sys.stderr.isatty():
         print("--method auto looks for a better schedule, for up to 5 s.", file=sys.stderr)
     if out:
         jsagv_env.save_schedule(shop, result.schedule, out)
@@ -175,6 +180,7 @@ def fleet(
     show(table)
     agvs_needed, reason = jsagv.recommend_fleet(results)
     print(f"Recommended: {agvs_needed} AGV{'s' * (agvs_needed > 1)}, {reason}.")
+    tell_unused([get_method(method)], Conditions(time_limit, objective=objective))
     if results[-1].interrupted:
         print("Stopped by Ctrl-C; larger fleets were not tried.")
     if out:

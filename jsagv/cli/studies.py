@@ -1,19 +1,20 @@
 """The commands for many shops: evaluate, paper and references."""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Exit, Option
 
 import jsagv
-from jsagv_env import InputError
+from jsagv_env import InputError, PlanWarning
 from jsagv_env.formats.files import claim_folder
 from jsagv_env.problem.errors import real
 
 from ..evaluation.references import DEFAULT_SECONDS
 from . import options
-from .console import progress, show
+from .console import progress, show, tell_unused
 from .options import expect_output, reads_shops
 
 _SHOWN_FAILURES = 10
@@ -50,9 +51,11 @@ def evaluate(
     arguments = dict(locals())
     if resume and out is None:
         raise InputError("--resume needs the study's folder, as --out")
-    with progress("evaluating") as advance:
+    with progress("evaluating") as advance, warnings.catch_warnings():
+        warnings.simplefilter("ignore", PlanWarning)  # the table and the lines below say the same
         study = jsagv.evaluate(progress=advance, **arguments.pop("shop_options"), **arguments)
     show(study.table())
+    tell_unused(study.methods, study.conditions)
     print(f"wrote results.csv, report.html, and its tables and plots to {out}" if out else _NOT_KEPT)
     causes = list(dict.fromkeys(f"failed: {row.instance}: {row.error}" for row in study.failures))
     if causes:

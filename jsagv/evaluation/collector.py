@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from jsagv_env import Result, Schedule
-from jsagv_env.formats.files import PathLike, write_csv
+from jsagv_env.formats.files import PathLike
 
 from ..methods.registry import Method
 from .journal import Journal
-from .rows import Row
+from .rows import Row, write_rows
 from .study import Study
 
 
@@ -36,7 +36,7 @@ class Collector:
             Row(name, method.name, error=error) for name, error in self.unread.items() for method in study.methods
         ]
         if self.out is not None:
-            write_csv(Path(self.out, "results.csv"), Row._fields, study.rows)
+            write_rows(Path(self.out, "results.csv"), study.rows)
 
     def collect_now_and_then(self) -> None:
         """Keeps the file fresh while the study runs, in at most a twentieth of the time."""

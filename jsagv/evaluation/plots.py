@@ -7,15 +7,17 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from jsagv_agents import Agent
-from jsagv_env import SCENARIOS
 from jsagv_env.drawing.canvas import job_colour, new_figure, shortened
-from jsagv_env.engine import episodes, play
 
+from .choices import Choices
 from .statistics import Estimate, Summary
-from .study import Study
 
-_STAGES = 10
+_BINS = 6
+_SITUATIONS = {
+    "progress": "progress: the share of the steps taken",
+    "fleet_pressure": "fleet pressure: at 1, the AGVs are the bottleneck",
+    "machine_pressure": "machine pressure: at 1, a machine is",
+}
 
 
 def interval_plot(estimates: Mapping[str, Estimate], points: Mapping[str, Sequence[float]], label: str) -> Figure:
@@ -59,30 +61,21 @@ def quality_time_plot(summaries: Mapping[str, Summary]) -> Figure:
     return figure
 
 
-def choice_shares(agent: Agent, study: Study) -> np.ndarray:
-    """By pair and stage of the episode, its share of the agent's steps. Pairs that make the same move share a step."""
-    shops, conditions = list(study.shops.values())[:100], study.conditions
-    scenario = (conditions.scenario or SCENARIOS["calm"]) if agent.dynamic else None
-    batch = episodes(shops, agent.rules, scenario, conditions.objective, [conditions.seed] * len(shops))
-    counts = np.zeros((_STAGES, batch.actions))
-
-    def policy(observations: np.ndarray) -> np.ndarray:
-        actions, lanes = agent(observations), batch.standing()
-        running = np.flatnonzero(lanes.done == 0)
-        same = batch.same_moves(actions)[running]
-        stages = _STAGES * (lanes.steps - lanes.steps_left) // lanes.steps
-        np.add.at(counts, stages[running], same / same.sum(axis=1, keepdims=True))
-        return actions
-
-    play(batch, policy)
-    return (counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)).T
-
-
-def choices_plot(shares: np.ndarray, names: Sequence[str]) -> Figure:
-    figure = new_figure(7, 1.2 + 0.2 * len(names))
-    axes = figure.subplots()
-    image = axes.imshow(100 * shares, cmap="Blues", vmin=0, aspect="auto", extent=(0, 100, len(names) - 0.5, -0.5))
-    axes.set_yticks(range(len(names)), names, fontsize=8)
-    axes.set_xlabel("trips decided (%)")
-    figure.colorbar(image, label="share of the steps (%)")
+def choices_plot(choices: Choices) -> Figure:
+    """Each column of a panel holds about as many steps as the others."""
+    figure, contested = new_figure(11, 1.6 + 0.22 * len(choices.pairs)), choices.columns["moves"] > 1
+    panels = figure.subplots(1, len(_SITUATIONS), sharey=True)
+    for axes, (field, label) in zip(panels, _SITUATIONS.items(), strict=True):
+        values = choices.columns[field]
+        edges = np.unique(
+            np.quantile(values[contested] if contested.any() else values, np.linspace(0, 1, _BINS + 1)).round(2)
+        )
+        edges = edges if len(edges) > 1 else edges.repeat(2)
+        bins = np.searchsorted(edges[1:-1], values, side="right")
+        shares = np.array([[*choices.agreement(bins == number).values()] for number in range(len(edges) - 1)])
+        image = axes.imshow(100 * shares.T, cmap="Blues", vmin=0, vmax=100, aspect="auto")
+        axes.set_xticks(np.arange(len(edges)) - 0.5, [f"{edge:g}" for edge in edges], fontsize=8)
+        axes.set_xlabel(label)
+    panels[0].set_yticks(range(len(choices.pairs)), [shortened(pair, 24) for pair in choices.pairs], fontsize=8)
+    figure.colorbar(image, ax=panels, label="offered the move made (%)", pad=0.01)
     return figure

@@ -4,22 +4,25 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from jsagv_env import objective_value
+from jsagv_env import Instance, objective_value
 from jsagv_env.drawing import gantt_figure
 
 from ..reporting.page import Plot, write_report
 from ..reporting.tables import Table
 from ..version import __version__
 from . import plots
-from .statistics import Summary
+from .choices import record_choices
+from .statistics import Summary, comparable
 from .study import Study
+
+_CHOICES = 10_000  # steps, after which no further shop is played for the plot of an agent's choices
 
 
 def write_study_report(study: Study, folder: Path) -> None:
     summaries, conditions = study.summary(), study.conditions
     parts: list[Table | Plot] = [study.table(summaries)]
     if summaries:
-        parts += [*_plots(study, summaries), _shops_table(study, list(summaries)[:8])]
+        parts += [*_plots(study, summaries, folder), _shops_table(study, list(summaries)[:8])]
     if study.failures:
         rows = [(row.instance, row.method, row.error) for row in study.failures]
         parts.insert(1, Table("failures", "Failures", ("instance", "method", "error"), rows, prose=True))
@@ -32,11 +35,12 @@ def write_study_report(study: Study, folder: Path) -> None:
     write_report(folder, f"jsagv {__version__} evaluation", introduction.replace("_", " "), parts)
 
 
-def _plots(study: Study, summaries: dict[str, Summary]) -> Iterator[Plot]:
+def _plots(study: Study, summaries: dict[str, Summary], folder: Path) -> Iterator[Plot]:
     gaps = {name: summary.gap for name, summary in summaries.items() if summary.gap}
     changes = {name: summary.change for name, summary in summaries.items() if summary.change}
     if gaps:
-        points = {name: [row.gap for row in study.rows if row.method == name and row.gap is not None] for name in gaps}
+        rows = comparable(study.rows)
+        points = {name: [row.gap for row in rows[name] if row.gap is not None] for name in gaps}
         figure = plots.interval_plot(gaps, points, "gap to the reference (%)")
         yield Plot("gaps", "Gaps by method", figure, "Grey: single runs. Blue: the mean and its 95% interval.")
         yield Plot("quality-time", "Quality against time", plots.quality_time_plot(summaries))
@@ -45,17 +49,17 @@ def _plots(study: Study, summaries: dict[str, Summary]) -> Iterator[Plot]:
         figure = plots.interval_plot(changes, {}, label.replace("_", " "))
         yield Plot("gaps", "Paired differences", figure, "Each with its 95% interval; to the left is better.")
 
-    agents = {method.name.partition("@")[0]: method.agent for method in study.methods if method.name in summaries}
-    selectors = [(name, agent, agent.rules.names) for name, agent in agents.items() if agent and agent.rules]
-    for number, (name, agent, pairs) in enumerate(selectors, 1):
-        if agent.dynamic or study.conditions.scenario is None:
-            figure = plots.choices_plot(plots.choice_shares(agent, study), pairs)
-            yield Plot(
-                f"choices-{number}",
-                f"The pairs that {name} picks",
-                figure,
-                "Pairs that make the same move share that step.",
-            )
+    selectors = {
+        m.name.partition("@")[0]: m for m in study.methods if m.name in summaries and m.agent and m.agent.rules
+    }
+    for number, (name, method) in enumerate(selectors.items(), 1):
+        seed = study.conditions.seed
+        found = record_choices(method, _some_shops(study, method.name), study.conditions, range(seed, seed + 1))
+        found.save(folder / f"choices-{number}.csv")
+        note = (
+            "How often each pair offered the move that was made, at the steps where the pairs offered different moves."
+        )
+        yield Plot(f"choices-{number}", f"The pairs that {name} follows", found.plot(), note)
 
     if study.examples:
         best = min(study.examples, key=lambda r: objective_value(r.instance, r.schedule, study.conditions.objective))
@@ -64,6 +68,14 @@ def _plots(study: Study, summaries: dict[str, Summary]) -> Iterator[Plot]:
             f"The best schedule for the first shop, by {best.method}",
             gantt_figure(best.instance, best.schedule),
         )
+
+
+def _some_shops(study: Study, method: str) -> Iterator[tuple[str, Instance]]:
+    steps, failed = 0, {row.instance for row in study.failures if row.method == method}
+    for name, shop in study.shops.items():
+        if steps < _CHOICES and name not in failed:
+            steps += len(shop.stops)
+            yield name, shop
 
 
 def _shops_table(study: Study, methods: list[str]) -> Table:

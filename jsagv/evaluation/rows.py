@@ -1,6 +1,9 @@
-"""The format ``jsagv-results/1``."""
+"""The formats ``jsagv-results/1`` and ``/2``. The second adds a column, and is written only where that is needed."""
 
+from pathlib import Path
 from typing import NamedTuple
+
+from jsagv_env.formats.files import write_csv
 
 
 class Row(NamedTuple):
@@ -24,6 +27,8 @@ class Row(NamedTuple):
         Why the method or the shop failed.
     format
         The file's version.
+    finished_by
+        The rule that made the last moves, if the method ran out of time.
     """
 
     instance: str
@@ -44,3 +49,11 @@ class Row(NamedTuple):
     machine_utilisation: float | None = None
     error: str | None = None
     format: str = "jsagv-results/1"
+    finished_by: str | None = None
+
+
+def write_rows(path: Path, rows: list[Row]) -> None:
+    if any(row.finished_by for row in rows):
+        write_csv(path, Row._fields, [row._replace(format="jsagv-results/2") for row in rows])
+    else:
+        write_csv(path, Row._fields[:-1], [row[:-1] for row in rows])

@@ -1,24 +1,26 @@
 """Running a study."""
 
-import os
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from jsagv_env import InputError, Instance, RuleSet, Scenario, load_instance
+from jsagv_env import PlanWarning, RuleSet, Scenario
 from jsagv_env.formats.files import PathLike
-from jsagv_env.formats.loading import SIDE_FILES, shop_files, suite_members
+from jsagv_env.formats.loading import shop_files
 from jsagv_env.problem.errors import real, unknown, whole
 from jsagv_env.rules import get_rules
 
 from ..methods.abilities import expect_heeded
 from ..methods.conditions import Conditions
+from ..methods.own_policy import Room, make_env
 from ..methods.registry import get_methods
 from ..methods.solving import checked_conditions
 from .collector import Collector
 from .journal import Journal
 from .references import DEFAULT_SECONDS, Reference, known_reference, remember
+from .shops import load_shops
 from .study import Study
 from .tasks import method_task, reference_task
 from .workers import Task, executor, threads_per_task
@@ -52,7 +54,7 @@ def evaluate(
     Parameters
     ----------
     suite
-        A suite's name, a preset, a folder, a shop, or a list of shops.
+        A suite's name, a folder or a shop; a preset or a generator, for 40 fixed shops; or a list of those.
     methods
         A list of what ``solve`` takes, or a dict from names to those. "pairs" stands for all pairs of ``rules``.
     out
@@ -83,9 +85,8 @@ def evaluate(
     static = scenario is None and objective == "makespan"
     # Without a scenario, best-rule chooses its own rule set for each shop.
     pairs = get_rules(rules or ("paper" if static else "due-dates"))
-    chosen = get_methods(
-        _default_methods(conditions) if methods is None else methods, pairs if scenario else rules, pairs
-    )
+    methods = _default_methods(conditions) if methods is None else methods
+    chosen = get_methods(methods, rules, pairs, pairs if scenario else None)
     for method in chosen:
         expect_heeded(method.name, method.heeds, conditions)
     if baseline is not None and baseline not in [method.name for method in chosen]:
@@ -94,7 +95,10 @@ def evaluate(
         seed, seed + whole((_EPISODES if scenario else 1) if seeds is None else seeds, "the number of seeds", least=1)
     )
     real(reference_time, "the reference time", positive=True)
-    shops, unread = _load(suite, shop_options)
+    shops, unread = load_shops(suite, shop_options)
+    chosen = [method.with_room(Room.for_shops([*shops.values()])) for method in chosen]
+    for policy in (method.policy for method in chosen if method.policy and method.policy.make_env):
+        make_env(policy, next(iter(shops.values())), conditions).close()  # a fault here would fail on every shop
 
     settings = {
         "shops": {name: shop.digest() for name, shop in shops.items()},
@@ -107,9 +111,10 @@ def evaluate(
         "reference_time": reference_time,
         "solver": solver,
     }
+    own_code = {method.name: code for method in chosen if (code := method.own_code())}
     study = Study([], shops, chosen, conditions, baseline)
     with executor(workers, dask) as execute:
-        journal = Journal(out, settings, resume, overwrite, shop_files(suite, shop_options))
+        journal = Journal(out, settings, resume, overwrite, shop_files(suite, shop_options), own_code)
         tasks = _reference_tasks(study, journal, reference_time) if static else []
         tasks += _method_tasks(study, journal, runs)
         collector = Collector(study, journal, unread, out)
@@ -123,6 +128,9 @@ def evaluate(
                     progress(count, len(tasks))
         finally:
             collector.collect()
+            journal.note_code()
+    for caveat in study.caveats():
+        warnings.warn(caveat, PlanWarning, stacklevel=2)
     if out is not None:
         from .report import write_study_report
 
@@ -136,30 +144,6 @@ def _default_methods(conditions: Conditions) -> list[str]:
     can_plan = conditions.scenario and not conditions.scenario.arrival_share and conditions.objective == "makespan"
     plan = "search" if conditions.time_limit else f"search@{_PLANNING_SECONDS:g}"
     return ["pairs", "ppo-dynamic", *([plan] if can_plan else [])]
-
-
-def _load(suite: Any, options: dict[str, Any]) -> tuple[dict[str, Instance], dict[str, str]]:
-    """The shops by distinct names, and the error of each one that cannot be read."""
-    shops: dict[str, Instance] = {}
-    unread: dict[str, str] = {}
-    named = isinstance(suite, str | os.PathLike)
-    for member in (
-        suite_members(suite, *map(options.get, SIDE_FILES))
-        if named
-        else [suite]
-        if isinstance(suite, Instance)
-        else suite
-    ):
-        try:
-            shop = load_instance(member, **options)
-        except InputError as error:
-            unread[getattr(member, "name", str(member))] = str(error)
-            continue
-        names = (shop.name, getattr(member, "name", shop.name), f"{shop.name} #{len(shops) + 1}")
-        shops[next(name for name in names if name not in shops)] = shop
-    if not shops:
-        raise InputError(next(iter(unread.values()), "the suite is empty"))
-    return shops, unread
 
 
 def _finished(journal: Journal) -> set[tuple[str, str | None]]:

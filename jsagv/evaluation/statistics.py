@@ -1,6 +1,6 @@
 """Means, bootstrap confidence intervals, and paired comparisons."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
@@ -31,6 +31,9 @@ class Summary(NamedTuple):
     ties: int
     losses: int
     seconds: float
+    shops: int = 0  # those that all the figures above are taken from
+    failed: int = 0  # the shops on which it failed
+    finished_by_rule: int = 0  # its runs that ran out of time
 
 
 def bootstrap(columns: np.ndarray, statistic: Callable[[np.ndarray], np.ndarray] = lambda means: means[0]) -> Estimate:
@@ -47,15 +50,34 @@ def paired_change(pairs: np.ndarray) -> Estimate:
     return bootstrap(pairs, lambda means: 100 * (means[0] / means[1] - 1))
 
 
+def failures(rows: list[Row]) -> Counter[str]:
+    """By method, the number of shops on which it failed."""
+    return Counter(method for method, _ in {(row.method, row.instance) for row in rows if row.error})
+
+
+def comparable(rows: list[Row]) -> dict[str, list[Row]]:
+    """By method, its rows on the shops where all methods succeeded. One that would leave no shop is left out."""
+    failed, by_method = {(row.method, row.instance) for row in rows if row.error}, defaultdict(list)
+    for row in rows:
+        if (row.method, row.instance) not in failed:
+            by_method[row.method].append(row)
+    solved = {name: {row.instance for row in own} for name, own in by_method.items()}
+    common = {row.instance for row in rows}
+    for name in sorted(solved, key=lambda name: -len(solved[name])):
+        common = common & solved[name] or common
+    return {
+        name: [row for row in own if row.instance in common]
+        for name, own in by_method.items()
+        if common <= solved[name]
+    }
+
+
 def summarise(all_rows: list[Row], objective: str, by_episode: bool, baselines: list[list[str]]) -> dict[str, Summary]:
     """The sample is the episodes, or else the shops, each with its mean over the seeds.
 
     The baseline is the best method of the first group in ``baselines`` that has any results, or else the first method.
     """
-    by_method: dict[str, list[Row]] = defaultdict(list)
-    for row in all_rows:
-        if not row.error:
-            by_method[row.method].append(row)
+    by_method = comparable(all_rows)
     values = {name: _means(rows, objective, by_episode) for name, rows in by_method.items()}
     if not values:
         return {}
@@ -82,6 +104,9 @@ def summarise(all_rows: list[Row], objective: str, by_episode: bool, baselines: 
             int(ties.sum()),
             int((own > other)[~ties].sum()),
             float(np.mean([row.seconds or 0.0 for row in rows])),
+            len({row.instance for row in rows}),
+            failures(all_rows)[name],
+            sum(bool(row.finished_by) for row in rows),
         )
     return dict(sorted(summaries.items(), key=lambda item: (item[1].gap or item[1].objective).value))
 

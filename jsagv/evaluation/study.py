@@ -1,5 +1,6 @@
 """The results of a study."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 from jsagv_env import Instance, Result
@@ -8,7 +9,7 @@ from ..methods.conditions import Conditions
 from ..methods.registry import Method
 from ..reporting.tables import Table
 from .rows import Row
-from .statistics import Summary, summarise
+from .statistics import Summary, failures, summarise
 from .summary_table import summary_table
 
 
@@ -50,7 +51,19 @@ class Study:
     def table(self, summaries: dict[str, Summary] | None = None) -> Table:
         """The summary as a table; ``summaries`` spares working it out again."""
         summaries = self.summary() if summaries is None else summaries
-        return summary_table(self.rows, summaries, self.conditions.objective, len(self.shops))
+        shops = len({*self.shops, *(row.instance for row in self.rows)})
+        return summary_table(self.rows, summaries, self.conditions.objective, shops)
+
+    def caveats(self) -> list[str]:
+        """What a reader of the table must know: which methods failed, and which ran out of time."""
+        shops, lines = len({row.instance for row in self.rows}), []
+        for name, count in sorted(failures(self.rows).items()):
+            first = next(row for row in self.failures if row.method == name)
+            lines.append(f"{name} failed on {count} of {shops} shops, as on {first.instance}: {first.error}")
+        for (name, rule), count in Counter((row.method, row.finished_by) for row in self.rows).items():
+            if rule:
+                lines.append(f"{name} ran out of time, and {rule} finished {count} of its runs")
+        return lines
 
     def _baselines(self) -> list[list[str]]:
         """In order of preference: the named one, ``best-rule`` where it needs no hindsight, the single pairs."""
@@ -58,7 +71,9 @@ class Study:
         return [[self.baseline or ""], ["best-rule"] if self.conditions.scenario is None else [], pairs]
 
     def __str__(self) -> str:
-        return self.table().markdown()
+        table = self.table()
+        caveats = [f"\n{table.title}.\n", *(f"- {line}\n" for line in self.caveats())]
+        return table.markdown() + ("".join(caveats) if len(caveats) > 1 else "")
 
     def __repr__(self) -> str:
         return f"<Study of {len(self.methods)} methods on {len(self.shops)} shops: {len(self.rows)} rows>"

@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from typing import Any
 
+from jsagv_env.problem.errors import listed
+
 from ..reporting.tables import Table
 from .rows import Row
-from .statistics import Estimate, Summary
+from .statistics import Estimate, Summary, comparable, failures
 
 
 def summary_table(results: list[Row], summaries: dict[str, Summary], objective: str, shops: int) -> Table:
     objective = objective.replace("_", " ")
-    statuses = {row.instance: row.reference_status for row in results if row.reference_status}
+    kept = next(iter(comparable(results).values()), [])
+    statuses = {row.instance: row.reference_status for row in kept if row.reference_status}
     proven = list(statuses.values()).count("optimal")
     baseline = next((summary.baseline for summary in summaries.values()), "")
 
@@ -27,10 +30,21 @@ def summary_table(results: list[Row], summaries: dict[str, Summary], objective: 
         note = f"The change is in the mean, on the same luck. {note}"
     columns |= {"wins": lambda s: s.wins, "ties": lambda s: s.ties, "losses": lambda s: s.losses}
     columns["ms"] = lambda s: round(1000 * s.seconds, 1)
-    if len({summary.runs for summary in summaries.values()}) > 1:
-        columns["runs"] = lambda s: s.runs
+    if any(summary.finished_by_rule for summary in summaries.values()):
+        columns["finished by a rule"] = lambda s: s.finished_by_rule
+        rules = listed(sorted({row.finished_by for row in results if row.finished_by}))
+        note += f" Where a method ran out of time, {rules} made the last moves."
+    header = ["method", *columns]
     rows = [[name, *(cell(summary) for cell in columns.values())] for name, summary in summaries.items()]
-    return Table("summary", f"Methods on {shops} shop{'s' * (shops != 1)}", ["method", *columns], rows, note)
+    if failed := failures(results):
+        rows += [[name, *[None] * len(columns)] for name in sorted(failed) if name not in summaries]
+        header, rows = [*header, "failed shops"], [[*row, failed[row[0]]] for row in rows]
+    compared = next((summary.shops for summary in summaries.values()), 0)
+    title = f"Methods on {shops} shop{'s' * (shops != 1)}"
+    if compared < shops:
+        title = f"Methods on {compared} of {shops} shops"
+        note += " The figures are from the shops on which all these methods succeeded."
+    return Table("summary", title, header, rows, note)
 
 
 def _rounded(value: float | None) -> float | None:

@@ -36,7 +36,8 @@ def method_task(
                 for goal in ("makespan", "tardiness", "flow_time")
             }
             figures = {"seed": seed, "seconds": result.seconds, "status": result.status, "bound": result.bound}
-            entry["runs"].append(objectives | figures | result.metrics)
+            finisher = {"finished_by": result.finished_by} if result.finished_by else {}
+            entry["runs"].append(objectives | figures | finisher | result.metrics)
             if keep_example:
                 entry.setdefault("example", result.schedule.to_dict())
     except Exception as error:  # as above
@@ -51,7 +52,7 @@ def _message(error: Exception) -> str:
 def _warm_up(method: Method, conditions: Conditions) -> None:
     """Loading kernels and libraries is no part of a method's time."""
     key = method.name, conditions.scenario is None
-    if key not in _warmed and not method.users_own:
+    if key not in _warmed and not method.policy:
         _warmed.add(key)
         jobs = [Job(name, [Operation("M", 1)]) for name in "AB"]
         toy = Instance(stations=["S", "M"], source="S", sink="S", jobs=jobs, distances=[[0, 1], [1, 0]])

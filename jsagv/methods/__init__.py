@@ -1,3 +1,3 @@
 """Methods by name, and how each kind of method makes a schedule. Imports no other folder of ``jsagv``."""
 
-from .registry import Policy as Policy
+from .own_policy import Policy as Policy

@@ -104,7 +104,8 @@ def _opening(shop: Instance, c: Conditions, deadline: Deadline) -> Result:
 
 
 def _agent(name: str, shop: Instance, c: Conditions, deadline: Deadline, search: bool) -> Result:
-    return dataclasses.replace(run_agent(load_agent(name), shop, c._replace(scenario=None), deadline, search), note="")
+    result = run_agent(load_agent(name), shop, c._replace(scenario=None), deadline, search)
+    return dataclasses.replace(result, note="", finished_by="")
 
 
 def _search(first: Result, c: Conditions, deadline: Deadline, moves: int | None) -> Result:

@@ -1,4 +1,4 @@
-"""The methods that make a schedule move by move: rules, agents, and policies of your own."""
+"""The methods that make a schedule move by move: rules, random choices and agents."""
 
 import dataclasses
 from collections.abc import Callable
@@ -14,23 +14,16 @@ from jsagv_agents.scorer import Scorer
 from jsagv_env import SCENARIOS, Instance, Result, RuleSet, objective_value
 from jsagv_env.compiled import Deadline
 from jsagv_env.engine import SHARE, Batch, episodes, pack
-from jsagv_env.envs.core import checked_action
 from jsagv_env.problem.result import closing_seconds
 from jsagv_env.rules import default_rules, pair
 
 from .conditions import Conditions
 
 
-def run_policy(act: Callable[[Any], Any], rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
-    """One episode, with the observations and the luck that the environment gives after ``reset(seed=c.seed)``."""
-    batch = _episode(shop, rules, c, wide=True if rules is None and c.scenario else None)
-    return _play(batch, lambda observation: checked_action(act(observation), batch.actions), None, c, c.deadline())
-
-
 def run_pair(one: RuleSet, shop: Instance, c: Conditions) -> Result:
     if c.scenario is None:
         return jsagv_baselines.solve_pair(shop, one.names[0], one)
-    return run_policy(lambda _: 0, one, shop, c._replace(time_limit=None))
+    return _play(_episode(shop, one, c), lambda _: 0, None, c, c._replace(time_limit=None).deadline())
 
 
 def run_best_rule(rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:
@@ -84,7 +77,7 @@ def _play(
     """One pass, and with a guide the beam search in the time that is left."""
     shop = batch.instance(0)
     deadline = deadline.sparing(closing_seconds(shop))
-    note, better = one_pass(batch, act, c.objective, deadline), None
+    rule, better = one_pass(batch, act, c.objective, deadline), None
     if guide and deadline.limited and c.scenario is None and c.objective == "makespan":
         deadline.note(makespan := pack(shop).grid.times(batch.standing().makespan.item(0)))
         better = schedule_below(makespan, shop, batch.rules, guide, deadline, c.seed, shortlist=shortlist)
@@ -92,8 +85,9 @@ def _play(
         shop,
         "policy",
         better or batch.schedule(0),
-        note=note,
+        note=f"finished by {rule}" if rule else "",
         interrupted=deadline.interrupted,
         objective=c.objective,
         history=tuple(deadline.history),
+        finished_by="" if better else rule,
     )

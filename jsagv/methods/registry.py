@@ -2,10 +2,10 @@
 
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from jsagv_agents import SHIPPED, Agent, load_agent
 from jsagv_env import RULE_SETS, InputError, Instance, Result, RuleSet
@@ -15,6 +15,7 @@ from jsagv_env.rules import get_rules, pair
 from . import auto, policies
 from .abilities import HEEDS, Heeds
 from .conditions import Conditions
+from .own_policy import Policy, Room, can_act, checked_policy, run_own_policy
 from .rolling_horizon import run_rolling_horizon
 
 _RANDOM = {
@@ -27,21 +28,6 @@ _PLANNERS = {"auto": auto.run_auto, "search": auto.run_search, "milp": auto.run_
 METHOD_NAMES = ("best-rule", *_PLANNERS, *SHIPPED, *_RANDOM)
 
 
-class Policy(NamedTuple):
-    """A method of your own.
-
-    Parameters
-    ----------
-    act
-        A function from an observation to an action.
-    rules
-        Its action space: a rule set, the name of one, or "direct".
-    """
-
-    act: Callable[[Any], Any]
-    rules: RuleSet | str = "paper"
-
-
 @dataclass(frozen=True)
 class Method:
     name: str
@@ -50,7 +36,8 @@ class Method:
     direct: bool = False
     time_limit: float | None = None
     agent: Agent | None = None
-    users_own: bool = False
+    policy: Policy | None = None  # a user's own
+    rules: RuleSet | None = None  # those that it was given
 
     def identity(self) -> str:
         """The name, and for an agent a digest of its weights."""
@@ -59,28 +46,30 @@ class Method:
         weights = b"".join(self.agent.weights[key].tobytes() for key in sorted(self.agent.weights))
         return f"{self.name} ({hashlib.sha256(weights).hexdigest()[:8]})"
 
+    def own_code(self) -> Any:
+        """What it runs of the user's, if anything."""
+        rules = self.policy.rules if self.policy else self.agent.rules if self.agent else self.rules
+        actions = rules.actions if isinstance(rules, RuleSet) else ()
+        keys = {rule.name: rule.key for action in actions for rule in action if not rule.built_in}
+        return (self.policy.act, self.policy.make_env, keys) if self.policy else keys or None
 
-def get_method(
-    method: Any, rules: RuleSet | str | None = None, name: str | None = None, usual: RuleSet | str = "paper"
-) -> Method:
-    """From a name, the path of a run, an ``Agent``, a ``Policy`` or a callable. "ppo@0.1" has its own time limit.
+    def with_room(self, room: Room) -> "Method":
+        """So that a policy with direct actions has one action space on all shops."""
+        return replace(self, run=partial(run_own_policy, self.policy, room)) if self.policy else self
 
-    Without ``rules``, a callable acts by the ``usual`` ones.
-    """
+
+def get_method(method: Any, rules: RuleSet | str | None = None, name: str | None = None) -> Method:
+    """From a name, the path of a run, an ``Agent``, a ``Policy`` or what acts in one. "ppo@0.1" has a time limit."""
     rules = None if rules is None else get_rules(rules)
     if isinstance(method, Method):
         return method
     if isinstance(method, Agent):
         return _agent_method(name or "agent", method)
-    if isinstance(method, Policy) or callable(method):
-        act, space = method if isinstance(method, Policy) else (method, rules or usual)
-        run = partial(policies.run_policy, act, None if space == "direct" else get_rules(space))
+    if isinstance(method, Policy) or can_act(method):
+        policy = checked_policy(method if isinstance(method, Policy) else Policy(method, rules or "paper"))
+        name = name or getattr(policy.act, "__name__", type(policy.act).__name__)
         return Method(
-            name or getattr(act, "__name__", type(act).__name__),
-            run,
-            HEEDS["policy"],
-            direct=space == "direct",
-            users_own=True,
+            name, partial(run_own_policy, policy, None), HEEDS["policy"], policy.rules == "direct", policy=policy
         )
     if not isinstance(method, str | os.PathLike):
         raise InputError(f"a method must be a name, a path, an agent or a callable, not {shown(method)}")
@@ -93,17 +82,24 @@ def get_method(
     return replace(found, name=name or found.name + (f"@{seconds}" if limit else ""), time_limit=limit)
 
 
-def get_methods(methods: Any, rules: RuleSet | str | None = None, pairs: RuleSet | str = "paper") -> list[Method]:
-    """From a list, a dict by name, or names apart by commas. "pairs" stands for those of ``rules`` or ``pairs``."""
+def get_methods(
+    methods: Any, rules: RuleSet | str | None = None, pairs: RuleSet | str = "paper", best_of: RuleSet | None = None
+) -> list[Method]:
+    """From a list, a dict by name, or names apart by commas.
+
+    Without ``rules``, "pairs" stands for ``pairs``, and "best-rule" chooses among ``best_of``.
+    """
     if isinstance(methods, str):
         methods = [name.strip() for name in methods.split(",") if name.strip()]
+    elif isinstance(methods, Policy) or not isinstance(methods, Iterable):
+        methods = [methods]
     found: dict[str, Method] = {}
     for name, method in methods.items() if isinstance(methods, dict) else [(None, method) for method in methods]:
         is_group = isinstance(method, str) and method == "pairs"
         for made in (
             [get_method(each, rules) for each in get_rules(rules or pairs).names]
             if is_group
-            else [get_method(method, rules, name, pairs)]
+            else [get_method(method, (rules or best_of) if isinstance(method, str) else rules, name)]
         ):
             if made.name in found and not isinstance(method, str):
                 raise InputError(f"two methods are named {made.name}; pass a dict that names them")
@@ -123,7 +119,7 @@ def _seconds(text: str, method: str) -> float:
 def _by_name(text: str, rules: RuleSet | None) -> Method:
     name = text.lower()
     if name == "best-rule":
-        return Method(name, partial(policies.run_best_rule, rules), HEEDS[name])
+        return Method(name, partial(policies.run_best_rule, rules), HEEDS[name], rules=rules)
     if name in _PLANNERS:
         return Method(name, _PLANNERS[name], HEEDS[name])
     if name in _RANDOM:
@@ -135,12 +131,12 @@ def _by_name(text: str, rules: RuleSet | None) -> Method:
         return _agent_method(text, load_agent(text))
     if "+" in text and os.sep not in text:
         one = pair(text, rules)
-        return Method(one.names[0], partial(policies.run_pair, one), HEEDS["pair"])
+        return Method(one.names[0], partial(policies.run_pair, one), HEEDS["pair"], rules=one)
     raise unknown("method or run folder", text, [*METHOD_NAMES, *get_rules(rules or "paper").names])
 
 
 def _agent_method(name: str, agent: Agent) -> Method:
-    heeds = HEEDS["agent"]
+    heeds = HEEDS["agent"] & ~Heeds.BEAM if agent.dynamic else HEEDS["agent"]
     for objective in agent.objectives:
         heeds |= Heeds[objective.upper()]
     return Method(name, partial(policies.run_agent, agent), heeds, direct=agent.rules is None, agent=agent)

@@ -41,7 +41,7 @@ def solve(
     shop
         An ``Instance``, a name or a path.
     method
-        A name, a training run's folder, an ``Agent``, a ``Policy``, or a callable from an observation to an action.
+        A name, a training run's folder, an ``Agent``, a ``Policy``, or a function or model that acts in one.
     time_limit
         Seconds. It makes an agent search; "auto" takes 5 by default, "search" 10 and "milp" 60.
     seed

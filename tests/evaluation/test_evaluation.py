@@ -110,7 +110,7 @@ def test_one_failure_does_not_stop_the_rest(cli, here):
     assert "not valid JSON" in rows["broken.json", "milp"]["error"]
     assert "too large" in rows["swv01", "milp"]["error"]
     assert [rows["shortcut", "milp"][column] for column in ("makespan", "reference", "gap")] == ["141", "141", "0.0"]
-    assert "to best known" in outcome.out
+    assert "Methods on 1 of 3 shops" in outcome.out
 
 
 def test_a_dynamic_study_is_paired(cli):
