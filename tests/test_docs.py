@@ -42,3 +42,24 @@ def test_pages(page, cli, here):
         assert (program, cli(*arguments).status) == ("jsagv", 0), line
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists()
+
+
+@pytest.mark.parametrize(
+    ("script", "arguments", "beaten"),
+    [
+        ("own_features", [25_000], "random"),
+        ("imitation", [20, 200], "random"),
+        ("tree_search", [["EX11", "EX54"]], "best-rule"),
+    ],
+)
+def test_the_research_examples_beat_a_baseline(script, arguments, beaten, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{script}.py"))["main"](*arguments)
+    best_first = re.findall(r"^\| (\S+) \|", capsys.readouterr().out, re.MULTILINE)
+    assert best_first.index("mine") < best_first.index(beaten)
+
+
+def test_the_example_with_several_agents(capsys):
+    runpy.run_path(str(ROOT / "examples" / "several_agents.py"))["main"]()
+    assert re.search(
+        r"Passed API test\nmine: a mean gap of .*\nbest-rule: a mean gap of 14.6%", capsys.readouterr().out
+    )
