@@ -40,8 +40,8 @@ def single_rate(name: str, shop: Instance, **options: str) -> float:
     return episodes * shop.operation_count / (time.perf_counter() - started)
 
 
-def vector_rate(name: str, shop: Instance) -> float:
-    envs, rng = gym.make_vec(name, num_envs=LANES, instance=shop), np.random.default_rng(0)
+def vector_rate(name: str, shop: Instance, **options: str) -> float:
+    envs, rng = gym.make_vec(name, num_envs=LANES, instance=shop, **options), np.random.default_rng(0)
     envs.reset(seed=0)
     episodes, started = 0, time.perf_counter()
     while time.perf_counter() - started < SECONDS or not episodes:
@@ -79,7 +79,8 @@ def main(peers_python: str) -> None:
         "single": lambda: single_rate("JobShopAGV-v0", swv01),
         "graph": lambda: single_rate("JobShopAGV-v0", swv01, observation="graph"),
         "vector": lambda: vector_rate("JobShopAGV-v0", swv01),
-        "vector, short": lambda: vector_rate("JobShopAGV-v0", short),
+        "state": lambda: vector_rate("JobShopAGV-v0", swv01, observation="state"),
+        "state, short": lambda: vector_rate("JobShopAGV-v0", short, observation="state"),
         "dynamic": lambda: single_rate("JobShopAGVDynamic-v0", swv01),
         "dynamic vector": lambda: vector_rate("JobShopAGVDynamic-v0", swv01),
     }
@@ -91,8 +92,9 @@ def main(peers_python: str) -> None:
     best = {name: max(turn[name] for turn in turns) for name in turns[0]}
     for what, ours, theirs, target in (
         ("one environment, JSSEnv", "single", "jssenv", "8"),
-        ("256 environments, Jumanji", "vector", "swv01", "20"),
-        ("the same with durations up to 6", "vector, short", "short", "none"),
+        ("256 environments with the state, Jumanji", "state", "swv01", "20"),
+        ("the same with durations up to 6", "state, short", "short", "1"),
+        ("256 environments with the flat observation, Jumanji", "vector", "swv01", "none"),
         ("graph observations, job-shop-lib", "graph", "job_shop_lib", "30"),
         ("one dynamic environment, static", "dynamic", "single", "0.33"),
         ("256 dynamic environments, static", "dynamic vector", "vector", "0.33"),
