@@ -36,7 +36,8 @@ def record_type(reals: str, integers: str = "", integer_type: str = "i4", shorts
 
 def _compile(function: F, helper: bool = False, **options: Any) -> F:
     own = function.__module__.startswith("jsagv")  # a user's function may need all of numba
-    compiled = numba.njit(**_OPTIONS, **options, **quick_compiler(helper) if own else {})(function)
+    unroll = not function.__module__.startswith("jsagv_env")  # that makes a step's short loops no quicker, only longer
+    compiled = numba.njit(**_OPTIONS, **options, **quick_compiler(helper, unroll) if own else {})(function)
     return compile_once(compiled) if own and COMPILED else compiled
 
 

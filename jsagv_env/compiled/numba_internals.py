@@ -12,6 +12,7 @@ from typing import Any
 import numba
 import numba.extending
 import numpy as np
+from llvmlite import binding
 
 from .cache import KernelFiles, source_stamp
 
@@ -65,7 +66,7 @@ def _remembering_calls() -> Iterator[None]:
 
 
 @cache
-def quick_compiler(helper: bool) -> dict[str, Any]:
+def quick_compiler(helper: bool, unroll: bool = False) -> dict[str, Any]:
     """The option by which numba leaves out needless passes, and optimises a kernel once, with all its helpers.
 
     Otherwise a ``helper`` is optimised and turned into machine code once more for every level of calls above it.
@@ -86,8 +87,10 @@ def quick_compiler(helper: bool) -> dict[str, Any]:
 
         def _optimize_final_module(self) -> None:
             if not helper:
-                passes, builder = self._codegen._module_pass_manager()
-                passes.run(self._final_module, builder)
+                tuning = binding.create_pipeline_tuning_options(numba.config.OPT)
+                tuning.loop_unrolling, tuning.slp_vectorization = unroll, False
+                builder = binding.create_pass_builder(self._codegen._tm, tuning)
+                builder.getModulePassManager().run(self._final_module, builder)
 
         def _finalize_final_module(self) -> None:
             if not helper:
@@ -101,7 +104,11 @@ def quick_compiler(helper: bool) -> dict[str, Any]:
 
         def define_pipelines(self) -> Any:
             codegen = self.state.targetctx.codegen()
-            if hasattr(codegen, "_pass_builder") and all(hasattr(JITCodeLibrary, name) for name in vars(Library)):
+            if (
+                hasattr(codegen, "_pass_builder")
+                and hasattr(codegen, "_tm")
+                and all(hasattr(JITCodeLibrary, name) for name in vars(Library))
+            ):
                 self.state.library = Library(codegen, self.state.func_id.func_qualname)
                 self.state.library.enable_object_caching()
             pipelines = super().define_pipelines()

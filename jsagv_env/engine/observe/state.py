@@ -86,9 +86,7 @@ class StateObserver:
     def named(self, rows: np.ndarray, lane: int | None) -> dict[str, np.ndarray]:
         """From the row of a ``lane``, or the ``rows`` of all. Those of all share what is fixed, so it is read-only."""
         records = rows.view(self._row)[..., 0]
-        state = (
-            self._fixed.copy() if lane is None else {key: part[lane].copy() for key, part in self._fixed.items()}
-        )
+        state = self._fixed.copy() if lane is None else {key: part[lane].copy() for key, part in self._fixed.items()}
         for name, (kind, _) in self._row.fields.items():  # type: ignore[misc, union-attr]
             part = records[name]
             for key in kind.base.names or ():
