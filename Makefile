@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUN := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 
-.PHONY: demo test speed
+.PHONY: demo test table speed
 .NOTPARALLEL:
 
 demo: .venv/installed
@@ -15,6 +15,9 @@ test: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/jsagv warm
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+
+table: .venv/installed
+	$(BIN)/jsagv evaluate --suite small --methods JEO+EPR,best-rule,ppo,ppo-flex,ppo-flex@0.02,search@0.3
 
 speed: .venv/installed .venv-peers/installed
 	$(BIN)/python benchmarks/speed.py .venv-peers/bin/python

@@ -14,9 +14,9 @@ from .statistics import Estimate, Summary
 
 _BINS = 6
 _SITUATIONS = {
-    "progress": "progress: the share of the steps taken",
-    "fleet_pressure": "fleet pressure: at 1, the AGVs are the bottleneck",
-    "machine_pressure": "machine pressure: at 1, a machine is",
+    "progress": "progress\n(the share of the steps taken)",
+    "fleet_pressure": "fleet pressure\n(at 1, the AGVs are the bottleneck)",
+    "machine_pressure": "machine pressure\n(at 1, a machine is the bottleneck)",
 }
 
 
@@ -73,7 +73,7 @@ def choices_plot(choices: Choices) -> Figure:
         edges = edges if len(edges) > 1 else edges.repeat(2)
         bins = np.searchsorted(edges[1:-1], values, side="right")
         shares = np.array([[*choices.agreement(bins == number).values()] for number in range(len(edges) - 1)])
-        image = axes.imshow(100 * shares.T, cmap="Blues", vmin=0, vmax=100, aspect="auto")
+        image = axes.imshow(100 * shares.T, cmap="viridis", vmin=0, vmax=100, aspect="auto")
         axes.set_xticks(np.arange(len(edges)) - 0.5, [f"{edge:g}" for edge in edges], fontsize=8)
         axes.set_xlabel(label)
     panels[0].set_yticks(range(len(choices.pairs)), [shortened(pair, 24) for pair in choices.pairs], fontsize=8)
