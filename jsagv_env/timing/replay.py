@@ -46,8 +46,9 @@ def _time_trip(floor: Floor, task: Any, ready: float) -> None:
     empty = floor.travel[index(agv.at), index(task.origin)] * task.empty_factor
     loaded = (floor.travel[index(task.origin), index(task.station)] + settings.handling) * task.factor
     task.depart, _, task.start, task.end = place_trip(outages, max(agv.free, settings.now), ready, empty, loaded)
-    if settings.punctual and undisturbed(outages, task.depart, task.start):
-        task.depart = max(task.depart, task.start - empty)
+    waits = task.start - empty > task.depart * (1 + 1e-12)  # by more than a rounding error
+    if settings.punctual and waits and undisturbed(outages, task.depart, task.start):
+        task.depart = task.start - empty
 
 
 @inline
