@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,7 +10,6 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from jsagv_env.drawing.canvas import job_colour, new_figure, shortened
 
-from .choices import Choices
 from .statistics import Estimate, Summary
 
 _BINS = 6
@@ -61,7 +61,7 @@ def quality_time_plot(summaries: Mapping[str, Summary]) -> Figure:
     return figure
 
 
-def choices_plot(choices: Choices) -> Figure:
+def choices_plot(choices: Any) -> Figure:
     """Each column of a panel holds about as many steps as the others."""
     figure, contested = new_figure(11, 1.6 + 0.22 * len(choices.pairs)), choices.columns["moves"] > 1
     panels = figure.subplots(1, len(_SITUATIONS), sharey=True)

@@ -272,6 +272,11 @@ class Batch:
         """Whether the last direct action was illegal, in some ``lanes`` or all."""
         return self._illegal.item(lanes) != 0 if type(lanes) is int else self._illegal[lanes] != 0
 
+    def same_moves(self, actions: np.ndarray) -> np.ndarray:
+        """For each of the first lanes, which actions would make the same move as its entry in ``actions``."""
+        choices = self._tables.choices[: len(actions)]
+        return choices == choices[np.arange(len(actions)), actions][:, None]
+
     def instance(self, lane: int) -> Instance:
         """The shop of a ``lane``."""
         return self._slots.shops[self._tables.lanes["slot"][lane]]
