@@ -72,10 +72,24 @@ def call_address(context: Any, address: Any, argument: Any) -> Any:
     return types.int64(types.int64, argument), emit
 
 
+@machine_code(lambda address, numbers: _callbacks[address](*numbers))
+def call_with_numbers(context: Any, address: Any, numbers: Any) -> Any:
+    """Call the callback at an ``address``, which takes a tuple's ``numbers`` and returns a float."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        arguments = [builder.extract_value(values[1], place) for place in range(len(numbers))]
+        kind = ir.FunctionType(ir.DoubleType(), [each.type for each in arguments])
+        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), arguments)
+
+    return types.float64(types.int64, numbers), emit
+
+
 def address_of_callback(function: Any, example: Any, variant: str | None) -> int:
-    """Compile a ``function`` for ``call_address``, with a reference to tables like the ``example``."""
+    """Compile a ``function`` for tables like the ``example``; a plain tuple stands for ``call_with_numbers``."""
     if COMPILED:
-        function = callback(function, types.int64(Reference(typeof(example))), variant)
+        plain = type(example) is tuple
+        signature = types.float64(*map(typeof, example)) if plain else types.int64(Reference(typeof(example)))
+        function = callback(function, signature, variant)
     address = function.address if COMPILED else id(function)
     _callbacks[address] = function
     return address

@@ -173,6 +173,16 @@ def anywhere(context: Any, condition: Any) -> Any:
     return types.boolean(condition), emit
 
 
+@machine_code(int)
+def bits_of(context: Any, condition: Any) -> Any:
+    """A word with a bit for each place in which a ``condition`` holds."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(condition.count)), ir.IntType(64))
+
+    return types.int64(condition), emit
+
+
 @machine_code(lambda first, second: (first, second))
 def two_least(context: Any, first: Any, second: Any) -> Any:
     """From the least and the second least number of each place, those of all places."""
