@@ -16,7 +16,9 @@ from .problem.checker import Violation, check
 from .problem.errors import InputError, InputWarning, PlanWarning
 from .problem.instance import Instance, Job, Operation
 from .problem.measures import OBJECTIVES, metrics, objective_value
+from .problem.occupancy import places_needed
 from .problem.parts import Choice
+from .problem.pauses import Pause
 from .problem.result import Improvement, Result
 from .problem.scenario import SCENARIOS, Scenario
 from .problem.schedule import Schedule
@@ -46,6 +48,7 @@ __all__ = [
     "MachineStart",
     "Move",
     "Operation",
+    "Pause",
     "PlanWarning",
     "Result",
     "RuleSet",
@@ -66,6 +69,7 @@ __all__ = [
     "machine_rule",
     "metrics",
     "objective_value",
+    "places_needed",
     "save_instance",
     "save_schedule",
     "sequencing_rule",

@@ -47,6 +47,7 @@ _SHOP_OPTIONS: dict[str, Any] = {
     "start": Annotated[str | None, Option(metavar="DATE", help='Time 0, as in "2026-03-06 06:00".')],
     "shifts": Annotated[str | None, Option(help='Working hours, as in "Mon-Fri 06:00-14:00; Sat 06:00-12:00".')],
     "dates": Dates,
+    "buffer": Annotated[int | None, Option(metavar="N", help="The jobs that may wait at each machine.")],
 }
 
 

@@ -17,6 +17,7 @@ from jsagv_env.formats.json_text import read_json
 from jsagv_env.problem.errors import real
 from jsagv_env.problem.json_fields import plain
 from jsagv_env.shops.published import published
+from jsagv_env.timing import Deadlock
 
 from ..methods.solving import solve
 
@@ -125,5 +126,5 @@ def _cached(shop: Instance) -> Reference | None:
         schedule = found.schedule(shop)
         sound = data["format"] == FORMAT and schedule and schedule.makespan == found.makespan and found.time_limit >= 0
         return found if sound and schedule and not check(shop, schedule) else None
-    except (ValueError, LookupError, TypeError, AttributeError):
+    except (Deadlock, ValueError, LookupError, TypeError, AttributeError):
         return None

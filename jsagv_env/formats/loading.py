@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..problem.errors import InputError, listed, shown, unknown
+from ..problem.errors import InputError, listed, shown, unknown, whole
 from ..problem.instance import Instance
 from ..problem.schedule import Schedule
 from ..shops.generator import PRESETS, generate
@@ -63,6 +63,7 @@ def load_instance(
     start: datetime | str | None = None,
     shifts: str | None = None,
     dates: str | None = None,
+    buffer: int | None = None,
 ) -> Instance:
     """A shop by name or from a file. An argument left at ``None`` keeps the shop's own value.
 
@@ -104,6 +105,8 @@ def load_instance(
         The date of time 0, and the working hours, as in ``Calendar``.
     dates
         "dmy" or "mdy", for dates such as 03/04/2026.
+    buffer
+        For every machine that has none of its own: how many jobs it holds beside the one that it works on.
     """
     shop, notes, *_ = inspect_instance(**locals())
     tell(notes)
@@ -122,16 +125,24 @@ def inspect_instance(instance: Instance | PathLike, **options: Any) -> Reading:
             raise unknown("depot position" if name == "depot" else f"value for --{name}", options[name], known)
     if options.get("first_machine", 0) not in (0, 1):
         raise InputError(f"the first machine must be 0 or 1, not {shown(options['first_machine'])}")
+    buffer = options.pop("buffer", None)
     changes, layout = {name: options.pop(name) for name in _CHANGES if name in options}, options.pop("layout", None)
     shop = named_instance(instance) if isinstance(instance, str) else instance
     with recording() as notes:
         if isinstance(instance, str) and shop and os.path.isfile(instance):
             note("assumed", f"{instance} is the built-in shop; ./{instance} reads the file of that name", matters=True)
         if isinstance(shop, Instance) and not (changes or layout or options):
-            return Reading(shop, notes, {}, Catalogue())
+            return Reading(_with_buffer(shop, buffer), notes, {}, Catalogue())
         origin = shop if isinstance(shop, Instance) else _existing(os.fspath(instance))  # type: ignore[arg-type]
         shop, labels, catalogue = read_labelled(origin, layout, ReadOptions(**options), changes)
-    return Reading(shop, notes, labels, catalogue)
+    return Reading(_with_buffer(shop, buffer), notes, labels, catalogue)
+
+
+def _with_buffer(shop: Instance, buffer: int | None) -> Instance:
+    if buffer is None:
+        return shop
+    with about("--buffer"):
+        return shop.replace(buffers=dict.fromkeys(shop.machines, whole(buffer, "the buffer")) | dict(shop.buffers))
 
 
 def _existing(name: str) -> Path:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..problem.instance import Instance
 from ..problem.measures import releases_and_ends
 from ..problem.schedule import Schedule, ScheduledOperation
-from ..timing import changeovers_in, outages_of, paused
+from ..timing import changeovers_in, outages_of, timed_span
 from .readers import JobLabel
 
 
@@ -63,6 +63,6 @@ class PlanView:
         for op, before, start, end in changeovers_in(shop, self.schedule):
             if self.now is not None and start < self.now <= op.start:
                 time = shop.changeover(op.machine, before, shop.jobs[op.job].kind)
-                later = paused(outages.get(op.machine), self.now, time)
+                later = timed_span(shop, op.machine, outages.get(op.machine), self.now, time)
                 start, end = later if later[1] <= op.start * (1 + 1e-12) else (start, end)
             yield op, before, start, end

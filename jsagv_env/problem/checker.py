@@ -9,6 +9,7 @@ from math import inf, isfinite, ulp
 from operator import attrgetter
 from typing import Any
 
+from .checker_limits import MachinePauses, broken_links, finish_times, overfull_machines, pauses_by_machine
 from .instance import Instance
 from .parts import Operation
 from .schedule import EmptyRun, Schedule, ScheduledOperation, Trip
@@ -60,12 +61,17 @@ class _Audit:
     def __init__(self, shop: Instance, schedule: Schedule) -> None:
         self.shop, self.schedule = shop, schedule
         # Room for rounding alone: a billionth of the work's scale, whatever its unit.
-        longest = max(option.duration for job in shop.jobs for step in job.operations for option in step.options)
+        longest = max(
+            [0.0, *(option.duration for job in shop.jobs for step in job.operations for option in step.options)]
+        )
         latest = max([op.end for op in schedule.operations] + [trip.arrive for trip in schedule.trips], default=0.0)
         self.slack = 1e-9 * longest + min(64 * ulp(latest), 1e-3 * longest or inf)
         self.outages: dict[str | int | None, list[tuple[float, float]]] = defaultdict(list)
         for b in sorted(schedule.breakdowns, key=lambda b: b.start):
             self.outages[b.machine if b.agv is None else b.agv].append((b.start, b.end))
+        self.pauses: dict[Any, MachinePauses] = {
+            name: MachinePauses(own) for name, own in pauses_by_machine(shop).items()
+        }
         self.changeovers: dict[tuple[str | None, ...], tuple[int, float]] = {}
         for rank, entry in enumerate(shop.changeovers):
             self.changeovers.setdefault((entry.machine, entry.before, entry.after), (rank, entry.time))
@@ -79,7 +85,10 @@ class _Audit:
             for (_, end), (start, _) in pairwise(outages):
                 if start < end:
                     yield Violation("breakdown", f"{_resource(resource)} fails at {start:.10g}, while it is down")
-        last = max([operation.end for operation in s.operations] + [trip.arrive for trip in s.trips], default=0)
+        finishes = finish_times(self.shop, s)
+        yield from (Violation("link", text) for text in broken_links(self.shop, s, finishes, self.slack))
+        yield from (Violation("buffer", text) for text in overfull_machines(self.shop, s, finishes, self.slack))
+        last = max(finishes)
         if abs(s.makespan - last) > self.slack:
             yield Violation("makespan", f"the makespan is given as {s.makespan:.10g}, but the work ends at {last:.10g}")
 
@@ -90,7 +99,17 @@ class _Audit:
             f"job {self.shop.jobs[entry.job].name}, {'trip' if isinstance(entry, Trip) else 'operation'} {entry.index}"
         )
 
-    def _working_time(self, resource: str | int, start: float, end: float) -> float:
+    def _working_time(self, resource: str | int, start: float, end: float, enough: float = inf) -> float:
+        """The count may stop once it is above ``enough``."""
+        if resource not in self.pauses:
+            return self._time_up(resource, start, end)
+        time = 0.0
+        for first, last in self.pauses[resource].working_spans(start, end):
+            if (time := time + self._time_up(resource, first, last)) > enough:
+                break
+        return time
+
+    def _time_up(self, resource: str | int, start: float, end: float) -> float:
         outages, time = self.outages.get(resource, []), end - start
         number = bisect_right(outages, start, key=lambda outage: outage[1])
         while number < len(outages) and outages[number][0] < end:
@@ -130,7 +149,7 @@ class _Audit:
                 place = station
                 if operation:
                     yield from self._operation(operation, options, ready)
-                    ready = operation.end
+                    ready = operation.end + job.wait_after(index)
                 elif at_machine:
                     yield Violation("missing", f"job {job.name} has no operation {index}, on {' or '.join(options)}")
         for entry in (*operations.values(), *trips.values()):
@@ -161,11 +180,14 @@ class _Audit:
                 "order", f"{name} starts at {start:.10g}, before the job is there and ready at {ready:.10g}"
             )
         needed = options.get(operation.machine, inf) * operation.factor
+        if operation.machine not in options:
+            return
         if (
-            operation.machine in options
-            and abs(self._working_time(operation.machine, start, end) - needed) > self.slack
+            end < start - self.slack
+            or abs(self._working_time(operation.machine, start, end, needed + self.slack) - needed) > self.slack
         ):
-            yield Violation("duration", f"{name} runs from {start:.10g} to {end:.10g}, but takes {needed:.10g}")
+            paused = " of unpaused time" * (operation.machine in self.pauses)
+            yield Violation("duration", f"{name} runs from {start:.10g} to {end:.10g}, but takes {needed:.10g}{paused}")
 
     def _machines(self) -> Iterator[Violation]:
         """Operations that take no time and share a moment are done in the order of the list."""
@@ -191,7 +213,7 @@ class _Audit:
                 "not free", f"{self._name(operation)} starts at {start:.10g}, before {machine} is free at {free:.10g}"
             )
         elif needed := self._changeover(machine, family, shop.jobs[operation.job].kind):
-            if self._working_time(machine, free, start) < needed - self.slack:
+            if self._working_time(machine, free, start, needed) < needed - self.slack:
                 yield Violation(
                     "changeover",
                     f"{self._name(operation)} starts on {machine} at {start:.10g}, but the changeover from {family} "

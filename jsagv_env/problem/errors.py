@@ -20,6 +20,10 @@ class PlanWarning(InputWarning):
     """The same, where it could change the plan."""
 
 
+class JamError(InputError):
+    """The jobs that start at machines cannot get out one at a time."""
+
+
 class NoWayError(InputError):
     """No track leads from the first of two ``stations`` to the second."""
 

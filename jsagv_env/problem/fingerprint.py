@@ -38,7 +38,18 @@ def fingerprint_of(shop: Any) -> str:
         busy,
         changeovers,
     )
+    if shop.limits:
+        return digest_of((content, wider, _limits(shop, order)))
     return digest_of((content, wider) if any(wider) else content)
+
+
+def _limits(shop: Any, order: dict[int, int]) -> Sequence[Any]:
+    def by_number(parts: Any) -> list[Any]:
+        return sorted((order[shop.station_number[name]], part) for name, part in parts.items())
+
+    rotas = {name: tuple(rota) for name, rota in shop.rotas.items()}
+    waits, links = list(map(shop.wait_after, shop.stops)), list(map(sorted, shop.links))
+    return by_number(rotas), waits, links, by_number(shop.places), shop.load_time * bool(shop.places)
 
 
 def _changeovers(shop: Any, machines: dict[str, int]) -> Sequence[Any]:

@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 
 from . import instance_json, units, validation
+from .buffers import checked_buffers, expect_room, places_of
 from .calendar import Calendar
 from .changeovers import Changeover, ChangeoverIndex, checked_changeovers
 from .errors import InputError, whole
 from .fingerprint import digest_of, fingerprint_of
+from .links import link_order, links_of
 from .parts import Job, Leg
 from .parts import Operation as Operation
+from .pauses import Pause, Rota, checked_pauses, expect_working_time
 from .start import MachineStart, Start, checked_start
 from .stops import Stop, stops_of
 from .tracks import Track
@@ -58,6 +61,10 @@ class Instance:
         A ``Start``, for a shop that is already running.
     time_unit, calendar
         "s", "min", "h" or "d", and a ``Calendar``: for reading and showing times. No schedule depends on them.
+    pauses
+        A list of ``Pause``: the times at which machines do not work.
+    buffers
+        By machine, how many jobs it holds beside the one that it works on. Other machines have no limit.
     """
 
     name: str
@@ -77,6 +84,8 @@ class Instance:
     start: Start
     time_unit: str | None
     calendar: Calendar | None
+    pauses: tuple[Pause, ...]
+    buffers: Mapping[str, int]
 
     def __init__(
         self,
@@ -98,6 +107,8 @@ class Instance:
         start: Start | Mapping[str, Any] | None = None,
         time_unit: str | None = None,
         calendar: Calendar | Mapping[str, Any] | None = None,
+        pauses: Sequence[Pause | Mapping[str, Any]] = (),
+        buffers: Mapping[str, int] | None = None,
     ) -> None:
         stations = validation.stations(stations, source, sink)
         tracks, distances = validation.floor(stations, tracks, distances)
@@ -118,8 +129,14 @@ class Instance:
             start=checked_start(start, stations, machines, source, settings["agvs"]),
             time_unit=None if time_unit is None else units.time_unit(time_unit),
             calendar=None if calendar is None else Calendar.of(calendar),
+            pauses=checked_pauses(pauses, machines),
+            buffers=MappingProxyType({} if buffers is None else checked_buffers(buffers, stations, machines)),
         )
         validation.journeys(self)
+        if self.limits:
+            link_order(self.jobs, self.links)
+            expect_working_time(self)
+            expect_room(self)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
@@ -141,6 +158,49 @@ class Instance:
         if "distances" in changes or "tracks" in changes:
             arguments.update(distances=None, tracks=None)
         return Instance(**(arguments | changes))
+
+    def without_limits(self) -> "Instance":
+        """The same shop with no pauses, waits, links or buffers."""
+        return self.replace(jobs=tuple(job._replace(waits=(), after=()) for job in self.jobs), pauses=(), buffers={})
+
+    @cached_property
+    def limits(self) -> tuple[str, ...]:
+        """Which of "pauses", "waits", "links" and "buffers" can hold up its work."""
+        waits, links = any(job.waits for job in self.jobs), any(job.after for job in self.jobs)
+        present = {"pauses": self.pauses and self.rotas, "waits": waits, "links": links, "buffers": self.places}
+        return tuple(name for name, part in present.items() if part)
+
+    @cached_property
+    def rotas(self) -> Mapping[str, Rota]:
+        """The pauses of each machine that has some, without their overlaps."""
+        own: dict[str, list[Pause]] = {name: [] for name in self.machines}
+        for pause in self.pauses:
+            if pause.machine in own and pause.start < pause.end:
+                own[pause.machine].append(pause)
+        return MappingProxyType({name: Rota.of(pauses) for name, pauses in own.items() if pauses})
+
+    @cached_property
+    def links(self) -> tuple[tuple[int, ...], ...]:
+        """By job, the numbers of the jobs that it waits for."""
+        return links_of(self.jobs)
+
+    @cached_property
+    def link_order(self) -> tuple[int, ...]:
+        """The jobs' numbers, each after those that it waits for."""
+        return link_order(self.jobs, self.links)
+
+    @cached_property
+    def places(self) -> Mapping[str, int]:
+        """By machine that can be full, how many jobs it holds."""
+        return MappingProxyType(places_of(self))
+
+    def leaving(self, machine: str) -> Sequence[float]:
+        """When jobs that are no part of the shop leave a ``machine``. Only what is left of a plan has such."""
+        return ()
+
+    def wait_after(self, stop: Stop) -> float:
+        """How long a job stays after the work of a ``stop``."""
+        return self.jobs[stop.job].wait_after(stop.operation + len(stop.durations[0]) - 1) if stop.durations[0] else 0.0
 
     @cached_property
     def station_number(self) -> Mapping[str, int]:
@@ -237,7 +297,7 @@ class Instance:
         dues = list(releases)
         for stop, (origin, station) in zip(self.stops, self.shortest_trips, strict=True):
             travel = self.distances.item(origin, station) / self.speed + self.handling * (origin != station)
-            dues[stop.job] += DUE_DATE_FACTOR * (travel + min(map(sum, stop.durations)))
+            dues[stop.job] += DUE_DATE_FACTOR * (travel + min(map(sum, stop.durations)) + self.wait_after(stop))
         return dues
 
     @cached_property
@@ -260,6 +320,7 @@ class Instance:
             "changeovers": self.changeovers,
             f"handling {self.handling:g}": self.handling,
             "already running": any(self.start) or any(job.at for job in self.jobs),
+            **dict.fromkeys(self.limits, True),
             f"times in {self.time_unit}": self.time_unit,
         }
         return (
@@ -277,6 +338,7 @@ class Instance:
         if self.tracks is not None:
             arguments["distances"] = None
         arguments["start"] = self.start._replace(machines=dict(self.start.machines))
+        arguments["buffers"] = dict(self.buffers)
         if self.positions is not None:
             arguments["positions"] = dict(self.positions)
         return arguments

@@ -1,4 +1,4 @@
-"""The formats ``jsagv-instance/1`` and ``/2``, to and from the arguments of ``Instance``."""
+"""The formats ``jsagv-instance/1`` to ``/3``, to and from the arguments of ``Instance``."""
 
 from collections.abc import Mapping
 from types import SimpleNamespace
@@ -10,14 +10,14 @@ from .json_fields import expect_format, items, plain, record
 from .parts import Choice, Job, Operation
 from .tracks import Track
 
-FORMAT, WIDER_FORMAT = "jsagv-instance/1", "jsagv-instance/2"
+FORMAT, WIDER_FORMAT, LIMITS_FORMAT = "jsagv-instance/1", "jsagv-instance/2", "jsagv-instance/3"
 _PASSED_ON = ("name", "source", "sink", "distances", "positions", "agvs", "speed", "return_trip")
-_WIDER = ("load_time", "unload_time", "changeovers", "start", "time_unit", "calendar")
-_JOB_DEFAULTS = Job._field_defaults
+_WIDER = ("load_time", "unload_time", "changeovers", "start", "time_unit", "calendar", "pauses", "buffers")
+_JOB_DEFAULTS = {key: usual for key, usual in Job._field_defaults.items() if key != "waits"}  # those stand by the steps
 
 
 def arguments_from(data: Any) -> dict[str, Any]:
-    expect_format(data, FORMAT, WIDER_FORMAT)
+    expect_format(data, FORMAT, WIDER_FORMAT, LIMITS_FORMAT)
     record(data, "the instance", ("stations", "source", "sink", "jobs"), ("format", "tracks", *_PASSED_ON, *_WIDER))
     entries = items(data["jobs"], "jobs")
     limits.at_most(len(entries), limits.JOBS, "jobs")
@@ -39,15 +39,21 @@ def arguments_from(data: Any) -> dict[str, Any]:
 def _job(number: int, entry: Any) -> Job:
     operations = [_step(step, f"jobs[{number}].operations[{index}]") for index, step in enumerate(entry["operations"])]
     extras = {key: entry[key] for key in _JOB_DEFAULTS if entry.get(key) is not None}
-    return Job(entry.get("name", f"J{number + 1}"), operations, **extras)
+    return Job(
+        entry.get("name", f"J{number + 1}"),
+        operations,
+        waits=[step.get("wait") or 0 for step in entry["operations"]],
+        **extras,
+    )
 
 
 def _step(entry: Any, where: str) -> Operation | Choice:
     if not isinstance(entry, Mapping) or "options" not in entry:
-        return Operation(**record(entry, where, Operation._fields, ("options",)))
+        record(entry, where, Operation._fields, ("options", "wait"))
+        return Operation(entry["machine"], entry["duration"])
     if "machine" in entry or "duration" in entry:
         raise InputError(f"{where} has options, so its machines and durations belong among those")
-    options = items(record(entry, where, ("options",))["options"], f"{where}.options")
+    options = items(record(entry, where, ("options",), ("wait",))["options"], f"{where}.options")
     return Choice(
         [Operation(**record(option, f"{where}.options[{n}]", Operation._fields)) for n, option in enumerate(options)]
     )
@@ -88,10 +94,16 @@ def to_data(arguments: dict[str, Any]) -> dict[str, Any]:
         "changeovers": [entry.to_dict() for entry in shop.changeovers],
         "start": shop.start.to_dict(),
         "calendar": shop.calendar and shop.calendar.to_dict(),
+        "pauses": [pause.to_dict() for pause in shop.pauses],
+        "buffers": shop.buffers,
     }
-    if any(wider.values()) or any(job.family or job.at or Choice in map(type, job.operations) for job in shop.jobs):
+    limited = shop.pauses or shop.buffers or any(job.waits or job.after for job in shop.jobs)
+    varied = any(job.family or job.at or Choice in map(type, job.operations) for job in shop.jobs)
+    if limited or varied or any(wider.values()):
         wider["time_unit"] = shop.time_unit
-        data |= {"format": WIDER_FORMAT} | {key: wider[key] for key in _WIDER if wider[key]}
+        data |= {"format": LIMITS_FORMAT if limited else WIDER_FORMAT} | {
+            key: wider[key] for key in _WIDER if wider[key]
+        }
     return data
 
 
@@ -102,8 +114,12 @@ def _job_data(job: Job) -> dict[str, Any]:
         return {"machine": given.machine, "duration": plain(given.duration)}
 
     given = {key: value for key, usual in _JOB_DEFAULTS.items() if (value := getattr(job, key)) != usual}
+    forms: dict[Any, Any] = {str: str, tuple: list}
+    steps = list(map(step, job.operations))
+    for data, wait in zip(steps, job.waits, strict=False):
+        data |= {"wait": plain(wait)} if wait else {}
     return {
         "name": job.name,
-        **{key: value if isinstance(value, str) else plain(value) for key, value in given.items()},
-        "operations": list(map(step, job.operations)),
+        **{key: forms.get(type(value), plain)(value) for key, value in given.items()},
+        "operations": steps,
     }

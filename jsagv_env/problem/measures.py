@@ -62,7 +62,8 @@ def releases_and_ends(shop: Instance, schedule: Schedule) -> tuple[list[float], 
     for arrival in schedule.arrivals:
         releases[arrival.job] = max(releases[arrival.job], arrival.time)
     done = list(releases)
-    for job, time in [(op.job, op.end) for op in schedule.operations] + [(t.job, t.arrive) for t in schedule.trips]:
+    worked = [(op.job, op.end + shop.jobs[op.job].wait_after(op.index)) for op in schedule.operations]
+    for job, time in worked + [(trip.job, trip.arrive) for trip in schedule.trips]:
         done[job] = max(done[job], time)
     return releases, done
 

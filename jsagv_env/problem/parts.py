@@ -13,7 +13,7 @@ class Operation(NamedTuple):
     machine
         The station that does it.
     duration
-        How long it takes there, unbroken.
+        How long it takes there.
     """
 
     machine: str
@@ -57,6 +57,10 @@ class Job(NamedTuple):
         What machines change over to and from; by default its name.
     at
         The station where it is first available; by default the source.
+    waits
+        For each operation, how long the job then stays where it is, as when it cools. It needs no machine for that.
+    after
+        The names of the jobs that must be finished before this one begins.
     """
 
     name: str
@@ -66,11 +70,17 @@ class Job(NamedTuple):
     weight: float = 1.0
     family: str | None = None
     at: str | None = None
+    waits: Sequence[float] = ()
+    after: Sequence[str] = ()
 
     @property
     def kind(self) -> str:
         """Its ``family``, or else its name."""
         return self.name if self.family is None else self.family
+
+    def wait_after(self, index: int) -> float:
+        """The wait that follows the operation with that ``index``."""
+        return self.waits[index] if index < len(self.waits) else 0.0
 
 
 class Leg(NamedTuple):

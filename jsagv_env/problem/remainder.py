@@ -1,6 +1,6 @@
 """What is left of a plan that is under way, as a shop that every method can solve."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
@@ -13,19 +13,24 @@ class ChangeoverUnderWay(NamedTuple):
 
 
 class Remainder(Instance):
-    """A ``shop`` with ``changes``, which are not validated. It may hold two things that no other shop can.
+    """A ``shop`` with ``changes``, which are not validated. It may hold three things that no other shop can.
 
-    A job may have no operation left, but only its trip to the sink. And a machine may have a changeover ``under_way``.
+    A job may have no operation left, but only its trip to the sink. A machine may have a changeover ``under_way``. And
+    ``departures`` has, by machine, the times until which earlier work keeps some of its places.
     """
 
     under_way: Mapping[str, ChangeoverUnderWay]
+    departures: Mapping[str, Sequence[float]]
 
     def __init__(self, shop: Instance, under_way: Mapping[str, ChangeoverUnderWay], **changes: Any) -> None:
         vars(self).update({field.name: getattr(shop, field.name) for field in fields(shop)})
-        vars(self).update(changes, under_way=under_way)
+        vars(self).update({"departures": getattr(shop, "departures", {})}, **changes, under_way=under_way)
 
     def replace(self, **changes: Any) -> "Remainder":
         return Remainder(self, self.under_way, **changes)
+
+    def leaving(self, machine: str) -> Sequence[float]:
+        return self.departures.get(machine, ())
 
     def first_changeover(self, machine: str, after: str) -> float:
         done, family = self.under_way.get(machine, (0.0, None))

@@ -91,4 +91,4 @@ class Result:
 
 def closing_seconds(shop: Instance) -> float:
     """What a method keeps back to write out and check a schedule. A twentieth of a second may lie past its limit."""
-    return max(0.0, 2.5e-5 * shop.operation_count - 0.05)
+    return max(0.0, (6e-5 if shop.limits else 2.5e-5) * shop.operation_count - 0.05)

@@ -36,6 +36,12 @@ class Scenario:
     arrival_share: float = 0.0
     arrival_window: float = 0.5
 
+    @property
+    def is_calm(self) -> bool:
+        """Whether nothing goes wrong."""
+        rates = self.agv_failure_rate, self.machine_failure_rate
+        return not any((self.travel_noise, self.processing_noise, *rates, self.arrival_share))
+
     def __post_init__(self) -> None:
         for field in fields(self):
             value = real(getattr(self, field.name), field.name)

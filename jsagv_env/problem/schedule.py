@@ -1,4 +1,4 @@
-"""Schedules, and the format ``jsagv-schedule/1``."""
+"""Schedules, and the formats ``jsagv-schedule/1`` and ``/2``."""
 
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields
@@ -7,7 +7,7 @@ from typing import Any
 from .errors import InputError, label, real, whole
 from .json_fields import expect_format, items, plain, record
 
-FORMAT = "jsagv-schedule/1"
+FORMAT, LATER_FORMAT = "jsagv-schedule/1", "jsagv-schedule/2"
 Resource = str | int  # a machine's name, or an AGV's number
 
 
@@ -71,12 +71,36 @@ class Arrival:
     time: float
 
 
+@dataclass(frozen=True, slots=True)
+class Charge:
+    """An AGV sets off for a charger at ``depart``, and is plugged in there from ``start`` to ``end``."""
+
+    agv: int
+    station: str
+    depart: float
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, slots=True)
+class Drive:
+    """An AGV is on the track between two points, from when it ``enter``s until it ``leave``s."""
+
+    agv: int
+    origin: str
+    destination: str
+    enter: float
+    leave: float
+
+
 _LISTS: dict[str, Any] = {
     "operations": ScheduledOperation,
     "trips": Trip,
     "empty_runs": EmptyRun,
     "breakdowns": Breakdown,
     "arrivals": Arrival,
+    "charges": Charge,
+    "drives": Drive,
 }
 _KEYS = {"origin": "from", "destination": "to"}
 
@@ -95,6 +119,8 @@ class Schedule:
         The machines' work and the AGVs'. Jobs, their operations and AGVs are numbered from 0.
     empty_runs, breakdowns, arrivals
         What went wrong in the shop, if anything did.
+    charges, drives
+        For a shop with batteries, when AGVs charge; and for one with traffic, every track that they drive.
     """
 
     instance: str
@@ -104,6 +130,8 @@ class Schedule:
     empty_runs: tuple[EmptyRun, ...] = ()
     breakdowns: tuple[Breakdown, ...] = ()
     arrivals: tuple[Arrival, ...] = ()
+    charges: tuple[Charge, ...] = ()
+    drives: tuple[Drive, ...] = ()
 
     @property
     def disturbed(self) -> bool:
@@ -117,8 +145,9 @@ class Schedule:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The schedule in the format ``jsagv-schedule/1``, ready for ``json.dump``."""
-        data: dict[str, Any] = {"format": FORMAT, "instance": self.instance, "makespan": plain(self.makespan)}
+        """The schedule in the format ``jsagv-schedule``, ready for ``json.dump``."""
+        version = LATER_FORMAT if self.charges or self.drives else FORMAT
+        data: dict[str, Any] = {"format": version, "instance": self.instance, "makespan": plain(self.makespan)}
         for name in _LISTS:
             if getattr(self, name) or name in ("operations", "trips"):
                 data[name] = [_entry_to_dict(entry) for entry in getattr(self, name)]
@@ -130,7 +159,7 @@ class Schedule:
 
         It is not checked for feasibility.
         """
-        expect_format(data, FORMAT)
+        expect_format(data, FORMAT, LATER_FORMAT)
         record(data, "the schedule", ("makespan", "operations", "trips"), ("format", "instance", *_LISTS))
         lists = {name: _entries(kind, data.get(name, ()), name) for name, kind in _LISTS.items()}
         name = label(data.get("instance", "shop"), "the schedule's instance")

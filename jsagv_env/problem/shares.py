@@ -17,7 +17,7 @@ class Shares(NamedTuple):
     changeover, empty
         A machine's changeovers, and an AGV's empty runs.
     unavailable
-        Down, or not yet free.
+        Down, paused, or not yet free.
     idle
         The rest.
     """
@@ -48,6 +48,11 @@ class TimeShares(NamedTuple):
 
 def time_shares(shop: Instance, schedule: Schedule) -> TimeShares:
     """How each machine and AGV of a ``shop`` spends the time of a ``schedule``."""
+
+    def paused(resource: Resource, start: float, end: float) -> float:
+        rota = shop.rotas.get(resource) if isinstance(resource, str) and start < end else None
+        return rota.paused_until(end) - rota.paused_until(start) if rota else 0.0
+
     span = schedule.makespan or 1.0
     frees: dict[Resource, float] = {name: shop.machine_start(name).free for name in shop.machines}
     frees |= {agv: free for agv, (_, free) in enumerate(shop.agv_starts)}
@@ -64,7 +69,10 @@ def time_shares(shop: Instance, schedule: Schedule) -> TimeShares:
         times[run.agv]["empty"] += shop.empty_time(origin, destination) * run.empty_factor
     for outage in schedule.breakdowns:
         if (key := outage.resource) in times:
-            times[key]["unavailable"] += max(0.0, min(outage.end, span) - max(outage.start, frees[key]))
+            start, end = max(outage.start, frees[key]), min(outage.end, span)
+            times[key]["unavailable"] += max(0.0, end - start - paused(key, start, end))
+    for machine in shop.rotas:
+        times[machine]["unavailable"] += paused(machine, frees[machine], span)
     shares = {
         key: Shares(**{kind: time / span for kind, time in own.items()}, idle=max(0.0, 1 - sum(own.values()) / span))
         for key, own in times.items()

@@ -7,7 +7,7 @@ from .parts import Choice, Job
 
 
 class Stop(NamedTuple):
-    """An operation with a choice, or operations in a row on one machine, or the sink. A trip may lead to it."""
+    """An operation with a choice, or operations back to back on one machine, or the sink. A trip may lead to it."""
 
     job: int
     operation: int  # the index of its first
@@ -28,6 +28,8 @@ def stops_of(job_number: int, job: Job, number: Mapping[str, int], source: str, 
             durations: tuple[tuple[float, ...], ...] = tuple([(option.duration,) for option in step.options])
         else:
             while index < len(steps) and getattr(steps[index], "machine", None) == step.machine:
+                if job.wait_after(index - 1):
+                    break
                 index += 1
             stations = (number[step.machine],)
             durations = (tuple([each.options[0].duration for each in steps[first:index]]),)

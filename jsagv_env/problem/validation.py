@@ -9,6 +9,7 @@ import numpy as np
 
 from . import limits
 from .errors import InputError, flag, label, no_way, real, shown, unknown, whole
+from .links import checked_links
 from .parts import Choice, Job, Operation
 from .stops import Stop
 from .tracks import Track, shortest_distances
@@ -83,10 +84,19 @@ def jobs(given: Sequence[Job], names: tuple[str, ...], source: str, sink: str) -
                 limits.time(job.weight, f"the weight of job {name}"),
                 None if job.family in (None, name) else label(job.family, f"the family of job {name}"),
                 None if job.at in (None, source) else str(job.at),
+                _waits(name, job.waits, len(job.operations)),
+                checked_links(name, job.after) if job.after != () else (),
             )
         )
     _distinct([job.name for job in checked], "jobs")
     return tuple(checked)
+
+
+def _waits(job: str, given: Any, operations: int) -> tuple[float, ...]:
+    if not isinstance(given, list | tuple) or len(given) not in (0, operations):
+        raise InputError(f"the waits of job {job} must be a list with a time for each operation, not {shown(given)}")
+    waits = tuple([limits.time(wait, f"job {job}, operation {n}: the wait") for n, wait in enumerate(given)])
+    return waits if any(waits) else ()
 
 
 def _choice(options: list[Operation]) -> Operation | Choice:

@@ -17,7 +17,7 @@ class Published(NamedTuple):
 
 
 def published(shop: Instance) -> Published | None:
-    if not (shop.distances.any() or shop.handling or shop.start.agvs):
+    if not (shop.distances.any() or shop.handling or shop.start.agvs or shop.limits):
         shop = shop.replace(agvs=2, return_trip=False)  # without travel, neither matters
     row = published_rows().get(shop.fingerprint)
     if row is None:

@@ -27,7 +27,17 @@ from .tables.orders import JobMaker, read_orders, routes_of
 from .tables.resources import changeovers_of
 from .tables.routing import Route, RoutingReader
 
-_APART_FROM_FLOOR = ("agvs", "speed", "return_trip", "load_time", "unload_time", "changeovers", "calendar")
+_APART_FROM_FLOOR = (
+    "agvs",
+    "speed",
+    "return_trip",
+    "load_time",
+    "unload_time",
+    "changeovers",
+    "calendar",
+    "pauses",
+    "buffers",
+)
 
 
 def read_shop(
@@ -124,6 +134,8 @@ def routes_in(
     else:
         base.see(None, f"{main.path.name}'s work")
         routes = routes_of(routing.jobs, None) if orders or (sources.has_groups and not shop) else []
+        if routes and (linked := [job.name for job in routing.jobs if job.after]):
+            note("left out", f"the links of {listed(linked)}, which now serve only as routings", matters=True)
     parts = routes if table else []
     if orders:
         with reading(orders.path):

@@ -85,12 +85,14 @@ def join(
     start = Start(
         [agv._replace(at=named(agv.at)) for agv in agvs], {named(name): state for name, state in states.items()}
     )
+    pauses = [pause._replace(machine=named(pause.machine)) for pause in settings.get("pauses", ())]
+    buffers = {named(name): buffer for name, buffer in settings.get("buffers", {}).items()}
     if floor.tracks is not None:
         needed = {*machines, *start.machines, *(job.at for job in jobs), *(agv.at for agv in start.agvs)}
-        needed |= {entry.machine for entry in changeovers}
+        needed |= {entry.machine for entry in (*changeovers, *pauses)} | buffers.keys()
         labels = list(dict.fromkeys([source, *(name for name in (*labels, *floor.aliases) if name in needed), sink]))
     settings = settings | {"distances": floor.distances, "tracks": floor.tracks, "positions": floor.positions}
-    settings |= {"changeovers": changeovers, "start": start}
+    settings |= {"changeovers": changeovers, "start": start, "pauses": pauses, "buffers": buffers}
     try:
         return Instance(stations=labels, source=source, sink=sink, jobs=jobs, **settings)
     except NoWayError as error:

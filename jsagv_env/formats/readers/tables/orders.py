@@ -71,7 +71,7 @@ def routes_of(jobs: Sequence[Job], unit: str | None) -> list[Route]:
     """Jobs that are whole already, as the routings of orders."""
     nowhere = Row(0, [])
     return [
-        Route(job.name, nowhere, steps={
+        Route(job.name, nowhere, waits={n: Amount(wait, unit) for n, wait in enumerate(job.waits)}, steps={
             index: [Work(nowhere, machine, [Amount(duration, unit)], None, None) for machine, duration in step.options]
             for index, step in enumerate(job.operations)
         })
@@ -118,6 +118,7 @@ class JobMaker:
                     self._moment(values["due"], ending=True) if "due" in values else None,
                     values.get("weight", 1.0),
                     family and spellings.setdefault(fold(family), family),
+                    waits=[self.base(route.waits[step]) if step in route.waits else 0.0 for step in steps],
                 )
             )
             names = tuple(route.labels.get(step, "") for step in steps)

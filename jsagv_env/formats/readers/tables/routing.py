@@ -39,6 +39,7 @@ class Route:
     steps: dict[float, list[Work]] = field(default_factory=dict)
     labels: dict[float, str] = field(default_factory=dict)
     values: dict[str, Any] = field(default_factory=dict)  # quantity, release, due, weight, family
+    waits: dict[float, Amount] = field(default_factory=dict)  # by step
 
 
 def routes_without_heading(sheet: Sheet) -> Heading | None:

@@ -1,0 +1,158 @@
+"""The times at which a machine does not work."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any, NamedTuple
+
+from . import limits
+from .errors import InputError, label, unknown
+from .json_fields import items, plain, record
+
+Span = tuple[float, float]
+
+
+class Pause(NamedTuple):
+    """A time in which a machine does no work and no changeover. What it has begun goes on afterwards.
+
+    Parameters
+    ----------
+    machine
+        Its name.
+    start, end
+        The pause includes the first and not the second.
+    every
+        If given, the pause comes again at this interval, for ever.
+    """
+
+    machine: str
+    start: float
+    end: float
+    every: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """As it stands in an instance's JSON."""
+        repeats = {"every": plain(self.every)} if self.every else {}
+        return {"machine": self.machine, "from": plain(self.start), "to": plain(self.end), **repeats}
+
+
+class Rota(NamedTuple):
+    """One machine's pauses: those that come ``once``, and from a time ``since`` on a ``pattern`` in every ``cycle``.
+
+    Both lists are in order and free of overlaps. The pattern's times count from the beginning of a cycle.
+    """
+
+    once: list[Span]
+    pattern: list[Span]
+    since: float = 0.0
+    cycle: float = 0.0
+
+    @classmethod
+    def of(cls, pauses: Sequence[Pause]) -> "Rota":
+        once, repeating = [pause[1:3] for pause in pauses if not pause.every], [p for p in pauses if p.every]
+        if not repeating:
+            return cls(merged(once), [])
+        # As fractions, so that the repeats of 0.1 and of 0.3 meet exactly.
+        unit = _fraction(repeating[0].every)
+        exact = [
+            (_fraction(p.start), _fraction(p.end), unit * _fraction(Fraction(p.every or 0) / unit)) for p in repeating
+        ]
+        cycle = reduce(_common_multiple, (every for _, _, every in exact))
+        since: Any = max(0, *(end - every for _, end, every in exact))
+        count = sum(max(0, since + cycle - start) / every for start, _, every in exact)
+        if count > limits.PAUSES_IN_A_CYCLE:
+            raise InputError(
+                f"the pauses of {pauses[0].machine} come more than {limits.PAUSES_IN_A_CYCLE:,} times before they "
+                "all repeat together; give them intervals that fit each other, such as a day and a week"
+            )
+        pattern: list[Span] = []
+        for start, end, every in exact:
+            for turn in range(math.ceil((since + cycle - start) / every)):
+                first, last = start + turn * every, end + turn * every
+                once.append((max(float(first), 0.0), float(min(last, since))))
+                pattern.append((float(max(first, since) - since), float(min(last - since, cycle))))
+        return cls(merged(once), merged(pattern), float(since), float(cycle))
+
+    @property
+    def working_share(self) -> float:
+        """In the long run."""
+        return 1 - sum(end - start for start, end in self.pattern) / self.cycle if self.cycle else 1.0
+
+    def until(self, time: float) -> list[Span]:
+        """All pauses up to a ``time``, in order."""
+        cycles = math.ceil((time - self.since) / self.cycle) if self.cycle else 0
+        begins = (self.since + turn * self.cycle for turn in range(cycles))
+        repeated = [(begin + start, begin + end) for begin in begins for start, end in self.pattern]
+        return merged((start, min(end, time)) for start, end in [*self.once, *repeated])
+
+    def paused_until(self, time: float) -> float:
+        """The sum of the pauses up to a ``time``."""
+
+        def repeated(time: float) -> float:
+            cycles, rest = divmod(max(0.0, time - self.since), self.cycle or 1.0)
+            return sum(cycles * (end - start) + max(0.0, min(end, rest) - start) for start, end in self.pattern)
+
+        once = [(start, min(end, time)) for start, end in self.once if start < time]
+        return repeated(time) + sum(end - start - (repeated(end) - repeated(start)) for start, end in once)
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """Their union, in order."""
+    found: list[Span] = []
+    for start, end in sorted(span for span in spans if span[0] < span[1]):
+        if found and start <= found[-1][1]:
+            start, end = found[-1][0], max(end, found.pop()[1])
+        found.append((start, end))
+    return found
+
+
+def _fraction(time: Any) -> Fraction:
+    near = Fraction(time).limit_denominator(10**7)
+    return near if math.isclose(near, time, rel_tol=1e-14) else Fraction(time)
+
+
+def _common_multiple(a: Fraction, b: Fraction) -> Fraction:
+    return a * (b / a).numerator
+
+
+def checked_pauses(given: Any, machines: Collection[str]) -> tuple[Pause, ...]:
+    limits.at_most(len(items(given, "pauses")), limits.PAUSES, "pauses")
+    return tuple(_checked(entry, f"pauses[{number}]", machines) for number, entry in enumerate(given))
+
+
+def _checked(entry: Any, where: str, machines: Collection[str]) -> Pause:
+    if not isinstance(entry, Pause):
+        fields = record(entry, where, ("machine", "from", "to"), ("every",))
+        entry = Pause(fields["machine"], fields["from"], fields["to"], fields.get("every"))
+    if label(entry.machine, f'{where}: "machine"') not in machines:
+        raise InputError(f"{where}: {unknown('machine', entry.machine, sorted(machines))}")
+    start, end = limits.time(entry.start, f'{where}: "from"'), limits.time(entry.end, f'{where}: "to"')
+    every = None if entry.every is None else limits.time(entry.every, f'{where}: "every"')
+    if end < start:
+        raise InputError(f"{where} ends at {end:g}, before it begins at {start:g}")
+    if every == 0:
+        raise InputError(f'{where}: "every" must be above 0')
+    return Pause(str(entry.machine), start, end, every)
+
+
+def expect_working_time(shop: Any) -> None:
+    """Every machine that a route names must work again and again, and the work must not be cut too fine."""
+    longest_changeover = max((entry.time for entry in shop.changeovers), default=0.0)
+    work = dict.fromkeys(shop.rotas, 0.0)
+    for job in shop.jobs:
+        for step in job.operations:
+            for machine, duration in step.options:
+                if machine in work:
+                    work[machine] += duration + longest_changeover
+    interruptions = 0.0
+    for machine, rota in shop.rotas.items():
+        if rota.working_share < 1e-9:
+            since = f" from {rota.since:g} on" if rota.paused_until(rota.since) < rota.since else ""
+            raise InputError(f"{machine} never works{since}: its pauses leave it no time")
+        if rota.cycle:
+            interruptions += len(rota.pattern) * work[machine] / rota.working_share / rota.cycle
+    if interruptions > limits.INTERRUPTIONS:
+        raise InputError(
+            f"the pauses would interrupt the work more than {limits.INTERRUPTIONS:,} times, which is the limit"
+        )
