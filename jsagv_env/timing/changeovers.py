@@ -1,14 +1,10 @@
 """Changeovers. Kernels find them in a hash table, whose size follows the number of entries and not of the families."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
 from ..compiled import index, inline, lowest_bit, outlined, record_type
-from ..problem.instance import Instance
-from ..problem.measures import family_changes
-from ..problem.schedule import Schedule, ScheduledOperation
-from .outages import outages_of, paused
 
 NONE = -1  # as a family: a machine is set up for none; as a key: the place is free
 CHANGEOVER = record_type(
@@ -17,16 +13,6 @@ CHANGEOVER = record_type(
 _BITS = 16  # for each of a key's three numbers, in which 0 matches anything
 _MASK, _LAST = 2**_BITS - 1, 2**62
 _SCATTER = 40503 * 2**16 + 31161  # an odd number whose products with keys mix their bits
-
-
-def changeovers_in(shop: Instance, schedule: Schedule) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
-    """Each operation that follows a changeover, the family before it, and when that begins and ends.
-
-    A changeover begins as soon as its machine is free, and pauses while that is down.
-    """
-    outages = outages_of(schedule.breakdowns)
-    for op, before, free, time in family_changes(shop, schedule):
-        yield op, before, *paused(outages.get(op.machine), free, time)
 
 
 def changeover_table(entries: Iterable[tuple[float, int, int, int]]) -> tuple[np.ndarray, int]:

@@ -26,9 +26,20 @@ def _first_unfinished(outages: np.ndarray, time: float) -> int:
 
 
 @inline
+def next_outage(outages: np.ndarray | None, time: float) -> tuple[float, float]:
+    """The start and the end of the one that lasts at a ``time``, or else of the next."""
+    if outages is None:
+        return np.inf, np.inf
+    outage = outages[index(_first_unfinished(outages, time))]
+    return outage.start, outage.end
+
+
+@inline
 def span(outages: np.ndarray | None, earliest: Any, work: Any) -> tuple[Any, Any]:
     """When ``work`` starts and ends, if it starts at ``earliest`` or after the outage that lasts then."""
     if outages is None:
+        return earliest, earliest + work
+    if outages[0].start == np.inf:
         return earliest, earliest + work
     start, number = earliest, _first_unfinished(outages, earliest)
     while outages[index(number)].start <= start:

@@ -1,12 +1,15 @@
 """When one trip or one operation happens, after those that are placed already.
 
-The engine's step, the dynamic shop and the replay all come here. Without outages, a time may be a vector.
+The engine's step, the dynamic shop and the replay all come here. Without outages and pauses, a time may be a
+vector. ``limits`` is the address of a shop's, or ``None``.
 """
 
+from functools import cache
 from typing import Any, NamedTuple
 
-from ..compiled import inline
+from ..compiled import address_of_callback, inline
 from .outages import span
+from .pauses import latest_start, working_span
 
 
 class TripTimes(NamedTuple):
@@ -25,12 +28,29 @@ def place_trip(outages: Any, free: Any, ready: Any, empty: Any, loaded: Any) -> 
 
 
 @inline
-def set_up(outages: Any, free: Any, changeover: Any) -> Any:
+def set_up(limits: Any, station: Any, outages: Any, free: Any, changeover: Any) -> Any:
     """When a machine that is ``free`` then is through a ``changeover``, which needs no job to be there."""
-    return span(outages, free, changeover)[1]
+    return working_span(limits, station, outages, free, changeover)[1]
 
 
 @inline
-def place_operation(outages: Any, release: Any, arrive: Any, work: Any) -> tuple[Any, Any]:
+def place_operation(limits: Any, station: Any, outages: Any, release: Any, arrive: Any, work: Any) -> tuple[Any, Any]:
     """The start and the end of ``work``, for a machine that is set up at ``release`` and a job there at ``arrive``."""
-    return span(outages, max(arrive, release), work)
+    return working_span(limits, station, outages, max(arrive, release), work)
+
+
+def _operation_end(limits: int, station: int, free: float, changeover: float, arrive: float, work: float) -> float:
+    return place_operation(limits, station, None, set_up(limits, station, None, free, changeover), arrive, work)[1]
+
+
+def _operation_start(limits: int, station: int, end: float, work: float) -> float:
+    return latest_start(limits, station, end, work)
+
+
+@cache
+def addresses_for_pauses() -> tuple[int, int]:
+    """Of an operation's earliest end and of its latest start, for kernels that seldom meet a pause and so need not hold
+    this code. They use ``call_with_numbers``.
+    """
+    end = address_of_callback(_operation_end, (0, 0, 0.0, 0.0, 0.0, 0.0), "paused")
+    return end, address_of_callback(_operation_start, (0, 0, 0.0, 0.0), "paused")

@@ -14,17 +14,25 @@ SETTINGS = record_type(
     """now     # nothing new begins before this
     handling""",
     """agvs changeover_shapes
-    punctual   # AGVs set off no sooner than they must""",
+    punctual   # AGVs set off no sooner than they must
+    limits     # their address
+    instant    # no trip takes any time, so an AGV can make them in any order""",
+    "i8",
 )
 # An operation at a station; or with an AGV, the trip there, which without a job is an empty run.
 TASK = record_type(
     """earliest          # for the start of the work, or the pick-up
-    work                 # an operation's planned duration
+    work wait            # an operation's planned duration, and how long its job then stays
     factor empty_factor  # true time ÷ planned time: of the work or the loaded run, and of the empty run
     depart start end     # a trip starts with its pick-up""",
     """job station agv
     given                # its times stand already
-    origin               # where the job was before""",
+    origin               # where the job was before
+    following finishes   # its job's next task in the list; whether the job is finished with this one""",
+)
+# Only for a shop with limits.
+JOB_PROGRESS = record_type(
+    "finish  # infinite until it is known", "next  # its first task in the list that is not placed"
 )
 
 
@@ -38,41 +46,47 @@ class Floor(NamedTuple):
     prepared: np.ndarray  # by station: the family that it was changing over to at ``now``, or ANY_FAMILY
     jobs: np.ndarray  # positions
     resources: np.ndarray
+    progress: np.ndarray  # by job
+    held: np.ndarray  # by station: the unfinished jobs that are there
+    departures: np.ndarray
 
 
 @inline
-def _time_trip(floor: Floor, task: Any, ready: float) -> None:
+def time_trip(floor: Floor, task: Any, free: float, ready: float) -> None:
     settings, agv, outages = floor.settings[0], floor.resources[index(task.agv)], floor.outages[index(task.agv)]
     empty = floor.travel[index(agv.at), index(task.origin)] * task.empty_factor
     loaded = (floor.travel[index(task.origin), index(task.station)] + settings.handling) * task.factor
-    task.depart, _, task.start, task.end = place_trip(outages, max(agv.free, settings.now), ready, empty, loaded)
+    task.depart, _, task.start, task.end = place_trip(outages, max(free, settings.now), ready, empty, loaded)
     waits = task.start - empty > task.depart * (1 + 1e-12)  # by more than a rounding error
     if settings.punctual and waits and undisturbed(outages, task.depart, task.start):
         task.depart = task.start - empty
 
 
 @inline
-def _time_operation(floor: Floor, task: Any, ready: float) -> None:
+def time_operation(limits: Any, floor: Floor, task: Any, ready: float) -> None:
     settings, family = floor.settings[0], floor.jobs[index(task.job)].family
     resource, table, prepared = index(settings.agvs + task.station), floor.changeovers, floor.prepared[task.station]
     machine, outages = floor.resources[resource], floor.outages[resource]
     changeover = changeover_time(table, len(table), settings.changeover_shapes, task.station, machine.family, family)
     free = machine.free if prepared == family or prepared == ANY_FAMILY else max(machine.free, settings.now)
-    task.start, task.end = place_operation(outages, set_up(outages, free, changeover), ready, task.work * task.factor)
+    release = set_up(limits, task.station, outages, free, changeover)
+    task.start, task.end = place_operation(limits, task.station, outages, release, ready, task.work * task.factor)
 
 
 @inline
-def _book(floor: Floor, task: Any) -> None:
+def book(floor: Floor, task: Any) -> None:
     resource = floor.resources[index(task.agv if task.agv != NONE else floor.settings[0].agvs + task.station)]
     resource.free, resource.at = task.end, task.station
     if task.job != NONE:
         job = floor.jobs[index(task.job)]
-        job.free, job.at, resource.family = task.end, task.station, job.family
+        job.free, job.at, resource.family = task.end + task.wait, task.station, job.family
 
 
 @kernel
-def replay(tables: Floor, tasks: np.ndarray, book: bool) -> None:
-    """Each task is as early as it can be. Unless they are to be booked, each is timed as if it came next."""
+def replay(tables: Floor, tasks: np.ndarray, booking: bool) -> None:
+    """For a shop without limits. Each task is as early as it can be. Unless it is
+    ``booking``, each is timed as if it came next.
+    """
     floor = by_reference(tables)
     for number in range(len(tasks)):
         task = tasks[number]
@@ -80,8 +94,8 @@ def replay(tables: Floor, tasks: np.ndarray, book: bool) -> None:
             job = floor.jobs[index(task.job)]
             task.origin, ready = job.at, max(max(job.free, task.earliest), floor.settings[0].now)
             if task.agv == NONE:
-                _time_operation(floor, task, ready)
+                time_operation(None, floor, task, ready)
             else:
-                _time_trip(floor, task, ready)
-        if book:
-            _book(floor, task)
+                time_trip(floor, task, floor.resources[index(task.agv)].free, ready)
+        if booking:
+            book(floor, task)

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..compiled import record_type
+from ..compiled import Pinned, record_type
 from ..problem.instance import Instance
 from ..problem.remainder import Remainder
 from ..problem.timegrid import TimeGrid, find_grid
 from .changeovers import NONE, changeover_table
+from .limits import limit_times, pinned_limits
 
 T = TypeVar("T")
 # How a job, an AGV or a machine stands.
@@ -30,6 +31,12 @@ class ShopTicks(NamedTuple):
     openings: np.ndarray  # those of the AGVs, and then of the stations
     changeovers: np.ndarray
     changeover_shapes: int
+    pinned: Pinned | None  # the tables of its limits
+
+    @property
+    def limits(self) -> int:
+        """Their address."""
+        return self.pinned.address if self.pinned else 0
 
 
 def once_for_a_shop(function: Callable[[Instance], T]) -> Callable[[Instance], T]:
@@ -55,7 +62,9 @@ def in_ticks(shop: Instance) -> ShopTicks:
     durations = [duration for stop in shop.stops for option in stop.durations for duration in option]
     frees = [agv.free for agv in shop.start.agvs] + [machine.free for machine in shop.start.machines.values()]
     changeovers = {entry.time for entry in shop.changeovers} | {each.done for each in under_way.values()}
-    grid = find_grid(np.concatenate([travel.ravel(), durations, releases, [shop.handling, *frees, *changeovers]]))
+    grid = find_grid(
+        np.concatenate([travel.ravel(), durations, releases, [shop.handling, *frees, *changeovers], limit_times(shop)])
+    )
 
     families: dict[str, int] = {}
     jobs = np.zeros(len(shop.jobs), POSITION)
@@ -73,7 +82,8 @@ def in_ticks(shop: Instance) -> ShopTicks:
         stations[station] = stations[station][0], 0, set_up
     entries: list[Any] = [(float(grid.ticks(time)), *key) for time, *key in _changeovers(shop, families, halfway)]
     openings, handling = np.array(agvs + stations, POSITION), float(grid.ticks(shop.handling))
-    return ShopTicks(grid, grid.ticks(travel), handling, families, jobs, openings, *changeover_table(entries))
+    pinned = pinned_limits(shop, grid) if shop.limits else None
+    return ShopTicks(grid, grid.ticks(travel), handling, families, jobs, openings, *changeover_table(entries), pinned)
 
 
 def _changeovers(shop: Instance, families: dict[str, int], halfway: dict[int, int]) -> Iterator[tuple[Any, ...]]:

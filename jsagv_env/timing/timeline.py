@@ -12,10 +12,36 @@ from ..problem.remainder import ChangeoverUnderWay
 from ..problem.schedule import Arrival, Breakdown, EmptyRun, Resource, Schedule, ScheduledOperation, Trip
 from ..problem.timegrid import tidy
 from .changeovers import NONE
-from .decisions import Decision, Entry, ends
-from .outages import NEVER, OUTAGE, outages_of, paused, worked
-from .replay import ANY_FAMILY, SETTINGS, TASK, Floor, replay
+from .decisions import Decision, Entry, ends, takes_job
+from .limited_replay import DONE, Run, limited_replay
+from .outages import NEVER, OUTAGE, outages_of, worked
+from .replay import ANY_FAMILY, JOB_PROGRESS, SETTINGS, TASK, Floor, replay
+from .spans import span_on
 from .ticks import in_ticks
+
+
+class Deadlock(Exception):
+    """The decisions make jobs wait for each other for ever. The timeline is then of no further use."""
+
+
+def new_floor(shop: Instance, punctual: bool = False) -> Floor:
+    """As the ``shop`` starts, without outages."""
+    ticks = in_ticks(shop)
+    instant = not (ticks.travel.any() or ticks.handling)
+    return Floor(
+        np.array(
+            [(0.0, ticks.handling, shop.agvs, ticks.changeover_shapes, punctual, ticks.limits, instant)], SETTINGS
+        ),
+        ticks.travel,
+        ticks.changeovers,
+        np.full((len(ticks.openings), 1), np.array(NEVER, OUTAGE)),
+        np.full(len(shop.stations), NONE),
+        ticks.jobs.copy(),
+        ticks.openings.copy(),
+        np.full(len(shop.jobs), np.array((np.inf, DONE), JOB_PROGRESS)),
+        np.bincount(ticks.jobs["at"], minlength=len(shop.stations)),
+        ticks.pinned.tables.departures.copy() if ticks.pinned else np.zeros(0),
+    )
 
 
 class Timeline:
@@ -49,16 +75,13 @@ class Timeline:
             for stop, each in zip(shop.stops, factors, strict=False)
             for later in range(len(stop.durations[0]) or 1)
         }
-        settings = np.array([(0.0, ticks.handling, shop.agvs, ticks.changeover_shapes, punctual)], SETTINGS)
-        changing, jobs = np.full(len(shop.stations), NONE), ticks.jobs.copy()
+        self._floor = new_floor(shop, punctual)
+        changing, jobs = self._floor.prepared, self._floor.jobs
         for machine, family in self.prepared.items():
             changing[shop.station_number[machine]] = ANY_FAMILY if family is None else ticks.families[family]
         for arrival in self.arrivals:
             self.releases[arrival.job] = max(self.releases[arrival.job], arrival.time)
             jobs["free"][arrival.job] = self._ticks(self.releases[arrival.job])
-        self._floor = Floor(
-            settings, ticks.travel, ticks.changeovers, np.zeros(0), changing, jobs, ticks.openings.copy()
-        )
         self.set_breakdowns(breakdowns)
         self.advance(now)
 
@@ -78,7 +101,7 @@ class Timeline:
         self._floor = self._floor._replace(outages=table)
 
     def extend(self, decisions: Iterable[Decision]) -> "Timeline":
-        """Add the ``decisions`` in turn, each as early as it can be."""
+        """Add the ``decisions`` in turn, each as early as it can be. Raises ``Deadlock`` if the limits forbid that."""
         for entry in self._replayed(list(decisions), book=True):
             self._note(entry)
         return self
@@ -102,12 +125,16 @@ class Timeline:
             agv,
             1,
         )
-        call(replay, self._floor, task, True)
+        if not isinstance(entry, EmptyRun) and self.shop.limits:
+            task[["start", "factor"]] = self._ticks(takes_job(entry)), getattr(entry, "loaded_factor", 1.0)
+            self._add_limits(task, [Decision.of(entry)])
+        self._replay(task, True)
         self._note(entry)
 
     def finish(self, jobs: Iterable[int]) -> "Timeline":
         """Add what is left of the ``jobs``, one after the other, each part where its work ends first."""
-        for job in jobs:
+        wanted = set(jobs)
+        for job in filter(wanted.__contains__, self.shop.link_order):
             while choices := self.next_decisions(job):
                 self.extend([min(choices, key=self._work_ends)])
         return self
@@ -141,23 +168,31 @@ class Timeline:
         return self.span(resource, max(free, self.now), 0.0)[0]
 
     def span(self, resource: Resource, earliest: float, work: float) -> tuple[float, float]:
-        """When ``work`` would begin and end on a machine or an AGV, around its outages."""
-        start, end = paused(self._floor.outages[self._number(resource)], self._ticks(earliest), self._ticks(work))
+        """When ``work`` would begin and end on a machine or an AGV, around its outages and pauses."""
+        outages, times = self._floor.outages[self._number(resource)], (self._ticks(earliest), self._ticks(work))
+        start, end = span_on(self.shop, resource, outages, *times)
         return self._time(start), self._time(end)
+
+    def departures(self, machine: str) -> list[float]:
+        """The latest times at which jobs leave a ``machine``: one for each place that no job holds."""
+        pinned, station = in_ticks(self.shop).pinned, self.shop.station_number[machine]
+        first, places = pinned.tables.stations[["first_place", "places"]][station].item() if pinned else (0, 0)
+        return list(
+            map(self._time, self._floor.departures[first : first + places - self._floor.held[station]].tolist())
+        )
 
     def changeovers_under_way(self) -> dict[str, ChangeoverUnderWay]:
         found, now = {}, self._ticks(self.now)
         for machine, family in self.prepared.items() if self.shop.changeovers else ():
-            number = self._number(machine)
-            free = self._floor.resources["free"].item(number)
+            free = self._floor.resources["free"].item(self._number(machine))
             if free < now:
-                found[machine] = ChangeoverUnderWay(self._time(worked(self._floor.outages[number], free, now)), family)
+                found[machine] = ChangeoverUnderWay(self._worked(machine, free, now), family)
         return found
 
     def schedule(self) -> Schedule:
         return Schedule(
             self.shop.name,
-            max(map(ends, self.entries), default=0.0),
+            max([*map(ends, self.entries), *self._ends_of_waits()], default=0.0),
             tuple(entry for entry in self.entries if isinstance(entry, ScheduledOperation)),
             tuple(entry for entry in self.entries if isinstance(entry, Trip)),
             tuple(self.empty_runs),
@@ -176,22 +211,73 @@ class Timeline:
         for job, index, station, agv, earliest in decisions:
             empty, loaded, work = self._factors.get((job, index), (1.0, 1.0, 1.0))
             duration = dict(shop.jobs[job].operations[index].options)[station] if agv is None else 0.0
-            times = earliest and self._ticks(earliest), duration, work if agv is None else loaded, empty, 0.0, 0.0, 0.0
-            rows.append((*times, job, shop.station_number[station], NONE if agv is None else agv, 0, 0))
+            times = (
+                earliest and self._ticks(earliest),
+                duration,
+                0.0,
+                work if agv is None else loaded,
+                empty,
+                0.0,
+                0.0,
+                0.0,
+            )
+            rows.append((*times, job, shop.station_number[station], NONE if agv is None else agv, 0, 0, 0, 0))
         tasks = np.array(rows, TASK)
         tasks["work"] = self._grid.ticks(tasks["work"])
-        call(replay, self._floor, tasks, book)
+        if shop.limits:
+            self._add_limits(tasks, decisions)
+        order = self._replay(tasks, book)
         entries: list[Entry] = []
-        results = tasks[["factor", "empty_factor", "depart", "start", "end", "origin"]].tolist()
-        for (job, index, station, agv, _), (factor, empty, depart, start, end, origin) in zip(
-            decisions, results, strict=True
-        ):
-            if agv is None:
+        results = tasks[["factor", "empty_factor", "depart", "start", "end", "origin", "agv"]].tolist()
+        for number in order:
+            (job, index, station, _, _), (factor, empty, depart, start, end, origin, agv) = (
+                decisions[number],
+                results[number],
+            )
+            if agv == NONE:
                 entries.append(ScheduledOperation(job, index, station, time(start), time(end), factor))
             else:
                 moments = time(depart), time(start), time(end)
                 entries.append(Trip(job, index, agv, shop.stations[origin], station, *moments, empty, factor))
         return entries
+
+    def _add_limits(self, tasks: np.ndarray, decisions: Sequence[Decision]) -> None:
+        shop, coming, rows = self.shop, dict[int, int](), list[Any]()
+        for number, (job, index, station, agv, _) in reversed(list(enumerate(decisions))):
+            own = shop.jobs[job]
+            last = station == shop.sink if shop.return_trip else agv is None and index == len(own.operations) - 1
+            rows.append((own.wait_after(index) * (agv is None), coming.get(job, DONE), last))
+            coming[job] = number
+        if rows:
+            waits, tasks["following"], tasks["finishes"] = zip(*reversed(rows), strict=True)
+            tasks["wait"] = self._grid.ticks(np.array(waits))
+        self._floor.progress["next"] = DONE
+        self._floor.progress["next"][list(coming)] = list(coming.values())
+
+    def _replay(self, tasks: np.ndarray, book: bool) -> Sequence[int]:
+        """Returns the order in which the tasks were placed."""
+        if not self.shop.limits:
+            call(replay, self._floor, tasks, book)
+            return range(len(tasks))
+        wanted = np.arange(len(tasks), dtype=np.int32)
+        run = Run(tasks, wanted, wanted.copy(), np.zeros(len(self.shop.jobs), np.int32))
+        if not call(limited_replay, self._floor, run, book):
+            raise Deadlock
+        return run.placed.tolist()
+
+    def _ends_of_waits(self) -> list[float]:
+        return [self.job_position(n)[1] for n, job in enumerate(self.shop.jobs) if job.waits and self.done[n]]
+
+    def _worked(self, machine: str, start: float, end: float) -> float:
+        """In the shop's unit, from ticks."""
+        outages, rota = self._floor.outages[self._number(machine)], self.shop.rotas.get(machine)
+        time = self._time(worked(outages, start, end))
+        if rota:
+            edges = self._grid.times(np.clip([start, *np.ravel(outages.tolist()), end], start, end)).tolist()
+            time -= sum(
+                rota.paused_until(b) - rota.paused_until(a) for a, b in zip(edges[::2], edges[1::2], strict=True)
+            )
+        return time
 
     def _note(self, entry: Entry | EmptyRun) -> None:
         if isinstance(entry, EmptyRun):
@@ -215,7 +301,7 @@ class Timeline:
     def _ticks(self, time: float) -> float:
         """A time may lie between two ticks. It is remembered, so that it comes back without a rounding error."""
         ticks = time * self._grid.denominator / self._grid.numerator
-        if self._grid.exact and abs(ticks - round(ticks, 0)) <= 1e-14 * ticks:
+        if self._grid.exact and ticks < np.inf and abs(ticks - round(ticks, 0)) <= 1e-14 * ticks:
             ticks = round(ticks, 0)
         self._given[ticks] = max(time, self._given.get(ticks, time))
         return ticks

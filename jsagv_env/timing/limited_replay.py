@@ -1,0 +1,232 @@
+"""The replay for a shop with limits, where a task may have to wait for one that comes later in the list.
+
+A job whose links are unfinished, or whose machine is full, first makes the jobs in its way go on. Trips that wait for
+each other's places are an *exchange*, and are placed together.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..compiled import by_reference, index, inline, kernel, outlined
+from .buffers import first_pickup, is_full, leave, place_free
+from .changeovers import NONE
+from .limits import limits_at
+from .links import links_of
+from .replay import Floor, book, time_operation, time_trip
+
+ANY_AGV = -2  # as a trip's AGV: the replay takes the one that picks the job up first
+DONE = 2**31 - 1  # as a job's next task
+STUCK = -1  # as the number of placed tasks
+
+
+class Run(NamedTuple):
+    """A job's ``tasks`` are numbered in the order of its route."""
+
+    tasks: np.ndarray
+    wanted: np.ndarray  # their numbers, in the order that is asked for
+    placed: np.ndarray  # the same, in the order in which they were placed
+    waiting: np.ndarray  # room for a chain of jobs, each of which waits for the next
+
+
+@inline
+def _ready(floor: Floor, task: Any) -> float:
+    """By its job alone; infinite while a link is unfinished."""
+    settings = floor.settings[0]
+    ready = max(max(floor.jobs[index(task.job)].free, task.earliest), settings.now)
+    for link in links_of(limits_at(settings.limits), task.job):
+        ready = max(ready, floor.progress[index(link)].finish)
+    return ready
+
+
+@inline
+def _best_agv(floor: Floor, origin: int, ready: float, run: Run, first: int, stop: int) -> int:
+    """The first to pick up, and then the last to be needed. The trips of a part of the chain keep their AGVs."""
+    best, least = NONE, (np.inf, np.inf)
+    for number in range(floor.settings[0].agvs):
+        agv = floor.resources[index(number)]
+        empty = floor.travel[index(agv.at), index(origin)]
+        key = max(agv.free + empty, ready), empty - agv.free
+        if key < least and not _is_taken(floor, run, first, stop, number):
+            best, least = number, key
+    return best
+
+
+@inline
+def _waiting_task(floor: Floor, run: Run, depth: int) -> Any:
+    return index(floor.progress[index(run.waiting[index(depth)])].next)
+
+
+@inline
+def _is_taken(floor: Floor, run: Run, first: int, stop: int, agv: int) -> bool:
+    taken = False
+    for depth in range(first, stop):
+        taken |= run.tasks[_waiting_task(floor, run, depth)].agv == agv
+    return taken
+
+
+@inline
+def _time_trip(floor: Floor, task: Any, ready: float) -> None:
+    time_trip(floor, task, floor.resources[index(task.agv)].free, ready)
+    if floor.settings[0].instant:
+        task.depart = task.start
+
+
+@inline
+def _place_ready(floor: Floor, task: Any) -> float:
+    """The first pick-up that a trip's place allows."""
+    limits = limits_at(floor.settings[0].limits)
+    place = place_free(limits, floor.departures, task.station, floor.held[index(task.station)])
+    return first_pickup(limits, place, floor.travel[index(task.origin), index(task.station)])
+
+
+@inline
+def _time(floor: Floor, run: Run, task: Any, ready: float) -> None:
+    if task.agv == NONE:
+        time_operation(floor.settings[0].limits, floor, task, ready)
+    elif task.origin == task.station:  # the job stays
+        task.depart = task.start = task.end = ready
+    else:
+        ready = max(ready, _place_ready(floor, task))
+        if task.agv == ANY_AGV:
+            task.agv = _best_agv(floor, task.origin, ready, run, 0, 0)
+        _time_trip(floor, task, ready)
+
+
+@inline
+def _book(floor: Floor, task: Any) -> None:
+    settings = floor.settings[0]
+    limits, job, progress = limits_at(settings.limits), floor.jobs[index(task.job)], floor.progress[index(task.job)]
+    if task.agv == NONE:
+        book(floor, task)
+    elif task.station != job.at:
+        leave(limits, floor.departures, job.at, task.start + limits.floor[0].load_time * task.factor)
+        floor.held[index(job.at)] -= 1
+        floor.held[index(task.station)] += 1
+        free = floor.resources[index(task.agv)].free
+        book(floor, task)
+        floor.resources[index(task.agv)].free = free if settings.instant else task.end
+    progress.next = task.following
+    if task.finishes:
+        progress.finish = job.free
+        leave(limits, floor.departures, job.at, job.free)
+        floor.held[index(job.at)] -= 1
+
+
+@inline
+def _is_blocked(floor: Floor, task: Any) -> bool:
+    moves = task.agv != NONE and task.station != task.origin
+    return moves and is_full(limits_at(floor.settings[0].limits), task.station, floor.held[index(task.station)])
+
+
+@inline
+def _depth_of(run: Run, height: int, job: int) -> int:
+    for depth in range(height):
+        if run.waiting[index(depth)] == job:
+            return depth
+    return NONE
+
+
+@inline
+def _can_exchange(floor: Floor, run: Run, first: int, height: int) -> bool:
+    """Whether the jobs from ``first`` on all wait for places, and can be lifted at once."""
+    for depth in range(first, height):
+        if _ready(floor, run.tasks[_waiting_task(floor, run, depth)]) == np.inf:
+            return False
+    return floor.settings[0].instant != 0 or height - first <= floor.settings[0].agvs
+
+
+@inline
+def _job_in_the_way(floor: Floor, run: Run, position: int, height: int, task: Any) -> int:
+    """An unfinished link; or of the jobs at a full machine, the first in the list that can make room. Else NONE."""
+    for link in links_of(limits_at(floor.settings[0].limits), task.job):
+        if floor.progress[index(link)].finish == np.inf:
+            able = floor.progress[index(link)].next != DONE and _depth_of(run, height, link) == NONE
+            return link if able else NONE
+    for later in range(position, len(run.wanted)):
+        number = run.wanted[index(later)]
+        job = run.tasks[index(number)].job
+        if floor.jobs[index(job)].at == task.station and floor.progress[index(job)].next == number:
+            depth = _depth_of(run, height, job)
+            if depth == NONE or _can_exchange(floor, run, depth, height):
+                return job
+    return NONE
+
+
+@outlined
+def _exchange(floor: Floor, run: Run, first: int, height: int, placed: int) -> int:
+    """Each trip of the chain from ``first`` on takes the place of the next, and the last that of the first."""
+    limits = limits_at(floor.settings[0].limits)
+    for depth in range(first, height):
+        task = run.tasks[_waiting_task(floor, run, depth)]
+        ready, others = _ready(floor, task), first if floor.settings[0].instant else depth
+        if task.agv == ANY_AGV or _is_taken(floor, run, first, others, task.agv):
+            task.agv = _best_agv(floor, task.origin, ready, run, first, others)
+        _time_trip(floor, task, ready)
+    delayed = True
+    while delayed:
+        delayed = False
+        for depth in range(height - 1, first - 1, -1):
+            task = run.tasks[_waiting_task(floor, run, depth)]
+            leaver = run.tasks[_waiting_task(floor, run, depth + 1 if depth + 1 < height else first)]
+            place = leaver.start + limits.floor[0].load_time * leaver.factor
+            ready = first_pickup(limits, place, floor.travel[index(task.origin), index(task.station)])
+            if ready > task.start * (1 + 1e-14):
+                _time_trip(floor, task, ready)
+                delayed = True
+    for depth in range(first, height):
+        run.placed[index(placed + depth - first)] = number = _waiting_task(floor, run, depth)
+        _book(floor, run.tasks[number])
+    return placed + height - first
+
+
+@inline
+def place_wanted(floor: Floor, run: Run, position: int, placed: int) -> int:
+    """Place the task at a ``position`` of the wanted order, after all that is in its way.
+
+    Returns how many tasks are placed then, or STUCK.
+    """
+    number = run.wanted[index(position)]
+    job, height = run.tasks[index(number)].job, 0
+    while floor.progress[index(job)].next <= number:
+        if not height:
+            run.waiting[0], height = job, 1
+        coming = _waiting_task(floor, run, height - 1)
+        task = run.tasks[coming]
+        task.origin, ready = floor.jobs[index(task.job)].at, _ready(floor, task)
+        if task.given or (ready < np.inf and not _is_blocked(floor, task)):
+            if not task.given:
+                _time(floor, run, task, ready)
+            _book(floor, task)
+            run.placed[index(placed)], placed, height = coming, placed + 1, height - 1
+            continue
+        other = _job_in_the_way(floor, run, position, height, task)
+        if other == NONE:
+            return STUCK
+        depth = _depth_of(run, height, other)
+        if depth == NONE:
+            run.waiting[index(height)], height = other, height + 1
+        else:
+            placed, height = _exchange(floor, run, depth, height, placed), depth
+    return placed
+
+
+@kernel
+def limited_replay(tables: Floor, lists: Run, booking: bool) -> bool:
+    """As ``replay``, and returns whether all was placed. Unless it is ``booking``, what is held up never ends."""
+    floor, run, placed = by_reference(tables), by_reference(lists), 0
+    for position in range(len(run.wanted)):
+        task = run.tasks[position]
+        if task.job == NONE:
+            book(floor, task)
+            run.placed[placed], placed = position, placed + 1
+        elif booking:
+            placed = place_wanted(floor, run, position, placed)
+            if placed == STUCK:
+                return False
+        else:
+            task.origin, ready = floor.jobs[index(task.job)].at, _ready(floor, task)
+            task.depart = task.start = task.end = np.inf
+            if ready < np.inf and not _is_blocked(floor, task):
+                _time(floor, run, task, ready)
+    return True

@@ -1,0 +1,47 @@
+"""For Python: when work that outages and pauses interrupt begins and ends."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..compiled import call
+from ..problem.instance import Instance
+from ..problem.measures import family_changes
+from ..problem.schedule import Resource, Schedule, ScheduledOperation
+from .outages import NEVER, OUTAGE, outages_of, paused
+from .pauses import working_span_kernel
+from .ticks import in_ticks
+
+_NO_OUTAGES = np.array([NEVER], OUTAGE)
+
+
+def span_on(
+    shop: Instance, resource: Resource, outages: np.ndarray | None, earliest: float, work: float
+) -> tuple[float, float]:
+    """For a machine or an AGV of a ``shop``. All times are in ticks."""
+    if not isinstance(resource, str) or resource not in shop.rotas:
+        return paused(outages, earliest, work)
+    outages, limits = _NO_OUTAGES if outages is None else outages, in_ticks(shop).limits
+    return call(working_span_kernel, limits, shop.station_number[resource], outages, float(earliest), float(work))
+
+
+def timed_span(
+    shop: Instance, machine: str, outages: np.ndarray | None, earliest: float, work: float
+) -> tuple[float, float]:
+    """The same for a ``machine``, in the shop's own unit."""
+    if machine not in shop.rotas:
+        return paused(outages, earliest, work)
+    tick = in_ticks(shop).grid.times(1.0)
+    scaled = None if outages is None else (outages.view(float) / tick).view(OUTAGE)
+    start, end = span_on(shop, machine, scaled, *(float(f"{time / tick:.14g}") for time in (earliest, work)))
+    return start * tick, end * tick
+
+
+def changeovers_in(shop: Instance, schedule: Schedule) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
+    """Each operation that follows a changeover, the family before it, and when that begins and ends.
+
+    A changeover begins as soon as its machine is free, and stands still while that is down or paused.
+    """
+    outages = outages_of(schedule.breakdowns)
+    for op, before, free, time in family_changes(shop, schedule):
+        yield op, before, *timed_span(shop, op.machine, outages.get(op.machine), free, time)
