@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiled import call, entry, thread_count
+from ..problem.errors import InputError, JamError
 from ..problem.instance import Instance
 from ..problem.measures import objective_number
 from ..problem.scenario import Scenario
@@ -18,7 +19,9 @@ from .choices import MOVE, describe_choices
 from .dynamic.luck import Luck
 from .dynamic.redrawing import redraw_luck
 from .dynamic.tables import DynamicTables
-from .memory import Capacity, new_dynamic_tables, new_tables
+from .limits.heeding import address_of_heeding
+from .limits.tables import LaneLimits, pin_lane_limits
+from .memory import Capacity, new_dynamic_tables, new_limit_tables, new_tables
 from .observe.graph import GraphObserver
 from .observe.graph_layout import GraphSizes
 from .observe.state import StateObserver, StateSizes, write_states
@@ -136,7 +139,7 @@ class Batch:
         for shop in distinct:
             capacity = capacity.joined(Capacity.needed(shop, scenario))
         self._capacity, self._slots, self._log_space = capacity, Slots(lanes), 0
-        self._tables, self._dynamic = self._allocate(capacity)
+        self._tables, self._dynamic, self._limits = self._allocate(capacity)
         self._choice, self._graphs = False, graph_sizes and GraphObserver(graph_sizes)
         self._least_sizes, self.raw, self._states = state_sizes, raw, None
         self._output: tuple[int, Any] = self.observation_size, np.float32
@@ -159,6 +162,8 @@ class Batch:
         # Kept slots need no count of their lanes.
         if len(distinct) > 1:
             batch._tables.lanes["slot"] = [batch._slots.find(shop) for shop in shops]
+        for lane, shop in {id(shop): (lane, shop) for lane, shop in enumerate(shops) if shop.buffers}.values():
+            batch._expect_way_out(lane, shop)
         return batch
 
     def place(self, lane: int, shop: Instance) -> None:
@@ -170,6 +175,8 @@ class Batch:
         if self._states and (loaded or self.scenario or self._tables.lanes["slot"][lane] != slot):
             self._states.stale.add(lane)
         self._tables.lanes["slot"][lane] = slot
+        if shop.buffers:
+            self._expect_way_out(lane, shop)
 
     def aim_at(self, objectives: Sequence[str]) -> None:
         """The lanes take the ``objectives`` in turn."""
@@ -220,9 +227,9 @@ class Batch:
     def finish(self, lane: int, one: RuleSet) -> None:
         """Play the rest of the episode in a ``lane`` with ``one``, a set of one pair or triple."""
         space = self._space._replace(rules=one, wide=False)
-        sequencing, agv, machine = space.rules_by_kind
-        addresses = np.array([address_of(rule) for rule in (*sequencing, *agv, *machine * self._choice)], np.int64)
-        with_rules = {"space": space.record(), "rules": addresses, "choices": self._tables.choices[:, :1].copy()}
+        record, addresses = space.record(), np.zeros((2, 3), np.int64)
+        self._fill_in_addresses(space, record, addresses)
+        with_rules = {"space": record, "rules": addresses, "choices": self._tables.choices[:, :1].copy()}
         if self._dynamic is None:
             call(stepping.play_pair, self._tables._replace(**with_rules), lane, 0, False, 0)
             return
@@ -235,7 +242,8 @@ class Batch:
     def finishing_seconds(self, lane: int) -> float:
         """Roughly how long ``finish`` takes in a ``lane``, for each step that is left."""
         shop = pack(self.instance(lane)).shop
-        return shop["blocks"].item() * (shop["agvs"].item() * 8e-9 + (2e-7 if self.scenario else 4e-8))
+        seconds = shop["blocks"].item() * (shop["agvs"].item() * 8e-9 + (2e-7 if self.scenario else 4e-8))
+        return seconds * (5 if shop["limits"] else 1)
 
     def copy_lanes(self, sources: np.ndarray, first: int = 0) -> None:
         """Lane ``first + i`` becomes a copy of ``sources[i]``, which must stay as it is. For kept shops."""
@@ -323,7 +331,7 @@ class Batch:
 
     def redraw(self, lane: int, seed: int) -> None:
         """Draw the luck that lies ahead in a ``lane`` anew, from a ``seed`` of 64 bits."""
-        if self._dynamic is not None and not self._tables.lanes["done"][lane]:
+        if self._dynamic and self.scenario and not (self.scenario.is_calm or self._tables.lanes["done"][lane]):
             self.seed(lane, seed)
             call(redraw_luck, self._tables, self._dynamic, lane, self._dynamic.factors[lane].copy())
 
@@ -345,6 +353,10 @@ class Batch:
         return float(pack(self.instance(lane)).grid.times(self._tables.lanes["scale"][lane]))
 
     def _load(self, shop: Instance, kept: bool) -> int:
+        if shop.places and self.scenario and not self.scenario.is_calm:
+            raise InputError(
+                f"{shop.name} has buffers, which cannot be simulated when things go wrong; use no scenario, or calm"
+            )
         packed, slot, slots = pack(shop), self._slots.next_free(), self._capacity.slots
         if not kept:
             self._reserve(
@@ -362,6 +374,13 @@ class Batch:
             self._choice = True
             self._link()
         return self._slots.add(shop, kept)
+
+    def _expect_way_out(self, lane: int, shop: Instance) -> None:
+        if any(job.at in shop.places for job in shop.jobs) and not call(stepping.can_begin, self._tables, lane):
+            raise JamError(
+                f"in {shop.name}, the jobs that start at machines block each other unless some exchange their places, "
+                "which no step can do; use the method search"
+            )
 
     def _kernel(self, raw: bool) -> Any:
         observation: Any = "state" if raw else "wide" if self.wide else "flat"
@@ -392,26 +411,36 @@ class Batch:
         """The batch changes only once the larger tables are whole, so that a lack of memory leaves it sound."""
         capacity = self._capacity.joined(needed)
         if capacity != self._capacity:
-            tables, dynamic = self._allocate(capacity)
-            for before, after in zip([*self._tables, *(self._dynamic or ())], [*tables, *(dynamic or ())], strict=True):
-                after[tuple(map(slice, before.shape))] = before
-            self._capacity, self._tables, self._dynamic = capacity, tables, dynamic
+            larger = self._allocate(capacity)
+            for old, new in zip((self._tables, self._dynamic, self._limits), larger, strict=True):
+                for before, after in zip(old or (), new or (), strict=False):
+                    after[tuple(map(slice, before.shape))] = before
+            self._capacity, (self._tables, self._dynamic, self._limits) = capacity, larger
             self._link()
 
-    def _allocate(self, capacity: Capacity) -> tuple[Tables, DynamicTables | None]:
+    def _allocate(self, capacity: Capacity) -> tuple[Tables, DynamicTables | None, LaneLimits | None]:
         dynamic = None if self.scenario is None else new_dynamic_tables(capacity, self.lanes, self.scenario)
-        return new_tables(capacity, self.lanes, self._space), dynamic
+        return new_tables(capacity, self.lanes, self._space), dynamic, new_limit_tables(capacity, self.lanes)
 
     def _link(self) -> None:
         """Set up all that holds only within this process, or for these tables."""
         self._step = self._kernel(self.raw)
         self._enter = None
         self._chosen_offers, self._illegal = self._tables.choices["offer"], self._tables.lanes["illegal"]
-        sequencing, agv, machine = self._space.rules_by_kind
-        self._own_rules = not all(rule.built_in for rule in (*sequencing, *agv, *machine))
-        # Machine rules are compiled only once a shop has a choice.
-        addresses = [address_of(rule) for rule in (*sequencing, *agv, *machine * self._choice)]
-        self._tables.rules[: len(addresses)] = addresses
+        self._own_rules = not all(rule.built_in for rules in self._space.rules_by_kind for rule in rules)
+        self._pinned = self._limits and pin_lane_limits(self._limits)
+        self._fill_in_addresses(self._space, self._tables.space, self._tables.rules)
+        for slot, shop in enumerate(self._slots.shops if self._limits else ()):
+            self._tables.shops["limits"][slot] = pack(shop).shop["limits"]
+
+    def _fill_in_addresses(self, space: ActionSpace, record: np.ndarray, addresses: np.ndarray) -> None:
+        """Code for a choice of machines, and for limits, is compiled only once a shop needs it."""
+        sequencing, agv, machine = space.rules_by_kind
+        rules = *sequencing, *agv, *machine * self._choice
+        addresses[0, : len(rules)] = [address_of(rule) for rule in rules]
+        if self._pinned:
+            addresses[1, : len(rules)] = [address_of(rule, limited=True) for rule in rules]
+            record["lane_limits"], record["heed_limits"] = self._pinned.address, address_of_heeding()
 
     def __copy__(self) -> "Batch":
         """With tables of its own. The shops are shared."""
@@ -421,11 +450,12 @@ class Batch:
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_step": None, "_enter": None}
+        return vars(self) | {"_step": None, "_enter": None, "_pinned": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         # Arrays that crossed a network may be read-only.
         self._tables = Tables(*(table.copy() for table in self._tables))
         self._dynamic = self._dynamic and DynamicTables(*(table.copy() for table in self._dynamic))
+        self._limits = self._limits and LaneLimits(*(table.copy() for table in self._limits))
         self._link()

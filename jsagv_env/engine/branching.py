@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiled import index, inline, int64, kernel, mix
+from .limits.tables import lane_limits_at
 from .stepping import OBSERVE
 from .tables import Episode, Tables, episode_of
 
@@ -69,6 +70,15 @@ def _copy(target: np.ndarray, source: np.ndarray, count: int) -> None:
         target[number] = source[number]
 
 
+@inline
+def _copy_limits(e: Episode, source: int) -> None:
+    own = lane_limits_at(e.space.lane_limits)
+    _copy(own.departures[e.number], own.departures[source], own.departures.shape[1])
+    _copy(own.delays[e.number], own.delays[source], e.shop.blocks)
+    for agv in range(e.shop.agvs):
+        _copy(own.times[e.number, agv], own.times[source, agv], e.shop.blocks)
+
+
 @kernel
 def copy_lanes(t: Tables, sources: np.ndarray, first: int) -> None:
     """Lane ``first + i`` becomes a copy of lane ``sources[i]``, which must not be written itself."""
@@ -83,6 +93,8 @@ def copy_lanes(t: Tables, sources: np.ndarray, first: int) -> None:
             _copy(e.stations, source.stations, e.shop.stations)
             _copy(e.log, source.log, e.lane.logged)
             _copy(e.choices, source.choices, len(e.choices))
+            if e.shop.limits:
+                _copy_limits(e, source.number)
 
 
 @cache

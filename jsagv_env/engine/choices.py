@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..compiled import call_address, index, inline, int64, kernel, record_type, row
+from .limits.tables import is_closed
 from .moves import earliest_ending, move_of
 from .rule_kernels import rule_tables
 from .shortlist import list_candidates, note_twins
@@ -60,9 +61,10 @@ def _list_all_moves(e: Episode) -> int:
             offer = job.first_offer + option
             for agv in range(1 if row(e.offers, offer).stays and not by_rule else e.shop.agvs):
                 choice = e.choices[index((e.live[position] * options + option) * agvs + agv)]
-                choice.offer = earliest_ending(e, job, agv) if by_rule else offer
-                choice.agv = NONE if row(e.offers, choice.offer).stays else agv
-                legal += 1
+                choice.offer = earliest_ending(e, job, agv) if by_rule else ILLEGAL if is_closed(e, offer) else offer
+                if choice.offer != ILLEGAL:
+                    choice.agv = NONE if row(e.offers, choice.offer).stays else agv
+                    legal += 1
     return legal
 
 
@@ -81,7 +83,7 @@ def list_direct_moves(e: Episode) -> tuple[int, int]:
 def legal_action(e: Episode, action: int) -> int:
     """An illegal direct action falls to the next unfinished job, and to its option and AGV modulo their numbers.
 
-    In a shortlist it falls to the first place.
+    If limits close that move, it falls to the next open one. In a shortlist it falls to the first place.
     """
     e.lane.illegal = e.choices[action].offer == ILLEGAL
     if not e.lane.illegal or e.space.shortlist:
@@ -92,7 +94,10 @@ def legal_action(e: Episode, action: int) -> int:
         job = e.live[position] if e.live[position] >= action // (options * agvs) else job
     first = (job * options + action // agvs % options % e.jobs[index(job)].options) * agvs
     wanted = first + action % agvs % e.shop.agvs
-    return first if e.choices[wanted].offer == ILLEGAL else wanted
+    found = first if e.choices[wanted].offer == ILLEGAL else wanted
+    while e.choices[found].offer == ILLEGAL:
+        found = (found + 1) % len(e.choices)
+    return found
 
 
 @kernel

@@ -12,6 +12,7 @@ from . import tables
 from .dynamic import tables as dynamic
 from .dynamic.luck import outage_count
 from .dynamic.tables import DynamicTables
+from .limits.tables import LaneLimits, new_lane_limits
 from .observe.fields import SHORTLIST
 from .packing import pack
 from .space import ActionSpace
@@ -31,13 +32,16 @@ class Capacity(NamedTuple):
     changeovers: int = 0
     log: int = 0
     outages: int = 0
+    limits: bool = False
+    places: int = 0
 
     @classmethod
     def needed(cls, shop: Instance, scenario: Scenario | None) -> "Capacity":
         packed, stops = pack(shop), len(shop.stops)
         outages = outage_count(scenario, stops) + 1 if scenario else 0
         sizes = stops, len(packed.visits), packed.shop["blocks"].item(), len(packed.changeovers)
-        return cls(1, len(shop.jobs), shop.agvs, len(shop.stations), *sizes, stops, outages)
+        limits = bool(shop.limits), sum(shop.places.values())
+        return cls(1, len(shop.jobs), shop.agvs, len(shop.stations), *sizes, stops, outages, *limits)
 
     def joined(self, other: "Capacity") -> "Capacity":
         return Capacity._make(map(max, self, other))
@@ -51,7 +55,7 @@ def new_tables(capacity: Capacity, lanes: int, space: ActionSpace) -> Tables:
     in_blocks: Any = aligned if lanes * capacity.blocks > 8 else np.zeros
     return Tables(
         space=space.record(),
-        rules=np.zeros(sum(map(len, space.rules_by_kind)), np.int64),
+        rules=np.zeros((2, sum(map(len, space.rules_by_kind))), np.int64),
         shops=np.zeros(capacity.slots, tables.SHOP),
         orders=np.zeros((capacity.slots, capacity.jobs), tables.ORDER),
         visits=np.zeros((capacity.slots, capacity.visits), tables.VISIT),
@@ -70,6 +74,10 @@ def new_tables(capacity: Capacity, lanes: int, space: ActionSpace) -> Tables:
         candidates=np.zeros((groups, space.shortlist or SHORTLIST), tables.CANDIDATE),
         waiting=waiting,
     )
+
+
+def new_limit_tables(capacity: Capacity, lanes: int) -> LaneLimits | None:
+    return new_lane_limits(lanes, lanes // tables.LANES_PER_GROUP + 1, capacity, aligned) if capacity.limits else None
 
 
 def new_dynamic_tables(capacity: Capacity, lanes: int, scenario: Scenario) -> DynamicTables:

@@ -33,7 +33,7 @@ def fleet_load(instance: Instance) -> float:
 def pack(instance: Instance) -> Packed:
     """The time grid of an ``instance``, and its rows for the tables."""
     stops, jobs, number = instance.stops, instance.jobs, instance.station_number
-    grid, travel, handling, _, positions, openings, changeovers, shapes = in_ticks(instance)
+    grid, travel, handling, _, positions, openings, changeovers, shapes, _ = in_ticks(instance)
     durations = np.array([duration for stop in stops for option in stop.durations for duration in option])
     visits = _visits(instance, travel.tolist(), handling, grid.ticks(durations).tolist())
     firsts = visits[visits["option"] == 0]
@@ -69,6 +69,7 @@ def pack(instance: Instance) -> Packed:
         "running": openings["free"].any(),
         "changeover_places": len(changeovers),
         "changeover_shapes": shapes,
+        "limits": in_ticks(instance).limits,
     }
     shop = np.array(tuple(fields[name] for name in SHOP.names or ()), SHOP)
     return Packed(grid, shop, orders, visits, travel, openings, changeovers)
@@ -84,12 +85,13 @@ class _Rest(NamedTuple):
     work_left: float = 0.0
     stops: int = 0
     ways_on: tuple[float, ...] = ()  # by option
+    wait: float = 0.0
 
 
 def _visits(instance: Instance, travel: list[list[float]], handling: float, ticks: list[float]) -> np.ndarray:
     """From the last to the first, since each needs what follows it. That uses up ``ticks``, the durations."""
     rows, number = [], sum(len(stop.stations) for stop in instance.stops)
-    job, rest, later = -1, _Rest(), _Rest()
+    job, rest, later, grid = -1, _Rest(), _Rest(), in_ticks(instance).grid
     for stop_number in reversed(range(len(instance.stops))):
         stop, (origin, nearest) = instance.stops[stop_number], instance.shortest_trips[stop_number]
         if stop.job != job:
@@ -97,16 +99,18 @@ def _visits(instance: Instance, travel: list[list[float]], handling: float, tick
         works = [sum([ticks.pop() for _ in option]) for option in reversed(stop.durations)]
         loaded, least, count = travel[origin][nearest] + handling * (origin != nearest), min(works), len(works)
         ways_on: list[float] = []
+        wait = float(grid.ticks(instance.wait_after(stop))) if instance.jobs[job].waits else 0.0
         for option, work in zip(reversed(range(count)), works, strict=True):
             station = stop.stations[option]
             runs, onward = travel[station], zip(rest.stations, rest.ways_on, strict=True)
-            ways_on.append(work + min([runs[s] + handling * (s != station) + way for s, way in onward] or [0.0]))
-            joins = rest.stations == (station,)
-            joined, after = (rest.work, later) if joins else (0.0, rest)
-            times = work + joined, joined, after.time_left, after.work_left + work + joined, work / count, loaded, least
+            ways_on.append(work + wait + min([runs[s] + handling * (s != station) + way for s, way in onward] or [0.0]))
+            joins = rest.stations == (station,) and not wait
+            joined, after, last_wait = (rest.work, later, rest.wait) if joins else (0.0, rest, wait)
+            ahead = last_wait + after.time_left, after.work_left + work + joined
+            times = work + joined, joined, *ahead, work / count, loaded, least, last_wait
             places = job, stop.operation, stop_number, option, count, station, bool(stop.durations[0])
             rows.append((*times, ways_on[-1], *places, after.stops + 1, joins, after.first_visit))
         number -= count
-        left = rest.time_left + (loaded + least), rest.work_left + least, rest.stops + 1
-        rest, later = _Rest(number, stop.stations, least, *left, tuple(ways_on[::-1])), rest
+        left = rest.time_left + (loaded + least) + wait, rest.work_left + least, rest.stops + 1
+        rest, later = _Rest(number, stop.stations, least, *left, tuple(ways_on[::-1]), wait), rest
     return np.array(rows[::-1], VISIT)

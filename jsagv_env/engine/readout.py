@@ -50,7 +50,8 @@ def _timeline(
                 start, finished = (min(start, end), end if index == first + len(parts) - 1 else min(finished, end))
             operations.append(ScheduledOperation(job, index, names[station], times(start), times(finished), factor))
             start = finished
-    return times(float(log["end"].max(initial=0.0))), tuple(operations), tuple(trips)
+    ends = log["end"] + pack(shop).visits["wait"][log["visit"]]
+    return times(float(ends.max(initial=0.0))), tuple(operations), tuple(trips)
 
 
 def outcomes(t: Tables, dynamic: DynamicTables | None, lanes: np.ndarray) -> dict[str, np.ndarray]:

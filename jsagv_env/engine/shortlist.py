@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..compiled import anywhere, block, index, inline, row, select
-from .moves import move_of
+from .limits.tables import is_closed
+from .moves import moves_of
 from .tables import NONE, Episode
 
 # Of a move's key, against its start or its pick-up.
@@ -43,7 +44,7 @@ def _weigh_agvs(e: Episode) -> None:
             best, second, least, next_least, earliest = 0, NONE, np.inf, np.inf, np.inf
             for agv in range(e.shop.agvs):
                 if not e.agvs[index(agv)].twin:
-                    move = move_of(e, offers, agv)
+                    move = moves_of(e, number, agv)
                     key = (1 - transport) * move.start + transport * (move.pickup + _EMPTY * move.waste)
                     key += _WAIT * (move.pickup + move.empty + _WAIT * move.waste) - _TIME_LEFT * move.time_left
                     second = select(key < least, best, select(key < next_least, agv, second))
@@ -77,10 +78,11 @@ def list_candidates(e: Episode) -> tuple[int, int]:
         for number in range(job.first_offer, job.first_offer + job.options):
             offer = row(e.offers, number)
             end = offer.earliest + offer.duration + offer.tail * e.space.wide
+            end = np.inf if is_closed(e, number) else end
             soonest, best = min(soonest, end), number if end < soonest else best
         for number in range(job.first_offer, job.first_offer + job.options):
             offer, noted = row(e.offers, number), row(e.assigned, number)
-            if e.space.wide or number == best:
+            if (e.space.wide or number == best) and not is_closed(e, number):
                 detour = _DETOUR * e.space.wide * (offer.earliest + offer.duration + offer.tail - soonest)
                 count = _enter(e, count, noted.key + detour, number, NONE if offer.stays else noted.agv)
                 if driving and not offer.stays and noted.second_key < np.inf:

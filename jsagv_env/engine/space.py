@@ -39,4 +39,4 @@ class ActionSpace(NamedTuple):
 
     def record(self) -> np.ndarray:
         slots = self.options, self.agvs, self.shortlist
-        return np.array([(*map(len, self.rules_by_kind), *slots, self.wide, *self.widths, 0, 0, 0)], SPACE)
+        return np.array([(*map(len, self.rules_by_kind), *slots, self.wide, *self.widths, *[0] * 5)], SPACE)

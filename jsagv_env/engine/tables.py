@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiled import block_type, by_reference, inline, record_type, spliced
+from ..timing import CHANGEOVER, POSITION
 
 Record = Any
 NONE = -1  # no visit, no family, no entry; and the AGV of a job that stays
@@ -21,7 +22,9 @@ SHOP = record_type(
     """jobs agvs stations stops blocks  # how many there are; the blocks are those of the offers
     source return_trip
     choice placed_jobs running  # whether some stop has options; some job is not at the source; something starts busy
-    changeover_places changeover_shapes  # of the hash table""",
+    changeover_places changeover_shapes  # of the hash table
+    limits                      # the address of their tables, or 0""",
+    "i8",
 )
 # A job as it is ordered.
 ORDER = record_type(
@@ -34,6 +37,7 @@ VISIT = record_type(
     tail work_left          # the job's least travel and work after this; its least work from here on
     expected                # the stop's own work, shared evenly among its options
     least_loaded least_work # of all the stop's options
+    wait                    # after the work here
     way_on                  # the stop's own work and the quickest route from there, which unlike the tail joins up""",
     """job operation stop option options station  # the operation is the index of the stop's first
     to_machine trips_left   # 0 for the sink; the job's stops from here on
@@ -44,7 +48,9 @@ SPACE = record_type(
     """sequencing_rules agv_rules machine_rules  # how many there are
     option_slots agv_slots shortlist          # the sizes of a direct action space
     wide shop_width row_width                 # of a flat observation
-    state_jobs state_stations state_agvs      # the lengths of the state's arrays""",
+    state_jobs state_stations state_agvs      # the lengths of the state's arrays
+    lane_limits heed_limits                   # for shops with limits: the addresses of their tables and their code""",
+    "i8",
 )
 LANE = record_type(
     """clock                       # when the first AGV is free
@@ -60,6 +66,7 @@ LANE = record_type(
     """slot                        # of its shop
     known live                  # the jobs that have arrived, and those of them that have a stop left
     steps steps_left            # the known jobs' stops, and those still to be decided
+    choosable heeded            # with limits: the offers that these leave open; the entries that they have seen
     logged machines             # the entries in the log; the machines that the known jobs may use
     objective done illegal      # its place in OBJECTIVES; the episode is over; the last direct action was illegal""",
 )
@@ -68,7 +75,8 @@ JOB = record_type(
     due weight release""",
     """at family known next  # the last is the index of its next operation
     first_offer options trips_left  # its first row among the offers; how many are open; its stops to come
-    calls                           # whether it may need an AGV, as it does unless its only option is to stay""",
+    calls                           # whether it may need an AGV, as it does unless its only option is to stay
+    awaits                          # how many of its links are unfinished""",
 )
 # One option of a job's next stop, with all that a rule reads. Each job has fixed rows, of which some are open.
 OFFERS = block_type(
@@ -94,7 +102,8 @@ STATION = record_type(
 ENTRY = record_type("depart pickup arrive start end", "visit agv origin")  # a decided move
 # Beside each offer.
 ASSIGNMENTS = block_type(
-    "agv_free empty key second_key  # of the AGV that it is given; scratch, where the shortlist ranks its two best",
+    """agv_free empty key second_key  # of the AGV that it is given; scratch, where the shortlist ranks its two best
+    pickup arrive release start end   # the move's times, in a shop with limits""",
     "agv picked second_agv          # the AGV that a rule gives it; a machine rule has picked it for its job",
 )
 # By station: when the three earliest of the jobs there are ready, among those that may need an AGV.
@@ -106,7 +115,7 @@ ILLEGAL = -1  # as the offer of a direct action's choice
 
 class Tables(NamedTuple):
     space: np.ndarray  # one row
-    rules: np.ndarray  # the addresses of the compiled sequencing, AGV and machine rules
+    rules: np.ndarray  # the addresses of the compiled rules: for shops without limits, and for those with
     shops: np.ndarray  # by slot
     orders: np.ndarray
     visits: np.ndarray
@@ -129,6 +138,7 @@ class Tables(NamedTuple):
 class Episode(NamedTuple):
     """One lane's rows of the tables."""
 
+    number: int
     space: Record
     rules: np.ndarray
     shop: Record
@@ -154,8 +164,9 @@ class Episode(NamedTuple):
 def episode_of(t: Tables, lane: int) -> Episode:
     slot = t.lanes[lane].slot
     rows = Episode(
+        lane,
         t.space[0],
-        t.rules,
+        t.rules[1 if t.shops[slot].limits else 0],
         t.shops[slot],
         t.orders[slot],
         t.visits[slot],
@@ -180,3 +191,14 @@ def episode_of(t: Tables, lane: int) -> Episode:
 @inline
 def in_time_units(e: Episode, ticks: float) -> float:
     return ticks * e.shop.numerator / e.shop.denominator
+
+
+def example_episode() -> Episode:
+    """Has the types of any, for code that is compiled before there is one."""
+    records = {"space": SPACE, "shop": SHOP, "lane": LANE}
+    arrays = {"orders": ORDER, "visits": VISIT, "openings": POSITION, "changeovers": CHANGEOVER, "jobs": JOB}
+    arrays |= {"offers": OFFERS, "agvs": AGV, "stations": STATION, "log": ENTRY, "choices": CHOICE}
+    arrays |= {"assigned": ASSIGNMENTS, "candidates": CANDIDATE, "waiting": WAITING}
+    arrays |= {"rules": np.dtype(np.int64), "live": np.dtype(np.int32)}
+    fields = {name: np.zeros(1, kind)[0] for name, kind in records.items()}
+    return Episode(0, travel=np.zeros((1, 1)), **fields, **{name: np.zeros(1, kind) for name, kind in arrays.items()})

@@ -61,7 +61,7 @@ def _aim(e: Episode, job_number: int, first_visit: int) -> None:
         offer.loaded = 0.0 if stays else e.travel[index(job.at), index(visit.station)] + e.shop.handling
         offer.duration, offer.tail, offer.work_left = visit.duration, visit.tail, visit.work_left
         offer.changeover = changeover_for(e, visit.station, job.family) if visit.to_machine else 0.0
-        offer.release = set_up(None, station.free, offer.changeover) if visit.to_machine else job.ready
+        offer.release = set_up(None, 0, None, station.free, offer.changeover) if visit.to_machine else job.ready
         offer.trips_left, job.trips_left = visit.trips_left, max(job.trips_left, visit.trips_left)
         job.time_left = min(job.time_left, offer.loaded + offer.duration + offer.tail)
         job.calls |= not stays
@@ -87,7 +87,7 @@ def _book(e: Episode, first_visit: int, sign: int) -> None:
 def admit(e: Episode, number: int, release: float) -> None:
     """Make a job known. Every total grows here, so none can tell of jobs still to come."""
     lane, job, order = e.lane, e.jobs[number], e.orders[number]
-    job.known, job.release, job.ready = 1, release, release
+    job.known, job.awaits, job.release, job.ready = 1, 0, release, release
     job.due, job.weight = max(order.due, release + order.allowance), order.weight
     job.at, job.family, job.first_offer = order.at, order.family, order.first_offer
     e.stations[index(job.at)].jobs_here += 1
@@ -124,7 +124,7 @@ def commit(e: Episode, offer_number: int, agv_number: int) -> None:
     entry.depart, entry.pickup, entry.arrive = move.agv_free, move.pickup, move.arrive
     entry.start, entry.end = move.start, move.end
     lane.logged += 1
-    lane.makespan = max(lane.makespan, move.end)
+    lane.makespan = max(lane.makespan, move.end + visit.wait)
     lane.worked += move.duration
     if not offer.stays:
         agv = e.agvs[index(agv_number)]
@@ -140,7 +140,7 @@ def commit(e: Episode, offer_number: int, agv_number: int) -> None:
         _occupy(e, visit.station, move.end, job.family)
 
     e.stations[index(job.at)].jobs_here -= 1
-    job.at, job.ready = visit.station, move.end
+    job.at, job.ready = visit.station, move.end + visit.wait
     _aim(e, visit.job, visit.following)
     if job.options:
         e.stations[index(job.at)].jobs_here += 1
@@ -165,7 +165,9 @@ def _occupy(e: Episode, number: int, until: float, family: int) -> None:
                 offer.changeover = changeover_for(e, number, job.family)
     for block_number in range(e.shop.blocks):
         offers = block(e.offers, block_number)
-        offers.release = select(offers.station == number, set_up(None, until, offers.changeover), offers.release)
+        offers.release = select(
+            offers.station == number, set_up(None, 0, None, until, offers.changeover), offers.release
+        )
 
 
 @inline
@@ -177,7 +179,7 @@ def renew_offers(e: Episode) -> None:
             offer = row(e.offers, number)
             offer.ready = job.ready
             free = e.stations[index(offer.station)].free
-            offer.release = set_up(None, free, offer.changeover) if offer.to_machine else job.ready
+            offer.release = set_up(None, 0, None, free, offer.changeover) if offer.to_machine else job.ready
     set_clock(e)
 
 

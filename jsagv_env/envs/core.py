@@ -58,6 +58,8 @@ class Core:
         max_operations: int | None = None,
         max_machines: int | None = None,
         max_route: int | None = None,
+        max_links: int | None = None,
+        max_pauses: int | None = None,
         **shop_options: Any,
     ) -> None:
         if reward not in ("dense", "sparse"):
@@ -84,10 +86,13 @@ class Core:
         self.max_agvs = largest.agvs if max_agvs is None else whole(max_agvs, "max_agvs", least=1)
         self.max_options = largest.options if max_options is None else whole(max_options, "max_options", least=1)
         self.graph_sizes = self._graph_sizes(largest, max_operations, max_machines) if observation == "graph" else None
-        route = largest.route if max_route is None else whole(max_route, "max_route", least=1)
+        route, links, pauses = (
+            getattr(largest, name) if given is None else whole(given, f"max_{name}", least=1)
+            for name, given in {"route": max_route, "links": max_links, "pauses": max_pauses}.items()
+        )
         options, stations = max(self.max_options, largest.options), self._stations(largest, max_machines)
         self.state_sizes, self.raw = (
-            StateSizes(self.max_jobs, route, options, stations, self.max_agvs),
+            StateSizes(self.max_jobs, route, options, stations, self.max_agvs, links, pauses),
             observation == "state",
         )
         self.batch = Batch(
@@ -226,5 +231,5 @@ def _expect_room(shop: Instance, what: str, sizes: GraphSizes | StateSizes, opti
     for name, needed, room in zip(sizes._fields, sizes.of(shop), sizes, strict=True):
         if needed > room:
             option = (options | {"stations": "max_machines"}).get(name, f"max_{name}")
-            name = "operations in a job" if name == "route" else name
+            name = {"route": "operations in a job", "links": "links of one job"}.get(name, name)
             raise InputError(f"{shop.name} has {needed} {name}, but the {what} has room for {room}; raise {option}")

@@ -22,6 +22,8 @@ class Largest(NamedTuple):
     options: int
     operations: int
     route: int
+    links: int
+    pauses: int
 
 
 class ShopSupply:
@@ -70,6 +72,8 @@ class ShopSupply:
                 shop.max_options,
                 shop.operation_count,
                 StateSizes.of(shop).route,
+                StateSizes.of(shop).links,
+                StateSizes.of(shop).pauses,
             )
             for shop in self.known_shops()
         ]

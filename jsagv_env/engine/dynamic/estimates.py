@@ -1,7 +1,17 @@
 """What rules and observations may know in a shop where things go wrong."""
 
 from ...compiled import index, inline
-from ...timing import expected_end, place_operation, place_trip, set_up
+from ...timing import (
+    expected_end,
+    limits_at,
+    links_of,
+    place_operation,
+    place_trip,
+    set_up,
+    worked_between,
+    working_span,
+)
+from ..limits.tables import heed_limits
 from ..tables import NONE, Episode, Record
 from ..transitions import renew_offers
 from .tables import DynamicTables
@@ -17,8 +27,15 @@ def _expected_free(e: Episode, d: DynamicTables, resource: int, entry: int) -> f
 
 
 @inline
-def _expected_ready(d: DynamicTables, entry: int, release: float) -> float:
-    return d.progress[index(entry)].expected_end if entry != NONE else release
+def _expected_ready(e: Episode, d: DynamicTables, entry: int, job: int) -> float:
+    """When a ``job`` can go on after an ``entry`` of the log, or make its first move."""
+    if entry != NONE:
+        return d.progress[index(entry)].expected_end + e.visits[index(e.log[index(entry)].visit)].wait
+    ready = e.jobs[index(job)].release
+    if e.shop.limits:
+        for link in links_of(limits_at(e.shop.limits), job):
+            ready = max(ready, e.jobs[index(link)].ready)
+    return ready
 
 
 @inline
@@ -41,7 +58,7 @@ def _expected_arrival(e: Episode, d: DynamicTables, entry: Record, progress: Rec
         free, empty = max(_expected_free(e, d, entry.agv, progress.before_agv), available), progress.empty
     elif progress.reach > now:
         free = expected_end(outages, entry.depart, progress.empty, now, available)
-    trip = place_trip(None, free, ready, empty, progress.loaded)
+    trip = place_trip(None, free, max(ready, progress.pickup_after), empty, progress.loaded)
     return trip.reach if progress.abandoned else trip.arrive
 
 
@@ -49,12 +66,17 @@ def _expected_arrival(e: Episode, d: DynamicTables, entry: Record, progress: Rec
 def _expected_work_end(e: Episode, d: DynamicTables, entry: Record, progress: Record, arrive: float) -> float:
     """Of work on a machine that has not ended, whose job is expected to ``arrive`` then."""
     now, visit = d.simulation.now, e.visits[index(entry.visit)]
-    resource = e.shop.agvs + visit.station
+    resource, station, limits = e.shop.agvs + visit.station, visit.station, e.shop.limits
+    outages = d.outages[index(resource)]
     available = now + e.stations[index(visit.station)].down * d.simulation.machine_repair
     if entry.start <= now:
-        return expected_end(d.outages[index(resource)], entry.start, visit.duration, now, available)
-    release = set_up(None, _expected_free(e, d, resource, progress.before_machine), progress.changeover)
-    return place_operation(None, max(release, available), arrive, visit.duration)[1]
+        if not limits:
+            return expected_end(outages, entry.start, visit.duration, now, available)
+        left = visit.duration - worked_between(limits, station, outages, entry.start, now)
+        return working_span(limits, station, None, available, max(0.0, left))[1]
+    free = _expected_free(e, d, resource, progress.before_machine)
+    release = set_up(limits, station, None, free, progress.changeover)
+    return place_operation(limits, station, None, max(release, available), arrive, visit.duration)[1]
 
 
 @inline
@@ -72,7 +94,7 @@ def estimate(e: Episode, d: DynamicTables) -> None:
         job = e.jobs[index(visit.job)]
         arrive, end = entry.arrive, entry.end
         if arrive > now:
-            ready = 0.0 if progress.abandoned else _expected_ready(d, progress.before_job, job.release)
+            ready = 0.0 if progress.abandoned else _expected_ready(e, d, progress.before_job, visit.job)
             arrive = ready if entry.agv == NONE else _expected_arrival(e, d, entry, progress, ready)
         if end > now:
             works = visit.to_machine and not progress.abandoned
@@ -81,7 +103,7 @@ def estimate(e: Episode, d: DynamicTables) -> None:
             d.simulation.first_open += 1
         progress.expected_arrive, progress.expected_end = arrive, end
         if not progress.abandoned:
-            job.ready = end
+            job.ready = end + visit.wait
 
     for number in range(agvs):
         agv, free = e.agvs[number], _expected_free(e, d, number, d.resources[number].last)
@@ -94,3 +116,4 @@ def estimate(e: Episode, d: DynamicTables) -> None:
         if d.jobs[number].last != NONE:
             e.lane.makespan = max(e.lane.makespan, e.jobs[number].ready)
     renew_offers(e)
+    heed_limits(e)

@@ -9,7 +9,7 @@ from ...compiled import inline, int64, mix
 from ...problem.instance import Instance
 from ...problem.scenario import Scenario
 from ...problem.schedule import Arrival, Breakdown
-from ...timing import paused
+from ...timing import paused, span_on
 from ..packing import pack
 from ..tables import Episode
 from .tables import DynamicTables
@@ -153,7 +153,8 @@ class Luck:
 
     def on_machine(self, station: int, earliest: float, work: float) -> tuple[float, float]:
         """When ``work`` at a ``station``, begun at ``earliest`` or after its repair, starts and ends."""
-        return self.on_agv(self._shop.agvs + station, earliest, work)
+        outages = None if self._outages is None else self._outages[self._shop.agvs + station]
+        return span_on(self._shop, self._shop.stations[station], outages, earliest, work)
 
     def breakdowns(self, before: float, now: float = math.inf) -> tuple[Breakdown, ...]:
         """Those that begin ``before`` that time, as far as they are known by ``now``."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...compiled import index, inline, kernel
-from ...timing import span
+from ...timing import working_span
 from ..rewards import update_bounds
 from ..tables import NONE, Episode, Tables, episode_of
 from .estimates import estimate
@@ -15,8 +15,9 @@ _ATTEMPTS = 10_000  # at a factor by which something under way has not ended yet
 
 
 @inline
-def _lasts(d: DynamicTables, resource: int, start: float, work: float) -> bool:
-    return span(d.outages[index(resource)], start, work)[1] > d.simulation.now
+def _lasts(e: Episode, d: DynamicTables, resource: int, start: float, work: float) -> bool:
+    limits, station = e.shop.limits * (resource >= e.shop.agvs), resource - e.shop.agvs
+    return working_span(limits, station, d.outages[index(resource)], start, work)[1] > d.simulation.now
 
 
 @inline
@@ -29,15 +30,15 @@ def _redraw_under_way(e: Episode, d: DynamicTables, number: int, old: np.ndarray
         was, last = old[index(visit.stop)], attempt == _ATTEMPTS
         empty, loaded, work = (was.empty, was.loaded, was.work) if last else draw_factors(d, visit.stop, attempt)
         if driven and entry.depart <= now < progress.reach:
-            if _lasts(d, entry.agv, entry.depart, progress.empty * factors.empty):
+            if _lasts(e, d, entry.agv, entry.depart, progress.empty * factors.empty):
                 return
             factors.empty = empty
         elif driven and entry.pickup <= now < entry.arrive:
-            if _lasts(d, entry.agv, entry.pickup, progress.loaded * factors.loaded):
+            if _lasts(e, d, entry.agv, entry.pickup, progress.loaded * factors.loaded):
                 return
             factors.loaded = loaded
         elif entry.start <= now < entry.end:
-            if _lasts(d, e.shop.agvs + visit.station, entry.start, true_work(d, visit)):
+            if _lasts(e, d, e.shop.agvs + visit.station, entry.start, true_work(d, visit)):
                 return
             stop = visit.stop + visit.joins
             joined.work = old[index(stop)].work if last else draw_factors(d, stop, attempt)[2]

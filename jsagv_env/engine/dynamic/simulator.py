@@ -8,7 +8,8 @@ happened up to now.
 import numpy as np
 
 from ...compiled import ROWS, anywhere, block, index, inline, row
-from ...timing import place_operation, place_trip, set_up, span
+from ...timing import limits_at, links_of, place_operation, place_trip, set_up, span
+from ..limits.tables import delays_of, heed_limits, is_closed
 from ..rewards import FLOW_TIME, TARDINESS, cost
 from ..tables import NONE, Episode, Record
 from ..transitions import admit, clear, commit
@@ -51,9 +52,21 @@ def _true_free(e: Episode, d: DynamicTables, resource: int) -> float:
 
 
 @inline
+def _true_end(e: Episode, entry: int) -> float:
+    """Of an entry of the log, with its wait."""
+    return e.log[index(entry)].end + e.visits[index(e.log[index(entry)].visit)].wait
+
+
+@inline
 def _true_ready(e: Episode, d: DynamicTables, job: int) -> float:
     last = d.jobs[index(job)].last
-    return e.log[index(last)].end if last != NONE else d.jobs[index(job)].release
+    if last != NONE:
+        return _true_end(e, last)
+    ready = d.jobs[index(job)].release
+    if e.shop.limits:
+        for link in links_of(limits_at(e.shop.limits), job):
+            ready = max(ready, _true_end(e, d.jobs[index(link)].last))
+    return ready
 
 
 @inline
@@ -80,15 +93,19 @@ def append(e: Episode, d: DynamicTables, offer_number: int, agv: int, begin_afte
     else:
         free = _queue_run(e, d, agv, offer.at, begin_after)
         empty, loaded = progress.empty * factors.empty, offer.loaded * factors.loaded
+        progress.pickup_after = row(delays_of(e.space, e.number), offer_number).pickup if e.shop.limits else 0.0
+        ready = max(ready, progress.pickup_after)
         depart, progress.reach, pickup, arrive = place_trip(d.outages[index(agv)], free, ready, empty, loaded)
     progress.start_after = start_after
 
     start = end = arrive
     if visit.to_machine:
-        resource = e.shop.agvs + visit.station
+        resource, limits = e.shop.agvs + visit.station, e.shop.limits
         machine, outages = d.resources[index(resource)], d.outages[index(resource)]
-        release = set_up(outages, _true_free(e, d, resource), offer.changeover)
-        start, end = place_operation(outages, release, max(arrive, start_after), true_work(d, visit))
+        release = set_up(limits, visit.station, outages, _true_free(e, d, resource), offer.changeover)
+        start, end = place_operation(
+            limits, visit.station, outages, release, max(arrive, start_after), true_work(d, visit)
+        )
         progress.before_machine, machine.last = machine.last, number
     commit(e, offer_number, agv)
     entry.depart, entry.pickup, entry.arrive, entry.start, entry.end = depart, pickup, arrive, start, end
@@ -114,6 +131,16 @@ def _abandon(e: Episode, d: DynamicTables, visit: int, agv: int, origin: int, de
 
 
 @inline
+def _is_withdrawn(e: Episode, d: DynamicTables, job: int) -> bool:
+    """Its own moves, or those of a job that it waits for."""
+    withdrawn = d.jobs[index(job)].withdrawn != 0
+    if e.shop.limits:
+        for link in links_of(limits_at(e.shop.limits), job):
+            withdrawn |= d.jobs[index(link)].withdrawn != 0
+    return withdrawn
+
+
+@inline
 def requeue(e: Episode, d: DynamicTables, broken: int) -> None:
     """Time the log again, without the trips that a ``broken`` AGV has not picked up and their jobs' later moves."""
     now, count = d.simulation.now, e.lane.logged
@@ -123,7 +150,7 @@ def requeue(e: Episode, d: DynamicTables, broken: int) -> None:
     for number in range(count):
         entry, progress = e.log[number], d.progress[number]
         visit, abandoned = e.visits[entry.visit], progress.abandoned
-        if not abandoned and (d.jobs[visit.job].withdrawn or (entry.agv == broken and entry.pickup > now)):
+        if not abandoned and (_is_withdrawn(e, d, visit.job) or (entry.agv == broken and entry.pickup > now)):
             d.jobs[visit.job].withdrawn = 1
             if entry.agv == NONE or entry.depart >= now or e.agvs[entry.agv].at == entry.origin:
                 continue
@@ -146,7 +173,7 @@ def _first_stay(e: Episode, d: DynamicTables) -> float:
         if anywhere((offers.open != 0) & (offers.stays != 0)):
             for offer_number in range(number * ROWS, (number + 1) * ROWS):
                 offer = row(e.offers, offer_number)
-                if offer.open and offer.stays:
+                if offer.open and offer.stays and not is_closed(e, offer_number):
                     free = _true_free(e, d, e.shop.agvs + offer.station)
                     first = min(first, max(_true_ready(e, d, offer.job), free))
     return max(first, d.simulation.now)
@@ -158,6 +185,9 @@ def run_clock(e: Episode, d: DynamicTables) -> None:
     while True:
         arrival = _admit_arrivals(e, d)
         earliest = d.simulation.now if e.lane.live else arrival
+        if e.shop.limits:
+            heed_limits(e)
+            earliest = d.simulation.now if e.lane.choosable else np.inf
         decision, failure, broken = _first_stay(e, d), np.inf, 0
         for agv in range(e.shop.agvs):
             vehicle, idle = d.resources[agv], _true_free(e, d, agv)
@@ -165,8 +195,8 @@ def run_clock(e: Episode, d: DynamicTables) -> None:
                 decision = min(decision, span(d.outages[agv], max(earliest, idle), 0.0)[0])
             if d.outages[agv, vehicle.next_outage].start < failure:
                 failure, broken = d.outages[agv, vehicle.next_outage].start, agv
-        if arrival < min(decision, failure) and e.shop.placed_jobs:
-            d.simulation.now = arrival  # the new job may need no AGV
+        if arrival < min(decision, failure) and (e.shop.placed_jobs or e.shop.limits):
+            d.simulation.now = arrival  # the new job may need no AGV, or be the first that can move
             continue
         if failure == np.inf or failure > decision:
             break
@@ -182,7 +212,7 @@ def run_clock(e: Episode, d: DynamicTables) -> None:
         decision = 0.0
         for number in range(e.lane.logged):
             if not d.progress[number].abandoned:
-                decision = max(decision, e.log[number].end)
+                decision = max(decision, _true_end(e, number))
     d.simulation.now = decision
     _admit_arrivals(e, d)
     estimate(e, d)

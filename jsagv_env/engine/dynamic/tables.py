@@ -27,6 +27,7 @@ PROGRESS = record_type(
     """empty loaded changeover     # planned times
     reach                          # when the AGV truly comes to the job
     depart_after start_after       # the moments before which the trip and the work were not yet decided
+    pickup_after                   # the first pick-up that its place allows
     expected_arrive expected_end   # as far as can be known now""",
     """before_job before_agv before_machine  # the entries that it waits for
     abandoned                      # it is an empty run whose trip was withdrawn""",

@@ -99,6 +99,7 @@ def _add_open(e: Episode, g: GraphTables, out: GraphArrays, place: int, job_numb
             out.option_mask[place, edge] = 1
         time, out.operation_mask[place, number] = earliest, 1
         _write(out.operations[place, number], _operation(e, node, False, number == first, node.duration, time))
+        time += node.wait
 
 
 @inline

@@ -8,8 +8,8 @@ from ...compiled import record_type
 from ...problem.instance import Instance
 from ..packing import pack
 
-# An operation, with its least duration, and the work that follows it within its stop.
-NODE = record_type("duration after", "job stop first_visit first_option options")
+# An operation, with its least duration, and the work that follows it within its stop, and its wait.
+NODE = record_type("duration after wait", "job stop first_visit first_option options")
 OPTION = record_type("duration", "station")
 
 
@@ -139,7 +139,7 @@ def load_graph(tables: GraphTables, slot: int, shop: Instance) -> None:
         works = ticks(np.array(stop.durations if stop.durations[0] else [[0.0]])).T
         least = works.min(axis=1).tolist()
         for place, durations in enumerate(works.tolist()):
-            times = least[place], sum(least[place + 1 :])
+            times = least[place], sum(least[place + 1 :]), ticks(shop.jobs[stop.job].wait_after(stop.operation + place))
             nodes.append((*times, stop.job, number, visit, len(options), len(durations)))
             options += zip(durations, stop.stations, strict=True)
         firsts.append(len(nodes))

@@ -6,25 +6,35 @@ import numpy as np
 
 from ...compiled import index, inline, kernel, record_type, viewed
 from ...problem.instance import Instance
-from ...timing import in_ticks, once_for_a_shop
-from ..tables import Episode, Tables, episode_of, in_time_units
+from ...problem.limits import JOBS
+from ...timing import in_ticks, is_full, limits_at, next_pause, once_for_a_shop, place_free
+from ..limits.tables import lane_limits_at
+from ..tables import Episode, Record, Tables, episode_of, in_time_units
 
 # What a step changes. A lane's row holds one of the first, and then so many of each of the others as there is room for.
 _TOTALS = record_type("now makespan bound empty_time")
-_JOB = record_type("job_ready job_time_left", "job_at job_next job_trips_left", "i8")
-_STATION = record_type("machine_free machine_work_left", "machine_family machine_down", "i8")
+_JOB = record_type("job_ready job_time_left", "job_at job_next job_trips_left job_awaits", "i8")
+_STATION = record_type(
+    "machine_free machine_work_left machine_place_free machine_pause_start machine_pause_end",
+    "machine_family machine_down machine_jobs",
+    "i8",
+)
 _AGV = record_type("agv_free", "agv_at agv_down", "i8")
 _TOTALS_WORDS, _JOB_WORDS, _STATION_WORDS = (kind.itemsize // 8 for kind in (_TOTALS, _JOB, _STATION))
 
 
 class StateSizes(NamedTuple):
-    """The most ``jobs``, operations in a ``route``, ``options`` for one of them, ``stations`` and ``agvs``."""
+    """The most ``jobs``, operations in a ``route``, ``options`` for one of them, ``stations``, ``agvs``, ``links`` of
+    one job, and ``pauses``.
+    """
 
     jobs: int
     route: int
     options: int
     stations: int
     agvs: int
+    links: int = 1
+    pauses: int = 1
 
     @classmethod
     def of(cls, shop: Instance) -> "StateSizes":
@@ -35,7 +45,19 @@ class StateSizes(NamedTuple):
 @once_for_a_shop
 def _sizes(shop: Instance) -> StateSizes:
     route = max(len(job.operations) for job in shop.jobs)
-    return StateSizes(len(shop.jobs), route, shop.max_options, len(shop.stations), shop.agvs)
+    links, pauses = max(1, *(len(job.after) for job in shop.jobs)), max(1, len(shop.pauses))
+    return StateSizes(len(shop.jobs), route, shop.max_options, len(shop.stations), shop.agvs, links, pauses)
+
+
+@inline
+def _write_limits(e: Episode, number: int, time: float, shown: Record) -> None:
+    limits, held = limits_at(e.shop.limits), e.stations[index(number)].jobs_here
+    if not is_full(limits, number, held):
+        departures = lane_limits_at(e.space.lane_limits).departures[index(e.number)]
+        shown.machine_place_free = in_time_units(e, place_free(limits, departures, number, held))
+    start, end = next_pause(limits, number, time)
+    if start < np.inf:
+        shown.machine_pause_start, shown.machine_pause_end = in_time_units(e, start), in_time_units(e, end)
 
 
 @inline
@@ -53,11 +75,15 @@ def write_state(e: Episode, out: np.ndarray, now: float) -> None:
             shown.job_ready = in_time_units(e, job.ready)
             shown.job_time_left = in_time_units(e, job.time_left if job.options else 0.0)
             shown.job_at, shown.job_next, shown.job_trips_left = job.at, job.next, job.trips_left
+            shown.job_awaits = job.awaits
     for number in range(e.shop.stations):
         station, shown_station = e.stations[index(number)], stations[index(number)]
         shown_station.machine_free = in_time_units(e, station.free)
         shown_station.machine_work_left = in_time_units(e, max(station.work_left, 0.0))
         shown_station.machine_family, shown_station.machine_down = station.family, station.down
+        shown_station.machine_jobs = station.jobs_here
+        if e.shop.limits:
+            _write_limits(e, number, max(station.free, now), shown_station)
     for number in range(e.shop.agvs):
         agv, shown_agv = e.agvs[index(number)], agvs[index(number)]
         shown_agv.agv_free, shown_agv.agv_at, shown_agv.agv_down = in_time_units(e, agv.free), agv.at, agv.down
@@ -126,6 +152,12 @@ def _fixed_arrays(sizes: StateSizes) -> dict[str, tuple[tuple[int, ...], Any]]:
         "operation_mask": (by_option, np.int8),
         "operation_machine": (by_option, np.int64),
         "operation_duration": (by_option, np.float64),
+        "operation_wait": ((sizes.jobs, sizes.route), np.float64),
+        "job_after": ((sizes.jobs, sizes.links), np.int64),
+        "job_after_mask": ((sizes.jobs, sizes.links), np.int8),
+        "pause_machine": ((sizes.pauses,), np.int64),
+        **dict.fromkeys(("pause_start", "pause_end", "pause_every"), ((sizes.pauses,), np.float64)),
+        "machine_places": ((sizes.stations,), np.int64),
         "machine_mask": ((sizes.stations,), np.int8),
         "agv_mask": ((sizes.agvs,), np.int8),
         "travel": ((sizes.stations,) * 2, np.float64),
@@ -143,7 +175,7 @@ def _shop_arrays(shop: Instance) -> dict[str, Any]:
             for option, (machine, duration) in enumerate(step.options):
                 place = job, operation, option
                 mask[place], machines[place], durations[place] = 1, number[machine], duration
-    return {
+    return _limit_arrays(shop, sizes) | {
         "job_weight": [job.weight for job in shop.jobs],
         "job_family": ticks.jobs["family"],
         "operation_mask": mask,
@@ -155,6 +187,22 @@ def _shop_arrays(shop: Instance) -> dict[str, Any]:
         "handling": shop.handling,
         "source": number[shop.source],
         "sink": number[shop.sink] if shop.return_trip else -1,
+    }
+
+
+def _limit_arrays(shop: Instance, sizes: StateSizes) -> dict[str, Any]:
+    waits, (after, linked) = np.zeros((sizes.jobs, sizes.route)), np.zeros((2, sizes.jobs, sizes.links))
+    for number, (job, links) in enumerate(zip(shop.jobs, shop.links, strict=True)):
+        waits[number, : len(job.waits)], after[number, : len(links)], linked[number, : len(links)] = job.waits, links, 1
+    return {
+        "operation_wait": waits,
+        "job_after": after,
+        "job_after_mask": linked,
+        "pause_machine": [shop.station_number[pause.machine] for pause in shop.pauses],
+        "pause_start": [pause.start for pause in shop.pauses],
+        "pause_end": [pause.end for pause in shop.pauses],
+        "pause_every": [pause.every or 0.0 for pause in shop.pauses],
+        "machine_places": [min(shop.buffers.get(name, -1), JOBS) + 1 for name in shop.stations],
     }
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import block, greatest, index, inline, least, row, select, total
-from ..moves import Move, move_of
+from ..moves import Move, moves_of
 from ..rewards import TARDINESS
 from ..shortlist import transport_share
 from ..tables import NONE, Episode, Record
@@ -34,7 +34,7 @@ def wide_survey(e: Episode, s: Survey) -> tuple[WideSurvey, WideShopFields]:
     for number in range(e.shop.blocks):
         offers, earliest = block(e.offers, number), np.inf
         for agv in range(e.shop.agvs):
-            earliest = min(earliest, move_of(e, offers, agv).start)
+            earliest = min(earliest, moves_of(e, number, agv).start)
         offers.earliest, is_open = earliest, offers.open != 0
         starts = min(starts, select(is_open, earliest, np.inf))
         ends = min(ends, select(is_open, earliest + offers.duration, np.inf))
