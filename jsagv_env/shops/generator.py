@@ -10,7 +10,7 @@ import numpy as np
 from ..problem.errors import InputError, real, shown, unknown, whole
 from ..problem.instance import Instance, Job, Operation
 from ..problem.tracks import shortest_distances
-from . import widening
+from . import limiting, widening
 from .floors import FLOOR_KINDS, machine_names, random_floor
 
 ROUTE_SHAPES = ("random", "flow", "revisits")
@@ -45,6 +45,12 @@ class ShopGenerator:
         The ranges of the mean changeover, and of loading and unloading together, ÷ the mean processing time.
     running_chance, no_travel_chance, dated_chance
         How likely a shop is to be already running, to have no travel at all, and to have due dates and weights.
+    pause_share
+        The range of the share of its time that a machine is paused.
+    wait_share, link_share
+        The ranges of the share of the operations that have a wait, and of the jobs that wait for others.
+    buffers
+        The least and the most that a machine's buffer holds; ``None`` for no limit.
     """
 
     jobs: tuple[int, int] = (4, 9)
@@ -63,20 +69,33 @@ class ShopGenerator:
     running_chance: float = 0.0
     no_travel_chance: float = 0.0
     dated_chance: float = 0.0
+    pause_share: tuple[float, float] = (0.0, 0.0)
+    wait_share: tuple[float, float] = (0.0, 0.0)
+    link_share: tuple[float, float] = (0.0, 0.0)
+    buffers: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
-        may_be_zero = ("families", "changeover_ratio", "handling_ratio")
+        shares = ("pause_share", "wait_share", "link_share")
+        may_be_zero = (
+            "families",
+            "changeover_ratio",
+            "handling_ratio",
+            *shares,
+            *["buffers"] * (self.buffers is not None),
+        )
         for name in ("jobs", "machines", "route_share", "travel_ratio", "options", *may_be_zero):
             ends = getattr(self, name)
             if not isinstance(ends, tuple | list) or len(ends) != 2:
                 raise InputError(f"{name} must be a range of two numbers, such as (1, 3), not {shown(ends)}")
             low, high = (real(end, name, positive=name not in may_be_zero) for end in ends)
+            if name in shares and high > (most := 0.9 if name == "pause_share" else 1):
+                raise InputError(f"{name} must be at most {most:g}, not {high:g}")
             if low > high:
                 raise InputError(f"the range of {name} is empty: {low:g} to {high:g}")
         for count in (*self.jobs, *self.machines, *self.options, *(self.agvs or (0,))):
             whole(count, "a number of jobs, machines, options or AGVs", least=1)
-        for count in self.families:
-            whole(count, "a number of families")
+        for count in (*self.families, *(self.buffers or ())):
+            whole(count, "a number of families, or a buffer")
         for kind, chosen, known in (("floor", self.floors, FLOOR_KINDS), ("route", self.routes, ROUTE_SHAPES)):
             for name in chosen or ("",):
                 if name not in known:
@@ -112,6 +131,16 @@ class ShopGenerator:
         """The most operations of one job in any of its shops."""
         return max(1, round(self.route_share[1] * self.machines[1])) + ("revisits" in self.routes)
 
+    @property
+    def max_links(self) -> int:
+        """The most jobs that one waits for in any of its shops, and at least 1."""
+        return limiting.MOST_LINKS if self.link_share[1] else 1
+
+    @property
+    def max_pauses(self) -> int:
+        """The most in any of its shops, and at least 1."""
+        return 2 * self.machines[1] if self.pause_share[1] else 1
+
     def __call__(self, rng: np.random.Generator) -> Instance:
         jobs, machines = (int(rng.integers(low, high + 1)) for low, high in (self.jobs, self.machines))
         two_way = bool(rng.random() < self.two_way_chance)
@@ -134,6 +163,7 @@ class ShopGenerator:
         shop = {"jobs": job_list, "agvs": _pick(rng, self.agvs), "return_trip": bool(rng.random() < self.return_chance)}
         shop |= floor._asdict()
         self._widen(rng, shop, names, mean_duration, mean_distance)
+        self._limit(rng, shop, names, mean_duration)
         return Instance(name=f"generated-{jobs}x{machines}", **shop)
 
     def _widen(self, rng: np.random.Generator, shop: dict[str, Any], names: list[str], work: float, run: float) -> None:
@@ -155,6 +185,16 @@ class ShopGenerator:
             shop["jobs"] = widening.with_due_dates(
                 rng, shop["jobs"], steps * max(work / len(names), 1.4 * run / shop["agvs"])
             )
+
+    def _limit(self, rng: np.random.Generator, shop: dict[str, Any], names: list[str], work: float) -> None:
+        if self.pause_share[1]:
+            shop["pauses"] = limiting.pauses(rng, names, work, self.pause_share)
+        if self.wait_share[1]:
+            shop["jobs"] = limiting.with_waits(rng, shop["jobs"], work, rng.uniform(*self.wait_share))
+        if self.link_share[1]:
+            shop["jobs"] = limiting.with_links(rng, shop["jobs"], rng.uniform(*self.link_share))
+        if self.buffers:
+            shop |= limiting.with_buffers(rng, shop["jobs"], names, self.buffers)
 
     def _routes(self, rng: np.random.Generator, jobs: int, machines: int) -> list[list[int]]:
         shape = _pick(rng, self.routes)
