@@ -9,7 +9,7 @@ from jsagv_env import Instance
 from .goal import Goal
 from .tasks import OPEN, Tasks
 
-_MOST_GROUPS, _MOST_FAMILIES = 100, 40  # more would take longer than the bound is worth
+_MOST_GROUPS, _MOST_FAMILIES, _MOST_TAILS = 100, 40, 40  # more would take longer than the bound is worth
 
 
 def lower_bound(shop: Instance, objective: str = "makespan") -> float:
@@ -20,16 +20,17 @@ def lower_bound(shop: Instance, objective: str = "makespan") -> float:
 
 def bound_in_ticks(tasks: Tasks, whole_ticks: bool) -> float:
     """On the makespan: the greatest of those by jobs, by machines, by groups of machines and by the fleet."""
-    bounds = [*earliest_ends(tasks), _fleet(tasks), *_groups(tasks)]
+    bounds = [*tasks.finishes, _fleet(tasks), *_groups(tasks)]
     for station, operations in _sole_operations(tasks).items():
         bounds += [_one_machine(tasks, operations), _with_changeovers(tasks, station, operations)]
+        bounds += [_with_pauses(tasks, station, operations)] if tasks.shop.stations[station] in tasks.shop.rotas else []
     # Without a grid, sums in another order may come out a little lower.
     return float(math.ceil(max(bounds))) if whole_ticks else max(bounds) * (1 - 1e-12)
 
 
 def sum_bound(tasks: Tasks, goal: Goal) -> float:
     """Each job as if it were alone; but those of one machine can end no sooner than with the shortest work first."""
-    alone = goal.costs(earliest_ends(tasks))
+    alone = goal.costs(tasks.finishes)
     extra = 0.0
     for operations in _sole_operations(tasks).values():
         lasts = list({tasks.all[n].job: n for n in operations if goal.weights[tasks.all[n].job]}.values())
@@ -42,10 +43,6 @@ def sum_bound(tasks: Tasks, goal: Goal) -> float:
     return (sum(alone) + extra) * (1 if tasks.grid.exact else 1 - 1e-12)
 
 
-def earliest_ends(tasks: Tasks) -> list[float]:
-    return [tasks.heads[n] + tasks.all[n].duration for n in tasks.lasts]
-
-
 def _sole_operations(tasks: Tasks) -> dict[int, list[int]]:
     sole = {station: [n for n in all_ if tasks.all[n].station != OPEN] for station, all_ in tasks.by_machine.items()}
     return {station: operations for station, operations in sole.items() if operations}
@@ -53,12 +50,12 @@ def _sole_operations(tasks: Tasks) -> dict[int, list[int]]:
 
 def _one_machine(tasks: Tasks, operations: list[int]) -> float:
     """Jackson's schedule."""
-    return max(end + tasks.tails[n] for end, n in _interrupting(tasks, operations, shortest_first=False))
+    return max(end + tasks.long_tails[n] for end, n in _interrupting(tasks, operations, shortest_first=False))
 
 
 def _interrupting(tasks: Tasks, operations: list[int], shortest_first: bool) -> list[tuple[float, int]]:
     """Their ends in order, on a machine alone that may interrupt: for the least work left, or the longest tail."""
-    heads, tails = tasks.heads, tasks.tails
+    heads, tails = tasks.heads, tasks.long_tails
     coming = sorted(operations, key=heads.__getitem__, reverse=True)
     waiting: list[tuple[float, float, int]] = []
     now, ends = 0.0, []
@@ -79,7 +76,7 @@ def _interrupting(tasks: Tasks, operations: list[int], shortest_first: bool) -> 
 
 def _shared_out(tasks: Tasks, operations: list[int], machines: int) -> float:
     work = sum(tasks.all[n].duration for n in operations)
-    return min(tasks.heads[n] for n in operations) + work / machines + min(tasks.tails[n] for n in operations)
+    return min(tasks.heads[n] for n in operations) + work / machines + min(tasks.long_tails[n] for n in operations)
 
 
 def _with_changeovers(tasks: Tasks, station: int, operations: list[int]) -> float:
@@ -91,6 +88,19 @@ def _with_changeovers(tasks: Tasks, station: int, operations: list[int]) -> floa
     families = {jobs[tasks.all[n].job].kind for n in operations}
     times = [min(tasks.changeover(station, other, family) for other in possible - {family}) for family in families]
     return _shared_out(tasks, operations, 1) + sum(sorted(times)[:-1])
+
+
+def _with_pauses(tasks: Tasks, station: int, operations: list[int]) -> float:
+    """The machine works through what has at least some tail, in the order in which that can begin."""
+    by_head, tails = sorted(operations, key=tasks.heads.__getitem__), sorted({tasks.long_tails[n] for n in operations})
+    bounds = []
+    for tail in tails[:: 1 if len(operations) <= _MOST_TAILS else len(tails) // 2 + 1]:
+        end = 0.0
+        for n in by_head:
+            if tasks.long_tails[n] >= tail:
+                end = tasks.work_ends(station, max(end, tasks.heads[n]), tasks.all[n].duration)
+        bounds.append(end + tail)
+    return max(bounds)
 
 
 def _groups(tasks: Tasks) -> list[float]:
@@ -120,4 +130,4 @@ def _fleet(tasks: Tasks) -> float:
     for station, runs in (Counter(trip.origin for trip in trips if trip.origin != OPEN) - present).items():
         driving += runs * min(tasks.travel.item(place, station) for place in present if place != station)
     first = min(free for _, free in tasks.agv_starts)
-    return first + driving / tasks.shop.agvs + min(tasks.tails[number] for number in tasks.trips)
+    return first + driving / tasks.shop.agvs + min(tasks.long_tails[number] for number in tasks.trips)

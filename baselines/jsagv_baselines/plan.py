@@ -1,6 +1,8 @@
 """A schedule without its times, and the way to and from the replay."""
 
+import contextlib
 import math
+import operator
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,10 +11,12 @@ from typing import NamedTuple
 
 from jsagv_env import InputError, Instance, Scenario, Schedule
 from jsagv_env.engine import Luck, episodes
+from jsagv_env.problem.measures import releases_and_ends
 from jsagv_env.problem.schedule import Trip
 from jsagv_env.rules import pair
-from jsagv_env.timing import Decision, Entry, Timeline
+from jsagv_env.timing import Deadlock, Decision, Entry, Timeline
 
+from .making_room import making_room, predecessors
 from .tasks import OPEN, Tasks
 
 
@@ -24,8 +28,11 @@ class Plan(NamedTuple):
     option: list[int] | None = None  # by task; only operations' entries count
 
 
-def plan_of(tasks: Tasks, schedule: Schedule) -> Plan:
-    """Entries that take no time and share a moment keep the order of the schedule's lists."""
+def plan_of(tasks: Tasks, schedule: Schedule, room: bool = True) -> Plan:
+    """Entries that take no time and share a moment keep the order of the schedule's lists.
+
+    The order is by time, except that a trip follows what makes ``room`` for it.
+    """
     number = {(task.job, task.operation, task.is_trip): n for n, task in enumerate(tasks.all)}
     spans, agvs, options = {}, [0] * len(tasks.all), [0] * len(tasks.all)
     for trip in schedule.trips:
@@ -45,6 +52,7 @@ def plan_of(tasks: Tasks, schedule: Schedule) -> Plan:
             job = tasks.all[n].job
             order += range(coming[job], n + 1)
             coming[job] = max(coming[job], n + 1)
+    order = making_room(tasks, schedule, order) if tasks.shop.places and room else order
     return Plan(order, agvs, options)
 
 
@@ -79,15 +87,38 @@ def timetable(tasks: Tasks, plan: Plan) -> Schedule:
 def in_order(shop: Instance, schedule: Schedule) -> list[Entry]:
     """In an order in which every job, machine and AGV takes its own."""
     tasks = Tasks.of(shop)
+    entries = _entries(tasks, schedule)
+    return [entries[n] for n in plan_of(tasks, schedule).order if n in entries]
+
+
+def waits_between(shop: Instance, schedule: Schedule) -> dict[Entry, list[Entry]]:
+    """For each entry, those that it waits for: in its job or its links, on its resource, and for its place."""
+    tasks = Tasks.of(shop)
+    entries, before = (
+        _entries(tasks, schedule),
+        predecessors(tasks, schedule, plan_of(tasks, schedule, room=False).order),
+    )
+    # A task without an entry is the trip of a job that stays.
+    return {
+        entry: [entries[m] for near in before[n] for m in ([near] if near in entries else before[near])]
+        for n, entry in entries.items()
+    }
+
+
+def _entries(tasks: Tasks, schedule: Schedule) -> dict[int, Entry]:
+    number = {(task.job, task.operation, task.is_trip): n for n, task in enumerate(tasks.all)}
     entries: list[Entry] = [*schedule.operations, *schedule.trips]
-    by_task = {(entry.job, entry.index, isinstance(entry, Trip)): entry for entry in entries}
-    keys = ((tasks.all[n].job, tasks.all[n].operation, tasks.all[n].is_trip) for n in plan_of(tasks, schedule).order)
-    return [by_task[key] for key in keys if key in by_task]
+    return {number[entry.job, entry.index, isinstance(entry, Trip)]: entry for entry in entries}
 
 
 def punctual(shop: Instance, schedule: Schedule) -> Schedule:
     """The same plan, but AGVs set off no sooner than they must, which keeps them free for a change of plan."""
-    return Timeline(shop, punctual=True).extend(map(Decision.of, in_order(shop, schedule))).schedule()
+    with contextlib.suppress(Deadlock):
+        found = Timeline(shop, punctual=True).extend(map(Decision.of, in_order(shop, schedule))).schedule()
+        # With buffers, a replay cannot rebuild every schedule that a solver may find.
+        if not shop.places or all(map(operator.le, *(releases_and_ends(shop, each)[1] for each in (found, schedule)))):
+            return found
+    return schedule
 
 
 def luck_of(shop: Instance, scenario: Scenario, seed: int) -> Luck:

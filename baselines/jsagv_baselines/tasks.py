@@ -9,7 +9,7 @@ import numpy as np
 
 from jsagv_env import Instance
 from jsagv_env.problem.timegrid import TimeGrid
-from jsagv_env.timing import in_ticks
+from jsagv_env.timing import in_ticks, span_on
 
 OPEN = -1  # as a station: it depends on the options that are chosen
 
@@ -28,6 +28,7 @@ class Task(NamedTuple):
     station: int
     duration: float
     options: tuple[tuple[int, float], ...] = ()  # an operation's stations and durations
+    wait: float = 0.0  # after an operation
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,8 @@ class Tasks:
             for index in range(first, first + len(durations[0])):
                 options = tuple([(each, next(ticks)) for each in stations])
                 least = options[0][1] if station != OPEN else min(time for _, time in options)
-                tasks.append(Task(job, index, number, False, station, station, least, options))
+                wait = float(self.ticks(shop.jobs[job].waits[index])) if shop.jobs[job].waits else 0.0
+                tasks.append(Task(job, index, number, False, station, station, least, options, wait))
         releases = self.ticks(np.array([job.release for job in shop.jobs])).tolist()
         return Tasks(shop, self.grid, tuple(tasks), releases, self.travel, self.tick)
 
@@ -84,6 +86,12 @@ class Tasks:
     def first_changeover(self, station: int, after: str) -> float:
         """What a ``station`` needs if its first job is of the family ``after``."""
         return float(self.ticks(self.shop.first_changeover(self.shop.stations[station], after)))
+
+    def work_ends(self, station: int, earliest: float, work: float) -> float:
+        """Around the pauses of a ``station``, unless times are rounded."""
+        if self.tick is not None or not self.shop.pauses:
+            return earliest + work
+        return span_on(self.shop, self.shop.stations[station], None, earliest, work)[1]
 
     def may_stay(self, number: int) -> bool:
         """Whether some options spare the trip with that ``number``."""
@@ -126,6 +134,11 @@ class Tasks:
         return [number for number, task in enumerate(self.all) if task.is_trip]
 
     @cached_property
+    def firsts(self) -> list[int]:
+        """The number of each job's first task."""
+        return [0, *(last + 1 for last in self.lasts[:-1])]
+
+    @cached_property
     def lasts(self) -> list[int]:
         """The number of each job's last task."""
         return list({task.job: number for number, task in enumerate(self.all)}.values())
@@ -149,26 +162,53 @@ class Tasks:
         options = sum(len(self.shop.stops[self.all[n].leg].stations) for n in self.trips) / trips
         return pairs + round(math.comb(trips, 2) * max(min(self.shop.agvs, trips), options**2 / 2))
 
-    @cached_property
+    @property
     def heads(self) -> list[float]:
-        """No task can start earlier, even if its job were alone."""
-        ready, heads, first_agv = list(self.releases), [], min(free for _, free in self.agv_starts)
-        running = any(self.shop.start)
-        for number, task in enumerate(self.all):
-            head = ready[task.job]
-            if running and task.is_trip:
-                head = head if self.may_stay(number) else max(head, first_agv)
-            elif running:
-                head = max(head, min(self.machine_starts[station][0] for station, _ in task.options))
-            heads.append(head)
-            ready[task.job] = head + task.duration
-        return heads
+        """No task can start earlier, even if its job and those that it waits for were alone."""
+        return self._alone[0]
+
+    @property
+    def finishes(self) -> list[float]:
+        """By job: it cannot be finished earlier, in the same way."""
+        return self._alone[1]
+
+    @cached_property
+    def _alone(self) -> tuple[list[float], list[float]]:
+        shop, first_agv = self.shop, min(free for _, free in self.agv_starts)
+        heads, finishes, running = [0.0] * len(self.all), list(self.releases), any(shop.start)
+        for job in shop.link_order:
+            ready = max([self.releases[job], *(finishes[link] for link in shop.links[job])])
+            for number in range(self.firsts[job], self.lasts[job] + 1):
+                task = self.all[number]
+                if running and task.is_trip:
+                    ready = ready if self.may_stay(number) else max(ready, first_agv)
+                elif running:
+                    ready = max(ready, min(self.machine_starts[station][0] for station, _ in task.options))
+                heads[number] = ready
+                if shop.pauses and task.options:
+                    ready = min(self.work_ends(station, ready, work) for station, work in task.options) + task.wait
+                else:
+                    ready += task.duration + task.wait
+            finishes[job] = ready
+        return heads, finishes
 
     @cached_property
     def tails(self) -> list[float]:
         """The job's least time after each task."""
         left, tails = [0.0] * len(self.releases), []
         for task in reversed(self.all):
-            tails.append(left[task.job])
-            left[task.job] += task.duration
+            tails.append(left[task.job] + task.wait)
+            left[task.job] = tails[-1] + task.duration
         return tails[::-1]
+
+    @cached_property
+    def long_tails(self) -> list[float]:
+        """The same, until the jobs that wait for it are finished too."""
+        if "links" not in self.shop.limits:
+            return self.tails
+        later = [0.0] * len(self.releases)
+        for job in reversed(self.shop.link_order):
+            whole = self.all[self.firsts[job]].duration + self.tails[self.firsts[job]] + later[job]
+            for link in self.shop.links[job]:
+                later[link] = max(later[link], whole)
+        return [tail + later[task.job] for task, tail in zip(self.all, self.tails, strict=True)]

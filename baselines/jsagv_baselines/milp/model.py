@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.math_opt.python import mathopt
 
+from jsagv_env import Schedule
 from jsagv_env.compiled import Deadline
+from jsagv_env.problem.measures import empty_legs, releases_and_ends
+from jsagv_env.problem.schedule import ScheduledOperation, Trip
 from jsagv_env.problem.timegrid import find_grid
+from jsagv_env.timing import Timeline
 
-from ..bounds import earliest_ends
 from ..goal import Goal
-from ..plan import Plan
+from ..plan import Plan, decisions_of
 from ..tasks import Tasks
+from .limits import WorkedTime, add_buffers, add_links, paused_windows
 from .resources import add_fleet, add_machines
 from .variables import Variables
 
@@ -62,19 +67,26 @@ class ShopModel:
         deadlines = (
             [most] * len(tasks.lasts) if costs is None else _deadlines(tasks, costs, budget, most, whole_makespan)
         )
-        self.tasks, self.variables = tasks, Variables(tasks, deadlines, whole_starts, deadline or Deadline())
+        windows, shop = paused_windows(tasks, max(deadlines)), tasks.shop
+        self.tasks, self.variables = tasks, Variables(tasks, deadlines, whole_starts, deadline or Deadline(), windows)
+        # With a shorter trip a job may have to wait longer for its place, so rounded times cannot heed buffers.
+        has_buffers = bool(shop.places) and tasks.tick is None
+        self.left_out = ["pauses"] * (len(windows) < len(shop.rotas)) + ["buffers"] * (bool(shop.places) > has_buffers)
         v = self.variables
         self.model = v.model
         self.makespan = self.model.add_variable(lb=least, ub=most, is_integer=whole_makespan, name="makespan")
         self.objective: Any = self.makespan
-        for last in tasks.lasts:
-            v.require(self.makespan >= v.end[last])
+        for job in range(len(tasks.lasts)):
+            v.require(self.makespan >= v.finish(job))
         if costs is not None:
             total = self._add_costs(costs, budget, whole_makespan)
             self.objective = self.makespan if breaking_ties else total
         self.model.minimize(self.objective)
         self._order_twins(costs)
-        add_machines(v, self.makespan)
+        add_machines(v, self.makespan, WorkedTime(v, windows, max(deadlines)))
+        add_links(v)
+        if has_buffers:
+            add_buffers(v, max(deadlines))
         self.carries = add_fleet(v, self.makespan) if tasks.needs_fleet else {}
 
     def plan(self, values: Mapping[Any, float]) -> Plan:
@@ -99,12 +111,35 @@ class ShopModel:
         options = [chosen(v.uses[n]) if n in v.uses else 0 for n in range(len(tasks.all))]
         return Plan(sorted(range(len(tasks.all)), key=moments.__getitem__), agvs, options)
 
+    def schedule(self, values: Mapping[Any, float]) -> Schedule:
+        """With the solution's own times. With limits, the order of the tasks alone may not give them back."""
+        v, tasks, plan, shop = self.variables, self.tasks, self.plan(values), self.tasks.shop
+        tick, line = tasks.grid.times(tasks.tick or 1.0), Timeline(shop)
+        starts = [math.floor(values[start] + 1e-4) * tick for start in v.start]
+        number = {(task.job, task.operation, task.is_trip): n for n, task in enumerate(tasks.all)}
+        places, operations, trips = [job.at or shop.source for job in shop.jobs], [], []
+        for job, index, station, agv, _ in decisions_of(tasks, plan):
+            start = starts[number[job, index, agv is not None]]
+            if agv is None:
+                work = dict(shop.jobs[job].operations[index].options)[station]
+                operations.append(ScheduledOperation(job, index, station, *line.span(station, start, work)))
+            else:
+                arrive = start + shop.loaded_time(places[job], station)
+                trips.append(Trip(job, index, agv, places[job], station, start, start, arrive))
+            places[job] = station
+        found = Schedule(shop.name, 0.0, tuple(operations), tuple(trips))
+        departs = {run: max(0.0, run.depart - shop.empty_time(*way)) for run, *way in empty_legs(shop, found)}
+        trips = [replace(trip, depart=departs[trip]) for trip in trips]
+        return replace(found, makespan=max(releases_and_ends(shop, found)[1]), trips=tuple(trips))
+
     def _add_costs(self, costs: Costs, budget: float, whole: bool) -> Any:
         v, terms = self.variables, []
         for job, (last, weight, due) in enumerate(zip(self.tasks.lasts, costs.weights, costs.dues, strict=True)):
             if weight:
-                late = v.time("late", job, 0, max(0.0, costs.parts * v.latest_end[last] - due), whole)
-                v.require(late >= costs.parts * v.end[last] - due)
+                late = v.time(
+                    "late", job, 0, max(0.0, costs.parts * (v.latest_end[last] + self.tasks.tails[last]) - due), whole
+                )
+                v.require(late >= costs.parts * v.finish(job) - due)
                 terms.append(weight * late)
         total = self.model.add_variable(lb=0, ub=budget, is_integer=whole, name="cost")
         v.require(total == mathopt.fast_sum(terms))
@@ -113,11 +148,13 @@ class ShopModel:
     def _order_twins(self, costs: Costs | None) -> None:
         """Identical jobs begin in the order of their numbers."""
         twins: dict[Any, list[int]] = {}
-        shop, firsts = self.tasks.shop, [0, *(last + 1 for last in self.tasks.lasts)]
+        shop, firsts = self.tasks.shop, self.tasks.firsts
+        awaited = {link for links in shop.links for link in links}
         for number, job in enumerate(shop.jobs):
             stakes = costs and (costs.weights[number], costs.dues[number])
             key = job.operations, job.release, job.at, job.kind if shop.changeovers else None, stakes
-            twins.setdefault(key, []).append(firsts[number])
+            limits = job.waits, job.after, number if number in awaited else None
+            twins.setdefault((key, limits), []).append(firsts[number])
         for group in twins.values():
             for first, second in pairwise(group):
                 self.variables.require(self.variables.start[first] <= self.variables.start[second])
@@ -128,15 +165,26 @@ def horizon(tasks: Tasks) -> float:
     longest_run = float(tasks.travel.max())
     changeover = float(tasks.ticks(max((entry.time for entry in tasks.shop.changeovers), default=0.0)))
     first = max(*tasks.releases, *(free for _, free in tasks.agv_starts), *(free for free, _ in tasks.machine_starts))
-    return first + sum(
-        2 * longest_run + tasks.handling if task.is_trip else changeover + max(time for _, time in task.options)
+    total = first + sum(
+        2 * longest_run + tasks.handling
+        if task.is_trip
+        else changeover + task.wait + max(time for _, time in task.options)
         for task in tasks.all
+    )
+    for name, rota in tasks.shop.rotas.items():
+        # Each changeover and each operation may first have to wait for a whole cycle's pauses.
+        station, tick = tasks.shop.station_number[name], tasks.grid.times(tasks.tick or 1.0)
+        works = [changeover + dict(tasks.all[n].options)[station] for n in tasks.by_machine[station]]
+        paused = (1 - rota.working_share) * (sum(works) / rota.working_share + 2 * len(works) * rota.cycle / tick)
+        total += math.ceil(paused + sum(end - start + rota.cycle for start, end in rota.once) / tick)
+    return total + max(
+        (float(tasks.ticks(max(tasks.shop.leaving(name), default=0.0))) for name in tasks.shop.places), default=0.0
     )
 
 
 def _deadlines(tasks: Tasks, costs: Costs, budget: float, most: float, whole: bool) -> list[float]:
     """A job may use up what the others, at their earliest, leave of the budget."""
-    jobs = list(zip(costs.weights, costs.dues, earliest_ends(tasks), strict=True))
+    jobs = list(zip(costs.weights, costs.dues, tasks.finishes, strict=True))
     own = [weight * max(0.0, costs.parts * end - due) for weight, due, end in jobs]
     spare = budget - sum(own)
     latest = [

@@ -11,38 +11,40 @@ from typing import Any
 import numpy as np
 from ortools.math_opt.python import mathopt
 
+from .limits import WorkedTime
 from .variables import Condition, Variables
 
 Pairs = Mapping[tuple[int, int], Condition]
 
 
-def add_machines(v: Variables, makespan: Any) -> None:
+def add_machines(v: Variables, makespan: Any, worked: WorkedTime) -> None:
     tasks = v.tasks.all
     before: dict[tuple[int, int], Condition] = {}
     for station, operations in v.tasks.by_machine.items():
         time = {n: dict(tasks[n].options)[station] for n in operations}
-        used, free = {n: v.uses[n][station] for n in operations}, v.tasks.machine_starts[station][0]
+        used = {n: v.uses[n][station] for n in operations}
         direct, shortest = _changeovers(v, station, operations, time)
         place = {n: row for row, n in enumerate(operations, 1)}
+        clock: Any = worked if station in worked else v
         for i, j in combinations(operations, 2):
             if (i, j) not in before:
                 same_job = tasks[i].job == tasks[j].job
                 before[i, j] = 1 if same_job else v.binary("machine_order", i, j)
                 before[j, i] = 1 - before[i, j]
             for a, b in ((i, j), (j, i)) if tasks[i].job != tasks[j].job else ():
-                v.after_start(a, b, time[a] + shortest.item(place[a], place[b]), before[a, b], used[a], used[b])
+                clock.after_start(a, b, time[a] + shortest.item(place[a], place[b]), before[a, b], used[a], used[b])
                 v.ranks_before(a, b, before[a, b], used[a], used[b])
         for n in operations:
-            v.after_time(n, free + shortest.item(0, place[n]), used[n])
+            worked.after_opening(station, n, shortest.item(0, place[n]), used[n])
         if (direct > shortest).any():
             pairs = {
                 (a, b): before[a, b] for a, b in permutations(operations, 2) if tasks[a].job != tasks[b].job or a < b
             }
             follows, (opens,) = _add_neighbours(v, f"machine_{station}", used, pairs, [1])
             for (a, b), chosen in follows.items():
-                v.after_start(a, b, time[a] + direct.item(place[a], place[b]), chosen)
+                clock.after_start(a, b, time[a] + direct.item(place[a], place[b]), chosen)
             for n, chosen in opens.items():
-                v.after_time(n, free + direct.item(0, place[n]), chosen)
+                worked.after_opening(station, n, direct.item(0, place[n]), chosen)
         if any(len(tasks[n].options) > 1 for n in operations):
             sole = any(len(tasks[n].options) == 1 for n in operations)
             margin = min(v.earliest[n] for n in operations) + min(v.tasks.tails[n] for n in operations)

@@ -1,21 +1,22 @@
 """From a heuristic schedule, through the model, to a result that says truly what is proven."""
 
+import contextlib
 import dataclasses
 import math
 from typing import Any
 
 from ortools.math_opt.python import mathopt
 
-from jsagv_env import InputError, Instance, Result, Schedule
+from jsagv_env import InputError, Instance, Result, Schedule, check, objective_value
 from jsagv_env.compiled import Deadline, thread_count
 from jsagv_env.formats.files import PathLike, write_text
 from jsagv_env.problem.errors import real, whole
+from jsagv_env.timing import Deadlock
 
 from ..bounds import bound_in_ticks
 from ..goal import Goal, standing
-from ..pairs import best_rule
-from ..plan import timetable
-from ..search.driver import improved, search
+from ..plan import plan_of, timetable
+from ..search.driver import first_schedule, improved, search
 from ..tasks import Tasks
 from .model import Costs, ShopModel, horizon
 from .mps import as_mps
@@ -81,7 +82,7 @@ def solve_milp(
         seed,
         threads,
     )
-    if best.note == _STOPPED and deadline.left():
+    if (best.note == _STOPPED or shop.limits) and best.status != "optimal" and deadline.left():
         # Where no proof came, the search is the likelier of the two to find something better.
         best = improved(best, deadline, seed + 1, None, threads)
         best = dataclasses.replace(best, note="") if best.status == "optimal" else best
@@ -97,13 +98,17 @@ def export_milp(shop: Instance, path: PathLike, objective: str = "makespan") -> 
     """
     _refuse_large(shop)
     tasks, goal = Tasks.of(shop), Goal.of(shop, objective)
-    known = dataclasses.replace(best_rule(shop, None, objective), objective=objective).value
+    known = objective_value(shop, first_schedule(shop, objective, None), objective)
     if goal.sums:
         costs, budget = Costs(goal.weights, goal.dues), known / tasks.grid.times(1.0) * (1 + 1e-9)
         model = ShopModel(tasks, 0, horizon(tasks), False, False, costs=costs, budget=budget)
     else:
         most = float(tasks.grid.ticks(known)) * (1 if tasks.grid.exact else 1 + 1e-9)
         model = ShopModel(tasks, 0, most, whole_starts=False, whole_makespan=tasks.grid.exact)
+    if model.left_out:
+        raise InputError(
+            f"the model of {shop.name} cannot hold its pauses: they are too many, or off the grid of its times"
+        )
     write_text(path, as_mps(model.model))
     return tasks.grid.times(1)
 
@@ -142,6 +147,7 @@ class _Attempt:
         self.tick = None if tasks.grid.exact and span <= longest else (span or 1.0) / min(longest, 10**6)
         self.whole_tasks = tasks if self.tick is None else tasks.rounded_down(self.tick)
         self.costs: Costs | None = None
+        self.left_out: list[str] = []  # the limits that the model could not hold
         self.unit, self.exact = tasks.grid.times(self.tick or 1.0), self.tick is None
         if self.goal.sums:
             self.costs = Costs.in_whole_numbers(self.goal, self.tick, best.value / tasks.grid.times(1.0), span, longest)
@@ -163,12 +169,22 @@ class _Attempt:
             else min(value, max(self.best.bound or 0.0, bound * self.unit * (1 if self.exact else 1 - 1e-9)))
         )
         note = "" if proven else _STOPPED if self.exact else "times were rounded for the solver"
+        if self.left_out and not proven:
+            note = f"the model leaves out the {' and '.join(self.left_out)}, so it gives only a bound"
         self.best = dataclasses.replace(self.best, status="optimal" if proven else "feasible", bound=bound, note=note)
 
     def break_ties(self) -> None:
         if self.exact:
             most, budget = float(self.tasks.grid.ticks(self.best.makespan)) - 1, round(self.best.value / self.unit)
             self._run(most, most, costs=self.costs, budget=budget, breaking_ties=True)
+
+    def _schedules(self, model: ShopModel, values: Any) -> list[Schedule]:
+        if not self.tasks.shop.limits:
+            return [timetable(self.tasks, model.plan(values))]
+        timed, found = model.schedule(values), []
+        with contextlib.suppress(Deadlock):
+            found.append(timetable(self.tasks, plan_of(self.tasks, timed)))
+        return found + [timed] * (not check(self.tasks.shop, timed))
 
     def _run(self, longest: float, most: float, **options: Any) -> float:
         """Returns a bound on what is minimised, which is at ``most`` that in the model."""
@@ -179,12 +195,13 @@ class _Attempt:
             return most + 1
         try:
             model = ShopModel(self.whole_tasks, least, longest, self.solver == "cp-sat", deadline=deadline, **options)
+            self.left_out = model.left_out
             seconds = deadline.left() - _HANDOVER_SECONDS * model.variables.rows
             if seconds <= 0:
                 return bound
 
             def tell(values: Any) -> None:
-                if self.exact and "breaking_ties" not in options:
+                if self.exact and not model.left_out and "breaking_ties" not in options:
                     deadline.note(round(values[model.objective]) * self.unit)
 
             outcome = run_solver(model.model, self.solver, seconds, self.seed, self.threads, deadline, tell)
@@ -196,8 +213,8 @@ class _Attempt:
         if outcome is None:
             return bound
         if outcome.has_primal_feasible_solution():
-            shop, found = self.tasks.shop, timetable(self.tasks, model.plan(outcome.variable_values()))
-            better = min(self.best.schedule, found, key=lambda each: standing(shop, each, self.goal.objective))
+            shop, found = self.tasks.shop, self._schedules(model, outcome.variable_values())
+            better = min([self.best.schedule, *found], key=lambda each: standing(shop, each, self.goal.objective))
             self.best = dataclasses.replace(self.best, schedule=better)
         if outcome.termination.reason == mathopt.TerminationReason.INFEASIBLE:
             return most + 1

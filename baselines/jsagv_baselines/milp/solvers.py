@@ -63,6 +63,8 @@ def run_solver(
         absolute_gap_tolerance=0.0,
         # HiGHS takes its threads from a setting of the whole process.
         threads=None if solver == "highs" else threads if solver != "scip" else 1,
+        # That of HiGHS has declared a feasible model infeasible, which would count as a proof.
+        presolve=mathopt.Emphasis.OFF if solver == "highs" else None,
     )
     _tune_cp_sat(parameters.cp_sat, threads)
     interrupter = SolveInterrupter()

@@ -1,6 +1,6 @@
 """The model's variables for the tasks: when each starts, and where it is done. Times are in ticks."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise, product
 from typing import Any
 
@@ -19,9 +19,16 @@ class OutOfTime(Exception):
 
 
 class Variables:
-    """Each job is finished by its entry in ``deadlines``."""
+    """Each job is finished by its entry in ``deadlines``. On ``paused_stations``, the caller ties ends to starts."""
 
-    def __init__(self, tasks: Tasks, deadlines: Sequence[float], whole: bool, deadline: Deadline) -> None:
+    def __init__(
+        self,
+        tasks: Tasks,
+        deadlines: Sequence[float],
+        whole: bool,
+        deadline: Deadline,
+        paused_stations: Collection[int] = (),
+    ) -> None:
         self.tasks, self.model, self.rows, self._deadline = tasks, mathopt.Model(name="jsagv"), 0, deadline
         self.earliest = tasks.heads
         self.latest_end = [deadlines[task.job] - tail for task, tail in zip(tasks.all, tasks.tails, strict=True)]
@@ -38,10 +45,12 @@ class Variables:
         for n, task in enumerate(tasks.all):
             cases = self._ways(n) if task.is_trip else [(time, self.uses[n][s]) for s, time in task.options]
             fixed = all(time == task.duration for time, _ in cases)
+            paused = any(station in paused_stations for station, _ in task.options)
             self.duration.append(task.duration if fixed else mathopt.fast_sum(time * case for time, case in cases))
             self.end.append(self.start[n] + task.duration)
-            if not fixed:
+            if paused or not fixed:
                 self.end[n] = self.time("end", n, self.earliest[n] + task.duration, self.latest_end[n], whole)
+            if not paused and not fixed:
                 self.require(self.end[n] == self.start[n] + self.duration[n])
         # Times cannot order tasks that take none, so these get ranks.
         instant = [
@@ -50,10 +59,13 @@ class Variables:
         self.rank = {n: self.model.add_integer_variable(lb=0, ub=len(instant), name=f"rank_{n}") for n in instant}
         for first, second in pairwise(range(len(tasks.all))):
             if tasks.all[first].job == tasks.all[second].job:
-                self.require(self.start[second] >= self.end[first])
+                self.require(self.start[second] >= self.end[first] + tasks.all[first].wait)
         for first, second in pairwise(instant):
             if tasks.all[first].job == tasks.all[second].job:
                 self.require(self.rank[second] >= self.rank[first] + 1)
+
+    def finish(self, job: int) -> Any:
+        return self.end[self.tasks.lasts[job]] + self.tasks.all[self.tasks.lasts[job]].wait
 
     def time(self, name: str, number: int, low: float, high: float, whole: bool) -> Any:
         variable = self.model.add_variable(lb=low, ub=max(low, high), is_integer=whole, name=f"{name}_{number}")
@@ -87,13 +99,13 @@ class Variables:
 
     def ranks_before(self, first: int, second: int, *conditions: Condition) -> None:
         if first in self.rank and second in self.rank:
-            self.require(self.rank[second] >= self.rank[first] + 1 - (len(self.rank) + 1) * _failing(conditions))
+            self.require(self.rank[second] >= self.rank[first] + 1 - (len(self.rank) + 1) * failing(conditions))
 
     def _not_before(self, task: int, time: Any, at_most: float, conditions: Sequence[Condition]) -> None:
         """The big M is the least that the time windows allow."""
         big_m = at_most - self.earliest[task]
         if big_m > 0:
-            self.require(self.start[task] >= time - big_m * _failing(conditions))
+            self.require(self.start[task] >= time - big_m * failing(conditions))
 
     def _one_of(self, name: str, number: int, keys: Sequence[Any]) -> dict[Any, Condition]:
         if len(keys) == 1:
@@ -128,5 +140,5 @@ class Variables:
         return self.tasks.needs_fleet and any(a != b and not self.tasks.loaded(a, b) for a, b in ways)
 
 
-def _failing(conditions: Sequence[Condition]) -> Any:
+def failing(conditions: Sequence[Condition]) -> Any:
     return mathopt.fast_sum(1 - condition for condition in conditions if not isinstance(condition, int))
