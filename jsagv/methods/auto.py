@@ -1,5 +1,6 @@
 """The methods that plan ahead: the search, the MILP, and ``auto``, which spends its time on all that can help."""
 
+import contextlib
 import dataclasses
 from collections.abc import Callable
 from functools import partial
@@ -8,10 +9,12 @@ from jsagv_agents import load_agent
 from jsagv_baselines import best_rule
 from jsagv_baselines.goal import standing
 from jsagv_baselines.search.driver import DEFAULT_SECONDS, checked_moves, improved
+from jsagv_baselines.search.limits.jams import out_of_a_jam
 from jsagv_baselines.tasks import Tasks
 from jsagv_env import Instance, Result
 from jsagv_env.compiled import Deadline, run_interruptibly, thread_count, uncounted
 from jsagv_env.engine import fleet_load
+from jsagv_env.problem.errors import JamError
 from jsagv_env.problem.result import closing_seconds
 
 from .conditions import Conditions
@@ -25,6 +28,7 @@ _BEAM, _TRIAL, _WIDER_BEAM, _POLISH = 0.9, 0.1, 0.6, 0.6
 _TINY, _SMALL, _BEAM_SECONDS = 8, 60, 0.8
 # A larger shop tries it if a second is enough for a few passes, and its fleet is this busy beside its machines.
 _BEAM_OPERATIONS, _BUSY_FLEET = 2000, 1.0
+_BEAM_WITH_LIMITS = 0.3
 _NEAR = 1.01  # a beam gains more from more time than the search does
 # The sizes of model that the solver tends to finish in seconds, with AGVs and without.
 _PROVABLE, _PROVABLE_WITHOUT_FLEET = 1200, 500
@@ -86,11 +90,15 @@ def _better(*results: Result) -> Result:
 def _opening(shop: Instance, c: Conditions, deadline: Deadline) -> Result:
     """The best rule, or an agent's pass if that is better."""
     seconds = max(_RULES * deadline.left(), _LEAST_RULES_SECONDS) if deadline.limited else None
-    best = best_rule(shop, None, c.objective, seconds)
+    try:
+        best = best_rule(shop, None, c.objective, seconds)
+    except JamError:
+        return _given(shop, c) or Result(shop, "search", out_of_a_jam(shop), objective=c.objective)
     deadline.note(best.value)
     if best.interrupted:
         deadline.interrupt()
-    if shop.operation_count > _SMALL and deadline.sparing(2 * closing_seconds(shop)).left():
+    clogs = len(shop.jobs) > 2 * sum(shop.places.values()) > 0  # no agent has learnt to hold jobs back
+    if shop.operation_count > _SMALL and not clogs and deadline.sparing(2 * closing_seconds(shop)).left():
         began, agent = deadline.elapsed(), "ppo-flex" if c.objective == "makespan" else "ppo-dynamic-direct"
         best = _better(best, _agent(agent, shop, c, deadline.part(_AGENT * deadline.left()), search=False))
         # Without a choice of machines, the older agent is often the better start.
@@ -110,7 +118,10 @@ def _agent(name: str, shop: Instance, c: Conditions, deadline: Deadline, search:
 
 def _search(first: Result, c: Conditions, deadline: Deadline, moves: int | None) -> Result:
     if moves is None and c.objective == "makespan":
-        first = _with_beam(first, c, deadline)
+        with contextlib.suppress(JamError):
+            first = _with_beam(
+                first, c, deadline.part(_BEAM_WITH_LIMITS * deadline.left()) if first.instance.limits else deadline
+            )
     return improved(first, deadline, c.seed, moves, thread_count(c.threads))
 
 

@@ -22,7 +22,7 @@ def warm(workers: int | None, progress: Callable[[int, int], None]) -> None:
     if not can_keep_kernels():
         raise InputError("compiled kernels cannot be kept: no folder for them is writable; name one in NUMBA_CACHE_DIR")
     # The kernels of a part share their helpers, which a process compiles once. The longest parts come first.
-    parts: list[Callable[[], None]] = [_static_steps, partial(_steps, dynamic=True), _search, _rules]
+    parts: list[Callable[[], None]] = [_static_steps, partial(_steps, dynamic=True), _limits, _search, _rules]
     pool = joblib.Parallel(min(len(parts), thread_count(workers)), return_as="generator_unordered", batch_size=1)
     for count, _ in enumerate(pool(joblib.delayed(part)() for part in parts), 1):
         progress(count, len(parts))
@@ -59,6 +59,15 @@ def _search() -> None:
         # From a given schedule, so that the search needs no agent and none of the other parts' kernels.
         solve(shop, "search", iterations=100_000, initial=solve(shop, "JAT+EFR").schedule)
     Timeline(long_shop).available(0)
+
+
+def _limits() -> None:
+    generator = ShopGenerator(options=(2, 2), pause_share=(0.2, 0.2), buffers=(0, 0))
+    shop = generator(np.random.default_rng(0))
+    Batch.of([shop], RuleSet(*(list(rules) for rules in BUILT_IN.values())))
+    placed = shop.replace(jobs=[shop.jobs[0]._replace(at=next(iter(shop.places))), *shop.jobs[1:]])
+    solve(shop, "search", iterations=10_000, initial=solve(shop, "JAT+EFR").schedule)
+    solve(placed, "JAT+EFR")
 
 
 def _rules() -> None:

@@ -7,7 +7,8 @@ import numpy as np
 
 from jsagv_env.compiled import by_reference, index, inline, kernel
 
-from .graph import OPERATION, SPARED, TRIP, Graph, chance, draw, sort_by_time, start_of, update_tails
+from .chance import chance, draw
+from .graph import OPERATION, SPARED, TRIP, Graph, own_end, sort_by_time, start_of, update_tails
 from .moves import Chains, estimate, estimate_flow, link, new_chains, overlap, propose_exchange, propose_reorder
 from .rerouting import CHANGE, MOST_CHANGES, best_slot, plan_rerouting, reroute, undo_rerouting
 from .window import measure, update_flows
@@ -55,7 +56,7 @@ def _try_ends(g: Graph, low: int, high: int, limit: float) -> int:
         start = start_of(g, node)
         if start + g.tails[task] > limit and position > high:
             return position
-        g.old_ends[index(position)], g.ends[task] = g.ends[task], start + node.duration
+        g.old_ends[index(position)], g.ends[task] = g.ends[task], own_end(g, node)
     return g.state[0].high
 
 
@@ -113,7 +114,7 @@ def anneal(graph: Graph, scratch: Scratch, best: Snapshot, temperature: float, m
                 if state.sums:
                     update_flows(g, makespan)
                 else:
-                    update_tails(g, state.low, min(high + 1, state.high))
+                    update_tails(g, state.low, min(high + 1, state.high), makespan)
                 if accepted % _SORT_EVERY == 0:
                     sort_by_time(g, state.low, state.high)
                 if (total, makespan) < (best.value[0], best.value[1]):

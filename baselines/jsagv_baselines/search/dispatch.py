@@ -6,7 +6,7 @@ import numpy as np
 
 from jsagv_env.compiled import by_reference, call, index, inline, kernel
 
-from .graph import TRIP, Graph, start_of
+from .graph import TRIP, Graph, own_end
 from .workspace import Solution, Workspace
 
 
@@ -59,7 +59,7 @@ def _release(g: Graph, p: _Progress, first: int, placed: int, waiting: int) -> t
             p.waiting[index(waiting)] = task
             waiting += 1
         elif g.ends[node.before] >= 0:
-            g.ends[task], p.order[index(placed)] = start_of(g, node) + node.duration, task
+            g.ends[task], p.order[index(placed)] = own_end(g, node), task
             p.stack[index(height)], p.stack[index(height + 1)] = node.job_after, node.after
             height, placed = height + 2, placed + 1
     return placed, waiting
@@ -77,7 +77,7 @@ def _dispatch(graph: Graph, p: _Progress, urgency_weight: float, empty_weight: f
         best, best_agv, best_pickup, least = 0, 0, 0.0, np.inf
         for place in range(waiting):
             node = g.nodes[p.waiting[place]]
-            ready, bonus = g.ends[node.job_before], urgency_weight * p.urgency[p.waiting[place]]
+            ready, bonus = g.ends[node.job_before] + node.lag, urgency_weight * p.urgency[p.waiting[place]]
             for agv in range(state.agvs if ready - bonus < least else 0):
                 last = g.anchors[agv]
                 empty = g.travel[index(g.nodes[last].station), index(node.origin)]

@@ -1,16 +1,20 @@
 """The search as a method: from a first schedule to a result."""
 
+import contextlib
 import dataclasses
 
 from jsagv_env import InputError, Instance, Result, Schedule
 from jsagv_env.compiled import Deadline, thread_count
-from jsagv_env.problem.errors import real, whole
+from jsagv_env.problem.errors import JamError, real, whole
 from jsagv_env.problem.result import closing_seconds
+from jsagv_env.timing import Deadlock
 
 from ..goal import Goal, expect_fit, standing
 from ..pairs import best_rule
 from ..plan import plan_of, timetable
 from ..tasks import Tasks
+from .limits.jams import out_of_a_jam
+from .limits.strategy import improve_within_limits
 from .strategy import improve
 from .team import Team
 
@@ -56,11 +60,19 @@ def search(
     moves = checked_moves(time_limit, iterations)
     deadline = watch or Deadline(None if moves else seconds)
     if initial is None:
-        initial = best_rule(shop, None, objective, None if moves else _RULES_SHARE * deadline.left()).schedule
+        initial = first_schedule(shop, objective, None if moves else _RULES_SHARE * deadline.left())
     else:
         expect_fit(shop, initial)
     first = Result(shop, "search", initial, objective=objective)
     return improved(first, deadline, whole(seed, "the seed"), moves, thread_count(threads))
+
+
+def first_schedule(shop: Instance, objective: str, seconds: float | None) -> Schedule:
+    """The best rule's, or where jobs must first exchange their places, some schedule in which they do."""
+    try:
+        return best_rule(shop, None, objective, seconds).schedule
+    except JamError:
+        return out_of_a_jam(shop)
 
 
 def checked_moves(time_limit: float | None, iterations: int | None) -> int | None:
@@ -75,13 +87,16 @@ def improved(
     """``first``, with what the search adds to it. To ``polish`` is to stay near it."""
     shop, objective, best = first.instance, first.objective, first
     deadline.note(first.value)
+    opening = _OPENING_SECONDS * shop.operation_count * (2 if shop.limits else 1)
     try:
-        if deadline.sparing(closing_seconds(shop)).left() > _OPENING_SECONDS * shop.operation_count - 0.02:
+        if deadline.sparing(closing_seconds(shop)).left() > opening - 0.02:
             tasks = Tasks.of(shop)
             team = Team(tasks, Goal.of(shop, objective), deadline.sparing(closing_seconds(shop)), seed, moves, threads)
             bound = max(first.bound or 0.0, tasks.grid.times(team.bound[0 if team.goal.sums else 1]))
             deadline.note(bound=bound)
-            found = timetable(tasks, improve(team, plan_of(tasks, first.schedule), polish))
+            start, found = plan_of(tasks, first.schedule), first.schedule
+            with contextlib.suppress(Deadlock):  # a replay cannot rebuild every schedule with buffers
+                found = timetable(tasks, (improve_within_limits if shop.limits else improve)(team, start, polish))
             best = dataclasses.replace(
                 first, schedule=min(found, first.schedule, key=lambda s: standing(shop, s, objective))
             )

@@ -51,6 +51,7 @@ def follow_job(g: Graph, task: Any) -> None:
     origin = g.nodes[node.job_before].station
     if not g.state[0].fleet:
         node.lag = loaded_run(g, origin, node.station) if node.kind == OPERATION or g.state[0].returns else 0.0
+        node.lag += g.waits[node.job_before]
     elif node.kind in (TRIP, SPARED):
         node.origin, node.station = origin, g.nodes[node.job_after].station
         duration = loaded_run(g, origin, node.station)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env.compiled import index, inline, int64, random_bits, record_type
+from jsagv_env.compiled import call_with_numbers, index, inline, int64, record_type
 from jsagv_env.timing import changeover_time
 
 # A trip is SPARED while its job stays. It is then on no AGV: the end node stands before and after it.
@@ -31,7 +31,8 @@ STATE = record_type(
     """tasks agvs resources jobs exits end  # how many there are; the end node
     low high                     # the window: moves keep to the positions from low up to high
     fleet sums returns           # whether trips are nodes; the objective is a sum; jobs go to the sink
-    changeover_places changeover_shapes""",
+    changeover_places changeover_shapes
+    limits paused_end paused_start  # for a shop with pauses, the addresses of their tables and their code; else 0""",
     "i8",
 )
 
@@ -40,6 +41,7 @@ class Graph(NamedTuple):
     state: np.ndarray  # one row
     random: np.ndarray  # one word
     nodes: np.ndarray
+    waits: np.ndarray  # by node: how long its job stays after it
     options: np.ndarray
     travel: np.ndarray
     changeovers: np.ndarray
@@ -52,17 +54,6 @@ class Graph(NamedTuple):
     old_ends: np.ndarray  # by position: room to undo a move
     moved: np.ndarray  # room for repair_order
     marks: np.ndarray
-
-
-@inline
-def draw(g: Graph, below: int) -> int:
-    return int64((random_bits(g.random) * np.uint64(below)) >> np.uint64(32))
-
-
-@inline
-def chance(g: Graph) -> float:
-    """In (0, 1]."""
-    return (draw(g, 2**30) + 1) / 2**30
 
 
 @inline
@@ -93,21 +84,43 @@ def start_of(g: Graph, node: Any) -> float:
 
 
 @inline
+def end_of(g: Graph, node: Any, free: float, setup: float, ready: float) -> float:
+    """Of a task whose resource is ``free`` then and needs a ``setup``, and whose job is ``ready`` then."""
+    state = g.state[0]
+    if state.paused_end and node.kind == OPERATION:
+        return call_with_numbers(
+            state.paused_end, (state.limits, int64(node.station), free, setup, ready, node.duration)
+        )
+    return max(free + setup, ready) + node.duration
+
+
+@inline
+def own_end(g: Graph, node: Any) -> float:
+    """Where the task stands."""
+    return end_of(g, node, g.ends[node.before], node.setup, g.ends[node.job_before] + node.lag)
+
+
+@inline
 def update_ends(g: Graph, first: int, stop: int) -> None:
     """For the positions from ``first`` up to ``stop``."""
     for position in range(first, stop):
         number = g.order[index(position)]
-        node = g.nodes[number]
-        g.ends[number] = start_of(g, node) + node.duration
+        g.ends[number] = own_end(g, g.nodes[number])
 
 
 @inline
-def update_tails(g: Graph, first: int, stop: int) -> None:
-    for position in range(stop - 1, first - 1, -1):
+def update_tails(g: Graph, first: int, stop: int, horizon: float) -> None:
+    """With pauses, a task takes as long as it would if the plan had to end at the ``horizon``, and all tails change."""
+    state = g.state[0]
+    for position in range((state.high if state.paused_end else stop) - 1, first - 1, -1):
         number = g.order[index(position)]
         node = g.nodes[number]
         by_job = g.tails[node.job_after] + g.nodes[node.job_after].lag
-        g.tails[number] = max(by_job, g.tails[node.after] + g.nodes[node.after].setup) + node.duration
+        rest = max(by_job, g.tails[node.after] + g.nodes[node.after].setup)
+        g.tails[number] = rest + node.duration
+        if state.paused_end and node.kind == OPERATION:
+            asked = state.limits, int64(node.station), horizon - rest, node.duration
+            g.tails[number] = horizon - call_with_numbers(state.paused_start, asked)
 
 
 @inline

@@ -6,7 +6,8 @@ import numpy as np
 
 from jsagv_env.compiled import index, inline, int64
 
-from .graph import OUTSIDE, TRIP, Graph, draw, repair_order, setup_between, start_of
+from .chance import draw
+from .graph import OUTSIDE, TRIP, Graph, end_of, repair_order, setup_between, start_of
 
 LONGEST_CHAIN = 16
 NEARBY = 8  # trips exchange with those that are up to this many tasks per AGV away in the order
@@ -95,8 +96,9 @@ def estimate(g: Graph, chains: Chains) -> tuple[float, float]:
             for place in range(1, size - 1):
                 number = chains.nodes[row, index(place)]
                 node, setup = g.nodes[number], setup_between(g, previous, number)
-                time = max(time + setup, g.ends[node.job_before]) + node.duration
-                longest, setups, previous = max(longest, time + g.tails[node.job_after]), setups + setup, number
+                time = end_of(g, node, time, setup, g.ends[node.job_before] + node.lag)
+                longest = max(longest, time + g.waits[number] + g.tails[node.job_after])
+                setups, previous = setups + setup, number
             last = chains.nodes[row, index(size - 1)]
             setup = setup_between(g, previous, last)
             longest, setups = max(longest, time + setup + g.tails[last]), setups + setup
@@ -115,11 +117,11 @@ def estimate_flow(g: Graph, chains: Chains) -> float:
             for place in range(1, size - 1):
                 number = chains.nodes[row, index(place)]
                 node, following = g.nodes[number], g.nodes[g.nodes[number].job_after]
-                time = max(time + setup_between(g, previous, number), g.ends[node.job_before]) + node.duration
-                shift = max(time, g.ends[following.before] + following.setup) - start_of(g, following)
+                time = end_of(g, node, time, setup_between(g, previous, number), g.ends[node.job_before] + node.lag)
+                shift = max(time + following.lag, g.ends[following.before] + following.setup) - start_of(g, following)
                 rise, previous = rise + g.flows[node.job_after] * shift, number
             last = chains.nodes[row, index(size - 1)]
-            start = max(time + setup_between(g, previous, last), g.ends[g.nodes[last].job_before])
+            start = max(time + setup_between(g, previous, last), g.ends[g.nodes[last].job_before] + g.nodes[last].lag)
             rise += g.flows[last] * (start - start_of(g, g.nodes[last]))
     return rise
 

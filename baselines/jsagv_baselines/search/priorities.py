@@ -7,7 +7,6 @@ import numpy as np
 from jsagv_env import RuleSet, Schedule
 from jsagv_env.engine import Batch
 
-from ..bounds import earliest_ends
 from ..tasks import Tasks
 from .team import Budget, Team
 
@@ -44,7 +43,7 @@ def _climb(team: Team, seed: tuple[int, ...], budget: Budget) -> tuple[float, Sc
         return float(weights @ np.maximum(0.0, ends - dues)), ends
 
     logarithms = np.log(weights + 1e-3 * (weights.mean() or 1.0))
-    work = np.log(np.array(earliest_ends(tasks)) - tasks.releases + 1)
+    work = np.log(np.array(tasks.finishes) - tasks.releases + 1)
     traits = [(trait - trait.mean()) / (trait.std() or 1.0) for trait in (logarithms, work, dues)]
     action, (value, ends) = 0, judge(0, logarithms)
     best = value, action, logarithms
@@ -66,6 +65,6 @@ def _climb(team: Team, seed: tuple[int, ...], budget: Budget) -> tuple[float, Sc
         ):
             action, logarithms, value, ends = tried_action, tried, found, found_ends
             best = (value, action, logarithms) if value < best[0] else best
-            team.deadline.note(tasks.grid.times(best[0]))
+            team.note(best[0])
     judge(*best[1:])
     return best[0], batch.schedule(0)

@@ -6,8 +6,9 @@ import numpy as np
 
 from jsagv_env.compiled import index, inline, int64, record_type
 
+from .chance import chance, draw
 from .edits import choose_option, follow_job, order_around, put_after, take_out
-from .graph import OPERATION, OUTSIDE, SPARED, TRIP, Graph, chance, changeover_on, draw, loaded_run, repair_order
+from .graph import OPERATION, OUTSIDE, SPARED, TRIP, Graph, changeover_on, loaded_run, repair_order
 from .moves import nearby_trip
 
 _LONGEST_RUN = 3  # of a job's operations that change together, so that the job can go on staying

@@ -10,12 +10,13 @@ import numpy as np
 
 from jsagv_env.compiled import by_reference, index, inline, int64, kernel, record_type
 
+from .chance import draw
 from .edits import choose_option, follow_job, order_around, put_after, take_out
 from .graph import (
     OUTSIDE,
     Graph,
     changeover_on,
-    draw,
+    end_of,
     loaded_run,
     repair_order,
     sort_by_time,
@@ -28,6 +29,7 @@ from .workspace import Snapshot, take_snapshot
 
 _FARTHEST = 40  # places that an operation moves within a block
 _SORT_EVERY = 64
+_JUST_BELOW = 1 - 1e-9  # so that with pauses a tail tells by how much a task must come sooner for any gain
 # The best move so far puts a task after an anchor, with an option. Of equals, and of forbidden ones, one is drawn.
 _PICK = record_type("value", "task anchor option ties", "i8")
 _RUN = record_type("work_price", "iteration improved tenure spread", "i8")
@@ -81,9 +83,7 @@ def _offer(g: Graph, m: Memory, value: float, allowed: bool, task: Any, anchor: 
 @inline
 def _append(g: Graph, previous: Any, task: Any, time: float, longest: float) -> tuple[float, float]:
     node = g.nodes[task]
-    time = (
-        max(time + changeover_on(g, node.station, previous, task), g.ends[node.job_before] + node.lag) + node.duration
-    )
+    time = end_of(g, node, time, changeover_on(g, node.station, previous, task), g.ends[node.job_before] + node.lag)
     return time, max(longest, time + g.nodes[node.job_after].lag + g.tails[node.job_after])
 
 
@@ -145,6 +145,7 @@ def _weigh_machines(g: Graph, m: Memory, task: Any, record: float) -> None:
         station, start = chosen.station, index(state.tasks + state.agvs + chosen.station)
         inward = loaded_run(g, before.station, station)
         onward = loaded_run(g, station, after.station) if node.job_after < state.tasks or state.returns else 0.0
+        inward, onward = inward + g.waits[node.job_before], onward + g.waits[task]
         arrive, rest = g.ends[node.job_before] + inward, onward + g.tails[node.job_after]
         anchor, best, least = start, start, np.inf
         while anchor == start or (anchor != node.job_after and g.tails[anchor] > later_tail):
@@ -222,8 +223,8 @@ def tabu_search(graph: Graph, m: Memory, best: Snapshot, iterations: int) -> Non
             repair_order(g, anchor, g.nodes[anchor].after)
             continue
         update_ends(g, low, tasks)
-        update_tails(g, 0, high + 1)
         makespan = measure(g)[1]
+        update_tails(g, 0, high + 1, makespan * _JUST_BELOW)
         if makespan < best.value[1]:
             run.improved = run.iteration
             take_snapshot(g, best, 0.0, makespan)

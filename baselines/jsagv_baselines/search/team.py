@@ -47,6 +47,7 @@ class Team:
         self.members = _COUNTED_MEMBERS if self.counted else threads
         self.bound = sum_bound(tasks, goal) if goal.sums else 0.0, bound_in_ticks(tasks, tasks.grid.exact)
         self._moves, self._meetings = (iterations or 0) / self.members, itertools.count()
+        self.note: Callable[[float], None] = lambda value: deadline.note(tasks.grid.times(value))
 
     def left(self) -> float:
         """For each member, in moves."""
@@ -54,12 +55,21 @@ class Team:
             return 0.0
         return max(0.0, self._moves) if self.counted else self.deadline.left() * MOVES_A_SECOND
 
+    def for_other(self, tasks: Tasks, goal: Goal, moves: float) -> "Team":
+        """One that spends so many of each member's ``moves`` on another shop, and reports to nobody."""
+        self._moves -= moves
+        deadline = self.deadline.part(math.inf if self.counted else moves / MOVES_A_SECOND)
+        iterations = math.ceil(moves * self.members) if self.counted else None
+        other = Team(tasks, goal, deadline, self.seed, iterations, self.threads)
+        other.note = lambda value: None
+        return other
+
     def reaches_bound(self, value: Sequence[float] | np.ndarray) -> bool:
         return value[0] <= self.bound[0] * (1 + 1e-11) and value[1] <= self.bound[1]
 
     def report(self, value: Sequence[float] | np.ndarray) -> bool:
         """Tell of a whole plan's value. Returns whether none can be better."""
-        self.deadline.note(self.tasks.grid.times(float(value[0 if self.goal.sums else 1])))
+        self.note(float(value[0 if self.goal.sums else 1]))
         self.finished |= self.reaches_bound(value) and not self.counted
         return self.reaches_bound(value)
 

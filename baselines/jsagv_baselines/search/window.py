@@ -42,7 +42,7 @@ def update_flows(g: Graph, makespan: float) -> None:
         if start + way_out.tail >= makespan:
             g.flows[way_out.node] += span_price
             span_price = 0.0
-    update_tails(g, state.low, state.high)
+    update_tails(g, state.low, state.high, 0.0)
     for position in range(state.high - 1, state.low - 1, -1):
         task = g.order[index(position)]
         node = g.nodes[task]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsagv_env.compiled import by_reference, call, index, inline, kernel
-from jsagv_env.timing import in_ticks
+from jsagv_env.timing import addresses_for_pauses, in_ticks
 
 from ..goal import Goal
 from ..plan import Plan
@@ -97,7 +97,7 @@ class Workspace:
         for n, end in zip(self.numbers[solution.order].tolist(), solution.ends[solution.order].tolist(), strict=True):
             leads_on = n != tasks.lasts[tasks.all[n].job] and tasks.all[n + 1].is_trip
             order += range(n, n + 1 + leads_on)
-            times += [end] * (1 + leads_on)
+            times += [end, end + tasks.all[n].wait][: 1 + leads_on]
         return Plan(np.array(order)[np.argsort(times, kind="stable")].tolist(), agv.tolist(), option.tolist())
 
 
@@ -126,6 +126,10 @@ def _new_graph(tasks: Tasks, goal: Goal, numbers: np.ndarray, job_of: np.ndarray
     starts["family"] = ticks.openings["family"]
     ends[count : count + resources], ends[releases] = ticks.openings["free"], tasks.releases
 
+    waits = np.zeros(end + 1)
+    waits[:count] = [task.wait for task in chosen]
+    nodes["lag"][own["job_after"]] = waits[:count]
+
     exits = np.zeros(2 * jobs + resources, EXIT)
     exits["node"][:jobs], exits["weight"][:jobs], exits["due"][:jobs] = completions, goal.weights, goal.dues
     state = np.zeros(1, STATE)
@@ -143,6 +147,8 @@ def _new_graph(tasks: Tasks, goal: Goal, numbers: np.ndarray, job_of: np.ndarray
         "changeover_places": len(ticks.changeovers),
         "changeover_shapes": ticks.changeover_shapes,
     }
+    if "pauses" in shop.limits:
+        given["limits"], (given["paused_end"], given["paused_start"]) = ticks.limits, addresses_for_pauses()
     for name, value in given.items():
         state[name] = value
     state["pace"] = sum(task.duration for task in chosen) / count or 1.0
@@ -150,6 +156,7 @@ def _new_graph(tasks: Tasks, goal: Goal, numbers: np.ndarray, job_of: np.ndarray
         state=state,
         random=np.zeros(1, np.uint64),
         nodes=nodes,
+        waits=waits,
         options=np.array([(duration, station) for task in chosen for station, duration in task.options], OPTION),
         travel=np.array(tasks.travel),
         changeovers=ticks.changeovers,
@@ -210,8 +217,9 @@ def _load(
         g.tails[exits[job].node] = 0.0
         follow_job(g, exits[job].node)
     update_ends(g, 0, state.tasks)
-    update_tails(g, 0, state.tasks)
-    take_snapshot(g, best, *measure(g))
+    total, makespan = measure(g)
+    update_tails(g, 0, state.tasks, makespan)
+    take_snapshot(g, best, total, makespan)
 
 
 @kernel

@@ -1,0 +1,100 @@
+"""Runs of the annealing on the replay."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from jsagv_env.compiled import call
+
+from ...plan import Plan
+from ..team import Budget, Team
+from .annealing import anneal_on_replay
+from .moves import OTHER_AGV, OTHER_MACHINE, TRADE_RUNS
+from .tables import Tables, new_tables
+
+COOL, HOT = 0.25, 1.0
+# Temperatures count in mean task durations. A sum needs more heat than the makespan.
+_HOT, _COLD, _SUM_HEAT = 0.5, 0.15, 4.0
+_SUM_PRICE, _TIE_PRICE = 0.8, 0.05  # of a tick that a job of usual weight is late; of the makespan beside a sum
+_FLOW_PRICE = 0.3  # of the mean time at which the jobs and the AGVs are through, which guides moves that gain nothing
+# How often each kind of move is tried, in their order. Blocking needs whole jobs to be taken out and put back.
+_ODDS, _BLOCKING_ODDS = (4, 2, 2, 0.5, 1, 1, 2), (0.5, 1, 6, 0.2, 0.7, 0.7, 2)
+_TASKS_A_MOVE = 8  # that are timed while the graph's annealing tries one move
+_STRIDE = 200_000  # tasks that are timed between looks at the clock
+
+
+class Found(NamedTuple):
+    value: tuple[float, float]  # the sum, or 0, and the makespan; infinite if the plan ends in a deadlock
+    plan: Plan
+
+
+def better(*found: Found) -> Found:
+    return min(found, key=lambda each: each.value)
+
+
+class ReplayAnnealer:
+    """``last_reached`` is the best value at which a round of the last run has ended."""
+
+    def __init__(self, team: Team) -> None:
+        first = new_tables(team.tasks, team.goal)
+        _set_prices(first, team)
+        self.team, self.size, self.last_reached = team, len(team.tasks.all), (math.inf, math.inf)
+        self.spaces = [first, *(first.twin() for _ in range(team.members - 1))]
+        self.round = 0.6 * self.size**3 + 5000  # a round of more moves than this gains less than a fresh one
+
+    def judged(self, plan: Plan) -> Found:
+        space = self.spaces[0]
+        space.load(plan)
+        return Found(*space.best()) if call(anneal_on_replay, space, 0.0, 0) else Found((math.inf, math.inf), plan)
+
+    def improve(self, start: Found, moves: float, heat: float) -> Found:
+        """With all members."""
+
+        def work(member: int, seed: tuple[int, ...], budget: Budget) -> tuple[Found, tuple[float, float]]:
+            space, best, reached = self.spaces[member], start, (math.inf, math.inf)
+            space.walk.random[0] = np.random.default_rng(seed).bit_generator.random_raw()
+            while (left := budget.left()) and not self.team.reaches_bound(best.value):
+                space.load(best.plan)
+                if not call(anneal_on_replay, space, 0.0, 0):
+                    break
+                self._cool(space, budget, left / max(1, left // self.round), heat)
+                best, reached = (
+                    better(Found(*space.best()), best),
+                    min(reached, space.standing()),
+                )
+            return best, reached
+
+        found, reached = zip(*self.team.together(work, moves), strict=True)
+        self.last_reached = min(reached)
+        return better(*found)
+
+    def _cool(self, space: Tables, budget: Budget, moves: float, heat: float) -> None:
+        state, left, progress = space.walk.state, budget.left(), 0.0
+        # With few moves for its size, a plan could not recover from much heat.
+        effort = min(1.0, moves / (30 * self.size**2))
+        scale = state["pace"].item() * heat * math.sqrt(effort)
+        hot, cold = scale * _HOT * (_SUM_HEAT if self.team.goal.sums else 1), scale * _COLD
+        stride = max(1, int(min(moves * _TASKS_A_MOVE / 30, _STRIDE)))
+        while progress < 1:
+            # The last stretch quenches.
+            call(anneal_on_replay, space, hot * (cold / hot) ** progress * min(1.0, 10.5 - 10 * progress) ** 3, stride)
+            budget.tried += state["effort"].item() / _TASKS_A_MOVE
+            done = self.team.report(state[["best_total", "best_makespan"]].item())
+            progress = 1.0 if done or not budget.left() else (left - budget.left()) / moves
+
+
+def _set_prices(space: Tables, team: Team) -> None:
+    shop, goal, state, weights = team.tasks.shop, team.goal, space.walk.state, np.array(team.goal.weights)
+    blocking = sum(places == 1 for places in shop.places.values()) > len(shop.machines) / 2
+    odds = np.array(_BLOCKING_ODDS if blocking else _ODDS)
+    odds[OTHER_AGV : TRADE_RUNS + 1] *= team.tasks.needs_fleet and shop.agvs > 1
+    odds[OTHER_MACHINE] *= shop.max_options > 1
+    space.walk.odds[:] = [*(odds.cumsum() / odds.sum())[:-1], 1.0]
+    usual = weights[weights > 0].mean() if weights.any() else 1.0
+    state["sum_price"] = goal.sums * _SUM_PRICE / usual / math.sqrt(len(weights))
+    state["span_price"] = _TIE_PRICE if goal.sums else 1.0
+    state["flow_price"], state["driving_price"] = (
+        _FLOW_PRICE / len(weights) * state["span_price"],
+        len(weights) / shop.agvs,
+    )

@@ -1,0 +1,208 @@
+"""What a changed order costs, and what is noted of a plan once it is taken."""
+
+from typing import Any
+
+import numpy as np
+
+from jsagv_env.compiled import index, inline, int64, outlined
+from jsagv_env.timing import STUCK, Floor, Run, limits_at, links_of, place_wanted
+
+from ..chance import chance
+from .tables import NONE, Checkpoints, Walk
+
+
+@inline
+def _copy(target: np.ndarray, source: np.ndarray) -> None:
+    for number in range(len(target)):
+        target[number] = source[number]
+
+
+@inline
+def _save(floor: Floor, kept: Checkpoints, number: int) -> None:
+    _copy(kept.jobs[number], floor.jobs)
+    _copy(kept.resources[number], floor.resources)
+    _copy(kept.progress[number], floor.progress)
+    _copy(kept.held[number], floor.held)
+    _copy(kept.departures[number], floor.departures)
+
+
+@inline
+def _restore(floor: Floor, kept: Checkpoints, number: int) -> None:
+    _copy(floor.jobs, kept.jobs[number])
+    _copy(floor.resources, kept.resources[number])
+    _copy(floor.progress, kept.progress[number])
+    _copy(floor.held, kept.held[number])
+    _copy(floor.departures, kept.departures[number])
+
+
+@inline
+def replayed(w: Walk, floor: Floor, run: Run, kept: Checkpoints, longest: float) -> tuple[int, int]:
+    """Time the wanted order from the last checkpoint before its change, unless some path grows beyond the ``longest``.
+
+    Returns the first position that was timed, and how many tasks are placed.
+    """
+    state = w.state[0]
+    number = state.checkpoints - 1
+    while kept.positions[number] > state.low:
+        number -= 1
+    _restore(floor, kept, number)
+    first = placed = kept.positions[number]
+    for position in range(first, len(run.wanted)):
+        if position == placed and kept.positions[state.checkpoints - 1] + state.stride <= position <= state.low:
+            _save(floor, kept, state.checkpoints)
+            kept.positions[state.checkpoints], state.checkpoints = position, state.checkpoints + 1
+        placed, task = place_wanted(floor, run, position, placed), index(run.wanted[index(position)])
+        rest = w.steps[task].path if position >= state.high else w.steps[task].tail
+        if placed == STUCK or run.tasks[task].end + rest > longest:
+            state.effort += position - first
+            return first, STUCK
+    state.effort += placed - first
+    return first, placed
+
+
+@inline
+def measure(w: Walk, floor: Floor, run: Run) -> tuple[float, float, float]:
+    """The energy, the objective's sum and the makespan of a whole replay."""
+    state, total, makespan, flow = w.state[0], 0.0, 0.0, 0.0
+    for number in range(len(w.jobs)):
+        job, finish = w.jobs[number], floor.progress[number].finish
+        total, makespan, flow = total + job.weight * max(0.0, finish - job.due), max(makespan, finish), flow + finish
+    for agv in range(floor.settings[0].agvs * state.fleet):
+        flow += state.driving_price * floor.resources[agv].free
+    return state.sum_price * total + state.span_price * makespan + state.flow_price * flow, total, makespan
+
+
+@inline
+def resource_of(w: Walk, step: Any, agvs: int) -> int:
+    """NONE for a trip that needs no AGV's time."""
+    if not step.is_trip:
+        return agvs + step.station
+    return step.agv if w.state[0].fleet and step.origin != step.station else NONE
+
+
+@inline
+def _has_places(floor: Floor, station: int) -> bool:
+    return limits_at(floor.settings[0].limits).stations[index(station)].places > 0
+
+
+@inline
+def _note_cause(w: Walk, floor: Floor, run: Run, task: int) -> None:
+    """Of the tasks before it, the one that lets it start last. Also its key, which is at least that of any of these."""
+    step, job, agvs = w.steps[index(task)], w.jobs[index(run.tasks[index(task)].job)], floor.settings[0].agvs
+    step.cause, step.key, ready = NONE, max(step.start, job.key), 0.0
+    if task != job.first:
+        step.cause, ready = task - 1, w.steps[index(task - 1)].end + run.tasks[index(task - 1)].wait
+    else:
+        for link in links_of(limits_at(floor.settings[0].limits), run.tasks[index(task)].job):
+            other = w.jobs[index(link)]
+            step.key = max(step.key, other.key)
+            step.cause, ready = (
+                (int64(other.last), other.finish) if other.finish >= ready else (int64(step.cause), ready)
+            )
+    number = resource_of(w, step, agvs)
+    if number != NONE and w.resources[index(number)].last != NONE:
+        before = w.steps[index(w.resources[index(number)].last)]
+        free = before.end + (floor.travel[index(before.station), index(step.origin)] if step.is_trip else 0.0)
+        changes = not step.is_trip and floor.settings[0].changeover_shapes != 0 and step.start > ready
+        step.key = max(step.key, before.key)
+        if free > ready or changes:
+            step.cause, ready = w.resources[index(number)].last, free
+    moves, ends_here = step.is_trip and step.origin != step.station, run.tasks[index(task)].finishes != 0
+    if w.state[0].buffers and (moves or ends_here):
+        origin, goal = w.resources[index(agvs + step.origin)], w.resources[index(agvs + step.station)]
+        step.key = max(step.key, max(origin.key, goal.key))
+        if moves and _has_places(floor, step.station):
+            goal.key, goal.comer = step.key, task if step.start > ready else NONE
+            if step.start > ready and goal.leaver != NONE:
+                step.cause = goal.leaver
+        if _has_places(floor, step.origin):
+            origin.key, origin.leaver = step.key, task
+            if origin.comer != NONE and w.steps[index(origin.comer)].end > step.start and step.is_trip:
+                w.steps[index(origin.comer)].cause = task  # an exchange
+    job.key = step.key
+    if number != NONE:
+        w.resources[index(number)].last = task
+
+
+@inline
+def _note_path(w: Walk, floor: Floor, run: Run, task: int) -> None:
+    """After those of all later tasks."""
+    step, given, agvs = w.steps[index(task)], run.tasks[index(task)], floor.settings[0].agvs
+    job, number = w.jobs[index(given.job)], resource_of(w, step, agvs)
+    step.path = max(step.tail, given.wait + job.path)
+    duration = step.end - step.start
+    if number != NONE:
+        resource = w.resources[index(number)]
+        if resource.last != NONE:
+            after = w.steps[index(resource.last)]
+            empty = floor.travel[index(step.station), index(after.origin)] if step.is_trip else 0.0
+            step.path = max(step.path, empty + resource.path)
+    if step.is_trip and step.origin != step.station and w.state[0].buffers:
+        limits = limits_at(floor.settings[0].limits)
+        if limits.stations[index(step.origin)].places == 1:
+            step.path = max(step.path, w.resources[index(agvs + step.origin)].place_path - duration)
+        w.resources[index(agvs + step.station)].place_path = step.path
+    job.path = step.path + duration
+    if number != NONE:
+        w.resources[index(number)].last, w.resources[index(number)].path = task, job.path
+
+
+@inline
+def _clear_scratch(w: Walk) -> None:
+    for number in range(len(w.resources)):
+        resource = w.resources[number]
+        resource.last = resource.comer = resource.leaver = NONE
+        resource.key = resource.path = resource.place_path = 0.0
+    for number in range(len(w.jobs)):
+        w.jobs[number].key = w.jobs[number].path = 0.0
+
+
+@outlined
+def take(w: Walk, floor: Floor, run: Run, kept: Checkpoints, first: int) -> None:
+    """The replay from the position ``first`` on becomes the plan, sorted by time as far as that changes nothing."""
+    state, count = w.state[0], len(w.order)
+    changed = state.low
+    for position in range(count - 1, first - 1, -1):
+        task = run.placed[index(position)]
+        changed = min(changed, position) if task != w.order[index(position)] else changed
+        step, given, w.order[index(position)] = w.steps[index(task)], run.tasks[index(task)], task
+        step.start, step.end, step.origin, step.station = given.start, given.end, given.origin, given.station
+        step.agv = given.agv = max(given.agv, 0) if step.is_trip else NONE
+    _clear_scratch(w)
+    for number in range(len(w.jobs)):
+        w.jobs[number].finish = floor.progress[number].finish
+    for position in range(count):
+        task, place = w.order[index(position)], position
+        _note_cause(w, floor, run, task)
+        while place and w.steps[index(w.order[index(place - 1)])].key > w.steps[index(task)].key:
+            w.order[index(place)], place = w.order[index(place - 1)], place - 1
+        w.order[index(place)], changed = task, min(changed, place) if place < position else changed
+    _clear_scratch(w)
+    for position in range(count - 1, -1, -1):
+        task = run.wanted[index(position)] = w.order[index(position)]
+        w.steps[index(task)].position = position
+        if not state.sums:
+            _note_path(w, floor, run, task)
+    while kept.positions[state.checkpoints - 1] > changed:
+        state.checkpoints -= 1
+    state.effort, state.waits = state.effort + count, 0
+
+
+@inline
+def list_waits(w: Walk, run: Run) -> None:
+    """Along the causes of the last job's finish; for a sum, of a job that is drawn by its cost."""
+    state, chosen, most = w.state[0], 0, -np.inf
+    for number in range(len(w.jobs)):
+        job = w.jobs[number]
+        cost = job.weight * max(0.0, job.finish - job.due)
+        score = job.finish + chance(w) * 1e-3 if not state.sums or not state.total else cost / chance(w)
+        chosen, most = (number, score) if score > most else (chosen, most)
+    task, state.waits = int64(w.jobs[chosen].last), 0
+    for _ in range(len(w.order)):
+        cause = w.steps[index(task)].cause
+        if cause == NONE:
+            break
+        if run.tasks[index(cause)].job != run.tasks[index(task)].job:
+            w.waits[index(state.waits)].task, w.waits[index(state.waits)].blocker = task, cause
+            state.waits += 1
+        task = int64(cause)

@@ -1,0 +1,72 @@
+"""How the budget is spent on a shop with limits.
+
+The search's graph holds pauses and waits, but no links and no buffers. Its plans are replayed under all limits, and the
+annealing on the replay goes on from the best.
+"""
+
+import contextlib
+
+import numpy as np
+
+from jsagv_env.problem.errors import JamError
+
+from ...goal import Goal
+from ...plan import Plan, plan_of
+from ...tasks import Tasks
+from ..priorities import by_priorities
+from ..strategy import improve
+from ..team import Team
+from .cooling import COOL, HOT, Found, ReplayAnnealer, better
+from .pacing import paced
+
+# Shares of the budget: to try an approach, for the search over priorities, and at most for pacing.
+_TRIAL, _PRIORITIES, _PACING = 0.06, 0.2, 0.4
+# For the graph: if a trial pays; if it holds the whole shop; and if its tabu search can then do all the work.
+_GRAPH, _WHOLE_GRAPH, _TABU = 0.3, 0.55, 0.93
+_OPENING_MOVES = 200  # for each task: what it takes to prepare the graph
+_NEAR = 1.03  # more heat gains more from more time
+
+
+def improve_within_limits(team: Team, start: Plan, polish: bool) -> Plan:
+    annealer, whole = ReplayAnnealer(team), team.left()
+    best = annealer.judged(start)
+    if team.report(best.value) or polish:
+        return annealer.improve(best, team.left(), COOL).plan
+    if not {"links", "buffers"}.intersection(team.tasks.shop.limits):
+        share = _WHOLE_GRAPH if team.tasks.needs_fleet or team.goal.sums else _TABU
+        best = better(best, _on_the_graph(annealer, best.plan, share * whole))
+    else:
+        if team.tasks.shop.places and (schedule := paced(team, _PACING * whole)):
+            best = better(best, annealer.judged(plan_of(team.tasks, schedule)))
+        trial = _on_the_graph(annealer, best.plan, _TRIAL * whole)
+        if trial.value < best.value:
+            best = better(trial, _on_the_graph(annealer, trial.plan, _GRAPH * whole))
+        elif team.goal.sums:
+            best = better(best, *_by_priorities(annealer, _PRIORITIES * whole))
+    team.report(best.value)
+    cool, hot = (annealer.improve(best, _TRIAL * team.left(), heat) for heat in (COOL, HOT))
+    aim = 0 if team.goal.sums else 1
+    heat = HOT if annealer.last_reached[aim] <= _NEAR * cool.value[aim] else COOL
+    return annealer.improve(better(cool, hot), team.left(), heat).plan
+
+
+def _on_the_graph(annealer: ReplayAnnealer, start: Plan, moves: float) -> Found:
+    """In place of its links, a job is released when those could be finished at the earliest."""
+    team, tasks = annealer.team, annealer.team.tasks
+    if moves < _OPENING_MOVES * len(tasks.all):
+        return annealer.judged(start)
+    heads = tasks.grid.times(np.array(tasks.heads)[tasks.firsts]).tolist()
+    jobs = [
+        job._replace(after=(), release=head) if job.after else job
+        for job, head in zip(tasks.shop.jobs, heads, strict=True)
+    ]
+    shop = tasks.shop.replace(jobs=tuple(jobs), buffers={})
+    inner = team.for_other(Tasks.of(shop), Goal.of(shop, team.goal.objective), moves)
+    return annealer.judged(improve(inner, start, False) if inner.left() else start)
+
+
+def _by_priorities(annealer: ReplayAnnealer, moves: float) -> list[Found]:
+    with contextlib.suppress(JamError):
+        if schedule := by_priorities(annealer.team, moves):
+            return [annealer.judged(plan_of(annealer.team.tasks, schedule))]
+    return []
