@@ -22,7 +22,7 @@ from jsagv_env.problem import limits
 from ..methods.conditions import Conditions
 from ..methods.registry import get_method
 from ..methods.solving import checked_conditions
-from ..planning.summary import summary
+from ..planning.summary import places_line, summary
 from . import options
 from .console import live_progress, show, tell_unused
 from .options import expect_output, reads_shops
@@ -123,7 +123,7 @@ def _described(result: Result) -> str:
         f"utilisation: AGVs {m['agv_utilisation']:.0%} loaded and {empty:.0%} empty, "
         f"machines {m['machine_utilisation']:.0%}; "
         f"distance: {m['total_distance']:g} in all, {m['empty_distance']:g} empty per AGV"
-    )
+    ) + (f"\n{places_line(result.instance, result.schedule)}" if result.instance.buffers else "")
 
 
 @reads_shops

@@ -3,8 +3,11 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
 from jsagv_baselines.plan import in_order
-from jsagv_env import AgvStart, Job, MachineStart, Operation, Result, Schedule, Start
+from jsagv_env import AgvStart, Job, MachineStart, Operation, Pause, Result, Schedule, Start, objective_value
+from jsagv_env.problem.measures import releases_and_ends
 from jsagv_env.problem.remainder import Remainder
 from jsagv_env.timing import Decision, Timeline
 
@@ -14,7 +17,10 @@ class Continuation:
 
     def __init__(self, line: Timeline, known: Iterable[int], objective: str) -> None:
         self._line, self._done, whole = line, list(line.done), line.shop
-        self.jobs = [job for job in known if line.next_decisions(job)]
+        able = set(known)
+        for job in whole.link_order:
+            able -= {job} if not able.issuperset(whole.links[job]) else set()
+        self.jobs = [job for job in sorted(able) if line.next_decisions(job)]
         self._dues = whole.due_dates(line.releases) if objective == "tardiness" else [math.inf] * len(whole.jobs)
         dated = any(math.isfinite(self._dues[job]) for job in self.jobs)
         self.objective = "makespan" if objective == "tardiness" and not dated else objective
@@ -37,8 +43,13 @@ class Continuation:
         )
         return Timeline(self.shop).extend(own).finish(range(len(self.jobs))).schedule()
 
-    def bound(self, result: Result, value: float, objective: str) -> float | None:
-        """For the whole shop, where the remainder's ``result`` gave a schedule of that ``value``."""
+    def bound(self, result: Result, whole: Schedule, objective: str) -> float | None:
+        """For the whole shop, where the remainder's ``result`` gave the schedule ``whole``."""
+        assert self.shop
+        value = objective_value(self._line.shop, whole, objective)
+        ends, planned = releases_and_ends(self._line.shop, whole)[1], releases_and_ends(self.shop, result.schedule)[1]
+        if self.shop.limits and not np.allclose(np.take(ends, self.jobs), np.add(planned, self._line.now), 1e-10, 0):
+            return None  # the replay did not give the result's times back
         # The remainder knows nothing of the outages that lie ahead.
         if result.bound is None or any(
             each.start > self._line.available(each.resource) for each in self._line.breakdowns
@@ -59,6 +70,10 @@ class Continuation:
         operations, (place, ready) = list(job.operations[line.done[number] :]), line.job_position(number)
         if line.delivered[number]:
             operations[0] = Operation(place, dict(operations[0].options)[place])
+        links = line.shop.links[number]
+        after = tuple(line.shop.jobs[link].name for link in links if line.next_decisions(link))
+        ready = max([ready, *(line.job_position(link)[1] for link in links if not line.next_decisions(link))])
+        job = job._replace(waits=job.waits[line.done[number] :], after=after)
         release, due_since = max(0.0, self._since(ready)), self._since(due) if math.isfinite(due) else None
         return job._replace(operations=tuple(operations), release=release, due=due_since, at=place)
 
@@ -72,4 +87,15 @@ class Continuation:
             name: each._replace(done=self._since(now + each.done))
             for name, each in line.changeovers_under_way().items()
         }
-        return Remainder(whole, under_way, jobs=tuple(map(self._job, self.jobs)), start=Start(agvs, machines))
+        departures = {
+            name: [self._since(time) for time in line.departures(name) if time > now] for name in whole.places
+        }
+        limits = {"departures": departures, "pauses": tuple(filter(None, map(self._pause, whole.pauses)))}
+        return Remainder(whole, under_way, jobs=tuple(map(self._job, self.jobs)), start=Start(agvs, machines), **limits)
+
+    def _pause(self, pause: Pause) -> Pause | None:
+        """Its first time that is not over. It may have begun already."""
+        now, every = self._line.now, pause.every or 0.0
+        shift = every * max(0, math.floor((now - pause.end) / every) + 1) if every else 0.0
+        start, end = self._since(pause.start + shift), self._since(pause.end + shift)
+        return pause._replace(start=start if every else max(0.0, start), end=end) if end > 0 or every else None

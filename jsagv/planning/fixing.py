@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from jsagv_baselines.plan import in_order
@@ -26,24 +26,17 @@ def fix(shop: Instance, schedule: Schedule, whole: Instance, now: float, down: M
     entries = in_order(shop, schedule)
     last_begun = {Decision.of(entry).resource: n for n, entry in enumerate(entries) if begins(entry) < now}
     busy = {resource: max(now, ends(entries[n])) for resource, n in last_begun.items()}
-    added = [Arrival(n, now) for n in range(len(shop.jobs), len(whole.jobs)) if whole.jobs[n].release < now]
-    prepared = {
-        entry.machine: shop.jobs[entry.job].kind
-        for entry in reversed(entries)
-        if not isinstance(entry, Trip) and entry.start >= now
-    }
-    outages = _still_holding(schedule, down, busy, now)
-    line = Timeline(whole, now, outages, [*schedule.arrivals, *added], prepared=prepared, punctual=True)
+    line = opened_line(shop, schedule, whole, now, still_holding(schedule, down, busy, now))
     for resource in down.keys() - last_begun.keys():
-        _stop(line, resource, down[resource])
-    needed, in_the_way = _waited_for(entries, now)
+        stop(line, resource, down[resource])
+    needed, in_the_way = _waited_for(shop, entries, now)
     last_needed = {Decision.of(entries[n]).resource: n for n in sorted(needed | in_the_way)}
     left, loosened = list[Entry](), set[int]()
     runs = sorted((run for run in schedule.empty_runs if run.depart < now), key=lambda run: run.depart)
     for number, entry in enumerate(entries):
         decision = Decision.of(entry)
         if isinstance(entry, Trip):
-            runs = _drive(line, runs, entry)
+            runs = drive(line, runs, entry)
         if number in needed:
             stranded = decision.agv in down and begins(entry) >= now
             line.add(_kept(line, entry, [a for a in range(shop.agvs * stranded) if last_needed.get(a, 0) <= number]))
@@ -54,12 +47,22 @@ def fix(shop: Instance, schedule: Schedule, whole: Instance, now: float, down: M
             loosened.add(entry.job)
         if last_begun.get(decision.resource) == number:
             until = down.get(decision.resource, now)
-            _stop(line, decision.resource, until, ends(line.entries[-1]))
-    _drive(line, runs, None)
+            stop(line, decision.resource, until, ends(line.entries[-1]))
+    drive(line, runs, None)
     return Fixed(line, left, all(begins(entry) < now for entry in line.entries))
 
 
-def _still_holding(
+def opened_line(
+    shop: Instance, schedule: Schedule, whole: Instance, now: float, outages: Iterable[Breakdown]
+) -> Timeline:
+    """Without entries. It knows the added jobs, and what the machines were changing over to."""
+    added = [Arrival(n, now) for n in range(len(shop.jobs), len(whole.jobs)) if whole.jobs[n].release < now]
+    coming = sorted((op for op in schedule.operations if op.start >= now), key=lambda op: (op.start, op.end))
+    prepared = {op.machine: shop.jobs[op.job].kind for op in reversed(coming)}
+    return Timeline(whole, now, outages, [*schedule.arrivals, *added], prepared=prepared, punctual=True)
+
+
+def still_holding(
     schedule: Schedule, down: Mapping[Resource, float], busy: Mapping[Resource, float], now: float
 ) -> Iterator[Breakdown]:
     """What is said now of a machine or an AGV replaces what was expected of it."""
@@ -69,7 +72,7 @@ def _still_holding(
             yield dataclasses.replace(outage, end=end)
 
 
-def _stop(line: Timeline, resource: Resource, until: float, busy: float = 0.0) -> None:
+def stop(line: Timeline, resource: Resource, until: float, busy: float = 0.0) -> None:
     if (start := max(line.now, busy)) < until:
         outage = (
             Breakdown(start, until, resource) if isinstance(resource, str) else Breakdown(start, until, agv=resource)
@@ -77,7 +80,7 @@ def _stop(line: Timeline, resource: Resource, until: float, busy: float = 0.0) -
         line.set_breakdowns([*line.breakdowns, outage])
 
 
-def _drive(line: Timeline, runs: list[EmptyRun], trip: Trip | None) -> list[EmptyRun]:
+def drive(line: Timeline, runs: list[EmptyRun], trip: Trip | None) -> list[EmptyRun]:
     """Add the ``runs`` that come before a ``trip`` of their AGV, or all, and return the others."""
     later = [run for run in runs if trip and (run.agv != trip.agv or run.arrive > trip.depart)]
     for run in runs:
@@ -86,17 +89,17 @@ def _drive(line: Timeline, runs: list[EmptyRun], trip: Trip | None) -> list[Empt
     return later
 
 
-def _waited_for(entries: Sequence[Entry], now: float) -> tuple[set[int], set[int]]:
-    """By number: what has begun, with its jobs' earlier entries; and what else the old plan does before those."""
+def _waited_for(shop: Instance, entries: Sequence[Entry], now: float) -> tuple[set[int], set[int]]:
+    """By number: what has begun, with what its jobs and their links do earlier; and what else comes before those."""
     needed, in_the_way, jobs = set[int](), set[int](), set[int]()
     other_jobs, resources = set[int](), set[Resource]()
     for number, entry in reversed(list(enumerate(entries))):
         if begins(entry) < now or entry.job in jobs:
             needed.add(number)
-            jobs.add(entry.job)
+            jobs.update([entry.job, *shop.links[entry.job]])
         elif entry.job in other_jobs or Decision.of(entry).resource in resources:
             in_the_way.add(number)
-            other_jobs.add(entry.job)
+            other_jobs.update([entry.job, *shop.links[entry.job]])
         else:
             continue
         resources.add(Decision.of(entry).resource)
@@ -109,7 +112,8 @@ def _in_time(new: Entry, old: Entry) -> bool:
 
 def _kept(line: Timeline, entry: Entry, other_agvs: Sequence[int]) -> Entry:
     """As it was, if that can still be; else as soon after as it can."""
-    decision, ready = Decision.of(entry, takes_job(entry)), line.job_position(entry.job)[1]
+    decision = Decision.of(entry, takes_job(entry))
+    ready = max(line.job_position(job)[1] for job in (entry.job, *line.shop.links[entry.job]))
     if begins(entry) >= line.now:
         return min(line.timed(decision, *(decision._replace(agv=agv) for agv in other_agvs)), key=ends)
     if not isinstance(entry, Trip) or ready <= entry.pickup or math.isclose(ready, entry.pickup, rel_tol=1e-13):

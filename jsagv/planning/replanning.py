@@ -1,5 +1,6 @@
 """A new plan for a shop that is under way."""
 
+import contextlib
 import dataclasses
 import re
 from collections.abc import Mapping, Sequence
@@ -7,19 +8,20 @@ from datetime import datetime
 
 from jsagv_baselines.bounds import lower_bound
 from jsagv_baselines.goal import expect_feasible, standing
-from jsagv_env import InputError, Instance, Job, Result, Schedule, load_instance, objective_value
+from jsagv_env import InputError, Instance, Job, Result, Schedule, load_instance
 from jsagv_env.compiled import clock
 from jsagv_env.formats.files import PathLike, about
 from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.problem.errors import real, shown, unknown, whole
 from jsagv_env.problem.measures import objective_number
 from jsagv_env.problem.schedule import Resource
-from jsagv_env.timing import Decision, takes_job
+from jsagv_env.timing import Deadlock, Decision, takes_job
 
 from ..methods.auto import AUTO_SECONDS, run_auto
 from ..methods.conditions import Conditions, checked
 from ..methods.continuation import Continuation
 from .fixing import Fixed, fix
+from .fixing_buffers import fix_with_buffers
 
 Moment = float | datetime | str
 
@@ -57,7 +59,7 @@ def replan(
     time = _checked_now(shop, schedule, now)
     extended = _with_jobs(shop, add)
     stopped = dict(_stopped(extended, name, until, time) for name, until in (down or {}).items())
-    fixed = fix(shop, schedule, extended, time, stopped)
+    fixed = (fix_with_buffers if extended.places else fix)(shop, schedule, extended, time, stopped)
 
     changed = bool(add or stopped)
     old = _in_old_order(fixed, range(len(shop.jobs), len(extended.jobs))) if changed else schedule
@@ -68,18 +70,22 @@ def replan(
     rest = Continuation(fixed.line, range(len(extended.jobs)), objective)
     bound = None if rest.jobs else best.value
     if rest.shop:
-        initial = rest.schedule(map(Decision.of, fixed.open))
+        initial = None
+        with contextlib.suppress(Deadlock):
+            initial = rest.schedule(map(Decision.of, fixed.open))
         left = max(seconds / 10, seconds - 2 * (clock() - started))
         conditions = Conditions(left, whole(seed, "the seed"), None, rest.objective, initial=initial)
         found = run_auto(rest.shop, conditions)
-        new = fixed.line.copy().extend(rest.decisions(found.schedule)).schedule()
+        new = best.schedule
+        with contextlib.suppress(Deadlock):  # a replay cannot rebuild every schedule with buffers
+            new = fixed.line.copy().extend(rest.decisions(found.schedule)).schedule()
         # With nothing changed, a shorter makespan alone is no reason to upset the floor.
         ranks = [standing(extended, each, objective)[: 1 + changed] for each in (new, best.schedule)]
         if ranks[0] < ranks[1]:
             best = dataclasses.replace(best, schedule=new, note="")
         best = dataclasses.replace(best, interrupted=found.interrupted)
-        if fixed.only_begun and not schedule.empty_runs:
-            bound = rest.bound(found, objective_value(extended, new, objective), objective)
+        if fixed.only_begun and not fixed.line.empty_runs and not schedule.empty_runs:
+            bound = rest.bound(found, new, objective)
     if bound is None or not fixed.only_begun:
         bound = 0.0 if best.schedule.arrivals and objective != "makespan" else lower_bound(extended, objective)
     proven = bound >= best.value * (1 - 1e-12)
@@ -90,7 +96,10 @@ def replan(
 def _in_old_order(fixed: Fixed, added: range) -> Schedule:
     """Nothing is done sooner than it was planned, and the ``added`` jobs come last."""
     decisions = (Decision.of(entry, takes_job(entry)) for entry in fixed.open)
-    return fixed.line.copy().extend(decisions).finish(added).schedule()
+    try:
+        return fixed.line.copy().extend(decisions).finish(added).schedule()
+    except Deadlock:
+        raise InputError("the old plan's exchanges cannot be put off; plan anew, or replan from a later time") from None
 
 
 def _checked_now(shop: Instance, schedule: Schedule, now: Moment) -> float:
@@ -106,6 +115,8 @@ def _with_jobs(shop: Instance, add: Sequence[Job]) -> Instance:
     if isinstance(add, Job) or not isinstance(add, Sequence) or not all(isinstance(job, Job) for job in add):
         raise InputError(f"the added jobs must be a list of Job, not {shown(add)}")
     with about("the added jobs"):
+        for job in (job for job in add if job.at in shop.buffers):
+            raise InputError(f"job {job.name} cannot be at {job.at}, whose buffer the old plan may have filled")
         return shop.replace(jobs=[*shop.jobs, *add]) if add else shop
 
 

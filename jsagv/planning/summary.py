@@ -1,11 +1,11 @@
 """What a planner asks first, in sentences."""
 
-from jsagv_env import Result, time_shares
+from jsagv_env import Instance, Result, Schedule, places_needed, time_shares
 from jsagv_env.formats.moments import shown_moment, shown_span
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.problem.errors import listed
 
-_NAMED_ORDERS = 10
+_NAMED_ORDERS, _NAMED_MACHINES = 10, 20
 
 
 def summary(view: PlanView, result: Result) -> list[str]:
@@ -19,7 +19,7 @@ def summary(view: PlanView, result: Result) -> list[str]:
         kept = f", and so does {result.note}" * bool(result.note)
         moved = f"Later than before: {names}." if later else "No order ends later than before."
         lines.append(f"What began before {shown_moment(shop, view.now)} stays{kept}. {moved}")
-    return [*lines, _bottleneck(view), _distance_from_best(view, result)]
+    return [*lines, _bottleneck(view), places_line(shop, view.schedule), _distance_from_best(view, result)]
 
 
 def _lateness(view: PlanView) -> list[str]:
@@ -47,6 +47,15 @@ def _bottleneck(view: PlanView) -> str:
         )
     changing = f" ({machine.working:.0%} working, {machine.changeover:.0%} changing over)" * bool(machine.changeover)
     return f"The bottleneck is {name}: it is busy {machine.busy:.0%} of the time{changing}, the AGVs {fleet.busy:.0%}."
+
+
+def places_line(shop: Instance, schedule: Schedule) -> str:
+    """With the machines that need most first."""
+    needed = sorted(places_needed(shop, schedule).items(), key=lambda item: -item[1])
+    parts = [
+        f"{name} {count}" + (f" of {shop.buffers[name] + 1}" if name in shop.buffers else "") for name, count in needed
+    ]
+    return f"Places needed at each machine, the job in work included: {listed(parts, _NAMED_MACHINES)}."
 
 
 def _distance_from_best(view: PlanView, result: Result) -> str:
