@@ -5,10 +5,11 @@ from typing import Literal, NamedTuple
 
 from ..problem.instance import Instance
 from ..problem.measures import empty_legs
-from ..problem.schedule import Schedule, ScheduledOperation, Trip
+from ..problem.occupancy import blocked_spans
+from ..problem.schedule import Resource, Schedule, ScheduledOperation, Trip
 from ..timing import changeovers_in, outages_of, paused
 
-Kind = Literal["busy", "changeover", "work", "loaded", "handling", "empty", "down"]
+Kind = Literal["busy", "changeover", "work", "loaded", "handling", "empty", "down", "pause", "wait", "blocked"]
 # Those that belong to no job, as a legend names them.
 MEANINGS = {
     "empty": "empty run",
@@ -16,7 +17,11 @@ MEANINGS = {
     "handling": "loading, unloading",
     "busy": "not yet free",
     "down": "breakdown",
+    "pause": "pause",
+    "wait": "a job waits, as to cool",
+    "blocked": "blocked by finished jobs",
 }
+_MOST_PAUSES = 2000  # of one machine that repeat; more could not be told apart
 
 
 class Bar(NamedTuple):
@@ -50,6 +55,7 @@ def all_bars(
         yield Bar(row_of[op.machine], start, end, "changeover", op.job, op, before=before)
     yield from (Bar(row_of[op.machine], op.start, op.end, "work", op.job, op) for op in schedule.operations)
     outages = outages_of(schedule.breakdowns)
+    yield from _limit_bars(shop, schedule, row_of)
     for run, origin, destination in empty_legs(shop, schedule):
         row, own, way = row_of[run.agv], outages.get(run.agv), (origin, destination)
         if not isinstance(run, Trip):
@@ -68,3 +74,19 @@ def all_bars(
     for breakdown in schedule.breakdowns:
         if breakdown.resource in row_of:
             yield Bar(row_of[breakdown.resource], breakdown.start, breakdown.end, "down")
+
+
+def _limit_bars(shop: Instance, schedule: Schedule, row_of: dict[Resource, int]) -> Iterator[Bar]:
+    for machine, start, end in blocked_spans(shop, schedule):
+        if machine in row_of:
+            yield Bar(row_of[machine], start, end, "blocked")
+    for machine, rota in shop.rotas.items():
+        if len(rota.pattern) * schedule.makespan <= _MOST_PAUSES * rota.cycle or not rota.cycle:
+            yield from (Bar(row_of[machine], start, end, "pause") for start, end in rota.until(schedule.makespan))
+        else:
+            yield from (
+                Bar(row_of[machine], start, end, "pause") for start, end in rota.once if start < schedule.makespan
+            )
+    for op in schedule.operations:
+        if wait := shop.jobs[op.job].wait_after(op.index):
+            yield Bar(row_of[op.machine], op.end, op.end + wait, "wait", op.job, op)

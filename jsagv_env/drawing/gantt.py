@@ -6,24 +6,30 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from rich.cells import cell_len
 
 from ..formats.files import PICTURE_SUFFIXES, PathLike, expect_suffix
 from ..formats.plan_view import PlanView
 from ..problem.instance import Instance
+from ..problem.occupancy import levels, stays
 from ..problem.schedule import Schedule
 from .bars import MEANINGS, Bar, bars, row_names
 from .canvas import ink_on, job_colour, literal_text, new_figure, save_figure, shortened
 from .page import write_page
 
 _HEIGHTS = {"busy": 0.76, "changeover": 0.5, "work": 0.76, "loaded": 0.62, "handling": 0.62, "empty": 0.24, "down": 0.9}
+_HEIGHTS |= {"blocked": 0.4, "pause": 0.9, "wait": 0.1}
+_BELOW = 0.44  # where a wait lies in its row
 _STYLES: dict[str, dict[str, Any]] = {
     "empty": {"facecolor": "0.62", "linewidth": 0},
     "changeover": {"facecolor": "0.93", "edgecolor": "0.25", "hatch": "xxxx", "linewidth": 0.5},
     "handling": {"facecolor": (0, 0, 0, 0.42), "linewidth": 0},
     "busy": {"facecolor": "0.88", "linewidth": 0},
     "down": {"facecolor": (1, 1, 1, 0.75), "edgecolor": "firebrick", "hatch": "/////", "linewidth": 0.6},
+    "pause": {"facecolor": (0.93, 0.95, 0.97, 0.85), "edgecolor": "0.55", "hatch": "\\\\\\\\", "linewidth": 0},
+    "blocked": {"facecolor": "mistyrose", "edgecolor": "firebrick", "hatch": "....", "linewidth": 0},
 }
 _LEGEND_JOBS, _LABEL_POINTS = 20, 7.0
 _MARGIN, _FRAME_DPI = 1.7, 90  # inches for the title, the axis and the legend; pixels an inch
@@ -57,9 +63,15 @@ def gantt_figure(
     """
     names, span = row_names(shop), schedule.makespan or 1.0
     width, height = inches or chart_inches(shop)
-    row_height = (height - _MARGIN) / len(names)
-    figure = new_figure(width, height, dpi)
-    axes, found = figure.subplots(), bars(shop, schedule)
+    row_height, buffered = (height - _MARGIN) / len(names), [name for name in shop.machines if name in shop.buffers]
+    extra = 0.0 if inches or not buffered else row_height * len(buffered) + 0.5  # a frame of a video has no room for it
+    figure, found = new_figure(width, height + extra, dpi), bars(shop, schedule)
+    if extra:
+        axes, below = figure.subplots(2, sharex=True, height_ratios=[len(names), len(buffered)])
+        _draw_levels(below, shop, schedule, buffered, min(10, 60 * row_height))
+        axes.tick_params(labelbottom=True)
+    else:
+        axes = figure.subplots()
     for kind in _HEIGHTS:
         _draw_bars(axes, [bar for bar in found if bar.kind == kind], kind)
     if row_height > 0.15:
@@ -97,9 +109,10 @@ def gantt_pixels(shop: Instance, schedule: Schedule, inches: tuple[float, float]
 
 
 def _draw_bars(axes: Axes, chosen: list[Bar], kind: str) -> None:
-    half = _HEIGHTS[kind] / 2
+    top, bottom = (_BELOW * (kind == "wait") + side * _HEIGHTS[kind] / 2 for side in (-1, 1))
     corners = [
-        [(b.start, b.row - half), (b.end, b.row - half), (b.end, b.row + half), (b.start, b.row + half)] for b in chosen
+        [(b.start, b.row + top), (b.end, b.row + top), (b.end, b.row + bottom), (b.start, b.row + bottom)]
+        for b in chosen
     ]
     coloured = {
         "facecolor": [job_colour(bar.job) for bar in chosen],
@@ -109,10 +122,26 @@ def _draw_bars(axes: Axes, chosen: list[Bar], kind: str) -> None:
     axes.add_collection(PolyCollection(corners, **_STYLES.get(kind, coloured)))
 
 
+def _draw_levels(axes: Axes, shop: Instance, schedule: Schedule, machines: list[str], points: float) -> None:
+    found = levels(stays(shop, schedule))
+    for row, machine in enumerate(machines):
+        places, (times, counts) = shop.buffers[machine] + 1, np.array(found.get(machine) or [(0, 0)]).T
+        axes.fill_between(times, row + 0.4, row + 0.4 - 0.8 * counts / places, step="post", color="0.6", linewidth=0)
+        axes.axhline(row - 0.4, color="firebrick", linewidth=0.6, linestyle=":")
+    labels = [f"{shortened(name)} ({shop.buffers[name] + 1})" for name in machines]
+    axes.set_yticks(range(len(machines)), labels, fontsize=points)
+    axes.set(ylim=(len(machines) - 0.4, -0.6))
+    axes.set_title(
+        "Jobs at each machine; at the dotted line its places (in brackets) are full", loc="left", fontsize=10
+    )
+    axes.tick_params(axis="y", length=0)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
 def _label_bars(axes: Axes, shop: Instance, found: list[Bar], points_per_time: float) -> None:
     """A job's name stands along its bar, or across it, or not at all."""
     for bar in found:
-        if bar.kind not in _STYLES:
+        if bar.kind in ("work", "loaded"):
             name, room = shortened(shop.jobs[bar.job].name), (bar.end - bar.start) * points_per_time
             along = 0.62 * _LABEL_POINTS * cell_len(name) + 1 < room
             if along or (room > _LABEL_POINTS and cell_len(name) <= 4):
@@ -128,7 +157,9 @@ def _label_bars(axes: Axes, shop: Instance, found: list[Bar], points_per_time: f
 
 
 def _add_legend(figure: Figure, shop: Instance, kinds: set[str], width: float) -> None:
-    entries = [(Patch(color=job_colour(number)), shortened(job.name)) for number, job in enumerate(shop.jobs)]
+    entries: list[Any] = [
+        (Patch(color=job_colour(number)), shortened(job.name)) for number, job in enumerate(shop.jobs)
+    ]
     entries = (
         entries
         if len(entries) <= _LEGEND_JOBS
@@ -136,7 +167,10 @@ def _add_legend(figure: Figure, shop: Instance, kinds: set[str], width: float) -
     )
     # Handling darkens its job's colour, and would look like an empty run on white.
     styles = _STYLES | {"handling": {"facecolor": np.multiply(job_colour(0)[:3], 0.58), "linewidth": 0}}
-    entries += [(Patch(**styles[kind]), meaning) for kind, meaning in MEANINGS.items() if kind in kinds]
+    line = Line2D([], [], color=job_colour(0), linewidth=2.5)
+    entries += [
+        (line if kind == "wait" else Patch(**styles[kind]), text) for kind, text in MEANINGS.items() if kind in kinds
+    ]
     columns = int(width / (0.55 + 0.07 * max(cell_len(label) for _, label in entries)))
     legend = figure.legend(
         [patch for patch, _ in entries],

@@ -9,14 +9,14 @@ from ..problem.schedule import Schedule
 from .bars import MEANINGS, bars, row_names
 
 _JOB_MARKS = "123456789" + string.ascii_uppercase + string.ascii_lowercase
-_MARKS = {"empty": ".", "changeover": "~", "handling": "+", "busy": "_", "down": "#"}
+_MARKS = {"empty": ".", "changeover": "~", "handling": "+", "busy": "_", "down": "#", "pause": "/", "blocked": "!"}
 
 
 def gantt_text(shop: Instance, schedule: Schedule, width: int = 72) -> str:
     """The chart of a ``schedule`` for a ``shop``, with ``width`` characters for the whole time."""
     names, span = row_names(shop), schedule.makespan or 1.0
     rows = [[" "] * width for _ in names]
-    found = bars(shop, schedule)
+    found = [bar for bar in bars(shop, schedule) if bar.kind != "wait"]  # one line has no room for those
     for bar in found:
         mark = _MARKS.get(bar.kind) or _JOB_MARKS[bar.job % len(_JOB_MARKS)]
         first, last = (min(width, round(time / span * width)) for time in (bar.start, bar.end))

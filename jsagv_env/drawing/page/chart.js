@@ -19,6 +19,9 @@ const KINDS = {
   work: { name: "operation", height: 0.76 },
   loaded: { name: "loaded run", height: 0.56 },
   handling: { name: "loading, unloading", height: 0.56, fill: "rgba(0, 0, 0, 0.38)" },
+  blocked: { name: "blocked by finished orders", height: 0.4, fill: hatching("#fbe3dc", ALARM, true) },
+  pause: { name: "the machine does not work", height: 0.9, fill: hatching("rgba(228, 232, 238, 0.88)", "#8892a0", false) },
+  wait: { name: "waiting, as to cool", height: 0.1, below: 0.43, overlaps: true },
   down: { name: "down", height: 0.9, fill: hatching("rgba(255, 255, 255, 0.8)", ALARM, false) },
 };
 const PAUSE_FILL = hatching("#e4e8ee", "#c3cad4", false);
@@ -97,7 +100,9 @@ const chart = {
       pen.globalAlpha = 1;
       pen.fillStyle = firstRow + number === plan.machines.length ? "#586374" : "#f0f2f5";
       pen.fillRect(0, Math.round(this.y(firstRow + number - 0.5)), this.width, 1);
-      for (const kind in KINDS) this.drawBars(pen, row.kinds[kind] ?? [], first, last);
+      const level = $("levels").checked && plan.levels[firstRow + number];
+      if (level) this.drawLevel(pen, level, this.y(firstRow + number), first, last);
+      else for (const kind in KINDS) this.drawBars(pen, row.kinds[kind] ?? [], first, last);
     });
     pen.globalAlpha = 1;
     this.drawPauses(pen);
@@ -114,12 +119,14 @@ const chart = {
 
   drawBars(pen, bars, first, last) {
     let drawnTo = -Infinity;
-    for (let n = firstWhere(bars, (bar) => bar.end >= first); n < bars.length && bars[n].start <= last; n++) {
-      const bar = bars[n], { height, fill } = KINDS[bar.kind], lit = state.order === null || bar.job === state.order;
+    const overlaps = KINDS[bars[0]?.kind]?.overlaps;
+    for (let n = overlaps ? 0 : firstWhere(bars, (bar) => bar.end >= first); n < bars.length && bars[n].start <= last; n++) {
+      if (bars[n].end < first) continue;
+      const bar = bars[n], { height, fill, below = 0 } = KINDS[bar.kind], lit = state.order === null || bar.job === state.order;
       const left = Math.max(this.margin, this.x(bar.start)), right = Math.min(this.width, Math.max(left, this.x(bar.end, true)));
       if (right < drawnTo + 1 && bar.job !== state.order) continue;
       drawnTo = right;
-      const width = right - left, y = this.y(bar.row), tall = height * this.rowHeight;
+      const width = right - left, y = this.y(bar.row + below), tall = height * this.rowHeight;
       pen.globalAlpha = lit || bar.job === null ? 1 : 0.16;
       pen.fillStyle = fill ?? colourOf(bar.job);
       pen.fillRect(left, y - tall / 2, width > 4 ? width - 1 : Math.max(1, width), tall);
@@ -134,6 +141,16 @@ const chart = {
         const [from, to] = this.widestPart(bar, left, right);
         if (order.width + 4 < to - from) pen.fillText(order.name, (from + to) / 2, y + 0.5);
       }
+    }
+  },
+
+  // The number of orders at a machine, against its places or else against the most that it ever has.
+  drawLevel(pen, { steps, places, needs }, y, first, last) {
+    const bottom = y + 0.42 * this.rowHeight;
+    for (let n = Math.max(0, firstWhere(steps, ([time]) => time > first) - 1); n + 1 < steps.length && steps[n][0] <= last; n++) {
+      const [time, count] = steps[n], left = Math.max(this.margin, this.x(time)), tall = (0.84 * this.rowHeight * count) / (places ?? needs);
+      pen.fillStyle = count === places ? ALARM : "#8892a0";
+      pen.fillRect(left, bottom - tall, Math.max(0, Math.min(this.width, this.x(steps[n + 1][0])) - left), tall);
     }
   },
 
@@ -219,6 +236,11 @@ const chart = {
       return due.length ? { job: plan.orders.indexOf(due[0]), lines } : null;
     }
     if (pause) return { lines: ["Outside the shifts", [pause.from, pause.to].map(dateParts).map((each) => `${each.day} ${each.minute}`).join(" to ")] };
+    const level = $("levels").checked && plan.levels[plan.rows.indexOf(row)];
+    if (level) {
+      const count = level.steps[firstWhere(level.steps, ([time]) => time > timeAt(place)) - 1]?.[1] ?? 0;
+      return { lines: [`${row.name}: ${count} ${level.places ? `of ${level.places} places taken` : "orders there"}`, shownTime(timeAt(place))] };
+    }
     for (const reach of row ? [0, 2 / this.scale] : []) {
       const bar = Object.keys(KINDS).reverse().map((kind) => barAt(row, kind, timeAt(place), reach)).find(Boolean);
       if (bar) return { job: bar.job, lines: described(bar) };

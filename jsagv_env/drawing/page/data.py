@@ -7,6 +7,7 @@ import numpy as np
 
 from ...formats.plan_view import PlanView
 from ...problem.instance import Instance
+from ...problem.occupancy import levels, places_needed, stays
 from ...problem.schedule import Trip
 from ...problem.shares import time_shares
 from ...problem.units import SECONDS
@@ -23,6 +24,7 @@ def page_data(view: PlanView) -> dict[str, Any]:
     rows: list[list[tuple[Any, ...]]] = [[] for _ in row_names(shop)]
     for bar in found:
         rows[bar.row].append(_fields(view, bar))
+    full, needed = levels(stays(shop, view.schedule)), places_needed(shop, view.schedule)
     number = {name: index for index, name in enumerate(floor.points)}
     return {
         "makespan": view.schedule.makespan,
@@ -36,6 +38,10 @@ def page_data(view: PlanView) -> dict[str, Any]:
         "rows": [
             {"name": name, "bars": row, "shares": own._asdict()}
             for name, row, own in zip(row_names(shop), rows, [*shares.machines.values(), *shares.agvs], strict=True)
+        ],
+        "levels": [
+            {"steps": full.get(name, []), "places": shop.buffers.get(name, -1) + 1 or None, "needs": needed[name]}
+            for name in shop.machines
         ],
         "orders": [
             order._asdict()

@@ -93,6 +93,7 @@ $("zoom-in").onclick = () => chart.zoom(0.5);
 $("zoom-out").onclick = () => chart.zoom(2);
 $("zoom-all").onclick = () => chart.show(0, Infinity);
 $("to-scale").onchange = () => { layOutPauses($("to-scale").checked); chart.show(0, Infinity); };
+$("levels").onchange = () => chart.redraw();
 $("play").onclick = () => play(!playing);
 $("slider").oninput = () => { setTime(($("slider").value / $("slider").max) * span); follow(); };
 $("order").onchange = () => choose($("order").value === "" ? null : Number($("order").value));

@@ -62,6 +62,7 @@ function fillShares() {
       title: element("span", "", block("swatch", { background }), title), numeric: true,
       value: (row) => (applies(row, part) ? row.shares[part] : null), show: (share) => `${(100 * share).toFixed(0)}%`,
     })),
+    { title: "Places needed", value: (row) => plan.levels[plan.rows.indexOf(row)]?.needs ?? null, numeric: true },
     { title: "Share of the plan's time", value: (row) => row.shares.idle, show: split },
   ]);
 }
