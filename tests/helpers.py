@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from jsagv_env import AgvStart, Changeover, Choice, Instance, Job, MachineStart, Operation, Start
+from jsagv_env import AgvStart, Changeover, Choice, Instance, Job, MachineStart, Operation, Pause, Start
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "examples" / "shops"
@@ -107,3 +107,29 @@ def play_randomly(env, seed=0):
         observations.append(observation)
         rewards.append(reward)
     return actions, np.array(observations), rewards, info
+
+
+LIMITS = ("pauses", "waits", "links", "buffers")
+
+
+def limited_shop(seed, jobs=(1, 5), steps=(1, 4), unit=1.0, kinds=LIMITS, placed=True):
+    """A wide shop with a random mix of those ``kinds`` of limits. With ``placed`` jobs, it may start in a jam."""
+    shop, rng = wide_shop(seed, jobs, steps, unit), np.random.default_rng([seed, 2])
+    chosen = [kind for kind in kinds if rng.random() < 0.6] or [kinds[seed % len(kinds)]]
+    pauses, new, order = [], [], rng.permutation(len(shop.jobs)).tolist()
+    for machine in shop.machines * 2 if "pauses" in chosen else ():
+        start, every = int(rng.integers(25)), int(rng.choice([0, 0, 12, 18]))
+        pauses += [
+            Pause(machine, unit * start, unit * (start + int(rng.integers(5 if every else 12))), unit * every or None)
+        ]
+    for number, job in enumerate(shop.jobs):
+        waits = [unit * int(rng.integers(9)) * (rng.random() < 0.4) for _ in job.operations] * ("waits" in chosen)
+        earlier = order[: order.index(number)] * ("links" in chosen)
+        after = [shop.jobs[other].name for other in earlier if rng.random() < 1.2 / len(order)]
+        new.append(job._replace(waits=waits, after=after, at=job.at if placed or "buffers" not in chosen else None))
+    buffers = {
+        machine: max(int(rng.choice([0, 0, 1, 2])), sum(job.at == machine for job in new) - 1)
+        for machine in shop.machines
+        if "buffers" in chosen and rng.random() < 0.9
+    }
+    return shop.replace(jobs=new, pauses=pauses, buffers=buffers)

@@ -1,6 +1,7 @@
 """Plain Python that shares no code with the product: the step and its rules, and brute force."""
 
 from fractions import Fraction
+from functools import cache
 from itertools import product
 from math import inf
 from types import SimpleNamespace
@@ -25,9 +26,9 @@ JOB_KEYS = {
     "WWR": lambda m: (m.pickup - m.free - m.time_left / 32, m.start, m.job),
 }
 MACHINE_KEYS = {
-    "EET": lambda m: (m.start + m.work, m.loaded, m.option),
-    "NEM": lambda m: (m.loaded, m.start + m.work, m.option),
-    "SMT": lambda m: (m.work, m.start + m.work, m.option),
+    "EET": lambda m: (m.end, m.loaded, m.option),
+    "NEM": lambda m: (m.loaded, m.end, m.option),
+    "SMT": lambda m: (m.work, m.end, m.option),
 }
 
 
@@ -46,6 +47,17 @@ class Shop:
             for a, b in product(data["stations"], repeat=2)
         }
         self.handling = number(data.get("load_time", 0)) + number(data.get("unload_time", 0))
+        self.load, self.buffers, self.pauses = number(data.get("load_time", 0)), data.get("buffers", {}), {}
+        for pause in data.get("pauses", []):
+            self.pauses.setdefault(pause["machine"], []).append(
+                [number(pause.get(key, 0)) for key in ("from", "to", "every")]
+            )
+        self.waits = [
+            [number(step.get("wait", 0)) for step in job["operations"]] + [0] * data["return_trip"] for job in self.jobs
+        ]
+        self.links = [
+            [[other["name"] for other in self.jobs].index(name) for name in job.get("after", [])] for job in self.jobs
+        ]
         self.changeovers = data.get("changeovers", [])
         self.routes = [
             [[(o["machine"], number(o["duration"])) for o in step.get("options", [step])] for step in job["operations"]]
@@ -61,6 +73,32 @@ class Shop:
 
     def loaded(self, origin, station):
         return self.runs[origin, station] + self.handling if origin != station else 0
+
+    def is_paused(self, machine, time):
+        return any(
+            time >= start and ((time - start) % every if every else time - start) < end - start
+            for start, end, every in self.pauses.get(machine, ())
+        )
+
+    def span(self, machine, time, work, tick):
+        """Tick by tick."""
+        if not work or machine not in self.pauses:
+            return time, time + work
+        while self.is_paused(machine, time):
+            time += tick
+        start = time
+        while work > 0:
+            time, work = time + tick, work - tick * (not self.is_paused(machine, time))
+        return start, time
+
+    def dues(self):
+        dues = [job.get("due", inf) for job in self.jobs]
+        if min(dues) < inf:
+            return dues
+        jobs = zip(self.places, self.routes, self.waits, strict=True)
+        return [
+            float(ready + 3 * (sum(self.least([at], route)) + sum(waits)) / 2) for (at, ready), route, waits in jobs
+        ]
 
     def changeover(self, machine, before, after):
         for entry in self.changeovers if before not in (None, after) else ():
@@ -82,44 +120,87 @@ class Shop:
         return Fraction(work), travel
 
 
-def dispatch(instance, actions):
-    """The moves that a sequence of pairs or triples makes, as (job, AGV, pick-up, arrival, end), and the makespan."""
-    shop = Shop(instance)
-    routes, jobs, agvs, machines = shop.routes, shop.places, shop.agvs, shop.machines
+class Episode:
+    """A ``tick`` is a time of which all are multiples; only pauses need it."""
 
-    def move(job, option, agv):
-        route, (place, ready) = routes[job], jobs[job]
+    def __init__(self, instance, tick=None):
+        self.shop, self.tick = Shop(instance), tick
+        self.departures = {machine: [] for machine in self.shop.machines}
+
+    def move(self, job, option, agv):
+        shop = self.shop
+        route, waits, (place, ready), agvs = shop.routes[job], shop.waits[job], shop.places[job], shop.agvs
+        ready = max([ready, *(shop.places[link][1] for link in shop.links[job])])
         m = SimpleNamespace(job=job, option=option, agv=agv, free=agvs[agv][1], ready=ready, count=1)
         m.station, time = route[0][option]
-        while m.count < len(route) and [station for station, _ in route[m.count]] == [m.station]:
+        while (
+            m.count < len(route)
+            and [station for station, _ in route[m.count]] == [m.station]
+            and not waits[m.count - 1]
+        ):
             time, m.count = time + route[m.count][0][1], m.count + 1
         m.work, m.loaded, m.empty = time or 0, shop.loaded(place, m.station), shop.runs[agvs[agv][0], place]
         work, travel = shop.least([station for station, _ in route[m.count - 1]], route[m.count :])
-        m.work_left, m.time_left = m.work + work, m.loaded + m.work + work + travel
+        m.work_left, m.time_left = m.work + work, m.loaded + m.work + work + travel + sum(waits[m.count - 1 :])
         if place == m.station:
             m.agv, m.free, m.empty = -1, ready, 0
         m.pickup = max(m.free + m.empty, ready)
-        m.arrive, (free, family) = m.pickup + m.loaded, machines[m.station]
-        m.release = ready if time is None else free + shop.changeover(m.station, family, shop.families[job])
-        m.start = max(m.arrive, m.release)
+        if m.agv >= 0 and m.station in shop.buffers:
+            spare = shop.buffers[m.station] - sum(at == m.station for at in self.positions())
+            for leaves in sorted(self.departures[m.station], reverse=True)[spare : spare + 1]:
+                m.pickup = max(m.pickup, leaves - shop.load - shop.runs[place, m.station])
+        m.arrive, (free, family) = m.pickup + m.loaded, shop.machines[m.station]
+        changeover = shop.changeover(m.station, family, shop.families[job])
+        m.release = ready if time is None else shop.span(m.station, free, changeover, self.tick)[1]
+        m.start, m.end = shop.span(m.station, max(m.arrive, m.release), m.work, self.tick)
         return m
 
-    moves = []
+    def make(self, m):
+        shop, finish = self.shop, m.end + self.shop.waits[m.job][m.count - 1]
+        if m.agv >= 0:
+            shop.agvs[m.agv] = m.station, m.arrive
+            self.departures[shop.places[m.job][0]].append(m.pickup + shop.load)
+        shop.places[m.job], shop.machines[m.station] = (m.station, finish), (m.end, shop.families[m.job])
+        del shop.routes[m.job][: m.count], shop.waits[m.job][: m.count]
+        self.departures[m.station] += [finish] * (not shop.routes[m.job])
+
+    def positions(self):
+        return [place if route else None for (place, _), route in zip(self.shop.places, self.shop.routes, strict=True)]
+
+    def open_moves(self):
+        """The jobs and options after which some sequence of moves finishes all jobs."""
+        shop = self.shop
+
+        def following(state):
+            for job, (place, done) in enumerate(state):
+                free = all(state[link][0] is None for link in shop.links[job]) and place is not None
+                for option, (station, _) in enumerate(shop.routes[job][done] if free else ()):
+                    if station == place or sum(at == station for at, _ in state) <= shop.buffers.get(station, inf):
+                        moved = (station, done + 1) if done + 1 < len(shop.routes[job]) else (None, 0)
+                        yield job, option, (*state[:job], moved, *state[job + 1 :])
+
+        @cache
+        def is_safe(state):
+            return all(place is None for place, _ in state) or any(is_safe(later) for _, _, later in following(state))
+
+        first = tuple((place, 0) for place in self.positions())
+        return [(job, option) for job, option, later in following(first) if not shop.buffers or is_safe(later)]
+
+
+def dispatch(instance, actions, tick=None):
+    """The moves that a sequence of pairs or triples makes, as (job, AGV, pick-up, arrival, end), and the makespan."""
+    episode, moves = Episode(instance, tick), []
     for action in actions:
         job_rule, agv_rule, machine_rule, *_ = [*action.split("+"), "EET"]
-        offers = [
-            [min((move(j, o, a) for a in range(len(agvs))), key=AGV_KEYS[agv_rule]) for o in range(len(route[0]))]
-            for j, route in enumerate(routes)
-            if route
-        ]
-        m = min((min(options, key=MACHINE_KEYS[machine_rule]) for options in offers), key=JOB_KEYS[job_rule])
-        moves.append((m.job, m.agv, float(m.pickup), float(m.arrive), float(m.start + m.work)))
-        if m.agv >= 0:
-            agvs[m.agv] = m.station, m.arrive
-        jobs[m.job], machines[m.station] = (m.station, m.start + m.work), (m.start + m.work, shop.families[m.job])
-        del routes[m.job][: m.count]
-    assert not any(routes)
-    return moves, float(max(ready for _, ready in jobs))
+        offers = {}
+        for job, option in episode.open_moves():
+            with_agvs = (episode.move(job, option, agv) for agv in range(instance.agvs))
+            offers.setdefault(job, []).append(min(with_agvs, key=AGV_KEYS[agv_rule]))
+        m = min((min(options, key=MACHINE_KEYS[machine_rule]) for options in offers.values()), key=JOB_KEYS[job_rule])
+        moves.append((m.job, m.agv, float(m.pickup), float(m.arrive), float(m.end)))
+        episode.make(m)
+    assert not any(episode.shop.routes)
+    return moves, float(max(ready for _, ready in episode.shop.places))
 
 
 def completions(instance):
@@ -165,12 +246,7 @@ def optima(instance):
     """By objective: its least value, and the least makespan that goes with that."""
     shop, found = Shop(instance), completions(instance)
     releases, weights = ([job.get(key, usual) for job in shop.jobs] for key, usual in (("release", 0), ("weight", 1)))
-    dues = [job.get("due", inf) for job in shop.jobs]
-    if min(dues) == inf:
-        dues = [
-            float(ready + 3 * sum(shop.least([at], route)) / 2)
-            for (at, ready), route in zip(shop.places, shop.routes, strict=True)
-        ]
+    dues = shop.dues()
     costs = {
         "makespan": max,
         "tardiness": lambda ends: sum(w * max(0, end - due) for w, end, due in zip(weights, ends, dues, strict=True)),

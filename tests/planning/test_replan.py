@@ -6,7 +6,7 @@ import random
 import pytest
 
 import jsagv
-from helpers import SAMPLES, wide_shop
+from helpers import SAMPLES, limited_shop, wide_shop
 from jsagv_baselines.plan import punctual
 from jsagv_env import (
     OBJECTIVES,
@@ -20,6 +20,7 @@ from jsagv_env import (
     time_shares,
 )
 from jsagv_env.problem.schedule import Trip
+from jsagv_env.timing import takes_job
 
 SECONDS = 0.02
 
@@ -39,7 +40,7 @@ def resource(entry):
 def expect_promises(shop, old, now, add, down, result):
     before, after = entries(old), entries(result.schedule)
     assert check(result.instance, result.schedule) == []
-    assert result.instance.jobs == (*shop.jobs, *shop.replace(jobs=add or shop.jobs).jobs[: len(add)])
+    assert result.instance.jobs == shop.replace(jobs=[*shop.jobs, *add]).jobs
     begun = {key for key, entry in before.items() if begins(entry) < now}
     assert {key for key, entry in after.items() if begins(entry) < now} == begun
     for key in begun:
@@ -47,6 +48,7 @@ def expect_promises(shop, old, now, add, down, result):
         if was != new:
             # An AGV that has set off can only wait, if what its job still needs is down.
             waits_for = [each for each in before.values() if each.job == was.job and each.index < was.index]
+            waits_for += [each for each in before.values() if each.job in shop.links[was.job]]
             assert isinstance(was, Trip) and down and any(begins(each) >= now for each in waits_for)
             assert (new.agv, new.depart, new.origin, new.destination) == (
                 was.agv,
@@ -155,3 +157,27 @@ def test_the_method_never_sees_the_future():
         assert early[0] == early[1]
         compared += len(early[0])
     assert compared > 10
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_replans_keep_to_the_limits(seed):
+    rng, shop, objective = random.Random(seed), limited_shop(seed, jobs=(3, 7), placed=False), OBJECTIVES[seed % 3]
+    schedule, now = punctual(shop, jsagv.solve(shop, "search", iterations=3000).schedule), 0
+    for turn in range(3):
+        now += (schedule.makespan - now) * rng.random() / 2
+        names = [*shop.machines, *(f"AGV {agv}" for agv in range(shop.agvs))]
+        down = {name: now + rng.randrange(40) for name in rng.sample(names, rng.choice([0, 1, 2]))}
+        add = [rng.choice(shop.jobs)._replace(name=f"rush {turn}", at=None)] * (rng.random() < 0.4)
+        result = jsagv.replan(shop, schedule, now, add=add, down=down, time_limit=SECONDS, objective=objective)
+        before, after = entries(schedule), entries(result.schedule)
+        if not (down and result.instance.places):
+            expect_promises(shop, schedule, now, add, down, result)
+        assert all(after[key] == entry for key, entry in before.items() if takes_job(entry) < now)
+        shop, schedule = result.instance, result.schedule
+
+
+def test_more_agvs_never_lose_with_buffers():
+    makespans = [
+        result.makespan for result in jsagv.fleet(SAMPLES / "floor" / "buffers.json", [1, 2, 3], time_limit=0.05)
+    ]
+    assert makespans == sorted(makespans, reverse=True) != makespans[::-1]
