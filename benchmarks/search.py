@@ -34,22 +34,26 @@ PYJOBSHOP = """
 import json, sys
 from itertools import pairwise
 from pyjobshop import Model
-routes, seconds = json.load(sys.stdin)
+routes, seconds, blocking, breaks = json.load(sys.stdin)
 model = Model()
-machines = {name: model.add_machine() for name in {name for route in routes for name, _ in route}}
+names = {name for route in routes for name, _ in route}
+machines = {name: model.add_machine(breaks=list(map(tuple, breaks.get(name, [])))) for name in names}
 for route in routes:
     job = model.add_job()
-    tasks = [model.add_task(job) for _ in route]
+    tasks = [model.add_task(job, allow_idle=blocking, allow_breaks=bool(breaks)) for _ in route]
     for task, (name, duration) in zip(tasks, route):
         model.add_mode(task, machines[name], int(duration))
     for before, after in pairwise(tasks):
-        model.add_end_before_start(before, after)
+        (model.add_end_at_start if blocking else model.add_end_before_start)(before, after)
 print(model.solve(time_limit=seconds, display=False, num_workers=2).objective)
 """
 
 
 def by_peer(python: str, shop: Instance, seconds: float) -> float:
-    given = json.dumps([[job.operations for job in shop.jobs], seconds])
+    """With buffers of 0, or with pauses up to the end of the best rule's schedule, if the ``shop`` has those."""
+    horizon = jsagv.solve(shop).makespan if shop.pauses else 0
+    breaks = {name: np.array(rota.until(1.5 * horizon), int).tolist() for name, rota in shop.rotas.items()}
+    given = json.dumps([[job.operations for job in shop.jobs], seconds, bool(shop.buffers), breaks])
     return float(
         subprocess.run([python, "-c", PYJOBSHOP], input=given, capture_output=True, text=True, check=True).stdout
     )
