@@ -84,11 +84,11 @@ def timetable(tasks: Tasks, plan: Plan) -> Schedule:
     return Timeline(tasks.shop).extend(decisions_of(tasks, plan)).schedule()
 
 
-def in_order(shop: Instance, schedule: Schedule) -> list[Entry]:
-    """In an order in which every job, machine and AGV takes its own."""
+def in_order(shop: Instance, schedule: Schedule, room: bool = True) -> list[Entry]:
+    """In the order of ``plan_of``."""
     tasks = Tasks.of(shop)
     entries = _entries(tasks, schedule)
-    return [entries[n] for n in plan_of(tasks, schedule).order if n in entries]
+    return [entries[n] for n in plan_of(tasks, schedule, room).order if n in entries]
 
 
 def waits_between(shop: Instance, schedule: Schedule) -> dict[Entry, list[Entry]]:

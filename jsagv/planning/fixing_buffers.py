@@ -44,7 +44,7 @@ def fix_with_buffers(
         busy[resource] = max(busy.get(resource, now), end)
 
     line = opened_line(shop, schedule, whole, now, still_holding(schedule, down, busy, now))
-    for entry in filter(kept.__contains__, entries):
+    for entry in filter(kept.__contains__, in_order(shop, schedule, room=False)):
         runs = drive(line, runs, entry) if isinstance(entry, Trip) else runs
         line.add(entry)
     drive(line, runs, None)
