@@ -1,5 +1,8 @@
 """The Gantt chart as a picture."""
 
+from bisect import bisect_left
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -140,8 +143,10 @@ def _draw_levels(axes: Axes, shop: Instance, schedule: Schedule, machines: list[
 
 def _label_bars(axes: Axes, shop: Instance, found: list[Bar], points_per_time: float) -> None:
     """A job's name stands along its bar, or across it, or not at all."""
-    for bar in found:
-        if bar.kind in ("work", "loaded"):
+    pauses = {row: list(own) for row, own in groupby((bar for bar in found if bar.kind == "pause"), attrgetter("row"))}
+    for whole in found:
+        if whole.kind in ("work", "loaded"):
+            bar = _widest_part(whole, pauses.get(whole.row, []))
             name, room = shortened(shop.jobs[bar.job].name), (bar.end - bar.start) * points_per_time
             along = 0.62 * _LABEL_POINTS * cell_len(name) + 1 < room
             if along or (room > _LABEL_POINTS and cell_len(name) <= 4):
@@ -154,6 +159,13 @@ def _label_bars(axes: Axes, shop: Instance, found: list[Bar], points_per_time: f
                 axes.text(
                     (bar.start + bar.end) / 2, bar.row, name, size=_LABEL_POINTS, rotation=0 if along else 90, **style
                 )
+
+
+def _widest_part(bar: Bar, pauses: list[Bar]) -> Bar:
+    first, last = (bisect_left(pauses, time, key=attrgetter("start")) for time in (bar.start, bar.end))
+    edges = [bar.start, *(time for pause in pauses[first:last] for time in (pause.start, pause.end)), bar.end]
+    start, end = max(zip(edges[::2], edges[1::2], strict=True), key=lambda part: part[1] - part[0])
+    return bar._replace(start=start, end=end)
 
 
 def _add_legend(figure: Figure, shop: Instance, kinds: set[str], width: float) -> None:

@@ -6,7 +6,7 @@ from PIL import Image, ImageSequence
 
 import jsagv
 from helpers import SAMPLES
-from jsagv_env import Instance, Job, Operation, drawing, load_instance, save_schedule
+from jsagv_env import Instance, Job, Operation, Pause, drawing, load_instance, save_schedule
 from jsagv_env.drawing import canvas, save_gantt
 from jsagv_env.drawing.bars import bars
 
@@ -55,3 +55,23 @@ def test_the_animation_shows_a_job_on_its_way_and_at_work(tmp_path):
             middles.append(np.median(coloured.nonzero()[1]))
     shares = (np.array(middles) - middles[0]) / (middles[-1] - middles[0])
     np.testing.assert_allclose(shares, [0, 0.25, 0.5, 0.5, 0.5, 0.75, 1], atol=0.05)
+
+
+def test_pauses_waits_and_blocked_machines_are_shown():
+    """B is done on the saw at 4, and blocks it until A has left the mill."""
+    jobs = [Job(name, [Operation("Saw", 2), Operation("Mill", 6)], waits=[0, 1]) for name in "AB"]
+    floor = {"stations": ["In", "Saw", "Mill"], "source": "In", "sink": "In", "distances": np.zeros((3, 3))}
+    shop = Instance(**floor, jobs=jobs, pauses=[Pause("Mill", 3, 5)], buffers={"Saw": 0, "Mill": 0})
+    schedule = jsagv.solve(shop, "JAT+EFR").schedule
+    found = {(bar.kind, bar.row, bar.start, bar.end) for bar in bars(shop, schedule) if bar.kind != "work"}
+    assert found == {
+        ("pause", 1, 3, 5),
+        ("wait", 1, 10, 11),
+        ("wait", 1, 17, 18),
+        ("blocked", 0, 4, 11),
+        ("blocked", 1, 10, 11),
+        ("blocked", 1, 17, 18),
+    }
+    chart, levels = drawing.gantt_figure(shop, schedule).axes
+    assert (7.5, 1) in [text.get_position() for text in chart.texts], "a name stands beside a pause"
+    assert [label.get_text() for label in levels.get_yticklabels()] == ["Saw (1)", "Mill (1)"]

@@ -154,13 +154,15 @@ const chart = {
     }
   },
 
-  // Of a bar, between the pauses that cross it.
+  // Of a bar, between the pauses that cross it: the shop's, and its machine's own.
   widestPart(bar, left, right) {
+    const own = plan.rows[bar.row].kinds.pause ?? [], gaps = [[right, right]];
+    for (let n = firstWhere(pauses, (pause) => pause.time > bar.start); pauses[n]?.time < bar.end; n++) gaps.push([this.x(pauses[n].time, true), this.x(pauses[n].time)]);
+    for (let n = firstWhere(own, (pause) => pause.start > bar.start); own[n]?.start < bar.end; n++) gaps.push([this.x(own[n].start, true), this.x(own[n].end)]);
     let widest = [left, left];
-    for (let n = firstWhere(pauses, (pause) => pause.time > bar.start); left < right; n++) {
-      const crosses = pauses[n]?.time < bar.end, end = crosses ? Math.min(right, this.x(pauses[n].time, true)) : right;
-      if (end - left > widest[1] - widest[0]) widest = [left, end];
-      left = crosses ? Math.max(left, this.x(pauses[n].time)) : right;
+    for (const [from, to] of gaps.sort((a, b) => a[0] - b[0])) {
+      if (Math.min(from, right) - left > widest[1] - widest[0]) widest = [left, Math.min(from, right)];
+      left = Math.max(left, to);
     }
     return widest;
   },
