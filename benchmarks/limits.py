@@ -2,9 +2,10 @@
 
 import argparse
 import resource
-import time
 import timeit
 from dataclasses import replace
+from itertools import product
+from multiprocessing import get_context
 
 import gymnasium as gym
 import numpy as np
@@ -101,23 +102,27 @@ def steps(_: argparse.Namespace) -> None:
             )
 
 
+def planned(shop: Instance, seconds: float, objective: str) -> str:
+    """In a process of its own, so that the memory is that of one run."""
+    with get_context("spawn").Pool(1) as pool:
+        return pool.apply(_planned, (shop, seconds, objective))
+
+
+def _planned(shop: Instance, seconds: float, objective: str) -> str:
+    result = jsagv.solve(shop, "auto", seconds, objective=objective)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    return f"{objective} {result.value:g} in {result.seconds:.1f} s and {megabytes} MB"
+
+
 def huge(_: argparse.Namespace) -> None:
     shop, rng = with_shifts(long_shop(1000), 0), np.random.default_rng(0)
     jobs = [
         job._replace(waits=(50.0 * (rng.random(20) < 0.1)).tolist(), after=[f"J{n - 1}", f"J{n - 2}"] * (n % 5 == 4))
         for n, job in enumerate(shop.jobs)
     ]
-    for buffer in (2, 0):
-        limited = load_instance(shop.replace(jobs=jobs), buffer=buffer)
-        for objective in ("makespan", "flow_time"):
-            started = time.perf_counter()
-            result = jsagv.solve(limited, "auto", 10, objective=objective)
-            seconds = time.perf_counter() - started
-            print(
-                f"1,000 jobs, buffers of {buffer}: {objective} {result.value:g} in {seconds:.1f} s (limit: 10)",
-                flush=True,
-            )
-    print(f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MB (target: 600)")
+    for buffer, objective in product((2, 0), ("makespan", "flow_time")):
+        cost = planned(load_instance(shop.replace(jobs=jobs), buffer=buffer), 10, objective)
+        print(f"1,000 jobs, buffers of {buffer}: {cost} (targets: 10 s, 600 MB)", flush=True)
 
 
 if __name__ == "__main__":

@@ -88,7 +88,7 @@ class Tasks:
         return float(self.ticks(self.shop.first_changeover(self.shop.stations[station], after)))
 
     def work_ends(self, station: int, earliest: float, work: float) -> float:
-        """Around the pauses of a ``station``, unless times are rounded."""
+        """When ``work`` that may begin at ``earliest`` ends at a ``station``. Rounded times heed no pauses."""
         if self.tick is not None or not self.shop.pauses:
             return earliest + work
         return span_on(self.shop, self.shop.stations[station], None, earliest, work)[1]

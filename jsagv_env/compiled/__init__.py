@@ -30,7 +30,7 @@ from .jit import (
     record_type,
     spliced,
 )
-from .pinning import Pinned, pinning
+from .pinned import Pinned, pinning
 from .ranking import NOBODY, precedes, rank_of, select_rank, winner
 from .references import address_of_callback, by_reference, call_address, call_with_numbers
 from .stopwatch import clock, notice_of_compiling, on_compiling, uncounted

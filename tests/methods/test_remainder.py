@@ -53,6 +53,6 @@ def test_no_plan_is_called_optimal_around_an_outage_that_the_solvers_did_not_see
     shop = Instance(stations="SMN", source="S", sink="S", jobs=jobs, distances=[[0] * 3] * 3)
     line = fix(shop, jsagv.solve(shop).schedule, shop, 0, {}).line
     result = jsagv.solve(shop, "milp")
-    assert Continuation(line, [0, 1], "makespan").bound(result, 15, "makespan") == 15
+    assert Continuation(line, [0, 1], "makespan").bound(result, result.schedule, "makespan") == 15
     line.set_breakdowns([Breakdown(2, 50, "M")])
-    assert Continuation(line, [0, 1], "makespan").bound(result, 59, "makespan") is None
+    assert Continuation(line, [0, 1], "makespan").bound(result, result.schedule, "makespan") is None
