@@ -14,11 +14,11 @@ from .problem.calendar import Calendar
 from .problem.changeovers import Changeover
 from .problem.checker import Violation, check
 from .problem.errors import InputError, InputWarning, PlanWarning
+from .problem.floor.occupancy import places_needed
+from .problem.floor.pauses import Pause
 from .problem.instance import Instance, Job, Operation
 from .problem.measures import OBJECTIVES, metrics, objective_value
-from .problem.occupancy import places_needed
 from .problem.parts import Choice
-from .problem.pauses import Pause
 from .problem.result import Improvement, Result
 from .problem.scenario import SCENARIOS, Scenario
 from .problem.schedule import Schedule

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 
 from jsagv_env import Schedule
-from jsagv_env.problem.occupancy import Stay, stays
+from jsagv_env.problem.floor.occupancy import Stay, stays
 
 from .tasks import Tasks
 

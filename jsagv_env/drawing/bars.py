@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
+from ..problem.floor.occupancy import blocked_spans
 from ..problem.instance import Instance
 from ..problem.measures import empty_legs
-from ..problem.occupancy import blocked_spans
 from ..problem.schedule import Resource, Schedule, ScheduledOperation, Trip
 from ..timing import changeovers_in, outages_of, paused
 

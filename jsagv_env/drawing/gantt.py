@@ -15,8 +15,8 @@ from rich.cells import cell_len
 
 from ..formats.files import PICTURE_SUFFIXES, PathLike, expect_suffix
 from ..formats.plan_view import PlanView
+from ..problem.floor.occupancy import levels, stays
 from ..problem.instance import Instance
-from ..problem.occupancy import levels, stays
 from ..problem.schedule import Schedule
 from .bars import MEANINGS, Bar, bars, row_names
 from .canvas import ink_on, job_colour, literal_text, new_figure, save_figure, shortened

@@ -7,8 +7,8 @@ from itertools import accumulate
 from math import floor, inf
 
 from .errors import listed
+from .floor.pauses import Pause
 from .instance import Instance
-from .pauses import Pause
 from .schedule import Schedule, Trip
 
 

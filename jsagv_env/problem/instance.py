@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from . import instance_json, units, validation
-from .buffers import checked_buffers, expect_room, places_of
 from .calendar import Calendar
 from .changeovers import Changeover, ChangeoverIndex, checked_changeovers
 from .errors import InputError, whole
 from .fingerprint import digest_of, fingerprint_of
-from .links import link_order, links_of
+from .floor.buffers import checked_buffers, expect_room, places_of
+from .floor.links import link_order, links_of
+from .floor.pauses import Pause, Rota, checked_pauses, expect_working_time
 from .parts import Job, Leg
 from .parts import Operation as Operation
-from .pauses import Pause, Rota, checked_pauses, expect_working_time
 from .start import MachineStart, Start, checked_start
 from .stops import Stop, stops_of
 from .tracks import Track

@@ -9,7 +9,7 @@ import numpy as np
 
 from . import limits
 from .errors import InputError, flag, label, no_way, real, shown, unknown, whole
-from .links import checked_links
+from .floor.links import checked_links
 from .parts import Choice, Job, Operation
 from .stops import Stop
 from .tracks import Track, shortest_distances

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..problem.floor.pauses import Pause
 from ..problem.parts import Job
-from ..problem.pauses import Pause
 
 MOST_LINKS = 3
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...formats.plan_view import PlanView
+from ...problem.floor.occupancy import levels, places_needed, stays
 from ...problem.instance import Instance
-from ...problem.occupancy import levels, places_needed, stays
 from ...problem.schedule import Trip
 from ...problem.shares import time_shares
 from ...problem.units import SECONDS

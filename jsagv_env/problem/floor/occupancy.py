@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from .instance import Instance
-from .measures import releases_and_ends
-from .schedule import Schedule, Trip
+from ..instance import Instance
+from ..measures import releases_and_ends
+from ..schedule import Schedule, Trip
 
 
 class Stay(NamedTuple):

@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple
 
-from . import limits
-from .errors import InputError, label, unknown
-from .json_fields import items, plain, record
+from .. import limits
+from ..errors import InputError, label, unknown
+from ..json_fields import items, plain, record
 
 Span = tuple[float, float]
 

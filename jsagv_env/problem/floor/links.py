@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from . import limits
-from .errors import InputError, shown, unknown
-from .parts import Job
+from .. import limits
+from ..errors import InputError, shown, unknown
+from ..parts import Job
 
 
 def checked_links(job: str, given: object) -> tuple[str, ...]:

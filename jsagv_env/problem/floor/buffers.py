@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from .errors import InputError, listed, shown, unknown, whole
+from ..errors import InputError, listed, shown, unknown, whole
 
 
 def checked_buffers(given: Any, stations: Sequence[str], machines: Collection[str]) -> dict[str, int]:
