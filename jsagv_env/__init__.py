@@ -14,8 +14,10 @@ from .problem.calendar import Calendar
 from .problem.changeovers import Changeover
 from .problem.checker import Violation, check
 from .problem.errors import InputError, InputWarning, PlanWarning
+from .problem.floor.batteries import Battery
 from .problem.floor.occupancy import places_needed
 from .problem.floor.pauses import Pause
+from .problem.floor.traffic import Traffic
 from .problem.instance import Instance, Job, Operation
 from .problem.measures import OBJECTIVES, metrics, objective_value
 from .problem.parts import Choice
@@ -37,6 +39,7 @@ __all__ = [
     "SCENARIOS",
     "SUITES",
     "AgvStart",
+    "Battery",
     "Calendar",
     "Changeover",
     "Choice",
@@ -57,6 +60,7 @@ __all__ = [
     "ShopGenerator",
     "Start",
     "Track",
+    "Traffic",
     "Violation",
     "agv_rule",
     "aisle_floor",

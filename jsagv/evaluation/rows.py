@@ -29,6 +29,8 @@ class Row(NamedTuple):
         The file's version.
     finished_by
         The rule that made the last moves, if the method ran out of time.
+    agv_waiting, agv_charging
+        As ``metrics`` gives them for a shop with batteries or traffic.
     """
 
     instance: str
@@ -50,10 +52,13 @@ class Row(NamedTuple):
     error: str | None = None
     format: str = "jsagv-results/1"
     finished_by: str | None = None
+    agv_waiting: float | None = None
+    agv_charging: float | None = None
 
 
 def write_rows(path: Path, rows: list[Row]) -> None:
-    if any(row.finished_by for row in rows):
+    if any(row.finished_by or row.agv_waiting is not None for row in rows):
         write_csv(path, Row._fields, [row._replace(format="jsagv-results/2") for row in rows])
     else:
-        write_csv(path, Row._fields[:-1], [row[:-1] for row in rows])
+        columns = Row._fields.index("format") + 1
+        write_csv(path, Row._fields[:columns], [row[:columns] for row in rows])

@@ -9,10 +9,11 @@ from math import inf, isfinite, ulp
 from operator import attrgetter
 from typing import Any
 
-from .checker_limits import MachinePauses, broken_links, finish_times, overfull_machines, pauses_by_machine
+from .checking.fleet import battery_faults, traffic_faults
+from .checking.machines import MachinePauses, broken_links, finish_times, overfull_machines, pauses_by_machine
 from .instance import Instance
 from .parts import Operation
-from .schedule import EmptyRun, Schedule, ScheduledOperation, Trip
+from .schedule import Charge, EmptyRun, Schedule, ScheduledOperation, Trip
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,12 @@ def _malformed(shop: Instance, s: Schedule) -> Iterator[Violation]:
     if not isfinite(s.makespan):
         yield Violation("number", f"the makespan is {s.makespan}")
     known: dict[str, Any] = {"job": range(len(shop.jobs)), "agv": range(shop.agvs)}
-    known |= dict.fromkeys(("machine", "origin", "destination"), frozenset(shop.stations))
-    for part in ("operations", "trips", "empty_runs", "breakdowns", "arrivals"):
+    known |= dict.fromkeys(("machine", "origin", "destination", "station"), frozenset(shop.stations))
+    for part in ("operations", "trips", "empty_runs", "breakdowns", "arrivals", "charges", "drives"):
         entries = getattr(s, part)
+        if entries and part == "drives":
+            points = {*shop.stations, *(point for track in shop.tracks or () for point in track[:2])}
+            known |= dict.fromkeys(("origin", "destination"), points)
         for name in [field.name for field in fields(entries[0])] if entries else ():
             allowed = known.get(name)
             for number, value in enumerate(map(attrgetter(name), entries)):
@@ -88,11 +92,16 @@ class _Audit:
         finishes = finish_times(self.shop, s)
         yield from (Violation("link", text) for text in broken_links(self.shop, s, finishes, self.slack))
         yield from (Violation("buffer", text) for text in overfull_machines(self.shop, s, finishes, self.slack))
+        rounding = self.slack + 1e-13 * max(finishes)
+        yield from (Violation("traffic", text) for text in traffic_faults(self.shop, s, rounding))
+        yield from (Violation("battery", text) for text in battery_faults(self.shop, s, rounding))
         last = max(finishes)
         if abs(s.makespan - last) > self.slack:
             yield Violation("makespan", f"the makespan is given as {s.makespan:.10g}, but the work ends at {last:.10g}")
 
-    def _name(self, entry: ScheduledOperation | Trip | EmptyRun) -> str:
+    def _name(self, entry: ScheduledOperation | Trip | EmptyRun | Charge) -> str:
+        if isinstance(entry, Charge):
+            return f"the charge at {entry.station}"
         if isinstance(entry, EmptyRun):
             return f"the empty run to {entry.destination}"
         return (
@@ -166,7 +175,8 @@ class _Audit:
                 "order", f"{name} is picked up at {trip.pickup:.10g}, before the job is ready at {ready:.10g}"
             )
         needed = (self.shop.distance(origin, destination) / self.shop.speed + self.shop.handling) * trip.loaded_factor
-        if abs(self._working_time(trip.agv, trip.pickup, trip.arrive) - needed) > self.slack:
+        surplus = self._working_time(trip.agv, trip.pickup, trip.arrive) - needed
+        if surplus < -self.slack or (surplus > self.slack and not self.shop.traffic):
             yield Violation(
                 "travel", f"{name} runs from {trip.pickup:.10g} to {trip.arrive:.10g}, but takes {needed:.10g}"
             )
@@ -222,24 +232,29 @@ class _Audit:
 
     def _agvs(self) -> Iterator[Violation]:
         """Trips that take no time and share a moment are driven in the order of the list."""
-        latest: dict[int, Trip | EmptyRun] = {}
-        runs: list[Trip | EmptyRun] = [*self.schedule.trips, *self.schedule.empty_runs]
-        for run in sorted(runs, key=lambda run: (run.depart, run.arrive)):
+
+        def end(run: Trip | EmptyRun | Charge) -> tuple[str, float]:
+            return (run.station, run.end) if isinstance(run, Charge) else (run.destination, run.arrive)
+
+        latest: dict[int, Trip | EmptyRun | Charge] = {}
+        runs: list[Trip | EmptyRun | Charge] = [*self.schedule.trips, *self.schedule.empty_runs, *self.schedule.charges]
+        for run in sorted(runs, key=lambda run: (run.depart, end(run)[1])):
             before, latest[run.agv] = latest.get(run.agv), run
-            place, free = (before.destination, 0.0) if before else self.shop.agv_starts[run.agv]
+            place, free = (end(before)[0], 0.0) if before else self.shop.agv_starts[run.agv]
             if run.depart < free - self.slack:
                 yield Violation(
                     "not free",
                     f"AGV {run.agv} sets off for {self._name(run)} at {run.depart:.10g}, "
                     f"before it is free at {free:.10g}",
                 )
-            if before and run.depart < before.arrive - self.slack:
+            if before and run.depart < end(before)[1] - self.slack:
                 yield Violation(
                     "AGV overlap",
-                    f"AGV {run.agv} does two things at once: {self._name(before)} until {before.arrive:.10g}, "
+                    f"AGV {run.agv} does two things at once: {self._name(before)} until {end(before)[1]:.10g}, "
                     f"and {self._name(run)} from {run.depart:.10g}",
                 )
-            goal, there = (run.origin, run.pickup) if isinstance(run, Trip) else (run.destination, run.arrive)
+            goal, there = (run.origin, run.pickup) if isinstance(run, Trip) else end(run)
+            there = run.start if isinstance(run, Charge) else there
             needed = self.shop.distance(place, goal) / self.shop.speed * run.empty_factor
             if not self._working_time(run.agv, run.depart, there) >= needed - self.slack:
                 yield Violation(

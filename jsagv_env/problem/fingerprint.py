@@ -20,6 +20,7 @@ def fingerprint_of(shop: Any) -> str:
         for station in (*stop.origins, *stop.stations):
             order.setdefault(station, len(order))
     starts = [(order.setdefault(shop.station_number[at], len(order)), free) for at, free in shop.agv_starts]
+    plugs = sorted((order.setdefault(shop.station_number[name], len(order)), n) for name, n in shop.plugs.items())
     routes = [
         (stop.job, *(part for n, station in enumerate(stop.stations) for part in (order[station], stop.durations[n])))
         for stop in shop.stops
@@ -39,7 +40,8 @@ def fingerprint_of(shop: Any) -> str:
         changeovers,
     )
     if shop.limits:
-        return digest_of((content, wider, _limits(shop, order)))
+        battery = shop.battery and (*shop.battery[:2], plugs, shop.first_levels)
+        return digest_of((content, wider, _limits(shop, order), battery, shop.traffic and _traffic(shop, order)))
     return digest_of((content, wider) if any(wider) else content)
 
 
@@ -50,6 +52,15 @@ def _limits(shop: Any, order: dict[int, int]) -> Sequence[Any]:
     rotas = {name: tuple(rota) for name, rota in shop.rotas.items()}
     waits, links = list(map(shop.wait_after, shop.stops)), list(map(sorted, shop.links))
     return by_number(rotas), waits, links, by_number(shop.places), shop.load_time * bool(shop.places)
+
+
+def _traffic(shop: Any, order: dict[int, int]) -> Sequence[Any]:
+    points = {shop.stations[station]: number for station, number in order.items()}
+    tracks = [
+        (*(points.setdefault(name, len(points)) for name in track[:2]), track.length / shop.speed, track.two_way)
+        for track in shop.tracks
+    ]
+    return tracks, sorted(points[name] for name in shop.stations if name in points), shop.clearance, shop.load_time
 
 
 def _changeovers(shop: Any, machines: dict[str, int]) -> Sequence[Any]:

@@ -14,11 +14,14 @@ from .calendar import Calendar
 from .changeovers import Changeover, ChangeoverIndex, checked_changeovers
 from .errors import InputError, whole
 from .fingerprint import digest_of, fingerprint_of
+from .floor.batteries import Battery, Reach, checked_battery, expect_reach, plugs_of, reach_of
 from .floor.buffers import checked_buffers, expect_room, places_of
 from .floor.links import link_order, links_of
 from .floor.pauses import Pause, Rota, checked_pauses, expect_working_time
+from .floor.traffic import Traffic, checked_traffic
 from .parts import Job, Leg
 from .parts import Operation as Operation
+from .schedule import Charge, Drive
 from .start import MachineStart, Start, checked_start
 from .stops import Stop, stops_of
 from .tracks import Track
@@ -65,6 +68,10 @@ class Instance:
         A list of ``Pause``: the times at which machines do not work.
     buffers
         By machine, how many jobs it holds beside the one that it works on. Other machines have no limit.
+    battery
+        A ``Battery``, if the AGVs must charge.
+    traffic
+        A ``Traffic``, if the AGVs cannot drive through each other. It needs ``tracks``.
     """
 
     name: str
@@ -86,6 +93,8 @@ class Instance:
     calendar: Calendar | None
     pauses: tuple[Pause, ...]
     buffers: Mapping[str, int]
+    battery: Battery | None
+    traffic: Traffic | None
 
     def __init__(
         self,
@@ -109,6 +118,8 @@ class Instance:
         calendar: Calendar | Mapping[str, Any] | None = None,
         pauses: Sequence[Pause | Mapping[str, Any]] = (),
         buffers: Mapping[str, int] | None = None,
+        battery: Battery | Mapping[str, Any] | None = None,
+        traffic: Traffic | Mapping[str, Any] | bool | None = None,
     ) -> None:
         stations = validation.stations(stations, source, sink)
         tracks, distances = validation.floor(stations, tracks, distances)
@@ -131,12 +142,16 @@ class Instance:
             calendar=None if calendar is None else Calendar.of(calendar),
             pauses=checked_pauses(pauses, machines),
             buffers=MappingProxyType({} if buffers is None else checked_buffers(buffers, stations, machines)),
+            battery=None if battery is None else checked_battery(battery, stations),
+            traffic=None if traffic is None or traffic is False else checked_traffic(traffic, tracks),
         )
         validation.journeys(self)
         if self.limits:
             link_order(self.jobs, self.links)
             expect_working_time(self)
             expect_room(self)
+        if self.battery:
+            expect_reach(self)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
@@ -160,15 +175,46 @@ class Instance:
         return Instance(**(arguments | changes))
 
     def without_limits(self) -> "Instance":
-        """The same shop with no pauses, waits, links or buffers."""
-        return self.replace(jobs=tuple(job._replace(waits=(), after=()) for job in self.jobs), pauses=(), buffers={})
+        """The same shop with none of its ``limits``."""
+        jobs = tuple(job._replace(waits=(), after=()) for job in self.jobs)
+        return self.replace(jobs=jobs, pauses=(), buffers={}, battery=None, traffic=None)
 
     @cached_property
     def limits(self) -> tuple[str, ...]:
-        """Which of "pauses", "waits", "links" and "buffers" can hold up its work."""
+        """Which of "pauses", "waits", "links", "buffers", "batteries" and "traffic" can hold up its work."""
         waits, links = any(job.waits for job in self.jobs), any(job.after for job in self.jobs)
         present = {"pauses": self.pauses and self.rotas, "waits": waits, "links": links, "buffers": self.places}
-        return tuple(name for name, part in present.items() if part)
+        return (*(name for name, part in present.items() if part), *self.fleet_limits)
+
+    @property
+    def fleet_limits(self) -> tuple[str, ...]:
+        """Which of "batteries" and "traffic" it has."""
+        return ("batteries",) * bool(self.battery) + ("traffic",) * bool(self.traffic)
+
+    @cached_property
+    def plugs(self) -> Mapping[str, int]:
+        """By station that has a charger, how many AGVs can charge there at once."""
+        return MappingProxyType(plugs_of(self.battery, self.source, self.agvs) if self.battery else {})
+
+    @cached_property
+    def reach(self) -> Reach:
+        """Where AGVs can get to with their batteries."""
+        return reach_of(self)
+
+    @cached_property
+    def first_levels(self) -> tuple[float, ...]:
+        """By AGV, the driving that its battery holds at the start; infinite without batteries."""
+        shares = [agv.charge for agv in self.start.agvs] + [1.0] * (self.agvs - len(self.start.agvs))
+        return tuple(share * self.battery.range if self.battery else np.inf for share in shares)
+
+    @property
+    def clearance(self) -> float:
+        """How long a junction stays closed after an AGV has left it; 0 without traffic."""
+        return self.traffic.clearance or 1 / self.speed if self.traffic else 0.0
+
+    def earlier_movements(self) -> tuple[Sequence[Charge], Sequence[Drive]]:
+        """The charges and drives of earlier work that are not over. Only what is left of a plan has such."""
+        return (), ()
 
     @cached_property
     def rotas(self) -> Mapping[str, Rota]:

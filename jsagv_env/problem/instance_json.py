@@ -13,12 +13,18 @@ from .tracks import Track
 FORMAT, WIDER_FORMAT, LIMITS_FORMAT = "jsagv-instance/1", "jsagv-instance/2", "jsagv-instance/3"
 _PASSED_ON = ("name", "source", "sink", "distances", "positions", "agvs", "speed", "return_trip")
 _WIDER = ("load_time", "unload_time", "changeovers", "start", "time_unit", "calendar", "pauses", "buffers")
+_FLEET = ("battery", "traffic")
 _JOB_DEFAULTS = {key: usual for key, usual in Job._field_defaults.items() if key != "waits"}  # those stand by the steps
 
 
 def arguments_from(data: Any) -> dict[str, Any]:
     expect_format(data, FORMAT, WIDER_FORMAT, LIMITS_FORMAT)
-    record(data, "the instance", ("stations", "source", "sink", "jobs"), ("format", "tracks", *_PASSED_ON, *_WIDER))
+    record(
+        data,
+        "the instance",
+        ("stations", "source", "sink", "jobs"),
+        ("format", "tracks", *_PASSED_ON, *_WIDER, *_FLEET),
+    )
     entries = items(data["jobs"], "jobs")
     limits.at_most(len(entries), limits.JOBS, "jobs")
     jobs, operations = [], 0
@@ -32,7 +38,7 @@ def arguments_from(data: Any) -> dict[str, Any]:
         jobs=jobs,
         tracks=None if data.get("tracks") is None else _tracks(data["tracks"]),
         **{key: data[key] for key in _PASSED_ON if key in data},
-        **{key: data[key] for key in _WIDER if data.get(key) is not None},
+        **{key: data[key] for key in (*_WIDER, *_FLEET) if data.get(key) is not None},
     )
 
 
@@ -97,14 +103,16 @@ def to_data(arguments: dict[str, Any]) -> dict[str, Any]:
         "pauses": [pause.to_dict() for pause in shop.pauses],
         "buffers": shop.buffers,
     }
+    fleet = {key: arguments[key].to_dict() for key in _FLEET if arguments[key]}
     limited = shop.pauses or shop.buffers or any(job.waits or job.after for job in shop.jobs)
+    limited = limited or fleet or any(agv.charge != 1 for agv in shop.start.agvs)
     varied = any(job.family or job.at or Choice in map(type, job.operations) for job in shop.jobs)
     if limited or varied or any(wider.values()):
         wider["time_unit"] = shop.time_unit
         data |= {"format": LIMITS_FORMAT if limited else WIDER_FORMAT} | {
             key: wider[key] for key in _WIDER if wider[key]
         }
-    return data
+    return data | fleet
 
 
 def _job_data(job: Job) -> dict[str, Any]:

@@ -15,6 +15,7 @@ PAUSES = 50_000
 PAUSES_IN_A_CYCLE = 10_000  # of one machine, until all that repeat do so together
 INTERRUPTIONS = 1_000_000  # of all work, by pauses that repeat
 LINKS = 20_000
+PLUGS = 500
 STATIONS = 500
 AGVS = 200
 TRACKS = 10_000

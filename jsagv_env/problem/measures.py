@@ -1,10 +1,12 @@
 """The metrics and objectives of a feasible schedule."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from .errors import unknown
+from .floor.movements import AgvTimes, agv_times, empty_legs
 from .instance import Instance
-from .schedule import EmptyRun, Schedule, ScheduledOperation, Trip
+from .schedule import Schedule, ScheduledOperation
 from .start import MachineStart
 
 OBJECTIVES = ("makespan", "tardiness", "flow_time")
@@ -14,15 +16,6 @@ def objective_number(objective: str) -> int:
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
     return OBJECTIVES.index(objective)
-
-
-def empty_legs(shop: Instance, schedule: Schedule) -> Iterator[tuple[Trip | EmptyRun, str, str]]:
-    """Each AGV's runs in order of time, with the stations between which it drove empty."""
-    place = [at for at, _ in shop.agv_starts]
-    runs: list[Trip | EmptyRun] = [*schedule.trips, *schedule.empty_runs]
-    for run in sorted(runs, key=lambda run: (run.depart, run.arrive)):
-        yield run, place[run.agv], run.origin if isinstance(run, Trip) else run.destination
-        place[run.agv] = run.destination
 
 
 def family_changes(shop: Instance, schedule: Schedule) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
@@ -41,18 +34,36 @@ def planned_duration(shop: Instance, op: ScheduledOperation) -> float:
 
 
 def metrics(shop: Instance, schedule: Schedule) -> dict[str, float]:
-    """Of a ``schedule`` for a ``shop``: mean utilisations (0 to 1), the empty distance per AGV, and the total one."""
+    """Of a ``schedule`` for a ``shop``: mean utilisations (0 to 1), the empty distance per AGV, and the total one.
+
+    With batteries or traffic, also the AGVs' mean shares of the time in which they are held up, and charge.
+    """
     empty = sum(shop.distance(origin, destination) for _, origin, destination in empty_legs(shop, schedule))
     loaded = [shop.distance(trip.origin, trip.destination) for trip in schedule.trips]
     carrying = sum(length * trip.loaded_factor for length, trip in zip(loaded, schedule.trips, strict=True))
     handling = shop.handling * sum(trip.loaded_factor for trip in schedule.trips)
     work = sum(planned_duration(shop, op) * op.factor for op in schedule.operations)
     span = schedule.makespan or 1.0
-    return {
+    found = {
         "agv_utilisation": (carrying / shop.speed + handling) / shop.agvs / span,
         "empty_distance": empty / shop.agvs,
         "total_distance": empty + sum(loaded),
         "machine_utilisation": work / len(shop.machines) / span,
+    }
+    if shop.fleet_limits:
+        total = AgvTimes(*map(sum, zip(*agv_times(shop, schedule), strict=True)))
+        found |= fleet_metrics(total, handling, shop.agvs, span, shop.speed)
+    return found
+
+
+def fleet_metrics(total: AgvTimes, handling: Any, agvs: Any, span: Any, speed: Any) -> dict[str, Any]:
+    """From the times of all AGVs together, which may be arrays."""
+    return {
+        "agv_utilisation": (total.loaded + handling) / agvs / span,
+        "empty_distance": total.empty * speed / agvs,
+        "total_distance": (total.empty + total.loaded) * speed,
+        "agv_waiting": total.waiting / agvs / span,
+        "agv_charging": total.charging / agvs / span,
     }
 
 

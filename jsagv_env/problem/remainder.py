@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 from .instance import Instance
+from .schedule import Charge, Drive
 
 
 class ChangeoverUnderWay(NamedTuple):
@@ -13,24 +14,30 @@ class ChangeoverUnderWay(NamedTuple):
 
 
 class Remainder(Instance):
-    """A ``shop`` with ``changes``, which are not validated. It may hold three things that no other shop can.
+    """A ``shop`` with ``changes``, which are not validated. It may hold four things that no other shop can.
 
     A job may have no operation left, but only its trip to the sink. A machine may have a changeover ``under_way``. And
-    ``departures`` has, by machine, the times until which earlier work keeps some of its places.
+    ``departures`` has, by machine, the times until which earlier work keeps some of its places. Its ``movements`` are
+    the charges and the drives of earlier work, which keep plugs and tracks taken.
     """
 
     under_way: Mapping[str, ChangeoverUnderWay]
     departures: Mapping[str, Sequence[float]]
+    movements: tuple[Sequence[Charge], Sequence[Drive]]
 
     def __init__(self, shop: Instance, under_way: Mapping[str, ChangeoverUnderWay], **changes: Any) -> None:
         vars(self).update({field.name: getattr(shop, field.name) for field in fields(shop)})
-        vars(self).update({"departures": getattr(shop, "departures", {})}, **changes, under_way=under_way)
+        kept = {"departures": getattr(shop, "departures", {}), "movements": shop.earlier_movements()}
+        vars(self).update(kept, **changes, under_way=under_way)
 
     def replace(self, **changes: Any) -> "Remainder":
         return Remainder(self, self.under_way, **changes)
 
     def leaving(self, machine: str) -> Sequence[float]:
         return self.departures.get(machine, ())
+
+    def earlier_movements(self) -> tuple[Sequence[Charge], Sequence[Drive]]:
+        return self.movements
 
     def first_changeover(self, machine: str, after: str) -> float:
         done, family = self.under_way.get(machine, (0.0, None))

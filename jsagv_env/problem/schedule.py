@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields
-from typing import Any
+from typing import Any, ClassVar
 
 from .errors import InputError, label, real, whole
 from .json_fields import expect_format, items, plain, record
@@ -80,6 +80,7 @@ class Charge:
     depart: float
     start: float
     end: float
+    empty_factor: ClassVar[float] = 1.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,9 +1,10 @@
 """How each machine and AGV spends a schedule's time."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from .floor.movements import agv_times, empty_legs
 from .instance import Instance
-from .measures import empty_legs, family_changes, planned_duration
+from .measures import family_changes, planned_duration
 from .schedule import Resource, Schedule
 
 
@@ -33,17 +34,54 @@ class Shares(NamedTuple):
         """Working, changing over or driving empty."""
         return self.working + self.changeover + self.empty
 
+    @property
+    def waiting(self) -> float:
+        """None of the time; only ``AgvShares`` have some."""
+        return 0.0
+
+    @property
+    def charging(self) -> float:
+        """Likewise."""
+        return 0.0
+
+
+class AgvShares(NamedTuple):
+    """Those of an AGV in a shop with batteries or traffic.
+
+    Parameters
+    ----------
+    working, changeover, empty, unavailable, idle
+        As in ``Shares``.
+    waiting
+        For a track, a junction or a plug.
+    charging
+        While it is plugged in.
+    """
+
+    working: float
+    changeover: float
+    empty: float
+    unavailable: float
+    idle: float
+    waiting: float
+    charging: float
+
+    @property
+    def busy(self) -> float:
+        """All but the time in which it is idle or unavailable."""
+        return self.working + self.empty + self.waiting + self.charging
+
 
 class TimeShares(NamedTuple):
     """The ``Shares`` of the ``machines`` by name, and of the ``agvs`` in order."""
 
     machines: dict[str, Shares]
-    agvs: list[Shares]
+    agvs: list[Shares | AgvShares]
 
     @property
-    def fleet(self) -> Shares:
+    def fleet(self) -> Shares | AgvShares:
         """The mean over the AGVs."""
-        return Shares(*(sum(column) / len(self.agvs) for column in zip(*self.agvs, strict=True)))
+        return type(self.agvs[0])(*(sum(column) / len(self.agvs) for column in zip(*self.agvs, strict=True)))
 
 
 def time_shares(shop: Instance, schedule: Schedule) -> TimeShares:
@@ -63,18 +101,24 @@ def time_shares(shop: Instance, schedule: Schedule) -> TimeShares:
         times[op.machine]["working"] += planned_duration(shop, op) * op.factor
     for op, _, _, time in family_changes(shop, schedule):
         times[op.machine]["changeover"] += time
-    for trip in schedule.trips:
-        times[trip.agv]["working"] += shop.loaded_time(trip.origin, trip.destination) * trip.loaded_factor
-    for run, origin, destination in empty_legs(shop, schedule):
-        times[run.agv]["empty"] += shop.empty_time(origin, destination) * run.empty_factor
+    if shop.fleet_limits:
+        for agv, own in enumerate(agv_times(shop, schedule)):
+            times[agv] |= {"working": own.loaded, "empty": own.empty, "waiting": own.waiting, "charging": own.charging}
+        for trip in schedule.trips:
+            times[trip.agv]["working"] += shop.handling
+    else:
+        for trip in schedule.trips:
+            times[trip.agv]["working"] += shop.loaded_time(trip.origin, trip.destination) * trip.loaded_factor
+        for run, origin, destination in empty_legs(shop, schedule):
+            times[run.agv]["empty"] += shop.empty_time(origin, destination) * run.empty_factor
     for outage in schedule.breakdowns:
         if (key := outage.resource) in times:
             start, end = max(outage.start, frees[key]), min(outage.end, span)
             times[key]["unavailable"] += max(0.0, end - start - paused(key, start, end))
     for machine in shop.rotas:
         times[machine]["unavailable"] += paused(machine, frees[machine], span)
-    shares = {
-        key: Shares(**{kind: time / span for kind, time in own.items()}, idle=max(0.0, 1 - sum(own.values()) / span))
-        for key, own in times.items()
-    }
+    shares: dict[Resource, Any] = {}
+    for key, spent in times.items():
+        parts = {name: time / span for name, time in spent.items()} | {"idle": max(0.0, 1 - sum(spent.values()) / span)}
+        shares[key] = AgvShares(**parts) if "charging" in parts else Shares(**parts)
     return TimeShares({name: shares[name] for name in shop.machines}, [shares[agv] for agv in range(shop.agvs)])

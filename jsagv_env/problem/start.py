@@ -1,19 +1,39 @@
 """A shop that is already running: where and when its AGVs and machines are first available."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from . import limits
-from .errors import InputError, label, shown, unknown
+from .errors import InputError, label, real, shown, unknown
 from .json_fields import items, plain, record
 
 
-class AgvStart(NamedTuple):
-    """An AGV is ``at`` a station, by default the source, and is ``free`` from that time on."""
+class _Place(NamedTuple):
+    at: str | None
+    free: float
 
-    at: str | None = None
-    free: float = 0.0
+
+class AgvStart(_Place):
+    """An AGV is ``at`` a station, by default the source, and is ``free`` from that time on.
+
+    Its battery, if it has one, holds the share ``charge``.
+    """
+
+    charge: float  # stands beside the tuple, which programs unpack as two values
+
+    def __new__(cls, at: str | None = None, free: float = 0.0, charge: float = 1.0) -> "AgvStart":
+        start = super().__new__(cls, at, free)
+        start.charge = charge
+        return start
+
+    @classmethod
+    def _make(cls, iterable: Iterable[Any]) -> "AgvStart":  # type: ignore[override]
+        return cls(*iterable)
+
+    def _replace(self, **changes: Any) -> "AgvStart":
+        fields: dict[str, Any] = self._asdict() | {"charge": self.charge}
+        return AgvStart(**fields | changes)
 
 
 class MachineStart(NamedTuple):
@@ -42,6 +62,7 @@ class Start(NamedTuple):
 
         def written(entry: AgvStart | MachineStart) -> dict[str, Any]:
             fields = entry._asdict() | {"free": plain(entry.free)}
+            fields |= {"charge": plain(entry.charge)} if isinstance(entry, AgvStart) and entry.charge != 1 else {}
             return {key: value for key, value in fields.items() if value is not None}
 
         parts = {
@@ -60,11 +81,13 @@ def checked_start(given: Any, stations: Sequence[str], machines: Collection[str]
     agvs = []
     for number, entry in enumerate(given.agvs):
         where = f"start.agvs[{number}]"
-        at, free = _fields(AgvStart, entry, where)
+        at, free = entry = _fields(AgvStart, entry, where, "charge")
+        if (charge := real(entry.charge, f'{where}: "charge"')) > 1:
+            raise InputError(f'{where}: "charge" is a share of a full battery, so it is at most 1, not {charge:g}')
         if at is not None and label(at, f'{where}: "at"') not in stations:
             raise InputError(f"{where}: {unknown('station', at, stations)}")
-        agvs.append(AgvStart(at or source, limits.time(free, f'{where}: "free"')))
-    while agvs and agvs[-1] == (source, 0):
+        agvs.append(AgvStart(at or source, limits.time(free, f'{where}: "free"'), charge))
+    while agvs and agvs[-1] == (source, 0) and agvs[-1].charge == 1:
         agvs.pop()
 
     if not isinstance(given.machines, Mapping):
@@ -81,5 +104,5 @@ def checked_start(given: Any, stations: Sequence[str], machines: Collection[str]
     return Start(tuple(agvs), MappingProxyType(kept))
 
 
-def _fields(kind: Any, entry: Any, where: str) -> Any:
-    return entry if isinstance(entry, kind) else kind(**record(entry, where, (), kind._fields))
+def _fields(kind: Any, entry: Any, where: str, *more: str) -> Any:
+    return entry if isinstance(entry, kind) else kind(**record(entry, where, (), [*kind._fields, *more]))

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from math import floor, inf
 
-from .errors import listed
-from .floor.pauses import Pause
-from .instance import Instance
-from .schedule import Schedule, Trip
+from ..errors import listed
+from ..floor.pauses import Pause
+from ..instance import Instance
+from ..schedule import Schedule, Trip
 
 
 def pauses_by_machine(shop: Instance) -> dict[str, list[Pause]]:

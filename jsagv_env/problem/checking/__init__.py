@@ -1,0 +1,1 @@
+"""The checker's parts for the limits of a floor."""
