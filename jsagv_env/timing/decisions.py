@@ -1,10 +1,20 @@
 """A schedule's entries, and the decisions behind them."""
 
+import math
 from typing import NamedTuple
 
 from ..problem.schedule import Resource, ScheduledOperation, Trip
+from .batteries import NO_CHARGER
 
 Entry = ScheduledOperation | Trip
+
+
+class Manner(NamedTuple):
+    """How a trip is made in a shop with batteries or traffic; see ``Errand``. By default as in the step."""
+
+    charger: int = NO_CHARGER
+    reserve: float = math.inf  # in the shop's unit of time
+    habits: int = 0
 
 
 class Decision(NamedTuple):
@@ -15,6 +25,7 @@ class Decision(NamedTuple):
     station: str
     agv: int | None = None
     earliest: float = 0.0  # for the start of the work, or the pick-up
+    manner: Manner = Manner()
 
     @classmethod
     def of(cls, entry: Entry, earliest: float = 0.0) -> "Decision":

@@ -8,9 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiled import by_reference, index, inline, kernel, outlined
+from ..compiled import by_reference, index, inline, int64, kernel, outlined
+from .batteries import Errand, is_short, outlook
 from .buffers import first_pickup, is_full, leave, place_free
 from .changeovers import NONE
+from .fleet import Fleet, roads_at
+from .haulage import carry, fetch
 from .limits import limits_at
 from .links import links_of
 from .replay import Floor, book, time_operation, time_trip
@@ -27,6 +30,7 @@ class Run(NamedTuple):
     wanted: np.ndarray  # their numbers, in the order that is asked for
     placed: np.ndarray  # the same, in the order in which they were placed
     waiting: np.ndarray  # room for a chain of jobs, each of which waits for the next
+    fleet: Fleet
 
 
 @inline
@@ -40,13 +44,62 @@ def _ready(floor: Floor, task: Any) -> float:
 
 
 @inline
-def _best_agv(floor: Floor, origin: int, ready: float, run: Run, first: int, stop: int) -> int:
+def _errand(floor: Floor, task: Any, number: int, ready: float) -> Errand:
+    """An AGV that has an outage ahead of it stands still until that is over."""
+    agv, outages = floor.resources[index(number)], floor.outages[index(number)]
+    free = max(agv.free, floor.settings[0].now)
+    for outage in outages:
+        free = max(free, outage.end) if outage.start < np.inf else free
+    places = int64(number), int64(agv.at), free, int64(task.origin), int64(task.station)
+    return Errand(*places, ready, int64(task.charger), task.reserve, int64(task.habits))
+
+
+@inline
+def _roads(floor: Floor) -> int:
+    return limits_at(floor.settings[0].limits).floor[0].roads
+
+
+@outlined
+def _fetch(floor: Floor, run: Run, task: Any, ready: float, booking: bool) -> None:
+    """In a shop with batteries or traffic, time a trip up to its pick-up, and its end as on empty tracks."""
+    roads, fleet, errand = roads_at(_roads(floor)), by_reference(run.fleet), _errand(floor, task, task.agv, ready)
+    if booking:
+        fleet.totals[0].past = np.inf
+        for agv in floor.resources[: floor.settings[0].agvs]:
+            fleet.totals[0].past = min(fleet.totals[0].past, agv.free)
+        task.depart, reach, task.charger, task.reserve = fetch(roads, fleet, errand)
+    else:
+        task.depart, reach = errand.free, outlook(roads, fleet, errand).reach
+    _pick_up(floor, task, max(reach, ready))
+
+
+@inline
+def _pick_up(floor: Floor, task: Any, time: float) -> None:
+    task.start, task.end = (
+        time,
+        time + (floor.travel[index(task.origin), index(task.station)] + floor.settings[0].handling),
+    )
+
+
+@outlined
+def _carry(floor: Floor, run: Run, task: Any) -> None:
+    if task.start < np.inf:
+        task.end = carry(
+            roads_at(_roads(floor)), by_reference(run.fleet), _errand(floor, task, task.agv, 0.0), task.start
+        )
+
+
+@inline
+def _best_agv(floor: Floor, task: Any, ready: float, run: Run, first: int, stop: int) -> int:
     """The first to pick up, and then the last to be needed. The trips of a part of the chain keep their AGVs."""
-    best, least = NONE, (np.inf, np.inf)
+    best, least, battery = NONE, (np.inf, np.inf), limits_at(floor.settings[0].limits).floor[0].battery
     for number in range(floor.settings[0].agvs):
         agv = floor.resources[index(number)]
-        empty = floor.travel[index(agv.at), index(origin)]
-        key = max(agv.free + empty, ready), empty - agv.free
+        empty = floor.travel[index(agv.at), index(task.origin)]
+        reach = agv.free + empty
+        if battery and is_short(roads_at(_roads(floor)), run.fleet.levels[number], agv.at, task.origin, task.station):
+            reach = outlook(roads_at(_roads(floor)), by_reference(run.fleet), _errand(floor, task, number, ready)).reach
+        key = max(reach, ready), empty - agv.free
         if key < least and not _is_taken(floor, run, first, stop, number):
             best, least = number, key
     return best
@@ -66,8 +119,11 @@ def _is_taken(floor: Floor, run: Run, first: int, stop: int, agv: int) -> bool:
 
 
 @inline
-def _time_trip(floor: Floor, task: Any, ready: float) -> None:
-    time_trip(floor, task, floor.resources[index(task.agv)].free, ready)
+def _time_trip(floor: Floor, run: Run, task: Any, ready: float, booking: bool) -> None:
+    if _roads(floor):
+        _fetch(floor, run, task, ready, booking)
+    else:
+        time_trip(floor, task, floor.resources[index(task.agv)].free, ready)
     if floor.settings[0].instant:
         task.depart = task.start
 
@@ -81,7 +137,7 @@ def _place_ready(floor: Floor, task: Any) -> float:
 
 
 @inline
-def _time(floor: Floor, run: Run, task: Any, ready: float) -> None:
+def _time(floor: Floor, run: Run, task: Any, ready: float, booking: bool) -> None:
     if task.agv == NONE:
         time_operation(floor.settings[0].limits, floor, task, ready)
     elif task.origin == task.station:  # the job stays
@@ -89,8 +145,10 @@ def _time(floor: Floor, run: Run, task: Any, ready: float) -> None:
     else:
         ready = max(ready, _place_ready(floor, task))
         if task.agv == ANY_AGV:
-            task.agv = _best_agv(floor, task.origin, ready, run, 0, 0)
-        _time_trip(floor, task, ready)
+            task.agv = _best_agv(floor, task, ready, run, 0, 0)
+        _time_trip(floor, run, task, ready, booking)
+        if booking and _roads(floor):
+            _carry(floor, run, task)
 
 
 @inline
@@ -161,8 +219,10 @@ def _exchange(floor: Floor, run: Run, first: int, height: int, placed: int) -> i
         task = run.tasks[_waiting_task(floor, run, depth)]
         ready, others = _ready(floor, task), first if floor.settings[0].instant else depth
         if task.agv == ANY_AGV or _is_taken(floor, run, first, others, task.agv):
-            task.agv = _best_agv(floor, task.origin, ready, run, first, others)
-        _time_trip(floor, task, ready)
+            task.agv = _best_agv(floor, task, ready, run, first, others)
+        _time_trip(floor, run, task, ready, True)
+        if task.start == np.inf:
+            return STUCK
     delayed = True
     while delayed:
         delayed = False
@@ -172,10 +232,15 @@ def _exchange(floor: Floor, run: Run, first: int, height: int, placed: int) -> i
             place = leaver.start + limits.floor[0].load_time * leaver.factor
             ready = first_pickup(limits, place, floor.travel[index(task.origin), index(task.station)])
             if ready > task.start * (1 + 1e-14):
-                _time_trip(floor, task, ready)
                 delayed = True
+                if _roads(floor):
+                    _pick_up(floor, task, ready)
+                else:
+                    _time_trip(floor, run, task, ready, True)
     for depth in range(first, height):
         run.placed[index(placed + depth - first)] = number = _waiting_task(floor, run, depth)
+        if _roads(floor):
+            _carry(floor, run, run.tasks[number])
         _book(floor, run.tasks[number])
     return placed + height - first
 
@@ -196,7 +261,9 @@ def place_wanted(floor: Floor, run: Run, position: int, placed: int) -> int:
         task.origin, ready = floor.jobs[index(task.job)].at, _ready(floor, task)
         if task.given or (ready < np.inf and not _is_blocked(floor, task)):
             if not task.given:
-                _time(floor, run, task, ready)
+                _time(floor, run, task, ready, True)
+            if task.end == np.inf:  # no battery can make the trip
+                return STUCK
             _book(floor, task)
             run.placed[index(placed)], placed, height = coming, placed + 1, height - 1
             continue
@@ -208,6 +275,8 @@ def place_wanted(floor: Floor, run: Run, position: int, placed: int) -> int:
             run.waiting[index(height)], height = other, height + 1
         else:
             placed, height = _exchange(floor, run, depth, height, placed), depth
+            if placed == STUCK:
+                return STUCK
     return placed
 
 
@@ -228,5 +297,5 @@ def limited_replay(tables: Floor, lists: Run, booking: bool) -> bool:
             task.origin, ready = floor.jobs[index(task.job)].at, _ready(floor, task)
             task.depart = task.start = task.end = np.inf
             if ready < np.inf and not _is_blocked(floor, task):
-                _time(floor, run, task, ready)
+                _time(floor, run, task, ready, False)
     return True

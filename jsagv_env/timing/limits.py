@@ -7,10 +7,14 @@ import numpy as np
 from ..compiled import Pinned, pinning, record_type
 from ..problem.instance import Instance
 from ..problem.timegrid import TimeGrid
+from .fleet import fleet_times
 from .outages import NEVER, OUTAGE
 
 FLOOR_LIMITS = record_type(
-    "load_time", "pauses buffers blocking  # whether the shop has any; whether some machine has only one place"
+    "load_time",
+    """pauses buffers blocking  # whether the shop has any; whether some machine has only one place
+    roads battery            # the address of its Roads, or 0; whether it has batteries""",
+    "i8",
 )
 STATION_LIMITS = record_type(
     "since cycle  # as in a Rota",
@@ -34,13 +38,13 @@ _pin, limits_at = pinning(Limits._make(np.zeros(0, kind) for kind in _KINDS))
 
 def limit_times(shop: Instance) -> list[float]:
     """Those that must lie on the shop's grid."""
-    times = [wait for job in shop.jobs for wait in job.waits] + [shop.load_time] * bool(shop.places)
+    times = [wait for job in shop.jobs for wait in job.waits] + [shop.load_time] * bool(shop.places) + fleet_times(shop)
     for rota in shop.rotas.values():
         times += [rota.since, rota.cycle, *(time for span in (*rota.once, *rota.pattern) for time in span)]
     return times + [time for name in shop.places for time in shop.leaving(name)]
 
 
-def pinned_limits(shop: Instance, grid: TimeGrid) -> Pinned:
+def pinned_limits(shop: Instance, grid: TimeGrid, roads: Pinned | None) -> Pinned:
     stations, pauses, departures = [], list[tuple[float, float]](), list[float]()
     for name in shop.stations:
         rota, places, first = shop.rotas.get(name), shop.places.get(name, 0), len(pauses)
@@ -50,8 +54,9 @@ def pinned_limits(shop: Instance, grid: TimeGrid) -> Pinned:
         rows = first, first + bool(rota) * (len(once) + 1), len(pauses)
         stations.append((grid.ticks(since), grid.ticks(cycle), *rows, len(departures), places))
         departures += [*sorted(shop.leaving(name), reverse=True), *[0.0] * places][:places]
+    kinds = bool(pauses), bool(departures), 1 in shop.places.values()
     tables = (
-        [(grid.ticks(shop.load_time), bool(pauses), bool(departures), 1 in shop.places.values())],
+        [(grid.ticks(shop.load_time), *kinds, roads.address if roads else 0, bool(shop.battery))],
         stations,
         list(map(tuple, grid.ticks(np.array(pauses)).tolist())),
         np.cumsum([0, *map(len, shop.links)]),

@@ -24,11 +24,13 @@ TASK = record_type(
     """earliest          # for the start of the work, or the pick-up
     work wait            # an operation's planned duration, and how long its job then stays
     factor empty_factor  # true time ÷ planned time: of the work or the loaded run, and of the empty run
-    depart start end     # a trip starts with its pick-up""",
+    depart start end     # a trip starts with its pick-up
+    reserve              # as in an Errand, and afterwards what the AGV got""",
     """job station agv
     given                # its times stand already
     origin               # where the job was before
-    following finishes   # its job's next task in the list; whether the job is finished with this one""",
+    following finishes   # its job's next task in the list; whether the job is finished with this one
+    charger habits       # as in an Errand; the first is afterwards where the AGV charged""",
 )
 # Only for a shop with limits.
 JOB_PROGRESS = record_type(

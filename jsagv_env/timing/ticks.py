@@ -12,6 +12,7 @@ from ..problem.instance import Instance
 from ..problem.remainder import Remainder
 from ..problem.timegrid import TimeGrid, find_grid
 from .changeovers import NONE, changeover_table
+from .fleet import NO_ROADS, Roads, pinned_roads
 from .limits import limit_times, pinned_limits
 
 T = TypeVar("T")
@@ -32,11 +33,16 @@ class ShopTicks(NamedTuple):
     changeovers: np.ndarray
     changeover_shapes: int
     pinned: Pinned | None  # the tables of its limits
+    roads: Pinned | None  # and those for batteries and traffic
 
     @property
     def limits(self) -> int:
         """Their address."""
         return self.pinned.address if self.pinned else 0
+
+    @property
+    def road_tables(self) -> Roads:
+        return self.roads.tables if self.roads else NO_ROADS
 
 
 def once_for_a_shop(function: Callable[[Instance], T]) -> Callable[[Instance], T]:
@@ -82,8 +88,9 @@ def in_ticks(shop: Instance) -> ShopTicks:
         stations[station] = stations[station][0], 0, set_up
     entries: list[Any] = [(float(grid.ticks(time)), *key) for time, *key in _changeovers(shop, families, halfway)]
     openings, handling = np.array(agvs + stations, POSITION), float(grid.ticks(shop.handling))
-    pinned = pinned_limits(shop, grid) if shop.limits else None
-    return ShopTicks(grid, grid.ticks(travel), handling, families, jobs, openings, *changeover_table(entries), pinned)
+    roads = pinned_roads(shop, grid) if shop.fleet_limits else None
+    limits = pinned_limits(shop, grid, roads) if shop.limits else None, roads
+    return ShopTicks(grid, grid.ticks(travel), handling, families, jobs, openings, *changeover_table(entries), *limits)
 
 
 def _changeovers(shop: Instance, families: dict[str, int], halfway: dict[int, int]) -> Iterator[tuple[Any, ...]]:

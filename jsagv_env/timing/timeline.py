@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..compiled import call
+from ..problem.floor.movements import battery_levels
 from ..problem.instance import Instance
 from ..problem.remainder import ChangeoverUnderWay
-from ..problem.schedule import Arrival, Breakdown, EmptyRun, Resource, Schedule, ScheduledOperation, Trip
+from ..problem.schedule import Arrival, Breakdown, Charge, Drive, EmptyRun, Resource, Schedule, ScheduledOperation, Trip
 from ..problem.timegrid import tidy
 from .changeovers import NONE
 from .decisions import Decision, Entry, ends, takes_job
+from .fleet import Fleet, book_movements, movements_of, new_fleet, written_down
 from .limited_replay import DONE, Run, limited_replay
 from .outages import NEVER, OUTAGE, outages_of, worked
 from .replay import ANY_FAMILY, JOB_PROGRESS, SETTINGS, TASK, Floor, replay
@@ -21,13 +23,15 @@ from .ticks import in_ticks
 
 
 class Deadlock(Exception):
-    """The decisions make jobs wait for each other for ever. The timeline is then of no further use."""
+    """The decisions make jobs wait for ever, for each other or for a trip that no battery can make.
+
+    The timeline is then of no further use."""
 
 
 def new_floor(shop: Instance, punctual: bool = False) -> Floor:
     """As the ``shop`` starts, without outages."""
     ticks = in_ticks(shop)
-    instant = not (ticks.travel.any() or ticks.handling)
+    instant = not (ticks.travel.any() or ticks.handling or shop.fleet_limits)
     return Floor(
         np.array(
             [(0.0, ticks.handling, shop.agvs, ticks.changeover_shapes, punctual, ticks.limits, instant)], SETTINGS
@@ -65,6 +69,7 @@ class Timeline:
         self.shop, self.arrivals, self.prepared, ticks = shop, tuple(arrivals), prepared or {}, in_ticks(shop)
         self.entries: list[Entry] = []
         self.empty_runs: list[EmptyRun] = []
+        self.charges, self.drives = list[Charge](), list[Drive]()
         self.done = [0] * len(shop.jobs)  # operations
         self.delivered = [False] * len(shop.jobs)  # whether the trip to the next one, or to the sink, is made
         self.families = {name: start.family for name, start in shop.start.machines.items()}
@@ -75,7 +80,7 @@ class Timeline:
             for stop, each in zip(shop.stops, factors, strict=False)
             for later in range(len(stop.durations[0]) or 1)
         }
-        self._floor = new_floor(shop, punctual)
+        self._floor, self._fleet = new_floor(shop, punctual), new_fleet(ticks.road_tables)
         changing, jobs = self._floor.prepared, self._floor.jobs
         for machine, family in self.prepared.items():
             changing[shop.station_number[machine]] = ANY_FAMILY if family is None else ticks.families[family]
@@ -115,7 +120,7 @@ class Timeline:
         if isinstance(entry, EmptyRun):
             job, station, agv, end = NONE, entry.destination, entry.agv, entry.arrive
         else:
-            (job, _, station, carrier, _), end = Decision.of(entry), ends(entry)
+            (job, _, station, carrier, *_), end = Decision.of(entry), ends(entry)
             agv = NONE if carrier is None else carrier
         task = np.zeros(1, TASK)
         task[["end", "job", "station", "agv", "given"]] = (
@@ -130,6 +135,20 @@ class Timeline:
             self._add_limits(task, [Decision.of(entry)])
         self._replay(task, True)
         self._note(entry)
+
+    def add_movements(self, charges: Sequence[Charge], drives: Sequence[Drive]) -> None:
+        """Those of all entries that were added, before any decision is."""
+        shop, fleet, scale = self.shop, self._fleet.with_room(0, 0), self._grid.denominator / self._grid.numerator
+        self.charges, self.drives, self._fleet = list(charges), list(drives), fleet
+        book_movements(shop, in_ticks(shop).road_tables, fleet, charges, drives, lambda times: times * scale)
+        for charge in charges:
+            if charge.end > self.agv_position(charge.agv)[1]:
+                self._floor.resources[["free", "at"]][charge.agv] = (
+                    self._ticks(charge.end),
+                    shop.station_number[charge.station],
+                )
+        if shop.battery:
+            fleet.levels[:] = [curve.levels[-1] * scale for curve in battery_levels(shop, self.schedule())]
 
     def finish(self, jobs: Iterable[int]) -> "Timeline":
         """Add what is left of the ``jobs``, one after the other, each part where its work ends first."""
@@ -150,8 +169,17 @@ class Timeline:
         return [
             Decision(job, index, machine, agv)
             for machine, _ in shop.jobs[job].operations[index].options
+            if self._is_viable(job, index, place, machine)
             for agv in ([None] if machine == place else range(shop.agvs))
         ]
+
+    def charge(self, agv: int) -> float:
+        """The share of a full battery that an ``agv`` has when its entries end."""
+        return (
+            min(1.0, self._grid.times(self._fleet.levels.item(agv)) / self.shop.battery.range)
+            if self.shop.battery
+            else 1.0
+        )
 
     def job_position(self, job: int) -> tuple[str, float]:
         """Where and when its entries end."""
@@ -198,17 +226,19 @@ class Timeline:
             tuple(self.empty_runs),
             self.breakdowns,
             self.arrivals,
+            tuple(self.charges),
+            tuple(self.drives),
         )
 
     def copy(self) -> "Timeline":
         twin = copy.copy(self)
         vars(twin).update({name: part.copy() for name, part in vars(self).items() if isinstance(part, list | dict)})
-        twin._floor = Floor._make(map(np.copy, self._floor))
+        twin._floor, twin._fleet = Floor._make(map(np.copy, self._floor)), self._fleet.with_room(0, 0)
         return twin
 
     def _replayed(self, decisions: Sequence[Decision], book: bool) -> list[Entry]:
         shop, time, rows = self.shop, self._time, list[Any]()
-        for job, index, station, agv, earliest in decisions:
+        for job, index, station, agv, earliest, (charger, reserve, habits) in decisions:
             empty, loaded, work = self._factors.get((job, index), (1.0, 1.0, 1.0))
             duration = dict(shop.jobs[job].operations[index].options)[station] if agv is None else 0.0
             times = (
@@ -220,8 +250,11 @@ class Timeline:
                 0.0,
                 0.0,
                 0.0,
+                reserve * self._grid.denominator / self._grid.numerator,
             )
-            rows.append((*times, job, shop.station_number[station], NONE if agv is None else agv, 0, 0, 0, 0))
+            rows.append(
+                (*times, job, shop.station_number[station], NONE if agv is None else agv, 0, 0, 0, 0, charger, habits)
+            )
         tasks = np.array(rows, TASK)
         tasks["work"] = self._grid.ticks(tasks["work"])
         if shop.limits:
@@ -230,7 +263,7 @@ class Timeline:
         entries: list[Entry] = []
         results = tasks[["factor", "empty_factor", "depart", "start", "end", "origin", "agv"]].tolist()
         for number in order:
-            (job, index, station, _, _), (factor, empty, depart, start, end, origin, agv) = (
+            (job, index, station, *_), (factor, empty, depart, start, end, origin, agv) = (
                 decisions[number],
                 results[number],
             )
@@ -243,7 +276,7 @@ class Timeline:
 
     def _add_limits(self, tasks: np.ndarray, decisions: Sequence[Decision]) -> None:
         shop, coming, rows = self.shop, dict[int, int](), list[Any]()
-        for number, (job, index, station, agv, _) in reversed(list(enumerate(decisions))):
+        for number, (job, index, station, agv, *_) in reversed(list(enumerate(decisions))):
             own = shop.jobs[job]
             last = station == shop.sink if shop.return_trip else agv is None and index == len(own.operations) - 1
             rows.append((own.wait_after(index) * (agv is None), coming.get(job, DONE), last))
@@ -260,10 +293,31 @@ class Timeline:
             call(replay, self._floor, tasks, book)
             return range(len(tasks))
         wanted = np.arange(len(tasks), dtype=np.int32)
-        run = Run(tasks, wanted, wanted.copy(), np.zeros(len(self.shop.jobs), np.int32))
+        run = Run(tasks, wanted, wanted.copy(), np.zeros(len(self.shop.jobs), np.int32), self._fleet)
+        if self.shop.fleet_limits and book and not tasks["given"].any():
+            floor, asked = self._floor, tasks.copy()
+
+            def drive(fleet: Fleet) -> None:
+                self._floor, tasks[:] = Floor._make(map(np.copy, floor)), asked
+                self._place(run._replace(fleet=fleet), book)
+
+            self._fleet = written_down(self._fleet, len(tasks), drive)
+            charges, drives = movements_of(self.shop, self._fleet, self._time)
+            self.charges += charges
+            self.drives += drives
+        else:
+            self._place(run, book)
+        return run.placed.tolist()
+
+    def _place(self, run: Run, book: bool) -> None:
         if not call(limited_replay, self._floor, run, book):
             raise Deadlock
-        return run.placed.tolist()
+
+    def _is_viable(self, job: int, index: int, origin: str, machine: str) -> bool:
+        shop = self.shop
+        return not shop.battery or shop.reach.serves(
+            job, index, shop.station_number[origin], shop.station_number[machine]
+        )
 
     def _ends_of_waits(self) -> list[float]:
         return [self.job_position(n)[1] for n, job in enumerate(self.shop.jobs) if job.waits and self.done[n]]
