@@ -8,7 +8,7 @@ import numpy as np
 
 from jsagv_env import Instance, RuleSet, Schedule
 from jsagv_env.compiled import Deadline, call, clock
-from jsagv_env.engine import RESET, Batch, fleet_load, pack
+from jsagv_env.engine import RESET, Batch, fleet_load, pack, traffic_bytes
 
 from .network import Candidates, Network, candidates
 from .passes import action_space
@@ -91,7 +91,7 @@ def schedule_below(
     lane_bytes = (
         100 * steps + 200 * len(shop.jobs) * shop.max_options + 10_000 * (1 if rules or shortlist else shop.agvs)
     )
-    widest = width or max(2, min(_WIDEST, _MEMORY // lane_bytes))
+    widest = width or max(2, min(_WIDEST, _MEMORY // (lane_bytes + traffic_bytes(shop))))
     beam = _Beam(seed, deadline, fixed=width is not None)
     best: Schedule | None = None
     try:

@@ -27,6 +27,7 @@ from ..moved import moved_from
 from ..timing import changeover_time
 from .batch import Batch, Standing
 from .dynamic.luck import Luck
+from .memory import traffic_bytes as traffic_bytes
 from .observe.fields import DISTINCT, LIMIT, SHARE, SHORTLIST, SHORTLISTED, action_fields, shop_fields
 from .observe.graph_layout import GRAPH_FIELDS, GraphSizes
 from .observe.state import StateObserver as StateObserver

@@ -19,6 +19,7 @@ from .choices import MOVE, describe_choices
 from .dynamic.luck import Luck
 from .dynamic.redrawing import redraw_luck
 from .dynamic.tables import DynamicTables
+from .limits.hauling import address_of_hauling
 from .limits.heeding import address_of_heeding
 from .limits.tables import LaneLimits, pin_lane_limits
 from .memory import Capacity, new_dynamic_tables, new_limit_tables, new_tables
@@ -243,7 +244,7 @@ class Batch:
         """Roughly how long ``finish`` takes in a ``lane``, for each step that is left."""
         shop = pack(self.instance(lane)).shop
         seconds = shop["blocks"].item() * (shop["agvs"].item() * 8e-9 + (2e-7 if self.scenario else 4e-8))
-        return seconds * (5 if shop["limits"] else 1)
+        return seconds * (5 if shop["limits"] else 1) + (5e-6 if shop["roads"] else 0)
 
     def copy_lanes(self, sources: np.ndarray, first: int = 0) -> None:
         """Lane ``first + i`` becomes a copy of ``sources[i]``, which must stay as it is. For kept shops."""
@@ -291,7 +292,7 @@ class Batch:
 
     def schedule(self, lane: int) -> Schedule:
         """What has been decided so far in a ``lane``; in a dynamic episode, what has been finished so far."""
-        return read_schedule(self.instance(lane), self._tables, self._dynamic, lane)
+        return read_schedule(self.instance(lane), self._tables, self._dynamic, self._limits, lane)
 
     def graphs(self, lane: int | None = None) -> dict[str, np.ndarray]:
         """The graph observation of a ``lane``; or those of all, as arrays by lane."""
@@ -346,16 +347,17 @@ class Batch:
 
     def outcomes(self, lanes: np.ndarray) -> dict[str, np.ndarray]:
         """The objectives and metrics of finished ``lanes``."""
-        return outcomes(self._tables, self._dynamic, lanes)
+        return outcomes(self._tables, self._dynamic, self._limits, lanes)
 
     def reward_scale(self, lane: int) -> float:
         """What the rewards of a ``lane`` are divided by, in the shop's unit of time."""
         return float(pack(self.instance(lane)).grid.times(self._tables.lanes["scale"][lane]))
 
     def _load(self, shop: Instance, kept: bool) -> int:
-        if shop.places and self.scenario and not self.scenario.is_calm:
+        if self.scenario and not self.scenario.is_calm and (shop.places or shop.fleet_limits):
+            limits = " and ".join(name for name in shop.limits if name in ("buffers", *shop.fleet_limits))
             raise InputError(
-                f"{shop.name} has buffers, which cannot be simulated when things go wrong; use no scenario, or calm"
+                f"{shop.name} has {limits}, which cannot be simulated when things go wrong; use no scenario, or calm"
             )
         packed, slot, slots = pack(shop), self._slots.next_free(), self._capacity.slots
         if not kept:
@@ -431,7 +433,7 @@ class Batch:
         self._pinned = self._limits and pin_lane_limits(self._limits)
         self._fill_in_addresses(self._space, self._tables.space, self._tables.rules)
         for slot, shop in enumerate(self._slots.shops if self._limits else ()):
-            self._tables.shops["limits"][slot] = pack(shop).shop["limits"]
+            self._tables.shops[["limits", "roads"]][slot] = pack(shop).shop[["limits", "roads"]]
 
     def _fill_in_addresses(self, space: ActionSpace, record: np.ndarray, addresses: np.ndarray) -> None:
         """Code for a choice of machines, and for limits, is compiled only once a shop needs it."""
@@ -441,6 +443,8 @@ class Batch:
         if self._pinned:
             addresses[1, : len(rules)] = [address_of(rule, limited=True) for rule in rules]
             record["lane_limits"], record["heed_limits"] = self._pinned.address, address_of_heeding()
+        if self._capacity.roads:
+            record["haul"] = address_of_hauling()
 
     def __copy__(self) -> "Batch":
         """With tables of its own. The shops are shared."""

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiled import index, inline, int64, kernel, mix
+from ..timing import copy_reservations
 from .limits.tables import lane_limits_at
 from .stepping import OBSERVE
 from .tables import Episode, Tables, episode_of
@@ -77,6 +78,13 @@ def _copy_limits(e: Episode, source: int) -> None:
     _copy(own.delays[e.number], own.delays[source], e.shop.blocks)
     for agv in range(e.shop.agvs):
         _copy(own.times[e.number, agv], own.times[source, agv], e.shop.blocks)
+    if e.shop.roads:
+        _copy(own.totals[e.number], own.totals[source], 1)
+        _copy(own.levels[e.number], own.levels[source], e.shop.agvs)
+        _copy(own.trips[e.number], own.trips[source], e.lane.logged)
+        copy_reservations(
+            own.counts[e.number], own.reservations[e.number], own.counts[source], own.reservations[source]
+        )
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from ..compiled import ROWS, aligned, blocks_for
 from ..problem.instance import Instance
 from ..problem.scenario import Scenario
-from ..timing import CHANGEOVER, OUTAGE, POSITION
+from ..timing import CHANGEOVER, OUTAGE, POSITION, in_ticks, label_count
 from . import tables
 from .dynamic import tables as dynamic
 from .dynamic.luck import outage_count
@@ -34,14 +34,20 @@ class Capacity(NamedTuple):
     outages: int = 0
     limits: bool = False
     places: int = 0
+    roads: bool = False
+    resources: int = 0
+    reservations: int = 0
+    labels: int = 0
 
     @classmethod
     def needed(cls, shop: Instance, scenario: Scenario | None) -> "Capacity":
         packed, stops = pack(shop), len(shop.stops)
         outages = outage_count(scenario, stops) + 1 if scenario else 0
         sizes = stops, len(packed.visits), packed.shop["blocks"].item(), len(packed.changeovers)
-        limits = bool(shop.limits), sum(shop.places.values())
-        return cls(1, len(shop.jobs), shop.agvs, len(shop.stations), *sizes, stops, outages, *limits)
+        roads = in_ticks(shop).road_tables
+        limits = bool(shop.limits), sum(shop.places.values()), bool(shop.fleet_limits)
+        fleet = len(roads.reservations), roads.reservations.shape[1], label_count(roads)
+        return cls(1, len(shop.jobs), shop.agvs, len(shop.stations), *sizes, stops, outages, *limits, *fleet)
 
     def joined(self, other: "Capacity") -> "Capacity":
         return Capacity._make(map(max, self, other))
@@ -92,3 +98,8 @@ def new_dynamic_tables(capacity: Capacity, lanes: int, scenario: Scenario) -> Dy
         resources=np.zeros((lanes, resources), dynamic.RESOURCE),
         progress=np.zeros((lanes, capacity.log), dynamic.PROGRESS),
     )
+
+
+def traffic_bytes(shop: Instance) -> int:
+    """What the reservations of one episode on a ``shop`` take."""
+    return in_ticks(shop).road_tables.reservations.nbytes

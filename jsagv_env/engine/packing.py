@@ -33,7 +33,7 @@ def fleet_load(instance: Instance) -> float:
 def pack(instance: Instance) -> Packed:
     """The time grid of an ``instance``, and its rows for the tables."""
     stops, jobs, number = instance.stops, instance.jobs, instance.station_number
-    grid, travel, handling, _, positions, openings, changeovers, shapes, _ = in_ticks(instance)
+    grid, travel, handling, _, positions, openings, changeovers, shapes, _, roads = in_ticks(instance)
     durations = np.array([duration for stop in stops for option in stop.durations for duration in option])
     visits = _visits(instance, travel.tolist(), handling, grid.ticks(durations).tolist())
     firsts = visits[visits["option"] == 0]
@@ -70,6 +70,7 @@ def pack(instance: Instance) -> Packed:
         "changeover_places": len(changeovers),
         "changeover_shapes": shapes,
         "limits": in_ticks(instance).limits,
+        "roads": roads.address if roads else 0,
     }
     shop = np.array(tuple(fields[name] for name in SHOP.names or ()), SHOP)
     return Packed(grid, shop, orders, visits, travel, openings, changeovers)

@@ -2,19 +2,33 @@
 
 import numpy as np
 
+from ..compiled import call
+from ..problem.floor.movements import AgvTimes
 from ..problem.instance import Instance
-from ..problem.schedule import EmptyRun, Schedule, ScheduledOperation, Trip
+from ..problem.measures import fleet_metrics
+from ..problem.schedule import Charge, Drive, EmptyRun, Schedule, ScheduledOperation, Trip
+from ..timing import in_ticks, movements_of, new_fleet, retrace, written_down
 from .dynamic.luck import Luck
 from .dynamic.tables import DynamicTables
+from .limits.tables import LaneLimits
 from .packing import pack
 from .tables import NONE, Tables
 
 
-def read_schedule(shop: Instance, t: Tables, dynamic: DynamicTables | None, lane: int) -> Schedule:
+def read_schedule(
+    shop: Instance, t: Tables, dynamic: DynamicTables | None, limits: LaneLimits | None, lane: int
+) -> Schedule:
     log, luck = t.log[lane, : t.lanes["logged"][lane]], Luck(shop, dynamic, lane)
+    times, now = pack(shop).grid.times, np.inf
+    if dynamic is not None and not t.lanes["done"][lane]:
+        now = dynamic.simulation["now"][lane].item()
+    if limits and shop.fleet_limits:
+        charges, drives = _movements(shop, limits.trips[lane, : len(log)][log["agv"] != NONE])
+        charged = tuple(each for each in charges if each.end <= times(now))
+        driven = tuple(each for each in drives if each.leave <= times(now))
+        return Schedule(shop.name, *_timeline(shop, log[log["end"] <= now], luck), charges=charged, drives=driven)
     if dynamic is None:
         return Schedule(shop.name, *_timeline(shop, log, luck))
-    times, now = pack(shop).grid.times, np.inf if t.lanes["done"][lane] else dynamic.simulation["now"][lane].item()
     past, stops = log["end"] <= now, pack(shop).visits["stop"]
     abandoned = dynamic.progress["abandoned"][lane, : len(log)] == 1
     empty_runs = tuple(
@@ -24,6 +38,12 @@ def read_schedule(shop: Instance, t: Tables, dynamic: DynamicTables | None, lane
     arrivals = luck.arrivals(now)
     breakdowns = luck.breakdowns(min(now, log["end"].max(initial=0.0)), now)
     return Schedule(shop.name, *_timeline(shop, log[past & ~abandoned], luck), empty_runs, breakdowns, arrivals)
+
+
+def _movements(shop: Instance, trips: np.ndarray) -> tuple[list[Charge], list[Drive]]:
+    ticks, roads = in_ticks(shop), pack(shop).shop["roads"].item()
+    fleet = written_down(new_fleet(ticks.road_tables), len(trips), lambda fleet: call(retrace, roads, fleet, trips))
+    return movements_of(shop, fleet, ticks.grid.times)
 
 
 def _timeline(
@@ -54,7 +74,9 @@ def _timeline(
     return times(float(ends.max(initial=0.0))), tuple(operations), tuple(trips)
 
 
-def outcomes(t: Tables, dynamic: DynamicTables | None, lanes: np.ndarray) -> dict[str, np.ndarray]:
+def outcomes(
+    t: Tables, dynamic: DynamicTables | None, limits: LaneLimits | None, lanes: np.ndarray
+) -> dict[str, np.ndarray]:
     """The figures of finished episodes, from the lanes' totals; ``measures`` defines them."""
     lane = t.lanes[lanes]
     shops = t.shops[lane["slot"]]
@@ -67,9 +89,14 @@ def outcomes(t: Tables, dynamic: DynamicTables | None, lanes: np.ndarray) -> dic
         loaded, work = simulation["true_loaded"], simulation["true_work"]
         objectives |= {"tardiness": simulation["tardiness"], "flow_time": simulation["flow_time"]}
     length = shops["numerator"] / shops["denominator"] * shops["speed"]
-    return {name: ticks * shops["numerator"] / shops["denominator"] for name, ticks in objectives.items()} | {
+    found = {name: ticks * shops["numerator"] / shops["denominator"] for name, ticks in objectives.items()} | {
         "agv_utilisation": loaded / agvs / span,
         "empty_distance": lane["empty_travel"] * length / agvs,
         "total_distance": (lane["empty_travel"] + lane["loaded_travel"]) * length,
         "machine_utilisation": work / lane["machines"] / span,
     }
+    if limits and (driven := shops["roads"] != 0).any():
+        total = AgvTimes._make(limits.totals[name][lanes, 0] for name in AgvTimes._fields)
+        exact = fleet_metrics(total, loaded - lane["loaded_travel"], agvs, span, length)
+        found |= {name: np.where(driven, values, found.get(name, 0.0)) for name, values in exact.items()}
+    return found

@@ -19,7 +19,9 @@ def note_twins(e: Episode) -> None:
         agv.twin = 0
         for earlier in range(number):
             other = e.agvs[earlier]
-            agv.twin |= other.at == agv.at and other.free == agv.free and other.down == agv.down
+            agv.twin |= (
+                other.at == agv.at and other.free == agv.free and other.down == agv.down and other.level == agv.level
+            )
 
 
 @inline

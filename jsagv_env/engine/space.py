@@ -39,4 +39,5 @@ class ActionSpace(NamedTuple):
 
     def record(self) -> np.ndarray:
         slots = self.options, self.agvs, self.shortlist
-        return np.array([(*map(len, self.rules_by_kind), *slots, self.wide, *self.widths, *[0] * 5)], SPACE)
+        known = *map(len, self.rules_by_kind), *slots, self.wide, *self.widths
+        return np.array([(*known, *[0] * (len(SPACE) - len(known)))], SPACE)  # the batch fills in the others

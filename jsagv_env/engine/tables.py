@@ -23,7 +23,8 @@ SHOP = record_type(
     source return_trip
     choice placed_jobs running  # whether some stop has options; some job is not at the source; something starts busy
     changeover_places changeover_shapes  # of the hash table
-    limits                      # the address of their tables, or 0""",
+    limits                      # the address of their tables, or 0
+    roads                       # that of the tables for batteries and traffic, or 0""",
     "i8",
 )
 # A job as it is ordered.
@@ -49,7 +50,8 @@ SPACE = record_type(
     option_slots agv_slots shortlist          # the sizes of a direct action space
     wide shop_width row_width                 # of a flat observation
     state_jobs state_stations state_agvs      # the lengths of the state's arrays
-    lane_limits heed_limits                   # for shops with limits: the addresses of their tables and their code""",
+    lane_limits heed_limits                   # for shops with limits: the addresses of their tables and their code
+    haul                                      # that of the code for batteries and traffic""",
     "i8",
 )
 LANE = record_type(
@@ -67,6 +69,7 @@ LANE = record_type(
     known live                  # the jobs that have arrived, and those of them that have a stop left
     steps steps_left            # the known jobs' stops, and those still to be decided
     choosable heeded            # with limits: the offers that these leave open; the entries that they have seen
+    chosen_offer chosen_agv     # with batteries or traffic: the move that is being made
     logged machines             # the entries in the log; the machines that the known jobs may use
     objective done illegal      # its place in OBJECTIVES; the episode is over; the last direct action was illegal""",
 )
@@ -88,7 +91,8 @@ OFFERS = block_type(
     next_coming                     # the next offer for the same station""",
 )
 AGV = record_type(
-    "free least_waste second_waste  # when its trips end; the two least times in which it could reach a job",
+    """free least_waste second_waste  # when its trips end; the two least times in which it could reach a job
+    level                          # the driving that its battery then holds; 0 without one""",
     "at twin down  # where its trips end; an earlier AGV stands just so; it is being repaired",
 )
 STATION = record_type(

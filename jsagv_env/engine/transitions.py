@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import block, index, inline, row, select
+from ..compiled import block, call_address, index, inline, row, select
 from ..timing import changeover_time, set_up
 from .moves import move_of
 from .tables import NONE, Episode, Record
@@ -17,7 +17,7 @@ def clear(e: Episode) -> None:
     lane.empty_travel = lane.loaded_travel = lane.carried = lane.worked = 0.0
     for number in range(e.shop.agvs):
         agv, opening = e.agvs[number], e.openings[number]
-        agv.free, agv.at, agv.down = opening.free, opening.at, 0
+        agv.free, agv.at, agv.down, agv.level = opening.free, opening.at, 0, 0.0
     for number in range(e.shop.stations):
         station, opening = e.stations[number], e.openings[e.shop.agvs + number]
         station.free, station.family = opening.free, opening.family
@@ -118,6 +118,9 @@ def admit(e: Episode, number: int, release: float) -> None:
 def commit(e: Episode, offer_number: int, agv_number: int) -> None:
     """Carry a job to a station, unless it stays, and append its work there."""
     lane, offer = e.lane, row(e.offers, offer_number)
+    if e.shop.roads and not offer.stays:
+        lane.chosen_offer, lane.chosen_agv = offer_number, agv_number
+        call_address(e.space.haul, e)
     job, visit, move = e.jobs[index(offer.job)], e.visits[index(offer.visit)], move_of(e, offer, agv_number)
     entry = e.log[index(lane.logged)]
     entry.visit, entry.agv, entry.origin = offer.visit, move.agv, job.at

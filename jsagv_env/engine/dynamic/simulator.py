@@ -108,7 +108,8 @@ def append(e: Episode, d: DynamicTables, offer_number: int, agv: int, begin_afte
         )
         progress.before_machine, machine.last = machine.last, number
     commit(e, offer_number, agv)
-    entry.depart, entry.pickup, entry.arrive, entry.start, entry.end = depart, pickup, arrive, start, end
+    if not e.shop.roads:  # such a shop is always calm, so the step's own times are the true ones
+        entry.depart, entry.pickup, entry.arrive, entry.start, entry.end = depart, pickup, arrive, start, end
 
 
 @inline

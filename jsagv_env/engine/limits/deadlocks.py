@@ -13,7 +13,7 @@ import numpy as np
 from ...compiled import by_reference, index, inline, int64, outlined, row, spliced
 from ...timing import limits_at, links_of
 from ..tables import LANES_PER_GROUP, NONE, Episode
-from .tables import lane_limits_at
+from .tables import can_be_served, lane_limits_at
 
 _UNLIMITED = 2**40  # as a station's free places
 
@@ -88,17 +88,19 @@ def _awaits_links(e: Episode, look: Look, job: int) -> bool:
 def _can_get_out(e: Episode, look: Look, job: int) -> bool:
     """While the others stand still. One that no job waits for is out at any station without a limit."""
     probe = look.probes[index(job)]
-    visit = probe.visit
+    visit, at = probe.visit, probe.at
     while visit != NONE:
         found = NONE
         for number in range(visit, visit + e.visits[index(visit)].options):
             station = e.visits[index(number)].station
+            if not can_be_served(e, at, number):
+                continue
             if not (probe.needed or _is_limited(look, station)):
                 return not _awaits_links(e, look, job)
             found = number if look.rooms[index(station)].free > 0 or station == probe.at else found
         if found == NONE:
             return False
-        visit = e.visits[index(found)].following
+        visit, at = e.visits[index(found)].following, e.visits[index(found)].station
     return not _awaits_links(e, look, job)
 
 
@@ -111,6 +113,8 @@ def _could_go_on(e: Episode, look: Look, job: int, stamp: int) -> bool:
         stay = NONE
         for number in range(visit, visit + e.visits[index(visit)].options):
             station = e.visits[index(number)].station
+            if not can_be_served(e, probe.at, number):
+                continue
             if station == probe.at:
                 stay = number
             elif look.rooms[index(station)].free > 0 or look.rooms[index(station)].stamp == stamp:
@@ -196,7 +200,8 @@ def _next_move(e: Episode, look: Look, count: int, place: int, option: int) -> t
         options = 0 if probe.gone or _awaits_links(e, look, job) else e.visits[index(probe.visit)].options
         for number in range(option, options):
             station = e.visits[index(probe.visit + number)].station
-            if look.rooms[index(station)].free > 0 or station == probe.at:
+            has_room = look.rooms[index(station)].free > 0 or station == probe.at
+            if has_room and can_be_served(e, probe.at, probe.visit + number):
                 return place, number
         place, option = place + 1, 0
     return NONE, 0

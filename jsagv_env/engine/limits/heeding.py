@@ -4,7 +4,19 @@ from functools import cache
 
 import numpy as np
 
-from ...compiled import ROWS, address_of_callback, anywhere, bits_of, block, index, inline, lowest_bit, row, select
+from ...compiled import (
+    ROWS,
+    address_of_callback,
+    anywhere,
+    bits_of,
+    block,
+    call_address,
+    index,
+    inline,
+    lowest_bit,
+    row,
+    select,
+)
 from ...timing import (
     first_pickup,
     is_full,
@@ -19,11 +31,14 @@ from ...timing import (
 from ..moves import approach
 from ..tables import NONE, Episode, Record, example_episode
 from .deadlocks import find_way_out, is_safe, look_of, prepare
-from .tables import delays_of, lane_limits_at, times_of
+from .tables import can_be_served, delays_of, lane_limits_at, times_of
 
 # In looks at a job's route: for one move, for all moves of a step, and for the start.
 _MOVE_BUDGET, _STEP_BUDGET, _START_BUDGET = 1000, 4000, 20_000_000
-_HELD_UP, _UNSAFE = 1, 2  # why an offer is closed: by its links or a full machine; for fear of a deadlock
+_HELD_UP, _UNSAFE = (
+    1,
+    2,
+)  # why an offer is closed: by its links, a full machine or the batteries; for fear of a deadlock
 
 
 @inline
@@ -64,7 +79,9 @@ def _follow_links(e: Episode, number: int, job: Record) -> None:
 def _delay(e: Episode, departures: np.ndarray, offer: Record, delays: Record) -> None:
     limits, station = limits_at(e.shop.limits), e.stations[index(offer.station)]
     delays.pickup, delays.closed = 0.0, _HELD_UP * (e.jobs[index(offer.job)].awaits > 0)
-    if not offer.stays and is_full(limits, offer.station, station.jobs_here):
+    if not can_be_served(e, offer.at, offer.visit) or (
+        not offer.stays and is_full(limits, offer.station, station.jobs_here)
+    ):
         delays.closed = _HELD_UP
     elif not offer.stays:
         place = place_free(limits, departures, offer.station, station.jobs_here)
@@ -142,6 +159,9 @@ def _heed(e: Episode) -> int:
         lane.choosable = _close_deadlocks(e, delays)
     for agv in range(e.shop.agvs):
         _time_moves(e, agv, delays)
+    if e.shop.roads:
+        lane.chosen_agv = NONE
+        call_address(e.space.haul, e)
     return 0
 
 

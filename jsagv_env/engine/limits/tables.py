@@ -1,11 +1,13 @@
 """The memory of episodes on shops with limits, beside the engine's own."""
 
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiled import block_type, call_address, index, inline, pinning, record_type, row, spliced
-from ..tables import Episode, Record
+from ...compiled import block_type, by_reference, call_address, index, inline, pinning, record_type, row, spliced
+from ...timing import CHARGE, DRIVE, LABEL, RESERVATION, STEP_TRIP, TOTALS, Fleet, is_served, limits_at, roads_at
+from ..tables import LANES_PER_GROUP, Episode, Record
 
 # For each AGV, beside each offer: the move's times under the limits.
 TIMES = block_type(
@@ -32,6 +34,15 @@ class LaneLimits(NamedTuple):
     inside: np.ndarray  # the jobs that matter for a deadlock
     rooms: np.ndarray
     trail: np.ndarray
+    labels: np.ndarray  # from here on as in a Fleet
+    queue: np.ndarray
+    totals: np.ndarray  # by lane again
+    levels: np.ndarray
+    counts: np.ndarray
+    reservations: np.ndarray
+    drives: np.ndarray  # these two stay empty
+    charges: np.ndarray
+    trips: np.ndarray  # by lane and entry of the log
 
 
 def new_lane_limits(lanes: int, groups: int, sizes: Any, make_blocks: Any = np.zeros) -> LaneLimits:
@@ -44,11 +55,46 @@ def new_lane_limits(lanes: int, groups: int, sizes: Any, make_blocks: Any = np.z
         np.zeros((groups, sizes.jobs), np.int32),
         np.zeros((groups, sizes.stations + 1), ROOM),
         np.zeros((groups, sizes.stops + 1), TRIED),
+        np.zeros((groups, sizes.labels), LABEL),
+        np.zeros((groups, sizes.labels), np.int32),
+        np.zeros((lanes, 1), TOTALS),
+        np.zeros((lanes, sizes.agvs)),
+        np.zeros((lanes, sizes.resources), np.int32),
+        np.zeros((lanes, sizes.resources, sizes.reservations), RESERVATION),
+        np.zeros(0, DRIVE),
+        np.zeros(0, CHARGE),
+        np.zeros((lanes, sizes.log * sizes.roads), STEP_TRIP),
     )
 
 
-_KINDS = (TIMES, 3), (DELAYS, 2), (float, 2), (PROBE, 2), (np.int32, 2), (ROOM, 2), (TRIED, 2)
-pin_lane_limits, lane_limits_at = pinning(LaneLimits._make(np.zeros((1,) * axes, kind) for kind, axes in _KINDS))
+_ONE_OF_EACH = SimpleNamespace(
+    agvs=1, blocks=1, places=1, jobs=1, stations=1, stops=1, labels=1, resources=1, reservations=1, log=1, roads=1
+)
+pin_lane_limits, lane_limits_at = pinning(new_lane_limits(1, 1, _ONE_OF_EACH))
+
+
+@spliced
+def fleet_of(e: Episode) -> Fleet:
+    own, lane, group = lane_limits_at(e.space.lane_limits), index(e.number), index(e.number // LANES_PER_GROUP)
+    rows = Fleet(
+        own.totals[lane],
+        own.levels[lane],
+        own.counts[lane],
+        own.reservations[lane],
+        own.labels[group],
+        own.queue[group],
+        own.drives,
+        own.charges,
+    )
+    return by_reference(rows)
+
+
+@inline
+def can_be_served(e: Episode, origin: int, visit: int) -> bool:
+    """Whether the batteries let a job go from an ``origin`` to a ``visit``."""
+    if not limits_at(e.shop.limits).floor[0].battery:
+        return True
+    return is_served(roads_at(e.shop.roads), origin, e.visits[index(visit)].station, visit)
 
 
 @spliced

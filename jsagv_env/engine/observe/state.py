@@ -19,7 +19,7 @@ _STATION = record_type(
     "machine_family machine_down machine_jobs",
     "i8",
 )
-_AGV = record_type("agv_free", "agv_at agv_down", "i8")
+_AGV = record_type("agv_free agv_charge", "agv_at agv_down", "i8")
 _TOTALS_WORDS, _JOB_WORDS, _STATION_WORDS = (kind.itemsize // 8 for kind in (_TOTALS, _JOB, _STATION))
 
 
@@ -87,6 +87,7 @@ def write_state(e: Episode, out: np.ndarray, now: float) -> None:
     for number in range(e.shop.agvs):
         agv, shown_agv = e.agvs[index(number)], agvs[index(number)]
         shown_agv.agv_free, shown_agv.agv_at, shown_agv.agv_down = in_time_units(e, agv.free), agv.at, agv.down
+        shown_agv.agv_charge = in_time_units(e, agv.level)
 
 
 @kernel
@@ -157,7 +158,8 @@ def _fixed_arrays(sizes: StateSizes) -> dict[str, tuple[tuple[int, ...], Any]]:
         "job_after_mask": ((sizes.jobs, sizes.links), np.int8),
         "pause_machine": ((sizes.pauses,), np.int64),
         **dict.fromkeys(("pause_start", "pause_end", "pause_every"), ((sizes.pauses,), np.float64)),
-        "machine_places": ((sizes.stations,), np.int64),
+        **dict.fromkeys(("machine_places", "machine_plugs"), ((sizes.stations,), np.int64)),
+        **dict.fromkeys(("battery_range", "charge_time", "clearance"), ((1,), np.float64)),
         "machine_mask": ((sizes.stations,), np.int8),
         "agv_mask": ((sizes.agvs,), np.int8),
         "travel": ((sizes.stations,) * 2, np.float64),
@@ -203,6 +205,10 @@ def _limit_arrays(shop: Instance, sizes: StateSizes) -> dict[str, Any]:
         "pause_end": [pause.end for pause in shop.pauses],
         "pause_every": [pause.every or 0.0 for pause in shop.pauses],
         "machine_places": [min(shop.buffers.get(name, -1), JOBS) + 1 for name in shop.stations],
+        "machine_plugs": [shop.plugs.get(name, 0) for name in shop.stations],
+        "battery_range": shop.battery.range if shop.battery else 0.0,
+        "charge_time": shop.battery.charge_time if shop.battery else 0.0,
+        "clearance": shop.clearance,
     }
 
 
