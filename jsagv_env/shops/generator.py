@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..problem.errors import InputError, real, shown, unknown, whole
+from ..problem.floor.traffic import Traffic
 from ..problem.instance import Instance, Job, Operation
 from ..problem.tracks import shortest_distances
 from . import limiting, widening
@@ -51,6 +52,12 @@ class ShopGenerator:
         The ranges of the share of the operations that have a wait, and of the jobs that wait for others.
     buffers
         The least and the most that a machine's buffer holds; ``None`` for no limit.
+    battery_ratio
+        The range of a battery's range ÷ the longest round from a charger through a trip; ``None`` for no batteries.
+    charge_ratio
+        The range of the time to charge a battery ÷ the time that it lasts.
+    traffic_chance
+        How likely a shop with tracks is to have traffic.
     """
 
     jobs: tuple[int, int] = (4, 9)
@@ -73,6 +80,9 @@ class ShopGenerator:
     wait_share: tuple[float, float] = (0.0, 0.0)
     link_share: tuple[float, float] = (0.0, 0.0)
     buffers: tuple[int, int] | None = None
+    battery_ratio: tuple[float, float] | None = None
+    charge_ratio: tuple[float, float] = (0.2, 1.0)
+    traffic_chance: float = 0.0
 
     def __post_init__(self) -> None:
         shares = ("pause_share", "wait_share", "link_share")
@@ -83,13 +93,25 @@ class ShopGenerator:
             *shares,
             *["buffers"] * (self.buffers is not None),
         )
-        for name in ("jobs", "machines", "route_share", "travel_ratio", "options", *may_be_zero):
+        batteries = ["battery_ratio"] * (self.battery_ratio is not None)
+        for name in (
+            "jobs",
+            "machines",
+            "route_share",
+            "travel_ratio",
+            "options",
+            "charge_ratio",
+            *batteries,
+            *may_be_zero,
+        ):
             ends = getattr(self, name)
             if not isinstance(ends, tuple | list) or len(ends) != 2:
                 raise InputError(f"{name} must be a range of two numbers, such as (1, 3), not {shown(ends)}")
             low, high = (real(end, name, positive=name not in may_be_zero) for end in ends)
             if name in shares and high > (most := 0.9 if name == "pause_share" else 1):
                 raise InputError(f"{name} must be at most {most:g}, not {high:g}")
+            if name in batteries and low < 1:
+                raise InputError(f"{name} must be at least 1, not {low:g}")
             if low > high:
                 raise InputError(f"the range of {name} is empty: {low:g} to {high:g}")
         for count in (*self.jobs, *self.machines, *self.options, *(self.agvs or (0,))):
@@ -195,6 +217,10 @@ class ShopGenerator:
             shop["jobs"] = limiting.with_links(rng, shop["jobs"], rng.uniform(*self.link_share))
         if self.buffers:
             shop |= limiting.with_buffers(rng, shop["jobs"], names, self.buffers)
+        if self.battery_ratio and shop["tracks"]:
+            shop["battery"] = limiting.battery(rng, shop, self.battery_ratio, self.charge_ratio)
+        if self.traffic_chance and shop["tracks"] and rng.random() < self.traffic_chance:
+            shop["traffic"] = Traffic(int(rng.integers(1, 3)))
 
     def _routes(self, rng: np.random.Generator, jobs: int, machines: int) -> list[list[int]]:
         shape = _pick(rng, self.routes)
@@ -286,6 +312,29 @@ _DATED = {
     for generator, weight in {_SMALL: 0.68, _MEDIUM: 0.08, _LARGE: 0.07, _FLEXIBLE: 0.14, list(_WIDE)[-1]: 0.03}.items()
 }
 
+_LIMITED = replace(
+    _FLEXIBLE,
+    jobs=(5, 14),
+    agvs=(1, 2, 2, 3, 3, 4, 6),
+    options=(1, 2),
+    dated_chance=0.4,
+    pause_share=(0.0, 0.3),
+    wait_share=(0.0, 0.2),
+    link_share=(0.0, 0.3),
+    buffers=(0, 4),
+    battery_ratio=(1.0, 4.0),
+    traffic_chance=1.0,
+)
+_NO_LIMIT: list[dict[str, Any]] = [
+    {},
+    {},
+    {"buffers": None},
+    {"battery_ratio": None},
+    {"traffic_chance": 0.0},
+    {"battery_ratio": None, "traffic_chance": 0.0},
+    {"buffers": None, "pause_share": (0, 0), "wait_share": (0, 0), "link_share": (0, 0)},
+]
+
 # A large shop takes ten times the steps of a small one, so the mixtures draw few of them.
 PRESETS: dict[str, ShopGenerator | Mixture] = {
     "random-small": _SMALL,
@@ -296,6 +345,7 @@ PRESETS: dict[str, ShopGenerator | Mixture] = {
     "random-flexible": _FLEXIBLE,
     "random-dated": Mixture(*zip(*_DATED.items(), strict=True)),
     "random-wide": Mixture(*zip(*_WIDE.items(), strict=True)),
+    "random-floor": Mixture(tuple(replace(_LIMITED, **each) for each in _NO_LIMIT), (1.0,) * len(_NO_LIMIT)),
 }
 
 

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from ..problem.floor.batteries import Battery
 from ..problem.floor.pauses import Pause
 from ..problem.parts import Job
+from ..problem.tracks import shortest_distances
 
 MOST_LINKS = 3
 
@@ -51,3 +53,15 @@ def with_buffers(
         room[job.at or machines[0]] -= stays
         placed.append(job if stays else job._replace(at=None))
     return {"buffers": buffers, "jobs": placed}
+
+
+def battery(
+    rng: np.random.Generator, shop: dict[str, Any], ranges: tuple[float, float], charge_times: tuple[float, float]
+) -> Battery:
+    """Half the shops have a plug for every AGV at the source, and the others up to three plugs anywhere."""
+    stations = shop["stations"]
+    plugs = rng.integers(len(stations), size=rng.integers(1, 4) * rng.integers(2)).tolist()
+    distances, chargers = shortest_distances(shop["tracks"], stations), plugs or [stations.index(shop["source"])]
+    longest = (distances[chargers].min(axis=0)[:, None] + distances + distances[:, chargers].min(axis=1)).max()
+    span = int(np.ceil(longest * rng.uniform(*ranges)))
+    return Battery(span, max(1, round(span * rng.uniform(*charge_times))), [stations[number] for number in plugs])
