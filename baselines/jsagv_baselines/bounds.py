@@ -127,7 +127,8 @@ def _fleet(tasks: Tasks) -> float:
     present = Counter(station for stop in stops for station in stop.stations) + Counter(
         at for at, _ in tasks.agv_starts
     )
+    places = {*present, *map(tasks.shop.station_number.__getitem__, tasks.shop.plugs)}  # by a charger may be shorter
     for station, runs in (Counter(trip.origin for trip in trips if trip.origin != OPEN) - present).items():
-        driving += runs * min(tasks.travel.item(place, station) for place in present if place != station)
+        driving += runs * min(tasks.travel.item(place, station) for place in places if place != station)
     first = min(free for _, free in tasks.agv_starts)
     return first + driving / tasks.shop.agvs + min(tasks.long_tails[number] for number in tasks.trips)

@@ -11,11 +11,17 @@ from .tasks import Tasks
 _NOBODY = -1
 
 
-def making_room(tasks: Tasks, schedule: Schedule, order: list[int]) -> list[int]:
-    """The ``order`` of the tasks, but with each trip after the task that makes room for it, outside an exchange."""
+def making_room(tasks: Tasks, schedule: Schedule, order: list[int], turns: list[int]) -> list[int]:
+    """The ``order`` of the tasks, but with each trip after the task that makes room for it, outside an exchange.
+
+    Some trips also take their ``turns``.
+    """
+    before = predecessors(tasks, schedule, order)
+    for first, second in itertools.pairwise(turns):
+        before[second].append(first)
     # In a circle, a job's tasks may come out of order.
     routes = [itertools.count(first) for first in tasks.firsts]
-    return [next(routes[tasks.all[n].job]) for n in _depth_first(order, predecessors(tasks, schedule, order))]
+    return [next(routes[tasks.all[n].job]) for n in _depth_first(order, before)]
 
 
 def predecessors(tasks: Tasks, schedule: Schedule, order: list[int]) -> list[list[int]]:

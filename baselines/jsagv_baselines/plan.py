@@ -1,10 +1,11 @@
 """A schedule without its times, and the way to and from the replay."""
 
 import contextlib
+import json
 import math
 import operator
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -14,9 +15,11 @@ from jsagv_env.engine import Luck, episodes
 from jsagv_env.problem.measures import releases_and_ends
 from jsagv_env.problem.schedule import Trip
 from jsagv_env.rules import pair
-from jsagv_env.timing import Deadlock, Decision, Entry, Timeline
+from jsagv_env.timing import Deadlock, Decision, Entry, Manner, Timeline, takes_job
 
 from .making_room import making_room, predecessors
+from .manners import manners_of, right_of_way
+from .setting_off import setting_off_late
 from .tasks import OPEN, Tasks
 
 
@@ -26,12 +29,13 @@ class Plan(NamedTuple):
     order: list[int]  # all tasks, in an order in which every job, machine and AGV takes its own
     agv: list[int]  # by task; only trips' entries count
     option: list[int] | None = None  # by task; only operations' entries count
+    manner: list[Manner] | None = None  # by task, in a shop with batteries or traffic
 
 
 def plan_of(tasks: Tasks, schedule: Schedule, room: bool = True) -> Plan:
     """Entries that take no time and share a moment keep the order of the schedule's lists.
 
-    The order is by time, except that a trip follows what makes ``room`` for it.
+    The order is by time, except that a trip follows what makes ``room`` for it, or has the right of way.
     """
     number = {(task.job, task.operation, task.is_trip): n for n, task in enumerate(tasks.all)}
     spans, agvs, options = {}, [0] * len(tasks.all), [0] * len(tasks.all)
@@ -52,8 +56,10 @@ def plan_of(tasks: Tasks, schedule: Schedule, room: bool = True) -> Plan:
             job = tasks.all[n].job
             order += range(coming[job], n + 1)
             coming[job] = max(coming[job], n + 1)
-    order = making_room(tasks, schedule, order) if tasks.shop.places and room else order
-    return Plan(order, agvs, options)
+    turns = [number[trip.job, trip.index, True] for trip in right_of_way(tasks.shop, schedule)]
+    order = making_room(tasks, schedule, order, turns) if (tasks.shop.places or turns) and room else order
+    manners = manners_of(tasks.shop, schedule)
+    return Plan(order, agvs, options, [manners.get(task[:2], Manner()) for task in tasks.all] if manners else None)
 
 
 def _in_route_order(tasks: Tasks, group: list[int]) -> Iterator[int]:
@@ -75,7 +81,8 @@ def decisions_of(tasks: Tasks, plan: Plan) -> Iterator[Decision]:
         fed = number + task.is_trip
         station = tasks.all[fed].options[options[fed]][0] if task.station == OPEN else task.station
         if not task.is_trip or station != place[task.job]:
-            yield Decision(task.job, task.operation, names[station], plan.agv[number] if task.is_trip else None)
+            agv, manner = plan.agv[number] if task.is_trip else None, plan.manner[number] if plan.manner else Manner()
+            yield Decision(task.job, task.operation, names[station], agv, 0.0, manner)
         place[task.job] = station
 
 
@@ -89,6 +96,19 @@ def in_order(shop: Instance, schedule: Schedule, room: bool = True) -> list[Entr
     tasks = Tasks.of(shop)
     entries = _entries(tasks, schedule)
     return [entries[n] for n in plan_of(tasks, schedule, room).order if n in entries]
+
+
+def as_decisions(
+    shop: Instance, schedule: Schedule, entries: Iterable[Entry], no_sooner: bool = False
+) -> list[Decision]:
+    """Those behind some ``entries`` of a ``schedule``, perhaps for ``no_sooner`` than they were planned."""
+    manners = manners_of(shop, schedule)
+    return [
+        Decision.of(entry, takes_job(entry) * no_sooner)._replace(
+            manner=manners.get((entry.job, entry.index), Manner())
+        )
+        for entry in entries
+    ]
 
 
 def waits_between(shop: Instance, schedule: Schedule) -> dict[Entry, list[Entry]]:
@@ -113,6 +133,8 @@ def _entries(tasks: Tasks, schedule: Schedule) -> dict[int, Entry]:
 
 def punctual(shop: Instance, schedule: Schedule) -> Schedule:
     """The same plan, but AGVs set off no sooner than they must, which keeps them free for a change of plan."""
+    if shop.fleet_limits:
+        return setting_off_late(shop, schedule)
     with contextlib.suppress(Deadlock):
         found = Timeline(shop, punctual=True).extend(map(Decision.of, in_order(shop, schedule))).schedule()
         # With buffers, a replay cannot rebuild every schedule that a solver may find.
@@ -159,9 +181,14 @@ def follow_plan(shop: Instance, planned: Schedule, scenario: Scenario, seed: int
 
 
 def pack_plan(shop: Instance, schedule: Schedule) -> dict[str, str]:
-    """A schedule's compact form: the job of each task in order; and job by job, the AGVs and the options chosen."""
+    """A schedule's compact form: the job of each task in order; and job by job, the AGVs and the options chosen.
+
+    Where those might not give its times back, it is kept whole.
+    """
+    if shop.places or shop.fleet_limits:
+        return {"schedule": json.dumps(schedule.to_dict())}
     tasks = Tasks.of(shop)
-    order, agv, option = plan_of(tasks, schedule)
+    order, agv, option, _ = plan_of(tasks, schedule)
     parts = {
         "jobs": [tasks.all[n].job for n in order],
         "agvs": [agv[n] for n in tasks.trips],
@@ -175,6 +202,8 @@ def _choices(tasks: Tasks) -> list[int]:
 
 
 def unpack_plan(shop: Instance, packed: dict[str, str]) -> Schedule:
+    if "schedule" in packed:
+        return replace(Schedule.from_dict(json.loads(packed["schedule"])), instance=shop.name)
     tasks = Tasks.of(shop)
     to_do: list[list[int]] = [[] for _ in shop.jobs]
     for number in reversed(range(len(tasks.all))):
@@ -182,4 +211,5 @@ def unpack_plan(shop: Instance, packed: dict[str, str]) -> Schedule:
     agv = dict(zip(tasks.trips, map(int, packed["agvs"].split()), strict=True))
     order = [to_do[int(job)].pop() for job in packed["jobs"].split()]
     option = dict(zip(_choices(tasks), map(int, packed.get("options", "").split()), strict=True))
-    return timetable(tasks, Plan(order, *([given.get(n, 0) for n in range(len(tasks.all))] for given in (agv, option))))
+    agvs, options = ([given.get(n, 0) for n in range(len(tasks.all))] for given in (agv, option))
+    return timetable(tasks, Plan(order, agvs, options))

@@ -121,7 +121,8 @@ class Tasks:
     @cached_property
     def needs_fleet(self) -> bool:
         """Whether the AGVs can ever hold up a job."""
-        return bool(self.trips and (self.travel.any() or self.handling or all(free for _, free in self.agv_starts)))
+        slow = self.travel.any() or self.handling or self.shop.fleet_limits
+        return bool(self.trips and (slow or all(free for _, free in self.agv_starts)))
 
     @property
     def source(self) -> int:

@@ -8,6 +8,7 @@ from functools import partial
 from jsagv_agents import load_agent
 from jsagv_baselines import best_rule
 from jsagv_baselines.goal import standing
+from jsagv_baselines.relaxing import by_relaxing
 from jsagv_baselines.search.driver import DEFAULT_SECONDS, checked_moves, improved
 from jsagv_baselines.search.limits.jams import out_of_a_jam
 from jsagv_baselines.tasks import Tasks
@@ -23,6 +24,7 @@ from .policies import run_agent
 AUTO_SECONDS = 5.0
 # Shares of the time that is left.
 _RULES, _AGENT, _SECOND_AGENT, _BEFORE_PROOF, _PROOF = 0.05, 0.5, 0.3, 0.3, 0.7
+_BOUND, _FREE_AGVS = 0.35, 0.6  # for the MILP where it gives only a bound; for a shop without batteries and traffic
 _BEAM, _TRIAL, _WIDER_BEAM, _POLISH = 0.9, 0.1, 0.6, 0.6
 # Between these numbers of operations an agent's beam always gets a thread, for up to so many seconds.
 _TINY, _SMALL, _BEAM_SECONDS = 8, 60, 0.8
@@ -52,6 +54,20 @@ def run_milp(shop: Instance, c: Conditions) -> Result:
 
 def run_auto(shop: Instance, c: Conditions) -> Result:
     deadline, given = c.deadline(AUTO_SECONDS), _given(shop, c)
+    if shop.fleet_limits and not shop.places:
+        return _from_free_agvs(_better(*[given] if given else [], _best_rule(shop, c, deadline)), c, deadline)
+    return _auto(shop, given, c, deadline)
+
+
+def _from_free_agvs(first: Result, c: Conditions, deadline: Deadline) -> Result:
+    """Batteries and traffic seldom change which plans are good, and all tools are quicker without them."""
+    part = deadline.part(_FREE_AGVS * deadline.sparing(2 * closing_seconds(first.instance)).left())
+    if part.left() > closing_seconds(first.instance):
+        first = by_relaxing(first, part, lambda start, time: _auto(start.instance, start, c, time))
+    return improved(dataclasses.replace(first, note=""), deadline, c.seed, None, thread_count(c.threads), polish=True)
+
+
+def _auto(shop: Instance, given: Result | None, c: Conditions, deadline: Deadline) -> Result:
     best = _better(*[given] if given else [], _opening(shop, c, deadline))
     tasks = _provable(shop, deadline)
     if tasks is None:
@@ -63,7 +79,8 @@ def run_auto(shop: Instance, c: Conditions) -> Result:
         with uncounted():
             from jsagv_baselines.milp.solve import prove
 
-        best = prove(tasks, best, c.solver, deadline.part(_PROOF * deadline.left()), c.seed, thread_count(c.threads))
+        share = _BOUND if shop.fleet_limits else _PROOF
+        best = prove(tasks, best, c.solver, deadline.part(share * deadline.left()), c.seed, thread_count(c.threads))
     if best.status != "optimal":
         best = improved(best, deadline, c.seed + 1, None, thread_count(c.threads))
     return dataclasses.replace(best, note="", interrupted=deadline.interrupted, history=tuple(deadline.history))
@@ -87,16 +104,21 @@ def _better(*results: Result) -> Result:
     return min(results, key=lambda result: standing(result.instance, result.schedule, result.objective))
 
 
-def _opening(shop: Instance, c: Conditions, deadline: Deadline) -> Result:
-    """The best rule, or an agent's pass if that is better."""
+def _best_rule(shop: Instance, c: Conditions, deadline: Deadline) -> Result:
     seconds = max(_RULES * deadline.left(), _LEAST_RULES_SECONDS) if deadline.limited else None
-    try:
-        best = best_rule(shop, None, c.objective, seconds)
-    except JamError:
-        return _given(shop, c) or Result(shop, "search", out_of_a_jam(shop), objective=c.objective)
+    best = best_rule(shop, None, c.objective, seconds)
     deadline.note(best.value)
     if best.interrupted:
         deadline.interrupt()
+    return best
+
+
+def _opening(shop: Instance, c: Conditions, deadline: Deadline) -> Result:
+    """The best rule, or an agent's pass if that is better."""
+    try:
+        best = _best_rule(shop, c, deadline)
+    except JamError:
+        return _given(shop, c) or Result(shop, "search", out_of_a_jam(shop), objective=c.objective)
     clogs = len(shop.jobs) > 2 * sum(shop.places.values()) > 0  # no agent has learnt to hold jobs back
     if shop.operation_count > _SMALL and not clogs and deadline.sparing(2 * closing_seconds(shop)).left():
         began, agent = deadline.elapsed(), "ppo-flex" if c.objective == "makespan" else "ppo-dynamic-direct"
@@ -128,7 +150,7 @@ def _search(first: Result, c: Conditions, deadline: Deadline, moves: int | None)
 def _with_beam(first: Result, c: Conditions, deadline: Deadline) -> Result:
     """An agent's beam beats the search on small shops in little time, and on many where the AGVs are the bottleneck."""
     shop, size = first.instance, first.instance.operation_count
-    if size <= _TINY or not shop.distances.any():
+    if size <= _TINY or not shop.distances.any() or shop.fleet_limits:
         return first
     if size <= _SMALL:
         return _better(*_race(first, c, deadline.part(min(_BEAM_SECONDS, _BEAM * deadline.left()))))

@@ -62,7 +62,9 @@ def _search() -> None:
 
 
 def _limits() -> None:
-    generator = ShopGenerator(options=(2, 2), pause_share=(0.2, 0.2), buffers=(0, 0))
+    generator = ShopGenerator(
+        options=(2, 2), pause_share=(0.2, 0.2), buffers=(0, 0), battery_ratio=(1, 1), traffic_chance=1
+    )
     shop = generator(np.random.default_rng(0))
     Batch.of([shop], RuleSet(*(list(rules) for rules in BUILT_IN.values())))
     placed = shop.replace(jobs=[shop.jobs[0]._replace(at=next(iter(shop.places))), *shop.jobs[1:]])

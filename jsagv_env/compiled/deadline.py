@@ -62,6 +62,12 @@ class Deadline:
         part.deadline, part._whole = min(self.deadline, clock() + seconds), self
         return part
 
+    def unheard(self) -> "Deadline":
+        """The same time, for work on another shop, whose values are no part of this run's history."""
+        part = self.part(math.inf)
+        part.history, part._progress = [], None
+        return part
+
     def sparing(self, seconds: float) -> "Deadline":
         """The part that ends so many ``seconds`` before this."""
         return self.part(self.left() - seconds)

@@ -11,7 +11,8 @@ from ortools.math_opt.python import mathopt
 
 from jsagv_env import Schedule
 from jsagv_env.compiled import Deadline
-from jsagv_env.problem.measures import empty_legs, releases_and_ends
+from jsagv_env.problem.floor.movements import empty_legs
+from jsagv_env.problem.measures import releases_and_ends
 from jsagv_env.problem.schedule import ScheduledOperation, Trip
 from jsagv_env.problem.timegrid import find_grid
 from jsagv_env.timing import Timeline
@@ -118,7 +119,7 @@ class ShopModel:
         starts = [math.floor(values[start] + 1e-4) * tick for start in v.start]
         number = {(task.job, task.operation, task.is_trip): n for n, task in enumerate(tasks.all)}
         places, operations, trips = [job.at or shop.source for job in shop.jobs], [], []
-        for job, index, station, agv, _ in decisions_of(tasks, plan):
+        for job, index, station, agv, *_ in decisions_of(tasks, plan):
             start = starts[number[job, index, agv is not None]]
             if agv is None:
                 work = dict(shop.jobs[job].operations[index].options)[station]

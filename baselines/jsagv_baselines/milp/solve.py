@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from ortools.math_opt.python import mathopt
@@ -16,6 +17,7 @@ from jsagv_env.timing import Deadlock
 from ..bounds import bound_in_ticks
 from ..goal import Goal, standing
 from ..plan import plan_of, timetable
+from ..relaxing import by_relaxing
 from ..search.driver import first_schedule, improved, search
 from ..tasks import Tasks
 from .model import Costs, ShopModel, horizon
@@ -97,6 +99,8 @@ def export_milp(shop: Instance, path: PathLike, objective: str = "makespan") -> 
     Returns how long its unit of time is.
     """
     _refuse_large(shop)
+    if shop.fleet_limits:
+        raise InputError(f"the model of {shop.name} cannot hold its {' and '.join(shop.fleet_limits)}")
     tasks, goal = Tasks.of(shop), Goal.of(shop, objective)
     known = objective_value(shop, first_schedule(shop, objective, None), objective)
     if goal.sums:
@@ -121,6 +125,8 @@ def _refuse_large(shop: Instance) -> None:
 
 def prove(tasks: Tasks, best: Result, solver: str, deadline: Deadline, seed: int, threads: int) -> Result:
     """``best``, with what the solver adds to it. Once a sum is proven, the time that is left goes to the makespan."""
+    if tasks.shop.fleet_limits:
+        return _bounded(tasks, best, solver, deadline, seed, threads)
     attempt = _Attempt(tasks, best, solver, deadline, seed, threads)
     deadline.note(best.value, best.bound)
     if best.status != "optimal":
@@ -129,6 +135,23 @@ def prove(tasks: Tasks, best: Result, solver: str, deadline: Deadline, seed: int
         attempt.break_ties()
     deadline.note(attempt.best.value, attempt.best.bound)
     return attempt.best
+
+
+def _bounded(tasks: Tasks, best: Result, solver: str, deadline: Deadline, seed: int, threads: int) -> Result:
+    """The model holds neither batteries nor traffic. Its optimum is a bound, and its plan is worth a replay."""
+
+    def solve(first: Result, part: Deadline) -> Result:
+        opening = part.part(min(part.left() / 5, 1e-6 * len(tasks.all) ** 3 + 0.01))
+        return prove(
+            Tasks.of(first.instance), improved(first, opening, seed, None, threads), solver, part, seed, threads
+        )
+
+    best = best if best.status == "optimal" else by_relaxing(best, deadline, solve)
+    return dataclasses.replace(best, note="" if best.status == "optimal" else _only_a_bound(tasks.shop.fleet_limits))
+
+
+def _only_a_bound(left_out: Sequence[str]) -> str:
+    return f"the model leaves out the {' and '.join(left_out)}, so it gives only a bound"
 
 
 class _Attempt:
@@ -170,7 +193,7 @@ class _Attempt:
         )
         note = "" if proven else _STOPPED if self.exact else "times were rounded for the solver"
         if self.left_out and not proven:
-            note = f"the model leaves out the {' and '.join(self.left_out)}, so it gives only a bound"
+            note = _only_a_bound(self.left_out)
         self.best = dataclasses.replace(self.best, status="optimal" if proven else "feasible", bound=bound, note=note)
 
     def break_ties(self) -> None:

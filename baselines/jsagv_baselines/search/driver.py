@@ -94,6 +94,8 @@ def improved(
             team = Team(tasks, Goal.of(shop, objective), deadline.sparing(closing_seconds(shop)), seed, moves, threads)
             bound = max(first.bound or 0.0, tasks.grid.times(team.bound[0 if team.goal.sums else 1]))
             deadline.note(bound=bound)
+            if shop.fleet_limits and not team.goal.sums:  # the MILP's, which only the search can reach
+                team.bound = 0.0, max(team.bound[1], bound / tasks.grid.times(1.0) * (1 + 1e-12))
             start, found = plan_of(tasks, first.schedule), first.schedule
             with contextlib.suppress(Deadlock):  # a replay cannot rebuild every schedule with buffers
                 found = timetable(tasks, (improve_within_limits if shop.limits else improve)(team, start, polish))
@@ -101,7 +103,11 @@ def improved(
                 first, schedule=min(found, first.schedule, key=lambda s: standing(shop, s, objective))
             )
             value = best.value
-            proven = first.status == "optimal" or not value or (tasks.grid.exact and value <= bound * (1 + 1e-11))
+            proven = (
+                first.status == "optimal"
+                or not value
+                or ((tasks.grid.exact or shop.fleet_limits) and value <= bound * (1 + 1e-11))
+            )
             best = dataclasses.replace(
                 best, status="optimal" if proven else "feasible", bound=value if proven else bound
             )

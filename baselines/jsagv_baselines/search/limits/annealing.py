@@ -9,7 +9,8 @@ from jsagv_env.timing import STUCK, Run
 
 from ..chance import chance
 from .judging import list_waits, measure, replayed, take
-from .moves import propose, set_option
+from .manners import take_back_manner
+from .moves import look_back, propose, set_option
 from .tables import NONE, Tables, Walk
 
 
@@ -20,6 +21,8 @@ def _keep_if_best(w: Walk) -> None:
         state.best_total, state.best_makespan = state.total, state.makespan
         for task in range(len(w.order)):
             w.best[0, task], w.best[1, task], w.best[2, task] = w.order[task], w.steps[task].agv, w.steps[task].option
+        for task in range(len(w.best_steps)):
+            w.best_steps[task] = w.steps[task]
 
 
 @inline
@@ -38,6 +41,7 @@ def anneal_on_replay(tables: Tables, temperature: float, effort: int) -> bool:
     while state.effort <= effort:
         state.effort += 8
         state.low, state.high, changed, allowed, longest = 0, len(w.order), NONE, np.inf, np.inf
+        state.rewished = NONE
         if effort:
             if not state.waits or state.sums:
                 list_waits(w, run)
@@ -46,7 +50,10 @@ def anneal_on_replay(tables: Tables, temperature: float, effort: int) -> bool:
             longest = np.inf if state.sums else state.makespan + 1.5 * (allowed - state.energy) + state.pace / 10
         if not state.high:
             continue
-        first, placed = replayed(w, floor, run, kept, longest)
+        if effort and state.battery:
+            look_back(w)
+        unchanged = len(w.order) if state.as_given and not effort else state.low
+        first, placed = replayed(w, floor, run, kept, longest, unchanged)
         if placed != STUCK:
             energy, total, makespan = measure(w, floor, run)
             if energy <= allowed:
@@ -57,6 +64,7 @@ def anneal_on_replay(tables: Tables, temperature: float, effort: int) -> bool:
         if not effort:
             return False
         _undo(w, run, first)
+        take_back_manner(w)
         if changed != NONE:
             for option in range(w.steps[changed].options):
                 if w.options[w.steps[changed].first_option + option].station == w.steps[changed].station:

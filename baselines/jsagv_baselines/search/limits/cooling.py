@@ -7,11 +7,12 @@ import numpy as np
 
 from jsagv_env.compiled import call
 
+from ...goal import Goal
 from ...plan import Plan
+from ...tasks import Tasks
 from ..team import Budget, Team
 from .annealing import anneal_on_replay
-from .moves import OTHER_AGV, OTHER_MACHINE, TRADE_RUNS
-from .tables import Tables, new_tables
+from .tables import GIVE_WAY, OTHER_AGV, OTHER_HABIT, OTHER_MACHINE, RECHARGE, TRADE_RUNS, Tables, new_tables
 
 COOL, HOT = 0.25, 1.0
 # Temperatures count in mean task durations. A sum needs more heat than the makespan.
@@ -19,7 +20,7 @@ _HOT, _COLD, _SUM_HEAT = 0.5, 0.15, 4.0
 _SUM_PRICE, _TIE_PRICE = 0.8, 0.05  # of a tick that a job of usual weight is late; of the makespan beside a sum
 _FLOW_PRICE = 0.3  # of the mean time at which the jobs and the AGVs are through, which guides moves that gain nothing
 # How often each kind of move is tried, in their order. Blocking needs whole jobs to be taken out and put back.
-_ODDS, _BLOCKING_ODDS = (4, 2, 2, 0.5, 1, 1, 2), (0.5, 1, 6, 0.2, 0.7, 0.7, 2)
+_ODDS, _BLOCKING_ODDS = (4, 2, 2, 0.5, 1, 1, 2, 2, 1.5, 3), (0.5, 1, 6, 0.2, 0.7, 0.7, 2, 1, 1, 2)
 _TASKS_A_MOVE = 8  # that are timed while the graph's annealing tries one move
 _STRIDE = 200_000  # tasks that are timed between looks at the clock
 
@@ -90,7 +91,10 @@ def _set_prices(space: Tables, team: Team) -> None:
     odds = np.array(_BLOCKING_ODDS if blocking else _ODDS)
     odds[OTHER_AGV : TRADE_RUNS + 1] *= team.tasks.needs_fleet and shop.agvs > 1
     odds[OTHER_MACHINE] *= shop.max_options > 1
-    space.walk.odds[:] = [*(odds.cumsum() / odds.sum())[:-1], 1.0]
+    odds[GIVE_WAY] *= shop.agvs > 1 and (bool(shop.traffic) or min(shop.plugs.values(), default=shop.agvs) < shop.agvs)
+    odds[OTHER_HABIT] *= shop.agvs > 1 and bool(shop.traffic)
+    odds[RECHARGE] *= bool(shop.battery)
+    space.walk.odds[:] = odds.cumsum() / odds.cumsum()[-1]
     usual = weights[weights > 0].mean() if weights.any() else 1.0
     state["sum_price"] = goal.sums * _SUM_PRICE / usual / math.sqrt(len(weights))
     state["span_price"] = _TIE_PRICE if goal.sums else 1.0
@@ -98,3 +102,10 @@ def _set_prices(space: Tables, team: Team) -> None:
         _FLOW_PRICE / len(weights) * state["span_price"],
         len(weights) / shop.agvs,
     )
+
+
+def with_usual_charges(tasks: Tasks, plan: Plan) -> Plan:
+    """AGVs charge in idle time, and only what they need, as in the annealing."""
+    space = new_tables(tasks, Goal.of(tasks.shop, "makespan"))
+    space.load(plan)
+    return space.best()[1] if call(anneal_on_replay, space, 0.0, 0) else plan

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from jsagv_env.compiled import index, inline, int64, outlined
-from jsagv_env.timing import STUCK, Floor, Run, limits_at, links_of, place_wanted
+from jsagv_env.timing import STUCK, Floor, Run, copy_reservations, limits_at, links_of, place_wanted
 
 from ..chance import chance
+from .manners import hand_out_manners
 from .tables import NONE, Checkpoints, Walk
 
 
@@ -18,45 +19,52 @@ def _copy(target: np.ndarray, source: np.ndarray) -> None:
 
 
 @inline
-def _save(floor: Floor, kept: Checkpoints, number: int) -> None:
+def _save(floor: Floor, run: Run, kept: Checkpoints, number: int) -> None:
     _copy(kept.jobs[number], floor.jobs)
     _copy(kept.resources[number], floor.resources)
     _copy(kept.progress[number], floor.progress)
     _copy(kept.held[number], floor.held)
     _copy(kept.departures[number], floor.departures)
+    _copy(kept.levels[number], run.fleet.levels)
+    copy_reservations(kept.counts[number], kept.reservations[number], run.fleet.counts, run.fleet.reservations)
 
 
 @inline
-def _restore(floor: Floor, kept: Checkpoints, number: int) -> None:
+def _restore(floor: Floor, run: Run, kept: Checkpoints, number: int) -> None:
     _copy(floor.jobs, kept.jobs[number])
     _copy(floor.resources, kept.resources[number])
     _copy(floor.progress, kept.progress[number])
     _copy(floor.held, kept.held[number])
     _copy(floor.departures, kept.departures[number])
+    _copy(run.fleet.levels, kept.levels[number])
+    copy_reservations(run.fleet.counts, run.fleet.reservations, kept.counts[number], kept.reservations[number])
 
 
 @inline
-def replayed(w: Walk, floor: Floor, run: Run, kept: Checkpoints, longest: float) -> tuple[int, int]:
+def replayed(w: Walk, floor: Floor, run: Run, kept: Checkpoints, longest: float, unchanged: int) -> tuple[int, int]:
     """Time the wanted order from the last checkpoint before its change, unless some path grows beyond the ``longest``.
 
-    Returns the first position that was timed, and how many tasks are placed.
+    Trips before the position ``unchanged`` charge as they did. Returns the first position that was timed,
+    and how many tasks are placed.
     """
     state = w.state[0]
     number = state.checkpoints - 1
     while kept.positions[number] > state.low:
         number -= 1
-    _restore(floor, kept, number)
+    _restore(floor, run, kept, number)
     first = placed = kept.positions[number]
+    if len(w.best_steps):
+        hand_out_manners(w, floor, run, first, unchanged)
     for position in range(first, len(run.wanted)):
         if position == placed and kept.positions[state.checkpoints - 1] + state.stride <= position <= state.low:
-            _save(floor, kept, state.checkpoints)
+            _save(floor, run, kept, state.checkpoints)
             kept.positions[state.checkpoints], state.checkpoints = position, state.checkpoints + 1
         placed, task = place_wanted(floor, run, position, placed), index(run.wanted[index(position)])
         rest = w.steps[task].path if position >= state.high else w.steps[task].tail
         if placed == STUCK or run.tasks[task].end + rest > longest:
-            state.effort += position - first
+            state.effort += (position - first) * state.cost
             return first, STUCK
-    state.effort += placed - first
+    state.effort += (placed - first) * state.cost
     return first, placed
 
 
@@ -86,6 +94,26 @@ def _has_places(floor: Floor, station: int) -> bool:
 
 
 @inline
+def _duration(w: Walk, floor: Floor, step: Any) -> float:
+    """Without the waits in traffic."""
+    if w.state[0].traffic and step.is_trip and step.origin != step.station:
+        return floor.travel[index(step.origin), index(step.station)] + floor.settings[0].handling
+    return step.end - step.start
+
+
+@inline
+def _note_right_of_way(w: Walk, floor: Floor, task: int, ready: float) -> None:
+    """Trips take tracks and plugs in their order, so that must stay."""
+    state, step = w.state[0], w.steps[index(task)]
+    if state.last_trip != NONE:
+        before = w.steps[index(state.last_trip)]
+        step.key = max(step.key, before.key)
+        step.rival = state.last_trip if before.agv != step.agv else before.rival
+    held_up = state.traffic and step.end > (ready + _duration(w, floor, step)) * (1 + 1e-12)
+    step.is_held_up, state.last_trip = held_up and state.last_trip != NONE and step.rival != NONE, task
+
+
+@inline
 def _note_cause(w: Walk, floor: Floor, run: Run, task: int) -> None:
     """Of the tasks before it, the one that lets it start last. Also its key, which is at least that of any of these."""
     step, job, agvs = w.steps[index(task)], w.jobs[index(run.tasks[index(task)].job)], floor.settings[0].agvs
@@ -107,6 +135,8 @@ def _note_cause(w: Walk, floor: Floor, run: Run, task: int) -> None:
         step.key = max(step.key, before.key)
         if free > ready or changes:
             step.cause, ready = w.resources[index(number)].last, free
+    if len(w.best_steps) and step.is_trip and step.origin != step.station:
+        _note_right_of_way(w, floor, task, ready)
     moves, ends_here = step.is_trip and step.origin != step.station, run.tasks[index(task)].finishes != 0
     if w.state[0].buffers and (moves or ends_here):
         origin, goal = w.resources[index(agvs + step.origin)], w.resources[index(agvs + step.station)]
@@ -130,7 +160,7 @@ def _note_path(w: Walk, floor: Floor, run: Run, task: int) -> None:
     step, given, agvs = w.steps[index(task)], run.tasks[index(task)], floor.settings[0].agvs
     job, number = w.jobs[index(given.job)], resource_of(w, step, agvs)
     step.path = max(step.tail, given.wait + job.path)
-    duration = step.end - step.start
+    duration = _duration(w, floor, step)
     if number != NONE:
         resource = w.resources[index(number)]
         if resource.last != NONE:
@@ -149,6 +179,7 @@ def _note_path(w: Walk, floor: Floor, run: Run, task: int) -> None:
 
 @inline
 def _clear_scratch(w: Walk) -> None:
+    w.state[0].last_trip = NONE
     for number in range(len(w.resources)):
         resource = w.resources[number]
         resource.last = resource.comer = resource.leaver = NONE
@@ -168,6 +199,7 @@ def take(w: Walk, floor: Floor, run: Run, kept: Checkpoints, first: int) -> None
         step, given, w.order[index(position)] = w.steps[index(task)], run.tasks[index(task)], task
         step.start, step.end, step.origin, step.station = given.start, given.end, given.origin, given.station
         step.agv = given.agv = max(given.agv, 0) if step.is_trip else NONE
+        step.charger, step.reserve, step.rival, step.is_held_up = given.charger, given.reserve, NONE, 0
     _clear_scratch(w)
     for number in range(len(w.jobs)):
         w.jobs[number].finish = floor.progress[number].finish
@@ -202,7 +234,10 @@ def list_waits(w: Walk, run: Run) -> None:
         cause = w.steps[index(task)].cause
         if cause == NONE:
             break
-        if run.tasks[index(cause)].job != run.tasks[index(task)].job:
+        if w.steps[index(task)].is_held_up and state.waits + 1 < len(w.waits):
+            w.waits[index(state.waits)].task, w.waits[index(state.waits)].blocker = task, w.steps[index(task)].rival
+            state.waits += 1
+        if run.tasks[index(cause)].job != run.tasks[index(task)].job and state.waits < len(w.waits):
             w.waits[index(state.waits)].task, w.waits[index(state.waits)].blocker = task, cause
             state.waits += 1
         task = int64(cause)

@@ -8,9 +8,21 @@ from jsagv_env.timing import ANY_AGV, Floor, Run, is_full, limits_at
 
 from ..chance import chance, draw
 from .judging import resource_of
-from .tables import NONE, Walk
+from .manners import change_habit, recharge
+from .tables import (
+    GIVE_WAY,
+    NONE,
+    OTHER_AGV,
+    OTHER_HABIT,
+    OTHER_MACHINE,
+    OVERTAKE,
+    REINSERT,
+    TRADE_JOBS,
+    TRADE_RUNS,
+    Walk,
+)
 
-OVERTAKE, SHIFT, REINSERT, TRADE_JOBS, OTHER_AGV, TRADE_RUNS, OTHER_MACHINE = range(7)
+_WHOLE_PLAN = 60  # up to so many tasks, every move works out all charges anew
 
 
 @inline
@@ -63,7 +75,10 @@ def _overtake(w: Walk, run: Run, agvs: int) -> None:
     task, blocker = int64(wait.task), int64(wait.blocker)
     step, first = w.steps[index(task)], w.jobs[_job_of(w, run, blocker)].first
     same = resource_of(w, step, agvs) == resource_of(w, w.steps[index(blocker)], agvs)
-    if not same or (step.is_trip and not w.state[0].fleet):
+    in_traffic = (
+        w.state[0].traffic and step.is_trip and w.steps[index(blocker)].is_trip and draw(w, 1 + w.state[0].buffers) == 0
+    )
+    if not (same or in_traffic) or (step.is_trip and not w.state[0].fleet):
         # It waits for a place, so it must come before the other job comes.
         blocker -= blocker > first
         while blocker > first and not (
@@ -207,6 +222,37 @@ def _other_machine(w: Walk, run: Run, agvs: int, task: int) -> None:
 
 
 @inline
+def _change_manner(w: Walk, floor: Floor, run: Run, kind: int, task: int) -> None:
+    step = w.steps[index(task)]
+    if not step.is_trip:
+        return
+    if kind == GIVE_WAY:
+        way, passes = 2 * draw(w, 2) - 1, 1 + draw(w, 3)
+        position = step.position + way
+        while passes and 0 <= position < len(w.order):
+            other = w.steps[index(w.order[index(position)])]
+            passes -= other.is_trip and other.agv != step.agv
+            position += way
+        _slide(w, run, floor.settings[0].agvs, task, position - way, True, False)
+        return
+    if kind == OTHER_HABIT:
+        change_habit(w, task)
+    else:
+        recharge(w, floor, task)
+    _touch(w, step.position, step.position + 1)
+
+
+@inline
+def look_back(w: Walk) -> None:
+    """A move changes what an AGV needs, so the charges before it may be worked out anew."""
+    state = w.state[0]
+    if len(w.order) <= _WHOLE_PLAN:
+        state.low = 0
+    elif not draw(w, 3):
+        state.low = draw(w, state.low + 1)
+
+
+@inline
 def propose(w: Walk, floor: Floor, run: Run) -> int:
     """Returns the operation whose machine was changed, or NONE."""
     state, agvs, kind, lot = w.state[0], floor.settings[0].agvs, 0, chance(w)
@@ -221,6 +267,9 @@ def propose(w: Walk, floor: Floor, run: Run) -> int:
         _reinsert(w, floor, run, job)
     elif kind == TRADE_JOBS and len(w.jobs) > 1:
         _trade_jobs(w, run, job, (job + 1 + draw(w, len(w.jobs) - 1)) % len(w.jobs))
+    elif kind >= GIVE_WAY:
+        task -= not step.is_trip and task > w.jobs[index(job)].first
+        _change_manner(w, floor, run, kind, task)
     elif kind == OTHER_MACHINE:
         task += step.is_trip and not run.tasks[index(task)].finishes
         if w.steps[index(task)].options > 1:

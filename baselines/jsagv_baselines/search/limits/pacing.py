@@ -44,7 +44,7 @@ def paced(team: Team, moves: float) -> Schedule | None:
     if not tries or sum(map(len, shop.links)) + len(shop.jobs) > LINKS:
         return None
     batch = min(team.together(work, moves), key=lambda found: found[0])[1]
-    return batch and batch.schedule(0)
+    return batch.schedule(0) if batch else None
 
 
 def _by_urgency(team: Team) -> list[int]:

@@ -1,6 +1,6 @@
 """How the budget is spent on a shop with limits.
 
-The search's graph holds pauses and waits, but no links and no buffers. Its plans are replayed under all limits, and the
+The search's graph holds pauses and waits, but no other limit. Its plans are replayed under all limits, and the
 annealing on the replay goes on from the best.
 """
 
@@ -30,10 +30,13 @@ _NEAR = 1.03  # more heat gains more from more time
 def improve_within_limits(team: Team, start: Plan, polish: bool) -> Plan:
     annealer, whole = ReplayAnnealer(team), team.left()
     best = annealer.judged(start)
-    if team.report(best.value) or polish:
-        return annealer.improve(best, team.left(), COOL).plan
+    if team.report(best.value):
+        return best.plan
+    if polish:
+        return _anneal(annealer, best) if team.tasks.shop.fleet_limits else annealer.improve(best, whole, COOL).plan
     if not {"links", "buffers"}.intersection(team.tasks.shop.limits):
         share = _WHOLE_GRAPH if team.tasks.needs_fleet or team.goal.sums else _TABU
+        share = min(share, 3 * annealer.round / whole) if team.tasks.shop.fleet_limits and whole else share
         best = better(best, _on_the_graph(annealer, best.plan, share * whole))
     else:
         if team.tasks.shop.places and (schedule := paced(team, _PACING * whole)):
@@ -44,6 +47,12 @@ def improve_within_limits(team: Team, start: Plan, polish: bool) -> Plan:
         elif team.goal.sums:
             best = better(best, *_by_priorities(annealer, _PRIORITIES * whole))
     team.report(best.value)
+    return _anneal(annealer, best)
+
+
+def _anneal(annealer: ReplayAnnealer, best: Found) -> Plan:
+    """At the heat that does better in a trial."""
+    team = annealer.team
     cool, hot = (annealer.improve(best, _TRIAL * team.left(), heat) for heat in (COOL, HOT))
     aim = 0 if team.goal.sums else 1
     heat = HOT if annealer.last_reached[aim] <= _NEAR * cool.value[aim] else COOL
@@ -60,7 +69,7 @@ def _on_the_graph(annealer: ReplayAnnealer, start: Plan, moves: float) -> Found:
         job._replace(after=(), release=head) if job.after else job
         for job, head in zip(tasks.shop.jobs, heads, strict=True)
     ]
-    shop = tasks.shop.replace(jobs=tuple(jobs), buffers={})
+    shop = tasks.shop.replace(jobs=tuple(jobs), buffers={}, battery=None, traffic=None)
     inner = team.for_other(Tasks.of(shop), Goal.of(shop, team.goal.objective), moves)
     return annealer.judged(improve(inner, start, False) if inner.left() else start)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsagv_env.compiled import record_type
-from jsagv_env.timing import DONE, TASK, Floor, Run, new_floor
+from jsagv_env.timing import DONE, TASK, TOPS_UP, Floor, Manner, Run, in_ticks, new_fleet, new_floor
 
 from ...goal import Goal
 from ...plan import Plan
@@ -14,32 +14,44 @@ from ...tasks import Tasks
 from ..graph import OPTION
 
 NONE = -1
-CHECKPOINTS = 12
+OVERTAKE, SHIFT, REINSERT, TRADE_JOBS, OTHER_AGV, TRADE_RUNS, OTHER_MACHINE, GIVE_WAY, OTHER_HABIT, RECHARGE = range(
+    KINDS := 10
+)
+CHECKPOINTS, _CHECKPOINT_BYTES = 12, 50_000_000
 # Beside each task, as the plan stands.
 STEP = record_type(
     """start end
     tail      # its job's least time after it
     path      # the longest path after it, without the pauses
-    key       # by which the order is sorted""",
+    key       # by which the order is sorted
+    reserve   # the level with which its AGV came from a charger
+    extra     # a level that it is to have then, if that is more than it needs""",
     """position agv origin station
     option options first_option
     is_trip
-    cause     # the task that it waits for""",
+    cause     # the task that it waits for
+    charger habits  # as in a Manner
+    wish      # the charger that it is to come from, or NONE
+    rival is_held_up  # the last trip of another AGV before it; whether it waits in traffic""",
 )
 JOB = record_type("weight due finish key path", "first last mark")
-RESOURCE = record_type("key path place_path  # scratch", "mark last held comer leaver")
+RESOURCE = record_type("key path place_path need  # scratch", "mark last held comer leaver")
 # A task that waits for one of another job, on a path that decides the objective.
 WAIT = record_type("", "task blocker")
 STATE = record_type(
     """energy total makespan        # of the plan as it stands; the total is the objective's sum
     best_total best_makespan
     sum_price span_price flow_price driving_price  # the energy's, for each tick
-    pace                            # the mean duration of a task""",
+    pace                            # the mean duration of a task
+    tick old_extra                  # in the shop's unit; see below""",
     """sums fleet choice buffers    # whether the objective is a sum, and what the shop has
     stride checkpoints              # the positions between two checkpoints, and how many of those hold
     waits stamp                     # how many waits are listed; what marks count as set
     low high                        # the positions that a move has changed
-    effort                          # tasks timed so far""",
+    effort cost                     # tasks timed so far, in which one counts so many times
+    battery traffic last_trip       # what the shop has; scratch
+    as_given                        # the plan that was loaded says where and how long AGVs charge
+    rewished old_wish old_habits    # the trip whose manner a move has changed, and how that was""",
     "i8",
 )
 
@@ -52,6 +64,9 @@ class Checkpoints(NamedTuple):
     progress: np.ndarray
     held: np.ndarray
     departures: np.ndarray
+    levels: np.ndarray
+    counts: np.ndarray
+    reservations: np.ndarray
     positions: np.ndarray
 
 
@@ -67,6 +82,7 @@ class Walk(NamedTuple):
     moved: np.ndarray  # room for a move's tasks
     waits: np.ndarray
     best: np.ndarray  # the order, the AGVs and the options of the best plan
+    best_steps: np.ndarray  # and with batteries or traffic, its steps
 
 
 class Tables(NamedTuple):
@@ -85,11 +101,21 @@ class Tables(NamedTuple):
         feeding = np.flatnonzero((steps["is_trip"] == 1) & (tasks["finishes"] == 0))
         tasks["station"][feeding] = tasks["station"][feeding + 1]
         steps["agv"] = tasks["agv"] = np.where(steps["is_trip"], plan.agv, NONE)
+        firsts = self.walk.jobs["first"]
+        steps["origin"][firsts] = self.checkpoints.jobs[0]["at"]
+        manners = plan.manner or [Manner(NONE, 0.0, TOPS_UP)] * len(steps)
+        steps["charger"], reserves, habits = zip(*manners, strict=True)
+        steps["reserve"] = np.array(reserves) / self.walk.state["tick"]
+        steps["wish"], steps["extra"], steps["habits"] = steps["charger"], 0.0, habits
+        self.walk.state["as_given"] = plan.manner is not None
         self.walk.state[["checkpoints", "best_total", "best_makespan"]] = 1, np.inf, np.inf
 
     def best(self) -> tuple[tuple[float, float], Plan]:
         total, makespan = self.walk.state[["best_total", "best_makespan"]].item()
-        return (float(f"{total:.12g}"), makespan), Plan(*self.walk.best.clip(0).tolist())
+        made, tick = self.walk.best_steps[["charger", "reserve", "habits"]].tolist(), self.walk.state["tick"].item()
+        order, agvs, options = self.walk.best.clip(0).tolist()
+        manners = [Manner(charger, reserve * tick, habits) for charger, reserve, habits in made]
+        return (float(f"{total:.12g}"), makespan), Plan(order, agvs, options, manners or None)
 
     def standing(self) -> tuple[float, float]:
         """The value of the plan as it stands."""
@@ -118,11 +144,18 @@ def new_tables(tasks: Tasks, goal: Goal) -> Tables:
         shop.max_options > 1,
         bool(shop.places),
     )
-    state[["stride", "pace"]] = max(8, -(-count // CHECKPOINTS)), sum(timed) / max(1, len(timed)) or 1.0
+    state[["battery", "traffic"]], fleet = (
+        (bool(shop.battery), bool(shop.traffic)),
+        new_fleet(in_ticks(shop).road_tables),
+    )
+    state["tick"] = tasks.grid.times(1.0)
+    state["cost"] = 1 + bool(shop.battery) + 4 * bool(shop.traffic)
+    checkpoints = min(CHECKPOINTS, 1 + _CHECKPOINT_BYTES // (1 + fleet.reservations.nbytes))
+    state[["stride", "pace"]] = max(8, -(-count // checkpoints)), sum(timed) / max(1, len(timed)) or 1.0
     walk = Walk(
         state,
         np.zeros(1, np.uint64),
-        np.zeros(7),
+        np.zeros(KINDS),
         steps,
         np.array([(duration, station) for task in tasks.all for station, duration in task.options], OPTION),
         jobs,
@@ -131,7 +164,9 @@ def new_tables(tasks: Tasks, goal: Goal) -> Tables:
         np.zeros(count, np.int32),
         np.zeros(count, WAIT),
         np.zeros((3, count), np.int32),
+        np.zeros(count * bool(shop.fleet_limits), STEP),
     )
-    run = Run(rows, np.zeros(count, np.int32), np.zeros(count, np.int32), np.zeros(len(jobs), np.int32))
-    kept = [np.repeat(getattr(floor, name)[None], CHECKPOINTS + 1, axis=0) for name in Checkpoints._fields[:-1]]
-    return Tables(walk, floor, run, Checkpoints._make([*kept, np.zeros(CHECKPOINTS + 1, np.int64)]))
+    run = Run(rows, np.zeros(count, np.int32), np.zeros(count, np.int32), np.zeros(len(jobs), np.int32), fleet)
+    given = floor._asdict() | fleet._asdict()
+    kept = [np.repeat(given[name][None], checkpoints + 1, axis=0) for name in Checkpoints._fields[:-1]]
+    return Tables(walk, floor, run, Checkpoints._make([*kept, np.zeros(checkpoints + 1, np.int64)]))
