@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from jsagv_baselines.plan import in_order
+from jsagv_baselines.plan import as_decisions, in_order
 from jsagv_env import AgvStart, Job, MachineStart, Operation, Pause, Result, Schedule, Start, objective_value
 from jsagv_env.problem.measures import releases_and_ends
 from jsagv_env.problem.remainder import Remainder
@@ -31,7 +33,7 @@ class Continuation:
         assert self.shop
         return [
             each._replace(job=self.jobs[each.job], operation=self._done[self.jobs[each.job]] + each.operation)
-            for each in map(Decision.of, in_order(self.shop, schedule))
+            for each in as_decisions(self.shop, schedule, in_order(self.shop, schedule))
         ]
 
     def schedule(self, decisions: Iterable[Decision]) -> Schedule:
@@ -79,7 +81,10 @@ class Continuation:
 
     def _remainder(self) -> Remainder:
         line, whole, now = self._line, self._line.shop, self._line.now
-        agvs = [AgvStart(line.agv_position(agv)[0], self._since(line.available(agv))) for agv in range(whole.agvs)]
+        agvs = [
+            AgvStart(line.agv_position(agv)[0], self._since(line.available(agv)), line.charge(agv))
+            for agv in range(whole.agvs)
+        ]
         machines = {
             name: MachineStart(self._since(line.available(name)), line.families.get(name)) for name in whole.machines
         }
@@ -90,7 +95,18 @@ class Continuation:
         departures = {
             name: [self._since(time) for time in line.departures(name) if time > now] for name in whole.places
         }
-        limits = {"departures": departures, "pauses": tuple(filter(None, map(self._pause, whole.pauses)))}
+        limits: dict[str, Any] = {
+            "departures": departures,
+            "pauses": tuple(filter(None, map(self._pause, whole.pauses))),
+        }
+        since = self._since
+        charges = [replace(c, start=since(c.start), end=since(c.end)) for c in line.charges if c.end > now]
+        drives = [
+            replace(d, enter=since(d.enter), leave=since(d.leave))
+            for d in line.drives
+            if d.leave + whole.clearance > now
+        ]
+        limits["movements"] = charges, drives
         return Remainder(whole, under_way, jobs=tuple(map(self._job, self.jobs)), start=Start(agvs, machines), **limits)
 
     def _pause(self, pause: Pause) -> Pause | None:

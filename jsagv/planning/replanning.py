@@ -8,6 +8,8 @@ from datetime import datetime
 
 from jsagv_baselines.bounds import lower_bound
 from jsagv_baselines.goal import expect_feasible, standing
+from jsagv_baselines.plan import as_decisions
+from jsagv_baselines.setting_off import setting_off_late
 from jsagv_env import InputError, Instance, Job, Result, Schedule, load_instance
 from jsagv_env.compiled import clock
 from jsagv_env.formats.files import PathLike, about
@@ -15,13 +17,13 @@ from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.problem.errors import real, shown, unknown, whole
 from jsagv_env.problem.measures import objective_number
 from jsagv_env.problem.schedule import Resource
-from jsagv_env.timing import Deadlock, Decision, takes_job
+from jsagv_env.timing import Deadlock, Decision
 
 from ..methods.auto import AUTO_SECONDS, run_auto
 from ..methods.conditions import Conditions, checked
 from ..methods.continuation import Continuation
 from .fixing import Fixed, fix
-from .fixing_buffers import fix_with_buffers
+from .fixing_times import fix_times
 
 Moment = float | datetime | str
 
@@ -59,10 +61,11 @@ def replan(
     time = _checked_now(shop, schedule, now)
     extended = _with_jobs(shop, add)
     stopped = dict(_stopped(extended, name, until, time) for name, until in (down or {}).items())
-    fixed = (fix_with_buffers if extended.places else fix)(shop, schedule, extended, time, stopped)
+    fixed = (fix_times if extended.places or extended.fleet_limits else fix)(shop, schedule, extended, time, stopped)
 
     changed = bool(add or stopped)
-    old = _in_old_order(fixed, range(len(shop.jobs), len(extended.jobs))) if changed else schedule
+    left_open = as_decisions(shop, schedule, fixed.open, no_sooner=True)
+    old = _in_old_order(fixed, left_open, range(len(shop.jobs), len(extended.jobs))) if changed else schedule
     best = Result(
         extended, "replan", old, note="the old plan's order" if changed else "the old plan", objective=objective
     )
@@ -72,7 +75,7 @@ def replan(
     if rest.shop:
         initial = None
         with contextlib.suppress(Deadlock):
-            initial = rest.schedule(map(Decision.of, fixed.open))
+            initial = rest.schedule(each._replace(earliest=0.0) for each in left_open)
         left = max(seconds / 10, seconds - 2 * (clock() - started))
         conditions = Conditions(left, whole(seed, "the seed"), None, rest.objective, initial=initial)
         found = run_auto(rest.shop, conditions)
@@ -88,18 +91,21 @@ def replan(
             bound = rest.bound(found, new, objective)
     if bound is None or not fixed.only_begun:
         bound = 0.0 if best.schedule.arrivals and objective != "makespan" else lower_bound(extended, objective)
+    if extended.fleet_limits and best.schedule is not schedule:
+        best = dataclasses.replace(best, schedule=setting_off_late(extended, best.schedule, time))
     proven = bound >= best.value * (1 - 1e-12)
     best = dataclasses.replace(best, bound=min(bound, best.value), status="optimal" if proven else "feasible")
     return checked(dataclasses.replace(best, seconds=clock() - started))
 
 
-def _in_old_order(fixed: Fixed, added: range) -> Schedule:
+def _in_old_order(fixed: Fixed, decisions: list[Decision], added: range) -> Schedule:
     """Nothing is done sooner than it was planned, and the ``added`` jobs come last."""
-    decisions = (Decision.of(entry, takes_job(entry)) for entry in fixed.open)
     try:
         return fixed.line.copy().extend(decisions).finish(added).schedule()
     except Deadlock:
-        raise InputError("the old plan's exchanges cannot be put off; plan anew, or replan from a later time") from None
+        raise InputError(
+            "the old plan's exchanges or charges cannot be put off; plan anew, or replan from a later time"
+        ) from None
 
 
 def _checked_now(shop: Instance, schedule: Schedule, now: Moment) -> float:
