@@ -48,6 +48,11 @@ _SHOP_OPTIONS: dict[str, Any] = {
     "shifts": Annotated[str | None, Option(help='Working hours, as in "Mon-Fri 06:00-14:00; Sat 06:00-12:00".')],
     "dates": Dates,
     "buffer": Annotated[int | None, Option(metavar="N", help="The jobs that may wait at each machine.")],
+    "battery": Annotated[str | None, Option(metavar="TIME", help="How long an AGV drives on one charge, as in 4h.")],
+    "charge_time": Annotated[str | None, Option(metavar="TIME", help="From empty to full, as in 1h.")],
+    "chargers": Annotated[str | None, Option(metavar="A,B", help="A station for each plug; by default the source.")],
+    "traffic": Annotated[bool | None, Option("--traffic/--no-traffic", help="Whether AGVs block each other's way.")],
+    "clearance": Annotated[str | None, Option(metavar="TIME", help="How long a junction stays closed behind an AGV.")],
 }
 
 
@@ -59,7 +64,7 @@ def reads_shops(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
         given = {name: value for name in added if (value := arguments.pop(name)) is not None}
-        for name in given.keys() & {"speed", "load_time", "unload_time"}:
+        for name in given.keys() & {"speed", "load_time", "unload_time", "battery", "charge_time", "clearance"}:
             with contextlib.suppress(ValueError):  # a bare number is stored as one
                 given[name] = float(given[name])
         command(shop_options=given, **arguments)

@@ -1,7 +1,7 @@
 """Instances, suites and schedules from names and files."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,11 +18,12 @@ from .readers import Catalogue, JobLabel, ReadOptions
 from .readers.assembly import read_labelled
 from .readers.benchmarks.classic import FORMATS
 from .readers.cells.dates import ORDERS
+from .readers.fleet import FLEET_OPTIONS
 from .readers.floors.lists import METRICS
 
 SHOP_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".fjs", ".dat")
 SIDE_FILES = ("layout", "orders", "machines", "changeovers")
-_CHANGES = ("agvs", "speed", "return_trip", "load_time", "unload_time")
+_CHANGES = ("agvs", "speed", "return_trip", "load_time", "unload_time", *FLEET_OPTIONS)
 _AMONG = {"depot": ("first", "last"), "format": FORMATS, "metric": METRICS, "dates": ORDERS}
 _NO_SHOPS = ("readme", "license", "licence", "copying", "notice", "makefile", "changelog")
 _PRESET_SUITE_SIZE, _PRESET_SUITE_SEED = 40, 2022
@@ -64,6 +65,11 @@ def load_instance(
     shifts: str | None = None,
     dates: str | None = None,
     buffer: int | None = None,
+    battery: float | str | None = None,
+    charge_time: float | str | None = None,
+    chargers: Sequence[str] | str | None = None,
+    traffic: bool | None = None,
+    clearance: float | str | None = None,
 ) -> Instance:
     """A shop by name or from a file. An argument left at ``None`` keeps the shop's own value.
 
@@ -107,6 +113,12 @@ def load_instance(
         "dmy" or "mdy", for dates such as 03/04/2026.
     buffer
         For every machine that has none of its own: how many jobs it holds beside the one that it works on.
+    battery, charge_time
+        How long an AGV drives on a full battery, and how long that takes to charge. Both may have a unit: "4h".
+    chargers
+        A station for each plug, as a list or as "A,B". By default the source has one for every AGV.
+    traffic, clearance
+        Whether AGVs must keep out of each other's way, and how long a junction stays closed behind one.
     """
     shop, notes, *_ = inspect_instance(**locals())
     tell(notes)

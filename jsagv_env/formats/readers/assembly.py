@@ -19,6 +19,7 @@ from .cells.amounts import METRES, TimeBase, given_speed, given_time
 from .cells.dates import read_date
 from .cells.vocabulary import fold
 from .detection import reading
+from .fleet import TIMES, renamed, with_fleet
 from .parts import FloorPlan, JobLabel, ReadOptions, Routing
 from .sources import Sources
 from .stations import floor_of, join, no_floor, station_named
@@ -37,6 +38,7 @@ _APART_FROM_FLOOR = (
     "calendar",
     "pauses",
     "buffers",
+    "traffic",
 )
 
 
@@ -74,7 +76,10 @@ def read_labelled(
             raise InputError(
                 "this shop is whole; counts of machines and other units need routings in a table, or --orders"
             )
-        given = _settings(changes, base, floor) | {"time_unit": base.unit, "calendar": calendar}
+        given = with_fleet(_settings(changes, base, floor), shop, floor) | {
+            "time_unit": base.unit,
+            "calendar": calendar,
+        }
         if entries:
             given["changeovers"] = [
                 *changeovers_of(entries, routing.jobs, _members(groups), base),
@@ -170,16 +175,17 @@ def _make_jobs(routing: Routing, routes: list[Route], sources: Sources, maker: J
 def _need_of_unit(calendar: Calendar | None, changes: dict[str, Any]) -> str:
     if "speed" in changes and given_speed(changes["speed"])[1]:
         return "the speed has one"
-    if any(given_time(changes.get(f"{kind}_time", 0), f"the {kind} time").unit for kind in ("load", "unload")):
-        return "the handling has one"
+    for name, what in TIMES.items():
+        if given_time(changes.get(name, 0), what).unit:
+            return f"{'the handling' if 'load' in name else what} has one"
     return "dates need one" if calendar else ""
 
 
 def _settings(changes: dict[str, Any], base: TimeBase, floor: FloorPlan | None) -> dict[str, Any]:
     """The ``changes`` in the shop's own units."""
     settings, unit = dict(changes), floor.unit if floor else None
-    for name in {"load_time", "unload_time"} & changes.keys():
-        amount = given_time(changes[name], f"the {name.replace('_', ' ')}")
+    for name in TIMES.keys() & changes.keys():
+        amount = given_time(changes[name], TIMES[name])
         settings[name] = base(amount) if amount.unit else amount.value
     if "speed" in changes:
         settings["speed"], in_metres = given_speed(changes["speed"])
@@ -203,13 +209,18 @@ def _kept(shop: Instance | None, given: dict[str, Any]) -> dict[str, Any]:
         return {}
     start = shop.replace(agvs=given["agvs"]).start if "agvs" in given else shop.start
     agvs = [agv._replace(at=None) if agv.at == shop.source else agv for agv in start.agvs]
-    return {name: getattr(shop, name) for name in _APART_FROM_FLOOR} | {"start": start._replace(agvs=agvs)}
+    moved = {"start": start._replace(agvs=agvs), "battery": shop.battery}
+    return {name: getattr(shop, name) for name in _APART_FROM_FLOOR} | moved
 
 
 def _adjusted(shop: Instance, no_travel: bool, options: ReadOptions, changes: dict[str, Any]) -> Instance:
     for role, name in (("source", options.source), ("sink", options.sink)):
         if name:
             changes[role] = station_named(role, name, list(shop.stations))
+    if battery := changes.get("battery"):
+        points = list(dict.fromkeys([*shop.stations, *(point for track in shop.tracks or () for point in track[:2])]))
+        changes["battery"] = renamed(battery, lambda name: station_named("charger", name, points))
+        changes["stations"] = list(dict.fromkeys([*shop.stations, *changes["battery"].chargers]))
     changes = {
         name: value
         for name, value in changes.items()

@@ -75,3 +75,4 @@ class FloorPlan:
     unit: str | None = None  # of length, or of time
     aliases: list[str] = field(default_factory=list)  # further names on the tracks, which count only if they are used
     speed_limits: dict[str, float] = field(default_factory=dict)  # by track, in metres a second
+    traffic_rules: list[str] = field(default_factory=list)  # what the file says about traffic, and a shop cannot hold

@@ -15,10 +15,12 @@ from ...problem.tracks import Track
 from ...shops.floors import DEPOT
 from ..account import note
 from .cells.vocabulary import fold
+from .fleet import renamed
 from .parts import FloorPlan, ReadOptions, Routing
 
 _SOURCE_WORDS = re.compile(r"source|stock|raw|store|inbound|receiving|start|\bin$|^load|原料|毛坯|起点")
 _SINK_WORDS = re.compile(r"sink|dispatch|finished|ship|outbound|^end|\bout$|^unload|成品|终点")
+_CHARGER_WORDS = re.compile(r"charg|lade|batter|plug|充电")
 
 
 def no_floor(routing: Routing, options: ReadOptions) -> FloorPlan:
@@ -69,6 +71,11 @@ def join(
         for name in labels
         if name not in machines and not (spots and floor.positions and floor.positions[name] in spots)
     ]
+    battery = renamed(
+        routing.settings.get("battery"), lambda name: station_named("charger", name, [*labels, *floor.aliases])
+    )
+    chargers = set(battery.chargers if battery else ())
+    idle |= {fold(name) for name in chargers if _CHARGER_WORDS.search(fold(name))}
     source, sink = _ends(floor, [name for name in unused if fold(name) not in idle] or unused, options)
 
     def named(name: Any) -> Any:
@@ -89,10 +96,10 @@ def join(
     buffers = {named(name): buffer for name, buffer in settings.get("buffers", {}).items()}
     if floor.tracks is not None:
         needed = {*machines, *start.machines, *(job.at for job in jobs), *(agv.at for agv in start.agvs)}
-        needed |= {entry.machine for entry in (*changeovers, *pauses)} | buffers.keys()
+        needed |= {entry.machine for entry in (*changeovers, *pauses)} | buffers.keys() | chargers
         labels = list(dict.fromkeys([source, *(name for name in (*labels, *floor.aliases) if name in needed), sink]))
     settings = settings | {"distances": floor.distances, "tracks": floor.tracks, "positions": floor.positions}
-    settings |= {"changeovers": changeovers, "start": start, "pauses": pauses, "buffers": buffers}
+    settings |= {"changeovers": changeovers, "start": start, "pauses": pauses, "buffers": buffers, "battery": battery}
     try:
         return Instance(stations=labels, source=source, sink=sink, jobs=jobs, **settings)
     except NoWayError as error:

@@ -15,6 +15,11 @@ from ..parts import FloorPlan
 from .plant import Plant, figure
 
 _MOST_CONTROL_POINTS, _HIGHEST_DEGREE, _SAMPLES = 500, 10, 64
+_TRAFFIC_RULES = {
+    "reentryAllowed": "that vehicles may not enter some edges again on their own",
+    "rotationAllowed": "that vehicles may not turn on some edges",
+    "actions": "the actions on the way, such as at doors",
+}
 
 
 def read_lif(data: Mapping[str, Any], vehicle: str | None) -> FloorPlan:
@@ -54,6 +59,15 @@ def read_lif(data: Mapping[str, Any], vehicle: str | None) -> FloorPlan:
         plant.stations.append(
             (title, _name(station, "stationId"), list(map(str, ids)) if isinstance(ids, list) else [])
         )
+    for key, what in _TRAFFIC_RULES.items():
+        having = [
+            str(part.get(f"{kind}Id"))
+            for kind, parts in (("node", nodes), ("edge", edges))
+            for part in parts
+            if (own := _properties(part, f"vehicleType{kind.title()}Properties", vehicle))
+            and own.get(key) not in (None, True, [])
+        ]
+        plant.leave_out(what, having)
     if closed:
         note("left out", f"edges that {vehicle} may not use: {listed(closed)}")
     if unsound:

@@ -46,6 +46,17 @@ def read_opentcs(text: str) -> FloorPlan:
         plant.stations.append(
             (name, location.get("id") or name, [link.get("point", "") for link in location.iterfind("{*}link")])
         )
+
+    def named(tag: str, condition: str = "") -> list[str]:
+        return [element.get("name", "") for element in model.iterfind("{*}" + tag + condition)]
+
+    plant.leave_out("the blocks, which several paths share", named("block"))
+    plant.leave_out(
+        "the vehicles' envelopes", [*named("point", "/{*}vehicleEnvelope/.."), *named("path", "/{*}vehicleEnvelope/..")]
+    )
+    plant.leave_out("that vehicles may not stop at report points", named("point", "[@type='REPORT_POSITION']"))
+    plant.leave_out("that vehicles may park at points other than stations", named("point", "[@type='PARK_POSITION']"))
+    plant.leave_out("doors, lifts and other peripheral operations", named("path", "/{*}peripheralOperation/.."))
     if locked:
         note("left out", f"paths that are locked, or allow no speed: {listed(locked)}")
     return plant.floor("an openTCS")

@@ -21,6 +21,11 @@ class Plant:
     tracks: list[Track] = field(default_factory=list)
     speed_limits: dict[str, float] = field(default_factory=dict)
     stations: list[tuple[str | None, str, Sequence[str]]] = field(default_factory=list)  # name, id and nodes
+    traffic_rules: list[str] = field(default_factory=list)
+
+    def leave_out(self, what: str, names: Sequence[str]) -> None:
+        """Something about traffic."""
+        self.traffic_rules += [f"{what}: {listed(list(dict.fromkeys(names)))}"] if names else []
 
     def floor(self, form: str) -> FloorPlan:
         """A station is joined to its first node by a track of no length, under its name and under its id."""
@@ -59,7 +64,13 @@ class Plant:
         named = set(labels)
         aliases = [name for name in positions if name not in named]
         return FloorPlan(
-            labels, tracks=tracks, positions=positions, unit="m", aliases=aliases, speed_limits=self.speed_limits
+            labels,
+            tracks=tracks,
+            positions=positions,
+            unit="m",
+            aliases=aliases,
+            speed_limits=self.speed_limits,
+            traffic_rules=self.traffic_rules,
         )
 
 
