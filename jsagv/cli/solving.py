@@ -22,7 +22,7 @@ from jsagv_env.problem import limits
 from ..methods.conditions import Conditions
 from ..methods.registry import get_method
 from ..methods.solving import checked_conditions
-from ..planning.summary import places_line, summary
+from ..planning.summary import fleet_lines, places_line, summary
 from . import options
 from .console import live_progress, show, tell_unused
 from .options import expect_output, reads_shops
@@ -118,12 +118,16 @@ def _described(result: Result) -> str:
     figures = "" if result.objective == "makespan" else f", {result.objective.replace('_', ' ')} {result.value:.10g}"
     m, empty = result.metrics, jsagv_env.time_shares(result.instance, result.schedule).fleet.empty
     return (
-        f"makespan {result.makespan:.10g}{figures} ({result.status}{bound}; checked) "
-        f"by {result.method}{f' ({note})' if note else ''} in {result.seconds:.3g} s\n"
-        f"utilisation: AGVs {m['agv_utilisation']:.0%} loaded and {empty:.0%} empty, "
-        f"machines {m['machine_utilisation']:.0%}; "
-        f"distance: {m['total_distance']:g} in all, {m['empty_distance']:g} empty per AGV"
-    ) + (f"\n{places_line(result.instance, result.schedule)}" if result.instance.buffers else "")
+        (
+            f"makespan {result.makespan:.10g}{figures} ({result.status}{bound}; checked) "
+            f"by {result.method}{f' ({note})' if note else ''} in {result.seconds:.3g} s\n"
+            f"utilisation: AGVs {m['agv_utilisation']:.0%} loaded and {empty:.0%} empty, "
+            f"machines {m['machine_utilisation']:.0%}; "
+            f"distance: {m['total_distance']:g} in all, {m['empty_distance']:g} empty per AGV"
+        )
+        + (f"\n{places_line(result.instance, result.schedule)}" if result.instance.buffers else "")
+        + "".join(f"\n{line}" for line in fleet_lines(result.instance, result.schedule))
+    )
 
 
 @reads_shops

@@ -4,6 +4,7 @@ from jsagv_env import Instance, Result, Schedule, places_needed, time_shares
 from jsagv_env.formats.moments import shown_moment, shown_span
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.problem.errors import listed
+from jsagv_env.problem.floor.movements import waits_by_point
 
 _NAMED_ORDERS, _NAMED_MACHINES = 10, 20
 
@@ -19,7 +20,13 @@ def summary(view: PlanView, result: Result) -> list[str]:
         kept = f", and so does {result.note}" * bool(result.note)
         moved = f"Later than before: {names}." if later else "No order ends later than before."
         lines.append(f"What began before {shown_moment(shop, view.now)} stays{kept}. {moved}")
-    return [*lines, _bottleneck(view), places_line(shop, view.schedule), _distance_from_best(view, result)]
+    return [
+        *lines,
+        _bottleneck(view),
+        *fleet_lines(shop, view.schedule),
+        places_line(shop, view.schedule),
+        _distance_from_best(view, result),
+    ]
 
 
 def _lateness(view: PlanView) -> list[str]:
@@ -41,12 +48,29 @@ def _bottleneck(view: PlanView) -> str:
     shares = time_shares(view.shop, view.schedule)
     fleet, (name, machine) = shares.fleet, max(shares.machines.items(), key=lambda item: item[1].busy)
     if fleet.busy > machine.busy:
+        lost = f", {fleet.waiting + fleet.charging:.0%} held up or charging" * bool(view.shop.fleet_limits)
         return (
             f"The bottleneck is transport: the AGVs are busy {fleet.busy:.0%} of the time ({fleet.working:.0%} "
-            f"loaded, {fleet.empty:.0%} empty), and the busiest machine, {name}, {machine.busy:.0%}."
+            f"loaded, {fleet.empty:.0%} empty{lost}), and the busiest machine, {name}, {machine.busy:.0%}."
         )
     changing = f" ({machine.working:.0%} working, {machine.changeover:.0%} changing over)" * bool(machine.changeover)
     return f"The bottleneck is {name}: it is busy {machine.busy:.0%} of the time{changing}, the AGVs {fleet.busy:.0%}."
+
+
+def fleet_lines(shop: Instance, schedule: Schedule) -> list[str]:
+    if not shop.fleet_limits:
+        return []
+    shares, waits, count = time_shares(shop, schedule).fleet, waits_by_point(shop, schedule), len(schedule.charges)
+    places = listed([f"{point} ({shown_span(shop, time)})" for point, time in list(waits.items())[:3]])
+    held = (
+        f"The AGVs are held up {shares.waiting:.1%} of the time, most at {places}." if waits else "No AGV is held up."
+    )
+    charging = (
+        f"The AGVs charge {count:,} time{'s' * (count > 1)}, {shares.charging:.1%} of the time."
+        if count
+        else "No AGV needs to charge."
+    )
+    return [held] * bool(shop.traffic or waits) + [charging] * bool(shop.battery)
 
 
 def places_line(shop: Instance, schedule: Schedule) -> str:

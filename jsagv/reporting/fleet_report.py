@@ -12,10 +12,22 @@ from jsagv_env.drawing.canvas import new_figure, shortened
 from ..planning.fleet import late_orders, recommend_fleet
 from .tables import Table
 
+_SHOWN = {
+    "agv_utilisation": "AGVs, loaded",
+    "machine_utilisation": "machines",
+    "agv_waiting": "AGVs, held up",
+    "agv_charging": "AGVs, charging",
+}
+
 
 def fleet_table(results: Sequence[Result]) -> Table:
     def row(result: Result) -> dict[str, Any]:
-        dated = result.instance.has_due_dates
+        dated, shares = result.instance.has_due_dates, time_shares(result.instance, result.schedule).fleet
+        lost = (
+            {"AGVs waiting %": shares.waiting, "AGVs charging %": shares.charging}
+            if result.instance.fleet_limits
+            else {}
+        )
         return {
             "AGVs": result.instance.agvs,
             "makespan": round(result.makespan, 2),
@@ -24,7 +36,8 @@ def fleet_table(results: Sequence[Result]) -> Table:
             "status": result.status,
             "AGV utilisation %": round(100 * result.metrics["agv_utilisation"], 1),
             "machine utilisation %": round(100 * result.metrics["machine_utilisation"], 1),
-            "AGVs empty %": round(100 * time_shares(result.instance, result.schedule).fleet.empty, 1),
+            "AGVs empty %": round(100 * shares.empty, 1),
+            **{heading: round(100 * share, 1) for heading, share in lost.items()},
         } | ({"late orders": late_orders(result)} if dated else {})
 
     rows, title = list(map(row, results)), f"{results[0].instance.name}, solved by {results[0].method}"
@@ -38,10 +51,11 @@ def fleet_plot(results: Sequence[Result]) -> Figure:
     if all(result.bound is not None for result in results):
         left.plot(sizes, [result.bound for result in results], color="0.5", linestyle="--", label="lower bound")
     left.axvline(recommend_fleet(results).agvs, color="C1", linewidth=6, alpha=0.3, label="recommended")
-    driving = [time_shares(result.instance, result.schedule).fleet.busy for result in results]
-    right.plot(sizes, [100 * share for share in driving], marker="s", label="AGVs, loaded or empty")
-    for metric, label in (("agv_utilisation", "AGVs, loaded"), ("machine_utilisation", "machines")):
-        right.plot(sizes, [100 * result.metrics[metric] for result in results], marker="o", label=label)
+    fleets, metrics = [time_shares(r.instance, r.schedule).fleet for r in results], [r.metrics for r in results]
+    right.plot(sizes, [100 * (each.working + each.empty) for each in fleets], marker="s", label="AGVs, loaded or empty")
+    for metric, label in _SHOWN.items():
+        if any(each.get(metric) for each in metrics):
+            right.plot(sizes, [100 * each[metric] for each in metrics], marker="o", label=label)
     for axes, label, top in (
         (left, results[0].instance.time_unit or "time", None),
         (right, "mean share of the time (%)", 102),

@@ -5,19 +5,21 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import LineCollection
 from PIL import Image
 
 from ..formats.files import PathLike, expect_suffix, replacing
 from ..formats.moments import shown_moment
+from ..problem.floor.movements import battery_levels, empty_legs, passages, waits_by_point
 from ..problem.instance import Instance
-from ..problem.measures import empty_legs
-from ..problem.schedule import Schedule, Trip
+from ..problem.schedule import Charge, Schedule, Trip
 from ..timing import changeovers_in, outages_of, worked
 from .canvas import ink_on, job_colour, literal_text, new_figure, shortened
 from .floor_map import FloorMap
 
 _WHITE, _RED, _DARK = (1.0, 1.0, 1.0, 1.0), (0.75, 0.1, 0.1, 1.0), (0.2, 0.2, 0.2, 1.0)
 _GREY = (0.72, 0.72, 0.72, 1.0)
+_AMBER, _GREEN = (0.95, 0.5, 0.0, 1.0), (0.0, 0.6, 0.3, 1.0)
 _SIDES = np.array([(0, 1), (1, 0), (-1, 0), (0, 1.65), (1, 1), (-1, 1), (0, -1), (1, -1), (-1, -1)])
 _QUEUE_ROW, _QUEUE_STEP = 5, 0.019
 
@@ -35,6 +37,8 @@ class _Scene:
     def __init__(self, shop: Instance, schedule: Schedule) -> None:
         self.shop, self.schedule, self.floor = shop, schedule, FloorMap(shop)
         self.runs, self.changeovers = list(empty_legs(shop, schedule)), list(changeovers_in(shop, schedule))
+        self.passages = list(passages(shop, schedule)) if shop.fleet_limits else []
+        self.levels = battery_levels(shop, schedule) if shop.battery else []
         self.outages = outages_of(schedule.breakdowns)
         points, height = self.floor.points, max(point[1] for point in self.floor.points.values())
         self.figure: Any = new_figure(8, 1.0 + 6.3 * (height + 0.26), dpi=90)
@@ -55,12 +59,33 @@ class _Scene:
         self.stations = axes.scatter(xs, ys, s=side**2, marker="s", linewidths=1.2, zorder=2, animated=True)
         self.queues = axes.scatter([], [], s=42, marker="o", linewidths=0, zorder=3, animated=True)
         self.agvs = axes.scatter([], [], s=210, marker="o", linewidths=1.6, zorder=4, animated=True)
+        self.gauges = LineCollection([], linewidths=3.5, zorder=5, animated=True)
+        axes.add_collection(self.gauges, autolim=False)
+        waits = (
+            {point: time for point, time in waits_by_point(shop, schedule).items() if point in points}
+            if self.passages
+            else {}
+        )
+        for point, time in waits.items():
+            axes.scatter(
+                points[point][0],
+                points[point][1],
+                s=2200 * time / max(waits.values()),
+                color=_AMBER,
+                alpha=0.3,
+                linewidths=0,
+            )
         centred: dict[str, Any] = {"ha": "center", "va": "center_baseline", "size": 8, "animated": True}
         self.numbers = [axes.text(0, 0, str(agv), **centred) for agv in range(shop.agvs)]
         self.clock = self.figure.suptitle(shortened(shop.name, 40), animated=True)
         key = "Squares: stations.  Rings: AGVs.  Both take the colour of their job.  Dots: waiting or finished jobs."
         self.figure.supxlabel(
-            key + "  Grey: changeover." * bool(self.changeovers) + "  Red edge: down." * bool(schedule.breakdowns),
+            key
+            + "  Grey: changeover." * bool(self.changeovers)
+            + "  Red edge: down." * bool(schedule.breakdowns)
+            + "\n" * bool(self.passages)
+            + "Orange edge: held up.  Orange discs: where AGVs wait most." * bool(waits)
+            + "  Green bar: the battery.  Green edge: charging." * bool(self.levels),
             size=7.5,
             color="0.3",
         )
@@ -105,7 +130,7 @@ class _Scene:
                 when = shown_moment(self.shop, time, ending=True) if self.shop.calendar else when
                 self.clock.set_text(f"{shortened(self.shop.name, 40)}: {when}")
                 canvas.restore_region(background)
-                for artist in (self.stations, self.queues, self.agvs, *self.numbers, self.clock):
+                for artist in (self.stations, self.queues, self.agvs, self.gauges, *self.numbers, self.clock):
                     self.figure.draw_artist(artist)
                 picture = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
                 yield picture.quantize(128, Image.Quantize.FASTOCTREE)
@@ -142,24 +167,56 @@ class _Scene:
             edgecolors=[_RED if name in down else _DARK for name in self.floor.stations],
         )
 
-    def _show_agvs(self, time: float, down: set[Any]) -> None:
+    def _follow_passages(self, time: float, spots: list[Any], edges: list[Any]) -> None:
+        floor = self.floor
+        for agv, passage in {each.task.agv: each for each in self.passages if each.start <= time}.items():
+            spots[agv], task = floor.points[passage.origin], passage.task
+            for drive in [drive for drive in passage.drives if drive.enter <= time][-1:]:
+                share = (time - drive.enter) / (drive.leave - drive.enter) if time < drive.leave else 1.0
+                if floor.shows_drives:
+                    spots[agv] = (1 - share) * floor.points[drive.origin] + share * floor.points[drive.destination]
+                else:
+                    driven = sum(max(0.0, min(time, each.leave) - each.enter) for each in passage.drives)
+                    spots[agv] = floor.along(
+                        passage.origin, passage.destination, driven / passage.driving if passage.driving else 1.0
+                    )
+            if any(start <= time < end for _, start, end in passage.holds()):
+                edges[agv] = _AMBER
+            elif isinstance(task, Charge) and task.start <= time < task.end:
+                edges[agv] = _GREEN
+
+    def _follow_runs(self, time: float, spots: list[Any]) -> None:
         shop, floor = self.shop, self.floor
-        spots, colours = [floor.points[at] for at, _ in shop.agv_starts], [_WHITE] * shop.agvs
         for run, origin, destination in {run[0].agv: run for run in self.runs if run[0].depart <= time}.values():
             start, factor, loading = run.depart, run.empty_factor, 0.0
             if isinstance(run, Trip) and run.pickup <= time:
                 start, factor, origin, destination = (run.pickup, run.loaded_factor, run.origin, run.destination)
                 loading = shop.load_time * factor
-                colours[run.agv] = job_colour(run.job) if time < run.arrive else _WHITE
             driven = worked(self.outages.get(run.agv), start, time)
             needed = shop.empty_time(origin, destination) * factor
             spots[run.agv] = floor.along(
                 origin, destination, np.clip((driven - loading) / needed, 0, 1) if needed else 1.0
             )
+
+    def _show_agvs(self, time: float, down: set[Any]) -> None:
+        shop = self.shop
+        spots = [self.floor.points[at] for at, _ in shop.agv_starts]
+        loads = {trip.agv: job_colour(trip.job) for trip in self.schedule.trips if trip.pickup <= time < trip.arrive}
+        colours = [loads.get(agv, _WHITE) for agv in range(shop.agvs)]
+        edges = [_RED if agv in down else _DARK for agv in range(shop.agvs)]
+        if self.passages:
+            self._follow_passages(time, spots, edges)
+        else:
+            self._follow_runs(time, spots)
         # A small offset each keeps AGVs at one spot apart.
         spots = [spot + np.array([0.012 * (agv % 4 - min(shop.agvs - 1, 3) / 2), 0]) for agv, spot in enumerate(spots)]
-        self.agvs.set(
-            offsets=spots, facecolors=colours, edgecolors=[_RED if agv in down else _DARK for agv in range(shop.agvs)]
-        )
+        self.agvs.set(offsets=spots, facecolors=colours, edgecolors=edges)
+        if shop.battery:
+            shares = [own.after(time) / shop.battery.range for own in self.levels]
+            ends = zip(spots * 2, [1.0] * shop.agvs + shares, strict=True)
+            self.gauges.set_segments(
+                [spot + np.array([(-0.02, 0.028), (0.04 * share - 0.02, 0.028)]) for spot, share in ends]
+            )
+            self.gauges.set_color([_GREY] * shop.agvs + [_GREEN] * shop.agvs)
         for number, spot, colour in zip(self.numbers, spots, colours, strict=True):
             number.set(position=spot, color=ink_on(colour))

@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
+from ..problem.floor.movements import empty_legs, end_of, passages
 from ..problem.floor.occupancy import blocked_spans
 from ..problem.instance import Instance
-from ..problem.measures import empty_legs
-from ..problem.schedule import Resource, Schedule, ScheduledOperation, Trip
+from ..problem.schedule import Charge, Resource, Schedule, ScheduledOperation, Trip
 from ..timing import changeovers_in, outages_of, paused
 
-Kind = Literal["busy", "changeover", "work", "loaded", "handling", "empty", "down", "pause", "wait", "blocked"]
+Kind = Literal[
+    "busy", "changeover", "work", "loaded", "handling", "empty", "down", "pause", "wait", "blocked", "held", "charge"
+]
 # Those that belong to no job, as a legend names them.
 MEANINGS = {
     "empty": "empty run",
@@ -20,6 +22,8 @@ MEANINGS = {
     "pause": "pause",
     "wait": "a job waits, as to cool",
     "blocked": "blocked by finished jobs",
+    "held": "an AGV is held up",
+    "charge": "charging",
 }
 _MOST_PAUSES = 2000  # of one machine that repeat; more could not be told apart
 
@@ -32,7 +36,7 @@ class Bar(NamedTuple):
     job: int = 0
     entry: ScheduledOperation | Trip | None = None  # what it shows, or prepares
     way: tuple[str, str] | None = None  # the stations of a run
-    before: str | None = None  # the family from which a machine changes over
+    before: str | None = None  # the family from which a machine changes over, or the point where an AGV stands
 
 
 def row_names(shop: Instance) -> list[str]:
@@ -54,12 +58,19 @@ def all_bars(
     for op, before, start, end in changeovers:
         yield Bar(row_of[op.machine], start, end, "changeover", op.job, op, before=before)
     yield from (Bar(row_of[op.machine], op.start, op.end, "work", op.job, op) for op in schedule.operations)
-    outages = outages_of(schedule.breakdowns)
     yield from _limit_bars(shop, schedule, row_of)
+    yield from (_fleet_bars if shop.fleet_limits else _run_bars)(shop, schedule, row_of)
+    for breakdown in schedule.breakdowns:
+        if breakdown.resource in row_of:
+            yield Bar(row_of[breakdown.resource], breakdown.start, breakdown.end, "down")
+
+
+def _run_bars(shop: Instance, schedule: Schedule, row_of: dict[Resource, int]) -> Iterator[Bar]:
+    outages = outages_of(schedule.breakdowns)
     for run, origin, destination in empty_legs(shop, schedule):
         row, own, way = row_of[run.agv], outages.get(run.agv), (origin, destination)
         if not isinstance(run, Trip):
-            yield Bar(row, run.depart, run.arrive, "empty", way=way)
+            yield Bar(row, run.depart, end_of(run)[1], "empty", way=way)
             continue
         yield Bar(row, run.pickup, run.arrive, "loaded", run.job, run, (run.origin, run.destination))
         if shop.load_time:
@@ -71,9 +82,22 @@ def all_bars(
         if origin != destination:
             there = paused(own, run.depart, shop.empty_time(*way) * run.empty_factor)[1]
             yield Bar(row, run.depart, there, "empty", run.job, run, way)
-    for breakdown in schedule.breakdowns:
-        if breakdown.resource in row_of:
-            yield Bar(row_of[breakdown.resource], breakdown.start, breakdown.end, "down")
+
+
+def _fleet_bars(shop: Instance, schedule: Schedule, row_of: dict[Resource, int]) -> Iterator[Bar]:
+    for passage in passages(shop, schedule):
+        task, row, way = passage.task, row_of[passage.task.agv], (passage.origin, passage.destination)
+        trip = task if isinstance(task, Trip) else None
+        job = trip.job if trip else 0
+        if trip and passage.loaded:
+            yield Bar(row, trip.pickup, trip.arrive, "loaded", job, trip, way)
+            handling = (trip.pickup, passage.start), (trip.arrive - shop.unload_time, trip.arrive)
+            yield from (Bar(row, start, end, "handling", job, trip) for start, end in handling if start < end)
+        elif passage.drives:
+            yield Bar(row, passage.start, passage.drives[-1].leave, "empty", job, trip, way)
+        yield from (Bar(row, start, end, "held", job, trip, before=point) for point, start, end in passage.holds())
+        if isinstance(task, Charge):
+            yield Bar(row, task.start, task.end, "charge", before=task.station)
 
 
 def _limit_bars(shop: Instance, schedule: Schedule, row_of: dict[Resource, int]) -> Iterator[Bar]:

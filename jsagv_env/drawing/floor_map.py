@@ -23,13 +23,14 @@ class FloorMap:
                     shop.sink,
                     *(job.at for job in shop.jobs if job.at),
                     *(at for at, _ in shop.agv_starts),
+                    *shop.plugs,
                 ]
             )
         )
         names = list(dict.fromkeys([*stations, *(self._graph or ())]))
         given = shop.positions or {}
         if self._graph is not None and not all(name in given for name in names):
-            if all(name in given for name in stations) or len(names) > 600:
+            if (all(name in given for name in stations) and not shop.traffic) or len(names) > 600:
                 self._graph, names = None, stations
         if all(name in given for name in names):
             points = np.array([given[name] for name in names])
@@ -46,6 +47,7 @@ class FloorMap:
         points[: len(stations)] = _apart(points[: len(stations)])
         self.points = dict(zip(names, points - points.min(axis=0), strict=True))
         self.links: list[tuple[str, str]] = list(self._graph.edges) if self._graph else []
+        self.shows_drives = bool(shop.traffic) and self._graph is not None
         self._path = cache(self._find_path)
 
     def along(self, origin: str, destination: str, share: float) -> np.ndarray:

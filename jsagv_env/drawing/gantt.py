@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from itertools import groupby
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,6 +15,7 @@ from rich.cells import cell_len
 
 from ..formats.files import PICTURE_SUFFIXES, PathLike, expect_suffix
 from ..formats.plan_view import PlanView
+from ..problem.floor.movements import battery_levels
 from ..problem.floor.occupancy import levels, stays
 from ..problem.instance import Instance
 from ..problem.schedule import Schedule
@@ -23,7 +24,7 @@ from .canvas import ink_on, job_colour, literal_text, new_figure, save_figure, s
 from .page import write_page
 
 _HEIGHTS = {"busy": 0.76, "changeover": 0.5, "work": 0.76, "loaded": 0.62, "handling": 0.62, "empty": 0.24, "down": 0.9}
-_HEIGHTS |= {"blocked": 0.4, "pause": 0.9, "wait": 0.1}
+_HEIGHTS |= {"blocked": 0.4, "pause": 0.9, "wait": 0.1, "held": 0.24, "charge": 0.5}
 _BELOW = 0.44  # where a wait lies in its row
 _STYLES: dict[str, dict[str, Any]] = {
     "empty": {"facecolor": "0.62", "linewidth": 0},
@@ -33,6 +34,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "down": {"facecolor": (1, 1, 1, 0.75), "edgecolor": "firebrick", "hatch": "/////", "linewidth": 0.6},
     "pause": {"facecolor": (0.93, 0.95, 0.97, 0.85), "edgecolor": "0.55", "hatch": "\\\\\\\\", "linewidth": 0},
     "blocked": {"facecolor": "mistyrose", "edgecolor": "firebrick", "hatch": "....", "linewidth": 0},
+    "held": {"facecolor": "black", "linewidth": 0},
+    "charge": {"facecolor": "honeydew", "edgecolor": "darkgreen", "hatch": "++++", "linewidth": 0.5},
 }
 _LEGEND_JOBS, _LABEL_POINTS = 20, 7.0
 _MARGIN, _FRAME_DPI = 1.7, 90  # inches for the title, the axis and the legend; pixels an inch
@@ -66,15 +69,14 @@ def gantt_figure(
     """
     names, span = row_names(shop), schedule.makespan or 1.0
     width, height = inches or chart_inches(shop)
-    row_height, buffered = (height - _MARGIN) / len(names), [name for name in shop.machines if name in shop.buffers]
-    extra = 0.0 if inches or not buffered else row_height * len(buffered) + 0.5  # a frame of a video has no room for it
-    figure, found = new_figure(width, height + extra, dpi), bars(shop, schedule)
-    if extra:
-        axes, below = figure.subplots(2, sharex=True, height_ratios=[len(names), len(buffered)])
-        _draw_levels(below, shop, schedule, buffered, min(10, 60 * row_height))
-        axes.tick_params(labelbottom=True)
-    else:
-        axes = figure.subplots()
+    row_height = (height - _MARGIN) / len(names)
+    panels = [] if inches else _panels(shop, schedule)  # a frame of a video has no room for them
+    rows = [len(panel.rows) for panel in panels]
+    figure, found = new_figure(width, height + row_height * sum(rows) + 0.5 * len(rows), dpi), bars(shop, schedule)
+    axes, *below = figure.subplots(1 + len(rows), sharex=True, squeeze=False, height_ratios=[len(names), *rows])[:, 0]
+    axes.tick_params(labelbottom=True)
+    for own, panel in zip(below, panels, strict=True):
+        _draw_panel(own, panel, min(10, 60 * row_height))
     for kind in _HEIGHTS:
         _draw_bars(axes, [bar for bar in found if bar.kind == kind], kind)
     if row_height > 0.15:
@@ -125,18 +127,35 @@ def _draw_bars(axes: Axes, chosen: list[Bar], kind: str) -> None:
     axes.add_collection(PolyCollection(corners, **_STYLES.get(kind, coloured)))
 
 
-def _draw_levels(axes: Axes, shop: Instance, schedule: Schedule, machines: list[str], points: float) -> None:
-    found = levels(stays(shop, schedule))
-    for row, machine in enumerate(machines):
+class _Panel(NamedTuple):
+    """How full some things are over time."""
+
+    title: str
+    rows: list[tuple[str, np.ndarray, np.ndarray]]  # a label, times, and shares
+    step: Any = None
+
+
+def _panels(shop: Instance, schedule: Schedule) -> list[_Panel]:
+    found = levels(stays(shop, schedule)) if shop.buffers else {}
+    buffers = _Panel("Jobs at each machine; at the dotted line its places (in brackets) are full", [], "post")
+    for machine in (name for name in shop.machines if name in shop.buffers):
         places, (times, counts) = shop.buffers[machine] + 1, np.array(found.get(machine) or [(0, 0)]).T
-        axes.fill_between(times, row + 0.4, row + 0.4 - 0.8 * counts / places, step="post", color="0.6", linewidth=0)
+        buffers.rows.append((f"{shortened(machine)} ({places})", times, counts / places))
+    batteries = _Panel("Each battery's level; at the dotted line it is full", [])
+    if shop.battery:
+        for agv, (times, held) in enumerate(battery_levels(shop, schedule)):
+            times, held = np.append(times, max(times[-1], schedule.makespan)), np.append(held, held[-1])
+            batteries.rows.append((f"AGV {agv}", times, held / shop.battery.range))
+    return [panel for panel in (buffers, batteries) if panel.rows]
+
+
+def _draw_panel(axes: Axes, panel: _Panel, points: float) -> None:
+    for row, (_, times, shares) in enumerate(panel.rows):
+        axes.fill_between(times, row + 0.4, row + 0.4 - 0.8 * shares, step=panel.step, color="0.6", linewidth=0)
         axes.axhline(row - 0.4, color="firebrick", linewidth=0.6, linestyle=":")
-    labels = [f"{shortened(name)} ({shop.buffers[name] + 1})" for name in machines]
-    axes.set_yticks(range(len(machines)), labels, fontsize=points)
-    axes.set(ylim=(len(machines) - 0.4, -0.6))
-    axes.set_title(
-        "Jobs at each machine; at the dotted line its places (in brackets) are full", loc="left", fontsize=10
-    )
+    axes.set_yticks(range(len(panel.rows)), [label for label, _, _ in panel.rows], fontsize=points)
+    axes.set(ylim=(len(panel.rows) - 0.4, -0.6))
+    axes.set_title(panel.title, loc="left", fontsize=10)
     axes.tick_params(axis="y", length=0)
     axes.spines[["top", "right"]].set_visible(False)
 

@@ -10,6 +10,7 @@ from .bars import MEANINGS, bars, row_names
 
 _JOB_MARKS = "123456789" + string.ascii_uppercase + string.ascii_lowercase
 _MARKS = {"empty": ".", "changeover": "~", "handling": "+", "busy": "_", "down": "#", "pause": "/", "blocked": "!"}
+_MARKS |= {"held": "?", "charge": "^"}
 
 
 def gantt_text(shop: Instance, schedule: Schedule, width: int = 72) -> str:

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from ..problem.floor.movements import empty_legs, end_of, goal_of
 from ..problem.json_fields import plain
+from ..problem.schedule import Charge, EmptyRun, Trip
 from .files import PathLike
 from .moments import date_of
 from .plan_view import PlanView
@@ -68,21 +70,29 @@ class _Lists:
 
     def agvs(self) -> dict[str, list[Row]]:
         lists: list[list[Row]] = [[] for _ in range(self.shop.agvs)]
-        for trip in sorted(self.view.schedule.trips, key=lambda trip: (trip.depart, trip.arrive)):
-            lists[trip.agv].append(
-                {"No.": len(lists[trip.agv]) + 1}
-                | self._order(trip.job)
-                | {
-                    "For step": self._step(trip.job, trip.index),
-                    "From": trip.origin,
-                    "To": trip.destination,
-                    "Set off": self._time(trip.depart),
-                    "Pick up": self._time(trip.pickup),
-                    "Arrive": self._time(trip.arrive, ending=trip.arrive > trip.pickup),
-                    "State": self._state(trip.depart, trip.arrive),
-                }
-            )
+        for task, _, _ in empty_legs(self.shop, self.view.schedule):
+            if not isinstance(task, EmptyRun):
+                lists[task.agv].append({"No.": len(lists[task.agv]) + 1} | self._errand(task))
         return {f"AGV {agv}": rows for agv, rows in enumerate(lists)}
+
+    def _errand(self, task: Trip | Charge) -> Row:
+        trip, charge = (task, None) if isinstance(task, Trip) else (None, task)
+        (_, there), (station, end) = goal_of(task), end_of(task)
+        return (
+            {"Task": ("Carry" if trip else "Charge") if self.shop.battery else None}
+            | (self._order(trip.job) if trip else dict.fromkeys(self._order(0)))
+            | {
+                "For step": trip and self._step(trip.job, trip.index),
+                "From": trip and trip.origin,
+                "To": station,
+                "Set off": self._time(task.depart),
+                "Pick up": trip and self._time(there),
+                "Arrive": trip and self._time(end, ending=end > there),
+                "Plug in": charge and self._time(there),
+                "Unplug": charge and self._time(end, ending=True),
+                "State": self._state(task.depart, end),
+            }
+        )
 
     def _order(self, job: int) -> Row:
         name, (part, quantity, _) = self.view.orders[job][:2]

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from ..problem.floor.movements import end_of
 from ..problem.instance import Instance
 from ..problem.json_fields import plain
-from ..problem.schedule import Schedule
+from ..problem.schedule import Charge, Schedule, Trip
 from ..timing import changeovers_in
 from .files import PathLike, expect_suffix, write_csv, write_json
 from .xlsx_writer import write_workbook
@@ -62,8 +63,13 @@ def _machine_lists(shop: Instance, schedule: Schedule) -> Rows:
 
 def _agv_lists(shop: Instance, schedule: Schedule) -> Rows:
     rows, counts = [], Counter[int]()
-    for trip in sorted(schedule.trips, key=lambda trip: (trip.agv, trip.depart, trip.arrive)):
+    tasks: list[Trip | Charge] = [*schedule.trips, *schedule.charges]
+    for trip in sorted(tasks, key=lambda task: (task.agv, task.depart, end_of(task)[1])):
         counts[trip.agv] += 1
+        if isinstance(trip, Charge):
+            times = {"depart": plain(trip.depart), "charge start": plain(trip.start), "charge end": plain(trip.end)}
+            rows.append({"agv": f"AGV {trip.agv}", "order": counts[trip.agv], "to": trip.station} | times)
+            continue
         row = {
             "agv": f"AGV {trip.agv}",
             "order": counts[trip.agv],

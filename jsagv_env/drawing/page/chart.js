@@ -2,7 +2,7 @@
 // Okabe and Ito's colours, which colour-blind readers can tell apart, each with the ink that shows on it.
 const COLOURS = [["#0072b2", "#fff"], ["#e69f00", "#000"], ["#009e73", "#fff"], ["#cc79a7", "#000"], ["#56b4e9", "#000"], ["#f0e442", "#000"], ["#d55e00", "#fff"]];
 const colourOf = (job) => COLOURS[job % COLOURS.length][0], inkOf = (job) => COLOURS[job % COLOURS.length][1];
-const INK = "#1c2430", ALARM = "#b03e00", FONT = 'system-ui, "Noto Sans CJK SC", sans-serif';
+const INK = "#1c2430", ALARM = "#b03e00", GREEN = "#007a4d", AMBER = "#f28000", FONT = 'system-ui, "Noto Sans CJK SC", sans-serif';
 
 function hatching(ground, line, crossed) {
   const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 }), pen = tile.getContext("2d");
@@ -22,6 +22,8 @@ const KINDS = {
   blocked: { name: "blocked by finished orders", height: 0.4, fill: hatching("#fbe3dc", ALARM, true) },
   pause: { name: "the machine does not work", height: 0.9, fill: hatching("rgba(228, 232, 238, 0.88)", "#8892a0", false) },
   wait: { name: "waiting, as to cool", height: 0.1, below: 0.43, overlaps: true },
+  held: { name: "held up by other AGVs", height: 0.24, fill: INK },
+  charge: { name: "charging", height: 0.5, fill: hatching("#e2f5ea", GREEN, true) },
   down: { name: "down", height: 0.9, fill: hatching("rgba(255, 255, 255, 0.8)", ALARM, false) },
 };
 const PAUSE_FILL = hatching("#e4e8ee", "#c3cad4", false);
@@ -102,6 +104,7 @@ const chart = {
       pen.fillRect(0, Math.round(this.y(firstRow + number - 0.5)), this.width, 1);
       const level = $("levels").checked && plan.levels[firstRow + number];
       if (level) this.drawLevel(pen, level, this.y(firstRow + number), first, last);
+      else if ($("levels").checked && plan.batteries.length) this.drawBattery(pen, firstRow + number, first, last);
       else for (const kind in KINDS) this.drawBars(pen, row.kinds[kind] ?? [], first, last);
     });
     pen.globalAlpha = 1;
@@ -152,6 +155,16 @@ const chart = {
       pen.fillStyle = count === places ? ALARM : "#8892a0";
       pen.fillRect(left, bottom - tall, Math.max(0, Math.min(this.width, this.x(steps[n + 1][0])) - left), tall);
     }
+  },
+
+  drawBattery(pen, row, first, last) {
+    const agv = row - plan.machines.length, bottom = this.y(row) + 0.42 * this.rowHeight, end = Math.min(last, span);
+    pen.beginPath();
+    pen.moveTo(this.x(first), bottom);
+    for (const time of [first, ...plan.batteries[agv][0].filter((each) => each > first && each < end), end]) pen.lineTo(this.x(time), bottom - 0.84 * this.rowHeight * batteryAt(agv, time));
+    pen.lineTo(this.x(end), bottom);
+    pen.fillStyle = GREEN;
+    pen.fill();
   },
 
   // Of a bar, between the pauses that cross it: the shop's, and its machine's own.
@@ -243,6 +256,9 @@ const chart = {
       const count = level.steps[firstWhere(level.steps, ([time]) => time > timeAt(place)) - 1]?.[1] ?? 0;
       return { lines: [`${row.name}: ${count} ${level.places ? `of ${level.places} places taken` : "orders there"}`, shownTime(timeAt(place))] };
     }
+    if ($("levels").checked && plan.batteries.length && row) {
+      return { lines: [`${row.name}: battery at ${Math.round(100 * batteryAt(plan.rows.indexOf(row) - plan.machines.length, timeAt(place)))}%`, shownTime(timeAt(place))] };
+    }
     for (const reach of row ? [0, 2 / this.scale] : []) {
       const bar = Object.keys(KINDS).reverse().map((kind) => barAt(row, kind, timeAt(place), reach)).find(Boolean);
       if (bar) return { job: bar.job, lines: described(bar) };
@@ -255,7 +271,7 @@ const lateness = (order) => `due ${shownTime(order.due, true)}, ${order.late ? `
 
 function described(bar) {
   const order = plan.orders[bar.job], what = `${KINDS[bar.kind].name} on ${plan.rows[bar.row].name}`;
-  const step = bar.kind === "changeover" ? `from ${bar.step}` : bar.step && `${bar.kind === "work" ? "step" : "for step"} ${bar.step}`;
+  const step = bar.step && `${{ changeover: "from", work: "step", held: "at", charge: "at" }[bar.kind] ?? "for step"} ${bar.step}`;
   return [
     order ? `${order.name}: ${what}` : what,
     [order?.part, order?.quantity && `${order.quantity} pieces`, step].filter(Boolean).join(", "),

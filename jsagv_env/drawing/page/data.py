@@ -1,11 +1,13 @@
 """What the page's scripts are given."""
 
+from dataclasses import astuple
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from ...formats.plan_view import PlanView
+from ...problem.floor.movements import battery_levels, waits_by_point
 from ...problem.floor.occupancy import levels, places_needed, stays
 from ...problem.instance import Instance
 from ...problem.schedule import Trip
@@ -14,7 +16,8 @@ from ...problem.units import SECONDS
 from ..bars import Bar, all_bars, row_names
 from ..floor_map import FloorMap
 
-# A bar's fields. "from" and "to" number stations; a changeover has its former family as its step.
+# A bar's fields. "from" and "to" number stations; a changeover has its former family as its step,
+# and an AGV that stands the point where it does.
 FIELDS = ("kind", "start", "end", "job", "step", "from", "to", "fixed")
 
 
@@ -26,6 +29,7 @@ def page_data(view: PlanView) -> dict[str, Any]:
         rows[bar.row].append(_fields(view, bar))
     full, needed = levels(stays(shop, view.schedule)), places_needed(shop, view.schedule)
     number = {name: index for index, name in enumerate(floor.points)}
+    waits = waits_by_point(shop, view.schedule) if shop.fleet_limits else {}
     return {
         "makespan": view.schedule.makespan,
         "now": view.now,
@@ -43,6 +47,11 @@ def page_data(view: PlanView) -> dict[str, Any]:
             {"steps": full.get(name, []), "places": shop.buffers.get(name, -1) + 1 or None, "needs": needed[name]}
             for name in shop.machines
         ],
+        "batteries": [
+            [np.round(times, 9).tolist(), np.round(held / shop.battery.range, 4).tolist()]
+            for times, held in (battery_levels(shop, view.schedule) if shop.battery else ())
+            if shop.battery
+        ],
         "orders": [
             order._asdict()
             | order.label._asdict()
@@ -54,6 +63,9 @@ def page_data(view: PlanView) -> dict[str, Any]:
             "pointOf": [number[name] if name in floor.stations else None for name in shop.stations],
             "links": [(number[a], number[b]) for a, b in floor.links],
             "ways": _ways(floor, shop, {bar.way[0] for bar in found if bar.way}, number),
+            "drives": _drives(view, number) if floor.shows_drives else None,
+            "waits": [(number[point], point, time) for point, time in waits.items() if point in number],
+            "plugs": [shop.plugs.get(name, 0) for name in shop.stations],
         },
     }
 
@@ -65,6 +77,16 @@ def _fields(view: PlanView, bar: Bar) -> tuple[Any, ...]:
         fixed = (entry.depart if isinstance(entry, Trip) else entry.start) < (view.now or 0.0)
     way = [view.shop.station_number[name] for name in bar.way] if bar.way else [None, None]
     return bar.kind, float(f"{bar.start:.11g}"), float(f"{bar.end:.11g}"), entry and entry.job, step, *way, int(fixed)
+
+
+def _drives(view: PlanView, number: dict[str, int]) -> list[list[tuple[float, float, int, int]]]:
+    """By AGV: when it enters and leaves each track, and the points at its ends."""
+    found: list[list[Any]] = [[] for _ in range(view.shop.agvs)]
+    for agv, origin, destination, *times in map(
+        astuple, sorted(view.schedule.drives, key=lambda d: (d.enter, d.leave))
+    ):
+        found[agv].append((*(float(f"{time:.11g}") for time in times), number[origin], number[destination]))
+    return found
 
 
 def _ways(floor: FloorMap, shop: Instance, origins: set[str], number: dict[str, int]) -> dict[str, Any]:

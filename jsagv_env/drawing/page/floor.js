@@ -23,6 +23,12 @@ const floor = {
       pen.fill(new Path2D("M5 0L-4 4V-4z"));
       pen.restore();
     }
+    pen.fillStyle = "rgba(242, 128, 0, 0.28)";
+    for (const [point, , time] of plan.floor.waits) {
+      pen.beginPath();
+      pen.arc(...this.points[point], 30 * Math.sqrt(time / plan.floor.waits[0][2]), 0, 2 * Math.PI);
+      pen.fill();
+    }
     this.nameStations(pen);
   },
 
@@ -58,12 +64,20 @@ const floor = {
     return points.at(-1);
   },
 
+  onTracks(number, time) {
+    const drives = plan.floor.drives[number], drive = drives[firstWhere(drives, ([enter]) => enter > time) - 1];
+    if (!drive) return this.spot(plan.agvStarts[number]);
+    const [enter, leave, from, to] = drive, share = time < leave ? (time - enter) / (leave - enter) : 1;
+    return this.points[from].map((start, axis) => start + (this.points[to][axis] - start) * share);
+  },
+
   // Where an AGV is, and the order that it carries.
   agvAt(number, time) {
     const row = plan.rows[plan.machines.length + number], latest = (bars = []) => bars[firstWhere(bars, (bar) => bar.start > time) - 1];
     const [empty, loaded] = [latest(row.kinds.empty), latest(row.kinds.loaded)], run = empty && !(loaded?.start >= empty.start) ? empty : loaded;
+    if (plan.floor.drives) return { spot: this.onTracks(number, time), job: loaded?.end > time ? loaded.job : undefined, row };
     if (!run || run.end <= time) return { spot: this.spot(run ? run.to : plan.agvStarts[number]), row };
-    const standing = (until) => ["handling", "down"].reduce((sum, kind) => {
+    const standing = (until) => ["handling", "down", "held"].reduce((sum, kind) => {
       const bars = row.kinds[kind] ?? [];
       for (let n = firstWhere(bars, (bar) => bar.end > run.start); bars[n]?.start < until; n++) sum += Math.min(until, bars[n].end) - Math.max(run.start, bars[n].start);
       return sum;
@@ -86,7 +100,8 @@ const floor = {
     const paint = (shape, row, job) => {
       const lit = job !== undefined && (state.order ?? job) === job, down = row && barAt(row, "down", time);
       pen.fillStyle = lit ? colourOf(job) : job !== undefined ? "#c3cad4" : down ? KINDS.down.fill : row && barAt(row, "changeover", time) ? KINDS.changeover.fill : "#fff";
-      Object.assign(pen, { strokeStyle: down ? ALARM : INK, lineWidth: down ? 3 : 1.3 });
+      const edge = down ? ALARM : row && (barAt(row, "held", time) ? AMBER : barAt(row, "charge", time) && GREEN);
+      Object.assign(pen, { strokeStyle: edge || INK, lineWidth: edge ? 3 : 1.3 });
       pen.fill(shape);
       pen.stroke(shape);
       return lit ? inkOf(job) : INK;
@@ -100,18 +115,25 @@ const floor = {
     }
     plan.agvStarts.forEach((_, number) => {
       const { spot, job, row } = this.agvAt(number, time), ring = new Path2D(), radius = clamp(side / 2.6, 4, 9);
-      // Beside the track, each at an angle of its own, so that it hides neither a station nor another AGV.
-      const angle = 0.7 + 2.4 * number, [x, y] = [spot[0] + 0.62 * side * Math.cos(angle), spot[1] + 0.3 * side * Math.sin(angle)];
+      // Beside the track, each at an angle of its own, so that it hides neither a station nor another AGV. In traffic, only a bay needs that.
+      const aside = plan.floor.drives && !this.stations.some((each) => Math.hypot(...this.spot(each).map((value, axis) => value - spot[axis])) < 0.01) ? 0 : side;
+      const angle = 0.7 + 2.4 * number, [x, y] = [spot[0] + 0.62 * aside * Math.cos(angle), spot[1] + 0.3 * aside * Math.sin(angle)];
       ring.arc(x, y, radius, 0, 2 * Math.PI);
       pen.fillStyle = paint(ring, row, job);
       if (radius > 6) pen.fillText(number, x, y + 0.5);
+      for (const [fill, share] of plan.batteries.length ? [["#c3cad4", 1], [GREEN, batteryAt(number, time)]] : []) {
+        pen.fillStyle = fill;
+        pen.fillRect(x - 9, y - radius - 6, 18 * share, 4);
+      }
     });
   },
 
   thingAt(x, y) {
     const station = this.stations.find((each) => Math.hypot(this.spot(each)[0] - x, this.spot(each)[1] - y) < this.side);
-    if (station === undefined) return null;
+    const near = (point) => Math.hypot(this.points[point][0] - x, this.points[point][1] - y) < this.side;
+    const waits = plan.floor.waits.filter(([point]) => near(point)).slice(0, 3).map(([, name, time]) => `AGVs wait ${shownSpan(time)} in all at ${name}`);
+    if (station === undefined) return waits.length ? { lines: waits } : null;
     const row = plan.rows[plan.machines.indexOf(station)], bar = row && barAt(row, "work", state.time);
-    return { lines: bar ? described(bar) : [plan.stations[station]] };
+    return { lines: [...(bar ? described(bar) : [plan.stations[station]]), ...(plan.floor.plugs[station] ? [`Plugs: ${plan.floor.plugs[station]}`] : []), ...waits] };
   },
 };

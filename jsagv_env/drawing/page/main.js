@@ -105,6 +105,8 @@ onresize = () => { chart.redraw(); if (!chart.printing) { floor.layOut(); floor.
 onbeforeprint = onafterprint = (event) => { chart.printing = event.type === "beforeprint"; chart.draw(); };
 
 $("pauses").hidden = !pauses.length;
+$("and-batteries").hidden = $("battery-hint").hidden = !plan.batteries.length;
+$("waits-hint").hidden = !plan.floor.waits.length;
 fillShares();
 drawLegend();
 layOutPauses(false);

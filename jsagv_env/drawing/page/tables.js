@@ -53,9 +53,9 @@ function fillOrders() {
 }
 
 function fillShares() {
-  const parts = { working: ["Working", "#0072b2"], changeover: ["Changing over", "#e69f00"], empty: ["Driving empty", "#56b4e9"], unavailable: ["Unavailable", INK], idle: ["Idle", "#e8ecf1"] };
-  const applies = (row, part) => ({ changeover: plan.rows.indexOf(row) < plan.machines.length, empty: plan.rows.indexOf(row) >= plan.machines.length, unavailable: row.shares.unavailable > 0 })[part] ?? true;
-  const split = (_, row) => element("div", "split", ...Object.entries(parts).map(([part, [, background]]) => block("", { background, width: `${100 * row.shares[part]}%` })));
+  const parts = { working: ["Working", "#0072b2"], changeover: ["Changing over", "#e69f00"], empty: ["Driving empty", "#56b4e9"], waiting: ["Held up", "#d55e00"], charging: ["Charging", GREEN], unavailable: ["Unavailable", INK], idle: ["Idle", "#e8ecf1"] };
+  const applies = (row, part) => ({ changeover: plan.rows.indexOf(row) < plan.machines.length, empty: plan.rows.indexOf(row) >= plan.machines.length, unavailable: row.shares.unavailable > 0 })[part] ?? part in row.shares;
+  const split = (_, row) => element("div", "split", ...Object.entries(parts).map(([part, [, background]]) => block("", { background, width: `${100 * (row.shares[part] ?? 0)}%` })));
   fillTable($("shares"), plan.rows, [
     { title: "Name", value: (row) => row.name },
     ...Object.entries(parts).map(([part, [title, background]]) => ({

@@ -34,6 +34,13 @@ function barAt(row, kind, time, reach = 0) {
   return bar && bar.start - reach <= time ? bar : null;
 }
 
+// As a share of a full one.
+function batteryAt(agv, time) {
+  const [times, shares] = plan.batteries[agv], next = firstWhere(times, (each) => each > time);
+  if (!next || next === times.length) return shares[next && next - 1];
+  return shares[next - 1] + ((shares[next] - shares[next - 1]) * (time - times[next - 1])) / (times[next] - times[next - 1]);
+}
+
 // Dates are seconds since 1970 on the shop's own wall clock, so UTC's functions show them unchanged.
 const DAY = 86400, WEEK = 7 * DAY, FIRST_MONDAY = 4 * DAY;
 const calendar = plan.calendar;
