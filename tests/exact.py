@@ -7,9 +7,12 @@ from ortools.sat.python import cp_model
 import plain
 
 
-def optimum(instance, objective, horizon):
-    """The least value of the ``objective`` among schedules that end by the ``horizon``; ``None`` if there is none."""
-    model = Model(instance, int(horizon))
+def optimum(instance, objective, horizon, kind=None, seconds=None):
+    """The least value of the ``objective`` among schedules that end by the ``horizon``; ``None`` if there is none.
+
+    Also if the proof takes more than so many ``seconds``.
+    """
+    model = (kind or Model)(instance, int(horizon))
     shop = model.shop
     if objective == "makespan":
         model.minimize(model.greatest(model.finishes))
@@ -24,8 +27,9 @@ def optimum(instance, objective, horizon):
         model.minimize(sum(int(2 * w) * each for w, each in late))
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
+    solver.parameters.max_time_in_seconds = seconds or 600
     status = solver.solve(model)
-    assert status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+    assert seconds or status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
     return solver.objective_value / (1 if objective == "makespan" else 4) if status == cp_model.OPTIMAL else None
 
 
@@ -45,6 +49,9 @@ class Model(cp_model.CpModel):
 
     def time(self):
         return self.new_int_var(0, self.horizon, "")
+
+    def lasts(self, time, least, moves):
+        return time == least
 
     def greatest(self, values):
         self.add_max_equality(found := self.new_int_var(0, 4 * self.horizon + 99, ""), values)
@@ -82,7 +89,7 @@ class Model(cp_model.CpModel):
             self.add(pickup >= ready)
             for (origin, was), (station, used) in product(there.items(), uses.items()):
                 way, moves = self.both(was, used), origin != station
-                self.add(arrive == pickup + int(shop.loaded(origin, station))).only_enforce_if(way)
+                self.add(self.lasts(arrive - pickup, int(shop.loaded(origin, station)), moves)).only_enforce_if(way)
                 self.add(leave == pickup + shop.load * moves).only_enforce_if(way)
                 self.add(enter == arrive - (shop.handling - shop.load) * moves).only_enforce_if(way)
                 self.trips += [(origin, station, pickup, arrive, way)] * moves
@@ -131,7 +138,7 @@ class Model(cp_model.CpModel):
 
     def add_fleet(self):
         shop, trips = self.shop, self.trips
-        carries = [[self.new_bool_var("") for _ in trips] for _ in shop.agvs]
+        self.carries = carries = [[self.new_bool_var("") for _ in trips] for _ in shop.agvs]
         for n, trip in enumerate(trips):
             self.add(sum(own[n] for own in carries) == trip[-1])
         for (at, free), own in zip(shop.agvs, carries, strict=True):

@@ -1,10 +1,26 @@
 """Shops for the tests, and small helpers that several of them use."""
 
+import contextlib
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from jsagv_env import AgvStart, Changeover, Choice, Instance, Job, MachineStart, Operation, Pause, Start
+from jsagv_env import (
+    AgvStart,
+    Battery,
+    Changeover,
+    Choice,
+    InputError,
+    Instance,
+    Job,
+    MachineStart,
+    Operation,
+    Pause,
+    Start,
+    Track,
+    Traffic,
+)
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "examples" / "shops"
@@ -133,3 +149,33 @@ def limited_shop(seed, jobs=(1, 5), steps=(1, 4), unit=1.0, kinds=LIMITS, placed
         if "buffers" in chosen and rng.random() < 0.9
     }
     return shop.replace(jobs=new, pauses=pauses, buffers=buffers)
+
+
+def tracked_shop(seed, jobs=(1, 5), steps=(1, 4), unit=1.0, kinds=LIMITS, fleet=None):
+    """With batteries, traffic or both, and often other limits, on a lane, a tree or a one-way ring."""
+    rng = np.random.default_rng([seed, 3])
+    make = partial(limited_shop, kinds=kinds, placed=False) if kinds and rng.random() < 0.5 else wide_shop
+    shop, fleet = make(seed, jobs, steps, unit), fleet or ("battery", "traffic", "both")[seed % 3]
+    if fleet != "battery" or rng.random() < 0.5:
+        points = rng.permutation([*shop.stations, *(f"X{n}" for n in range(rng.integers(5)))]).tolist()
+        shape, lowest = rng.choice(["lane", "tree", "ring"]), int(rng.random() < 0.7)
+        parents = [n if shape != "tree" else rng.integers(n + 1) for n in range(len(points) - 1)]
+        ends = [(points[parent], point, shape != "ring") for parent, point in zip(parents, points[1:], strict=True)]
+        ends += [(points[-1], points[0], False)] * (shape == "ring")
+        ends += [
+            (*rng.choice(points, 2).tolist(), bool(rng.integers(2))) for _ in range(rng.integers(3) * (shape != "lane"))
+        ]
+        tracks = [Track(a, b, unit * int(rng.integers(lowest, 5)), both) for a, b, both in ends]
+        shop = shop.replace(
+            tracks=tracks, traffic=None if fleet == "battery" else Traffic(unit * int(rng.integers(1, 3)))
+        )
+    if fleet == "traffic":
+        return shop
+    chargers = rng.choice(shop.stations, rng.integers(4)).tolist()
+    agvs = [agv._replace(charge=float(rng.choice([1, 0.75, 0.5]))) for agv in shop.start.agvs]
+    span, slowness = int(rng.integers(1, 12)), float(rng.choice([0.5, 1, 1, 2, 0.3]))
+    while True:  # the least battery that will do is the hardest
+        with contextlib.suppress(InputError):
+            battery = Battery(unit * span, unit * span * slowness, chargers)
+            return shop.replace(battery=battery, start=shop.start._replace(agvs=agvs))
+        span += 2
