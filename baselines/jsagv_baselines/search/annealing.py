@@ -114,7 +114,7 @@ def anneal(graph: Graph, scratch: Scratch, best: Snapshot, temperature: float, m
                 if state.sums:
                     update_flows(g, makespan)
                 else:
-                    update_tails(g, state.low, min(high + 1, state.high), makespan)
+                    update_tails(g, state.low, state.high if state.paused_end else min(high + 1, state.high), makespan)
                 if accepted % _SORT_EVERY == 0:
                     sort_by_time(g, state.low, state.high)
                 if (total, makespan) < (best.value[0], best.value[1]):

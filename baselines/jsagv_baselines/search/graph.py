@@ -110,9 +110,9 @@ def update_ends(g: Graph, first: int, stop: int) -> None:
 
 @inline
 def update_tails(g: Graph, first: int, stop: int, horizon: float) -> None:
-    """With pauses, a task takes as long as it would if the plan had to end at the ``horizon``, and all tails change."""
+    """With pauses, a task takes as long as it would if the plan had to end at the ``horizon``."""
     state = g.state[0]
-    for position in range((state.high if state.paused_end else stop) - 1, first - 1, -1):
+    for position in range(stop - 1, first - 1, -1):
         number = g.order[index(position)]
         node = g.nodes[number]
         by_job = g.tails[node.job_after] + g.nodes[node.job_after].lag

@@ -13,6 +13,8 @@ from .workspace import Solution, Workspace
 _MOVES_A_TASK = 0.08  # an iteration costs about as much as so many moves of the annealing, for each operation
 _PATIENCE = 40  # iterations without a better plan, for each operation
 _TENURE, _TENURE_SPREAD = 2, 6  # iterations; each job per machine adds one
+# Pauses make an iteration dearer and its estimates rougher, so many short searches then do better.
+_PAUSED_PATIENCE, _PAUSED_COST = 3.0, 3
 _WORK_PRICE = 0.3  # of the time that another machine adds
 _LARGEST, _MOST_RUNS = 30, 1500  # plans; and searches, beyond which each gets more patience
 
@@ -24,6 +26,8 @@ class Population:
         self.team, self.exact, self.members, self.best = team, exact, [start], start
         self.spaces = [space, *(space.twin() for _ in range(team.members - 1))]
         self._cost = _MOVES_A_TASK * space.size * (1 + len(space.graph.options) / space.size) / 2 + 3
+        self._paused = bool(team.tasks.shop.pauses)
+        self._cost *= _PAUSED_COST if self._paused else 1
         self._apart: float | None = None
 
     def descend(self, space: Workspace, start: Solution, budget: Budget, patience: float) -> Solution:
@@ -31,7 +35,7 @@ class Population:
         memory, stride = new_memory(space.size), max(1, int(10_000 / self._cost))
         shop = self.team.tasks.shop
         run = memory.run
-        run["tenure"] = _TENURE + min(20, len(shop.jobs) / len(shop.machines))
+        run["tenure"] = _TENURE * (not self._paused) + min(20, len(shop.jobs) / len(shop.machines))
         run["spread"], run["work_price"] = _TENURE_SPREAD, _WORK_PRICE
         space.load(start)
         while (run["iteration"] - run["improved"]).item() < patience and budget.left():
@@ -45,9 +49,10 @@ class Population:
         team, size = self.team, self.spaces[0].size
         floor = team.left() - moves
         # A short search cannot afford many plans.
-        runs = moves * team.members / (2 * _PATIENCE * size * self._cost)
+        patience = size * (_PAUSED_PATIENCE if self._paused else _PATIENCE)
+        runs = moves * team.members / (2 * patience * self._cost)
         count = team.members * round(max(1, min(_LARGEST, 0.7 * runs**0.5) / team.members))
-        patience = _PATIENCE * size * max(1.0, runs / _MOST_RUNS)
+        patience *= max(1.0, runs / _MOST_RUNS)
         while team.left() > max(0.0, floor) and not team.reaches_bound(self.best.value):
             young, turns = len(self.members) < max(2, count), itertools.count()
 

@@ -196,6 +196,7 @@ def tabu_search(graph: Graph, m: Memory, best: Snapshot, iterations: int) -> Non
     g = by_reference(graph)
     run, tasks = m.run[0], g.state[0].tasks
     makespan = measure(g)[1]
+    update_tails(g, 0, tasks, best.value[1] * _JUST_BELOW)
     for _ in range(iterations):
         run.iteration += 1
         m.picks[_ALLOWED].value, m.picks[_ALLOWED].ties, m.picks[_FORBIDDEN].ties = np.inf, 0, 0
@@ -224,9 +225,9 @@ def tabu_search(graph: Graph, m: Memory, best: Snapshot, iterations: int) -> Non
             continue
         update_ends(g, low, tasks)
         makespan = measure(g)[1]
-        update_tails(g, 0, high + 1, makespan * _JUST_BELOW)
         if makespan < best.value[1]:
-            run.improved = run.iteration
+            run.improved, high = run.iteration, tasks - 1 if g.state[0].paused_end else high
             take_snapshot(g, best, 0.0, makespan)
+        update_tails(g, 0, high + 1, best.value[1] * _JUST_BELOW)
         if run.iteration % _SORT_EVERY == 0:
             sort_by_time(g, 0, tasks)
