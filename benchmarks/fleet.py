@@ -4,6 +4,7 @@ import argparse
 import csv
 import re
 import sys
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -26,7 +27,14 @@ from jsagv_env import (
 from limits import planned, step_seconds
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
-TINY = ShopGenerator(jobs=(4, 4), machines=(3, 4), route_share=(0.3, 0.6), travel_ratio=(0.8, 1.6), two_way_chance=0.7)
+TINY = ShopGenerator(
+    jobs=(4, 4),
+    machines=(3, 4),
+    route_share=(0.3, 0.5),
+    travel_ratio=(0.8, 1.6),
+    routes=("random", "flow"),
+    two_way_chance=0.7,
+)
 
 
 def grid_tracks(names: np.ndarray, length: float = 1) -> list[Track]:
@@ -83,36 +91,30 @@ def large(_: argparse.Namespace) -> None:
     )
 
 
+def tiny_shops(traffic: bool, seed: int) -> Iterator[Instance]:
+    """Times are a third of the generator's, since the exact models count each moment. Those hold one charger."""
+    rng = np.random.default_rng(seed)
+    for shop in generate(replace(TINY, agvs=(2, 2, 3) if traffic else (1, 2, 2)), 30, seed):
+        jobs = [job._replace(operations=[Operation(m, -(-d // 3)) for m, d in job.operations]) for job in shop.jobs]
+        shop = shop.replace(jobs=jobs, tracks=[track._replace(length=-(-track.length // 3)) for track in shop.tracks])
+        span = int((shop.distances[0][:, None] + shop.distances + shop.distances[:, 0]).max() * rng.uniform(1, 1.3))
+        battery = Battery(span, max(1, int(span * rng.uniform(0.3, 1))), ["LU"] * rng.integers(2))
+        yield shop.replace(traffic=True) if traffic else shop.replace(battery=battery)
+
+
 def tiny(given: argparse.Namespace) -> None:
     import exact
     from exact_fleet import BatteryModel, TrafficModel
 
-    generators = {
-        BatteryModel: replace(TINY, agvs=(1, 2, 2), battery_ratio=(1.0, 1.8)),
-        TrafficModel: replace(TINY, agvs=(2, 2, 3), traffic_chance=1),
-    }
-    for model, generator in generators.items():
-        reached, gaps, unproven = 0, [], 0
-        for shop in generate(generator, 40, given.seed):
-            if shop.battery:  # the model holds one station with plugs
-                span = shop.battery.range
-                span = max(span, 2 * shop.distances.max() + shop.distances[0].max())
-                shop = shop.replace(
-                    battery=Battery(span, shop.battery.charge_time, ["LU"] * len(shop.battery.chargers))
-                )
+    for model in (BatteryModel, TrafficModel):
+        gaps = []
+        for shop in tiny_shops(model is TrafficModel, given.seed):
             found = jsagv.solve(shop, "auto", 1)
-            best = (
-                found.makespan
-                if found.status == "optimal"
-                else exact.optimum(shop, "makespan", 2 + found.makespan, model, 60)
-            )
-            unproven += best is None
-            reached += best is not None and found.makespan <= best + 1e-9
-            gaps += [round(100 * (found.makespan / best - 1), 1)] if best and found.makespan > best + 1e-9 else []
-        print(
-            f"{model.__name__}: the optimum on {reached} of 40 (target: 36); {unproven} unproven; other gaps {gaps}",
-            flush=True,
-        )
+            best = found.status == "optimal" and found.makespan
+            best = best or exact.optimum(shop, "makespan", found.makespan + 3 * bool(shop.battery), model, 15)
+            gaps.append(round(100 * (found.makespan / best - 1), 1) if best else np.nan)
+        reached, unproven = sum(gap <= 0 for gap in gaps), np.isnan(gaps).sum()
+        print(f"{model.__name__}: the optimum on {reached} of 30 (target: 27); {unproven} unproven", gaps, flush=True)
 
 
 def steps(_: argparse.Namespace) -> None:

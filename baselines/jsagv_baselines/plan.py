@@ -24,7 +24,10 @@ from .tasks import OPEN, Tasks
 
 
 class Plan(NamedTuple):
-    """The ``order`` of the tasks, each trip's ``agv``, and each operation's ``option`` if the shop has a choice."""
+    """The ``order`` of the tasks, each trip's ``agv``, and each operation's ``option`` if the shop has a choice.
+
+    With batteries or traffic, each trip also has its ``manner``.
+    """
 
     order: list[int]  # all tasks, in an order in which every job, machine and AGV takes its own
     agv: list[int]  # by task; only trips' entries count

@@ -40,4 +40,6 @@ class ActionSpace(NamedTuple):
     def record(self) -> np.ndarray:
         slots = self.options, self.agvs, self.shortlist
         known = *map(len, self.rules_by_kind), *slots, self.wide, *self.widths
-        return np.array([(*known, *[0] * (len(SPACE) - len(known)))], SPACE)  # the batch fills in the others
+        return np.array(
+            [(*known, *[0] * (len(SPACE.names or ()) - len(known)))], SPACE
+        )  # the batch fills in the others

@@ -91,4 +91,5 @@ class Result:
 
 def closing_seconds(shop: Instance) -> float:
     """What a method keeps back to write out and check a schedule. A twentieth of a second may lie past its limit."""
-    return max(0.0, (6e-5 if shop.limits else 2.5e-5) * shop.operation_count - 0.05)
+    each = 2.5e-4 if shop.traffic else 6e-5 if shop.limits else 2.5e-5
+    return max(0.0, each * shop.operation_count - 0.05)

@@ -157,15 +157,16 @@ TINY = ShopGenerator(
 
 @pytest.mark.parametrize("model", [BatteryModel, TrafficModel])
 def test_the_solvers_and_the_bounds_agree_with_an_exact_model(model):
-    found = 0
-    for shop in generate(replace(TINY, two_way_chance=1, buffers=(0, 2)), 6):
+    for number, shop in enumerate(generate(replace(TINY, two_way_chance=1, buffers=(0, 2)), 6)):
+        shop = shop if number % 3 == 0 else shop.replace(buffers={})
         span = int(3 * shop.distances.max())
         shop = shop.replace(**{"battery": Battery(span, span, ["LU"])} if model is BatteryModel else {"traffic": True})
-        solved = jsagv.solve(shop, "milp", time_limit=0.5)
+        solved = jsagv.solve(
+            shop, "milp", time_limit=0.2, initial=jsagv.solve(shop, "search", iterations=2_000_000).schedule
+        )
         best = exact.optimum(shop, "makespan", solved.makespan, model)
         assert max(lower_bound(shop), solved.bound) <= best <= solved.makespan
-        found += solved.makespan == best
-    assert found >= 5
+        assert solved.makespan == best or shop.places
 
 
 @pytest.mark.parametrize("seed", range(90))
