@@ -106,6 +106,7 @@ def to_data(arguments: dict[str, Any]) -> dict[str, Any]:
     fleet = {key: arguments[key].to_dict() for key in _FLEET if arguments[key]}
     limited = shop.pauses or shop.buffers or any(job.waits or job.after for job in shop.jobs)
     limited = limited or fleet or any(agv.charge != 1 for agv in shop.start.agvs)
+    limited = limited or (shop.calendar and shop.calendar.holidays)
     varied = any(job.family or job.at or Choice in map(type, job.operations) for job in shop.jobs)
     if limited or varied or any(wider.values()):
         wider["time_unit"] = shop.time_unit

@@ -250,7 +250,7 @@ const chart = {
       const lines = due.slice(0, 8).map((order) => `${order.name}: ${lateness(order)}`).concat(due.length > 8 ? [`and ${due.length - 8} more`] : []);
       return due.length ? { job: plan.orders.indexOf(due[0]), lines } : null;
     }
-    if (pause) return { lines: ["Outside the shifts", [pause.from, pause.to].map(dateParts).map((each) => `${each.day} ${each.minute}`).join(" to ")] };
+    if (pause) return { lines: ["Outside the shifts, or a holiday", [pause.from, pause.to].map(dateParts).map((each) => `${each.day} ${each.minute}`).join(" to ")] };
     const level = $("levels").checked && plan.levels[plan.rows.indexOf(row)];
     if (level) {
       const count = level.steps[firstWhere(level.steps, ([time]) => time > timeAt(place)) - 1]?.[1] ?? 0;

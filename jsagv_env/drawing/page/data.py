@@ -1,7 +1,7 @@
 """What the page's scripts are given."""
 
 from dataclasses import astuple
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -55,7 +55,11 @@ def page_data(view: PlanView) -> dict[str, Any]:
         "orders": [
             order._asdict()
             | order.label._asdict()
-            | {"label": None, "steps": None, "at": shop.station_number[job.at or shop.source]}
+            | {
+                "label": None,
+                "steps": None,
+                "at": shop.station_number[job.at or shop.source],
+            }
             for order, job in zip(view.orders, shop.jobs, strict=True)
         ],
         "floor": {
@@ -102,4 +106,5 @@ def _calendar(shop: Instance) -> dict[str, Any] | None:
     if shop.calendar is None:
         return None
     start = (shop.calendar.start - datetime(1970, 1, 1)).total_seconds()
-    return {"start": start, "week": shop.calendar.week, "seconds": SECONDS[shop.time_unit or ""]}
+    holidays = [(day - date(1970, 1, 1)).total_seconds() for day in shop.calendar.holidays]
+    return {"start": start, "week": shop.calendar.week, "holidays": holidays, "seconds": SECONDS[shop.time_unit or ""]}

@@ -46,15 +46,26 @@ const DAY = 86400, WEEK = 7 * DAY, FIRST_MONDAY = 4 * DAY;
 const calendar = plan.calendar;
 const weekOfWork = calendar?.week.reduce((sum, [begin, end]) => sum + end - begin, 0);
 
-function worked(date) {
+function inShifts(date) {
   const weeks = Math.floor((date - FIRST_MONDAY) / WEEK), rest = date - FIRST_MONDAY - weeks * WEEK;
   return calendar.week.reduce((sum, [begin, end]) => sum + Math.max(0, Math.min(rest, end) - begin), weeks * weekOfWork);
+}
+// For each holiday: its day, the working time then, and the shifts' time that is lost up to its end.
+const holidays = [];
+for (const day of calendar?.holidays ?? []) {
+  const lost = holidays.at(-1)?.lost ?? 0;
+  holidays.push({ day, worked: inShifts(day) - lost, lost: lost + inShifts(day + DAY) - inShifts(day) });
+}
+function worked(date) {
+  const last = holidays[firstWhere(holidays, ({ day }) => day > date) - 1];
+  return last && date < last.day + DAY ? last.worked : inShifts(date) - (last?.lost ?? 0);
 }
 const timeOf = (date) => (worked(date) - worked(calendar.start)) / calendar.seconds;
 
 // At a pause, an ending lies before it and all else after.
 function dateOf(time, ending = false) {
-  const before = ending && time !== 0 ? 0.5 : 0, total = Math.round(worked(calendar.start) + time * calendar.seconds) - before;
+  const before = ending && time !== 0 ? 0.5 : 0, work = Math.round(worked(calendar.start) + time * calendar.seconds) - before;
+  const total = work + (holidays[firstWhere(holidays, (each) => each.worked > work) - 1]?.lost ?? 0);
   const weeks = Math.floor(total / weekOfWork);
   let rest = total - weeks * weekOfWork;
   for (const [begin, end] of calendar.week) {
@@ -77,15 +88,15 @@ function shownTime(time, ending = false) {
 
 // The hours outside shifts. Each gets a band on the axis: a narrow one, or one to scale.
 const MOST_PAUSES = 3000, pauses = [];
-if (calendar && weekOfWork < WEEK) {
-  const monday = calendar.start - (((calendar.start - FIRST_MONDAY) % WEEK) + WEEK) % WEEK;
-  for (let week = monday; timeOf(week) < span && pauses.length <= MOST_PAUSES; week += WEEK) {
-    calendar.week.forEach(([, end], number) => {
-      const from = week + end, to = week + (calendar.week[number + 1]?.[0] ?? WEEK + calendar.week[0][0]), time = timeOf(from);
-      if (to > from && time > 0 && time < span) pauses.push({ time, from, to });
-    });
+if (calendar) {
+  const monday = calendar.start - (((calendar.start - FIRST_MONDAY) % WEEK) + WEEK) % WEEK, times = new Set(calendar.holidays.map(timeOf));
+  for (let week = monday; weekOfWork < WEEK && timeOf(week) < span && times.size <= MOST_PAUSES; week += WEEK) {
+    for (const [, end] of calendar.week) times.add(timeOf(week + end));
   }
-  if (pauses.length > MOST_PAUSES) pauses.length = 0;
+  for (const time of times.size > MOST_PAUSES ? [] : [...times].sort((a, b) => a - b)) {
+    const [from, to] = [dateOf(time, true), dateOf(time)];
+    if (to > from && time > 0 && time < span) pauses.push({ time, from, to });
+  }
 }
 
 function layOutPauses(toScale) {
