@@ -1,6 +1,7 @@
 """The account of a reading: what became what, what was assumed, and what was left out."""
 
 import contextlib
+import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
@@ -9,6 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from ..problem.errors import InputWarning, PlanWarning, listed
 
 T = TypeVar("T")
+EACH = "\0"
 Kind = Literal["read", "assumed", "left out"]
 
 
@@ -28,8 +30,31 @@ _file: ContextVar[str] = ContextVar("file", default="")
 _listener: ContextVar[Callable[[Sequence[Note]], None] | None] = ContextVar("listener", default=None)
 
 
-def note(kind: Kind, text: str, matters: bool = False) -> None:
-    entry, notes = Note(kind, _file.get() + text, matters), _notes.get()
+class _Doubt(Note):
+    """A warning that a user can accept by its ``topics``. Its ``form`` has a place for those that are not accepted."""
+
+    topics: Sequence[str]
+    form: str
+
+
+def note(kind: Kind, text: str, matters: bool = False, topic: str = "") -> None:
+    """The ``topic`` of a warning must be the same for tomorrow's file; by default it is the first words."""
+    if matters:
+        words = re.split(r"[:;,]| in rows? ", re.sub(r"^(sheet [^:]*|row [0-9]+): ", "", text))[0].split()
+        doubt(kind, text, [topic or " ".join(words[:6])])
+    else:
+        _add(Note(kind, _file.get() + text))
+
+
+def doubt(kind: Kind, form: str, topics: Sequence[str]) -> None:
+    """A warning about several things, which are listed in place of ``EACH``."""
+    entry = _Doubt(kind, _file.get() + form.replace(EACH, listed(topics, 30)), True)
+    entry.topics, entry.form = topics, _file.get() + form
+    _add(entry)
+
+
+def _add(entry: Note) -> None:
+    notes = _notes.get()
     if notes is None:
         tell([entry])
     elif entry not in notes:
@@ -38,9 +63,29 @@ def note(kind: Kind, text: str, matters: bool = False) -> None:
 
 def pass_on(notes: Sequence[Note]) -> None:
     """Add ``notes`` of an inner recording to the outer one."""
-    with _setting(_file, ""):
-        for each in notes:
-            note(*each)
+    for each in notes:
+        _add(each)
+
+
+def settled(notes: Sequence[Note], accepted: Iterable[str]) -> list[Note]:
+    """Warnings that are ``accepted`` are none any more, and the others say how they can be."""
+
+    def key(topic: str) -> str:
+        return " ".join(topic.replace(";", " ").replace('"', " ").casefold().split())
+
+    found, known = [], set(map(key, accepted))
+    for each in notes:
+        if not isinstance(each, _Doubt):
+            found.append(each)
+            continue
+        left, gone = ([topic for topic in each.topics if (key(topic) in known) == wanted] for wanted in (False, True))
+        if gone:
+            found.append(Note("read", f"accepted: {each.kind}: {each.form.replace(EACH, listed(gone, 30))}"))
+        if left:
+            setting = "; ".join(topic.replace(";", " ").replace('"', " ") for topic in left[:30])
+            text = f'{each.form.replace(EACH, listed(left, 30))}. If that is right, set accept to "{setting}"'
+            found.append(Note(each.kind, text, True))
+    return found
 
 
 def recording() -> contextlib.AbstractContextManager[list[Note]]:
@@ -63,6 +108,10 @@ def tell(notes: Sequence[Note]) -> None:
     for each in notes:
         if each.kind != "read":
             warnings.warn(str(each), PlanWarning if each.matters else InputWarning, stacklevel=3)
+
+
+def warnings_in(notes: Iterable[Note]) -> list[str]:
+    return [str(each) for each in notes if each.matters]
 
 
 def rows_named(numbers: Iterable[int]) -> str:
