@@ -37,8 +37,16 @@ _SHOP_OPTIONS: dict[str, Any] = {
     "first_machine": Annotated[int | None, Option(metavar="0|1", help="Where such a file begins to count machines.")],
     "pick": Annotated[str | None, Option(metavar="NAME|NUMBER", help="One instance of a file with several.")],
     "orders": Annotated[str | None, Option(metavar="FILE", help="Order, part, quantity, release, due, weight.")],
-    "machines": Annotated[str | None, Option(metavar="FILE", help="Machine, count.")],
+    "machines": Annotated[str | None, Option(metavar="FILE", help="Machine, count, shifts, buffer.")],
     "changeovers": Annotated[str | None, Option(metavar="FILE", help="Machine, from, to, time.")],
+    "downtimes": Annotated[str | None, Option(metavar="FILE", help="Machine, from, to.")],
+    "holidays": Annotated[str | None, Option(metavar="FILE", help="Date, and perhaps a last date.")],
+    "settings": Annotated[str | None, Option(metavar="FILE", help="Option, value: any of these options.")],
+    "priority": Annotated[str | None, Option(metavar="1-first|1-last", help="Which priority number is most urgent.")],
+    "accept": Annotated[list[str] | None, Option(metavar="TOPIC", help="Settles the warning that names this topic.")],
+    "strict": Annotated[
+        bool | None, Option("--strict/--no-strict", help="Whether a warning that is left is an error.")
+    ],
     "metric": Annotated[str | None, Option(help="For coordinates: rectilinear or euclidean.")],
     "vehicle": Annotated[str | None, Option(metavar="TYPE", help="On a LIF floor with several vehicle types.")],
     "load_time": Annotated[str | None, Option(metavar="TIME", help="Lies inside every trip; as in 2 or 30s.")],

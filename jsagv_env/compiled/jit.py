@@ -2,7 +2,6 @@
 
 import builtins
 import contextlib
-import gc
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -12,6 +11,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
+from ..problem.garbage import no_collecting
 from .numba_internals import c_function, compile_once, entry_point, keep_on_disk, known_options, quick_compiler
 from .stopwatch import notice_of_compiling
 
@@ -102,14 +102,8 @@ def entry(compiled: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
 @contextlib.contextmanager
 def _loading() -> Iterator[None]:
     """Around the loading of a kernel, which may turn into compiling."""
-    collecting = gc.isenabled()
-    gc.disable()  # the search for garbage among the compiler's objects would take a tenth of its time
-    try:
-        with notice_of_compiling(hasattr(builtins, "get_ipython") or hasattr(sys, "ps1")):
-            yield
-    finally:
-        if collecting:
-            gc.enable()
+    with no_collecting(), notice_of_compiling(hasattr(builtins, "get_ipython") or hasattr(sys, "ps1")):
+        yield
 
 
 def call(compiled: Any, *arguments: Any) -> Any:

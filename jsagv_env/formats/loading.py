@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..problem.errors import InputError, listed, shown, unknown, whole
+from ..problem.errors import InputError, listed, shown, unknown
 from ..problem.instance import Instance
 from ..problem.schedule import Schedule
 from ..shops.generator import PRESETS, generate
@@ -16,15 +16,9 @@ from .files import PathLike, about
 from .json_text import read_json
 from .readers import Catalogue, JobLabel, ReadOptions
 from .readers.assembly import read_labelled
-from .readers.benchmarks.classic import FORMATS
-from .readers.cells.dates import ORDERS
-from .readers.fleet import FLEET_OPTIONS
-from .readers.floors.lists import METRICS
+from .readers.settings import CHANGES, SIDE_FILES
 
 SHOP_SUFFIXES = (".json", ".csv", ".tsv", ".txt", ".xlsx", ".fjs", ".dat")
-SIDE_FILES = ("layout", "orders", "machines", "changeovers")
-_CHANGES = ("agvs", "speed", "return_trip", "load_time", "unload_time", *FLEET_OPTIONS)
-_AMONG = {"depot": ("first", "last"), "format": FORMATS, "metric": METRICS, "dates": ORDERS}
 _NO_SHOPS = ("readme", "license", "licence", "copying", "notice", "makefile", "changelog")
 _PRESET_SUITE_SIZE, _PRESET_SUITE_SEED = 40, 2022
 
@@ -70,6 +64,12 @@ def load_instance(
     chargers: Sequence[str] | str | None = None,
     traffic: bool | None = None,
     clearance: float | str | None = None,
+    downtimes: PathLike | None = None,
+    holidays: PathLike | None = None,
+    settings: PathLike | None = None,
+    priority: str | None = None,
+    accept: Sequence[str] | str | None = None,
+    strict: bool | None = None,
 ) -> Instance:
     """A shop by name or from a file. An argument left at ``None`` keeps the shop's own value.
 
@@ -99,7 +99,7 @@ def load_instance(
         Whether such a file counts its machines from 0 or from 1.
     pick
         The name or the number of one instance, in a file with several.
-    orders, machines, changeovers
+    orders, machines, changeovers, downtimes, holidays
         Files with those tables, in place of a workbook's own sheets.
     metric
         For coordinates: "rectilinear" or "euclidean".
@@ -119,6 +119,14 @@ def load_instance(
         A station for each plug, as a list or as "A,B". By default the source has one for every AGV.
     traffic, clearance
         Whether AGVs must keep out of each other's way, and how long a junction stays closed behind one.
+    settings
+        A file with a table of these options. Those that are given here go before it, and it before a workbook's own.
+    priority
+        For priorities that are numbers: "1-first" if 1 is the most urgent, and else "1-last".
+    accept
+        The warnings that are settled, as each of them names itself; a list, or with semicolons between them.
+    strict
+        Whether a warning that could change the plan, and is not settled, is an error.
     """
     shop, notes, *_ = inspect_instance(**locals())
     tell(notes)
@@ -132,29 +140,16 @@ def inspect_instance(instance: Instance | PathLike, **options: Any) -> Reading:
     if not isinstance(instance, Instance | str | os.PathLike):
         raise InputError(f"an instance must be a name, a path or an Instance, not {shown(instance)}")
     options = {name: value for name, value in options.items() if value is not None}
-    for name, known in _AMONG.items():
-        if options.get(name, known[0]) not in known:
-            raise unknown("depot position" if name == "depot" else f"value for --{name}", options[name], known)
-    if options.get("first_machine", 0) not in (0, 1):
-        raise InputError(f"the first machine must be 0 or 1, not {shown(options['first_machine'])}")
-    buffer = options.pop("buffer", None)
-    changes, layout = {name: options.pop(name) for name in _CHANGES if name in options}, options.pop("layout", None)
+    changes, layout = {name: options.pop(name) for name in CHANGES if name in options}, options.pop("layout", None)
     shop = named_instance(instance) if isinstance(instance, str) else instance
     with recording() as notes:
         if isinstance(instance, str) and shop and os.path.isfile(instance):
             note("assumed", f"{instance} is the built-in shop; ./{instance} reads the file of that name", matters=True)
         if isinstance(shop, Instance) and not (changes or layout or options):
-            return Reading(_with_buffer(shop, buffer), notes, {}, Catalogue())
+            return Reading(shop, notes, {}, Catalogue())
         origin = shop if isinstance(shop, Instance) else _existing(os.fspath(instance))  # type: ignore[arg-type]
         shop, labels, catalogue = read_labelled(origin, layout, ReadOptions(**options), changes)
-    return Reading(_with_buffer(shop, buffer), notes, labels, catalogue)
-
-
-def _with_buffer(shop: Instance, buffer: int | None) -> Instance:
-    if buffer is None:
-        return shop
-    with about("--buffer"):
-        return shop.replace(buffers=dict.fromkeys(shop.machines, whole(buffer, "the buffer")) | dict(shop.buffers))
+    return Reading(shop, notes, labels, catalogue)
 
 
 def _existing(name: str) -> Path:

@@ -11,10 +11,13 @@ from ..files import about
 from .assembly import routes_in
 from .cells.amounts import TimeBase
 from .cells.vocabulary import fold
+from .jobs.making import JobMaker, MachineNames
+from .jobs.priorities import scale_of
+from .jobs.progress import rests_of
 from .parts import JobLabel, ReadOptions
 from .sources import Sources
 from .tables.catalogue import Catalogue
-from .tables.orders import JobMaker, routes_of
+from .tables.orders import routes_of
 
 
 def read_additions(
@@ -24,7 +27,7 @@ def read_additions(
     sources = Sources(path, options, orders_suffice=True)
     base = TimeBase(shop.time_unit, shop.calendar.start if shop.calendar else None)
     groups = {name: list(machines) for name, machines in catalogue.groups.items()}
-    groups |= {name: machines for name, (_, machines) in sources.machines().items()}
+    groups |= {name: machines for name, (_, machines, *_) in sources.machines().items()}
     known = catalogue.routes(shop.time_unit) or [
         replace(route, part=job.kind) for job, route in zip(shop.jobs, routes_of(shop.jobs, None), strict=True)
     ]
@@ -37,8 +40,11 @@ def read_additions(
             note("assumed", f"the plan's times have no unit, and were taken to be in {base.unit} too", matters=True)
         base.unit = shop.time_unit or base.unit
         if routes:
-            maker = JobMaker(base, shop.calendar, {*map(fold, shop.stations), *groups}, groups, sources.place)
-            routing.jobs, routing.labels = maker.jobs(routes, families=True)
+            rests = rests_of(routes, [job.name for job in shop.jobs])
+            priorities = [rest.route.values["priority"] for rest in rests if "priority" in rest.route.values]
+            names = MachineNames({*map(fold, shop.stations), *groups}, groups, sources.place)
+            maker = JobMaker(base, shop.calendar, names, catalogue.priorities or scale_of(priorities, None))
+            routing.jobs, routing.labels = maker.jobs(rests, families=True)
         sources.finish()
         return _spelt(routing.jobs, shop), routing.labels
 
@@ -58,6 +64,7 @@ def _spelt(jobs: list[Job], shop: Instance) -> list[Job]:
         return job._replace(
             operations=[Choice(options) if len(options) > 1 else options[0] for options in steps],
             family=job.family and families.get(fold(job.family), job.family),
+            at=job.at and machines.get(fold(job.at), job.at),
         )
 
     return list(map(spelt, jobs))

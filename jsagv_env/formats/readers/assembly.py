@@ -9,22 +9,32 @@ from typing import Any
 import numpy as np
 
 from ...problem.calendar import Calendar
-from ...problem.errors import InputError, listed
+from ...problem.errors import InputError, listed, whole
+from ...problem.garbage import no_collecting
 from ...problem.instance import Instance
+from ...problem.start import MachineStart, Start
 from ...problem.timegrid import tidy
 from ...problem.units import SECONDS, time_unit
-from ..account import note
+from ..account import note, pass_on, recording, settled, warnings_in
 from ..files import PathLike, about
 from .cells.amounts import METRES, TimeBase, given_speed, given_time
 from .cells.dates import read_date
-from .cells.vocabulary import fold
-from .detection import reading
+from .cells.sheet import Sheet
+from .cells.vocabulary import bare, fold, words
+from .detection import open_file, reading, workbook_in
 from .fleet import TIMES, renamed, with_fleet
+from .jobs.making import JobMaker, MachineNames
+from .jobs.priorities import scale_of
+from .jobs.progress import Rest, rests_of
+from .jobs.sanity import doubt_durations
+from .machines import Machines
 from .parts import FloorPlan, JobLabel, ReadOptions, Routing
+from .settings import CHANGES, accepted_topics, checked_options, merged_options, read_settings, settings_table
 from .sources import Sources
 from .stations import floor_of, join, no_floor, station_named
 from .tables.catalogue import Catalogue
-from .tables.orders import JobMaker, read_orders, routes_of
+from .tables.columns import MOST_COLUMNS, Choices
+from .tables.orders import read_orders, routes_of
 from .tables.resources import changeovers_of
 from .tables.routing import Route, RoutingReader
 
@@ -53,42 +63,102 @@ def read_labelled(
     origin: Instance | Path, layout: PathLike | None, options: ReadOptions, changes: dict[str, Any]
 ) -> tuple[Instance, dict[str, JobLabel], Catalogue]:
     """The same, with what the tables say of each job and each part beyond the shop."""
-    sources = Sources(origin, options)
-    shop, place = sources.main.instance, origin.name if isinstance(origin, Instance) else origin
+    given = {
+        name: value for name, value in (options._asdict() | changes | {"layout": layout}).items() if value is not None
+    }
+    checked_options(given)
+    with recording() as notes, no_collecting():
+        sheets, settings = _sheets_and_settings(origin, options)
+        given = merged_options(settings, given)
+        layout, changes = given.pop("layout", None), {name: given.pop(name) for name in CHANGES if name in given}
+        options = ReadOptions(**given)
+        shop, labels, catalogue = _read(Sources(origin, options, sheets=sheets), layout, changes)
+    accepted = accepted_topics(options.accept)
+    notes = settled(notes, accepted)
+    if options.strict and (left := warnings_in(notes)):
+        raise InputError(
+            f"{len(left)} warning{'s are' if len(left) > 1 else ' is'} not settled:\n  " + "\n  ".join(left)
+        )
+    pass_on(notes)
+    return shop, labels, catalogue._replace(accepted=accepted)
+
+
+def _sheets_and_settings(origin: Instance | Path, options: ReadOptions) -> tuple[list[Sheet] | None, dict[str, Any]]:
+    """The sheets of a workbook apart from its settings, which those of a file of their own go before."""
+    sheets, settings = None, dict[str, Any]()
+    if isinstance(origin, Path):
+        with reading(origin):
+            sheets = workbook_in(origin)
+            if sheets and (table := settings_table(origin, sheets, forced=False)):
+                sheets, settings = [sheet for sheet in sheets if sheet is not table.sheet], read_settings(table)
+                if not sheets:
+                    raise InputError("these are settings; give them as --settings, beside a file of jobs")
+    if options.settings is not None:
+        with reading(path := Path(options.settings)):
+            table = settings_table(path, open_file(path, options, Choices({}), jobs=False).sheets, forced=True)
+            if table is None:
+                raise InputError("settings need the columns option and value, with a row such as: speed, 1m/s")
+            settings = merged_options(settings, read_settings(table))
+    return sheets, settings
+
+
+def _read(
+    sources: Sources, layout: PathLike | None, changes: dict[str, Any]
+) -> tuple[Instance, dict[str, JobLabel], Catalogue]:
+    options, shop, place, buffer = (
+        sources.options,
+        sources.main.instance,
+        sources.main.path,
+        changes.pop("buffer", None),
+    )
     floor = sources.floor(layout)
     with about(place):
         calendar = _calendar(options, shop.calendar if shop else None)
     unit = (shop and shop.time_unit) or (options.time_unit and time_unit(options.time_unit)) or None
     base = TimeBase(unit, calendar.start if calendar else None)
     groups, entries = sources.machines(), sources.changeovers(base)
+    members = {key: group.machines for key, group in groups.items()}
     routing, routes, parts = routes_in(sources, base, calendar)
+    holidays, downtimes = sources.holidays(calendar), sources.downtimes(calendar)
     with about(place):
         base.settle(_need_of_unit(calendar, changes))
-        if routes:
-            _make_jobs(
-                routing,
-                routes,
-                sources,
-                JobMaker(base, calendar, _whole_names(floor, routing, groups), _members(groups), sources.place),
-                bool(entries),
-            )
-        elif base.unit != (base.given or base.unit) or any(len(names) > 1 for _, names in groups.values()):
+        names = MachineNames(_whole_names(floor, routing, groups), members, sources.place)
+        rests = rests_of(routes) if routes else []
+        working = (
+            names.working(rests)
+            if rests
+            else [o.machine for job in routing.jobs for step in job.operations for o in step.options]
+        )
+        routing.spare = [
+            name
+            for cell in {w.machine: 0 for r in parts for step in r.steps.values() for w in step}
+            for name in names.of(cell)
+        ]
+        machines = Machines(calendar, groups, names, working, routing.spare)
+        clock = machines.clock(holidays)
+        priorities = scale_of(
+            (rest.route.values["priority"] for rest in rests if "priority" in rest.route.values), options.priority
+        )
+        maker = JobMaker(base, clock, names, priorities)
+        if rests:
+            _make_jobs(routing, rests, sources, maker, bool(entries))
+        elif base.unit != (base.given or base.unit) or any(len(each) > 1 for each in members.values()):
             raise InputError(
                 "this shop is whole; counts of machines and other units need routings in a table, or --orders"
             )
-        given = with_fleet(_settings(changes, base, floor), shop, floor) | {
-            "time_unit": base.unit,
-            "calendar": calendar,
-        }
+        given = with_fleet(_settings(changes, base, floor), shop, floor) | {"time_unit": base.unit, "calendar": clock}
+        given |= machines.limits(clock, base, downtimes, shop)
         if entries:
             given["changeovers"] = [
-                *changeovers_of(entries, routing.jobs, _members(groups), base),
+                *changeovers_of(entries, routing.jobs, members, base),
                 *(shop.changeovers if shop else ()),
             ]
+        if entries and maker.begun and not shop:
+            given["start"] = Start((), {machine: MachineStart(0.0, family) for machine, family in maker.begun.items()})
         sources.finish()
         if shop and not routes and layout in (None, "none"):
-            return _adjusted(shop, layout == "none", options, given), {}, Catalogue()
-        routing.settings |= {"name": routing.name or Path(place).stem} | _kept(shop, given) | given
+            return with_buffer(_adjusted(shop, layout == "none", options, given), buffer), {}, Catalogue()
+        routing.settings |= {"name": routing.name or place.stem} | _kept(shop, given) | given
     with about(place if layout in (None, "none") else f"{place} with {os.fspath(layout or '')}"):
         if layout == "none":
             floor = no_floor(routing, options)
@@ -98,7 +168,16 @@ def read_labelled(
             )
         joined = join(routing, floor or floor_of(shop), groups, options)  # type: ignore[arg-type]
     _note_speeds(joined, floor, "speed" in changes or bool(shop))
-    return joined, routing.labels, Catalogue.of(parts, _members(groups), base)
+    if locked := [name for name in (floor.locked if floor else ()) if name in joined.stations]:
+        note("assumed", f"locked locations are served like the others: {listed(locked)}", True, "locked locations")
+    return with_buffer(joined, buffer), routing.labels, Catalogue.of(parts, maker)
+
+
+def with_buffer(shop: Instance, buffer: int | None) -> Instance:
+    if buffer is None:
+        return shop
+    with about("--buffer"):
+        return shop.replace(buffers=dict.fromkeys(shop.machines, whole(buffer, "the buffer")) | dict(shop.buffers))
 
 
 def _calendar(options: ReadOptions, own: Calendar | None) -> Calendar | None:
@@ -109,7 +188,9 @@ def _calendar(options: ReadOptions, own: Calendar | None) -> Calendar | None:
     start = options.start or (own and own.start)
     with about("--start"):
         moment = start if isinstance(start, datetime) else read_date(str(start), options.dates)
-    return Calendar(moment, own.shifts if own and options.shifts is None else options.shifts)
+    return Calendar(
+        moment, own.shifts if own and options.shifts is None else options.shifts, own.holidays if own else ()
+    )
 
 
 def routes_in(
@@ -128,14 +209,20 @@ def routes_in(
     if table:
         with reading(table.path):
             counted = bool(orders and "quantity" in orders.columns)
-            if counted:
+            if (
+                counted
+                and "base" not in table.columns
+                and bare(table.name(table.columns.get("quantity", MOST_COLUMNS))) in words("base")
+            ):
+                table.columns["base"] = table.columns.pop("quantity")
+            elif counted:
                 table.unused("quantity", matters=True)
             reader = RoutingReader(table, sources.chosen, base, dates, counted)
             routes = reader.read()
             table.give_account("routings")
             if name := reader.whole_times():
                 text = f'{name} is the time for the whole quantity; if it is per piece, say --columns "run={name}"'
-                note("assumed", table.sheet.where + text, matters=True)
+                note("assumed", table.sheet.where + text, matters=True, topic=f"{name} for the whole quantity")
     else:
         base.see(None, f"{main.path.name}'s work")
         routes = routes_of(routing.jobs, None) if orders or (sources.has_groups and not shop) else []
@@ -157,19 +244,17 @@ def routes_in(
     return routing, routes, parts
 
 
-def _members(groups: dict[str, tuple[str, list[str]]]) -> dict[str, list[str]]:
-    return {key: machines for key, (_, machines) in groups.items()}
-
-
 def _whole_names(floor: FloorPlan | None, routing: Routing, groups: dict[str, Any]) -> set[str]:
     return {*map(fold, [*((floor and floor.labels) or ()), *(routing.numbered or ())]), *groups}
 
 
-def _make_jobs(routing: Routing, routes: list[Route], sources: Sources, maker: JobMaker, changeovers: bool) -> None:
+def _make_jobs(routing: Routing, rests: list[Rest], sources: Sources, maker: JobMaker, changeovers: bool) -> None:
     # Beside a column of jobs, the part is a family only where that makes a difference.
     flat_jobs = sources.routing and "job" in sources.routing.columns and not sources.has_orders
-    routing.jobs, routing.labels = maker.jobs(routes, families=changeovers or not flat_jobs)
-    routing.first_use = maker.first_use
+    routing.jobs, routing.labels = maker.jobs(rests, families=changeovers or not flat_jobs)
+    routing.first_use = maker.machines.first_use
+    if sources.routing:
+        doubt_durations(routing.jobs, routing.labels, maker.base.unit)
 
 
 def _need_of_unit(calendar: Calendar | None, changes: dict[str, Any]) -> str:

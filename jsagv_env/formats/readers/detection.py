@@ -16,14 +16,18 @@ from .benchmarks.classic import numeric_rows, read_classic
 from .benchmarks.job_shop_lib import is_job_shop_lib, read_job_shop_lib
 from .benchmarks.several import picked_text
 from .cells.delimited import read_delimited
+from .cells.json_rows import json_sheet
 from .cells.sheet import Sheet, is_number
+from .cells.vocabulary import bare, words
 from .cells.xlsx import read_workbook
-from .floors.charts import looks_like_chart
+from .floors.charts import looks_like_chart, shows_a_floor
 from .floors.lif import read_lif
 from .floors.opentcs import read_opentcs
+from .layouts.options_across import options_in_rows
+from .layouts.paired import joined_pair
 from .parts import FloorPlan, ReadOptions, Routing
 from .tables.columns import Choices
-from .tables.headings import ROUTINGS, by_machine, find_heading, has_heading, names_changeovers
+from .tables.headings import JOB_VALUES, ROUTINGS, Heading, by_machine, find_heading, has_heading, names_changeovers
 from .tables.routing import routes_without_heading
 from .tables.table import Table
 
@@ -38,6 +42,18 @@ _SUPPORTED = (
     "jsagv reads .xlsx, CSV, its own and job-shop-lib's JSON, "
     "the OR-Library, Taillard and flexible formats, LIF and openTCS"
 )
+_BINARY = {
+    (b"\xd0\xcf\x11\xe0",): "this workbook is in the old .xls format or has a password; save it as a plain .xlsx",
+    (b"%PDF",): f"PDF is not supported; {_SUPPORTED}",
+    (
+        b"\x1f\x8b",
+        b"BZh9",
+        b"\xfd7zXZ",
+        b"7z\xbc\xaf",
+        b"\x28\xb5\x2f\xfd",
+        b"Rar!",
+    ): "the file is compressed; unpack it first",
+}
 
 
 @dataclass
@@ -62,6 +78,7 @@ class Content:
 
     def chart(self, of_changeovers: bool) -> Sheet | None:
         found = [t for t in self.unsorted if names_changeovers(t.name) == of_changeovers and looks_like_chart(t)]
+        found = [sheet for sheet in found if of_changeovers or shows_a_floor(sheet)]
         if len(found) > 1:
             names = " and ".join(sheet.name for sheet in found[:3])
             what = "changeovers" if of_changeovers else "a floor"
@@ -72,10 +89,16 @@ class Content:
     def note_unread(self, matters: bool) -> None:
         for kind, tables in self.tables.items():
             for table in tables:
-                note("left out", f"the sheet {table.sheet.name}, which holds {kind}", matters)
+                note(
+                    "left out",
+                    f"the sheet {table.sheet.name}, which holds {kind}",
+                    matters,
+                    f"sheet {table.sheet.name}",
+                )
         for sheet in self.unsorted:
-            figures = sum(is_number(cell) for row in sheet.rows[:50] for cell in row.cells[:50]) > 1
-            note("left out", f"the sheet {sheet.name}, whose columns are not known", matters and figures)
+            harmless = bare(sheet.name) in words("harmless_sheet")
+            text = f"the sheet {sheet.name}, whose columns are not known"
+            note("left out", text, matters and not harmless, f"sheet {sheet.name}")
 
 
 @contextlib.contextmanager
@@ -85,39 +108,55 @@ def reading(path: Path) -> Iterator[None]:
         yield
 
 
-def open_file(path: Path, options: ReadOptions, chosen: Choices, jobs: bool) -> Content:
-    """Bare numbers are read as ``jobs`` if those are wanted, and else left as a sheet."""
-    data, content = read_bytes(path), Content(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this workbook is in the old .xls format or has a password; save it as a plain .xlsx")
-    if data.startswith(b"%PDF"):
-        raise InputError(f"PDF is not supported; {_SUPPORTED}")
-    text = "" if data.startswith(b"PK\x03\x04") else decode(data, options.encoding)
-    if re.match(r"\s*(\{|\[\s*\{)", text) or (text and path.suffix.lower() == ".json"):
-        return _json(content, text, options)
+def workbook_in(path: Path) -> list[Sheet] | None:
+    """Its sheets, if the file is one."""
+    data = read_bytes(path)
+    return read_workbook(data) if data.startswith(b"PK\x03\x04") else None
+
+
+def open_file(
+    path: Path, options: ReadOptions, chosen: Choices, jobs: bool, sheets: list[Sheet] | None = None
+) -> Content:
+    """Bare numbers are read as ``jobs`` if those are wanted, and else left as a sheet. Its ``sheets`` may be known."""
+    content, sheets = Content(path), workbook_in(path) if sheets is None else sheets
+    if sheets is not None:
+        return _sorted(content, sheets, chosen, jobs)
+    data = read_bytes(path)
+    for signs, cause in _BINARY.items():
+        if data.startswith(signs):
+            raise InputError(cause)
+    text = decode(data, options.encoding)
+    if re.match(r"\s*(\{|\[\s*\{)", text) or path.suffix.lower() == ".json":
+        return _json(content, text, options, chosen, jobs)
     if re.match(r"\s*<[?!a-zA-Z]", text):
         return Content(path, floor=read_opentcs(text))
-    if text and jobs and _classic(content, text, options, sure=True):
+    if jobs and _classic(content, text, options, sure=True):
         return content
     for name, sign in _UNSUPPORTED.items():
         if sign.search(text[:20_000]) or (name == "YAML" and path.suffix.lower() in (".yaml", ".yml")):
             raise InputError(f"this looks like {name}, which is not supported; {_SUPPORTED}")
-    content.sheets = [read_delimited(text, lambda sheet: has_heading(sheet, chosen))] if text else read_workbook(data)
-    if not any(sheet.rows for sheet in content.sheets):
-        raise InputError("the file is empty")
-    _sort_sheets(content, chosen, jobs)
-    numeric = text and (path.suffix.lower() == ".fjs" or not _has_words(content.sheets[0]))
-    if jobs and numeric and not content.tables and _classic(content, text, options, sure=False):
-        content.unsorted = []
+    _sorted(content, [read_delimited(text, lambda sheet: has_heading(sheet, chosen))], chosen, jobs)
+    numeric = path.suffix.lower() == ".fjs" or not _has_words(content.sheets[0])
+    commented = all(table.heading.row.at(0).startswith("#") for tables in content.tables.values() for table in tables)
+    if (
+        jobs
+        and numeric
+        and commented
+        and "routing" not in content.tables
+        and _classic(content, text, options, sure=False)
+    ):
+        content.unsorted, content.tables = [], {}
     return content
 
 
-def _json(content: Content, text: str, options: ReadOptions) -> Content:
+def _json(content: Content, text: str, options: ReadOptions, chosen: Choices, jobs: bool) -> Content:
     data = parse_json(text)
     if is_job_shop_lib(data):
         content.routing = read_job_shop_lib(data, options.pick)
     elif isinstance(data, dict) and "layouts" in data:
         content.floor = read_lif(data, options.vehicle)
+    elif sheet := json_sheet(data):
+        _sorted(content, [sheet], chosen, jobs)
     else:
         content.instance = Instance.from_dict({"name": content.path.stem} | data if isinstance(data, dict) else data)
     return content
@@ -139,16 +178,31 @@ def _classic(content: Content, text: str, options: ReadOptions, sure: bool) -> b
     return True
 
 
-def _sort_sheets(content: Content, chosen: Choices, jobs: bool) -> None:
-    headings = [(sheet, find_heading(sheet, chosen) or routes_without_heading(sheet)) for sheet in content.sheets]
-    if jobs and not any(heading and heading.kind in ROUTINGS for _, heading in headings):
+def _sorted(content: Content, sheets: list[Sheet], chosen: Choices, jobs: bool) -> Content:
+    """Layouts that any table of numbers could pass for are tried only where no routing is found."""
+    if not any(sheet.rows for sheet in sheets):
+        raise InputError("the file is empty")
+
+    def headings_of(sheets: list[Sheet]) -> list[tuple[Sheet, Heading | None]]:
+        return [(sheet, find_heading(sheet, chosen) or routes_without_heading(sheet)) for sheet in sheets]
+
+    def lack_routing() -> bool:
+        return jobs and not any(heading and heading.kind in ROUTINGS for _, heading in headings)
+
+    headings = headings_of(sheets)
+    if lack_routing():
+        sheets = [options_in_rows(sheet, chosen, JOB_VALUES) or sheet for sheet in joined_pair(sheets)]
+        headings = headings_of(sheets)
+    if lack_routing():
         headings = [(t, by_machine(t, chosen) or h if not h or h.kind == "orders" else h) for t, h in headings]
+    content.sheets = sheets
     for sheet, heading in headings:
         if heading:
             kind = "routing" if heading.kind in ROUTINGS else heading.kind
             content.tables.setdefault(kind, []).append(Table(content.path, sheet, heading))
         else:
             content.unsorted.append(sheet)
+    return content
 
 
 def _has_words(sheet: Sheet) -> bool:

@@ -1,6 +1,6 @@
 """What the readers take and give."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ class ReadOptions(NamedTuple):
     ----------
     source, sink, depot, encoding, columns, format, first_machine, pick, orders, machines, changeovers
         As ``load_instance`` takes them.
-    metric, vehicle, start, shifts, dates, time_unit
+    metric, vehicle, start, shifts, dates, time_unit, downtimes, holidays, settings, priority, accept, strict
         Likewise.
     """
 
@@ -40,14 +40,41 @@ class ReadOptions(NamedTuple):
     shifts: str | None = None
     dates: str | None = None
     time_unit: str | None = None
+    downtimes: PathLike | None = None
+    holidays: PathLike | None = None
+    settings: PathLike | None = None
+    priority: str | None = None
+    accept: Sequence[str] | str | None = None
+    strict: bool | None = None
 
 
-class JobLabel(NamedTuple):
-    """What the tables say of a job beyond the shop: its ``part``, its ``quantity``, and its ``steps``' names."""
+class _Names(NamedTuple):
+    part: str | None
+    quantity: float | None
+    steps: tuple[str, ...]
 
-    part: str | None = None
-    quantity: float | None = None
-    steps: tuple[str, ...] = ()
+
+class JobLabel(_Names):
+    """What the tables say of a job beyond the shop: its ``part``, its ``quantity``, and its ``steps``' names.
+
+    Steps may also have ``descriptions``, and for each option the part of its duration that is ``setups``.
+    """
+
+    # These stand beside the tuple, which programs unpack as three values.
+    descriptions: tuple[str, ...] = ()
+    setups: tuple[tuple[float, ...], ...] = ()
+
+    def __new__(
+        cls,
+        part: str | None = None,
+        quantity: float | None = None,
+        steps: tuple[str, ...] = (),
+        descriptions: tuple[str, ...] = (),
+        setups: tuple[tuple[float, ...], ...] = (),
+    ) -> "JobLabel":
+        label = super().__new__(cls, part, quantity, steps)
+        label.descriptions, label.setups = descriptions, setups
+        return label
 
 
 @dataclass
@@ -56,6 +83,7 @@ class Routing:
     # Where the format numbers its machines: all of them, in that order.
     numbered: list[str] | None = None
     first_use: dict[str, str] = field(default_factory=dict)  # for each machine, its place in the file
+    spare: list[str] = field(default_factory=list)  # machines that only the routings of other parts use
     name: str | None = None  # where the file gives one
     labels: dict[str, JobLabel] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)  # further arguments of Instance
@@ -76,3 +104,4 @@ class FloorPlan:
     aliases: list[str] = field(default_factory=list)  # further names on the tracks, which count only if they are used
     speed_limits: dict[str, float] = field(default_factory=dict)  # by track, in metres a second
     traffic_rules: list[str] = field(default_factory=list)  # what the file says about traffic, and a shop cannot hold
+    locked: list[str] = field(default_factory=list)  # stations that the fleet manager would not serve

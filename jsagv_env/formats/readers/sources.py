@@ -1,23 +1,31 @@
 """Where each table comes from: a sheet of the main file, or a file of its own."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from datetime import date, datetime
 from pathlib import Path
+from typing import TypeVar
 
+from ...problem.calendar import Calendar
 from ...problem.errors import InputError, listed
 from ...problem.instance import Instance
+from ...problem.units import time_unit
 from ..account import in_file, note
 from ..files import PathLike
 from .cells.amounts import TimeBase
-from .cells.sheet import Row
+from .cells.dates import is_date
+from .cells.sheet import Row, Sheet
 from .cells.vocabulary import fold
 from .detection import Content, open_file, reading
 from .floors.charts import find_labelled_chart, looks_like_chart, read_chart
 from .floors.lists import read_points, read_tracks
+from .hours import started
 from .parts import FloorPlan, ReadOptions
 from .stations import floor_of
+from .tables.absences import Downtime, read_downtimes, read_holidays
 from .tables.columns import Choices
-from .tables.headings import find_heading, missing_heading
-from .tables.resources import Entry, read_changeover_matrix, read_changeovers, read_machines
+from .tables.headings import Heading, find_heading, missing_heading
+from .tables.resources import Entry, MachineGroup, read_changeover_matrix, read_changeovers, read_machines
 from .tables.table import Table
 
 _NO_JOBS = {
@@ -26,11 +34,22 @@ _NO_JOBS = {
     "orders": "these look like orders, without machines or times; give the routings, and this file as --orders",
     "machines": "this is a table of machines; give it as --machines, beside a file of jobs",
     "changeovers": "these are changeovers; give them as --changeovers, beside a file of jobs",
+    **{
+        kind: f"these are {kind}; give them as --{kind}, beside a file of jobs"
+        for kind in ("downtimes", "holidays", "settings")
+    },
 }
+T = TypeVar("T")
 
 
 class Sources:
-    def __init__(self, origin: Instance | Path, options: ReadOptions, orders_suffice: bool = False) -> None:
+    def __init__(
+        self,
+        origin: Instance | Path,
+        options: ReadOptions,
+        orders_suffice: bool = False,
+        sheets: list[Sheet] | None = None,
+    ) -> None:
         self.options, self.chosen = options, Choices.of(options.columns)
         self.routing: Table | None = None
         self.has_orders = self.has_groups = False
@@ -38,7 +57,7 @@ class Sources:
             self.main = Content(Path(origin.name), instance=origin)
             return
         with reading(origin):
-            self.main = main = open_file(origin, options, self.chosen, jobs=True)
+            self.main = main = open_file(origin, options, self.chosen, True, sheets)
             self.routing = main.only("routing")
             if not (main.instance or main.routing or self.routing or (orders_suffice and "orders" in main.tables)):
                 raise self._no_jobs()
@@ -70,7 +89,7 @@ class Sources:
         self.has_orders = table is not None
         return table
 
-    def machines(self) -> dict[str, tuple[str, list[str]]]:
+    def machines(self) -> dict[str, MachineGroup]:
         table = self._sheet("machines", self.options.machines)
         if table is None:
             return {}
@@ -78,6 +97,22 @@ class Sources:
             groups, self.has_groups = read_machines(table), True
             table.give_account("machines")
             return groups
+
+    def holidays(self, calendar: Calendar | None) -> list[date]:
+        return self._dated("holidays", calendar, lambda table, start: read_holidays(table, start, self.options.dates))
+
+    def downtimes(self, calendar: Calendar | None) -> list[Downtime]:
+        order, unit = self.options.dates, self.options.time_unit and time_unit(self.options.time_unit)
+        return self._dated("downtimes", calendar, lambda table, start: read_downtimes(table, start, order, unit))
+
+    def _dated(self, kind: str, calendar: Calendar | None, read: Callable[[Table, datetime], list[T]]) -> list[T]:
+        table = self._sheet(kind, getattr(self.options, kind))
+        if table is None or not table.heading.body:
+            return []
+        with reading(table.path):
+            found = read(table, started(calendar, kind).start)
+            table.give_account(kind)
+            return found
 
     def changeovers(self, base: TimeBase) -> list[Entry]:
         given = self.options.changeovers
@@ -106,6 +141,9 @@ class Sources:
         if given is None:
             with reading(self.main.path):
                 return self.main.only(kind)
+        if self.main.tables.pop(kind, None):
+            with in_file(self.main.path.name):
+                note("left out", f"its own {kind}, since --{kind} is given")
         path = Path(given)
         with reading(path):
             content = open_file(path, self.options, self.chosen, jobs=False)
@@ -115,9 +153,13 @@ class Sources:
             for sheet in content.sheets if table is None else ():
                 if heading := find_heading(sheet, self.chosen, only=kind):
                     return Table(path, sheet, heading)
+            if table is None and kind == "holidays" and is_date(content.sheets[0].rows[0].at(0)):
+                return Table(
+                    path, content.sheets[0], Heading(kind, Row(0, ["Date"]), content.sheets[0].rows, {"date": 0})
+                )
             if table is None:
                 raise missing_heading(content.sheets[0], self.chosen, kind)
-            content.note_unread(matters=False)
+            content.note_unread(matters=True)
             return table
 
     def _floor_in(self, content: Content) -> FloorPlan | None:
@@ -147,7 +189,7 @@ class Sources:
         unknown = [sheet for sheet in main.unsorted if not looks_like_chart(sheet)]
         for kind, tables in main.tables.items() if not unknown else ():
             # A routing whose machine or time has an unknown heading passes for orders.
-            if kind != "orders" or not tables[0].others():
+            if kind not in ("orders", "settings") or (kind == "orders" and not tables[0].others()):
                 return InputError(_NO_JOBS[kind])
         if main.unsorted and not unknown and not main.tables and find_labelled_chart(main.unsorted[0]):
             return InputError("this is a from-to chart; give it as --layout, beside a file of jobs")

@@ -17,6 +17,7 @@ from ..account import note
 from .cells.vocabulary import fold
 from .fleet import renamed
 from .parts import FloorPlan, ReadOptions, Routing
+from .tables.resources import MachineGroup
 
 _SOURCE_WORDS = re.compile(r"source|stock|raw|store|inbound|receiving|start|\bin$|^load|原料|毛坯|起点")
 _SINK_WORDS = re.compile(r"sink|dispatch|finished|ship|outbound|^end|\bout$|^unload|成品|终点")
@@ -36,18 +37,16 @@ def floor_of(shop: Instance) -> FloorPlan:
 
 
 def _used(routing: Routing) -> list[str]:
-    return list(
-        dict.fromkeys(option.machine for job in routing.jobs for step in job.operations for option in step.options)
-    )
+    """With the machines at which begun orders wait."""
+    machines = (option.machine for job in routing.jobs for step in job.operations for option in step.options)
+    return list(dict.fromkeys([*machines, *(job.at for job in routing.jobs if job.at in routing.first_use and job.at)]))
 
 
-def join(
-    routing: Routing, floor: FloorPlan, groups: Mapping[str, tuple[str, list[str]]], options: ReadOptions
-) -> Instance:
+def join(routing: Routing, floor: FloorPlan, groups: Mapping[str, MachineGroup], options: ReadOptions) -> Instance:
     """Each of the ``groups`` has a name and its machines, which stand where that does."""
     used = _used(routing)
     if floor.labels is None:
-        home = {machine: name for name, machines in groups.values() for machine in machines}
+        home = {machine: name for name, machines, *_ in groups.values() for machine in machines}
         floor = _labelled(
             floor, routing.numbered or _by_number(list(dict.fromkeys(home.get(m, m) for m in used))), options
         )
@@ -63,7 +62,8 @@ def join(
     idle = {
         *map(fold, routing.numbered or ()),
         *groups,
-        *(fold(name) for _, names in groups.values() for name in names),
+        *map(fold, routing.spare),
+        *(fold(name) for _, names, *_ in groups.values() for name in names),
     }
     spots = {floor.positions[name] for name in machines.intersection(floor.aliases)} if floor.positions else set()
     unused = [
@@ -92,8 +92,12 @@ def join(
     start = Start(
         [agv._replace(at=named(agv.at)) for agv in agvs], {named(name): state for name, state in states.items()}
     )
-    pauses = [pause._replace(machine=named(pause.machine)) for pause in settings.get("pauses", ())]
-    buffers = {named(name): buffer for name, buffer in settings.get("buffers", {}).items()}
+    pauses = [
+        pause._replace(machine=named(pause.machine))
+        for pause in settings.get("pauses", ())
+        if fold(pause.machine) in spelling
+    ]
+    buffers = {named(name): buffer for name, buffer in settings.get("buffers", {}).items() if fold(name) in spelling}
     if floor.tracks is not None:
         needed = {*machines, *start.machines, *(job.at for job in jobs), *(agv.at for agv in start.agvs)}
         needed |= {entry.machine for entry in (*changeovers, *pauses)} | buffers.keys() | chargers
@@ -111,12 +115,14 @@ def _first_use(routing: Routing, *machines: str) -> str:
     return next((f"{places[fold(name)]}: " for name in machines if places.get(fold(name))), "")
 
 
-def _with_groups(floor: FloorPlan, groups: Mapping[str, tuple[str, list[str]]]) -> FloorPlan:
+def _with_groups(floor: FloorPlan, groups: Mapping[str, MachineGroup]) -> FloorPlan:
     """A machine of a group that the floor does not know by its own name takes the group's place."""
     old = floor.labels or []
     known, homes = set(map(fold, (*old, *floor.aliases))), dict[str, str]()
     for name in (*old, *floor.aliases):
-        added = [machine for machine in groups.get(fold(name), ("", []))[1] if fold(machine) not in known]
+        added = [
+            machine for machine in groups.get(fold(name), MachineGroup("", [])).machines if fold(machine) not in known
+        ]
         homes |= dict.fromkeys(added or [name] * (name in old), name)
     if list(homes) == old:
         return floor

@@ -35,12 +35,14 @@ def numeric_rows(text: str) -> Sheet:
         cells = line.partition("#")[0].replace(";", " ").split(maxsplit=_MOST_NUMBERS) if len(line) > 1 else []
         if len(cells) == 1 and "," in cells[0]:
             cells = cells[0].strip(",").split(",", _MOST_NUMBERS)
+        while len(cells) > 2 and cells[-1] == "-1":  # some files end each job so
+            cells.pop()
         if not cells or not any(cells):
             continue
         count += len(cells)
         if count > _MOST_NUMBERS:
             raise limits.too_much_data()
-        if all(map(is_number, cells)) or (rows and is_number(cells[0])):
+        if (rows and is_number(cells[0])) or all(map(is_number, cells)):
             rows.append((number, cells))
         elif rows and not re.fullmatch(
             r"(times|machines|[+=-]+|[+ ]*eof[+ ]*|end.*):?", line.strip(" \t\n,;"), re.IGNORECASE
@@ -173,6 +175,12 @@ def _taillard(sheet: Sheet, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, li
 
 
 def _flexible(sheet: Sheet, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, list[Row]]:
+    operations = sum(int(row.cells[0]) for row in rows[: sizes.jobs] if _counts_fit(row.cells))
+    setups = rows[sizes.jobs :]
+    if len(setups) == operations * sizes.machines > 0 and all(len(row.cells) == operations for row in setups):
+        raise sheet.error(
+            setups[0], "set-up times between operations follow the jobs, and this form of them is not read"
+        )
     rows, rest = _job_rows(sheet, rows, sizes, sizes.jobs)
     counts = [_count(sheet, row, row.cells[0], "the number of operations") for row in rows]
     limits.at_most(sum(map(min, counts, (len(row.cells) for row in rows))), limits.OPERATIONS, "operations")

@@ -25,7 +25,9 @@ class Unit(NamedTuple):
     time: str | None = None
     pieces: float = 0.0  # that the time is for; 0 for the whole lot
     rate: bool = False  # pieces in a time
-    short_clock: bool = False  # 1:30 is a minute and a half
+    long_clock: bool = False  # 1:30 is an hour and a half, although the unit is minutes
+    lot: bool = False  # it says that it is for the whole lot
+    per_unknown: bool = False  # as in min/kg
 
 
 class Amount(NamedTuple):
@@ -38,7 +40,7 @@ def unit_of(text: str) -> Unit | None:
     """Of "min", "h/100 pcs", "pieces per hour" and the like."""
     text = fold(text[:40]).removeprefix("in ").removeprefix("en ")
     if text in ("h:mm", "hh:mm", "hh:mm:ss", "h:mm:ss", "mm:ss", "m:ss"):
-        return Unit("min", short_clock=text[0] == "m")
+        return Unit("min", long_clock=text[0] == "h")
     first, per, second = [
         *re.split(r" ?(/|\bper |\bpro |\bje |\bpor ) ?", _STANDARDS.get(text, text), maxsplit=1),
         "",
@@ -52,7 +54,8 @@ def unit_of(text: str) -> Unit | None:
         return Unit(other, 1.0, rate=True)
     if count and (time or not first) and (bare(count[2]) in words("piece") or (count[1] and not count[2])):
         return Unit(time, float(count[1] or 1))
-    return Unit(time) if time else None
+    whole = bare(second) in words("lot")
+    return Unit(time, lot=whole, per_unknown=not whole) if time else None
 
 
 def length_unit(text: str) -> str | None:
@@ -67,7 +70,8 @@ def read_time(sheet: Sheet, row: Row, cell: str, unit: Unit, what: str, signed: 
     text = fold(cell)
     if clock := _CLOCK.fullmatch(text):
         first, second, third = (float((part or "0").replace(",", ".")) for part in clock.groups())
-        minutes = first + second / 60 if unit.short_clock and not clock[3] else 60 * first + second + third / 60
+        short = unit.time in ("min", "s") and not unit.long_clock
+        minutes = first + second / 60 if short and not clock[3] else 60 * first + second + third / 60
         return minutes, unit._replace(time="min", rate=False)
     parts = [(number, unit_of(word.strip())) for number, word in _PART.findall(text)]
     if not parts or _PART.sub("", text) or not all(own and own.time for _, own in parts):
@@ -76,7 +80,18 @@ def read_time(sheet: Sheet, row: Row, cell: str, unit: Unit, what: str, signed: 
     value, own = amounts[0]
     if len(amounts) > 1:
         value, own = sum(value * SECONDS[own.time or "s"] for value, own in amounts) / 60, Unit("min")
-    return value, own if own.pieces else own._replace(pieces=unit.pieces)
+    return value, within(own, unit)
+
+
+def within(own: Unit, column: Unit) -> Unit:
+    """A cell's ``own`` unit is for as many pieces as its ``column``'s, unless it says otherwise."""
+    return own if own.pieces or own.lot else own._replace(pieces=column.pieces, lot=column.lot)
+
+
+def clock_parts(cell: str) -> list[float]:
+    """The two or three numbers of a cell like 0:45, and else none."""
+    clock = ":" in cell and _CLOCK.fullmatch(fold(cell))
+    return [float(part.replace(",", ".")) for part in clock.groups() if part] if clock else []
 
 
 def given_time(given: object, what: str) -> Amount:
@@ -108,6 +123,11 @@ def _split(text: str, what: str) -> tuple[float, str]:
     return float(match[1].replace(",", ".")), match[2]
 
 
+@lru_cache(maxsize=16384)
+def _converted(value: float, unit: str, other: str) -> float:
+    return tidy(value * SECONDS[unit] / SECONDS[other])
+
+
 class TimeBase:
     """Gathers the units that occur, and then converts to the shop's. Times without one count in the ``given`` unit."""
 
@@ -115,6 +135,7 @@ class TimeBase:
         self.given, self.unit, self.start = given, given, start
         self._units: dict[str, str] = {}  # each with a place where it stands
         self._bare = self._lenient = ""
+        self.working_days = False
 
     def see(self, unit: str | None, place: str, lenient: bool = False) -> None:
         """A ``lenient`` time without a unit takes that of the others, if they have only one."""
@@ -125,6 +146,13 @@ class TimeBase:
         else:
             self._bare = self._bare or place
 
+    def see_lead_time(self, unit: str | None, place: str) -> None:
+        """With a calendar, a day of it is no fixed number of hours."""
+        if unit == "d" and self.start:
+            self.working_days = True
+        else:
+            self.see(unit, place, lenient=True)
+
     def settle(self, need: str) -> None:
         """If the shop must have a unit, ``need`` says why."""
         units = self._units
@@ -132,21 +160,20 @@ class TimeBase:
         if unitless and (units or need):
             reason = next((f"{place} is in {unit}" for unit, place in units.items()), need)
             raise InputError(f"{unitless} has no unit of time, but {reason}; name it with --time-unit s, min or h")
-        self.unit = "min" if len(units) > 1 else next(iter(units), self.given)
+        self.unit = "min" if len(units) > 1 else next(iter(units), self.given or ("min" if self.working_days else None))
         if len(units) > 1:
             note("read", f"times in {' and '.join(units)} became minutes")
         elif self.unit:
             note("read", f"times are in {self.unit}")
         if self._lenient and units:
-            note("assumed", f"{self._lenient} has no unit, and was taken to be in {self.unit} too")
+            text = f"{self._lenient} has no unit, and was taken to be in {self.unit} too"
+            note("assumed", text, matters=True, topic="times without a unit")
         if "d" in units and (len(units) > 1 or need):
-            note("assumed", f"a day in {units['d']} was counted as 24 hours of work", matters=True)
+            note("assumed", f"a day in {units['d']} was counted as 24 hours of work", True, "days of 24 hours")
 
     def __call__(self, amount: Amount) -> float:
         unit = amount.unit or self.given or self.unit
-        return (
-            amount.value if unit == self.unit else tidy(amount.value * SECONDS[unit or ""] / SECONDS[self.unit or ""])
-        )
+        return amount.value if unit == self.unit else _converted(amount.value, unit, self.unit)
 
     @property
     def seconds(self) -> int:

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 from dateutil import parser
 
@@ -15,6 +16,9 @@ _SERIAL_ZERO, _NEAR_DAYS = datetime(1899, 12, 30), 730
 _EITHER_WAY = re.compile(r"([0-9]{1,2})([/-])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?![0-9])")
 _YEAR_FIRST = re.compile(
     r"[0-9]{4}[-/.] ?[0-9]{1,2}[-/.] ?[0-9]{1,2}|(?:199|20[0-9])[0-9][01][0-9][0-3][0-9](?:$|[ t][0-9])"
+)
+_NO_DATE = re.compile(
+    r"^(?:9999|4712|2999|1900|1899|1753|0001)[-/.][0-9]+[-/.]|[-/.][0-9]+[-/.](?:9999|4712|2999|1900|1753|0001)$"
 )
 _DOTTED = re.compile(r"([0-9]{1,2})\. ?([0-9]{1,2})\. ?([0-9]{4}|[0-9]{2})(?![0-9]),?")
 _NAMED_MONTH = re.compile(r"(?=.*[0-9].*[ ,/-][0-9]{2}).*\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b")
@@ -29,6 +33,7 @@ def _plain(cell: str) -> str:
     return _WEEKDAY.sub("", text).strip()
 
 
+@lru_cache(maxsize=4096)
 def is_date(cell: str) -> bool:
     """Whether it is meant as one. Eight digits count only if they are a real date."""
     text = _plain(cell)
@@ -37,11 +42,21 @@ def is_date(cell: str) -> bool:
     return any(form.match(text) for form in (_YEAR_FIRST, _DOTTED, _EITHER_WAY, _NAMED_MONTH))
 
 
-def serial_day(number: float, start: datetime | None) -> datetime | None:
+def serial_day(number: float, start: datetime | None, from_1904: bool = False) -> datetime | None:
     """A date that has lost its format: a spreadsheet's count of days, if that lies near the plan's ``start``."""
-    if start is None or abs(number - (start - _SERIAL_ZERO).days) > _NEAR_DAYS:
+    zero = datetime(1904, 1, 1) if from_1904 else _SERIAL_ZERO
+    if start is None or abs(number - (start - zero).days) > _NEAR_DAYS:
         return None
-    return _SERIAL_ZERO + timedelta(seconds=round(number * 86_400))
+    return zero + timedelta(seconds=round(number * 86_400))
+
+
+def stands_for_none(cell: str) -> bool:
+    """Systems write no date as zeros, or as the first or the last that they know."""
+    if len(cell) >= 8 and not cell.strip("0.-/: "):
+        return True
+    return (
+        cell == "24:00:00.000" or bool(_NO_DATE.search(cell[:10]) and not cell[:10].isdecimal()) or cell == "99991231"
+    )
 
 
 def settled_order(cells: Iterable[str]) -> str | None:
@@ -55,6 +70,7 @@ def settled_order(cells: Iterable[str]) -> str | None:
     return next(iter(orders), None)
 
 
+@lru_cache(maxsize=4096)
 def read_date(cell: str, order: str | None) -> datetime:
     text, day_first = _plain(cell), order == "dmy"
     if dotted := _DOTTED.match(text):

@@ -51,6 +51,8 @@ def _rows(text: str, delimiter: str, whole: bool = True) -> Iterator[tuple[int, 
         text = re.sub(r"(?m)^ +", "", text.replace("\t", " ").replace("\xa0", " "))
     if whole and text.count(delimiter) > MOST_CELLS and max(map(len, io.StringIO(text))) > MOST_CELLS:
         raise limits.too_much_data()
+    if whole and text.count(delimiter) - 2 * text.count(2 * delimiter) > MOST_CELLS:
+        raise limits.too_much_data()
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     first_line = 1
     try:

@@ -42,6 +42,7 @@ class Sheet:
         self.rows: list[Row] = []
         self.remarks: list[int] = []  # the numbers of the rows of comments and totals, which are not among those
         self.hidden_rows: list[int] = []
+        self.counts_from_1904 = False  # its days, as old Macs did
         size = 0
         for number, raw in rows:
             if not any(raw):
@@ -49,7 +50,7 @@ class Sheet:
             size += len(raw)
             if size > MOST_CELLS or len(self.rows) > MOST_ROWS:
                 raise limits.too_much_data()
-            cells = [cell if not cell or isinstance(cell, Stored) else _tidy(cell) for cell in raw]
+            cells = [cell if type(cell) is Stored else _tidy(cell) for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
             if cells and _is_remark(cells):
@@ -83,6 +84,8 @@ class Sheet:
 
     def number(self, row: Row, cell: str, what: str, signed: bool = False) -> float:
         """A time or a length: finite, and not negative unless ``signed``."""
+        if len(cell) < 15 and cell.isdecimal() and cell.isascii():  # by far the most
+            return float(cell)
         if is_blank(cell):
             raise self.error(row, f"{what} is empty")
         try:
@@ -130,11 +133,14 @@ class Sheet:
         if len(marks) == 1:
             return marks.pop()
         commas = any(re.search(r"[0-9],[0-9]", cell) for row in self.rows for cell in row.cells)
-        return "." if self.delimiter != ";" and not commas else None
+        # In a workbook, a number that is left as text is likely to be in a foreign form.
+        return "." if self.delimiter not in (";", None) and not commas else None
 
 
 def _is_remark(cells: list[str]) -> bool:
     """A comment, or a row of totals."""
+    if cells[0] and cells[0][0] != "#" and not is_total(cells[0]):
+        return False
     first, *rest = filter(None, cells)
     return (first[0] == "#" and not rest and first not in _ERRORS) or (is_total(first) and all(map(is_number, rest)))
 
@@ -144,6 +150,7 @@ def is_total(cell: str) -> bool:
     return bare(cell[:30]) in words("total")
 
 
+@lru_cache(maxsize=16384)
 def _tidy(cell: str) -> str:
     return " ".join((cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_INVISIBLE)).split())
 
@@ -160,5 +167,6 @@ def is_zero(cell: str) -> bool:
     return bool(re.fullmatch(r"[+-]?[0.,]+(?:[eE][+-]?[0-9]+)?(?: ?[^\W0-9]+)?", cell))
 
 
+@lru_cache(maxsize=4096)
 def is_blank(cell: str) -> bool:
     return not cell or (len(cell) < 5 and fold(cell) in _NO_VALUE)

@@ -5,11 +5,23 @@ import tomllib
 import unicodedata
 from functools import cache, lru_cache
 from importlib import resources
-from typing import Any
+from typing import Any, NamedTuple
 
 from ....problem.units import TIME_UNITS
 
-_MEASURES = ("duration", "run", "setup", "quantity", "count", "due", "release", "weight", "length")  # have no "No."
+_MEASURES = (
+    "duration",
+    "run",
+    "setup",
+    "quantity",
+    "count",
+    "due",
+    "release",
+    "weight",
+    "length",
+    "date",
+    "value",
+)  # have no "No."
 _BRACKETS = re.compile(r"\((.*)\)|\[(.*)\]|【(.*)】")
 _LONG_UNITS = "|".join(sorted((word for word in TIME_UNITS if len(word) > 2 and word.isascii()), key=len, reverse=True))
 _SHORT_UNITS = "|".join(word for word in TIME_UNITS if word not in ("d", "時間", "日"))
@@ -24,6 +36,7 @@ def fold(name: str) -> str:
     return " ".join((name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold().split())
 
 
+@lru_cache(maxsize=4096)
 def bare(text: str) -> str:
     """Without case, accents, spaces and punctuation."""
     text = fold(text).replace("ä", "ae").replace("ö", "oe").replace("ü", "ue")
@@ -45,6 +58,38 @@ def words(kind: str) -> frozenset[str]:
 
 
 @cache
+def meanings(kind: str) -> dict[str, str]:
+    """Of the words for a "status" or a "priority"."""
+    return {bare(word): meaning for meaning, known in _data()[kind].items() for word in known.split(",")}
+
+
+class Habit(NamedTuple):
+    columns: dict[str, int]  # by role
+    harmless: list[int]
+
+
+@lru_cache(maxsize=256)
+def habit_of(headings: tuple[str, ...]) -> Habit:
+    """That of the system which has written a table with these ``headings``, if one is known."""
+    places = {bare(split_heading(name)[0]): column for column, name in enumerate(headings)}
+    for habit in _data()["habits"]:
+        if all(bare(name) in places for name in habit["sign"].split(",")):
+            columns = {role: places[bare(name)] for role, name in habit["columns"].items() if bare(name) in places}
+            return Habit(
+                columns,
+                [places[name] for name in map(bare, habit.get("harmless", "").split(",")) if name and name in places],
+            )
+    return Habit({}, [])
+
+
+def yes_or_no(cell: str) -> bool | None:
+    """A tick says yes, and an empty cell no."""
+    if bare(cell) in words("yes") or cell.strip() in ("✓", "✔", "☑", "○", "√"):
+        return True
+    return False if not bare(cell) or bare(cell) in words("no") else None
+
+
+@cache
 def _tiers(role: str) -> list[frozenset[str]]:
     return [frozenset(map(bare, ",".join(tier.values()).split(","))) for tier in _data()["roles"][role]]
 
@@ -53,6 +98,8 @@ def _tiers(role: str) -> list[frozenset[str]]:
 def split_heading(heading: str) -> tuple[str, str]:
     """The name, and what may be its unit."""
     text = fold(heading[:80])
+    if bare((parts := text.partition("/"))[0]) in words("inner_table") and parts[2]:
+        text = parts[2]
     pieces, _, time = re.sub(r" (?:per|pro|je|por) ", "/", text).partition("/")
     if time.strip(". ") in TIME_UNITS and bare(pieces) in words("piece"):  # "Pcs/h"
         return "run rate", text

@@ -3,7 +3,8 @@
 import io
 import zipfile
 from collections.abc import Iterator
-from datetime import time, timedelta
+from datetime import date, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -23,10 +24,11 @@ def read_workbook(data: bytes) -> list[Sheet]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for sheet in book.sheets_metadata:
             if sheet.visible != SheetVisibleEnum.Visible:
-                note("left out", f"the hidden sheet {sheet.name}", matters=True)
+                note("left out", f"the hidden sheet {sheet.name}", matters=True, topic=f"sheet {sheet.name}")
             elif sheet.typ == SheetTypeEnum.WorkSheet:
                 sheets.append(Sheet(_rows(book.get_sheet_by_name(sheet.name), marks[sheet.name]), None, sheet.name))
                 sheets[-1].hidden_rows = marks[sheet.name].hidden
+                sheets[-1].counts_from_1904 = marks[sheet.name].from_1904
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a damaged archive can raise anything, and a panic in Rust is no Exception
@@ -42,7 +44,7 @@ def _rows(sheet: CalamineSheet, marks: Marks) -> Iterator[tuple[int, list[str]]]
     for number, values in enumerate(rows, 1):
         if values.count("") == len(values) and number not in marks.faults:
             continue
-        cells = list(map(_text, values))
+        cells = [value if type(value) is str else _text(value, marks.from_1904) for value in values]
         for column, fault in marks.faults.get(number, ()):
             _put(cells, column, fault)
         for column, (text, bottom) in carried.items():
@@ -59,9 +61,13 @@ def _put(cells: list[str], column: int, text: str) -> None:
     cells[column] = text
 
 
-def _text(value: Any) -> str:
+@lru_cache(maxsize=16384, typed=True)
+def _text(value: Any, from_1904: bool) -> str:
     if type(value) in (int, float):
         return Stored(f"{value:.15g}")
+    if isinstance(value, date) and value < (first := value.min.replace(1904 if from_1904 else 1900, 3, 1)):
+        # A span of more than a day, in a format for the time of day.
+        value = value - first.replace(month=1) + timedelta(days=not from_1904)
     if isinstance(value, time | timedelta):
         seconds = (
             value.total_seconds()

@@ -8,7 +8,7 @@ from ....problem import limits
 from ....problem.errors import InputError, listed, unknown
 from ...account import note
 from ..cells.sheet import Row, Sheet, is_number, is_total, is_zero
-from ..cells.vocabulary import fold
+from ..cells.vocabulary import fold, mentions
 from ..parts import FloorPlan
 from .lists import floor_unit, without_length_units
 
@@ -48,6 +48,22 @@ def looks_like_chart(sheet: Sheet) -> bool:
         len(rows) > 1
         and abs(len(rows) - max(len(row.cells) for row in rows)) <= max(2, len(rows) // 4)
         and _is_data(rows[-1])
+    )
+
+
+def shows_a_floor(sheet: Sheet) -> bool:
+    """For one that looks like a chart: by its name, by the same names in rows and columns, or by a diagonal of 0."""
+    rows = _chart_rows(sheet)
+    if not sheet.name or mentions(sheet.name, "floor_sheet") or find_labelled_chart(sheet):
+        return True
+    names = {fold(cell) for cell in rows[0].cells if cell and not is_number(cell)}
+    if 2 * len(names & {fold(cell) for row in rows[1:] for cell in row.cells[:3]}) > len(names) > 1:
+        return True
+    return any(
+        len(body) > 1
+        and all(is_zero(row.at(left + n)) or fold(row.at(left + n)) in _BLANKS for n, row in enumerate(body))
+        for body in (rows, rows[1:])
+        for left in (0, 1)
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....problem import limits
 from ....problem.errors import InputError, label, listed, shown, unknown
-from ....problem.tracks import Track
+from ....problem.tracks import Track, track_graph
 from ...account import note
 from ..cells.vocabulary import fold
 from ..parts import FloorPlan
@@ -30,6 +30,7 @@ def read_lif(data: Mapping[str, Any], vehicle: str | None) -> FloorPlan:
     limits.at_most(max(len(nodes), len(edges)), limits.TRACKS, "tracks")
     vehicle = _vehicle(nodes, edges, vehicle)
     plant, known, closed, unsound = Plant(), set(), [], []
+    restricted: dict[int, str] = {}  # by the number of the track
     for node in nodes:
         name, position = _name(node, "nodeId"), node.get("nodePosition")
         if name in known or not isinstance(position, Mapping):
@@ -51,6 +52,11 @@ def read_lif(data: Mapping[str, Any], vehicle: str | None) -> FloorPlan:
         length = _curve_length(own["trajectory"]) if own.get("trajectory") else None
         unsound += [name] * (length is None and bool(own.get("trajectory")))
         plant.tracks.append(Track(start, end, round(length or math.dist(plant.nodes[start], plant.nodes[end]), 6)))
+        if isinstance(rule := own.get("loadRestriction"), Mapping) and False in (
+            rule.get("loaded"),
+            rule.get("unloaded"),
+        ):
+            restricted[len(plant.tracks) - 1] = name
         if own.get("maxSpeed") is not None:
             plant.speed_limits[name] = figure(own["maxSpeed"], f"maxSpeed of edge {name}")
     for station in stations:
@@ -59,6 +65,8 @@ def read_lif(data: Mapping[str, Any], vehicle: str | None) -> FloorPlan:
         plant.stations.append(
             (title, _name(station, "stationId"), list(map(str, ids)) if isinstance(ids, list) else [])
         )
+    if restricted:
+        _heed_loads(plant, restricted)
     for key, what in _TRAFFIC_RULES.items():
         having = [
             str(part.get(f"{kind}Id"))
@@ -73,6 +81,23 @@ def read_lif(data: Mapping[str, Any], vehicle: str | None) -> FloorPlan:
     if unsound:
         note("assumed", f"edges whose trajectory is no sound NURBS curve are straight: {listed(unsound)}", matters=True)
     return plant.floor("a LIF")
+
+
+def _heed_loads(plant: Plant, restricted: Mapping[int, str]) -> None:
+    """A shop has one floor for loaded and empty AGVs. So such edges are closed to both, if there are other ways."""
+    import networkx
+
+    others = [track for number, track in enumerate(plant.tracks) if number not in restricted]
+    parts = [
+        set(map(frozenset, networkx.strongly_connected_components(track_graph(each))))
+        for each in (plant.tracks, others)
+    ]
+    edges, topic = listed(list(restricted.values())), "load restrictions"
+    if parts[0] == parts[1]:
+        plant.tracks = others
+        note("left out", f"edges that are only for loaded or only for empty vehicles: {edges}", True, topic)
+    else:
+        note("assumed", f"edges that are only for loaded or only for empty vehicles serve both: {edges}", True, topic)
 
 
 def _objects(holder: Mapping[str, Any], key: str) -> list[Mapping[str, Any]]:

@@ -11,14 +11,12 @@ from ....problem.tracks import Track
 from ...account import note
 from ..cells.amounts import METRES, length_unit, unit_of
 from ..cells.sheet import Row, Sheet
-from ..cells.vocabulary import fold, split_heading
+from ..cells.vocabulary import fold, split_heading, yes_or_no
 from ..parts import FloorPlan
 from ..tables.table import Table
 
 METRICS = ("rectilinear", "euclidean")
 _LENGTH = re.compile(r"(-?[0-9][0-9.,]{0,20}) (\w{1,12})")
-_YES = ("yes", "y", "true", "t", "1", "x", "✓", "ja", "wahr", "是", "sí", "si", "はい")
-_NO = ("", "no", "n", "false", "f", "0", "-", "nein", "falsch", "否", "いいえ")
 _TWO_WAY, _ONE_WAY = (
     ("two-way", "two way", "twoway", "both", "bidirectional", "双向"),
     ("one-way", "one way", "oneway", "单向"),
@@ -49,9 +47,9 @@ def read_tracks(table: Table) -> FloorPlan:
 def _is_two_way(sheet: Sheet, row: Row, columns: dict[str, int]) -> bool:
     inverted = "one_way" in columns and "two_way" not in columns
     word = fold(row.at(columns.get("one_way" if inverted else "two_way")))
-    if word not in (*_YES, *_NO, *_TWO_WAY, *_ONE_WAY):
+    if word not in (*_TWO_WAY, *_ONE_WAY) and yes_or_no(word) is None:
         raise sheet.error(row, f"whether the track is two-way must be yes or no, not {shown(word)}")
-    return word in _TWO_WAY or (word not in _ONE_WAY and (word in _YES) != inverted)
+    return word in _TWO_WAY or (word not in _ONE_WAY and yes_or_no(word) != inverted)
 
 
 def read_points(table: Table, metric: str | None) -> FloorPlan:

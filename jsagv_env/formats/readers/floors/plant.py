@@ -22,6 +22,7 @@ class Plant:
     speed_limits: dict[str, float] = field(default_factory=dict)
     stations: list[tuple[str | None, str, Sequence[str]]] = field(default_factory=list)  # name, id and nodes
     traffic_rules: list[str] = field(default_factory=list)
+    locked: list[str] = field(default_factory=list)  # stations
 
     def leave_out(self, what: str, names: Sequence[str]) -> None:
         """Something about traffic."""
@@ -71,6 +72,7 @@ class Plant:
             aliases=aliases,
             speed_limits=self.speed_limits,
             traffic_rules=self.traffic_rules,
+            locked=self.locked,
         )
 
 

@@ -6,50 +6,70 @@ from typing import Any, NamedTuple
 from ....problem import limits
 from ....problem.errors import label
 from ....problem.timegrid import tidy
-from ..cells.amounts import Amount, TimeBase
+from ..cells.amounts import Amount
 from ..cells.sheet import Row
+from ..jobs.making import JobMaker
+from ..jobs.priorities import Scale
 from .routing import Route, Work
 
-# A machine as the table names it, the time for the lot, and any time for each piece.
-Offer = tuple[str, float, float | None]
+# A machine as the table names it, the time for the lot, any time for each piece, and the set-up within the first.
+Offer = tuple[str, float, float | None, float]
+# A step's name, its offers, its lead time and its description.
+Step = tuple[str, Sequence[Offer], float, str]
 
 
 class Catalogue(NamedTuple):
-    """The ``routings`` by part, each step with its name and its offers; and the machines that ``groups`` stand for."""
+    """The ``routings`` by part, each a list of steps; and the machines that ``groups`` stand for.
 
-    routings: Mapping[str, Sequence[tuple[str, Sequence[Offer]]]] = {}
+    ``priorities`` has the level of each number, and ``accepted`` the warnings that the user has settled.
+    """
+
+    routings: Mapping[str, Sequence[Step]] = {}
     groups: Mapping[str, Sequence[str]] = {}
+    priorities: Scale = ()
+    accepted: Sequence[str] = ()
 
     @classmethod
-    def of(cls, routes: Sequence[Route], groups: Mapping[str, Sequence[str]], base: TimeBase) -> "Catalogue":
-        """Of several ``routes`` for a part, the first counts."""
+    def of(cls, routes: Sequence[Route], maker: JobMaker) -> "Catalogue":
+        """Of several ``routes`` for a part, the first counts. The ``maker`` knows the units."""
+        base = maker.base
 
         def offer(work: Work) -> Offer:
             each = work.per_piece and work.per_piece.value * base(Amount(1.0, work.per_piece.unit))
-            return str(work.machine), tidy(sum(map(base, work.fixed))), each
+            setup = base(work.setup) if work.setup else 0.0
+            return str(work.machine), tidy(setup + base(work.whole)) if work.whole else setup, each, setup
+
+        def step(route: Route, number: float) -> Step:
+            wait = maker.lead_time(route.waits[number]) if number in route.waits else 0.0
+            return (
+                route.labels.get(number, ""),
+                list(map(offer, route.steps[number])),
+                wait,
+                route.descriptions.get(number, ""),
+            )
 
         parts = {route.part or route.name: route for route in reversed(routes)}
-        routings = {
-            part: [(route.labels.get(step, ""), list(map(offer, route.steps[step]))) for step in sorted(route.steps)]
-            for part, route in parts.items()
-        }
-        return cls(routings, groups)
+        routings = {part: [step(route, number) for number in sorted(route.steps)] for part, route in parts.items()}
+        return cls(routings, maker.machines.groups, maker.priorities)
 
     def routes(self, unit: str | None) -> list[Route]:
-        def work(machine: Any, whole: Any, each: Any) -> Work:
-            per_piece = None if each is None else Amount(limits.time(each, "a run time"), unit)
-            return Work(
-                nowhere, label(machine, "a machine"), [Amount(limits.time(whole, "a time"), unit)], per_piece, None
-            )
+        """In the shop's ``unit`` of time. Older plans have no set-ups, lead times and descriptions."""
 
-        nowhere = Row(0, [])
-        return [
-            Route(
-                part,
-                nowhere,
-                part,
-                {number: [work(*offer) for offer in offers] for number, (_, offers) in enumerate(steps)},
-                {number: str(name) for number, (name, _) in enumerate(steps)},
-            )
-            for part, steps in self.routings.items()
-        ]
+        def amount(time: Any) -> Amount:
+            return Amount(limits.time(time, "a time"), unit)
+
+        def work(machine: Any, whole: Any, each: Any, setup: Any = 0.0) -> Work:
+            times = amount(tidy(whole - setup)), None if each is None else amount(each), amount(setup)
+            return Work(Row(0, []), label(machine, "a machine"), *times)
+
+        def add(route: Route, name: Any, offers: Any, wait: Any = 0.0, description: Any = "") -> None:
+            number = len(route.steps)
+            route.steps[number], route.labels[number] = [work(*offer) for offer in offers], str(name)
+            route.waits |= {number: amount(wait)} if wait else {}
+            route.descriptions |= {number: str(description)} if description else {}
+
+        routes = [Route(part, Row(0, []), part) for part in self.routings]
+        for route in routes:
+            for step in self.routings[route.name]:
+                add(route, *step)
+        return routes

@@ -5,11 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ....problem.errors import InputError, shown, unknown
-from ..cells.amounts import unit_of
+from ..cells.amounts import clock_parts, unit_of
+from ..cells.dates import is_date
 from ..cells.sheet import Row, Sheet, is_blank, is_number
-from ..cells.vocabulary import bare, fold, rank, roles, split_heading, words
+from ..cells.vocabulary import bare, fold, habit_of, rank, roles, split_heading, words
 
+KEYS = ("job", "order", "part", "lot")
 TIMES = ("duration", "run", "setup")
+_SPARE = ("description",)  # of several such columns, the first will do
 MOST_COLUMNS, SAMPLE_ROWS = 600, 200
 
 
@@ -29,6 +32,9 @@ class Choices:
                 raise InputError(f"--columns must look like job=Part,duration=Minutes, not {shown(columns)}")
             columns = {role: heading for role, _, heading in pairs}
         same = {"qty": "quantity", "time": "duration", "set-up": "setup"}
+        same |= {role.replace("_", mark): role for role in roles() for mark in " -"} | {
+            "completed quantity": "completed"
+        }
         chosen = {same.get(fold(role), fold(role)): str(heading).strip() for role, heading in (columns or {}).items()}
         for role in chosen.keys() - set(roles()):
             raise unknown("role in --columns", role, roles())
@@ -48,7 +54,13 @@ def matches(row: Row, role: str, chosen: Choices) -> dict[int, int]:
         if named or not wanted:
             return named
     taken = set(map(fold, chosen.headings.values()))
-    ranks = {column: _rank(cell, role) for column, cell in enumerate(cells) if cell and fold(cell) not in taken}
+    habit = habit_of(tuple(cells)).columns
+    if role in habit and fold(cells[habit[role]]) not in taken:
+        return {habit[role]: 0}
+    free = [
+        column for column, cell in enumerate(cells) if cell and fold(cell) not in taken and column not in habit.values()
+    ]
+    ranks = {column: _rank(cells[column], role) for column in free}
     return {column: found for column, found in ranks.items() if found is not None}
 
 
@@ -76,7 +88,7 @@ def assign(sheet: Sheet, row: Row, body: Sequence[Row], wanted: Sequence[str], c
         if len(best) > 1 and role == "machine":
             # SAP has a time of that name.
             best = [column for column in best if not all(map(is_number, cells_of(body, column)))] or best
-        if len(best) > 1:
+        if len(best) > 1 and role not in _SPARE:
             names = " and ".join(shown(row.cells[column]) for column in best[:3])
             raise sheet.error(row, f"{names} could each be the {role}; choose with --columns {role}=HEADING")
         if best:
@@ -90,6 +102,12 @@ def cells_of(body: Sequence[Row], column: int) -> list[str]:
 
 
 def _can_hold(role: str, cells: list[str]) -> bool:
+    if role in ("since", "date"):
+        return not cells or any(is_date(cell) or clock_parts(cell) for cell in cells)
+    if role == "completed":
+        return all(
+            cell[0].isdigit() and not is_date(cell) for cell in cells
+        )  # a column "Completed" may hold marks or dates
     if role == "step":
         return any(map(step_number, cells))  # a column "Operation" may hold descriptions
     if role == "weight":

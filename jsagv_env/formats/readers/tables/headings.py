@@ -5,20 +5,33 @@ from typing import NamedTuple
 
 from ....problem.errors import InputError, shown
 from ..cells.sheet import Row, Sheet, is_number
-from ..cells.vocabulary import bare, rank
-from .columns import TIMES, Choices, assign, matches, step_order
-from .wide import Group, machine_groups, step_groups
+from ..cells.vocabulary import bare, fold, mentions, rank, words
+from ..layouts.wide import Group, machine_groups, step_groups
+from .columns import KEYS, MOST_COLUMNS, TIMES, Choices, assign, cells_of, matches, step_order
 
-KEYS = ("job", "order", "part", "lot")
-JOB_VALUES = ("quantity", "release", "due", "weight", "family")
+JOB_VALUES: tuple[str, ...] = (
+    "quantity",
+    "release",
+    "due",
+    "weight",
+    "family",
+    "priority",
+    "needs",
+    "hold",
+    "material",
+)
+JOB_VALUES += ("status", "current_step", "current_machine", "completed")
 # For each kind, the roles that it needs (one of each tuple), and the further ones that it may have.
 KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
-    "operations": ((KEYS, ("machine",), TIMES), ("step", "base", *JOB_VALUES)),
+    "operations": ((KEYS, ("machine",), TIMES), ("step", "base", "lead_time", "fixed", *JOB_VALUES, "description")),
     "routes": ((("route",), KEYS), JOB_VALUES),
+    "settings": ((("option",), ("value",)), ()),
+    "downtimes": ((("machine",), ("since", "date"), ("until", "duration")), ()),
+    "holidays": ((("since", "date"),), ("until",)),
     "changeovers": ((("before", "from"), ("after", "to"), ("changeover", "setup", "duration")), ("machine",)),
     "tracks": ((("from",), ("to",), ("length",)), ("two_way", "one_way")),
     "points": ((("x",), ("y",)), ("station", "machine")),
-    "machines": ((("machine",), ("count",)), ()),
+    "machines": ((("machine",), ("count", "shifts", "buffer")), ()),
     "orders": ((KEYS,), JOB_VALUES),
 }
 ROUTINGS = ("operations", "routes", "steps", "by machine")
@@ -31,6 +44,7 @@ class Heading(NamedTuple):
     body: list[Row]
     columns: dict[str, int]  # by role
     groups: Sequence[Group] = ()  # of a routing: the columns of each operation in a row
+    unwanted: Sequence[int] = ()  # the columns whose roles the user has left out
 
     @property
     def key(self) -> int:
@@ -57,18 +71,23 @@ def find_heading(sheet: Sheet, chosen: Choices, only: str | None = None) -> Head
     """
     for kinds in [[only]] if only else [list(KINDS)[:-1], ["orders"]]:
         for position, row in enumerate(sheet.rows[:_SEARCHED_ROWS]):
-            if sum(map(bool, row.cells)) < (1 if only else 2):
+            if sum(map(bool, row.cells)) < (1 if only or mentions(sheet.name, "holidays_sheet") else 2):
                 continue
             for kind in kinds:
                 if heading := _try_kind(sheet, position, kind, chosen, forced=bool(only)):
                     chosen.found.update(role for role in heading.columns if -1 in matches(row, role, chosen).values())
-                    return heading
+                    blank = [role for role, name in chosen.headings.items() if not name]
+                    unwanted = [
+                        c for c, name in enumerate(row.cells) if any(rank(name, role) is not None for role in blank)
+                    ]
+                    return heading._replace(unwanted=unwanted)
     return None
 
 
 def _body(sheet: Sheet, position: int) -> list[Row]:
     # Printed reports repeat their heading.
-    return [later for later in sheet.rows[position + 1 :] if later.cells != sheet.rows[position].cells]
+    cells = sheet.rows[position].cells
+    return [later for later in sheet.rows[position + 1 :] if later.cells != cells]
 
 
 def _try_kind(sheet: Sheet, position: int, kind: str, chosen: Choices, forced: bool) -> Heading | None:
@@ -78,10 +97,18 @@ def _try_kind(sheet: Sheet, position: int, kind: str, chosen: Choices, forced: b
         return Heading("steps", row, body, assign(sheet, row, body, (*KEYS, *JOB_VALUES), chosen), groups)
     if kind == "changeovers" and (forced or names_changeovers(sheet.name)):
         needed, further = needed[2:], (*needed[0], *needed[1], *further)
+    elif kind in ("downtimes", "machines") and (forced or mentions(sheet.name, f"{kind}_sheet")):
+        needed, further = needed[:-1], (*needed[-1], *further)
     if not all(any(matches(row, role, chosen) for role in either) for either in needed):
         return None
     body = _body(sheet, position)
+    if kind == "holidays" and not (
+        forced or any(mentions(name, "holidays_sheet") for name in (sheet.name, *row.cells))
+    ):
+        return None  # any table may have a date
     columns = assign(sheet, row, body, [*(role for either in needed for role in either), *further], chosen)
+    if kind in ("operations", "orders"):
+        _settle_keys(kind, row, body, columns, chosen)
     if not all(any(role in columns for role in either) for either in needed):
         return None
     if (
@@ -92,6 +119,8 @@ def _try_kind(sheet: Sheet, position: int, kind: str, chosen: Choices, forced: b
         return None  # from, to and time alone are tracks
     if kind == "changeovers" and not columns.keys() & {"machine", "before", "from", "after", "to"}:
         return None
+    if kind == "holidays" and matches(row, "machine", chosen):
+        return None
     if kind == "orders" and not forced and (len(columns) < 2 or matches(row, "machine", chosen)):
         return None
     if len(columns.keys() & set(KEYS)) > 1:
@@ -100,6 +129,22 @@ def _try_kind(sheet: Sheet, position: int, kind: str, chosen: Choices, forced: b
         return Heading(kind, row, body, columns)
     _settle_order_column(row, body, columns, chosen)
     return Heading(kind, row, body, columns, [{role: columns[role] for role in ("machine", *TIMES) if role in columns}])
+
+
+def _settle_keys(kind: str, row: Row, body: list[Row], columns: dict[str, int], chosen: Choices) -> None:
+    """An empty column names no jobs. One that is called just "No." or "ID" names the orders, unless it counts rows."""
+    empty = [key for key in KEYS if key in columns and not any(each.at(columns[key]) for each in body)]
+    for key in empty if len(empty) < len(columns.keys() & set(KEYS)) else ():
+        del columns[key]
+    for column, name in enumerate(
+        row.cells[:MOST_COLUMNS] if not {*columns, *chosen.headings} & {"job", "order"} else ()
+    ):
+        if bare(name) in words("identifier") and column not in columns.values():
+            cells = [each.at(column) for each in body]
+            counts_rows = all(cell == str(number) for number, cell in enumerate(cells, 1))
+            if any(cells) and not counts_rows and (kind == "orders" or len(set(cells)) < len(cells) or "" in cells):
+                columns["order"] = column
+                return
 
 
 def _settle_order_column(row: Row, body: list[Row], columns: dict[str, int], chosen: Choices) -> None:
@@ -125,9 +170,14 @@ def _settle_order_column(row: Row, body: list[Row], columns: dict[str, int], cho
 def by_machine(sheet: Sheet, chosen: Choices) -> Heading | None:
     """A routing with a column for each machine. Any table of numbers looks like one, so this is tried last."""
     for position, row in enumerate(sheet.rows[:_SEARCHED_ROWS]):
+        if not position and not row.at(0) and _names_rows_and_columns(sheet):
+            row = Row(row.number, ["Job", *row.cells[1:]])
         if any(matches(row, key, chosen) for key in KEYS) and len(row.cells) > 2:
             body = _body(sheet, position)
-            if any(assign(sheet, row, body, [role], chosen) for role in ("machine", "step", "duration", "setup")):
+            numbered = len(matches(row, "machine", chosen)) > 1  # as in Machine 1, Machine 2
+            if any(
+                assign(sheet, row, body, [role], chosen) for role in ("machine", "step", "duration", "setup")[numbered:]
+            ):
                 return None
             columns = assign(sheet, row, body, (*KEYS, *JOB_VALUES), chosen)
             groups = machine_groups(sheet, row, body, columns.values(), chosen)
@@ -135,6 +185,12 @@ def by_machine(sheet: Sheet, chosen: Choices) -> Heading | None:
                 chosen.found.update(columns)
                 return Heading("by machine", row, body, columns, groups)
     return None
+
+
+def _names_rows_and_columns(sheet: Sheet) -> bool:
+    """With other names each, as a from-to chart does not."""
+    columns, rows = set(map(fold, sheet.rows[0].cells[1:])), {fold(row.at(0)) for row in sheet.rows[1:]}
+    return not columns & rows and all(name and not is_number(name) for name in columns | rows)
 
 
 def missing_heading(sheet: Sheet, chosen: Choices, kind: str = "operations") -> InputError:
@@ -145,13 +201,18 @@ def missing_heading(sheet: Sheet, chosen: Choices, kind: str = "operations") -> 
 
     row = min(sheet.rows[:_SEARCHED_ROWS], key=lambda row: (len(lacking(row)), len(row.cells) < 2))
     missing = lacking(row) or [KINDS[kind][0][0][0]]
-    if kind == "operations" and matches(row, "route", chosen) and "job" not in missing:
+    routes = [
+        cell
+        for column in matches(row, "route", chosen)
+        for cell in cells_of(sheet.rows[sheet.rows.index(row) + 1 :], column)
+    ]
+    if kind == "operations" and not all(map(is_number, routes)) and "job" not in missing:
         return sheet.error(row, "a route must look like Saw(12) Lathe(25.5); or give the columns machine and duration")
     wanted = " or ".join(
         f"{role} ({shown(chosen.headings[role])})" if role in chosen.headings else role for role in missing
     )
     return sheet.error(
         row,
-        f"found no column for the {wanted} among {shown(', '.join(row.cells[:20]))}; "
+        f"found no column for the {wanted.replace('since', 'date')} among {shown(', '.join(row.cells[:20]))}; "
         f"name it with --columns {missing[0]}=HEADING",
     )

@@ -1,15 +1,17 @@
 """The tables of machines and of changeovers."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import NamedTuple
 
 from ....problem import limits
+from ....problem.calendar import Calendar
 from ....problem.changeovers import Changeover
-from ....problem.errors import listed
+from ....problem.errors import InputError, listed
 from ....problem.parts import Job
 from ...account import note
 from ..cells.amounts import Amount, TimeBase, Unit, read_time, unit_of
-from ..cells.sheet import Sheet, is_blank
+from ..cells.sheet import Row, Sheet, is_blank
 from ..cells.vocabulary import fold, split_heading
 from ..floors.charts import find_labelled_chart
 from .table import Table
@@ -27,9 +29,18 @@ class Entry(NamedTuple):
     after: str | None
 
 
-def read_machines(table: Table) -> dict[str, tuple[str, list[str]]]:
-    """By folded name: its spelling, and the machines that it stands for."""
-    sheet, groups, total = table.sheet, dict[str, tuple[str, list[str]]](), 0
+class MachineGroup(NamedTuple):
+    """A row of the table of machines."""
+
+    name: str
+    machines: list[str]
+    shifts: str | None = None
+    buffer: int | None = None
+
+
+def read_machines(table: Table) -> dict[str, MachineGroup]:
+    """By folded name."""
+    sheet, groups, total = table.sheet, dict[str, MachineGroup](), 0
     for row in table.rows():
         name = str(table.at(row, "machine"))
         count = sheet.number(row, table.at(row, "count") or "1", "the count", signed=True)
@@ -42,14 +53,32 @@ def read_machines(table: Table) -> dict[str, tuple[str, list[str]]]:
             raise sheet.error(
                 row, f"too many machines: the limits are {limits.OPTIONS_EACH} of a kind and {limits.STATIONS} stations"
             )
-        groups[fold(name)] = name, [f"{name} {number + 1}" for number in range(int(count))] if count > 1 else [name]
+        machines = [f"{name} {number + 1}" for number in range(int(count))] if count > 1 else [name]
+        groups[fold(name)] = MachineGroup(name, machines, _shifts(table, row), _buffer(table, row))
     if several := [
         f"{name} is {' or '.join(group) if len(group) < 4 else f'{group[0]} to {group[-1]}'}"
-        for name, group in groups.values()
+        for name, group, *_ in groups.values()
         if len(group) > 1
     ]:
         note("read", sheet.where + listed(several))
     return groups
+
+
+def _shifts(table: Table, row: Row) -> str | None:
+    if cell := table.at(row, "shifts"):
+        try:
+            Calendar(datetime.min, cell)
+        except InputError as error:
+            raise table.sheet.error(row, f"{error}; --columns shifts= leaves that column out") from None
+    return str(cell) or None
+
+
+def _buffer(table: Table, row: Row) -> int | None:
+    if not (cell := table.at(row, "buffer")):
+        return None
+    if not (places := table.sheet.number(row, cell, "the buffer")).is_integer():
+        raise table.sheet.error(row, f"the buffer must be a whole number of orders, not {cell}")
+    return int(places)
 
 
 def read_changeovers(table: Table, base: TimeBase) -> list[Entry]:

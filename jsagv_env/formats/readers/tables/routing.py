@@ -10,14 +10,17 @@ from ....problem.errors import listed, shown
 from ...account import note
 from ..cells.amounts import Amount, TimeBase, Unit, read_time, unit_of
 from ..cells.sheet import Row, Sheet, is_blank, is_number, is_zero
-from ..cells.vocabulary import fold, split_heading
+from ..cells.vocabulary import bare, fold, mentions, split_heading, words, yes_or_no
+from ..layouts.paired import lists_machines
+from ..layouts.wide import Group, machine_in
 from .columns import TIMES, Choices, step_number, step_order
-from .headings import Heading
+from .headings import JOB_VALUES, Heading
 from .table import Table
-from .wide import Group
+from .values import OPEN, Priority, job_values, order_progress, pieces, status_of
 
 _STOP = re.compile(r"[(（]([^()（）]*)[)）]")
 _BETWEEN_STOPS = " ,;，；、->→–—|/"
+_NEXT = 1e-6  # added to a step for another operation under the same number
 _WHAT = {"duration": "the duration", "run": "the run time", "setup": "the set-up time"}
 
 
@@ -26,9 +29,10 @@ class Work(NamedTuple):
 
     row: Row
     machine: str
-    fixed: list[Amount]
-    per_piece: Amount | None
-    quantity: float | None
+    whole: Amount | None  # the time for the lot, without the set-up
+    per_piece: Amount | None = None
+    setup: Amount | None = None
+    quantity: float | None = None
 
 
 @dataclass
@@ -38,8 +42,12 @@ class Route:
     part: str | None = None
     steps: dict[float, list[Work]] = field(default_factory=dict)
     labels: dict[float, str] = field(default_factory=dict)
-    values: dict[str, Any] = field(default_factory=dict)  # quantity, release, due, weight, family
-    waits: dict[float, Amount] = field(default_factory=dict)  # by step
+    values: dict[str, Any] = field(default_factory=dict)  # as job_values gives them
+    waits: dict[float, Amount] = field(default_factory=dict)  # by step, like all that follows
+    descriptions: dict[float, str] = field(default_factory=dict)
+    statuses: dict[float, str] = field(default_factory=dict)  # those that are not open
+    completed: dict[float, float] = field(default_factory=dict)  # pieces
+    place: str = ""  # of its row, for messages
 
 
 def routes_without_heading(sheet: Sheet) -> Heading | None:
@@ -49,24 +57,6 @@ def routes_without_heading(sheet: Sheet) -> Heading | None:
         if stop and is_number(stop[1].strip()):
             return Heading("routes", Row(row.number, ["job", "route"]), sheet.rows[position:], {"job": 0, "route": 1})
     return None
-
-
-def job_values(table: Table, row: Row, base: TimeBase, dates: str | None) -> dict[str, Any]:
-    """Those that a row gives."""
-    sheet, values = table.sheet, dict[str, Any]()
-    for role in ("release", "due"):
-        if role in table.columns and (moment := table.moment(row, role, base, dates)) is not None:
-            values[role] = moment
-    if cell := table.at(row, "weight"):
-        values["weight"] = sheet.number(row, cell, "the weight (--columns weight= leaves that column out)")
-    if cell := table.at(row, "family"):
-        values["family"] = str(cell)
-    if cell := table.at(row, "quantity"):
-        number = cell if is_number(cell) else re.sub(r"(?<=[0-9]) ?[^\W0-9]+\.?$", "", cell)  # as in "20 pcs"
-        values["quantity"] = sheet.number(row, number, "the quantity", signed=True)
-        if values["quantity"] <= 0:
-            raise sheet.error(row, f"the quantity must be above 0, not {cell}")
-    return values
 
 
 class RoutingReader:
@@ -79,11 +69,14 @@ class RoutingReader:
         self._last: Route | None = None
         self._seen: set[tuple[int, str | None]] = set()
         self._by_part = self._whole = self._found_per_piece = False
+        self._has_values = bool(table.columns.keys() & set(JOB_VALUES))
+        self._by_row = bool(table.columns.keys() & {"status", "hold", "completed"})
         self._choose_columns(chosen, ordered or "quantity" in table.columns)
 
     def read(self) -> list[Route]:
         table, kind = self.table, self.table.heading.kind
         needed = table.columns["route"] if kind == "routes" else table.groups[0].get("machine")
+        self._refuse_early()
         rows = list(table.rows(needed))
         self._survey_parts(rows)
         for row in rows:
@@ -97,9 +90,21 @@ class RoutingReader:
                 "assumed",
                 f"{self.sheet.where}jobs visit the machines from left to right, but not where a cell is empty or 0",
             )
+        if kind == "by machine" and lists_machines(rows, [group["named"] for group in table.groups]):
+            text = "each row looks like an order of machines, but is read as times; put the times on a second sheet"
+            note("assumed", self.sheet.where + text, matters=True)
         if self._by_part:
             self._name_by_part()
         return list(self.routes.values())
+
+    def _refuse_early(self) -> None:
+        """A count of the operations takes far less time than reading them."""
+        heading, columns = self.table.heading, self.table.columns
+        if heading.kind == "operations" and len(heading.body) > limits.OPERATIONS:
+            key, machine, step, counted = heading.key, columns["machine"], columns.get("step"), set[object]()
+            for row in (row for row in heading.body if row.at(machine)):
+                counted.add(row.number if step is None else (fold(row.at(key)), row.at(step)))
+                limits.at_most(len(counted), limits.OPERATIONS, "operations")
 
     def _choose_columns(self, chosen: Choices, counted: bool) -> None:
         table, first = self.table, self.table.groups[0] if self.table.groups else {}
@@ -117,9 +122,20 @@ class RoutingReader:
         per_piece = (unit := unit_of(split_heading(name)[1])) and unit.pieces
         self._whole = counted and "duration" in first and not per_piece and "duration" not in chosen.headings
         if "run" in first and not counted:
-            note("assumed", f"{self.sheet.where}there is no quantity, so {name} counts once")
+            note("assumed", f"{self.sheet.where}there is no quantity, so {name} counts once", matters=True)
+        elif "run" in first and not per_piece and "run" not in chosen.headings:
+            self._doubt_run(name)
         if "duration" in first and "setup" in first:
             note("assumed", f"{self.sheet.where}{table.name(first['setup'])} comes on top of {name}")
+
+    def _doubt_run(self, name: str) -> None:
+        if mentions(name, "rate"):
+            advice = f'if it is pieces an hour, make its heading "{name} (pcs/h)"'
+        elif bare(name) in words("run_or_whole"):
+            advice = f'if it is for the whole quantity, say --columns "duration={name}"'
+        else:
+            return
+        note("assumed", f"{self.sheet.where}{name} is the time for each piece; {advice}", True, f"{name} per piece")
 
     def whole_times(self) -> str | None:
         """The column whose times were taken for the whole lot, beside a quantity."""
@@ -173,9 +189,46 @@ class RoutingReader:
         # An empty job cell is what a merged cell leaves behind, if the steps go on.
         goes_on = step >= self._last_step and not row.at(table.heading.key)
         route = self._last if self._last and goes_on else self._route(row)
-        values = self._take_values(route, row)
-        self._add(route, step, self._work(row, group, values.get("quantity")))
-        route.labels[step], self._last, self._last_step = str(label), route, step
+        values, self._last, self._last_step = self._take_values(route, row), route, step
+        step = self._own_step(route, row, step)
+        lead_time = self._lead_time(route, row, step)
+        self._add(route, step, self._work(row, group, values.get("quantity"), lead_time))
+        route.labels[step] = str(label)
+        if self._by_row:
+            self._take_progress(route, row, step)
+
+    def _own_step(self, route: Route, row: Row, step: float) -> float:
+        """Rows of one step are a choice only if they do not name different operations."""
+        if name := self.table.at(row, "description"):
+            first = step
+            while fold(route.descriptions.setdefault(step, str(name))) != fold(name):
+                step += _NEXT
+            if step != first:
+                text = "rows of one step name different operations, so they follow each other and are no choice"
+                self.table.doubt(row, "operations of one step", f"{text}; --columns description= makes them one")
+        return step
+
+    def _lead_time(self, route: Route, row: Row, step: float) -> bool:
+        """Whether the row has one."""
+        if not self.table.at(row, "lead_time"):
+            return False
+        column = self.table.columns["lead_time"]
+        value, unit = self.table.time(row, column, "the lead time")
+        if value:
+            self.base.see_lead_time(unit.time, self.table.place(column))
+            route.waits[step] = Amount(value, unit.time)
+        return value > 0
+
+    def _take_progress(self, route: Route, row: Row, step: float) -> None:
+        if (status := status_of(self.table, row)) != OPEN:
+            route.statuses[step] = status
+        if self.table.at(row, "completed") and (
+            count := pieces(self.table, row, "completed", "the completed quantity")
+        ):
+            if "current_step" in self.table.columns:
+                route.values["completed"] = count
+            else:
+                route.completed[step] = count
 
     def _is_sum(self, row: Row) -> bool:
         """Whether a row without a step and a machine adds up those of the last job, or all."""
@@ -206,6 +259,7 @@ class RoutingReader:
         if not route.steps:
             raise self.sheet.error(row, f"job {route.name} has no operations")
         self._take_values(route, row)
+        route.values |= order_progress(table, row)
 
     def _stops(self, route: Route, row: Row) -> None:
         sheet, heading, first = self.sheet, self.table.heading.row, self.table.columns["route"]
@@ -228,7 +282,7 @@ class RoutingReader:
             self._add(
                 route,
                 len(route.steps),
-                Work(row, machine, [amount] * (not unit.pieces), amount if unit.pieces else None, None),
+                Work(row, machine, None, amount) if unit.pieces else Work(row, machine, amount),
             )
             position = stop.end()
         if not position or text[position:].strip(_BETWEEN_STOPS):
@@ -242,26 +296,32 @@ class RoutingReader:
             raise self.sheet.error(row, "the job is empty")
         key = fold(name), fold(part) if self._by_part else ""
         if key not in self.routes:
-            self.routes[key] = Route(str(name), row)
+            self.routes[key] = Route(str(name), row, place=self.sheet.place(row))
         self.routes[key].part = self.routes[key].part or str(part) or None
         return self.routes[key]
 
-    def _work(self, row: Row, group: Group, quantity: float | None) -> Work:
-        table, fixed, per_piece = self.table, list[Amount](), None
+    def _work(self, row: Row, group: Group, quantity: float | None, has_lead_time: bool = False) -> Work:
+        table, times = self.table, dict[str, Amount]()
         roles = [role for role in TIMES if role in group]
-        for role in [role for role in roles if not is_blank(row.at(group[role]))] or roles[:1]:
+        filled = [role for role in roles if not is_blank(row.at(group[role]))]
+        for role in filled or roles[: not has_lead_time]:
             value, unit = table.time(row, group[role], _WHAT[role])
             self._see(group[role], unit)
-            if role == "setup" or not (role == "run" or unit.pieces):
-                fixed.append(Amount(value, unit.time))
+            is_fixed = unit.lot or ("fixed" in table.columns and yes_or_no(table.at(row, "fixed")))
+            if role == "setup" or is_fixed or not (role == "run" or unit.pieces):
+                times["setup" if role == "setup" else "whole"] = Amount(value, unit.time)
                 continue
             if unit.rate and not value:
                 raise self.sheet.error(row, "a rate must be above 0")
-            base = self.sheet.number(row, table.at(row, "base") or "1", "the base quantity") or 1.0
-            per_piece = Amount((1 / value if unit.rate else value) / (unit.pieces or 1) / base, unit.time)
+            base = (
+                "base" in table.columns and self.sheet.number(row, table.at(row, "base") or "1", "the base quantity")
+            ) or 1.0
+            times["each"] = Amount((1 / value if unit.rate else value) / (unit.pieces or 1) / base, unit.time)
             self._found_per_piece = True
-        machine = row.at(group["machine"]) if "machine" in group else _machine_in(table.name(group["named"]))
-        return Work(row, machine, fixed, per_piece, quantity)
+        for role in set(roles).difference(filled) if len(filled) < len(roles) and not has_lead_time else ():
+            table.doubt(row, f"empty {table.name(group[role])}", f"{table.name(group[role])} is empty, and counts as 0")
+        machine = row.at(group["machine"]) if "machine" in group else machine_in(table.name(group["named"]))
+        return Work(row, machine, times.get("whole"), times.get("each"), times.get("setup"), quantity)
 
     def _see(self, column: int, unit: Unit) -> None:
         if (column, unit.time) not in self._seen:
@@ -278,22 +338,23 @@ class RoutingReader:
 
     def _take_values(self, route: Route, row: Row) -> dict[str, Any]:
         """A quantity may change from step to step; all else belongs to the job."""
+        if not self._has_values:
+            return {}
         values = job_values(self.table, row, self.base, self.dates)
         for role, value in values.items():
             if route.values.setdefault(role, value) != value and role != "quantity":
                 here, above = (
-                    f"{each.value:g}" if isinstance(each, Amount) else f"{each:g}" if isinstance(each, float) else each
+                    f"{each.value:g}"
+                    if isinstance(each, Amount | Priority)
+                    else f"{each:g}"
+                    if isinstance(each, float)
+                    else each
                     for each in (value, route.values[role])
                 )
-                what = "the due date" if role == "due" else f"the {role}"
+                what = "the due date" if role == "due" else f"the {role.replace('_', ' ')}"
                 raise self.sheet.error(
                     row,
                     f"{what} of job {route.name} is {here} here and {above} above; "
                     f"--columns {role}= leaves that column out",
                 )
         return values
-
-
-def _machine_in(heading: str) -> str:
-    """Without its unit."""
-    return re.sub(r" ?[(\[（][^()\[\]]*[)\]）]$", "", heading) if unit_of(split_heading(heading)[1]) else heading

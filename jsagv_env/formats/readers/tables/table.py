@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from functools import cached_property
 from pathlib import Path
 
 from ....problem.errors import InputError, listed
-from ...account import note, rows_named
-from ..cells.amounts import Amount, TimeBase, Unit, length_unit, read_time, unit_of
-from ..cells.dates import is_date, read_date, serial_day, settled_order
-from ..cells.sheet import Row, Sheet, is_blank, is_number, is_total
-from ..cells.vocabulary import bare, fold, mentions, rank, split_heading, words
-from .columns import MOST_COLUMNS, TIMES, cells_of
-from .headings import KEYS, Heading
+from ...account import EACH, doubt, note, rows_named
+from ..cells.amounts import Amount, TimeBase, Unit, clock_parts, length_unit, read_time, unit_of, within
+from ..cells.dates import is_date, read_date, serial_day, settled_order, stands_for_none
+from ..cells.sheet import Row, Sheet, Stored, is_blank, is_number, is_total
+from ..cells.vocabulary import bare, fold, habit_of, mentions, rank, split_heading, words
+from .columns import KEYS, MOST_COLUMNS, TIMES, cells_of
+from .headings import Heading
 
-_TIMED = (*TIMES, "changeover", "release", "due")
+_TIMED = (*TIMES, "changeover", "release", "due", "material", "lead_time")
+_DATED = {"release": "the release", "due": "the due date", "material": "the material's date"}
 
 
 class Table:
@@ -25,7 +26,9 @@ class Table:
         self.path, self.sheet, self.heading = path, sheet, _with_row_of_units(heading)
         self.columns, self.groups = dict(heading.columns), [dict(group) for group in heading.groups]
         self._skipped: list[int] = []
-        self._known: dict[int, bool] = {}  # columns that are left out for a known reason, and whether that matters
+        # Columns that are left out for a known reason, and whether that matters.
+        self._known = dict.fromkeys([*habit_of(tuple(heading.row.cells)).harmless, *heading.unwanted], False)
+        self._doubts: dict[tuple[str, str], list[int]] = {}  # by topic and text: the rows
 
     def name(self, column: int) -> str:
         return self.heading.row.at(column) or f"column {column + 1}"
@@ -36,6 +39,10 @@ class Table:
     def at(self, row: Row, role: str) -> str:
         cell = row.at(self.columns.get(role))
         return "" if is_blank(cell) else cell
+
+    def doubt(self, row: Row, topic: str, text: str) -> None:
+        """Warn of a cell. The account names all rows of which the same is said."""
+        self._doubts.setdefault((topic, text), []).append(row.number)
 
     def unused(self, role: str, matters: bool) -> None:
         for columns in (self.columns, *self.groups):
@@ -68,29 +75,80 @@ class Table:
                 raise self.sheet.error(
                     row, f"{self.name(source)} must be a unit of time such as min, not {word[:30]!r}"
                 )
-            unit = own if own.pieces else own._replace(pieces=unit.pieces)
-        return read_time(self.sheet, row, cell, unit, what, signed)
+            unit = within(own, unit)
+        value, own = read_time(self.sheet, row, cell, unit, what, signed)
+        if not isinstance(cell, Stored) or own.per_unknown:
+            self._doubt_form(row, column, unit, own)
+        return value, own
+
+    def _doubt_form(self, row: Row, column: int, unit: Unit, own: Unit) -> None:
+        """Of a time whose ``own`` unit may not be the ``unit`` of its column."""
+        name, clock = self.name(column), clock_parts(row.at(column))
+        if own.per_unknown:
+            self.doubt(
+                row,
+                f"unit of {name}",
+                f"{name} is for an amount that is neither a piece nor a lot, which is not heeded",
+            )
+        elif len(clock) == 2 and unit.time is None:
+            advice = f'"{name} (min)" as its heading makes them minutes and seconds'
+            self.doubt(row, f"form of {name}", f"times like 45:30 in {name} are hours and minutes; {advice}")
+        elif len(clock) == 2 and unit.time in ("min", "s") and column not in self._clear_clocks:
+            self.doubt(row, f"form of {name}", f"times like 1:30 in {name} are minutes and seconds, and not hours")
+        elif not clock and unit.time and (own.time != unit.time or (unit.pieces and own.pieces != unit.pieces)):
+            self.doubt(row, f"unit of {name}", f"a cell of {name} has another unit than its column, and keeps its own")
+
+    @cached_property
+    def _clear_clocks(self) -> set[int]:
+        """The columns whose heading or whose cells show what the two parts of 1:30 are."""
+        clocks = {column: list(map(clock_parts, cells_of(self.heading.body, column))) for column in self._time_columns}
+        return {c for c, own in clocks.items() if ":" in self.name(c) or (all(own) and max(own, default=[0])[0] > 24)}
+
+    def date(self, row: Row, role: str, start: datetime | None, order: str | None, what: str) -> datetime | None:
+        """If the cell holds one, perhaps as a spreadsheet's count of days near the ``start``."""
+        cell = self.at(row, role)
+        if is_date(cell):
+            try:
+                return read_date(cell, order or self._date_order)
+            except InputError as error:
+                raise self.sheet.error(row, f"{what}: {error}") from None
+        if not is_number(cell) or self._units.get(self.columns[role], Unit()).time:
+            return None
+        day = serial_day(self.sheet.number(row, cell, what, signed=True), start, self.sheet.counts_from_1904)
+        if day:
+            name = self.name(self.columns[role])
+            self.doubt(
+                row, f"form of {name}", f"numbers in {name} that a spreadsheet would show as dates count as those"
+            )
+        return day
 
     def moment(self, row: Row, role: str, base: TimeBase, order: str | None) -> Amount | datetime | None:
         """A release or a due date."""
-        cell, what = self.at(row, role), {"release": "the release", "due": "the due date"}[role]
-        if not cell or (len(cell) >= 8 and not cell.strip("0.-/: ")):  # SAP writes no date as 00.00.0000
+        cell, what = self.at(row, role), _DATED[role]
+        if not cell or stands_for_none(cell):
             return None
+        column, clock = self.columns[role], clock_parts(cell)
         try:
-            if is_date(cell):
-                try:
-                    return read_date(cell, order or self._date_order)
-                except InputError as error:
-                    raise self.sheet.error(row, f"{what}: {error}") from None
-            value, unit = self.time(row, self.columns[role], what, signed=role == "due")
+            if day := self.date(row, role, base.start, order, what):
+                return day
+            if clock and clock[0] < 24 and base.start and not self._units[column].time:
+                self.doubt(
+                    row, f"form of {self.name(column)}", f"{what} is a time of day alone, so it lies on the first day"
+                )
+                return datetime.combine(base.start.date(), time()) + timedelta(hours=clock[0], minutes=clock[1])
+            value, unit = self.time(row, column, what, signed=role == "due")
         except InputError as error:
             raise InputError(f"{error}; --columns {role}= leaves that column out") from None
-        if unit.time is None and (day := serial_day(value, base.start)):
-            text = f"numbers in {self.name(self.columns[role])} that a spreadsheet would show as dates count as those"
-            note("assumed", self.sheet.where + text, matters=True)
-            return day
-        base.see(unit.time, self.place(self.columns[role]), lenient=True)
+        if unit.time is None and column in self._columns_of_dates:
+            self.doubt(
+                row, f"form of {self.name(column)}", f"{what} is a number among dates, and counts from the start"
+            )
+        base.see(unit.time, self.place(column), lenient=True)
         return Amount(value, unit.time)
+
+    @cached_property
+    def _columns_of_dates(self) -> set[int]:
+        return {column for column in self._time_columns if any(map(is_date, cells_of(self.heading.body, column)))}
 
     def give_account(self, title: str) -> None:
         sheet, roles = self.sheet, {column: role for role, column in self.columns.items()}
@@ -98,7 +156,8 @@ class Table:
         roles |= dict.fromkeys(self._unit_columns.values(), "unit")
         count = len(self.heading.body) - len(self._skipped)
         became = [
-            f"{self.name(column)} as {role.replace('named', 'a machine')}" for column, role in sorted(roles.items())
+            f"{self.name(column)} as {role.replace('named', 'a machine').replace('_', ' ')}"
+            for column, role in sorted(roles.items())
         ]
         note("read", f"{sheet.where}{title}, from {count:,} row{'s' * (count != 1)}: {listed(became, 16)}")
         if above := [row.number for row in sheet.rows if row.number < self.heading.row.number]:
@@ -106,20 +165,25 @@ class Table:
                 sum(map(bool, row.cells)) > 2 and any(map(is_number, row.cells)) for row in sheet.rows[: len(above)]
             )
             if crowded:
-                note("left out", f"{sheet.where}{rows_named(above)}, above the heading", matters=True)
+                note("left out", f"{sheet.where}{rows_named(above)}, above the heading", True, "rows above the heading")
             else:
                 note("read", f"{sheet.where}a title, in {rows_named(above)}")
         if skipped := sorted([*self._skipped, *(n for n in sheet.remarks if n > self.heading.row.number)]):
             note("left out", f"{sheet.where}{rows_named(skipped)}, with totals or remarks")
         if hidden := sorted({row.number for row in self.heading.body}.intersection(sheet.hidden_rows)):
-            note("assumed", f"{sheet.where}hidden rows count like the others: {rows_named(hidden)}", matters=True)
+            note(
+                "assumed", f"{sheet.where}hidden rows count like the others: {rows_named(hidden)}", True, "hidden rows"
+            )
         width = min(MOST_COLUMNS, max(len(row.cells) for row in (self.heading.row, *self.heading.body)))
         others = [
             c for c in range(width) if c not in roles and any(not is_blank(row.at(c)) for row in self.heading.body)
         ]
-        for matters in (True, False):
-            if names := [self.name(column) for column in others if self._matters(column) == matters]:
-                note("left out", f"{sheet.where}the column{'s' * (len(names) > 1)} {listed(names, 30)}", matters)
+        if names := [self.name(column) for column in others if self._matters(column)]:
+            doubt("left out", f"{sheet.where}the column{'s' * (len(names) > 1)} {EACH}, which could matter", names)
+        if names := [self.name(column) for column in others if not self._matters(column)]:
+            note("left out", f"{sheet.where}the column{'s' * (len(names) > 1)} {listed(names, 30)}")
+        for (topic, text), numbers in self._doubts.items():
+            note("assumed", f"{sheet.where}{rows_named(numbers)}: {text}", matters=True, topic=topic)
 
     def others(self) -> list[int]:
         """The columns with a heading that are not read."""
@@ -131,14 +195,20 @@ class Table:
     def _matters(self, column: int) -> bool:
         if column in self._known:
             return self._known[column]
-        name, cells = self.name(column), cells_of(self.heading.body, column)
-        unit = split_heading(name)[1]
-        if bare(unit) in words("mass") or (mentions(name, "harmless") and not unit_of(unit)):
+        name, unit = split_heading(self.name(column))
+        if bare(unit) in words("mass") or bare(name) in words("harmless_whole") or self._counts_rows(column):
             return False
-        counts = any(rank(name, role) is not None for role in ("machine", "due", "release", "weight", *TIMES))
-        numbered = any(bare(name).endswith(ending) for ending in words("identifier")) or name == "#"
-        figures = 2 * sum(is_number(cell) or is_date(cell) for cell in cells) > len(cells)
-        return mentions(name, "telling") or (counts and not bare(name).endswith("name")) or (figures and not numbered)
+        # Beside "Machine No.", "Machine name" tells nothing new.
+        if any(bare(name).endswith(word) for word in words("name")) and any(
+            rank(name, role) is not None for role in self.columns
+        ):
+            return False
+        return not mentions(name, "harmless") or mentions(name, "telling") or bool(unit_of(unit))
+
+    def _counts_rows(self, column: int) -> bool:
+        cells = cells_of(self.heading.body, column)
+        is_counter = bare(self.heading.row.at(column)) in ("", "row", "line", "unnamed0", *words("identifier"))
+        return is_counter and any(cells == [str(first + n) for n in range(len(cells))] for first in (0, 1))
 
     @cached_property
     def _time_columns(self) -> dict[int, str]:
@@ -153,7 +223,7 @@ class Table:
     @cached_property
     def _unit_columns(self) -> dict[int, int]:
         """For a column of times, that of its units: the one that bears its name, else the next, else the only one."""
-        times = {column: role for column, role in self._time_columns.items() if role not in ("release", "due")}
+        times = {column: role for column, role in self._time_columns.items() if role not in _DATED}
         units = [
             column
             for column in range(

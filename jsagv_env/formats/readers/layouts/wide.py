@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from ..cells.amounts import Unit, read_time, unit_of
 from ..cells.sheet import Row, Sheet, is_number, is_total
 from ..cells.vocabulary import fold, mentions, split_heading
-from .columns import MOST_COLUMNS, TIMES, Choices, cells_of, matches
+from ..tables.columns import MOST_COLUMNS, TIMES, Choices, cells_of, matches
 
 Group = dict[str, int]  # by role; the role "named" is a column whose heading is the machine's name
 _NUMBERING = re.compile(
@@ -50,7 +50,7 @@ def machine_groups(sheet: Sheet, row: Row, body: Sequence[Row], taken: Collectio
 
     def holds_times(column: int) -> bool:
         name, unit = split_heading(row.cells[column])
-        cells = cells_of(body, column)
+        cells = [cell for cell in cells_of(body, column) if fold(cell) != "x"]
         if not name or is_total(name) or mentions(name, "harmless") or (unit and unit != name and not unit_of(unit)):
             return False
         try:
@@ -65,3 +65,8 @@ def machine_groups(sheet: Sheet, row: Row, body: Sequence[Row], taken: Collectio
     if per_piece:
         chosen.found.add("run")
     return [{"named": column, "run" if per_piece else "duration": column} for column in columns]
+
+
+def machine_in(heading: str) -> str:
+    """Without its unit."""
+    return re.sub(r" ?[(\[（][^()\[\]]*[)\]）]$", "", heading) if unit_of(split_heading(heading)[1]) else heading

@@ -1,0 +1,83 @@
+"""The tables of downtimes and of holidays."""
+
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+
+from ....problem import limits
+from ....problem.errors import shown
+from ....problem.units import SECONDS
+from ..cells.amounts import clock_parts
+from ..cells.sheet import Row
+from .table import Table
+
+_DAY, _LONGEST = timedelta(days=1), timedelta(days=366)
+
+
+class Downtime(NamedTuple):
+    place: str
+    machine: str
+    start: datetime
+    end: datetime
+
+
+def read_downtimes(table: Table, start: datetime, order: str | None, unit: str | None) -> list[Downtime]:
+    """A day without a time counts as a whole. A duration without a unit is in the given one, if any."""
+    limits.at_most(len(table.heading.body), limits.PAUSES, "downtimes")
+    found = []
+    for row in table.rows():
+        if not (machine := table.at(row, "machine")):
+            raise table.sheet.error(row, "the machine is empty; for the whole shop, list the day among the holidays")
+        day = _moment(table, row, "date", None, start, order)
+        first = _moment(table, row, "since", day, start, order) or day
+        if first is None:
+            raise table.sheet.error(row, "the downtime has no beginning")
+        last = _moment(table, row, "until", first, start, order)
+        if last is None and table.at(row, "duration"):
+            value, own = table.time(row, table.columns["duration"], "the duration")
+            if not (own.time or unit):
+                raise table.sheet.error(row, "the duration has no unit; put one into its heading, as in Duration (h)")
+            last = first + timedelta(seconds=min(value * SECONDS[own.time or unit or ""], 1e9))
+        elif last is None:
+            table.doubt(row, "downtimes without an end", "the downtime has no end, so it lasts until midnight")
+            last = datetime.combine(first.date(), time()) + _DAY
+        elif last.time() == time() and not clock_parts(table.at(row, "until")) and first.time() == time():
+            last += _DAY
+        elif (
+            last <= first
+            and last.date() == first.date()
+            and (clock_parts(table.at(row, "until")) or last.time() == time())
+        ):
+            last += _DAY  # through the night
+        if last < first:
+            raise table.sheet.error(row, f"the downtime ends at {last:%Y-%m-%d %H:%M}, before it begins")
+        found.append(Downtime(table.sheet.place(row), str(machine), first, last))
+    return found
+
+
+def read_holidays(table: Table, start: datetime, order: str | None) -> list[date]:
+    found = set[date]()
+    for row in table.rows():
+        first = _moment(table, row, "since", None, start, order) or _moment(table, row, "date", None, start, order)
+        if first is None:
+            raise table.sheet.error(row, "the holiday has no date")
+        last = _moment(table, row, "until", None, start, order) or first
+        if not first <= last <= first + _LONGEST:
+            raise table.sheet.error(row, "the last day must lie within a year after the first")
+        if first.time() != time() or last.time() != time():
+            table.doubt(row, "holidays with a time of day", "a holiday is a whole day, whatever time it has")
+        found.update(first.date() + _DAY * days for days in range((last.date() - first.date()).days + 1))
+    return sorted(found)
+
+
+def _moment(
+    table: Table, row: Row, role: str, day: datetime | None, start: datetime, order: str | None
+) -> datetime | None:
+    """A time of day alone lies on that ``day``."""
+    if not (cell := table.at(row, role)):
+        return None
+    what = f"the cell under {table.name(table.columns[role])}"
+    if day and (clock := clock_parts(cell)):
+        return datetime.combine(day.date(), time()) + timedelta(hours=clock[0], minutes=clock[1])
+    if (moment := table.date(row, role, start, order, what)) is None:
+        raise table.sheet.error(row, f"{what} must be a date such as 2026-03-06 08:00, not {shown(cell)}")
+    return moment
