@@ -15,6 +15,7 @@ from jsagv_env import load_instance, save_instance
 from jsagv_env.formats.files import claim_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.template import template_start, write_template
+from jsagv_env.problem.errors import listed
 from jsagv_env.rules import BUILT_IN
 from jsagv_env.shops.named import BILGE_ULUSOY, instance_names
 
@@ -72,13 +73,17 @@ def inspect(instance: options.InstanceName, shop_options: dict[str, Any]) -> Non
     print(shop.describe())
     if shop.calendar:
         hours = shop.calendar.shifts or "at all hours"
-        print(f"time 0 is {shop.calendar.start:%a %Y-%m-%d %H:%M}; the clock runs {hours}")
+        holidays = f", but not on {listed(shop.calendar.holidays)}" * bool(shop.calendar.holidays)
+        print(f"time 0 is {shop.calendar.start:%a %Y-%m-%d %H:%M}; the clock runs {hours}{holidays}")
     for job in shop.jobs[:_SHOWN_JOBS]:
         route = ", ".join(
-            " or ".join(f"{machine} {time:g}" for machine, time in step.options) for step in job.operations
+            " or ".join(f"{machine} {time:g}" for machine, time in step.options)
+            + f" (then waits {job.wait_after(n):g})" * bool(job.wait_after(n))
+            for n, step in enumerate(job.operations)
         )
         values = {"release": job.release or None, "due": job.due, "weight": None if job.weight == 1 else job.weight}
         extras = "".join(f"; {name} {value:g}" for name, value in values.items() if value is not None)
+        extras += f"; is at {job.at}" * bool(job.at) + f"; needs {listed(job.after)}" * bool(job.after)
         print(textwrap.shorten(f"{job.name}: {route}", 200, placeholder=" …") + extras)
     if len(shop.jobs) > _SHOWN_JOBS:
         print(f"and {len(shop.jobs) - _SHOWN_JOBS:,} more jobs")
@@ -95,8 +100,7 @@ def template(
     start = template_start(datetime.date.today())
     write_template(file, start)
     print(f"wrote {file}; put in your own shop, or try it as it is:")
-    calendar = f'--start "{start:%Y-%m-%d %H:%M}" --shifts "Mon-Fri 06:00-14:00"'
-    print(f"jsagv plan {shlex.quote(str(file))} --out plan --speed 1m/s {calendar}")
+    print(f"jsagv plan {shlex.quote(str(file))} --out plan")
 
 
 def list_names() -> None:
