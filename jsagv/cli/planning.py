@@ -9,7 +9,7 @@ from typer import Argument, Option
 import jsagv
 from jsagv_baselines.plan import punctual
 from jsagv_env import InputError, Job, Result, inspect_instance
-from jsagv_env.formats.account import recording, tell
+from jsagv_env.formats.account import recording, settled, tell, warnings_in
 from jsagv_env.formats.files import about, claim_folder, expect_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.moments import read_moment, shown_moment
@@ -48,7 +48,7 @@ def plan(
     with live_progress(objective) as progress:
         result = jsagv.solve(shop, "auto", time_limit, seed, objective=objective, progress=progress)
     result = checked(dataclasses.replace(result, schedule=punctual(shop, result.schedule)))
-    _hand_over(out, overwrite, PlanView(shop, result.schedule, labels), result, catalogue)
+    _hand_over(out, overwrite, PlanView(shop, result.schedule, labels, warnings=warnings_in(notes)), result, catalogue)
 
 
 def replan(
@@ -80,19 +80,22 @@ def replan(
         raise InputError(
             f"--now is before the last replan, at {shown_moment(old.shop, old.now)}; go back to the plan before"
         )
-    jobs, labels = list[Job](), old.labels
+    jobs, labels, warnings = list[Job](), old.labels, list(old.warnings)
     for path in add or ():
         with recording() as notes:
             more, named = read_additions(
                 path, old.shop, old.catalogue, ReadOptions(columns=columns, encoding=encoding, dates=dates)
             )
-        tell(notes)
+        tell(notes := settled(notes, old.catalogue.accepted))
+        warnings += warnings_in(notes)
         jobs, labels = jobs + more, named | labels
     objective, stopped = objective or old.objective, dict(map(_name_and_end, down or ()))
     with live_progress(objective):
         result = jsagv.replan(old.shop, old.schedule, now, jobs, stopped, time_limit, objective, seed=seed)
     print(result.instance.describe())
-    view = PlanView(result.instance, result.schedule, labels, time, releases_and_ends(old.shop, old.schedule)[1])
+    view = PlanView(
+        result.instance, result.schedule, labels, time, releases_and_ends(old.shop, old.schedule)[1], warnings
+    )
     _hand_over(out, overwrite, view, result, old.catalogue)
 
 

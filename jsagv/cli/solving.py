@@ -12,7 +12,7 @@ from typer import Argument, Exit, Option
 import jsagv
 import jsagv_env
 from jsagv_env import InputError, Result, load_instance
-from jsagv_env.formats.account import tell
+from jsagv_env.formats.account import tell, warnings_in
 from jsagv_env.formats.files import PICTURE_SUFFIXES, claim_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.plan_view import PlanView
@@ -67,6 +67,7 @@ def solve(
         expect_output(path, suffixes, shop_files(instance, shop_options))
     shop, account, labels, _ = jsagv_env.inspect_instance(instance, **shop_options)
     tell(account)
+    warnings = warnings_in(account)
     notes = sys.stderr if as_json else sys.stdout
     print(shop.describe(), file=notes, flush=True)
     if export:
@@ -89,7 +90,7 @@ def solve(
             initial=initial,
             progress=progress,
         )
-    print(json.dumps(result.to_dict()) if as_json else _described(result))
+    print(json.dumps(result.to_dict()) if as_json else _described(result, bool(warnings)))
     conditions = checked_conditions(time_limit, seed, scenario, objective, solver)
     tell_unused([get_method(method, rules)], conditions._replace(iterations=iterations))
     if method == _USUAL_METHOD and scenario is None and time_limit is None and sys.stderr.isatty():
@@ -100,7 +101,7 @@ def solve(
         from jsagv_env import drawing
 
         if gantt and gantt.suffix.lower() == ".html":
-            view = PlanView(shop, result.schedule, labels)
+            view = PlanView(shop, result.schedule, labels, warnings=warnings)
             drawing.page.write_page(view, gantt, summary(view, result))
         elif gantt:
             drawing.save_gantt(shop, result.schedule, gantt)
@@ -112,14 +113,15 @@ def solve(
         print(f"wrote {path}", file=notes)
 
 
-def _described(result: Result) -> str:
+def _described(result: Result, warned: bool) -> str:
     note = "stopped by Ctrl-C" if result.interrupted else result.note
     bound = "" if result.bound is None or result.status == "optimal" else f", lower bound {result.bound:.10g}"
     figures = "" if result.objective == "makespan" else f", {result.objective.replace('_', ' ')} {result.value:.10g}"
+    as_read = " for the shop as read" * (warned and result.status == "optimal")
     m, empty = result.metrics, jsagv_env.time_shares(result.instance, result.schedule).fleet.empty
     return (
         (
-            f"makespan {result.makespan:.10g}{figures} ({result.status}{bound}; checked) "
+            f"makespan {result.makespan:.10g}{figures} ({result.status}{as_read}{bound}; checked) "
             f"by {result.method}{f' ({note})' if note else ''} in {result.seconds:.3g} s\n"
             f"utilisation: AGVs {m['agv_utilisation']:.0%} loaded and {empty:.0%} empty, "
             f"machines {m['machine_utilisation']:.0%}; "

@@ -1,9 +1,10 @@
-"""A plan's folder, and the format ``jsagv-plan/1``: what a replan needs beyond the shop and the schedule."""
+"""A plan's folder, and the format ``jsagv-plan``: what a replan needs beyond the shop and the schedule."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from jsagv_env import InputError, Instance, Schedule, load_instance, load_schedule, save_instance, save_schedule
+from jsagv_env import InputError, Instance, Job, Schedule, load_instance, load_schedule, save_instance, save_schedule
 from jsagv_env.formats.dispatch import write_dispatch
 from jsagv_env.formats.files import about, write_json
 from jsagv_env.formats.json_text import read_json
@@ -13,7 +14,7 @@ from jsagv_env.problem.errors import label, real
 from jsagv_env.problem.json_fields import expect_format, record
 from jsagv_env.problem.measures import objective_number
 
-FORMAT = "jsagv-plan/1"
+FORMATS = "jsagv-plan/1", "jsagv-plan/2"
 PAGE, DISPATCH, SHOP, SCHEDULE, FACTS = FILES = (
     "plan.html",
     "dispatch.xlsx",
@@ -30,6 +31,7 @@ class Stored(NamedTuple):
     now: float | None
     labels: dict[str, JobLabel]
     catalogue: Catalogue
+    warnings: Sequence[str] = ()
 
 
 def usual_objective(shop: Instance) -> str:
@@ -41,8 +43,17 @@ def write_folder(folder: Path, view: PlanView, objective: str, catalogue: Catalo
 
     save_instance(view.shop, folder / SHOP)
     save_schedule(view.shop, view.schedule, folder / SCHEDULE)
-    facts = {"format": FORMAT, "objective": objective, "now": view.now, "labels": dict(view.labels)}
-    write_json(folder / FACTS, facts | {name: dict(part) for name, part in catalogue._asdict().items()})
+    facts = {
+        "format": FORMATS[-1],
+        "warnings": view.warnings,
+        "objective": objective,
+        "now": view.now,
+        "labels": dict(view.labels),
+    }
+    facts["details"] = {
+        name: (own.descriptions, own.setups) for name, own in view.labels.items() if own.descriptions or own.setups
+    }
+    write_json(folder / FACTS, facts | catalogue._asdict())
     write_dispatch(view, folder / DISPATCH)
     write_page(view, folder / PAGE, summary)
 
@@ -57,21 +68,36 @@ def read_folder(folder: Path) -> Stored:
         return Stored(shop, schedule, usual_objective(shop), None, {}, Catalogue())
     with about(folder / FACTS):
         facts = read_json(folder / FACTS)
-        expect_format(facts, FORMAT)
-        record(facts, "the plan", ("format", "objective", "now", "labels", *Catalogue._fields), ())
+        expect_format(facts, *FORMATS)
+        record(
+            facts,
+            "the plan",
+            ("format", "objective", "now", "labels", "routings", "groups"),
+            ("warnings", "details", *Catalogue._fields),
+        )
         objective_number(facts["objective"])
         try:
-            steps = {job.name: len(job.operations) for job in shop.jobs}
+            jobs = {job.name: job for job in shop.jobs}
             labels = {
-                name: JobLabel(
-                    part and label(part, "a part"), count and real(count, "a quantity"), tuple(map(str, names))
-                )
-                for name, (part, count, names) in facts["labels"].items()
-                if len(names) in (0, steps.get(name))
+                name: _label(jobs[name], *fields, *facts.get("details", {}).get(name, ()))
+                for name, fields in facts["labels"].items()
+                if name in jobs
             }
             groups = {name: [label(each, "a machine") for each in group] for name, group in facts["groups"].items()}
-            catalogue = Catalogue(facts["routings"], groups)
+            priorities = [(float(number), min(20.0, float(level))) for number, level in facts.get("priorities", ())]
+            warnings = list(map(str, facts.get("warnings", ())))
+            catalogue = Catalogue(facts["routings"], groups, priorities, list(map(str, facts.get("accepted", ()))))
             catalogue.routes(shop.time_unit)
         except (AttributeError, TypeError, ValueError) as error:
             raise InputError(f"its labels or routings are damaged: {error}") from None
-        return Stored(shop, schedule, facts["objective"], facts["now"] and real(facts["now"], "now"), labels, catalogue)
+        return Stored(
+            shop, schedule, facts["objective"], facts["now"] and real(facts["now"], "now"), labels, catalogue, warnings
+        )
+
+
+def _label(job: Job, part: Any, count: Any, steps: Any, descriptions: Any = (), setups: Any = ()) -> JobLabel:
+    """What does not fit the job any more, after an edit of the shop, is left out."""
+    names, texts = (tuple(map(str, each)) if len(each) == len(job.operations) else () for each in (steps, descriptions))
+    fits = list(map(len, setups)) == [len(step.options) for step in job.operations]
+    times = tuple(tuple(real(time, "a set-up") for time in own) for own in setups) if fits else ()
+    return JobLabel(part and label(part, "a part"), count and real(count, "a quantity"), names, texts, times)

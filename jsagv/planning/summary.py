@@ -12,6 +12,10 @@ _NAMED_ORDERS, _NAMED_MACHINES = 10, 20
 def summary(view: PlanView, result: Result) -> list[str]:
     shop = view.shop
     lines = [f"All is done at {shown_moment(shop, view.schedule.makespan, ending=True)}.", *_lateness(view)]
+    if count := len(view.warnings):
+        lines.insert(
+            0, f"This plan rests on {count} warning{'s' * (count > 1)} about the files, which could change it."
+        )
     if view.now is not None:
         later = sorted(
             (order for order in view.orders if (order.moved or 0) > 0), key=lambda order: -(order.moved or 0)
@@ -88,7 +92,8 @@ def _distance_from_best(view: PlanView, result: Result) -> str:
     weighted = " (weight × lateness)" * (name == "tardiness" and any(job.weight != 1 for job in shop.jobs))
     figure = f"The {name} is {shown_span(shop, value)}{weighted}"
     if result.status == "optimal":
-        return f"{figure}, which is proven optimal{' from here on' * (view.now is not None)}."
+        proven = "optimal for the shop as read" if view.warnings else "proven optimal"
+        return f"{figure}, which is {proven}{' from here on' * (view.now is not None)}."
     if result.bound is None:
         return f"{figure}."
     stopped = " The search was stopped by Ctrl-C." * result.interrupted

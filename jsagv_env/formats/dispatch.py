@@ -11,6 +11,7 @@ from .plan_view import PlanView
 from .xlsx_writer import write_workbook
 
 Row = dict[str, Any]
+_MOST_WARNINGS = 5
 _MOST_SHEETS = 200  # beyond that, all machines share one and all AGVs another
 
 
@@ -28,7 +29,10 @@ def write_dispatch(view: PlanView, path: PathLike) -> None:
         header = [key for key in (rows[0] if rows else ()) if any(row[key] is not None for row in rows)]
         table = [header or ["Nothing to do"], *([row[key] for key in header] for row in rows)]
         sheets[f"{name} (2)" if name in sheets else name] = table
-    write_workbook(path, sheets)
+    more = len(view.warnings) - _MOST_WARNINGS
+    write_workbook(
+        path, sheets, [*view.warnings[:_MOST_WARNINGS], *[f"{more} more stand on the plan's page"] * (more > 0)]
+    )
 
 
 class _Lists:
@@ -95,7 +99,7 @@ class _Lists:
         )
 
     def _order(self, job: int) -> Row:
-        name, (part, quantity, _) = self.view.orders[job][:2]
+        name, (part, quantity, *_) = self.view.orders[job][:2]
         return {"Order": name, "Part": part, "Quantity": quantity and plain(quantity)}
 
     def _step(self, job: int, index: int) -> str | int | None:

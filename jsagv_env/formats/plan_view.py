@@ -25,13 +25,17 @@ class Order(NamedTuple):
 
 @dataclass(frozen=True)
 class PlanView:
-    """After a replan, all before ``now`` was fixed, and the jobs had their ``earlier_ends``."""
+    """After a replan, all before ``now`` was fixed, and the jobs had their ``earlier_ends``.
+
+    The ``warnings`` are those of reading the shop.
+    """
 
     shop: Instance
     schedule: Schedule
     labels: Mapping[str, JobLabel] = field(default_factory=dict)
     now: float | None = None
     earlier_ends: Sequence[float] = ()
+    warnings: Sequence[str] = ()
 
     @cached_property
     def orders(self) -> list[Order]:

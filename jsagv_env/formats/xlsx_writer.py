@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
+from itertools import zip_longest
 from typing import Any
 
 from rich.cells import cell_len
@@ -12,13 +13,13 @@ from .files import PathLike, replacing
 _LONGEST_TITLE, _WIDEST = 31, 40
 
 
-def write_workbook(path: PathLike, sheets: Mapping[str, Sequence[Sequence[Any]]]) -> None:
-    """Each sheet's first row is its heading."""
+def write_workbook(path: PathLike, sheets: Mapping[str, Sequence[Sequence[Any]]], warnings: Sequence[str] = ()) -> None:
+    """Each sheet's first row is its heading, and others may be shorter. The ``warnings`` stand above each."""
     import openpyxl
 
     book, taken = openpyxl.Workbook(write_only=True), set[str]()
     for name, rows in sheets.items():
-        _fill(book.create_sheet(_title(name, taken)), name, rows)
+        _fill(book.create_sheet(_title(name, taken)), name, rows, warnings)
     with replacing(path) as draft:
         book.save(draft)
 
@@ -34,19 +35,20 @@ def _title(name: str, taken: set[str]) -> str:
     return title
 
 
-def _fill(sheet: Any, name: str, rows: Sequence[Sequence[Any]]) -> None:
+def _fill(sheet: Any, name: str, rows: Sequence[Sequence[Any]], warnings: Sequence[str]) -> None:
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Border, Font, PatternFill, Side
+    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
     from openpyxl.utils import get_column_letter
 
-    for column, cells in enumerate(zip(*rows[:500], strict=True), 1):
+    for column, cells in enumerate(zip_longest(*rows[:500]), 1):
         widths = [
             16 if isinstance(cell, date) else cell_len(f"{cell:.10g}" if isinstance(cell, float) else str(cell or ""))
             for cell in cells
         ]
         sheet.column_dimensions[get_column_letter(column)].width = min(_WIDEST, 3 + max(widths[0] + 1, *widths))
-    sheet.freeze_panes, sheet.auto_filter.ref = "A2", f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
-    sheet.print_title_rows, sheet.print_options.gridLines = "1:1", True
+    top, last = len(warnings) + 1, get_column_letter(len(rows[0]))
+    sheet.freeze_panes, sheet.auto_filter.ref = f"A{top + 1}", f"A{top}:{last}{len(warnings) + len(rows)}"
+    sheet.print_title_rows, sheet.print_options.gridLines = f"{top}:{top}", True
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.oddHeader.left.text, sheet.oddFooter.right.text = name[:100].replace("&", "&&"), "&P / &N"
@@ -71,5 +73,12 @@ def _fill(sheet: Any, name: str, rows: Sequence[Sequence[Any]]) -> None:
             )
         return cell
 
+    width = sum(each.width for each in sheet.column_dimensions.values())
+    for number, text in enumerate(warnings, 1):
+        cell = WriteOnlyCell(sheet, f"Warning: {text}")
+        cell.font, cell.alignment = Font(bold=True, color="B03E00"), Alignment(wrap_text=True, vertical="top")
+        sheet.merged_cells.add(f"A{number}:{last}{number}")
+        sheet.row_dimensions[number].height = 15 * min(20, 1 + 1.1 * cell_len(cell.value) // width)
+        sheet.append([cell])
     for number, row in enumerate(rows):
         sheet.append([written(value, not number) for value in row])

@@ -27,6 +27,7 @@ def write_page(view: PlanView, path: PathLike, summary: Sequence[str] = (), titl
     parts = {
         "title": html.escape(title or view.shop.name),
         "summary": "".join(f"<li>{html.escape(line)}</li>" for line in lines),
+        "warnings": "".join(f"<li>{html.escape(line)}</li>" for line in view.warnings),
         "style": own("page.css"),
         "data": json.dumps(page_data(view), ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"),
         "script": "".join(map(own, _SCRIPTS)),
