@@ -77,13 +77,61 @@ def write_works(path: Path, orders: int) -> None:
     """Each order is for a part of its own, so that every operation is a row."""
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("Orders")
-    sheet.append(["Order", "Part", "Qty", "Due"])
+    sheet.append(
+        [
+            "Order",
+            "Part",
+            "Qty",
+            "Due",
+            "Status",
+            "Current step",
+            "Completed quantity",
+            "Needs",
+            "Hold",
+            "Material available",
+            "Priority",
+        ]
+    )
     for order in range(orders):
-        sheet.append([f"W{order}", f"P{order}", 1 + order % 40, date(2026, 3, 9) + timedelta(order % 90)])
+        due, begun = date(2026, 3, 9) + timedelta(order % 90), order % 7 == 0
+        progress = (
+            "Released",
+            10 + 20 * begun,
+            int(begun),
+            f"W{order - 1}" * (order % 7 == 3),
+            "no",
+            due - timedelta(30),
+        )
+        sheet.append([f"W{order}", f"P{order}", 2 + order % 40, due, *progress, ("low", "high")[order % 2]])
     sheet = book.create_sheet("Routings")
-    sheet.append(["Part", "Step", "Machine", "Setup (min)", "Run (s)"])
+    sheet.append(["Part", "Step", "Machine", "Setup (min)", "Run (s)", "Description", "Lead time (h)"])
     for part, step in product(range(orders), range(25)):
-        sheet.append([f"P{part}", 10 * step + 10, f"M{(7 * part + step) % 25}", step, 1 + part * step % 50])
+        sheet.append(
+            [
+                f"P{part}",
+                10 * step + 10,
+                f"M{(7 * part + step) % 25}",
+                step,
+                1 + part * step % 50,
+                f"Work {step}",
+                2 if step == 9 else None,
+            ]
+        )
+    tables = {
+        "Machines": [
+            ("Machine", "Shifts", "Buffer"),
+            *((f"M{n}", f"Mon-Fri 06:00-{14 + n % 9}:00", 500) for n in range(25)),
+        ],
+        "Downtimes": [
+            ("Machine", "From", "To"),
+            *((f"M{n}", date(2026, 3, 1 + n), date(2026, 3, 2 + n)) for n in range(25)),
+        ],
+        "Holidays": [("Date",), *((date(2026, month, 1),) for month in range(1, 13))],
+    }
+    for name, rows in tables.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
     sheet = book.create_sheet("Floor")
     for row in [("Station", "x", "y"), ("Stock", 0, 0), *((f"M{n}", n % 5, n // 5) for n in range(25))]:
         sheet.append(row)
@@ -97,7 +145,7 @@ def orders(folder: Path) -> None:
         run = subprocess.run([sys.executable, "-c", READ, folder / "works.xlsx"], capture_output=True, check=True)
         figures.append(json.loads(run.stdout))
     (few, _), (many, megabytes) = figures
-    print(f"2,000 orders: {many:.1f} s, {megabytes} MB, {many / few:.1f} times 200 (target: 10 s, 500 MB, 12)")
+    print(f"2,000 orders: {many:.1f} s, {megabytes} MB, {many / few:.1f} times 200 (target: 6 s, 300 MB, 12)")
 
 
 def refusals(folder: Path) -> None:

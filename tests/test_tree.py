@@ -82,7 +82,7 @@ def test_only_the_engine_reads_its_tables():
 
 def test_what_compiles_kernels_knows_nothing_of_shops():
     used = {target for name, target in OWN if part(name) == "jsagv_env.compiled" and part(target) != part(name)}
-    assert used == {"jsagv_env.problem.errors", "jsagv_env.problem.result"}
+    assert used == {f"jsagv_env.problem.{name}" for name in ("errors", "garbage", "result")}
 
 
 def test_one_module_knows_the_insides_of_numba():

@@ -240,7 +240,7 @@ def test_nothing_is_left_out_in_silence(tmp_path):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         load_instance(path, layout="none")
-    expected = {"Colour": InputWarning, "Notes": InputWarning, "no time": InputWarning}
+    expected = {"Colour": PlanWarning, "Notes": InputWarning, "no time": PlanWarning}
     expected |= {"Queue time": PlanWarning, "hidden": PlanWarning, "run=Time": PlanWarning}
     assert {word: w.category for w in caught for word in expected if word in str(w.message)} == expected
 
