@@ -31,6 +31,7 @@ from .rules import RULE_SETS, Move, RuleSet, agv_rule, machine_rule, sequencing_
 from .shops.floors import aisle_floor
 from .shops.generator import PRESETS, ShopGenerator, generate
 from .shops.named import SUITES
+from .shops.plant import PlantGenerator
 
 __all__ = [
     "OBJECTIVES",
@@ -53,6 +54,7 @@ __all__ = [
     "Operation",
     "Pause",
     "PlanWarning",
+    "PlantGenerator",
     "Result",
     "RuleSet",
     "Scenario",

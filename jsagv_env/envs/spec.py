@@ -12,6 +12,7 @@ from gymnasium.envs.registration import EnvSpec
 from ..problem.instance import Instance
 from ..rules import RuleSet
 from ..shops.generator import Mixture, ShopGenerator
+from ..shops.plant import PlantGenerator
 
 
 class PortableSpec:
@@ -57,7 +58,8 @@ def shops_from_json(data: Mapping[str, Any]) -> Any:
     """The shop or the generator that a spec holds as ``data``."""
     if "generators" in data:
         return Mixture(tuple(map(shops_from_json, data["generators"])), tuple(data["weights"]))
-    if data.keys() == {field.name for field in dataclasses.fields(ShopGenerator)}:
-        fields: dict[str, Any] = {key: tuple(part) if isinstance(part, list) else part for key, part in data.items()}
-        return ShopGenerator(**fields)
+    for kind in (ShopGenerator, PlantGenerator):
+        if data.keys() == {field.name for field in dataclasses.fields(kind)}:
+            fields: dict[str, Any] = {key: tuple(v) if isinstance(v, list) else v for key, v in data.items()}
+            return kind(**fields)
     return Instance.from_dict(data)

@@ -12,6 +12,7 @@ from ..problem.errors import unknown, whole
 from ..problem.tracks import Track
 
 FLOOR_KINDS = ("loop", "ladder", "grid")
+FLOOR_VARIANTS = 96  # of each kind and size
 DEPOT = "LU"
 Point = tuple[float, float]
 

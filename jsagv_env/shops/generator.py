@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..problem.errors import InputError, real, shown, unknown, whole
+from ..problem.errors import InputError, shown, unknown, whole
 from ..problem.floor.traffic import Traffic
 from ..problem.instance import Instance, Job, Operation
 from ..problem.tracks import shortest_distances
 from . import limiting, widening
-from .floors import FLOOR_KINDS, machine_names, random_floor
+from .floors import FLOOR_KINDS, FLOOR_VARIANTS, machine_names, random_floor
+from .plant import PlantGenerator
+from .ranges import expect_range
 
 ROUTE_SHAPES = ("random", "flow", "revisits")
-_FLOOR_VARIANTS = 96
 
 
 @dataclass(frozen=True)
@@ -85,39 +86,21 @@ class ShopGenerator:
     traffic_chance: float = 0.0
 
     def __post_init__(self) -> None:
-        shares = ("pause_share", "wait_share", "link_share")
-        may_be_zero = (
-            "families",
-            "changeover_ratio",
-            "handling_ratio",
-            *shares,
-            *["buffers"] * (self.buffers is not None),
-        )
-        batteries = ["battery_ratio"] * (self.battery_ratio is not None)
-        for name in (
-            "jobs",
-            "machines",
-            "route_share",
-            "travel_ratio",
-            "options",
-            "charge_ratio",
-            *batteries,
-            *may_be_zero,
-        ):
-            ends = getattr(self, name)
-            if not isinstance(ends, tuple | list) or len(ends) != 2:
-                raise InputError(f"{name} must be a range of two numbers, such as (1, 3), not {shown(ends)}")
-            low, high = (real(end, name, positive=name not in may_be_zero) for end in ends)
-            if name in shares and high > (most := 0.9 if name == "pause_share" else 1):
-                raise InputError(f"{name} must be at most {most:g}, not {high:g}")
-            if name in batteries and low < 1:
-                raise InputError(f"{name} must be at least 1, not {low:g}")
-            if low > high:
-                raise InputError(f"the range of {name} is empty: {low:g} to {high:g}")
-        for count in (*self.jobs, *self.machines, *self.options, *(self.agvs or (0,))):
-            whole(count, "a number of jobs, machines, options or AGVs", least=1)
-        for count in (*self.families, *(self.buffers or ())):
-            whole(count, "a number of families, or a buffer")
+        for name in ("jobs", "machines", "options"):
+            expect_range(getattr(self, name), name, least=1, counts=True)
+        for name in ("route_share", "travel_ratio", "charge_ratio"):
+            expect_range(getattr(self, name), name, positive=True)
+        for name in ("changeover_ratio", "handling_ratio"):
+            expect_range(getattr(self, name), name)
+        for name, most in {"pause_share": 0.9, "wait_share": 1, "link_share": 1}.items():
+            expect_range(getattr(self, name), name, most=most)
+        expect_range(self.families, "families", counts=True)
+        if self.buffers is not None:
+            expect_range(self.buffers, "buffers", counts=True)
+        if self.battery_ratio is not None:
+            expect_range(self.battery_ratio, "battery_ratio", least=1)
+        for count in self.agvs or (0,):
+            whole(count, "a number of AGVs", least=1)
         for kind, chosen, known in (("floor", self.floors, FLOOR_KINDS), ("route", self.routes, ROUTE_SHAPES)):
             for name in chosen or ("",):
                 if name not in known:
@@ -166,7 +149,7 @@ class ShopGenerator:
     def __call__(self, rng: np.random.Generator) -> Instance:
         jobs, machines = (int(rng.integers(low, high + 1)) for low, high in (self.jobs, self.machines))
         two_way = bool(rng.random() < self.two_way_chance)
-        floor = random_floor(_pick(rng, self.floors), machines, two_way, int(rng.integers(_FLOOR_VARIANTS)))
+        floor = random_floor(_pick(rng, self.floors), machines, two_way, int(rng.integers(FLOOR_VARIANTS)))
         routes = self._routes(rng, jobs, machines)
 
         stations = len(floor.stations)
@@ -245,7 +228,7 @@ class ShopGenerator:
 class Mixture:
     """Draws each shop from one of several generators."""
 
-    generators: tuple[ShopGenerator, ...]
+    generators: tuple["ShopGenerator | PlantGenerator | Mixture", ...]
     weights: tuple[float, ...]
 
     def __getattr__(self, name: str) -> int:
@@ -336,7 +319,7 @@ _NO_LIMIT: list[dict[str, Any]] = [
 ]
 
 # A large shop takes ten times the steps of a small one, so the mixtures draw few of them.
-PRESETS: dict[str, ShopGenerator | Mixture] = {
+PRESETS: dict[str, ShopGenerator | PlantGenerator | Mixture] = {
     "random-small": _SMALL,
     "random-medium": _MEDIUM,
     "random-large": _LARGE,
@@ -346,6 +329,7 @@ PRESETS: dict[str, ShopGenerator | Mixture] = {
     "random-dated": Mixture(*zip(*_DATED.items(), strict=True)),
     "random-wide": Mixture(*zip(*_WIDE.items(), strict=True)),
     "random-floor": Mixture(tuple(replace(_LIMITED, **each) for each in _NO_LIMIT), (1.0,) * len(_NO_LIMIT)),
+    "random-plant": PlantGenerator(),
 }
 
 

@@ -63,5 +63,5 @@ def battery(
     plugs = rng.integers(len(stations), size=rng.integers(1, 4) * rng.integers(2)).tolist()
     distances, chargers = shortest_distances(shop["tracks"], stations), plugs or [stations.index(shop["source"])]
     longest = (distances[chargers].min(axis=0)[:, None] + distances + distances[:, chargers].min(axis=1)).max()
-    span = int(np.ceil(longest * rng.uniform(*ranges)))
+    span = int(np.ceil(longest / shop.get("speed", 1) * rng.uniform(*ranges)))
     return Battery(span, max(1, round(span * rng.uniform(*charge_times))), [stations[number] for number in plugs])
