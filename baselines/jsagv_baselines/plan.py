@@ -26,13 +26,14 @@ from .tasks import OPEN, Tasks
 class Plan(NamedTuple):
     """The ``order`` of the tasks, each trip's ``agv``, and each operation's ``option`` if the shop has a choice.
 
-    With batteries or traffic, each trip also has its ``manner``.
+    With batteries or traffic, each trip also has its ``manner``. A plan that holds still has ``earliest`` starts.
     """
 
     order: list[int]  # all tasks, in an order in which every job, machine and AGV takes its own
     agv: list[int]  # by task; only trips' entries count
     option: list[int] | None = None  # by task; only operations' entries count
     manner: list[Manner] | None = None  # by task, in a shop with batteries or traffic
+    earliest: list[float] | None = None  # by task: in the shop's unit, the time before which it is not to start
 
 
 def plan_of(tasks: Tasks, schedule: Schedule, room: bool = True) -> Plan:
@@ -42,7 +43,7 @@ def plan_of(tasks: Tasks, schedule: Schedule, room: bool = True) -> Plan:
     """
     number = {(task.job, task.operation, task.is_trip): n for n, task in enumerate(tasks.all)}
     spans, agvs, options = {}, [0] * len(tasks.all), [0] * len(tasks.all)
-    for trip in schedule.trips:
+    for trip in _last_trips(schedule):
         n = number[trip.job, trip.index, True]
         spans[n], agvs[n] = (trip.pickup, trip.arrive), trip.agv
     for operation in schedule.operations:
@@ -59,7 +60,10 @@ def plan_of(tasks: Tasks, schedule: Schedule, room: bool = True) -> Plan:
             job = tasks.all[n].job
             order += range(coming[job], n + 1)
             coming[job] = max(coming[job], n + 1)
-    turns = [number[trip.job, trip.index, True] for trip in right_of_way(tasks.shop, schedule)]
+    turns = [
+        number[trip.job, trip.index, True]
+        for trip in right_of_way(tasks.shop, replace(schedule, trips=tuple(_last_trips(schedule))))
+    ]
     order = making_room(tasks, schedule, order, turns) if (tasks.shop.places or turns) and room else order
     manners = manners_of(tasks.shop, schedule)
     return Plan(order, agvs, options, [manners.get(task[:2], Manner()) for task in tasks.all] if manners else None)
@@ -85,7 +89,9 @@ def decisions_of(tasks: Tasks, plan: Plan) -> Iterator[Decision]:
         station = tasks.all[fed].options[options[fed]][0] if task.station == OPEN else task.station
         if not task.is_trip or station != place[task.job]:
             agv, manner = plan.agv[number] if task.is_trip else None, plan.manner[number] if plan.manner else Manner()
-            yield Decision(task.job, task.operation, names[station], agv, 0.0, manner)
+            yield Decision(
+                task.job, task.operation, names[station], agv, plan.earliest[number] if plan.earliest else 0.0, manner
+            )
         place[task.job] = station
 
 
@@ -95,10 +101,38 @@ def timetable(tasks: Tasks, plan: Plan) -> Schedule:
 
 
 def in_order(shop: Instance, schedule: Schedule, room: bool = True) -> list[Entry]:
-    """In the order of ``plan_of``."""
+    """In the order of ``plan_of``. A trip after which its job was carried on has no task, and goes by its time."""
     tasks = Tasks.of(shop)
     entries = _entries(tasks, schedule)
-    return [entries[n] for n in plan_of(tasks, schedule, room).order if n in entries]
+    found = [entries[n] for n in plan_of(tasks, schedule, room).order if n in entries]
+    for trip in reversed(_earlier_trips(schedule)):
+        found.insert(next(n for n, entry in enumerate(found) if _comes_after(entry, trip)), trip)
+    return found
+
+
+def _comes_after(entry: Entry, trip: Trip) -> bool:
+    return (
+        takes_job(entry) > trip.pickup
+        or (entry.job, entry.index) == (trip.job, trip.index)
+        or (
+            isinstance(entry, Trip)
+            and entry.agv == trip.agv
+            and (entry.depart, entry.arrive) > (trip.depart, trip.arrive)
+        )
+    )
+
+
+def _last_trips(schedule: Schedule) -> list[Trip]:
+    """For each operation, in the order of the list."""
+    earlier = set(map(id, _earlier_trips(schedule)))
+    return [trip for trip in schedule.trips if id(trip) not in earlier]
+
+
+def _earlier_trips(schedule: Schedule) -> list[Trip]:
+    """Those to a machine from which the job was then carried on, in order of time."""
+    trips = sorted(schedule.trips, key=lambda trip: (trip.pickup, trip.arrive)) if schedule.records_replans else []
+    lasts = {(trip.job, trip.index): trip for trip in trips}
+    return [trip for trip in trips if lasts[trip.job, trip.index] is not trip]
 
 
 def as_decisions(
@@ -122,15 +156,25 @@ def waits_between(shop: Instance, schedule: Schedule) -> dict[Entry, list[Entry]
         predecessors(tasks, schedule, plan_of(tasks, schedule, room=False).order),
     )
     # A task without an entry is the trip of a job that stays.
-    return {
-        entry: [entries[m] for near in before[n] for m in ([near] if near in entries else before[near])]
+    waits = {
+        entry: [entries[m] for near in before[n] for m in ([near] if near in entries else before[near]) if m in entries]
         for n, entry in entries.items()
     }
+    for trip in _earlier_trips(schedule):
+        others = [e for e in waits if e.job == trip.job or (isinstance(e, Trip) and e.agv == trip.agv)]
+        waits[trip] = [entry for entry in others if not _comes_after(entry, trip) or _is_earlier(entry, trip)]
+        for entry in set(others) - set(waits[trip]):
+            waits[entry].append(trip)
+    return waits
+
+
+def _is_earlier(entry: Entry, trip: Trip) -> bool:
+    return isinstance(entry, Trip) and (entry.pickup, entry.arrive) < (trip.pickup, trip.arrive)
 
 
 def _entries(tasks: Tasks, schedule: Schedule) -> dict[int, Entry]:
     number = {(task.job, task.operation, task.is_trip): n for n, task in enumerate(tasks.all)}
-    entries: list[Entry] = [*schedule.operations, *schedule.trips]
+    entries: list[Entry] = [*schedule.operations, *_last_trips(schedule)]
     return {number[entry.job, entry.index, isinstance(entry, Trip)]: entry for entry in entries}
 
 
@@ -191,7 +235,7 @@ def pack_plan(shop: Instance, schedule: Schedule) -> dict[str, str]:
     if shop.places or shop.fleet_limits:
         return {"schedule": json.dumps(schedule.to_dict())}
     tasks = Tasks.of(shop)
-    order, agv, option, _ = plan_of(tasks, schedule)
+    order, agv, option, *_ = plan_of(tasks, schedule)
     parts = {
         "jobs": [tasks.all[n].job for n in order],
         "agvs": [agv[n] for n in tasks.trips],

@@ -38,15 +38,15 @@ def _malformed(shop: Instance, s: Schedule) -> Iterator[Violation]:
         yield Violation("number", f"the makespan is {s.makespan}")
     known: dict[str, Any] = {"job": range(len(shop.jobs)), "agv": range(shop.agvs)}
     known |= dict.fromkeys(("machine", "origin", "destination", "station"), frozenset(shop.stations))
-    for part in ("operations", "trips", "empty_runs", "breakdowns", "arrivals", "charges", "drives"):
+    for part in ("operations", "trips", "empty_runs", "breakdowns", "arrivals", "charges", "drives", "cancelled"):
         entries = getattr(s, part)
         if entries and part == "drives":
             points = {*shop.stations, *(point for track in shop.tracks or () for point in track[:2])}
             known |= dict.fromkeys(("origin", "destination"), points)
         for name in [field.name for field in fields(entries[0])] if entries else ():
-            allowed = known.get(name)
+            allowed, least = known.get(name), -inf if name == "overrun" else 0
             for number, value in enumerate(map(attrgetter(name), entries)):
-                if (value is None or value in allowed) if allowed else 0 <= value < inf:
+                if (value is None or value in allowed) if allowed else isfinite(value) and value >= least:
                     continue
                 job = getattr(entries[number], "job", None)
                 where = f"{part}[{number}]" + (
@@ -136,33 +136,56 @@ class _Audit:
     def _routes(self) -> Iterator[Violation]:
         shop, s = self.shop, self.schedule
         operations: dict[tuple[int, int], Any] = {}
-        trips: dict[tuple[int, int], Any] = {}
-        for table, entries in ((operations, s.operations), (trips, s.trips)):
-            for entry in entries:
-                if (entry.job, entry.index) in table:
-                    yield Violation("duplicate", f"{self._name(entry)} is scheduled twice")
-                table[entry.job, entry.index] = entry
-        arrivals = {arrival.job: arrival.time for arrival in s.arrivals}
+        for given in s.operations:
+            if (given.job, given.index) in operations:
+                yield Violation("duplicate", f"{self._name(given)} is scheduled twice")
+            operations[given.job, given.index] = given
+        trips: dict[tuple[int, int], list[Trip]] = defaultdict(list)
+        for trip in sorted(s.trips, key=lambda trip: (trip.pickup, trip.arrive)):
+            trips[trip.job, trip.index].append(trip)
+        arrivals, cancelled = ({each.job: each.time for each in entries} for entries in (s.arrivals, s.cancelled))
         for number, job in enumerate(shop.jobs):
             place, ready = job.at or shop.source, max(job.release, arrivals.get(number, 0.0))
             for index, step in enumerate([*job.operations, *[Operation(shop.sink, 0.0)] * shop.return_trip]):
                 options, at_machine = dict(step.options), index < len(job.operations)
                 operation = operations.pop((number, index), None) if at_machine else None
                 station = operation.machine if operation and len(options) > 1 else next(iter(options))
-                if station != place:
-                    if trip := trips.pop((number, index), None):
-                        yield from self._trip(trip, place, station, ready)
-                        ready = trip.arrive
+                own = trips.get((number, index), [])
+                if given_up := number in cancelled and not operation:
+                    station = own[-1].destination if own and own[-1].destination in options else place
+                if station != place or len(own) > 1:
+                    if own:
+                        yield from self._trips(trips.pop((number, index)), place, station, ready, options)
+                        ready = own[-1].arrive
                     else:
                         yield Violation("missing", f"job {job.name} has no trip {index}, from {place} to {station}")
                 place = station
+                if given_up:
+                    break
                 if operation:
                     yield from self._operation(operation, options, ready)
                     ready = operation.end + job.wait_after(index)
                 elif at_machine:
                     yield Violation("missing", f"job {job.name} has no operation {index}, on {' or '.join(options)}")
-        for entry in (*operations.values(), *trips.values()):
+        for entry in (*operations.values(), *(trip for own in trips.values() for trip in own)):
             yield Violation("extra", f"{self._name(entry)} is no part of the job's route")
+        for entry, begin in (
+            [(op, op.start) for op in s.operations] + [(t, t.pickup) for t in s.trips] if cancelled else ()
+        ):
+            if begin > cancelled.get(entry.job, inf) + self.slack:
+                yield Violation("cancelled", f"{self._name(entry)} begins at {begin:.10g}, after its job was cancelled")
+
+    def _trips(self, trips: list[Trip], place: str, station: str, ready: float, options: Any) -> Iterator[Violation]:
+        """Those for one operation. There are several only if the job is carried on from an option that is down."""
+        for trip in trips[:-1]:
+            stops = [end for _, end in self.outages.get(trip.destination, ())]
+            stops += [pause.end for pause in self.shop.pauses if pause.machine == trip.destination and not pause.every]
+            if trip.destination not in options or max(stops, default=-inf) < trip.arrive:
+                yield Violation("duplicate", f"{self._name(trip)} is scheduled twice")
+                return
+            yield from self._trip(trip, place, trip.destination, ready)
+            place, ready = trip.destination, trip.arrive
+        yield from self._trip(trips[-1], place, station, ready)
 
     def _trip(self, trip: Trip, origin: str, destination: str, ready: float) -> Iterator[Violation]:
         name = f"{self._name(trip)} on AGV {trip.agv}"
@@ -189,7 +212,7 @@ class _Audit:
             yield Violation(
                 "order", f"{name} starts at {start:.10g}, before the job is there and ready at {ready:.10g}"
             )
-        needed = options.get(operation.machine, inf) * operation.factor
+        needed = options.get(operation.machine, inf) * operation.factor + operation.overrun
         if operation.machine not in options:
             return
         if (

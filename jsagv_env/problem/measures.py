@@ -33,6 +33,10 @@ def planned_duration(shop: Instance, op: ScheduledOperation) -> float:
     return next((duration for machine, duration in options if machine == op.machine), options[0].duration)
 
 
+def true_duration(shop: Instance, op: ScheduledOperation) -> float:
+    return planned_duration(shop, op) * op.factor + op.overrun
+
+
 def metrics(shop: Instance, schedule: Schedule) -> dict[str, float]:
     """Of a ``schedule`` for a ``shop``: mean utilisations (0 to 1), the empty distance per AGV, and the total one.
 
@@ -42,7 +46,7 @@ def metrics(shop: Instance, schedule: Schedule) -> dict[str, float]:
     loaded = [shop.distance(trip.origin, trip.destination) for trip in schedule.trips]
     carrying = sum(length * trip.loaded_factor for length, trip in zip(loaded, schedule.trips, strict=True))
     handling = shop.handling * sum(trip.loaded_factor for trip in schedule.trips)
-    work = sum(planned_duration(shop, op) * op.factor for op in schedule.operations)
+    work = sum(true_duration(shop, op) for op in schedule.operations)
     span = schedule.makespan or 1.0
     found = {
         "agv_utilisation": (carrying / shop.speed + handling) / shop.agvs / span,
@@ -88,7 +92,9 @@ def objective_value(shop: Instance, schedule: Schedule, objective: str = "makesp
     if not objective_number(objective):
         return schedule.makespan
     releases, done = releases_and_ends(shop, schedule)
+    dues = shop.due_dates(releases) if objective == "tardiness" else releases
+    for each in schedule.cancelled:
+        done[each.job] = min(dues[each.job], releases[each.job])
     if objective == "flow_time":
         return sum(done) - sum(releases)
-    dues = shop.due_dates(releases)
     return sum(job.weight * max(0.0, end - due) for job, end, due in zip(shop.jobs, done, dues, strict=True))

@@ -19,6 +19,7 @@ class ScheduledOperation:
     start: float
     end: float
     factor: float = 1.0  # true duration ÷ planned duration
+    overrun: float = 0.0  # the work that it was reported to need beyond that; below 0 if it needed less
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +73,14 @@ class Arrival:
 
 
 @dataclass(frozen=True, slots=True)
+class Cancellation:
+    """From that ``time`` on, nothing of a job begins. It leaves the floor when it is through what has begun."""
+
+    job: int
+    time: float
+
+
+@dataclass(frozen=True, slots=True)
 class Charge:
     """An AGV sets off for a charger at ``depart``, and is plugged in there from ``start`` to ``end``."""
 
@@ -102,6 +111,7 @@ _LISTS: dict[str, Any] = {
     "arrivals": Arrival,
     "charges": Charge,
     "drives": Drive,
+    "cancelled": Cancellation,
 }
 _KEYS = {"origin": "from", "destination": "to"}
 
@@ -122,6 +132,8 @@ class Schedule:
         What went wrong in the shop, if anything did.
     charges, drives
         For a shop with batteries, when AGVs charge; and for one with traffic, every track that they drive.
+    cancelled
+        The jobs that were given up, which count in no objective but the makespan.
     """
 
     instance: str
@@ -133,6 +145,7 @@ class Schedule:
     arrivals: tuple[Arrival, ...] = ()
     charges: tuple[Charge, ...] = ()
     drives: tuple[Drive, ...] = ()
+    cancelled: tuple[Cancellation, ...] = ()
 
     @property
     def disturbed(self) -> bool:
@@ -141,13 +154,20 @@ class Schedule:
             self.empty_runs
             or self.breakdowns
             or self.arrivals
+            or self.records_replans
             or any(operation.factor != 1 for operation in self.operations)
             or any(trip.empty_factor != 1 or trip.loaded_factor != 1 for trip in self.trips)
         )
 
+    @property
+    def records_replans(self) -> bool:
+        """Whether it has an overrun, a cancelled job, or a job that was carried on from a machine that was down."""
+        carried_on = len({(trip.job, trip.index) for trip in self.trips}) < len(self.trips)
+        return carried_on or bool(self.cancelled) or any(operation.overrun for operation in self.operations)
+
     def to_dict(self) -> dict[str, Any]:
         """The schedule in the format ``jsagv-schedule``, ready for ``json.dump``."""
-        version = LATER_FORMAT if self.charges or self.drives else FORMAT
+        version = LATER_FORMAT if self.charges or self.drives or self.records_replans else FORMAT
         data: dict[str, Any] = {"format": version, "instance": self.instance, "makespan": plain(self.makespan)}
         for name in _LISTS:
             if getattr(self, name) or name in ("operations", "trips"):

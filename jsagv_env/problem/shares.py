@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from .floor.movements import agv_times, empty_legs
 from .instance import Instance
-from .measures import family_changes, planned_duration
+from .measures import family_changes, true_duration
 from .schedule import Resource, Schedule
 
 
@@ -98,7 +98,7 @@ def time_shares(shop: Instance, schedule: Schedule) -> TimeShares:
         key: dict.fromkeys(Shares._fields[:3], 0.0) | {"unavailable": min(free, span)} for key, free in frees.items()
     }
     for op in schedule.operations:
-        times[op.machine]["working"] += planned_duration(shop, op) * op.factor
+        times[op.machine]["working"] += true_duration(shop, op)
     for op, _, _, time in family_changes(shop, schedule):
         times[op.machine]["changeover"] += time
     if shop.fleet_limits:

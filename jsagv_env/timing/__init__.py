@@ -28,6 +28,6 @@ from .pauses import next_pause, worked_between, working_span
 from .placing import addresses_for_pauses, place_operation, place_trip, set_up
 from .replay import TASK, Floor
 from .reservations import RESERVATION
-from .spans import changeovers_in, span_on, timed_span
-from .ticks import POSITION, in_ticks, once_for_a_shop
+from .spans import changeovers_in, span_on, timed_span, working_time
+from .ticks import POSITION, in_ticks, limit_tables, once_for_a_shop
 from .timeline import Deadlock, Timeline, new_floor

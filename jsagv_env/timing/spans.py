@@ -8,7 +8,7 @@ from ..compiled import call
 from ..problem.instance import Instance
 from ..problem.measures import family_changes
 from ..problem.schedule import Resource, Schedule, ScheduledOperation
-from .outages import NEVER, OUTAGE, outages_of, paused
+from .outages import NEVER, OUTAGE, outages_of, paused, worked
 from .pauses import working_span_kernel
 from .ticks import in_ticks
 
@@ -45,3 +45,12 @@ def changeovers_in(shop: Instance, schedule: Schedule) -> Iterator[tuple[Schedul
     outages = outages_of(schedule.breakdowns)
     for op, before, free, time in family_changes(shop, schedule):
         yield op, before, *timed_span(shop, op.machine, outages.get(op.machine), free, time)
+
+
+def working_time(shop: Instance, machine: str, outages: np.ndarray | None, start: float, end: float) -> float:
+    """Of a ``machine`` from ``start`` to ``end``, in the shop's own unit."""
+    time, rota = worked(outages, start, end), shop.rotas.get(machine)
+    if rota:
+        edges = np.clip([start, *np.ravel([] if outages is None else outages.tolist()), end], start, end).tolist()
+        time -= sum(rota.paused_until(b) - rota.paused_until(a) for a, b in zip(edges[::2], edges[1::2], strict=True))
+    return time

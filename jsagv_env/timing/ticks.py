@@ -106,3 +106,9 @@ def _changeovers(shop: Instance, families: dict[str, int], halfway: dict[int, in
                 shop.station_number.get(machine or "", NONE),
                 *(families.get(name or "", NONE) for name in names),
             )
+
+
+@once_for_a_shop
+def limit_tables(shop: Instance) -> Pinned:
+    """Also for a shop without limits, so that the replay for limits can run on it."""
+    return in_ticks(shop).pinned or pinned_limits(shop, in_ticks(shop).grid, None)

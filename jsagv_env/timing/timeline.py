@@ -10,15 +10,26 @@ from ..compiled import call
 from ..problem.floor.movements import battery_levels
 from ..problem.instance import Instance
 from ..problem.remainder import ChangeoverUnderWay
-from ..problem.schedule import Arrival, Breakdown, Charge, Drive, EmptyRun, Resource, Schedule, ScheduledOperation, Trip
+from ..problem.schedule import (
+    Arrival,
+    Breakdown,
+    Cancellation,
+    Charge,
+    Drive,
+    EmptyRun,
+    Resource,
+    Schedule,
+    ScheduledOperation,
+    Trip,
+)
 from ..problem.timegrid import tidy
 from .changeovers import NONE
 from .decisions import Decision, Entry, ends, takes_job
 from .fleet import Fleet, book_movements, movements_of, new_fleet, written_down
 from .limited_replay import DONE, Run, limited_replay
-from .outages import NEVER, OUTAGE, outages_of, worked
+from .outages import NEVER, OUTAGE, outages_of
 from .replay import ANY_FAMILY, JOB_PROGRESS, SETTINGS, TASK, Floor, replay
-from .spans import span_on
+from .spans import span_on, working_time
 from .ticks import in_ticks
 
 
@@ -70,6 +81,7 @@ class Timeline:
         self.entries: list[Entry] = []
         self.empty_runs: list[EmptyRun] = []
         self.charges, self.drives = list[Charge](), list[Drive]()
+        self.cancelled: dict[int, Cancellation] = {}
         self.done = [0] * len(shop.jobs)  # operations
         self.delivered = [False] * len(shop.jobs)  # whether the trip to the next one, or to the sink, is made
         self.families = {name: start.family for name, start in shop.start.machines.items()}
@@ -150,6 +162,17 @@ class Timeline:
         if shop.battery:
             fleet.levels[:] = [curve.levels[-1] * scale for curve in battery_levels(shop, self.schedule())]
 
+    def cancel(self, cancellation: Cancellation) -> None:
+        """Once all that has begun of the job is added. It gives up its place when it is through that."""
+        job, floor, pinned = cancellation.job, self._floor, in_ticks(self.shop).pinned
+        if pinned and self.next_decisions(job):
+            free, at, _ = floor.jobs[job].item()
+            first, places = pinned.tables.stations[["first_place", "places"]][at].item()
+            times = [*floor.departures[first : first + places], max(free, self._ticks(cancellation.time))]
+            floor.departures[first : first + places] = sorted(times, reverse=True)[:places]
+            floor.held[at] -= 1
+        self.cancelled[job] = cancellation
+
     def finish(self, jobs: Iterable[int]) -> "Timeline":
         """Add what is left of the ``jobs``, one after the other, each part where its work ends first."""
         wanted = set(jobs)
@@ -161,6 +184,8 @@ class Timeline:
     def next_decisions(self, job: int) -> list[Decision]:
         """What a ``job`` could do next; nothing once it is finished."""
         shop, index, place = self.shop, self.done[job], self.job_position(job)[0]
+        if job in self.cancelled:
+            return []
         if index == len(shop.jobs[job].operations):
             carriers = shop.agvs * (shop.return_trip and place != shop.sink)
             return [Decision(job, index, shop.sink, agv) for agv in range(carriers)]
@@ -210,11 +235,13 @@ class Timeline:
         )
 
     def changeovers_under_way(self) -> dict[str, ChangeoverUnderWay]:
-        found, now = {}, self._ticks(self.now)
+        found, now, outages = {}, self._ticks(self.now), outages_of(self.breakdowns)
         for machine, family in self.prepared.items() if self.shop.changeovers else ():
             free = self._floor.resources["free"].item(self._number(machine))
             if free < now:
-                found[machine] = ChangeoverUnderWay(self._worked(machine, free, now), family)
+                found[machine] = ChangeoverUnderWay(
+                    working_time(self.shop, machine, outages.get(machine), self._time(free), self.now), family
+                )
         return found
 
     def schedule(self) -> Schedule:
@@ -228,6 +255,7 @@ class Timeline:
             self.arrivals,
             tuple(self.charges),
             tuple(self.drives),
+            tuple(self.cancelled.values()),
         )
 
     def copy(self) -> "Timeline":
@@ -321,17 +349,6 @@ class Timeline:
 
     def _ends_of_waits(self) -> list[float]:
         return [self.job_position(n)[1] for n, job in enumerate(self.shop.jobs) if job.waits and self.done[n]]
-
-    def _worked(self, machine: str, start: float, end: float) -> float:
-        """In the shop's unit, from ticks."""
-        outages, rota = self._floor.outages[self._number(machine)], self.shop.rotas.get(machine)
-        time = self._time(worked(outages, start, end))
-        if rota:
-            edges = self._grid.times(np.clip([start, *np.ravel(outages.tolist()), end], start, end)).tolist()
-            time -= sum(
-                rota.paused_until(b) - rota.paused_until(a) for a, b in zip(edges[::2], edges[1::2], strict=True)
-            )
-        return time
 
     def _note(self, entry: Entry | EmptyRun) -> None:
         if isinstance(entry, EmptyRun):

@@ -105,8 +105,8 @@ def test_the_checker_counts_plugs_detours_and_the_way_home():
     assert "a charger is 6 away" in faults(half, jsagv.solve(one_way).schedule)
     shop, schedule = sample("traffic")
     assert metrics(shop, schedule)["total_distance"] == sum(d.leave - d.enter for d in schedule.drives)
-    shop = shop.replace(battery=Battery(18, 1), start=Start([AgvStart(charge=17 / 18)]))
-    assert "AGV 0 runs out" in faults(shop, schedule), "it drives 18, of which 4 are detours"
+    shop = shop.replace(battery=Battery(18, 1), start=Start([AgvStart(charge=15 / 18)]))
+    assert "AGV 0 runs out" in faults(shop, schedule), "it drives 16, of which 4 are detours"
 
 
 @pytest.mark.parametrize(

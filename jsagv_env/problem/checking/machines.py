@@ -60,6 +60,7 @@ def broken_links(shop: Instance, schedule: Schedule, finishes: Sequence[float], 
     for n, time in [(op.job, op.start) for op in schedule.operations] + [(t.job, t.pickup) for t in schedule.trips]:
         begins[n] = min(begins[n], time)
     finish_of = {job.name: finish for job, finish in zip(shop.jobs, finishes, strict=True)}
+    finish_of |= {shop.jobs[each.job].name: inf for each in schedule.cancelled}
     for job, begin in zip(shop.jobs, begins, strict=True):
         for name in job.after:
             if begin < finish_of[name] - slack:
@@ -70,15 +71,15 @@ def overfull_machines(shop: Instance, schedule: Schedule, finishes: Sequence[flo
     if not shop.buffers:
         return
     trips: dict[int, list[Trip]] = defaultdict(list)
-    for trip in sorted(schedule.trips, key=lambda trip: trip.index):
+    for trip in sorted(schedule.trips, key=lambda trip: (trip.index, trip.pickup)):
         trips[trip.job].append(trip)
-    stays = defaultdict(list)
+    stays, cancelled = defaultdict(list), {each.job: each.time for each in schedule.cancelled}
     for number, job in enumerate(shop.jobs):
         place, since = job.at, 0.0
         for trip in trips[number]:
             stays[place].append((since, trip.pickup + shop.load_time * trip.loaded_factor, job.name))
             place, since = trip.destination, trip.arrive - shop.unload_time * trip.loaded_factor
-        stays[place].append((since, finishes[number], job.name))
+        stays[place].append((since, max(finishes[number], cancelled.get(number, 0.0)), job.name))
     for machine, buffer in shop.buffers.items():
         present = [(until, "an earlier job") for until in shop.leaving(machine)]
         for since, until, name in sorted(stay for stay in stays[machine] if stay[1] > stay[0] + slack):

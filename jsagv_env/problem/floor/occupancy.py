@@ -25,7 +25,9 @@ class Stay(NamedTuple):
 def stays(shop: Instance, schedule: Schedule) -> Iterator[Stay]:
     """Job by job. In a schedule that is not whole, a job's last stay ends with its last work."""
     ends, trips = releases_and_ends(shop, schedule)[1], [list[Trip]() for _ in shop.jobs]
-    for trip in sorted(schedule.trips, key=lambda trip: trip.index):
+    for each in schedule.cancelled:
+        ends[each.job] = max(ends[each.job], each.time)
+    for trip in sorted(schedule.trips, key=lambda trip: (trip.index, trip.pickup)):
         trips[trip.job].append(trip)
     for number, job in enumerate(shop.jobs):
         for brought, fetched in zip([None, *trips[number]], [*trips[number], None], strict=True):

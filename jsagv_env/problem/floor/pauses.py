@@ -94,7 +94,8 @@ class Rota(NamedTuple):
             return sum(cycles * (end - start) + max(0.0, min(end, rest) - start) for start, end in self.pattern)
 
         once = [(start, min(end, time)) for start, end in self.once if start < time]
-        return repeated(time) + sum(end - start - (repeated(end) - repeated(start)) for start, end in once)
+        shared = sum(repeated(end) - repeated(start) for start, end in once if end > self.since and self.cycle)
+        return repeated(time) + sum(end - start for start, end in once) - shared
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:
