@@ -27,9 +27,10 @@ def _keep_if_best(w: Walk) -> None:
 
 @inline
 def _undo(w: Walk, run: Run, first: int) -> None:
-    for position in range(first, len(w.order) if w.state[0].fleet else w.state[0].high):
+    for position in range(first, len(w.order) if w.state[0].fleet or w.state[0].holds else w.state[0].high):
         task = run.wanted[index(position)] = w.order[index(position)]
-        run.tasks[index(task)].agv = w.steps[index(task)].agv
+        step, given = w.steps[index(task)], run.tasks[index(task)]
+        given.agv, given.earliest = step.agv, step.earliest
 
 
 @kernel
@@ -43,11 +44,15 @@ def anneal_on_replay(tables: Tables, temperature: float, effort: int) -> bool:
         state.low, state.high, changed, allowed, longest = 0, len(w.order), NONE, np.inf, np.inf
         state.rewished = NONE
         if effort:
-            if not state.waits or state.sums:
+            if not state.waits or state.sums or state.holds:
                 list_waits(w, run)
             changed = propose(w, floor, run)
             allowed = state.energy - temperature * math.log(chance(w))
-            longest = np.inf if state.sums else state.makespan + 1.5 * (allowed - state.energy) + state.pace / 10
+            longest = (
+                np.inf
+                if state.sums or state.holds
+                else state.makespan + 1.5 * (allowed - state.energy) + state.pace / 10
+            )
         if not state.high:
             continue
         if effort and state.battery:
@@ -55,7 +60,7 @@ def anneal_on_replay(tables: Tables, temperature: float, effort: int) -> bool:
         unchanged = len(w.order) if state.as_given and not effort else state.low
         first, placed = replayed(w, floor, run, kept, longest, unchanged)
         if placed != STUCK:
-            energy, total, makespan = measure(w, floor, run)
+            energy, total, makespan = measure(w, floor, run, first)
             if energy <= allowed:
                 state.energy, state.total, state.makespan = energy, total, makespan
                 take(w, floor, run, kept, first)

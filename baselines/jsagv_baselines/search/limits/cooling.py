@@ -12,15 +12,16 @@ from ...plan import Plan
 from ...tasks import Tasks
 from ..team import Budget, Team
 from .annealing import anneal_on_replay
-from .tables import GIVE_WAY, OTHER_AGV, OTHER_HABIT, OTHER_MACHINE, RECHARGE, TRADE_RUNS, Tables, new_tables
+from .tables import GIVE_WAY, LOOSEN, OTHER_AGV, OTHER_HABIT, OTHER_MACHINE, RECHARGE, TRADE_RUNS, Tables, new_tables
 
 COOL, HOT = 0.25, 1.0
 # Temperatures count in mean task durations. A sum needs more heat than the makespan.
 _HOT, _COLD, _SUM_HEAT = 0.5, 0.15, 4.0
+_HOLDING_HOT, _HOLDING_COLD = 1.0, 0.12  # in prices of a move
 _SUM_PRICE, _TIE_PRICE = 0.8, 0.05  # of a tick that a job of usual weight is late; of the makespan beside a sum
 _FLOW_PRICE = 0.3  # of the mean time at which the jobs and the AGVs are through, which guides moves that gain nothing
 # How often each kind of move is tried, in their order. Blocking needs whole jobs to be taken out and put back.
-_ODDS, _BLOCKING_ODDS = (4, 2, 2, 0.5, 1, 1, 2, 2, 1.5, 3), (0.5, 1, 6, 0.2, 0.7, 0.7, 2, 1, 1, 2)
+_ODDS, _BLOCKING_ODDS = (4, 2, 2, 0.5, 1, 1, 2, 2, 1.5, 3, 2), (0.5, 1, 6, 0.2, 0.7, 0.7, 2, 1, 1, 2, 2)
 _TASKS_A_MOVE = 8  # that are timed while the graph's annealing tries one move
 _STRIDE = 200_000  # tasks that are timed between looks at the clock
 
@@ -37,8 +38,8 @@ def better(*found: Found) -> Found:
 class ReplayAnnealer:
     """``last_reached`` is the best value at which a round of the last run has ended."""
 
-    def __init__(self, team: Team) -> None:
-        first = new_tables(team.tasks, team.goal)
+    def __init__(self, team: Team, first: Tables | None = None) -> None:
+        first = first or new_tables(team.tasks, team.goal)
         _set_prices(first, team)
         self.team, self.size, self.last_reached = team, len(team.tasks.all), (math.inf, math.inf)
         self.spaces = [first, *(first.twin() for _ in range(team.members - 1))]
@@ -76,6 +77,9 @@ class ReplayAnnealer:
         effort = min(1.0, moves / (30 * self.size**2))
         scale = state["pace"].item() * heat * math.sqrt(effort)
         hot, cold = scale * _HOT * (_SUM_HEAT if self.team.goal.sums else 1), scale * _COLD
+        if state["holds"]:  # the price of a move is what such a walk must feel
+            price = (state["move_price"] * state["sum_price" if self.team.goal.sums else "span_price"]).item()
+            hot, cold = price * _HOLDING_HOT * heat, price * _HOLDING_COLD
         stride = max(1, int(min(moves * _TASKS_A_MOVE / 30, _STRIDE)))
         while progress < 1:
             # The last stretch quenches.
@@ -93,11 +97,12 @@ def _set_prices(space: Tables, team: Team) -> None:
     odds[OTHER_MACHINE] *= shop.max_options > 1
     odds[GIVE_WAY] *= shop.agvs > 1 and (bool(shop.traffic) or min(shop.plugs.values(), default=shop.agvs) < shop.agvs)
     odds[OTHER_HABIT] *= shop.agvs > 1 and bool(shop.traffic)
+    odds[LOOSEN] *= state["holds"].item()
     odds[RECHARGE] *= bool(shop.battery)
     space.walk.odds[:] = odds.cumsum() / odds.cumsum()[-1]
     usual = weights[weights > 0].mean() if weights.any() else 1.0
     state["sum_price"] = goal.sums * _SUM_PRICE / usual / math.sqrt(len(weights))
-    state["span_price"] = _TIE_PRICE if goal.sums else 1.0
+    state["span_price"] = _TIE_PRICE * (0.05 if state["holds"] else 1) if goal.sums else 1.0
     state["flow_price"], state["driving_price"] = (
         _FLOW_PRICE / len(weights) * state["span_price"],
         len(weights) / shop.agvs,

@@ -7,9 +7,12 @@ import numpy as np
 from jsagv_env.compiled import index, inline, int64, outlined
 from jsagv_env.timing import STUCK, Floor, Run, copy_reservations, limits_at, links_of, place_wanted
 
-from ..chance import chance
+from ..chance import chance, draw
+from .holds import count_moves, hold_again, is_moved
 from .manners import hand_out_manners
 from .tables import NONE, Checkpoints, Walk
+
+_TIES = 1e-3  # of a move's price, for each tolerance by which the mean job ends sooner
 
 
 @inline
@@ -53,7 +56,7 @@ def replayed(w: Walk, floor: Floor, run: Run, kept: Checkpoints, longest: float,
         number -= 1
     _restore(floor, run, kept, number)
     first = placed = kept.positions[number]
-    if len(w.best_steps):
+    if state.battery or state.traffic:
         hand_out_manners(w, floor, run, first, unchanged)
     for position in range(first, len(run.wanted)):
         if position == placed and kept.positions[state.checkpoints - 1] + state.stride <= position <= state.low:
@@ -69,15 +72,27 @@ def replayed(w: Walk, floor: Floor, run: Run, kept: Checkpoints, longest: float,
 
 
 @inline
-def measure(w: Walk, floor: Floor, run: Run) -> tuple[float, float, float]:
-    """The energy, the objective's sum and the makespan of a whole replay."""
+def measure(w: Walk, floor: Floor, run: Run, first: int) -> tuple[float, float, float]:
+    """The energy, the objective's sum and the makespan of a replay that began at the position ``first``.
+
+    For a plan that holds still, the sum is the objective and the price of the moves.
+    """
     state, total, makespan, flow = w.state[0], 0.0, 0.0, 0.0
     for number in range(len(w.jobs)):
         job, finish = w.jobs[number], floor.progress[number].finish
         total, makespan, flow = total + job.weight * max(0.0, finish - job.due), max(makespan, finish), flow + finish
     for agv in range(floor.settings[0].agvs * state.fleet):
         flow += state.driving_price * floor.resources[agv].free
-    return state.sum_price * total + state.span_price * makespan + state.flow_price * flow, total, makespan
+    energy = state.sum_price * total + state.span_price * makespan + state.flow_price * flow
+    if state.holds:
+        price = state.move_price * count_moves(w, run, first)
+        energy += price * (state.sum_price if state.sums else state.span_price)
+        total = (
+            (total if state.sums else makespan)
+            + price
+            + _TIES * state.move_price * flow / len(w.jobs) / state.tolerance
+        )
+    return energy, total, makespan
 
 
 @inline
@@ -135,7 +150,7 @@ def _note_cause(w: Walk, floor: Floor, run: Run, task: int) -> None:
         step.key = max(step.key, before.key)
         if free > ready or changes:
             step.cause, ready = w.resources[index(number)].last, free
-    if len(w.best_steps) and step.is_trip and step.origin != step.station:
+    if (w.state[0].battery or w.state[0].traffic) and step.is_trip and step.origin != step.station:
         _note_right_of_way(w, floor, task, ready)
     moves, ends_here = step.is_trip and step.origin != step.station, run.tasks[index(task)].finishes != 0
     if w.state[0].buffers and (moves or ends_here):
@@ -199,6 +214,7 @@ def take(w: Walk, floor: Floor, run: Run, kept: Checkpoints, first: int) -> None
         step, given, w.order[index(position)] = w.steps[index(task)], run.tasks[index(task)], task
         step.start, step.end, step.origin, step.station = given.start, given.end, given.origin, given.station
         step.agv = given.agv = max(given.agv, 0) if step.is_trip else NONE
+        hold_again(step, given)
         step.charger, step.reserve, step.rival, step.is_held_up = given.charger, given.reserve, NONE, 0
     _clear_scratch(w)
     for number in range(len(w.jobs)):
@@ -230,6 +246,12 @@ def list_waits(w: Walk, run: Run) -> None:
         score = job.finish + chance(w) * 1e-3 if not state.sums or not state.total else cost / chance(w)
         chosen, most = (number, score) if score > most else (chosen, most)
     task, state.waits = int64(w.jobs[chosen].last), 0
+    if state.holds and draw(w, 2):  # or of an operation that is moved
+        offset = draw(w, len(w.steps))
+        for number in range(len(w.steps)):
+            if is_moved(w, w.steps[index((offset + number) % len(w.steps))]):
+                task = (offset + number) % len(w.steps)
+                break
     for _ in range(len(w.order)):
         cause = w.steps[index(task)].cause
         if cause == NONE:

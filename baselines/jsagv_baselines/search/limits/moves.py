@@ -7,10 +7,12 @@ from jsagv_env.compiled import index, inline, int64
 from jsagv_env.timing import ANY_AGV, Floor, Run, is_full, limits_at
 
 from ..chance import chance, draw
+from .holds import loosen
 from .judging import resource_of
 from .manners import change_habit, recharge
 from .tables import (
     GIVE_WAY,
+    LOOSEN,
     NONE,
     OTHER_AGV,
     OTHER_HABIT,
@@ -61,6 +63,8 @@ def _slide(w: Walk, run: Run, agvs: int, task: int, goal: int, keep_orders: bool
                 w.resources[index(number)].mark = state.stamp
             if free_agvs:
                 _free_agv(w, run, other)
+            if way < 0 and state.holds and (other == task or free_agvs):
+                run.tasks[index(other)].earliest = 0.0
         else:
             run.wanted[index(kept)], kept = other, kept + way
     for place in range(count):
@@ -149,6 +153,7 @@ def _reinsert(w: Walk, floor: Floor, run: Run, number: int) -> None:
             )
             time += 0.0 if own.is_trip else dawdle * chance(w)
             _free_agv(w, run, task)
+            run.tasks[index(task)].earliest = 0.0
             task += 1
         if position < count and _job_of(w, run, other) != number:
             run.wanted[index(filled)], filled = other, filled + 1
@@ -212,6 +217,7 @@ def set_option(w: Walk, run: Run, task: int, option: int) -> None:
 @inline
 def _other_machine(w: Walk, run: Run, agvs: int, task: int) -> None:
     step, job = w.steps[index(task)], w.jobs[_job_of(w, run, task)]
+    run.tasks[index(task)].earliest = 0.0
     set_option(w, run, task, (step.option + 1 + draw(w, step.options - 1)) % step.options)
     if draw(w, 2):
         distance = int64(len(w.order) * w.state[0].pace / (w.state[0].makespan + 1) * 3 * (chance(w) - 0.6))
@@ -243,6 +249,12 @@ def _change_manner(w: Walk, floor: Floor, run: Run, kind: int, task: int) -> Non
 
 
 @inline
+def _loosen(w: Walk, run: Run, task: int) -> None:
+    first, last = loosen(w, run, task)
+    _touch(w, w.steps[index(first)].position, w.steps[index(last)].position + 1)
+
+
+@inline
 def look_back(w: Walk) -> None:
     """A move changes what an AGV needs, so the charges before it may be worked out anew."""
     state = w.state[0]
@@ -267,6 +279,8 @@ def propose(w: Walk, floor: Floor, run: Run) -> int:
         _reinsert(w, floor, run, job)
     elif kind == TRADE_JOBS and len(w.jobs) > 1:
         _trade_jobs(w, run, job, (job + 1 + draw(w, len(w.jobs) - 1)) % len(w.jobs))
+    elif kind == LOOSEN:
+        _loosen(w, run, task)
     elif kind >= GIVE_WAY:
         task -= not step.is_trip and task > w.jobs[index(job)].first
         _change_manner(w, floor, run, kind, task)

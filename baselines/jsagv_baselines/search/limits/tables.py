@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsagv_env.compiled import record_type
-from jsagv_env.timing import DONE, TASK, TOPS_UP, Floor, Manner, Run, in_ticks, new_fleet, new_floor
+from jsagv_env.timing import DONE, TASK, TOPS_UP, Floor, Manner, Run, in_ticks, limit_tables, new_fleet, new_floor
 
 from ...goal import Goal
 from ...plan import Plan
@@ -14,8 +14,8 @@ from ...tasks import Tasks
 from ..graph import OPTION
 
 NONE = -1
-OVERTAKE, SHIFT, REINSERT, TRADE_JOBS, OTHER_AGV, TRADE_RUNS, OTHER_MACHINE, GIVE_WAY, OTHER_HABIT, RECHARGE = range(
-    KINDS := 10
+OVERTAKE, SHIFT, REINSERT, TRADE_JOBS, OTHER_AGV, TRADE_RUNS, OTHER_MACHINE, GIVE_WAY, OTHER_HABIT, RECHARGE, LOOSEN = (
+    range(KINDS := 11)
 )
 CHECKPOINTS, _CHECKPOINT_BYTES = 12, 50_000_000
 # Beside each task, as the plan stands.
@@ -25,14 +25,16 @@ STEP = record_type(
     path      # the longest path after it, without the pauses
     key       # by which the order is sorted
     reserve   # the level with which its AGV came from a charger
-    extra     # a level that it is to have then, if that is more than it needs""",
+    extra     # a level that it is to have then, if that is more than it needs
+    planned earliest  # for a plan that holds still: its start in the old one, or -1; when it may start now""",
     """position agv origin station
     option options first_option
     is_trip
     cause     # the task that it waits for
     charger habits  # as in a Manner
     wish      # the charger that it is to come from, or NONE
-    rival is_held_up  # the last trip of another AGV before it; whether it waits in traffic""",
+    rival is_held_up  # the last trip of another AGV before it; whether it waits in traffic
+    planned_station""",
 )
 JOB = record_type("weight due finish key path", "first last mark")
 RESOURCE = record_type("key path place_path need  # scratch", "mark last held comer leaver")
@@ -43,13 +45,15 @@ STATE = record_type(
     best_total best_makespan
     sum_price span_price flow_price driving_price  # the energy's, for each tick
     pace                            # the mean duration of a task
-    tick old_extra                  # in the shop's unit; see below""",
+    tick old_extra                  # in the shop's unit; see below
+    move_price tolerance            # of an operation that is moved; how far it may shift without that""",
     """sums fleet choice buffers    # whether the objective is a sum, and what the shop has
     stride checkpoints              # the positions between two checkpoints, and how many of those hold
     waits stamp                     # how many waits are listed; what marks count as set
     low high                        # the positions that a move has changed
     effort cost                     # tasks timed so far, in which one counts so many times
     battery traffic last_trip       # what the shop has; scratch
+    holds                           # whether the plan holds still
     as_given                        # the plan that was loaded says where and how long AGVs charge
     rewished old_wish old_habits    # the trip whose manner a move has changed, and how that was""",
     "i8",
@@ -82,7 +86,7 @@ class Walk(NamedTuple):
     moved: np.ndarray  # room for a move's tasks
     waits: np.ndarray
     best: np.ndarray  # the order, the AGVs and the options of the best plan
-    best_steps: np.ndarray  # and with batteries or traffic, its steps
+    best_steps: np.ndarray  # and its steps, with batteries, traffic or a plan that holds still
 
 
 class Tables(NamedTuple):
@@ -107,15 +111,17 @@ class Tables(NamedTuple):
         steps["charger"], reserves, habits = zip(*manners, strict=True)
         steps["reserve"] = np.array(reserves) / self.walk.state["tick"]
         steps["wish"], steps["extra"], steps["habits"] = steps["charger"], 0.0, habits
+        steps["earliest"] = tasks["earliest"] = np.array(plan.earliest or 0.0) / self.walk.state["tick"]
         self.walk.state["as_given"] = plan.manner is not None
         self.walk.state[["checkpoints", "best_total", "best_makespan"]] = 1, np.inf, np.inf
 
     def best(self) -> tuple[tuple[float, float], Plan]:
         total, makespan = self.walk.state[["best_total", "best_makespan"]].item()
         made, tick = self.walk.best_steps[["charger", "reserve", "habits"]].tolist(), self.walk.state["tick"].item()
+        earliest = (self.walk.best_steps["earliest"] * tick).tolist()
         order, agvs, options = self.walk.best.clip(0).tolist()
         manners = [Manner(charger, reserve * tick, habits) for charger, reserve, habits in made]
-        return (float(f"{total:.12g}"), makespan), Plan(order, agvs, options, manners or None)
+        return (float(f"{total:.12g}"), makespan), Plan(order, agvs, options, manners or None, earliest or None)
 
     def standing(self) -> tuple[float, float]:
         """The value of the plan as it stands."""
@@ -125,7 +131,7 @@ class Tables(NamedTuple):
         return copy.deepcopy(self)
 
 
-def new_tables(tasks: Tasks, goal: Goal) -> Tables:
+def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
     shop, count = tasks.shop, len(tasks.all)
     rows, steps, jobs = np.zeros(count, TASK), np.zeros(count, STEP), np.zeros(len(shop.jobs), JOB)
     rows["job"], rows["wait"] = zip(*((task.job, task.wait) for task in tasks.all), strict=True)
@@ -136,7 +142,7 @@ def new_tables(tasks: Tasks, goal: Goal) -> Tables:
     steps["first_option"], steps["is_trip"] = steps["options"].cumsum() - steps["options"], steps["options"] == 0
     jobs["weight"], jobs["due"], jobs["first"], jobs["last"] = goal.weights, goal.dues, tasks.firsts, tasks.lasts
     floor, state = new_floor(shop), np.zeros(1, STATE)
-    floor.progress["next"] = tasks.firsts
+    floor.progress["next"], floor.settings["limits"], state["holds"] = tasks.firsts, limit_tables(shop).address, holds
     timed = [task.duration for task in tasks.all if tasks.needs_fleet or not task.is_trip]
     state[["sums", "fleet", "choice", "buffers"]] = (
         goal.sums,
@@ -164,7 +170,7 @@ def new_tables(tasks: Tasks, goal: Goal) -> Tables:
         np.zeros(count, np.int32),
         np.zeros(count, WAIT),
         np.zeros((3, count), np.int32),
-        np.zeros(count * bool(shop.fleet_limits), STEP),
+        np.zeros(count * bool(shop.fleet_limits or holds), STEP),
     )
     run = Run(rows, np.zeros(count, np.int32), np.zeros(count, np.int32), np.zeros(len(jobs), np.int32), fleet)
     given = floor._asdict() | fleet._asdict()
