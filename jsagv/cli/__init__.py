@@ -13,6 +13,7 @@ from jsagv_env import InputError
 from jsagv_env.compiled import notice_of_compiling
 from jsagv_env.formats.account import listening
 
+from ..starting import started
 from . import planning, setup, shops, solving, studies, training
 from .account import ShortAccount
 
@@ -26,8 +27,9 @@ app = typer.Typer(
 )
 # Each with the arguments of its example.
 _COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
-    "plan": (planning.plan, 'shop.xlsx --out monday --speed 1m/s --start "2026-03-09 06:00"'),
+    "plan": (planning.plan, "shop.xlsx --out tuesday --previous monday"),
     "replan": (planning.replan, 'monday --now 07:30 --down "Lathe 1=11:00" --add rush.csv --out monday-2'),
+    "why": (planning.why, "monday WO-1"),
     "fleet": (solving.fleet, "EX11 --agvs 1-4"),
     "template": (shops.template, "shop.xlsx"),
     "inspect": (shops.inspect, "routing.csv --layout distances.csv"),
@@ -58,9 +60,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.freeze()
         atexit.register(gc.freeze)
     try:
+        started()
         # Asked now, since a progress line puts a stream of its own in place of the terminal.
         with notice_of_compiling(sys.stderr.isatty()), listening(ShortAccount()):
             app(arguments, prog_name="jsagv")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)

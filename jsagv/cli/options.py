@@ -19,6 +19,9 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Write into a folder that
 Solver = Annotated[str, Option(help="For milp: cp-sat, highs, scip or gurobi.")]
 ScenarioName = Annotated[str | None, Option(help="calm, noisy, breakdowns, arrivals or mixed.")]
 Objective = Annotated[str, Option(help="makespan, tardiness or flow_time.")]
+PlanObjective = Annotated[
+    str | None, Option(help="makespan, tardiness or flow_time; by default tardiness if there are due dates.")
+]
 Encoding = Annotated[str | None, Option(help="Of text files, where it cannot be guessed.")]
 Columns = Annotated[str | None, Option(help="Headings by role, as in job=Part,duration=Minutes.")]
 Dates = Annotated[str | None, Option(metavar="dmy|mdy", help="For dates such as 03/04/2026.")]

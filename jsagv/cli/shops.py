@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 import jsagv_env
 from jsagv_env import load_instance, save_instance
-from jsagv_env.formats.files import claim_folder
+from jsagv_env.formats.files import expect_folder, replacing_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.template import template_start, write_template
 from jsagv_env.problem.errors import listed
@@ -38,9 +38,10 @@ def generate(
 ) -> None:
     """Write random shops as instance JSON."""
     shops = [load_instance(shop, **shop_options) for shop in jsagv_env.generate(preset, count, seed)]
-    folder = claim_folder(out, overwrite, inputs=shop_files([], shop_options), writes=[f"{preset}-{seed}-*.json"])
-    for shop in shops:
-        save_instance(shop, folder / f"{shop.name}.json")
+    expect_folder(out, overwrite, inputs=shop_files([], shop_options), writes=[f"{preset}-{seed}-*.json"])
+    with replacing_folder(out) as folder:
+        for shop in shops:
+            save_instance(shop, folder / f"{shop.name}.json")
     print(f"wrote {len(shops)} shop{'s' * (len(shops) > 1)} to {out}")
 
 

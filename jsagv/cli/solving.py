@@ -1,5 +1,6 @@
 """The commands for one shop: solve, check and fleet."""
 
+import contextlib
 import itertools
 import json
 import re
@@ -13,7 +14,7 @@ import jsagv
 import jsagv_env
 from jsagv_env import InputError, Result, load_instance
 from jsagv_env.formats.account import tell, warnings_in
-from jsagv_env.formats.files import PICTURE_SUFFIXES, claim_folder
+from jsagv_env.formats.files import PICTURE_SUFFIXES, expect_folder, replacing_folder, uninterrupted
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.formats.writing import SCHEDULE_SUFFIXES
@@ -22,7 +23,9 @@ from jsagv_env.problem import limits
 from ..methods.conditions import Conditions
 from ..methods.registry import get_method
 from ..methods.solving import checked_conditions
+from ..planning.folder import usual_objective
 from ..planning.summary import fleet_lines, places_line, summary
+from ..planning.why import earliest_ends
 from . import options
 from .console import live_progress, show, tell_unused
 from .options import expect_output, reads_shops
@@ -90,11 +93,7 @@ def solve(
             initial=initial,
             progress=progress,
         )
-    print(json.dumps(result.to_dict()) if as_json else _described(result, bool(warnings)))
-    conditions = checked_conditions(time_limit, seed, scenario, objective, solver)
-    tell_unused([get_method(method, rules)], conditions._replace(iterations=iterations))
-    if method == _USUAL_METHOD and scenario is None and time_limit is None and sys.stderr.isatty():
-        print("--method auto looks for a better schedule, for up to 5 s.", file=sys.stderr)
+    # The files come first, so that a closed pipe loses nothing.
     if out:
         jsagv_env.save_schedule(shop, result.schedule, out)
     if gantt or animate or history:
@@ -102,13 +101,18 @@ def solve(
 
         if gantt and gantt.suffix.lower() == ".html":
             view = PlanView(shop, result.schedule, labels, warnings=warnings)
-            drawing.page.write_page(view, gantt, summary(view, result))
+            drawing.page.write_page(view, gantt, summary(view, result), earliest=earliest_ends(shop))
         elif gantt:
             drawing.save_gantt(shop, result.schedule, gantt)
         if animate:
             drawing.save_animation(shop, result.schedule, animate)
         if history:
             drawing.save_history([result], history)
+    print(json.dumps(result.to_dict()) if as_json else _described(result, bool(warnings)))
+    conditions = checked_conditions(time_limit, seed, scenario, objective, solver)
+    tell_unused([get_method(method, rules)], conditions._replace(iterations=iterations))
+    if method == _USUAL_METHOD and scenario is None and time_limit is None and sys.stderr.isatty():
+        print("--method auto looks for a better schedule, for up to 5 s.", file=sys.stderr)
     for path in filter(None, (out, gantt, animate, history)):
         print(f"wrote {path}", file=notes)
 
@@ -167,7 +171,7 @@ def fleet(
     out: Annotated[Path | None, Option(metavar="DIR", help="A folder for the table and the plot.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="The plot; by default fleet.png.")] = None,
     overwrite: options.Overwrite = False,
-    objective: options.Objective = "makespan",
+    objective: options.PlanObjective = None,
 ) -> None:
     """Recommend a number of AGVs."""
     from jsagv_env.drawing.canvas import save_figure
@@ -179,19 +183,21 @@ def fleet(
     plot = plot or (out / "fleet.png" if out else next(name for name in names if not name.exists()))
     expect_output(plot, PICTURE_SUFFIXES)
     if out:
-        claim_folder(out, overwrite, inputs=shop_files(instance, shop_options), writes=["fleet.*"])
+        expect_folder(out, overwrite, inputs=shop_files(instance, shop_options), writes=["fleet.*"])
+    objective = objective or usual_objective(shop)
     print(shop.describe(), flush=True)
     results = jsagv.fleet(shop, sizes, method, time_limit, seed, objective)
     table = fleet_table(results)
+    with uninterrupted(), replacing_folder(out) if out else contextlib.nullcontext() as folder:
+        if folder:
+            table.save(folder)
+        save_figure(fleet_plot(results), folder / plot.name if folder and plot.parent == out else plot)
     show(table)
     agvs_needed, reason = jsagv.recommend_fleet(results)
     print(f"Recommended: {agvs_needed} AGV{'s' * (agvs_needed > 1)}, {reason}.")
     tell_unused([get_method(method)], Conditions(time_limit, objective=objective))
     if results[-1].interrupted:
         print("Stopped by Ctrl-C; larger fleets were not tried.")
-    if out:
-        table.save(out)
-    save_figure(fleet_plot(results), plot)
     print(f"wrote {plot}")
 
 

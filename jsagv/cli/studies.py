@@ -9,7 +9,7 @@ from typer import Exit, Option
 
 import jsagv
 from jsagv_env import InputError, PlanWarning
-from jsagv_env.formats.files import claim_folder
+from jsagv_env.formats.files import expect_folder, replacing_folder
 from jsagv_env.problem.errors import real
 
 from ..evaluation.references import DEFAULT_SECONDS
@@ -78,8 +78,8 @@ def paper(
     from ..paper import write_paper
 
     real(time_limit, "the time limit", positive=True)
-    folder = claim_folder(out, overwrite, writes=("*.csv", "*.tex", "*.png", "report.html"))
-    with progress("running the study") as advance:
+    expect_folder(out, overwrite, writes=("*.csv", "*.tex", "*.png", "report.html"))
+    with progress("running the study") as advance, replacing_folder(out, last="report.html") as folder:
         findings = write_paper(folder, time_limit if resolve else None, advance)
     show(findings)
     print(f"wrote report.html, and its tables and plots to {out}")

@@ -51,6 +51,7 @@ class Journal:
             claim_folder(out, True, writes=_WRITTEN)
         else:
             claim_folder(out, overwrite, inputs=inputs, writes=_WRITTEN)
+            Path(out, "report.html").unlink(missing_ok=True)  # it would tell of another study
         write_text(self._path, "".join(json.dumps(entry) + "\n" for entry in self.entries))
         versions = list(dict.fromkeys([*versions, __version__]))
         self._stored: dict[str, Any] = {"format": FORMAT, "versions": versions, **settings, "own_code": digests}

@@ -3,11 +3,10 @@
 import warnings
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from jsagv_env import PlanWarning, RuleSet, Scenario
-from jsagv_env.formats.files import PathLike
+from jsagv_env.formats.files import PathLike, replacing_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.problem.errors import real, unknown, whole
 from jsagv_env.rules import get_rules
@@ -134,7 +133,8 @@ def evaluate(
     if out is not None:
         from .report import write_study_report
 
-        write_study_report(study, Path(out))
+        with replacing_folder(out, last="report.html") as folder:
+            write_study_report(study, folder)
     return study
 
 

@@ -6,7 +6,9 @@ import errno
 import json
 import os
 import shutil
+import signal
 import tempfile
+import threading
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -129,7 +131,7 @@ def expect_folder(
         for name in inputs:
             if folder.resolve() in (Path(name).resolve().parent, Path(name).absolute().parent.resolve()):
                 raise InputError(f"{path} holds the input {name}, which could be overwritten; choose another folder")
-        if not overwrite and folder.exists() and any(folder.iterdir()):
+        if not overwrite and folder.exists() and any(not each.name.startswith(".draft-") for each in folder.iterdir()):
             raise InputError(f"{path} is not empty; choose another folder, or pass --overwrite")
     for pattern in writes:
         for file in filter(Path.is_file, folder.glob(pattern)):
@@ -144,6 +146,57 @@ def claim_folder(
     with _as_folder(path):
         Path(path).mkdir(parents=True, exist_ok=True)
     return Path(path)
+
+
+@contextlib.contextmanager
+def replacing_folder(path: PathLike, last: str | None = None) -> Iterator[Path]:
+    """A draft to fill, whose files go into the folder at ``path`` once they are all whole. Other files there stay.
+
+    The file named ``last`` is away while they go in, so a folder that has it is whole.
+    """
+    folder, name = Path(os.path.realpath(path)), f".draft-{uuid.uuid4().hex[:8]}"
+    draft = folder / name if folder.exists() else folder.with_name(name)
+    try:
+        with _writing(path):
+            draft.mkdir(parents=True)
+            try:
+                yield draft
+            except InputError as error:
+                raise InputError(str(error).replace(str(draft), os.fspath(path))) from None
+            with uninterrupted():
+                _move_in(draft, folder, last)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _move_in(draft: Path, folder: Path, last: str | None) -> None:
+    if draft.parent != folder:
+        draft.rename(folder)
+        return
+    if last:
+        (folder / last).unlink(missing_ok=True)
+    for file in sorted(draft.iterdir(), key=lambda file: file.name == last):
+        with contextlib.suppress(OSError):
+            shutil.copymode(folder / file.name, file)
+        file.replace(folder / file.name)
+
+
+@contextlib.contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Ctrl-C takes effect only after this, unless it is pressed twice."""
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, signal.default_int_handler))
+    try:
+        yield
+    finally:
+        pressed = signal.signal(signal.SIGINT, signal.default_int_handler) is signal.default_int_handler
+    if pressed:
+        raise KeyboardInterrupt
 
 
 @contextlib.contextmanager

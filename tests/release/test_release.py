@@ -90,6 +90,8 @@ def test_flags(release):
     for command, flags in pinned(release, "flags").items():
         # Every call that was valid means what it did: these only take more.
         flags |= {"solve": {"--rules": "None"}, "evaluate": {"--out": "None"}}.get(command, {})
+        if command == "fleet":  # a corrected result: with due dates, it now judges by the tardiness, as plan does
+            flags["--objective"] = "None"
         assert flags.items() <= now[command].items(), command
         assert "required" not in [now[command][flag] for flag in now[command].keys() - flags.keys()]
 
