@@ -1,7 +1,7 @@
 """A shop's times as people write and read them: dates if it has a calendar."""
 
 import re
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 
 from ..problem import limits
 from ..problem.errors import InputError, real
@@ -25,15 +25,33 @@ def shown_moment(shop: Instance, moment: float, ending: bool = False) -> str:
 
 
 def shown_span(shop: Instance, span: float) -> str:
+    """With a unit of time, in hours and minutes; the page's scripts do the same."""
+    if shop.time_unit and shop.time_unit != "d" and abs(seconds := span * SECONDS[shop.time_unit]) >= 60:
+        hours, minutes = divmod(int(abs(seconds) / 60 + 0.5), 60)
+        return "-" * (span < 0) + " ".join([*[f"{hours} h"] * bool(hours), *[f"{minutes} min"] * bool(minutes)])
+    if shop.time_unit and shop.time_unit != "d" and span:
+        return f"{seconds:.3g} s"
     rounded = round(span, 1 if abs(span) >= 1000 else 2) if abs(span) >= 1 else float(f"{span:.3g}")
     return f"{rounded:.12g} {shop.time_unit or ''}".strip()
 
 
-def read_moment(shop: Instance, given: float | datetime | str) -> float:
-    """From a number, a time with its unit, a date, or a time on the day of the plan's start."""
+def read_moment(shop: Instance, given: float | datetime | str, now: float | None = None, day: object = None) -> float:
+    """From a number, a time with its unit, a date, or a time on the day of the plan's start.
+
+    If ``day`` is a date, such a time lies on that. After a plus, a span counts from ``now``, on the wall clock.
+    """
     calendar, unit = shop.calendar, shop.time_unit
+    if isinstance(given, str) and now is not None and given.lstrip().startswith("+"):
+        given_time(given.strip()[1:], "the time after a plus")
+        span, moment = read_moment(shop, given.strip()[1:]), date_of(shop, now)
+        if moment is None:
+            return tidy(now + span)
+        given = moment + timedelta(seconds=min(span * SECONDS[unit or ""], 1e10))
+    day = read_date(day, None) if isinstance(day, str) and is_date(day) else day
     if isinstance(given, str) and calendar and (clock := _CLOCK.fullmatch(given.strip())):
-        given = datetime.combine(calendar.start.date(), time(int(clock[1]), int(clock[2])))
+        given = datetime.combine(
+            (day if isinstance(day, datetime) else calendar.start).date(), time(int(clock[1]), int(clock[2]))
+        )
     if isinstance(given, str) and is_date(given):
         given = read_date(given, None)
     if isinstance(given, datetime):

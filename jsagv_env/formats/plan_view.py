@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from ..problem.changes import Slot, is_moved, tolerance_of
 from ..problem.instance import Instance
-from ..problem.measures import releases_and_ends
+from ..problem.measures import releases_and_ends, true_duration
 from ..problem.schedule import Schedule, ScheduledOperation
+from ..problem.shares import TimeShares, time_shares
 from ..timing import changeovers_in, outages_of, timed_span
 from .readers import JobLabel
 
@@ -21,28 +23,36 @@ class Order(NamedTuple):
     end: float
     late: float  # 0 if it is in time
     moved: float | None  # how much later it ends than in the plan before; None if it was not in that
+    cancelled: bool = False
+
+
+def step_name(label: JobLabel | None, steps: int, index: int) -> str:
+    """The planner's own, or else counted from 1; empty for the trip to the sink."""
+    return "" if index == steps else label.steps[index] if label and label.steps else str(index + 1)
 
 
 @dataclass(frozen=True)
 class PlanView:
     """After a replan, all before ``now`` was fixed, and the jobs had their ``earlier_ends``.
 
-    The ``warnings`` are those of reading the shop.
+    Their operations had the ``slots``, by job and index. The ``warnings`` are those of reading the shop.
     """
 
     shop: Instance
     schedule: Schedule
     labels: Mapping[str, JobLabel] = field(default_factory=dict)
     now: float | None = None
-    earlier_ends: Sequence[float] = ()
+    earlier_ends: Sequence[float | None] = ()
     warnings: Sequence[str] = ()
+    slots: Mapping[tuple[int, int], Slot] = field(default_factory=dict)
 
     @cached_property
     def orders(self) -> list[Order]:
         def beyond(time: float, mark: float) -> float:
-            return 0.0 if math.isclose(time, mark, rel_tol=1e-12) else float(f"{time - mark:.12g}")
+            return 0.0 if math.isclose(time, mark, rel_tol=1e-10) else float(f"{time - mark:.12g}")
 
         releases, ends = releases_and_ends(self.shop, self.schedule)
+        cancelled, earlier = {each.job for each in self.schedule.cancelled}, dict(enumerate(self.earlier_ends))
         return [
             Order(
                 job.name,
@@ -50,16 +60,44 @@ class PlanView:
                 release,
                 job.due,
                 end,
-                0.0 if job.due is None else max(0.0, beyond(end, job.due)),
-                beyond(end, self.earlier_ends[number]) if number < len(self.earlier_ends) else None,
+                0.0 if job.due is None or number in cancelled else max(0.0, beyond(end, job.due)),
+                None if (before := earlier.get(number)) is None else beyond(end, before) * (number not in cancelled),
+                number in cancelled,
             )
             for number, (job, release, end) in enumerate(zip(self.shop.jobs, releases, ends, strict=True))
         ]
 
+    @cached_property
+    def moved(self) -> list[ScheduledOperation]:
+        tolerance = tolerance_of(self.shop)
+        return [op for op in self.schedule.operations if is_moved(op, self.slots.get((op.job, op.index)), tolerance)]
+
+    @cached_property
+    def shares(self) -> TimeShares:
+        """Unlike in ``time_shares``, a routing's set-up counts as changing over."""
+        shares = time_shares(self.shop, self.schedule)
+        for op in self.schedule.operations:
+            if share := self.setup(op) / (self.schedule.makespan or 1.0):
+                own = shares.machines[op.machine]
+                shares.machines[op.machine] = own._replace(
+                    working=own.working - share, changeover=own.changeover + share
+                )
+        return shares
+
     def step_name(self, job: int, index: int) -> str:
-        """The planner's own, or else counted from 1; empty for the trip to the sink."""
-        names = self.orders[job].label.steps
-        return "" if index == len(self.shop.jobs[job].operations) else names[index] if names else str(index + 1)
+        return step_name(self.orders[job].label, len(self.shop.jobs[job].operations), index)
+
+    def description(self, job: int, index: int) -> str | None:
+        texts = self.orders[job].label.descriptions
+        return texts[index] or None if index < len(texts) else None
+
+    def setup(self, op: ScheduledOperation) -> float:
+        """The part of its duration that its routing calls set-up. A step that has no other time is work."""
+        if not (setups := self.orders[op.job].label.setups):
+            return 0.0
+        machines = [machine for machine, _ in self.shop.jobs[op.job].operations[op.index].options]
+        setup = setups[op.index][machines.index(op.machine)]
+        return setup if setup < true_duration(self.shop, op) else 0.0
 
     def changeovers(self) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
         """As ``changeovers_in``; but one that has the time to begin at ``now`` is not shown in the past."""

@@ -1,5 +1,6 @@
 """Writing workbooks that are ready to read and to print. Text stays text."""
 
+import contextlib
 import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
@@ -13,15 +14,34 @@ from .files import PathLike, replacing
 _LONGEST_TITLE, _WIDEST = 31, 40
 
 
-def write_workbook(path: PathLike, sheets: Mapping[str, Sequence[Sequence[Any]]], warnings: Sequence[str] = ()) -> None:
-    """Each sheet's first row is its heading, and others may be shorter. The ``warnings`` stand above each."""
+def write_workbook(
+    path: PathLike,
+    sheets: Mapping[str, Sequence[Sequence[Any]]],
+    warnings: Sequence[str] = (),
+    stamp: str = "",
+    breaks: Mapping[str, Sequence[int]] | None = None,
+) -> None:
+    """Each sheet's first row is its heading, and others may be shorter. The ``warnings`` stand above each.
+
+    In print, each page bears the ``stamp``, and a sheet begins a new page at the rows that ``breaks`` has for it.
+    """
     import openpyxl
+    from openpyxl.worksheet.pagebreak import Break
 
     book, taken = openpyxl.Workbook(write_only=True), set[str]()
-    for name, rows in sheets.items():
-        _fill(book.create_sheet(_title(name, taken)), name, rows, warnings)
     with replacing(path) as draft:
-        book.save(draft)
+        try:
+            for name, rows in sheets.items():
+                sheet = book.create_sheet(_title(name, taken))
+                sheet.oddHeader.right.text = stamp or None
+                for row in (breaks or {}).get(name, ()):
+                    sheet.row_breaks.append(Break(id=len(warnings) + row))
+                _fill(sheet, name, rows, warnings)
+            book.save(draft)
+        finally:
+            for sheet in book.worksheets:  # one that is left open would complain at the exit
+                with contextlib.suppress(Exception):
+                    sheet.close()
 
 
 def _title(name: str, taken: set[str]) -> str:
@@ -42,7 +62,9 @@ def _fill(sheet: Any, name: str, rows: Sequence[Sequence[Any]], warnings: Sequen
 
     for column, cells in enumerate(zip_longest(*rows[:500]), 1):
         widths = [
-            16 if isinstance(cell, date) else cell_len(f"{cell:.10g}" if isinstance(cell, float) else str(cell or ""))
+            (19 if getattr(cell, "second", 0) else 16)
+            if isinstance(cell, date)
+            else cell_len(f"{cell:.10g}" if isinstance(cell, float) else str(cell or ""))
             for cell in cells
         ]
         sheet.column_dimensions[get_column_letter(column)].width = min(_WIDEST, 3 + max(widths[0] + 1, *widths))

@@ -149,8 +149,9 @@ def _read(
         given = with_fleet(_settings(changes, base, floor), shop, floor) | {"time_unit": base.unit, "calendar": clock}
         given |= machines.limits(clock, base, downtimes, shop)
         if entries:
+            known = {*map(fold, routing.spare), *(fold(part.part or part.name) for part in parts)}
             given["changeovers"] = [
-                *changeovers_of(entries, routing.jobs, members, base),
+                *changeovers_of(entries, routing.jobs, members, base, known),
                 *(shop.changeovers if shop else ()),
             ]
         if entries and maker.begun and not shop:

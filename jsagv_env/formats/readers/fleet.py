@@ -1,5 +1,6 @@
 """From the options for batteries and traffic to the arguments of a shop."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -37,7 +38,7 @@ def with_fleet(settings: Mapping[str, Any], shop: Instance | None, floor: FloorP
         clearance = settings.get("clearance", shop.traffic.clearance if shop and shop.traffic else None)
         found["traffic"] = Traffic(clearance) if flag(settings.get("traffic", True), "traffic") else None
     for text in floor.traffic_rules if floor and found.get("traffic", shop and shop.traffic) else ():
-        note("left out", f"traffic does not heed {text}", matters=True)
+        note("left out", f"traffic does not heed {text}", matters=True, topic=re.split("[,:]", text)[0])
     return found
 
 

@@ -81,6 +81,10 @@ def read_date(cell: str, order: str | None) -> datetime:
             raise InputError(f"{shown(cell)} may have the day or the month first; say which with --dates dmy or mdy")
         day, month = (either[1], either[3]) if day_first else (either[3], either[1])
         text = f"{either[4].rjust(4, '_').replace('__', '20')}-{month}-{day} {text[either.end() :]}"
+    if re.search(
+        r"[0-9]:[0-9]{2}(?<!t[0-9]{2}:[0-9]{2})(?<!t[0-9]{2}:[0-9]{2}:[0-9]{2}) ?[-–—] ?[0-9]{1,2}:[0-9]", text
+    ):
+        raise InputError(f"{shown(cell)} holds two times, but one is needed here")
     text = re.sub(r"[ t]24:00(:00)?$", "", text)  # the end of that day, as for a date alone
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -1,6 +1,6 @@
 """The tables of machines and of changeovers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -55,12 +55,9 @@ def read_machines(table: Table) -> dict[str, MachineGroup]:
             )
         machines = [f"{name} {number + 1}" for number in range(int(count))] if count > 1 else [name]
         groups[fold(name)] = MachineGroup(name, machines, _shifts(table, row), _buffer(table, row))
-    if several := [
-        f"{name} is {' or '.join(group) if len(group) < 4 else f'{group[0]} to {group[-1]}'}"
-        for name, group, *_ in groups.values()
-        if len(group) > 1
-    ]:
-        note("read", sheet.where + listed(several))
+    several = [f"{name} ({len(group)})" for name, group, *_ in groups.values() if len(group) > 1]
+    if several:
+        note("read", f"{sheet.where}groups of machines, which are numbered from 1: {listed(several)}")
     return groups
 
 
@@ -118,23 +115,39 @@ def read_changeover_matrix(sheet: Sheet, base: TimeBase, file: str) -> list[Entr
 
 
 def changeovers_of(
-    entries: Sequence[Entry], jobs: Sequence[Job], groups: Mapping[str, list[str]], base: TimeBase
+    entries: Sequence[Entry],
+    jobs: Sequence[Job],
+    groups: Mapping[str, list[str]],
+    base: TimeBase,
+    known: Collection[str] = (),
 ) -> list[Changeover]:
-    """In the shop's own spellings."""
+    """In the shop's own spellings. Some parts and machines are ``known``, although no job has them today."""
     families = {fold(job.kind): job.kind for job in jobs}
     machines = {fold(o.machine): o.machine for job in jobs for step in job.operations for o in step.options}
     found, idle, strangers = [], [], dict[str, None]()
     for place, time, machine, before, after in entries:
-        strangers |= {name: None for name in (before, after) if name and fold(name) not in families}
+        strangers |= {
+            name: None for name in (before, after) if name and fold(name) not in families and fold(name) not in known
+        }
         ends = [name and families.get(fold(name), name) for name in (before, after)]
         parts = [machine] if machine is None or fold(machine) in machines else machine.split("/")
         names = [name for part in parts for name in (groups.get(fold(part), [part]) if part else [None])]
         used = [name and machines[fold(name)] for name in names if name is None or fold(name) in machines]
         found += [Changeover(base(time), name, *ends) for name in used]
-        idle += [f"{machine} ({place})"] * (not used)
+        idle += [f"{machine} ({place})"] * (not used and not any(fold(name or "") in known for name in names))
         limits.at_most(len(found), limits.CHANGEOVERS, "changeovers")
     if idle:
-        note("left out", f"the changeovers of machines that no job uses: {listed(idle)}", matters=True)
+        note(
+            "left out",
+            f"the changeovers of machines that no job uses: {listed(idle)}",
+            True,
+            "changeovers of unknown machines",
+        )
     if strangers:
-        note("assumed", f"the changeovers name families that no job has: {listed(list(strangers))}", matters=True)
+        note(
+            "assumed",
+            f"the changeovers name families that no job has: {listed(list(strangers))}",
+            True,
+            "changeovers of unknown families",
+        )
     return found

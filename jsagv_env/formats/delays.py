@@ -1,0 +1,118 @@
+"""Where an order's time goes, from the start of the plan until it is done."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from typing import NamedTuple
+
+from ..problem.instance import Instance
+from ..problem.measures import releases_and_ends, true_duration
+from ..problem.schedule import Schedule, ScheduledOperation, Trip
+from ..timing import changeovers_in, outages_of, worked, working_time
+
+# What each kind of part is called.
+KINDS = {
+    "release": "waiting for its release",
+    "link": "waiting for other orders",
+    "work": "work",
+    "travel": "travel",
+    "lead": "lead time",
+    "machine": "waiting for",
+    "agv": "waiting for an AGV",
+    "pause": "pauses of",
+    "down": "breakdown of",
+}
+
+
+class Part(NamedTuple):
+    """So much ``time`` of a ``kind``, perhaps at a ``machine``, and ``behind`` some orders, the most telling first."""
+
+    kind: str
+    machine: str | None
+    time: float
+    behind: tuple[str, ...] = ()
+
+    @property
+    def title(self) -> str:
+        """Such as "waiting for Saw 1"."""
+        return f"{KINDS[self.kind]} {self.machine or ''}".strip()
+
+
+class Delays:
+    """A wait counts for the next machine while that is paused, down or taken, wherever the order stands."""
+
+    def __init__(self, shop: Instance, schedule: Schedule) -> None:
+        self.shop, self.outages = shop, outages_of(schedule.breakdowns)
+        self.releases, self.ends = releases_and_ends(shop, schedule)
+        self.entries: list[list[Trip | ScheduledOperation]] = [[] for _ in shop.jobs]
+        for trip in sorted(schedule.trips, key=lambda trip: trip.pickup):
+            self.entries[trip.job].append(trip)
+        for op in schedule.operations:
+            self.entries[op.job].append(op)
+        self.taken: dict[str, list[tuple[float, float, int]]] = defaultdict(list)
+        spans = [(op.start, op.end, op) for op in schedule.operations]
+        spans += [(start, end, op) for op, _, start, end in changeovers_in(shop, schedule)]
+        for start, end, op in sorted((span for span in spans if span[0] < span[1]), key=lambda span: span[:2]):
+            self.taken[op.machine].append((start, end, op.job))
+
+    def of(self, job: int) -> list[Part]:
+        """The longest first. They add up to the time at which the ``job`` is done."""
+        shop = self.shop
+        times: dict[tuple[str, str | None], float] = defaultdict(float)
+        behind: dict[str | None, dict[int, float]] = defaultdict(dict)
+        time = times["release", None] = self.releases[job]
+        for link in sorted(shop.links[job], key=self.ends.__getitem__):
+            behind[None][link] = wait = max(0.0, self.ends[link] - time)
+            times["link", None], time = times["link", None] + wait, time + wait
+        arrive = time
+        for entry in sorted(self.entries[job], key=lambda entry: entry.index):
+            if isinstance(entry, Trip):
+                times["travel", None] += entry.arrive - entry.pickup
+                time, arrive = time + entry.arrive - entry.pickup, entry.arrive
+                continue
+            machine, work = entry.machine, true_duration(shop, entry)
+            waited = self._stops(machine, time, entry.start, times)
+            taken = self._taken(machine, time, entry.start, job, behind[machine])
+            # If the machine took it as soon as it came, it had stood idle for want of an AGV.
+            starts_at_once = (
+                working_time(shop, machine, self.outages.get(machine), arrive, entry.start) <= 1e-9 * entry.start
+            )
+            late = max(0.0, waited - taken) if starts_at_once and arrive > time else 0.0
+            times["agv", None] += late
+            times["machine", machine] += waited - late
+            times["work", None] += work
+            self._stops(machine, entry.start, entry.end, times)
+            times["lead", None] += shop.jobs[job].wait_after(entry.index)
+            time = arrive = entry.end + shop.jobs[job].wait_after(entry.index)
+        times["agv", None] += max(0.0, self.ends[job] - time)
+
+        def names(kind: str, machine: str | None) -> tuple[str, ...]:
+            others = behind[machine] if kind in ("machine", "link") else {}
+            return tuple(
+                shop.jobs[other].name for other in sorted(others, key=lambda n: -others[n]) if others[other] > 0
+            )
+
+        parts = [
+            Part(*key, float(f"{time:.12g}"), names(*key))
+            for key, time in times.items()
+            if time > 1e-10 * self.ends[job]
+        ]
+        return sorted(parts, key=lambda part: -part.time)
+
+    def _stops(self, machine: str, start: float, end: float, times: dict[tuple[str, str | None], float]) -> float:
+        """Count the pauses and breakdowns between two times, and return the rest."""
+        up = worked(self.outages.get(machine), start, end)
+        working = working_time(self.shop, machine, self.outages.get(machine), start, end)
+        times["down", machine] += end - start - up
+        times["pause", machine] += up - working
+        return working
+
+    def _taken(self, machine: str, start: float, end: float, job: int, behind: dict[int, float]) -> float:
+        """The machine's working time between two times in which it works or changes over."""
+        spans, total = self.taken[machine], 0.0
+        low, high = bisect_right(spans, start, key=lambda s: s[1]), bisect_right(spans, end, key=lambda s: s[0])
+        for first, last, other in spans[low:high]:
+            time = working_time(self.shop, machine, self.outages.get(machine), max(first, start), min(last, end))
+            total += time
+            if other != job:
+                behind[other] = behind.get(other, 0.0) + time
+        return total
