@@ -14,11 +14,20 @@ from ...formats.files import PathLike, write_text
 from ...formats.plan_view import PlanView
 from .data import page_data
 
-_SCRIPTS = ("time.js", "chart.js", "floor.js", "tables.js", "main.js")
+_SCRIPTS = ("time.js", "colours.js", "chart.js", "floor.js", "tables.js", "orders.js", "main.js")
 
 
-def write_page(view: PlanView, path: PathLike, summary: Sequence[str] = (), title: str | None = None) -> None:
-    """Lines of the ``summary`` that begin with a space are left to the table of orders."""
+def write_page(
+    view: PlanView,
+    path: PathLike,
+    summary: Sequence[str] = (),
+    title: str | None = None,
+    earliest: Sequence[float] = (),
+) -> None:
+    """Lines of the ``summary`` that begin with a space are left to the table of orders.
+
+    ``earliest`` has, by job, when it could be done if it were alone.
+    """
 
     def own(name: str) -> str:
         return (resources.files(__package__) / name).read_text("utf-8")
@@ -29,7 +38,9 @@ def write_page(view: PlanView, path: PathLike, summary: Sequence[str] = (), titl
         "summary": "".join(f"<li>{html.escape(line)}</li>" for line in lines),
         "warnings": "".join(f"<li>{html.escape(line)}</li>" for line in view.warnings),
         "style": own("page.css"),
-        "data": json.dumps(page_data(view), ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"),
+        "data": json.dumps(page_data(view, earliest), ensure_ascii=False, separators=(",", ":")).replace(
+            "<", "\\u003c"
+        ),
         "script": "".join(map(own, _SCRIPTS)),
     }
     # In one pass, so that no name can stand for another part.

@@ -1,8 +1,5 @@
 // The Gantt chart. Only what is in view is drawn, and at most one bar of a kind for each pixel.
-// Okabe and Ito's colours, which colour-blind readers can tell apart, each with the ink that shows on it.
-const COLOURS = [["#0072b2", "#fff"], ["#e69f00", "#000"], ["#009e73", "#fff"], ["#cc79a7", "#000"], ["#56b4e9", "#000"], ["#f0e442", "#000"], ["#d55e00", "#fff"]];
-const colourOf = (job) => COLOURS[job % COLOURS.length][0], inkOf = (job) => COLOURS[job % COLOURS.length][1];
-const INK = "#1c2430", ALARM = "#b03e00", GREEN = "#007a4d", AMBER = "#f28000", FONT = 'system-ui, "Noto Sans CJK SC", sans-serif';
+const FONT = 'system-ui, "Noto Sans CJK SC", sans-serif';
 
 function hatching(ground, line, crossed) {
   const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 }), pen = tile.getContext("2d");
@@ -38,11 +35,13 @@ function penFor(canvas, width, height, sharpness = devicePixelRatio) {
   return Object.assign(pen, { font: `12px ${FONT}`, textBaseline: "middle", textAlign: "center", globalAlpha: 1, lineWidth: 1 });
 }
 
+// Names often differ only at their ends, so the middle is left out.
 function fitted(pen, text, width) {
-  let letters = [...text].slice(0, 40);
+  const letters = [...text], cut = (count) => `${letters.slice(0, count >> 1).join("")}…${letters.slice(-((count + 1) >> 1)).join("")}`;
   if (pen.measureText(text).width <= width) return text;
-  while (letters.length > 1 && pen.measureText(`${letters.join("")}…`).width > width) letters.pop();
-  return `${letters.join("")}…`;
+  let count = Math.min(40, letters.length - 1);
+  while (count > 1 && pen.measureText(cut(count)).width > width) count--;
+  return cut(count);
 }
 
 function dueMark(pen, x, y, late) {
@@ -51,6 +50,14 @@ function dueMark(pen, x, y, late) {
   pen.fill(mark);
   pen.stroke(mark);
 }
+
+// Without the beginning that all names share, as 7012 for WO-7012.
+const sharedLength = plan.orders.reduce((length, { name }) => {
+  while (length && !name.startsWith(plan.orders[0].name.slice(0, length))) length--;
+  return Math.min(length, Math.max(0, name.length - 2));
+}, plan.orders[0].name.length);
+const shortNames = plan.orders.map(({ name }) => (sharedLength > 1 ? `…${name.slice(sharedLength)}` : ""));
+const isLit = (job) => (state.order === null ? state.found?.has(job) ?? true : job === state.order);
 
 const chart = {
   left: 0, right: 1,  // the positions in view
@@ -78,7 +85,7 @@ const chart = {
   measure() {
     const count = plan.rows.length, viewport = $("viewport");
     this.top = (calendar ? 36 : 22) + 16 * this.dated;
-    this.rowHeight = this.printing ? Math.min(28, 470 / count) : clamp((0.66 * innerHeight - this.top) / count, 14, 28);
+    this.rowHeight = this.printing ? Math.min(28, 400 / count) : clamp((0.66 * innerHeight - this.top) / count, 14, 28);
     const whole = Math.ceil(this.top + count * this.rowHeight);
     $("rows").style.height = `${whole}px`;
     this.width = this.printing ? 1050 : viewport.clientWidth;
@@ -108,6 +115,7 @@ const chart = {
       else for (const kind in KINDS) this.drawBars(pen, row.kinds[kind] ?? [], first, last);
     });
     pen.globalAlpha = 1;
+    if ($("ghosts").checked && !$("levels").checked) this.drawMoved(pen, first, last);
     this.drawPauses(pen);
     if (state.order !== null) this.drawWay(pen, plan.orders[state.order]);
     this.drawAxis(pen, marks);
@@ -125,7 +133,7 @@ const chart = {
     const overlaps = KINDS[bars[0]?.kind]?.overlaps;
     for (let n = overlaps ? 0 : firstWhere(bars, (bar) => bar.end >= first); n < bars.length && bars[n].start <= last; n++) {
       if (bars[n].end < first) continue;
-      const bar = bars[n], { height, fill, below = 0 } = KINDS[bar.kind], lit = state.order === null || bar.job === state.order;
+      const bar = bars[n], { height, fill, below = 0 } = KINDS[bar.kind], lit = isLit(bar.job);
       const left = Math.max(this.margin, this.x(bar.start)), right = Math.min(this.width, Math.max(left, this.x(bar.end, true)));
       if (right < drawnTo + 1 && bar.job !== state.order) continue;
       drawnTo = right;
@@ -133,6 +141,10 @@ const chart = {
       pen.globalAlpha = lit || bar.job === null ? 1 : 0.16;
       pen.fillStyle = fill ?? colourOf(bar.job);
       pen.fillRect(left, y - tall / 2, width > 4 ? width - 1 : Math.max(1, width), tall);
+      if (bar.kind === "work" && state.scheme !== "lateness" && plan.orders[bar.job].late) {
+        pen.fillStyle = ALARM;
+        pen.fillRect(left, y - tall / 2 - 2, Math.max(1, width - 1), 3);
+      }
       if (bar.fixed) {
         pen.fillStyle = INK;
         pen.fillRect(left, y + tall / 2 - 1, Math.max(1, width - 1), 3);
@@ -143,7 +155,17 @@ const chart = {
         pen.fillStyle = lit ? inkOf(bar.job) : INK;
         const [from, to] = this.widestPart(bar, left, right);
         if (order.width + 4 < to - from) pen.fillText(order.name, (from + to) / 2, y + 0.5);
+        else if (shortNames[bar.job] && pen.measureText(shortNames[bar.job]).width + 4 < to - from) pen.fillText(shortNames[bar.job], (from + to) / 2, y + 0.5);
       }
+    }
+  },
+
+  // Where the operations that have moved were before.
+  drawMoved(pen, first, last) {
+    pen.fillStyle = FORMER;
+    for (const [job, row, start, end] of plan.moved) {
+      const left = Math.max(this.margin, this.x(start));
+      if (end >= first && start <= last && isLit(job)) pen.fillRect(left, this.y(row - 0.5), Math.max(1, Math.min(this.width, this.x(end, true)) - left - 2), 0.14 * this.rowHeight);
     }
   },
 
@@ -283,9 +305,13 @@ function described(bar) {
 }
 
 function drawLegend() {
+  $("legend").replaceChildren();
   const bar = (fill, height) => (pen) => { pen.fillStyle = fill; pen.fillRect(0, 8 - 9 * height, 26, 18 * height); };
   const entries = Object.entries(KINDS).filter(([kind]) => plan.rows.some((row) => row.kinds[kind]))
-    .map(([, { name, fill, height }]) => [fill ? name : `${name}, coloured by order`, bar(fill ?? colourOf(0), height)]);
+    .map(([, { name, fill, height }]) => [fill ? name : `${name}, coloured by ${state.scheme}`, bar(fill ?? colourOf(0), height)]);
+  if (state.scheme === "lateness") entries.unshift(...Object.entries(LATENESS).filter(([kind]) => plan.orders.some((order) => standing(order) === kind)).map(([, [name, fill]]) => [name, bar(fill, 0.76)]));
+  else if (plan.orders.some((order) => order.late)) entries.push(["of a late order", (pen) => { bar("#c3cad4", 0.6)(pen); pen.fillStyle = ALARM; pen.fillRect(0, 1, 26, 3); }]);
+  if (plan.moved.length) entries.push(["where a moved operation was", (pen) => { pen.fillStyle = FORMER; pen.fillRect(0, 2, 26, 4); }]);
   if (pauses.length) entries.push(["outside the shifts", bar(PAUSE_FILL, 1)]);
   if (chart.dated) entries.push(["due, in time", (pen) => dueMark(pen, 18, 8, false)], ["due, late", (pen) => dueMark(pen, 18, 8, true)]);
   if (plan.now !== null) entries.push([`fixed: begun before ${shownTime(plan.now)}`, bar(INK, 0.17)]);

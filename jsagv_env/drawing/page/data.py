@@ -1,33 +1,38 @@
 """What the page's scripts are given."""
 
+from collections.abc import Sequence
 from dataclasses import astuple
 from datetime import date, datetime
 from typing import Any
 
 import numpy as np
 
+from ...formats.delays import Delays
 from ...formats.plan_view import PlanView
+from ...problem.changes import tolerance_of
+from ...problem.errors import listed
 from ...problem.floor.movements import battery_levels, waits_by_point
 from ...problem.floor.occupancy import levels, places_needed, stays
 from ...problem.instance import Instance
 from ...problem.schedule import Trip
-from ...problem.shares import time_shares
 from ...problem.units import SECONDS
 from ..bars import Bar, all_bars, row_names
 from ..floor_map import FloorMap
 
+_MOST_PAIRS = 2_000_000  # of operations on one machine
 # A bar's fields. "from" and "to" number stations; a changeover has its former family as its step,
 # and an AGV that stands the point where it does.
 FIELDS = ("kind", "start", "end", "job", "step", "from", "to", "fixed")
 
 
-def page_data(view: PlanView) -> dict[str, Any]:
+def page_data(view: PlanView, earliest: Sequence[float] = ()) -> dict[str, Any]:
     shop, floor = view.shop, FloorMap(view.shop)
-    shares, found = time_shares(shop, view.schedule), list(all_bars(shop, view.schedule, view.changeovers()))
+    shares, found = view.shares, list(all_bars(shop, view.schedule, view.changeovers()))
     rows: list[list[tuple[Any, ...]]] = [[] for _ in row_names(shop)]
     for bar in found:
         rows[bar.row].append(_fields(view, bar))
     full, needed = levels(stays(shop, view.schedule)), places_needed(shop, view.schedule)
+    row_of = {name: row for row, name in enumerate(shop.machines)}
     number = {name: index for index, name in enumerate(floor.points)}
     waits = waits_by_point(shop, view.schedule) if shop.fleet_limits else {}
     return {
@@ -62,6 +67,15 @@ def page_data(view: PlanView) -> dict[str, Any]:
             }
             for order, job in zip(view.orders, shop.jobs, strict=True)
         ],
+        "tolerance": tolerance_of(shop),
+        "earliest": list(earliest),
+        "why": _delays(view),
+        "moved": [
+            (op.job, row_of[slot.machine], slot.start, slot.end)
+            for op in view.moved
+            if (slot := view.slots[op.job, op.index]).machine in row_of
+        ],
+        "compared": bool(view.earlier_ends),
         "floor": {
             "points": np.round(list(floor.points.values()), 4).tolist(),
             "pointOf": [number[name] if name in floor.stations else None for name in shop.stations],
@@ -77,10 +91,22 @@ def page_data(view: PlanView) -> dict[str, Any]:
 def _fields(view: PlanView, bar: Bar) -> tuple[Any, ...]:
     entry, step, fixed = bar.entry, bar.before, False
     if entry and bar.kind in ("work", "loaded"):
-        step = view.step_name(entry.job, entry.index)
+        description = view.description(entry.job, entry.index) if bar.kind == "work" else None
+        step = ", ".join(filter(None, (view.step_name(entry.job, entry.index), description)))
         fixed = (entry.depart if isinstance(entry, Trip) else entry.start) < (view.now or 0.0)
     way = [view.shop.station_number[name] for name in bar.way] if bar.way else [None, None]
     return bar.kind, float(f"{bar.start:.11g}"), float(f"{bar.end:.11g}"), entry and entry.job, step, *way, int(fixed)
+
+
+def _delays(view: PlanView) -> list[Any]:
+    """By job, where its time goes. That takes long in a large plan, where each order waits behind hundreds."""
+    shop = view.shop
+    if shop.operation_count**2 > _MOST_PAIRS * len(shop.machines):
+        return []
+    delays = Delays(shop, view.schedule)
+    return [
+        [(part.title, part.time, listed(part.behind, 5)) for part in delays.of(job)] for job in range(len(shop.jobs))
+    ]
 
 
 def _drives(view: PlanView, number: dict[str, int]) -> list[list[tuple[float, float, int, int]]]:

@@ -98,7 +98,7 @@ const floor = {
   draw() {
     const time = state.time, pen = penFor($("floor"), this.width, this.height, 2), side = this.side, waiting = this.waitingAt(time);
     const paint = (shape, row, job) => {
-      const lit = job !== undefined && (state.order ?? job) === job, down = row && barAt(row, "down", time);
+      const lit = job !== undefined && isLit(job), down = row && barAt(row, "down", time);
       pen.fillStyle = lit ? colourOf(job) : job !== undefined ? "#c3cad4" : down ? KINDS.down.fill : row && barAt(row, "changeover", time) ? KINDS.changeover.fill : "#fff";
       const edge = down ? ALARM : row && (barAt(row, "held", time) ? AMBER : barAt(row, "charge", time) && GREEN);
       Object.assign(pen, { strokeStyle: edge || INK, lineWidth: edge ? 3 : 1.3 });

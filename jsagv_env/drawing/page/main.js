@@ -20,6 +20,16 @@ function choose(job) {
   state.order = job;
   orderRows[job]?.classList.add("chosen");
   $("order").value = job ?? "";
+  explain(job);
+  chart.redraw();
+  floor.draw();
+}
+
+function recolour(scheme) {
+  colourBy(scheme);
+  $("scheme").value = scheme;
+  plan.orders.forEach((order, job) => { order.swatch.style.background = colourOf(job); });
+  drawLegend();
   chart.redraw();
   floor.draw();
 }
@@ -96,6 +106,14 @@ $("to-scale").onchange = () => { layOutPauses($("to-scale").checked); chart.show
 $("levels").onchange = () => chart.redraw();
 $("play").onclick = () => play(!playing);
 $("slider").oninput = () => { setTime(($("slider").value / $("slider").max) * span); follow(); };
+$("ghosts").onchange = () => chart.redraw();
+$("scheme").onchange = () => recolour($("scheme").value);
+$("find").oninput = () => {
+  const jobs = matchingOrders($("find").value);
+  state.found = $("find").value.trim() ? new Set(jobs) : null;
+  orderRows.forEach((row, job) => { row.hidden = !(state.found?.has(job) ?? true); });
+  choose(state.found && jobs.length === 1 ? jobs[0] : null);
+};
 $("order").onchange = () => choose($("order").value === "" ? null : Number($("order").value));
 plan.orders.forEach((order, job) => {
   $("order").add(new Option(order.name, job));
@@ -107,10 +125,12 @@ onbeforeprint = onafterprint = (event) => { chart.printing = event.type === "bef
 $("pauses").hidden = !pauses.length;
 $("and-batteries").hidden = $("battery-hint").hidden = !plan.batteries.length;
 $("waits-hint").hidden = !plan.floor.waits.length;
+$("ghosts-label").hidden = !plan.moved.length;
+for (const option of [...$("scheme").options]) if ({ lateness: !chart.dated, part: parts.size < 2 }[option.value]) option.remove();
 fillShares();
-drawLegend();
 layOutPauses(false);
 chart.show(0, Infinity);
 chart.draw();
 floor.layOut();
 setTime(state.time);
+recolour(state.scheme);

@@ -20,7 +20,8 @@ function fillTable(table, items, allColumns) {
   })));
   const body = element("tbody", "", ...rows), names = new Intl.Collator(undefined, { numeric: true });
   const heads = columns.map(({ title, value, numeric }) => {
-    const head = element("th", numeric ? "number" : "", element("button", "", title));
+    // In print, a browser repeats no heading that holds a button.
+    const head = element("th", numeric ? "number" : "", element("button", "", title), element("span", "printed", title));
     head.onclick = () => {
       const sign = (head.ariaSort ?? (numeric ? "ascending" : "descending")) === "ascending" ? -1 : 1, values = items.map(value);
       for (const other of heads) other.ariaSort = null;
@@ -35,21 +36,28 @@ function fillTable(table, items, allColumns) {
 }
 
 function fillOrders() {
-  const ending = (time) => shownTime(time, true), replanned = plan.now !== null;
+  // The year is left to the summary.
+  const ending = (time) => shownTime(time, true).replace(/ \d{4}-/, " ");
+  const change = (order) => (!plan.compared ? null : Math.abs(order.moved ?? 0) > plan.tolerance ? order.moved : 0);
   const table = fillTable($("orders"), plan.orders, [
-    { title: "Order", value: (order) => order.name, show: (name, _, job) => [block("swatch", { background: colourOf(job) }), name] },
-    { title: "Part", value: (order) => order.part },
+    { title: "Order", value: (order) => order.name, show: (name, order) => [order.swatch = block("swatch", {}), middled(name)] },
+    { title: "Part", value: (order) => order.part, show: middled },
     { title: "Qty", value: (order) => order.quantity, numeric: true },
     { title: "Due", value: (order) => order.due, show: ending },
-    { title: "Done", value: (order) => order.end, show: ending },
+    { title: "Done", value: (order) => order.end, show: (end, order) => (order.cancelled ? "cancelled" : ending(end)) },
     { title: "Late", value: (order) => (order.due === null ? null : order.late), show: (late) => (late ? shownSpan(late) : "–"), numeric: true, alarm: true },
     {
-      title: "Change", value: (order) => (replanned ? order.moved ?? 0 : null), numeric: true, alarm: true,
+      title: "Change", value: change, numeric: true,
       show: (moved, order) => (order.moved === null ? "new" : moved ? `${shownSpan(Math.abs(moved))} ${moved > 0 ? "later" : "sooner"}` : "–"),
     },
   ]);
-  table.sortBy(replanned ? "Change" : "Late");
+  table.sortBy(chart.dated ? "Late" : "Change");
   return table.rows;
+}
+
+function middled(name) {
+  const letters = [...name], cell = element("span", "", letters.length > 26 ? `${letters.slice(0, 11).join("")}…${letters.slice(-14).join("")}` : name);
+  return Object.assign(cell, { title: name });
 }
 
 function fillShares() {
@@ -57,7 +65,7 @@ function fillShares() {
   const applies = (row, part) => ({ changeover: plan.rows.indexOf(row) < plan.machines.length, empty: plan.rows.indexOf(row) >= plan.machines.length, unavailable: row.shares.unavailable > 0 })[part] ?? part in row.shares;
   const split = (_, row) => element("div", "split", ...Object.entries(parts).map(([part, [, background]]) => block("", { background, width: `${100 * (row.shares[part] ?? 0)}%` })));
   fillTable($("shares"), plan.rows, [
-    { title: "Name", value: (row) => row.name },
+    { title: "Name", value: (row) => row.name, show: middled },
     ...Object.entries(parts).map(([part, [title, background]]) => ({
       title: element("span", "", block("swatch", { background }), title), numeric: true,
       value: (row) => (applies(row, part) ? row.shares[part] : null), show: (share) => `${(100 * share).toFixed(0)}%`,

@@ -1,7 +1,7 @@
 // The plan, and its times: working time, dates, and positions along the chart's axis.
 const $ = (id) => document.getElementById(id);
 const plan = JSON.parse($("data").textContent);
-const state = { time: plan.now ?? 0, order: null };
+const state = { time: plan.now ?? 0, order: null, found: null };
 const span = plan.makespan || 1;
 const clamp = (value, least, most) => Math.min(most, Math.max(least, value));
 
@@ -75,7 +75,12 @@ function dateOf(time, ending = false) {
 }
 
 const figure = (value) => String(Math.abs(value) >= 1 ? +value.toFixed(Math.abs(value) >= 1000 ? 1 : 2) : +value.toPrecision(3));
-const shownSpan = (value) => figure(value) + (plan.unit ? ` ${plan.unit}` : "");
+function shownSpan(value) {
+  const seconds = Math.abs(value) * { s: 1, min: 60, h: 3600 }[plan.unit], minutes = Math.round(seconds / 60), sign = value < 0 ? "-" : "";
+  if (!seconds) return figure(value) + (plan.unit ? ` ${plan.unit}` : "");
+  if (seconds < 60) return `${sign}${+seconds.toPrecision(3)} s`;
+  return sign + [minutes >= 60 && `${Math.floor(minutes / 60)} h`, minutes % 60 && `${minutes % 60} min`].filter(Boolean).join(" ");
+}
 function dateParts(date) {
   const moment = new Date(clamp(date, -6e10, 2.5e11) * 1000), text = moment.toISOString();
   return { day: `${moment.toUTCString().slice(0, 3)} ${text.slice(0, 10)}`, minute: text.slice(11, 16), second: text.slice(11, 19) };
