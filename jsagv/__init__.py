@@ -3,6 +3,8 @@
 Imports the other three packages.
 """
 
+from . import starting  # isort: skip  # noqa: F401
+
 import sys
 
 from jsagv_env.moved import moved_from
@@ -15,6 +17,7 @@ from .methods.solving import solve
 from .methods.training import train
 from .planning.fleet import fleet, recommend_fleet
 from .planning.replanning import replan
+from .planning.why import why
 from .version import __version__ as __version__
 
 __all__ = [
@@ -30,6 +33,7 @@ __all__ = [
     "replan",
     "solve",
     "train",
+    "why",
 ]
 
 __getattr__ = moved_from(__name__)

@@ -1,30 +1,46 @@
-"""The planner's commands: plan and replan."""
+"""The planner's commands: plan, replan and why."""
 
+import contextlib
 import dataclasses
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import jsagv
-from jsagv_baselines.plan import punctual
 from jsagv_env import InputError, Job, Result, inspect_instance
+from jsagv_env.compiled import clock
 from jsagv_env.formats.account import recording, settled, tell, warnings_in
-from jsagv_env.formats.files import about, claim_folder, expect_folder
+from jsagv_env.formats.files import about, expect_folder, uninterrupted
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.formats.readers import Catalogue, ReadOptions, read_additions
+from jsagv_env.problem.changes import slots_of
 from jsagv_env.problem.measures import releases_and_ends
+from jsagv_env.timing import Timeline
 
-from ..methods.conditions import checked
+from ..methods.auto import AUTO_SECONDS
+from ..methods.conditions import Conditions, checked
+from ..methods.solving import checked_conditions
+from ..planning.events import read_events
 from ..planning.folder import DISPATCH, FILES, PAGE, SHOP, read_folder, usual_objective, write_folder
+from ..planning.following import Previous, following
+from ..planning.replanning import replanned
 from ..planning.summary import summary
+from ..planning.tidying import just_in_time, left_shifted
+from ..planning.why import why_lines
 from . import options
 from .console import live_progress
 from .options import reads_shops
 
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds to look for a plan; by default 5.")]
+Folder = Annotated[Path, Argument(metavar="DIR", help="What plan or replan wrote. It is not changed.")]
+MoveCost = Annotated[
+    float | None,
+    Option(metavar="X", help="What the objective must gain for each operation that moves; 0 asks for the best plan."),
+]
 
 
 @reads_shops
@@ -33,34 +49,59 @@ def plan(
     out: options.OutFolder,
     shop_options: dict[str, Any],
     time_limit: TimeLimit = None,
-    objective: Annotated[
-        str | None, Option(help="makespan, tardiness or flow_time; by default tardiness if there are due dates.")
+    objective: options.PlanObjective = None,
+    previous: Annotated[
+        Path | None, Option(metavar="DIR", help="The plan that this one replaces. Its work moves only where that pays.")
     ] = None,
+    move_cost: MoveCost = None,
     seed: options.Seed = 0,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Make a plan for the floor: a page, and dispatch lists."""
     shop, notes, labels, catalogue = inspect_instance(instance, **shop_options)
     tell(notes)
-    objective = objective or usual_objective(shop)
+    objective, warnings = objective or usual_objective(shop), warnings_in(notes)
+    if move_cost is not None and previous is None:
+        raise InputError("--move-cost needs --previous, the plan from which operations would move")
     expect_folder(out, overwrite, inputs=shop_files(instance, shop_options), writes=FILES)
-    print(shop.describe(), flush=True)
+    with recording() as notes:
+        before = previous and Previous(read_folder(previous).view(), shop, labels)
+    tell(notes)
+    with contextlib.suppress(BrokenPipeError):
+        print(shop.describe(), flush=True)
     with live_progress(objective) as progress:
-        result = jsagv.solve(shop, "auto", time_limit, seed, objective=objective, progress=progress)
-    result = checked(dataclasses.replace(result, schedule=punctual(shop, result.schedule)))
-    _hand_over(out, overwrite, PlanView(shop, result.schedule, labels, warnings=warnings_in(notes)), result, catalogue)
+        if before:
+            result = following(
+                before,
+                checked_conditions(AUTO_SECONDS if time_limit is None else time_limit, seed, None, objective, "cp-sat"),
+                move_cost,
+            )
+        else:
+            result = jsagv.solve(shop, "auto", time_limit, seed, objective=objective, progress=progress)
+    with uninterrupted():
+        schedule = result.schedule if before else left_shifted(shop, result.schedule)
+        result = checked(dataclasses.replace(result, schedule=just_in_time(shop, schedule, Timeline(shop))))
+        view = PlanView(shop, result.schedule, labels, warnings=[*warnings, *warnings_in(notes)])
+        view = dataclasses.replace(view, earlier_ends=before.ends, slots=before.slots) if before else view
+        _hand_over(out, overwrite, view, result, catalogue)
 
 
 def replan(
-    folder: Annotated[Path, Argument(metavar="DIR", help="What plan or replan wrote. It is not changed.")],
+    folder: Folder,
     now: Annotated[str, Option(metavar="TIME", help='As in 95 or "2026-03-09 07:30". What has begun by then stays.')],
     out: options.OutFolder,
     add: Annotated[
         list[Path] | None, Option(metavar="FILE", help="New orders, with routings if their parts are new.")
     ] = None,
     down: Annotated[
-        list[str] | None, Option(metavar="NAME=UNTIL", help="A machine or an AGV that starts nothing until then.")
+        list[str] | None,
+        Option(metavar="NAME=[FROM..]UNTIL", help="A machine or an AGV that is down; +6h counts from now."),
     ] = None,
+    ends: Annotated[
+        list[str] | None, Option(metavar="ORDER=TIME", help="When the operation that is under way will really end.")
+    ] = None,
+    cancel: Annotated[list[str] | None, Option(metavar="ORDER", help="Drops what it has not begun.")] = None,
+    move_cost: MoveCost = None,
     time_limit: TimeLimit = None,
     objective: Annotated[str | None, Option(help="By default the folder's.")] = None,
     seed: options.Seed = 0,
@@ -69,7 +110,7 @@ def replan(
     dates: options.Dates = None,
     overwrite: options.Overwrite = False,
 ) -> None:
-    """Plan anew, when orders come in or something is down."""
+    """Plan anew, when orders come or go, work overruns, or something is down."""
     old = read_folder(folder)
     if folder.resolve() in (out.resolve(), *out.resolve().parents):
         raise InputError(f"the old plan stays as it is, so --out must lie outside {folder}")
@@ -89,25 +130,47 @@ def replan(
         tell(notes := settled(notes, old.catalogue.accepted))
         warnings += warnings_in(notes)
         jobs, labels = jobs + more, named | labels
-    objective, stopped = objective or old.objective, dict(map(_name_and_end, down or ()))
-    with live_progress(objective):
-        result = jsagv.replan(old.shop, old.schedule, now, jobs, stopped, time_limit, objective, seed=seed)
-    print(result.instance.describe())
-    view = PlanView(
-        result.instance, result.schedule, labels, time, releases_and_ends(old.shop, old.schedule)[1], warnings
-    )
-    _hand_over(out, overwrite, view, result, old.catalogue)
+    with recording() as notes:
+        stopped, ending = _pairs("--down", down, "Lathe 1=240"), dict(_pairs("--ends", ends, "WO-1=10:30"))
+        started, events = clock(), read_events(old.shop, old.schedule, now, jobs, stopped, ending, cancel or ())
+        with live_progress(objective := objective or old.objective):
+            conditions = Conditions(time_limit, seed, None, objective)
+            result = replanned(old.shop, old.schedule, events, conditions, move_cost, started)
+    with uninterrupted():
+        earlier_ends, slots = releases_and_ends(old.shop, old.schedule)[1], slots_of(old.schedule)
+        view = PlanView(
+            result.instance, result.schedule, labels, time, earlier_ends, warnings + warnings_in(notes), slots
+        )
+        tell(notes)
+        _hand_over(out, overwrite, view, result, old.catalogue, events.understood(), result.instance.describe())
 
 
-def _name_and_end(text: str) -> tuple[str, str]:
-    name, _, until = text.rpartition("=")
-    if not (name.strip() and until.strip()):
-        raise InputError(f'--down must look like "Lathe 1=240" or "AGV 0=2026-03-09 10:00", not {text!r}')
-    return name.strip(), until.strip()
+def why(folder: Folder, order: Annotated[str, Argument(metavar="ORDER", help="Its name.")]) -> None:
+    """Say where an order's time goes."""
+    print(*why_lines(read_folder(folder).view(), order), sep="\n")
 
 
-def _hand_over(out: Path, overwrite: bool, view: PlanView, result: Result, catalogue: Catalogue) -> None:
-    lines = summary(view, result)
-    print(*lines, sep="\n", flush=True)
-    write_folder(claim_folder(out, overwrite), view, result.objective, catalogue, lines)
-    print(f"wrote {out / PAGE} and {out / DISPATCH}, from a checked schedule")
+def _pairs(option: str, texts: list[str] | None, example: str) -> list[tuple[str, str]]:
+    pairs = [(name.strip(), time.strip()) for name, _, time in (text.rpartition("=") for text in texts or ())]
+    for text, pair in zip(texts or (), pairs, strict=True):
+        if not all(pair):
+            raise InputError(
+                f'{option} must look like "{example}", or have a date such as 2026-03-09 10:00, not {text!r}'
+            )
+    return pairs
+
+
+def _hand_over(
+    out: Path,
+    overwrite: bool,
+    view: PlanView,
+    result: Result,
+    catalogue: Catalogue,
+    understood: Sequence[str] = (),
+    *first: str,
+) -> None:
+    """The files come before the summary, so that a closed pipe loses nothing."""
+    lines = summary(view, result, understood)
+    expect_folder(out, overwrite)
+    write_folder(out, view, result.objective, catalogue, lines)
+    print(*first, *lines, f"wrote {out / PAGE} and {out / DISPATCH}, from a checked schedule", sep="\n", flush=True)

@@ -1,7 +1,7 @@
 """Between a plan that is under way and the ``Remainder`` that a method solves for it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,15 +9,21 @@ import numpy as np
 
 from jsagv_baselines.plan import as_decisions, in_order
 from jsagv_env import AgvStart, Job, MachineStart, Operation, Pause, Result, Schedule, Start, objective_value
+from jsagv_env.problem.changes import Slot
 from jsagv_env.problem.measures import releases_and_ends
 from jsagv_env.problem.remainder import Remainder
+from jsagv_env.problem.timegrid import tidy
 from jsagv_env.timing import Decision, Timeline
 
 
 class Continuation:
-    """For the ``known`` jobs on a ``line``, whose ``now`` becomes time 0. ``shop`` is ``None`` if nothing is left."""
+    """For the ``known`` jobs on a ``line``, whose ``now`` becomes time 0. ``shop`` is ``None`` if nothing is left.
 
-    def __init__(self, line: Timeline, known: Iterable[int], objective: str) -> None:
+    To ``carry_on`` lets a job that waits at a machine which is down go to another of its options.
+    """
+
+    def __init__(self, line: Timeline, known: Iterable[int], objective: str, carry_on: bool = False) -> None:
+        self._carry_on = carry_on
         self._line, self._done, whole = line, list(line.done), line.shop
         able = set(known)
         for job in whole.link_order:
@@ -28,12 +34,16 @@ class Continuation:
         self.objective = "makespan" if objective == "tardiness" and not dated else objective
         self.shop = self._remainder() if self.jobs else None
 
-    def decisions(self, schedule: Schedule) -> list[Decision]:
-        """Those for the whole shop that a ``schedule`` of the remainder stands for."""
+    def decisions(self, schedule: Schedule, held: bool = False) -> list[Decision]:
+        """Those for the whole shop that a ``schedule`` of the remainder stands for; if ``held``, with its starts."""
         assert self.shop
         return [
-            each._replace(job=self.jobs[each.job], operation=self._done[self.jobs[each.job]] + each.operation)
-            for each in as_decisions(self.shop, schedule, in_order(self.shop, schedule))
+            each._replace(
+                job=self.jobs[each.job],
+                operation=self._done[self.jobs[each.job]] + each.operation,
+                earliest=tidy(self._line.now + each.earliest) if held and each.agv is None else 0.0,
+            )
+            for each in as_decisions(self.shop, schedule, in_order(self.shop, schedule), held)
         ]
 
     def schedule(self, decisions: Iterable[Decision]) -> Schedule:
@@ -41,9 +51,23 @@ class Continuation:
         assert self.shop
         numbers = {job: number for number, job in enumerate(self.jobs)}
         own = (
-            each._replace(job=numbers[each.job], operation=each.operation - self._done[each.job]) for each in decisions
+            each._replace(
+                job=numbers[each.job],
+                operation=each.operation - self._done[each.job],
+                earliest=max(0.0, self._since(each.earliest)),
+            )
+            for each in decisions
         )
         return Timeline(self.shop).extend(own).finish(range(len(self.jobs))).schedule()
+
+    def slots(self, slots: Mapping[tuple[int, int], Slot]) -> dict[tuple[int, int], Slot]:
+        """For the remainder, from those of the whole shop."""
+        numbers = {job: number for number, job in enumerate(self.jobs)}
+        return {
+            (numbers[job], index - self._done[job]): Slot(slot.machine, self._since(slot.start), self._since(slot.end))
+            for (job, index), slot in slots.items()
+            if job in numbers and index >= self._done[job]
+        }
 
     def bound(self, result: Result, whole: Schedule, objective: str) -> float | None:
         """For the whole shop, where the remainder's ``result`` gave the schedule ``whole``."""
@@ -70,7 +94,7 @@ class Continuation:
     def _job(self, number: int) -> Job:
         line, job, due = self._line, self._line.shop.jobs[number], self._dues[number]
         operations, (place, ready) = list(job.operations[line.done[number] :]), line.job_position(number)
-        if line.delivered[number]:
+        if line.delivered[number] and not (self._carry_on and self._is_down(place, ready)):
             operations[0] = Operation(place, dict(operations[0].options)[place])
         links = line.shop.links[number]
         after = tuple(line.shop.jobs[link].name for link in links if line.next_decisions(link))
@@ -78,6 +102,13 @@ class Continuation:
         job = job._replace(waits=job.waits[line.done[number] :], after=after)
         release, due_since = max(0.0, self._since(ready)), self._since(due) if math.isfinite(due) else None
         return job._replace(operations=tuple(operations), release=release, due=due_since, at=place)
+
+    def _is_down(self, machine: str, since: float) -> bool:
+        """Now or later, and after a job is there ``since`` then."""
+        line = self._line
+        ends = [each.end for each in line.breakdowns if each.machine == machine]
+        ends += [pause.end for pause in line.shop.pauses if pause.machine == machine and not pause.every]
+        return max(ends, default=0.0) > max(since, line.now)
 
     def _remainder(self) -> Remainder:
         line, whole, now = self._line, self._line.shop, self._line.now

@@ -3,12 +3,15 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from jsagv_baselines.plan import in_order
 from jsagv_env import Instance, Schedule
-from jsagv_env.problem.schedule import Arrival, Breakdown, EmptyRun, Resource, Trip
-from jsagv_env.timing import Decision, Entry, Timeline, begins, ends, takes_job
+from jsagv_env.problem.floor.movements import empty_legs
+from jsagv_env.problem.schedule import Arrival, Breakdown, Cancellation, EmptyRun, Resource, Trip
+from jsagv_env.timing import Decision, Entry, Timeline, begins, ends, outages_of, paused, takes_job
+
+from .events import Events
 
 
 class Fixed(NamedTuple):
@@ -17,13 +20,12 @@ class Fixed(NamedTuple):
     only_begun: bool  # whether nothing stays but what has begun
 
 
-def fix(shop: Instance, schedule: Schedule, whole: Instance, now: float, down: Mapping[Resource, float]) -> Fixed:
-    """The ``whole`` shop has the added jobs too.
-
-    An AGV may have set off for a job whose last operation has not begun. Its trip stays, and so does all that it
+def fix(shop: Instance, schedule: Schedule, events: Events) -> Fixed:
+    """An AGV may have set off for a job whose last operation has not begun. Its trip stays, and so does all that it
     waits for; only where that is down is the job picked up later.
     """
-    entries = in_order(shop, schedule)
+    whole, now, down = events.shop, events.now, events.down
+    entries = [events.changed.get(entry, entry) for entry in in_order(shop, of_old_jobs(shop, schedule))]
     last_begun = {Decision.of(entry).resource: n for n, entry in enumerate(entries) if begins(entry) < now}
     busy = {resource: max(now, ends(entries[n])) for resource, n in last_begun.items()}
     line = opened_line(shop, schedule, whole, now, still_holding(schedule, down, busy, now))
@@ -49,7 +51,46 @@ def fix(shop: Instance, schedule: Schedule, whole: Instance, now: float, down: M
             until = down.get(decision.resource, now)
             stop(line, decision.resource, until, ends(line.entries[-1]))
     drive(line, runs, None)
+    for cancellation in schedule.cancelled:
+        line.cancel(cancellation)
     return Fixed(line, left, all(begins(entry) < now for entry in line.entries))
+
+
+def without_idle_departures(schedule: Schedule, events: Events) -> Schedule:
+    """Without any travel no AGV is ever on its way, and a replay under limits counts on that."""
+    shop = events.shop
+    if not shop.limits or shop.fleet_limits or shop.handling or shop.distances.any():
+        return schedule
+    trips = (dataclasses.replace(t, depart=t.pickup) if t.pickup >= events.now else t for t in schedule.trips)
+    return dataclasses.replace(schedule, trips=tuple(trips))
+
+
+def without_cancelled(shop: Instance, schedule: Schedule, events: Events) -> Schedule:
+    """Without what the cancelled jobs have not begun. An AGV that has set off for one ends its empty run."""
+    now, gone = events.now, set(events.cancelled)
+    runs, outages = list(schedule.empty_runs), outages_of(schedule.breakdowns)
+    for trip, origin, goal in empty_legs(shop, schedule) if gone and not shop.traffic else ():
+        if isinstance(trip, Trip) and trip.job in gone and trip.depart < now <= trip.pickup and origin != goal:
+            runs.append(empty_run_of(shop, trip, origin, outages))
+    return dataclasses.replace(
+        schedule,
+        operations=tuple(op for op in schedule.operations if op.job not in gone or op.start < now),
+        trips=tuple(trip for trip in schedule.trips if trip.job not in gone or trip.pickup < now),
+        empty_runs=tuple(runs),
+        cancelled=(*schedule.cancelled, *(Cancellation(job, now) for job in events.cancelled)),
+    )
+
+
+def of_old_jobs(shop: Instance, schedule: Schedule) -> Schedule:
+    """An added job may be cancelled at once, if it needs one that is."""
+    return dataclasses.replace(
+        schedule, cancelled=tuple(each for each in schedule.cancelled if each.job < len(shop.jobs))
+    )
+
+
+def empty_run_of(shop: Instance, trip: Trip, origin: str, outages: Mapping[Resource, Any]) -> EmptyRun:
+    there = paused(outages.get(trip.agv), trip.depart, shop.empty_time(origin, trip.origin) * trip.empty_factor)[1]
+    return EmptyRun(trip.agv, trip.origin, trip.depart, min(there, trip.pickup), trip.empty_factor)
 
 
 def opened_line(

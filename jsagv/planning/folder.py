@@ -4,15 +4,19 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from jsagv_baselines.goal import expect_feasible
 from jsagv_env import InputError, Instance, Job, Schedule, load_instance, load_schedule, save_instance, save_schedule
+from jsagv_env.formats.account import listening, recording
 from jsagv_env.formats.dispatch import write_dispatch
-from jsagv_env.formats.files import about, write_json
+from jsagv_env.formats.files import about, replacing_folder, uninterrupted, write_json
 from jsagv_env.formats.json_text import read_json
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.formats.readers import Catalogue, JobLabel
 from jsagv_env.problem.errors import label, real
 from jsagv_env.problem.json_fields import expect_format, record
 from jsagv_env.problem.measures import objective_number
+
+from .why import earliest_ends
 
 FORMATS = "jsagv-plan/1", "jsagv-plan/2"
 PAGE, DISPATCH, SHOP, SCHEDULE, FACTS = FILES = (
@@ -33,17 +37,25 @@ class Stored(NamedTuple):
     catalogue: Catalogue
     warnings: Sequence[str] = ()
 
+    def view(self) -> PlanView:
+        return PlanView(self.shop, self.schedule, self.labels, self.now, warnings=self.warnings)
+
 
 def usual_objective(shop: Instance) -> str:
     return "tardiness" if shop.has_due_dates else "makespan"
 
 
-def write_folder(folder: Path, view: PlanView, objective: str, catalogue: Catalogue, summary: list[str]) -> None:
+def write_folder(out: Path, view: PlanView, objective: str, catalogue: Catalogue, summary: list[str]) -> None:
+    with uninterrupted(), replacing_folder(out, last=FACTS) as folder:
+        _write_files(folder, view, objective, catalogue, summary)
+
+
+def _write_files(folder: Path, view: PlanView, objective: str, catalogue: Catalogue, summary: list[str]) -> None:
     from jsagv_env.drawing.page import write_page
 
     save_instance(view.shop, folder / SHOP)
     save_schedule(view.shop, view.schedule, folder / SCHEDULE)
-    facts = {
+    facts: dict[str, Any] = {
         "format": FORMATS[-1],
         "warnings": view.warnings,
         "objective": objective,
@@ -55,17 +67,16 @@ def write_folder(folder: Path, view: PlanView, objective: str, catalogue: Catalo
     }
     write_json(folder / FACTS, facts | catalogue._asdict())
     write_dispatch(view, folder / DISPATCH)
-    write_page(view, folder / PAGE, summary)
+    write_page(view, folder / PAGE, summary, earliest=earliest_ends(view.shop))
 
 
 def read_folder(folder: Path) -> Stored:
-    """A shop and a schedule alone will do."""
-    for name in (SHOP, SCHEDULE):
+    for name in (SHOP, SCHEDULE, FACTS):
         if not (folder / name).is_file():
-            raise InputError(f"{folder} is no folder that 'jsagv plan' wrote: it has no {name}")
-    shop, schedule = load_instance(folder / SHOP), load_schedule(folder / SCHEDULE)
-    if not (folder / FACTS).exists():
-        return Stored(shop, schedule, usual_objective(shop), None, {}, Catalogue())
+            raise InputError(f"{folder} is no whole folder of 'jsagv plan': it has no {name}")
+    with listening(lambda notes: None):  # the user has seen the account of this shop
+        shop, schedule = load_instance(folder / SHOP), load_schedule(folder / SCHEDULE)
+    expect_feasible(shop, schedule, str(folder / SCHEDULE))
     with about(folder / FACTS):
         facts = read_json(folder / FACTS)
         expect_format(facts, *FORMATS)
@@ -87,7 +98,8 @@ def read_folder(folder: Path) -> Stored:
             priorities = [(float(number), min(20.0, float(level))) for number, level in facts.get("priorities", ())]
             warnings = list(map(str, facts.get("warnings", ())))
             catalogue = Catalogue(facts["routings"], groups, priorities, list(map(str, facts.get("accepted", ()))))
-            catalogue.routes(shop.time_unit)
+            with recording():
+                catalogue.routes(shop.time_unit)
         except (AttributeError, TypeError, ValueError) as error:
             raise InputError(f"its labels or routings are damaged: {error}") from None
         return Stored(

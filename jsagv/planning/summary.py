@@ -1,40 +1,61 @@
 """What a planner asks first, in sentences."""
 
+from collections.abc import Sequence
+
 from jsagv_env import Instance, Result, Schedule, places_needed, time_shares
 from jsagv_env.formats.moments import shown_moment, shown_span
 from jsagv_env.formats.plan_view import PlanView
+from jsagv_env.problem.changes import tolerance_of
 from jsagv_env.problem.errors import listed
 from jsagv_env.problem.floor.movements import waits_by_point
 
-_NAMED_ORDERS, _NAMED_MACHINES = 10, 20
+_NAMED_ORDERS, _NAMED_NEW, _NAMED_MACHINES = 10, 30, 20
+_TELLING = 0.2  # a bound that lies further below the value tells nothing
 
 
-def summary(view: PlanView, result: Result) -> list[str]:
-    shop = view.shop
-    lines = [f"All is done at {shown_moment(shop, view.schedule.makespan, ending=True)}.", *_lateness(view)]
+def summary(view: PlanView, result: Result, understood: Sequence[str] = ()) -> list[str]:
+    """``understood`` repeats what a replan was told."""
+    shop, lines = view.shop, []
     if count := len(view.warnings):
-        lines.insert(
-            0, f"This plan rests on {count} warning{'s' * (count > 1)} about the files, which could change it."
-        )
+        lines.append(f"This plan rests on {count} warning{'s' * (count > 1)} about the files, which could change it.")
+    lines += [*understood, f"All is done at {shown_moment(shop, view.schedule.makespan, ending=True)}."]
+    lines += _lateness(view)
+    if view.earlier_ends:
+        lines += [*_new_orders(view), *_changes(view, result)]
+    lines += [_bottleneck(view), *fleet_lines(shop, view.schedule), places_line(shop, view.schedule)]
+    return [*lines, _distance_from_best(view, result)]
+
+
+def _new_orders(view: PlanView) -> list[str]:
+    shop, new = view.shop, [order for order in view.orders if order.moved is None and not order.cancelled]
+    lines = []
+    for order in new[:_NAMED_NEW]:
+        verdict = "" if order.due is None else f", {shown_span(shop, order.late)} late" if order.late else ", in time"
+        lines.append(f"The new order {order.name} is done at {shown_moment(shop, order.end, ending=True)}{verdict}")
+    lines += [f"{len(new) - _NAMED_NEW:,} more orders are new."] * (len(new) > _NAMED_NEW)
+    if late := [each for each in view.orders if 0 < each.late <= (each.moved or 0.0) * (1 + 1e-12)]:
+        names = listed([f"{order.name} by {shown_span(shop, order.late)}" for order in late], _NAMED_NEW)
+        lines.append(f"Late now, and not before: {names}.")
+    elif new and shop.has_due_dates:
+        lines.append("No other order becomes late.")
+    return lines
+
+
+def _changes(view: PlanView, result: Result) -> list[str]:
+    shop, now, tolerance = view.shop, view.now or 0.0, tolerance_of(view.shop)
+    count = sum(op.start >= now and (op.job, op.index) in view.slots for op in view.schedule.operations)
+    moved = f"{len(view.moved):,} of {count:,} open operations moved." if view.moved else "No operation moved."
     if view.now is not None:
-        later = sorted(
-            (order for order in view.orders if (order.moved or 0) > 0), key=lambda order: -(order.moved or 0)
-        )
-        names = listed([f"{order.name} by {shown_span(shop, order.moved or 0)}" for order in later], _NAMED_ORDERS)
-        kept = f", and so does {result.note}" * bool(result.note)
-        moved = f"Later than before: {names}." if later else "No order ends later than before."
-        lines.append(f"What began before {shown_moment(shop, view.now)} stays{kept}. {moved}")
-    return [
-        *lines,
-        _bottleneck(view),
-        *fleet_lines(shop, view.schedule),
-        places_line(shop, view.schedule),
-        _distance_from_best(view, result),
-    ]
+        also = f", and so does {result.note}" if result.note else ""
+        moved = f"What began before {shown_moment(shop, now)} stays{also}. {moved}"
+    later = [order for order in view.orders if (order.moved or 0) > tolerance]
+    later.sort(key=lambda order: -(order.moved or 0))
+    names = listed([f"{order.name} by {shown_span(shop, order.moved or 0)}" for order in later], _NAMED_ORDERS)
+    return [moved, f"Later than before: {names}."] if later else [moved]
 
 
 def _lateness(view: PlanView) -> list[str]:
-    shop, orders = view.shop, view.orders
+    shop, orders = view.shop, [order for order in view.orders if not order.cancelled]
     if all(order.due is None for order in orders):
         return []
     late = sorted((order for order in orders if order.late), key=lambda order: -order.late)
@@ -49,16 +70,21 @@ def _lateness(view: PlanView) -> list[str]:
 
 
 def _bottleneck(view: PlanView) -> str:
-    shares = time_shares(view.shop, view.schedule)
-    fleet, (name, machine) = shares.fleet, max(shares.machines.items(), key=lambda item: item[1].busy)
-    if fleet.busy > machine.busy:
+    """Machines count by the time in which they can work."""
+    fleet, machines = view.shares.fleet, view.shares.machines
+    name = max(machines, key=lambda name: machines[name].busy / max(1e-9, 1 - machines[name].unavailable))
+    machine = machines[name]
+    available = max(1e-9, 1 - machine.unavailable)
+    busy, working, changeover = (share / available for share in (machine.busy, machine.working, machine.changeover))
+    if fleet.busy > busy:
         lost = f", {fleet.waiting + fleet.charging:.0%} held up or charging" * bool(view.shop.fleet_limits)
         return (
             f"The bottleneck is transport: the AGVs are busy {fleet.busy:.0%} of the time ({fleet.working:.0%} "
-            f"loaded, {fleet.empty:.0%} empty{lost}), and the busiest machine, {name}, {machine.busy:.0%}."
+            f"loaded, {fleet.empty:.0%} empty{lost}), and the busiest machine, {name}, {busy:.0%}."
         )
-    changing = f" ({machine.working:.0%} working, {machine.changeover:.0%} changing over)" * bool(machine.changeover)
-    return f"The bottleneck is {name}: it is busy {machine.busy:.0%} of the time{changing}, the AGVs {fleet.busy:.0%}."
+    time = "the time in which it can work" if machine.unavailable else "the time"
+    changing = f" ({working:.0%} working, {changeover:.0%} changing over)" * bool(changeover)
+    return f"The bottleneck is {name}: it is busy {busy:.0%} of {time}{changing}, the AGVs {fleet.busy:.0%}."
 
 
 def fleet_lines(shop: Instance, schedule: Schedule) -> list[str]:
@@ -80,10 +106,9 @@ def fleet_lines(shop: Instance, schedule: Schedule) -> list[str]:
 def places_line(shop: Instance, schedule: Schedule) -> str:
     """With the machines that need most first."""
     needed = sorted(places_needed(shop, schedule).items(), key=lambda item: -item[1])
-    parts = [
-        f"{name} {count}" + (f" of {shop.buffers[name] + 1}" if name in shop.buffers else "") for name, count in needed
-    ]
-    return f"Places needed at each machine, the job in work included: {listed(parts, _NAMED_MACHINES)}."
+    limits = {name: f" (of {size + 1})" for name, size in shop.buffers.items()}
+    parts = [f"{count}{limits.get(name, '')} at {name}" for name, count in needed]
+    return f"Places needed, the order in work included: {listed(parts, _NAMED_MACHINES)}."
 
 
 def _distance_from_best(view: PlanView, result: Result) -> str:
@@ -94,8 +119,8 @@ def _distance_from_best(view: PlanView, result: Result) -> str:
     if result.status == "optimal":
         proven = "optimal for the shop as read" if view.warnings else "proven optimal"
         return f"{figure}, which is {proven}{' from here on' * (view.now is not None)}."
-    if result.bound is None:
-        return f"{figure}."
     stopped = " The search was stopped by Ctrl-C." * result.interrupted
+    if bound < value * (1 - _TELLING):
+        return f"{figure}.{stopped}"
     share = f" ({1 - bound / value:.1%})" if value and bound else ""
     return f"{figure}. The best possible plan is at most {shown_span(shop, value - bound)} better{share}.{stopped}"

@@ -26,7 +26,8 @@ SECONDS = 0.02
 
 
 def entries(schedule):
-    return {(each.job, each.index, type(each)): each for each in (*schedule.operations, *schedule.trips)}
+    trips = {(trip.job, trip.index, trip.origin, trip.destination): trip for trip in schedule.trips}
+    return {(op.job, op.index): op for op in schedule.operations} | trips
 
 
 def begins(entry):

@@ -1,0 +1,108 @@
+"""A plan for a fresh export that follows the previous plan, whose orders and steps it matches by their names."""
+
+import contextlib
+import dataclasses
+from collections.abc import Mapping
+
+from jsagv_baselines.bounds import lower_bound
+from jsagv_env import Instance, Result, Schedule
+from jsagv_env.compiled import clock
+from jsagv_env.formats.account import note
+from jsagv_env.formats.moments import date_of, read_moment, shown_moment
+from jsagv_env.formats.plan_view import PlanView, step_name
+from jsagv_env.formats.readers import JobLabel
+from jsagv_env.problem.changes import Slot
+from jsagv_env.problem.schedule import Trip
+from jsagv_env.problem.units import SECONDS
+from jsagv_env.timing import Deadlock, Decision, Timeline
+
+from ..methods.conditions import Conditions
+from .holding import candidates, holding_of
+
+
+class Previous:
+    """An ``old`` plan in the jobs, indices and times of a new ``shop``."""
+
+    def __init__(self, old: PlanView, shop: Instance, labels: Mapping[str, JobLabel]) -> None:
+        self.old, self.shop, known = old, shop, {job.name: number for number, job in enumerate(old.shop.jobs)}
+        places: dict[tuple[int, int], tuple[int, int]] = {}
+        for number, job in ((n, job) for n, job in enumerate(shop.jobs) if job.name in known):
+            count, before = len(job.operations), known[job.name]
+            theirs = [old.step_name(before, index) for index in range(len(old.shop.jobs[before].operations) + 1)]
+            for index in range(count + 1):
+                if (name := step_name(labels.get(job.name), count, index)) in theirs:
+                    places[before, theirs.index(name)], theirs[theirs.index(name)] = (number, index), "taken"
+        self.slots = {
+            places[op.job, op.index]: Slot(op.machine, self.time(op.start), self.time(op.end))
+            for op in old.schedule.operations
+            if (op.job, op.index) in places
+        }
+        self.trips: dict[tuple[int, int], Trip] = {
+            places[t.job, t.index]: t for t in old.schedule.trips if (t.job, t.index) in places
+        }
+        orders = {order.name: order for order in old.orders if not order.cancelled}
+        self.ends = [self.time(orders[job.name].end) if job.name in orders else None for job in shop.jobs]
+        for each in (each for each in old.schedule.breakdowns if self.time(each.end) > 0):
+            name, until = each.machine or f"AGV {each.agv}", shown_moment(old.shop, each.end)
+            advice = "list that among the downtimes, if it holds"
+            note("left out", f"the previous plan has {name} down until {until}; {advice}", matters=True)
+
+    def time(self, time: float) -> float:
+        old, shop = self.old.shop, self.shop
+        if old.calendar and shop.calendar and (old.calendar, old.time_unit) != (shop.calendar, shop.time_unit):
+            return read_moment(shop, date_of(old, time) or 0.0)
+        if old.time_unit and shop.time_unit and old.time_unit != shop.time_unit:
+            return time * SECONDS[old.time_unit] / SECONDS[shop.time_unit]
+        return time
+
+    def mended(self) -> Schedule | None:
+        """In the old order and no sooner than it was planned. What the old plan lacks comes last."""
+        keyed, whole = list[tuple[float, Decision]](), set[int]()
+        for job in self.shop.link_order:
+            if whole.issuperset(self.shop.links[job]):
+                keyed += (own := self._decisions(job))
+                whole |= {job} if own and self._finishes(own[-1][1]) else set()
+        with contextlib.suppress(Deadlock):
+            decisions = (decision for _, decision in sorted(keyed, key=lambda pair: pair[0]))
+            return Timeline(self.shop).extend(decisions).finish(range(len(self.shop.jobs))).schedule()
+        return None
+
+    def _finishes(self, last: Decision) -> bool:
+        return last.operation == len(self.shop.jobs[last.job].operations) - (not self.shop.return_trip)
+
+    def _decisions(self, job: int) -> list[tuple[float, Decision]]:
+        """As far as the old plan knows its steps, each with the time by which it is sorted."""
+        shop, found, key = self.shop, list[tuple[float, Decision]](), 0.0
+        place, steps = shop.jobs[job].at or shop.source, shop.jobs[job].operations
+        for index in range(len(steps) + shop.return_trip):
+            slot, trip = self.slots.get((job, index)), self.trips.get((job, index))
+            if index < len(steps) and slot is None:
+                break
+            options = [machine for machine, _ in steps[index].options] if slot else [shop.sink]
+            station = slot.machine if slot and slot.machine in options else options[0]
+            if station != place:
+                key = max(key, self.time(trip.pickup) if trip else key)
+                found.append((key, Decision(job, index, station, trip.agv % shop.agvs if trip else job % shop.agvs)))
+            if slot:
+                key = max(key, slot.start)
+                found.append((key, Decision(job, index, station, None, max(0.0, slot.start))))
+                key = max(key, slot.end - 1e-9 * abs(slot.end))
+            place = station
+        return found
+
+
+def following(previous: Previous, c: Conditions, move_cost: float | None) -> Result:
+    shop, objective, old, started = previous.shop, c.objective, previous.old, clock()
+    if move_cost is None and shop.replace(name=old.shop.name) == old.shop and not old.schedule.disturbed:
+        same = dataclasses.replace(old.schedule, instance=shop.name)
+        best = Result(shop, "auto", same, bound=lower_bound(shop, objective), objective=objective)
+    else:
+        holding, mended = holding_of(shop, previous.slots, objective, move_cost), previous.mended()
+        seconds = c.time_limit or 0.0
+        c = c._replace(time_limit=max(seconds / 10, seconds - 2 * (clock() - started)))
+        best, held = candidates(shop, mended, holding, c)
+        if holding.price:
+            plans = [*held, *([mended] if mended else []), best.schedule]
+            best = dataclasses.replace(best, schedule=min(plans, key=lambda s: holding.standing(shop, s, objective)))
+    proven = best.bound is not None and best.value <= best.bound * (1 + 1e-12)
+    return dataclasses.replace(best, status="optimal" if proven else "feasible")
