@@ -7,6 +7,7 @@ import numpy as np
 from jsagv_env.compiled import by_reference, call, index, inline, kernel
 
 from .graph import TRIP, Graph, own_end
+from .window import narrow
 from .workspace import Solution, Workspace
 
 
@@ -29,10 +30,15 @@ def dispatched(relaxed: Workspace, solution: Solution, whole: Workspace, tries: 
         rank[trip] = rank[trip - 1] + 0.5 if trip and whole.job_of[trip - 1] == whole.job_of[trip] else -1.0
     first = whole.evaluated(rank.argsort(kind="stable"), np.zeros(whole.size), option)
     relaxed.load(solution)
+    if relaxed.graph.state["sums"]:
+        call(narrow, relaxed.graph, 0, relaxed.size)  # tails then count back from the due dates
     urgency = whole.graph.nodes["duration"][: whole.size].copy()
     fed = relaxed.numbers > 0
     fed &= whole.graph.nodes["kind"][relaxed.numbers - 1] == TRIP
     urgency[relaxed.numbers[fed] - 1] += relaxed.graph.tails[: relaxed.size][fed]
+    lasts = np.array(whole.tasks.lasts)
+    to_sink = whole.graph.nodes["kind"][lasts] == TRIP
+    urgency[lasts[to_sink]] += relaxed.graph.tails[relaxed.completions["node"][: len(lasts)]][to_sink]
 
     best = first
     for attempt in range(tries):

@@ -5,6 +5,8 @@ from .cooling import Annealer
 from .dispatch import dispatched
 from .population import Population
 from .priorities import by_priorities
+from .sums.cooling import ListAnnealer
+from .sums.tables import fits
 from .team import Budget, Team
 from .workspace import Solution, Workspace
 
@@ -12,6 +14,8 @@ from .workspace import Solution, Workspace
 _COOL, _WARM, _HOT = 0.15, 0.55, 1.0
 # Shares of the budget: to try an approach; for the search over priorities; for the makespan once a sum is low.
 _TRIAL, _PRIORITIES, _TIES = 0.05, 0.35, 0.15
+_LEAST_LISTED = 60  # operations
+_KEEPING_UP, _LEAST_GAIN = 0.2, 0.05  # of a sum: what the AGVs may add to it; what a trial on a long list must gain
 
 
 def improve(team: Team, start: Plan, polish: bool) -> Plan:
@@ -35,6 +39,11 @@ def _better(*plans: Solution) -> Solution:
 
 def _lower_sum(annealer: Annealer, best: Solution) -> Solution:
     team, whole = annealer.team, annealer.team.left()
+    if team.tasks.shop.operation_count >= _LEAST_LISTED and best.value[0] > team.bound[0] and fits(team.tasks):
+        best, pays = _on_the_list(annealer, best)
+        if pays:
+            annealer.breaking_ties = best.value[0] <= team.bound[0]
+            return annealer.improve(best, team.left(), _COOL / 3)
     moves = _PRIORITIES * whole * (2 if annealer.in_windows else 1)
     if not annealer.tiny and best.value[0] > team.bound[0] and (schedule := by_priorities(team, moves)):
         best = _better(best, annealer.spaces[0].solution_of(plan_of(team.tasks, schedule)))
@@ -44,6 +53,32 @@ def _lower_sum(annealer: Annealer, best: Solution) -> Solution:
     best = annealer.improve(best, team.left() - _TIES * whole, heat)
     annealer.breaking_ties = best.value[0] <= team.bound[0] or whole > annealer.round
     return annealer.improve(best, team.left(), _COOL if annealer.in_windows else _WARM)
+
+
+def _on_the_list(annealer: Annealer, start: Solution) -> tuple[Solution, bool]:
+    """Also says whether the list pays. It gets most of the budget if, in a trial, the AGVs keep up with its plan."""
+    team, space, whole = annealer.team, annealer.spaces[0], annealer.team.left()
+    relaxed = Workspace(team.tasks, team.goal, fleet=False) if space.fleet else space
+    lists, first = ListAnnealer(team, relaxed), relaxed.solution_of(space.plan_of(start))
+
+    def carried_out(found: Solution, tries: int) -> Solution:
+        space.seed(team.seed)
+        found = dispatched(relaxed, found, space, tries) if space.fleet else found
+        team.report(found.value)
+        return found
+
+    trial = lists.improve(first, _TRIAL * whole, _WARM)
+    best = _better(start, carried_out(trial, 4))
+    lost, gained = best.value[0] - trial.value[0], start.value[0] - best.value[0]
+    if lost > _KEEPING_UP * max(gained, best.value[0]) or (
+        annealer.in_windows and gained < _LEAST_GAIN * start.value[0]
+    ):
+        return best, False
+    if trial.value[0] > team.bound[0]:
+        trial = lists.improve(
+            trial, team.left() - (_TRIAL + min(1.0, 3 * lost / max(best.value[0], 1)) * _TIES) * whole
+        )
+    return _better(best, carried_out(trial, 8)), True
 
 
 def _with_fleet(annealer: Annealer, start: Solution) -> Solution:

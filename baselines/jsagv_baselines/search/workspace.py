@@ -44,7 +44,7 @@ class Workspace:
         self.size = len(self.numbers)
         self.job_of = np.array([task.job for task in tasks.all])[self.numbers]
         self.graph = _new_graph(tasks, goal, self.numbers, self.job_of, fleet)
-        self._completions = self.graph.exits.copy()
+        self.completions = self.graph.exits.copy()
         self.best = Snapshot(np.zeros(2), *np.zeros((3, self.size), np.uint32))
 
     def twin(self) -> "Workspace":
@@ -59,11 +59,11 @@ class Workspace:
 
     def load(self, solution: Solution) -> None:
         """With the whole plan as the window."""
-        call(_load, self.graph, solution.order, solution.agv, solution.option, self._completions, self.best)
+        call(_load, self.graph, solution.order, solution.agv, solution.option, self.completions, self.best)
 
     def evaluated(self, order: np.ndarray, agv: np.ndarray, option: np.ndarray) -> Solution:
         order, agv, option = (np.array(part, np.uint32) for part in (order, agv, option))
-        call(_load, self.graph, order, agv, option, self._completions, self.best)
+        call(_load, self.graph, order, agv, option, self.completions, self.best)
         ends, (total, makespan) = self.graph.ends[: self.size].copy(), self.best.value.tolist()
         return Solution(
             (float(f"{total:.12g}"), makespan), order[ends[order].argsort(kind="stable")], agv, option, ends

@@ -1,0 +1,166 @@
+"""What a list costs. The cost of its rest is convex in the times at a checkpoint, so its slopes there bound it."""
+
+from typing import Any
+
+import numpy as np
+
+from jsagv_env.compiled import call_with_numbers, index, inline, int64
+
+from .tables import NONE, STRIDE, Sequence
+
+_NOW = -1  # as a checkpoint
+
+
+@inline
+def _lag(s: Sequence, origin: int, station: int) -> float:
+    return s.travel[index(origin), index(station)] + s.state[0].handling if origin != station else 0.0
+
+
+@inline
+def set_option(s: Sequence, number: int, option: int) -> None:
+    """With the lags on both sides."""
+    state, op, place = s.state[0], s.operations[index(number)], s.places[index(number)]
+    chosen, job = s.options[index(place.first_option + option)], s.jobs[index(op.job)]
+    op.option, op.station, op.duration = option, chosen.station, chosen.duration
+    op.row = (op.station * state.families + op.family) * state.families
+    if number == job.first:
+        op.lag = _lag(s, job.origin, op.station)
+    else:
+        op.lag = s.places[index(number - 1)].wait + _lag(s, s.operations[index(number - 1)].station, op.station)
+    if number == job.last:
+        op.way_out = place.wait + state.returns * _lag(s, op.station, state.sink)
+    else:
+        following = s.operations[index(number + 1)]
+        following.lag = place.wait + _lag(s, op.station, following.station)
+
+
+@inline
+def _time_stretch(s: Sequence, checkpoint: int, noting: bool) -> float:
+    """The trial's operations up to the next checkpoint. Returns their energy."""
+    state, operations, trial, changeovers = s.state[0], s.operations, s.trial, s.changeovers
+    frees, rows, jobs, paused_end = s.frees[_NOW], s.rows[_NOW], len(s.jobs), state.paused_end
+    setups = lateness = ends = 0.0
+    for position in range(checkpoint * STRIDE, min((checkpoint + 1) * STRIDE, len(trial))):
+        number = trial[index(position)]
+        op = operations[index(number)]
+        free, ready = frees[index(jobs + op.station)], frees[index(op.job)] + op.lag
+        setup = changeovers[index(rows[index(op.station)] + op.family)]
+        start = max(ready, free + setup)
+        end = start + op.duration
+        if paused_end:
+            end = call_with_numbers(paused_end, (state.limits, int64(op.station), free, setup, ready, op.duration))
+        frees[index(jobs + op.station)], frees[index(op.job)], rows[index(op.station)] = end, end, op.row
+        setups, ends = setups + setup, ends + op.weight * end
+        lateness += op.weight * max(0.0, end + op.way_out - op.due)
+        if noting:
+            place = s.places[index(number)]
+            place.start, place.end, place.holder = start, end, op.job if ready >= start else jobs + op.station
+    return lateness + state.haste_price * ends + state.setup_price * setups
+
+
+@inline
+def _copy(table: Any, target: int, source: int) -> None:
+    to, of = table[target], table[source]
+    for number in range(len(to)):
+        to[number] = of[number]
+
+
+@inline
+def _copy_times(s: Sequence, target: int, source: int) -> None:
+    _copy(s.frees, target, source)
+    _copy(s.rows, target, source)
+
+
+@inline
+def _least_rise(s: Sequence, checkpoint: int) -> float:
+    """Of the energy of all that follows a checkpoint, if things stand there as they do now."""
+    flows, then, now, rise = s.flows[index(checkpoint)], s.frees[index(checkpoint)], s.frees[_NOW], 0.0
+    for number in range(len(then)):
+        rise += flows[number] * (now[number] - then[number])
+    for station in range(s.rows.shape[1]):
+        old, new, coming = (
+            s.rows[index(checkpoint), station],
+            s.rows[_NOW, station],
+            s.coming[index(checkpoint), station],
+        )
+        if old != new and coming != NONE:
+            family = s.operations[index(coming)].family
+            more = s.changeovers[index(new + family)] - s.changeovers[index(old + family)]
+            rise += (flows[index(len(s.jobs) + station)] + s.state[0].setup_price) * more
+    return rise
+
+
+@inline
+def is_within(s: Sequence, allowance: float) -> bool:
+    """Whether the trial raises the energy by no more than the ``allowance``."""
+    state = s.state[0]
+    _copy_times(s, int64(_NOW), state.low // STRIDE)
+    energy, next_look = s.energies[index(state.low // STRIDE)], state.high
+    for checkpoint in range(state.low // STRIDE, (len(s.order) - 1) // STRIDE + 1):
+        if checkpoint * STRIDE >= next_look:
+            next_look = (checkpoint + 2) * STRIDE
+            if energy - s.energies[index(checkpoint)] + _least_rise(s, checkpoint) > allowance:
+                return False
+        energy += _time_stretch(s, checkpoint, False)
+    return energy - state.energy <= allowance
+
+
+@inline
+def _sort_by_start(s: Sequence, low: int) -> int:
+    """Returns the first position that has changed. No operation passes one that it waits for."""
+    changed, trial, places, latest = low, s.trial, s.places, -np.inf
+    for position in range(max(0, low - 1), len(trial)):
+        number, place = trial[index(position)], position
+        start = places[index(number)].start
+        if start < latest:
+            while place and places[index(trial[index(place - 1)])].start > start:
+                trial[index(place)], place = trial[index(place - 1)], place - 1
+            trial[index(place)], changed = number, min(changed, place)
+        latest = max(latest, start)
+    return changed
+
+
+@inline
+def _time_from(s: Sequence, low: int, noting: bool) -> None:
+    """It notes either the operations' times, or the checkpoints."""
+    _copy_times(s, int64(_NOW), low // STRIDE)
+    energy = s.energies[index(low // STRIDE)]
+    for checkpoint in range(low // STRIDE, (len(s.order) - 1) // STRIDE + 1):
+        if not noting:
+            _copy_times(s, checkpoint, int64(_NOW))
+            s.energies[index(checkpoint)] = energy
+        energy += _time_stretch(s, checkpoint, noting)
+    s.state[0].energy = energy
+
+
+@inline
+def _note_flows(s: Sequence) -> None:
+    """And each operation's neighbours, from the last to the first."""
+    state, jobs, flows, coming = s.state[0], len(s.jobs), s.flows[_NOW], s.coming[_NOW]
+    operations, places, trial, order = s.operations, s.places, s.trial, s.order
+    total, gap, haste_price = 0.0, state.gap, state.haste_price
+    flows[:], coming[:] = 0.0, NONE
+    for position in range(len(order) - 1, -1, -1):
+        number = order[index(position)] = trial[index(position)]
+        op, place = operations[index(number)], places[index(number)]
+        late, after = place.end + op.way_out - op.due, coming[index(op.station)]
+        flow = flows[index(op.job)] + flows[index(jobs + op.station)] + op.weight * ((late > 0) + haste_price)
+        flows[index(op.job)] = flows[index(jobs + op.station)] = 0.0
+        flows[index(place.holder)] += flow
+        place.flow = flow
+        total += op.weight * max(0.0, late)
+        places[index(after if after != NONE else number)].before = number
+        place.position, place.key, place.before, place.after = position, place.start + position * gap, NONE, after
+        coming[index(op.station)] = number
+        if position % STRIDE == 0:
+            _copy(s.flows, position // STRIDE, int64(_NOW))
+            _copy(s.coming, position // STRIDE, int64(_NOW))
+    state.total = total
+
+
+@inline
+def take(s: Sequence, low: int) -> None:
+    """The trial, which differs from the position ``low`` on, becomes the list."""
+    _time_from(s, low, True)
+    _time_from(s, _sort_by_start(s, low), False)
+    _note_flows(s)

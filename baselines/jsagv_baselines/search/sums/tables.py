@@ -1,0 +1,151 @@
+"""One thread's memory for the annealing on the list. A trip is a mere lag between two operations."""
+
+import copy
+from typing import NamedTuple
+
+import numpy as np
+
+from jsagv_env import Instance
+from jsagv_env.compiled import call, kernel, record_type
+from jsagv_env.timing import addresses_for_pauses, changeover_time, in_ticks
+
+from ...goal import Goal
+from ...tasks import Tasks
+from ..graph import OPTION
+
+NONE = -1
+STRIDE = 32  # positions between two checkpoints
+MOST_MOVED = 96  # operations in one move
+_LARGEST_TABLE = 4_000_000  # changeovers
+SHIFT, JOIN, SHIFT_JOB, JOIN_JOB, TRADE_JOBS, TRADE_TIMES, TRADE_PLACES, SHIFT_RUN, TRADE_STRETCHES = range(KINDS := 9)
+OPERATION = record_type(
+    """duration lag  # on its machine; from the end of its job's operation before
+    way_out       # from its end until its job is finished; this and the next are 0 for all but a job's last
+    weight due""",
+    "job station family option row  # the last is where the changeovers after it begin",
+)
+# Beside each operation, as the list stands.
+PLACE = record_type(
+    """start end wait flow
+    key new_key   # by which the list is sorted; what a move makes of it""",
+    """position before after  # in the list; its neighbours on its machine
+    holder                 # the job or the station that it waits for, as a column of the frees
+    first_option options old_option stamp""",
+)
+JOB = record_type("", "first last origin next_kin  # the last goes round its family")
+STATE = record_type(
+    """energy total best_total pace handling
+    haste_price     # of a tick of a job's time, beside its lateness
+    setup_price
+    gap             # the least between two keys""",
+    """sink returns families
+    stamp moved low high  # of the move that is tried: its mark, its operations, the positions that it touches
+    limits paused_end     # as in the graph""",
+    "i8",
+)
+
+
+class Sequence(NamedTuple):
+    state: np.ndarray  # one row
+    random: np.ndarray  # one word
+    odds: np.ndarray  # of the kinds of move, summed up
+    operations: np.ndarray
+    places: np.ndarray
+    options: np.ndarray
+    jobs: np.ndarray
+    travel: np.ndarray
+    changeovers: np.ndarray  # by station and two families; the last family stands for none
+    order: np.ndarray
+    trial: np.ndarray
+    moved: np.ndarray
+    # These five are by checkpoint, and the last row is to work in.
+    frees: np.ndarray  # when each job is free, and then each station
+    flows: np.ndarray  # the rise in energy for each tick that one of these is later
+    rows: np.ndarray  # by station, as in the operation that it has done last
+    coming: np.ndarray  # by station: its next operation, or NONE
+    energies: np.ndarray  # of all that lies before
+    best: np.ndarray  # the order and the options
+
+    def twin(self) -> "Sequence":
+        return copy.deepcopy(self)
+
+
+def fits(tasks: Tasks) -> bool:
+    """Whether every job has an operation left, and a table of all changeovers is small enough."""
+    shop = tasks.shop
+    return all(job.operations for job in shop.jobs) and len(shop.stations) * _family_count(shop) ** 2 <= _LARGEST_TABLE
+
+
+def _family_count(shop: Instance) -> int:
+    """With one more, which stands for none. Without changeovers that is the only one."""
+    ticks = in_ticks(shop)
+    return int(max(ticks.jobs["family"].max(), ticks.openings["family"].max())) + 2 if ticks.changeover_shapes else 1
+
+
+@kernel
+def _fill_in(table: np.ndarray, shapes: int, matrices: np.ndarray) -> None:
+    for station in range(len(matrices)):
+        for before in range(matrices.shape[1] - 1):
+            for after in range(matrices.shape[1] - 1):
+                matrices[station, before, after] = changeover_time(table, len(table), shapes, station, before, after)
+
+
+def new_sequence(tasks: Tasks, goal: Goal) -> Sequence:
+    shop, ticks, own = tasks.shop, in_ticks(tasks.shop), [task for task in tasks.all if not task.is_trip]
+    operations, places, jobs = np.zeros(len(own), OPERATION), np.zeros(len(own), PLACE), np.zeros(len(shop.jobs), JOB)
+    families = _family_count(shop)
+    changeovers = np.zeros((len(shop.stations), families, families))
+    call(_fill_in, ticks.changeovers, ticks.changeover_shapes, changeovers)
+    operations["job"], places["wait"] = [task.job for task in own], [task.wait for task in own]
+    operations["family"] = ticks.jobs["family"][operations["job"]] % families
+    places["options"] = [len(task.options) for task in own]
+    places["first_option"] = places["options"].cumsum() - places["options"]
+
+    numbers, jobs["origin"], jobs["next_kin"] = np.arange(len(jobs)), tasks.places, _kin(tasks)
+    jobs["first"] = np.searchsorted(operations["job"], numbers)
+    jobs["last"] = np.searchsorted(operations["job"], numbers, "right") - 1
+    operations["weight"][jobs["last"]], operations["due"][jobs["last"]] = goal.weights, goal.dues
+
+    checkpoints = len(own) // STRIDE + 2
+    frees, flows = np.zeros((2, checkpoints, len(jobs) + len(shop.stations)))
+    rows, coming = np.zeros((2, checkpoints, len(shop.stations)), np.int32)
+    frees[0] = [*tasks.releases, *ticks.openings["free"][shop.agvs :]]
+    rows[0] = (np.arange(len(shop.stations)) * families + ticks.openings["family"][shop.agvs :] % families) * families
+    state = np.zeros(1, STATE)
+    state[["pace", "handling"]] = sum(task.duration for task in own) / len(own) or 1.0, ticks.handling
+    state[["sink", "returns", "families"]] = shop.station_number[shop.sink], shop.return_trip, families
+    if "pauses" in shop.limits:
+        state[["limits", "paused_end"]] = ticks.limits, addresses_for_pauses()[0]
+    return Sequence(
+        state,
+        np.zeros(1, np.uint64),
+        np.zeros(KINDS),
+        operations,
+        places,
+        np.array([(duration, station) for task in own for station, duration in task.options], OPTION),
+        jobs,
+        np.array(tasks.travel),
+        changeovers.ravel(),
+        np.zeros(len(own), np.int32),
+        np.zeros(len(own), np.int32),
+        np.zeros(MOST_MOVED, np.int32),
+        frees,
+        flows,
+        rows,
+        coming,
+        np.zeros(checkpoints),
+        np.zeros((2, len(own)), np.int32),
+    )
+
+
+def _kin(tasks: Tasks) -> list[int]:
+    """For each job the next that ends on the same machines, so that the two can trade places."""
+    groups: dict[object, list[int]] = {}
+    for number, job in enumerate(tasks.shop.jobs):
+        last = tuple(machine for machine, _ in job.operations[-1].options)
+        groups.setdefault((job.family, last), []).append(number)
+    following = [0] * len(tasks.shop.jobs)
+    for group in groups.values():
+        for number, other in zip(group, [*group[1:], group[0]], strict=True):
+            following[number] = other
+    return following
