@@ -99,6 +99,8 @@ class Batch:
         If not 0, a direct action is a place among that many of the most promising moves.
     wide
         Whether observations have the wide fields; by default with machine rules, several options or a shortlist.
+    plant
+        Whether they also have those for a plant, which makes the shortlist heed the objective.
     graph_sizes
         Makes room for ``graphs``.
     state_sizes, raw
@@ -127,12 +129,13 @@ class Batch:
         parallel: bool = False,
         state_sizes: StateSizes | None = None,
         raw: bool = False,
+        plant: bool = False,
     ) -> None:
         self.lanes, self.rules, self.scenario, self.dense, self.parallel = lanes, rules, scenario, dense, parallel
         self.wide = (bool(rules.machine) if rules else max_options > 1 or shortlist > 0) if wide is None else wide
-        self._space = space = ActionSpace(
-            rules, max_jobs, max_options, max_agvs, shortlist, scenario is not None, self.wide
-        )
+        self.wide, self.plant = self.wide or plant, plant
+        sizes = max_jobs, max_options, max_agvs, shortlist
+        self._space = space = ActionSpace(rules, *sizes, scenario is not None, self.wide, plant)
         self.widths = space.widths
         self.actions, self.observation_size = space.actions, space.widths[0] + space.actions * space.widths[1]
         distinct = {id(shop): shop for shop in instances}.values()
@@ -227,7 +230,7 @@ class Batch:
 
     def finish(self, lane: int, one: RuleSet) -> None:
         """Play the rest of the episode in a ``lane`` with ``one``, a set of one pair or triple."""
-        space = self._space._replace(rules=one, wide=False)
+        space = self._space._replace(rules=one, wide=False, plant=False)
         record, addresses = space.record(), np.zeros((2, 3), np.int64)
         self._fill_in_addresses(space, record, addresses)
         with_rules = {"space": record, "rules": addresses, "choices": self._tables.choices[:, :1].copy()}
@@ -385,7 +388,7 @@ class Batch:
             )
 
     def _kernel(self, raw: bool) -> Any:
-        observation: Any = "state" if raw else "wide" if self.wide else "flat"
+        observation: Any = "state" if raw else "plant" if self.plant else "wide" if self.wide else "flat"
         return stepping.step_kernel(self.rules is None, self.scenario is not None, observation)
 
     def _state_observer(self) -> StateObserver:

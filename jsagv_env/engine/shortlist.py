@@ -9,6 +9,8 @@ from .tables import NONE, Episode
 
 # Of a move's key, against its start or its pick-up.
 _EMPTY, _WAIT, _DETOUR, _TIME_LEFT, _SECOND_AGV = 0.5, 0.05, 0.5, 0.03, 0.5
+# With the plant fields, in units and among many jobs: for urgency, and against a job's other options and AGVs.
+_URGENCY, _OTHER_OPTION, _OTHER_AGV = 0.3, 0.4, 3.0
 
 
 @inline
@@ -75,6 +77,8 @@ def list_candidates(e: Episode) -> tuple[int, int]:
     _weigh_agvs(e)
     count = legal = 0
     driving = e.shop.mean_travel > 0 or e.shop.handling > 0
+    crowd = e.lane.unit * e.lane.live / (e.lane.live + 20) if e.space.plant else 0.0
+    second_agv = _SECOND_AGV * e.lane.unit + (_OTHER_AGV * crowd * (1 - transport_share(e)) if crowd else 0.0)
     for position in range(e.lane.live):
         job, soonest, best = e.jobs[index(e.live[index(position)])], np.inf, 0
         for number in range(job.first_offer, job.first_offer + job.options):
@@ -86,10 +90,10 @@ def list_candidates(e: Episode) -> tuple[int, int]:
             offer, noted = row(e.offers, number), row(e.assigned, number)
             if (e.space.wide or number == best) and not is_closed(e, number):
                 detour = _DETOUR * e.space.wide * (offer.earliest + offer.duration + offer.tail - soonest)
+                if crowd:
+                    detour += crowd * (_OTHER_OPTION * (number != best) - _URGENCY * noted.urgency)
                 count = _enter(e, count, noted.key + detour, number, NONE if offer.stays else noted.agv)
                 if driving and not offer.stays and noted.second_key < np.inf:
-                    count = _enter(
-                        e, count, noted.second_key + detour + _SECOND_AGV * e.lane.unit, number, noted.second_agv
-                    )
+                    count = _enter(e, count, noted.second_key + detour + second_agv, number, noted.second_agv)
                 legal += 1 if offer.stays else e.shop.agvs
     return count, legal

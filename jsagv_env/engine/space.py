@@ -22,6 +22,7 @@ class ActionSpace(NamedTuple):
     shortlist: int
     dynamic: bool
     wide: bool
+    plant: bool = False
 
     @property
     def actions(self) -> int:
@@ -30,7 +31,8 @@ class ActionSpace(NamedTuple):
     @property
     def widths(self) -> tuple[int, int]:
         """Of the shop's part of an observation, and of an action's row."""
-        return len(shop_fields(self.dynamic, self.wide)), len(action_fields(self.dynamic, self.wide))
+        kind = self.dynamic, self.wide, self.plant
+        return len(shop_fields(*kind)), len(action_fields(*kind))
 
     @property
     def rules_by_kind(self) -> tuple[tuple[Rule, ...], ...]:
@@ -39,7 +41,6 @@ class ActionSpace(NamedTuple):
 
     def record(self) -> np.ndarray:
         slots = self.options, self.agvs, self.shortlist
-        known = *map(len, self.rules_by_kind), *slots, self.wide, *self.widths
-        return np.array(
-            [(*known, *[0] * (len(SPACE.names or ()) - len(known)))], SPACE
-        )  # the batch fills in the others
+        known = *map(len, self.rules_by_kind), *slots, self.wide, self.plant, *self.widths
+        rest = [0] * (len(SPACE.names or ()) - len(known))  # the batch fills these in
+        return np.array([(*known, *rest)], SPACE)

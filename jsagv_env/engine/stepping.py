@@ -76,12 +76,13 @@ def _direct_move(e: Episode, action: int) -> tuple[int, int]:
 
 
 @cache
-def step_kernel(direct: bool, dynamic: bool, observation: Literal["flat", "wide", "state"]) -> Any:
+def step_kernel(direct: bool, dynamic: bool, observation: Literal["flat", "wide", "plant", "state"]) -> Any:
     """The step for one kind of action and of ``observation``. It holds no code for any other."""
     raw, apply = observation == "state", _apply_in_time if dynamic else _apply
     move_for = _direct_move if direct else move_by_rules if raw else _noted_move
     observe = observe_direct if direct else observe_pairs
-    dynamic_fields, wide_fields = dynamic or None, observation == "wide" or None
+    plant_fields = observation == "plant" or None
+    dynamic_fields, wide_fields = dynamic or plant_fields, observation == "wide" or plant_fields
 
     def step(t: Tables, d: Any, lane: int, command: int, dense: bool, out: np.ndarray) -> tuple[float, bool]:
         e, reward = episode_of(t, lane), 0.0
@@ -97,7 +98,7 @@ def step_kernel(direct: bool, dynamic: bool, observation: Literal["flat", "wide"
             if direct:
                 list_direct_moves(e)
         elif len(out):
-            observe(e, out, dynamic_fields, wide_fields)
+            observe(e, out, dynamic_fields, wide_fields, plant_fields)
         return reward, e.lane.done != 0
 
     return kernel(step, f"{'direct' if direct else 'pairs'}{'_dynamic' * dynamic}_{observation}")

@@ -48,7 +48,7 @@ SPACE = record_type(
     "",
     """sequencing_rules agv_rules machine_rules  # how many there are
     option_slots agv_slots shortlist          # the sizes of a direct action space
-    wide shop_width row_width                 # of a flat observation
+    wide plant shop_width row_width           # of a flat observation
     state_jobs state_stations state_agvs      # the lengths of the state's arrays
     lane_limits heed_limits                   # for shops with limits: the addresses of their tables and their code
     haul                                      # that of the code for batteries and traffic""",
@@ -107,7 +107,8 @@ ENTRY = record_type("depart pickup arrive start end", "visit agv origin")  # a d
 # Beside each offer.
 ASSIGNMENTS = block_type(
     """agv_free empty key second_key  # of the AGV that it is given; scratch, where the shortlist ranks its two best
-    pickup arrive release start end   # the move's times, in a shop with limits""",
+    pickup arrive release start end   # the move's times, in a shop with limits
+    due weight load awaited worth urgency  # of its job, as the plant fields see it""",
     "agv picked second_agv          # the AGV that a rule gives it; a machine rule has picked it for its job",
 )
 # By station: when the three earliest of the jobs there are ready, among those that may need an AGV.

@@ -60,6 +60,7 @@ class Core:
         max_route: int | None = None,
         max_links: int | None = None,
         max_pauses: int | None = None,
+        plant_fields: bool = False,
         **shop_options: Any,
     ) -> None:
         if reward not in ("dense", "sparse"):
@@ -76,6 +77,8 @@ class Core:
         self.shortlist = flag(shortlist, "shortlist")
         if shortlist and rules is not None:
             raise InputError("a shortlist needs direct actions")
+        if flag(plant_fields, "plant_fields") and observation == "state":
+            raise InputError("the plant fields belong to the flat observation; the state shows the limits already")
         self.rules, self.objective, self.render_mode = rules, objective, render_mode
         self.supply = ShopSupply(instance, shop_options)
         self.repeats = whole(repeats, "repeats", least=1)
@@ -110,11 +113,12 @@ class Core:
             parallel=True,
             state_sizes=self.state_sizes,
             raw=self.raw,
+            plant=plant_fields,
         )
         self.batch.aim_at([objective])
         # With one shop and no luck, a reset has nothing to draw, unless some lane has had a guest.
         self.draws = len(self.supply.shops) != 1 or scenario is not None
-        self.layout = ObservationLayout(self.batch.actions, scenario is not None, self.batch.wide)
+        self.layout = ObservationLayout(self.batch.actions, scenario is not None, self.batch.wide, plant_fields)
         flat = spaces.Box(-LIMIT, LIMIT, (self.layout.size,), np.float32)
         self.observation_space: spaces.Space[Any] = graph_space(self.graph_sizes, flat) if self.graph_sizes else flat
         if self.raw:

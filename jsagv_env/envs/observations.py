@@ -24,18 +24,23 @@ class ObservationLayout:
         Whether it has the fields of ``JobShopAGVDynamic-v0``.
     wide
         Whether it has the fields for options and changeovers.
+    plant
+        Whether it has all those, and the ones for a plant.
     """
 
     actions: int
     dynamic: bool = False
     wide: bool = False
+    plant: bool = False
 
     @staticmethod
     @cache
-    def fitting(size: int, dynamic: bool, actions: int | None = None, wide: bool = False) -> "ObservationLayout":
-        """That of an observation of some ``size``, ``dynamic`` and ``wide`` or not, with ``actions`` if given."""
-        empty = ObservationLayout(0, dynamic, wide)
-        layout = ObservationLayout(actions or (size - empty.size) // len(empty.action_fields), dynamic, wide)
+    def fitting(
+        size: int, dynamic: bool, actions: int | None = None, wide: bool = False, plant: bool = False
+    ) -> "ObservationLayout":
+        """For an observation of a ``size``, with ``actions`` if given; ``dynamic``, ``wide``, ``plant`` as above."""
+        empty = ObservationLayout(0, dynamic, wide, plant)
+        layout = ObservationLayout(actions or (size - empty.size) // len(empty.action_fields), dynamic, wide, plant)
         if layout.size != size:
             raise InputError(f"an observation of {size} values comes from another environment or rule set")
         return layout
@@ -43,12 +48,12 @@ class ObservationLayout:
     @cached_property
     def shop_fields(self) -> tuple[str, ...]:
         """Their names, in order."""
-        return engine.shop_fields(self.dynamic, self.wide)
+        return engine.shop_fields(self.dynamic, self.wide, self.plant)
 
     @cached_property
     def action_fields(self) -> tuple[str, ...]:
         """Their names, in the order of a row."""
-        return engine.action_fields(self.dynamic, self.wide)
+        return engine.action_fields(self.dynamic, self.wide, self.plant)
 
     @cached_property
     def size(self) -> int:
@@ -71,7 +76,8 @@ class ObservationLayout:
     def static_part(self, observations: np.ndarray) -> np.ndarray:
         """A batch of ``observations`` without the fields that only the dynamic environment has."""
         shop, rows = self.split(observations)
-        shop_width, width = len(engine.shop_fields(False, self.wide)), len(engine.action_fields(False, self.wide))
+        static = ObservationLayout(0, False, self.wide, self.plant)
+        shop_width, width = len(static.shop_fields), len(static.action_fields)
         return np.hstack([shop[:, :shop_width], rows[:, :, :width].reshape(len(rows), -1)])
 
 

@@ -49,6 +49,7 @@ class JobShopAGVEnv(LaneEnv):
         generated shop that many times. ``observation="graph"`` gives a dict of nodes and edges, whose room is set by
         ``max_jobs``, ``max_operations``, ``max_options``, ``max_machines`` and ``max_agvs``.
         ``observation="state"`` gives what ``state()`` does, with ``max_route`` in the place of ``max_operations``.
+        ``plant_fields=True`` adds fields for urgency, runs of one family and the floor's limits.
         Any other, such as ``agvs``, goes to ``load_instance`` with each shop.
     """
 

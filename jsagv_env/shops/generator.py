@@ -317,6 +317,8 @@ _NO_LIMIT: list[dict[str, Any]] = [
     {"battery_ratio": None, "traffic_chance": 0.0},
     {"buffers": None, "pause_share": (0, 0), "wait_share": (0, 0), "link_share": (0, 0)},
 ]
+_FLOOR = Mixture(tuple(replace(_LIMITED, **each) for each in _NO_LIMIT), (1.0,) * len(_NO_LIMIT))
+_DATED_MIXTURE = Mixture(*zip(*_DATED.items(), strict=True))
 
 # A large shop takes ten times the steps of a small one, so the mixtures draw few of them.
 PRESETS: dict[str, ShopGenerator | PlantGenerator | Mixture] = {
@@ -326,10 +328,11 @@ PRESETS: dict[str, ShopGenerator | PlantGenerator | Mixture] = {
     "random-mixed": Mixture((_SMALL, _MEDIUM, _LARGE), (0.94, 0.04, 0.02)),
     "random-even": Mixture((_SMALL, _MEDIUM, _LARGE), (0.82, 0.1, 0.08)),
     "random-flexible": _FLEXIBLE,
-    "random-dated": Mixture(*zip(*_DATED.items(), strict=True)),
+    "random-dated": _DATED_MIXTURE,
     "random-wide": Mixture(*zip(*_WIDE.items(), strict=True)),
-    "random-floor": Mixture(tuple(replace(_LIMITED, **each) for each in _NO_LIMIT), (1.0,) * len(_NO_LIMIT)),
+    "random-floor": _FLOOR,
     "random-plant": PlantGenerator(),
+    "random-all": Mixture((PlantGenerator((20, 120)), _FLOOR, _DATED_MIXTURE), (0.12, 0.7, 0.18)),
 }
 
 

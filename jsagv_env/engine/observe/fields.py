@@ -127,6 +127,46 @@ class DynamicActionFields(NamedTuple):
     short_job: float
 
 
+class PlantShopFields(NamedTuple):
+    crowd: float
+    late_weight: float
+    overdue_work: float
+    linked_jobs: float
+    closed_offers: float
+    has_pauses: float
+    places_taken: float
+    mean_charge: float
+    traffic: float
+
+
+class PlantActionFields(NamedTuple):
+    due_position: float
+    due_rank: float
+    projected_delay: float
+    worth: float
+    worth_rank: float
+    urgency: float
+    urgency_lead: float
+    due_lead: float
+    harm: float
+    run_worth: float
+    kin_behind: float
+    breaks_run: float
+    extra_changeover: float
+    onward_changeover: float
+    paused: float
+    until_pause: float
+    next_pause: float
+    wait: float
+    awaited: float
+    place_wait: float
+    places_left: float
+    frees_place: float
+    onward_places: float
+    charge_left: float
+    charge_detour: float
+
+
 SHOP_WIDTH, ACTION_WIDTH = len(ShopFields._fields), len(ActionFields._fields)
 SHARE, DISTINCT = ActionFields._fields.index("share"), ActionFields._fields.index("distinct")
 SHORTLISTED = ACTION_WIDTH + WideActionFields._fields.index("shortlisted")
@@ -135,11 +175,16 @@ SHORTLIST = 20  # moves
 LIMIT = 2.0
 
 
-def shop_fields(dynamic: bool, wide: bool = False) -> tuple[str, ...]:
-    """The names of the values with which an observation begins, with or without the ``dynamic`` and ``wide`` ones."""
-    return ShopFields._fields + WideShopFields._fields * wide + DynamicShopFields._fields * dynamic
+def shop_fields(dynamic: bool, wide: bool = False, plant: bool = False) -> tuple[str, ...]:
+    """The names of the values with which an observation begins, with or without the ``dynamic`` and ``wide`` ones.
+
+    Those for a ``plant`` come with both.
+    """
+    names = ShopFields._fields + WideShopFields._fields * (wide or plant)
+    return names + DynamicShopFields._fields * (dynamic or plant) + PlantShopFields._fields * plant
 
 
-def action_fields(dynamic: bool, wide: bool = False) -> tuple[str, ...]:
-    """The names of the values in each action's row, with or without the ``dynamic`` and ``wide`` ones."""
-    return ActionFields._fields + WideActionFields._fields * wide + DynamicActionFields._fields * dynamic
+def action_fields(dynamic: bool, wide: bool = False, plant: bool = False) -> tuple[str, ...]:
+    """The names of the values in each action's row, with or without the ``dynamic``, ``wide`` and ``plant`` ones."""
+    names = ActionFields._fields + WideActionFields._fields * (wide or plant)
+    return names + DynamicActionFields._fields * (dynamic or plant) + PlantActionFields._fields * plant
