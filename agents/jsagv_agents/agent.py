@@ -10,7 +10,7 @@ import numpy as np
 from jsagv_env import RuleSet
 from jsagv_env.envs.observations import ObservationLayout
 
-from .network import Network, candidates, eligible
+from .network import Candidates, Network, candidates, eligible
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,8 @@ class Agent:
         Whether its observations have the wide fields.
     shortlist
         Whether it chooses among the shortlisted moves alone.
+    plant
+        Whether its observations have the plant fields.
     """
 
     weights: Mapping[str, np.ndarray] = field(repr=False)
@@ -42,11 +44,12 @@ class Agent:
     training: Mapping[str, Any] = field(default_factory=dict, repr=False)
     wide: bool = False
     shortlist: bool = False
+    plant: bool = False
 
     @cached_property
     def network(self) -> Network:
         """The policy and the values, which can guide ``beam_search``."""
-        return Network(self.weights, self.wide, self.shortlist)
+        return Network(self.weights, self.wide, self.shortlist, self.plant)
 
     @property
     def width(self) -> int:
@@ -58,7 +61,7 @@ class Agent:
         move.
         """
         table = np.full((len(observations), self._layout(observations).actions), -np.inf, np.float32)
-        batch = candidates(observations, self.dynamic, self.wide, self.shortlist)
+        batch = candidates(observations, self.dynamic, self.wide, self.shortlist, self.plant)
         if len(batch.owner):
             # Finished episodes have no rows.
             running, owner = np.unique(batch.owner, return_inverse=True)
@@ -71,9 +74,12 @@ class Agent:
             return self.log_probabilities(observation).argmax(axis=1)
         shop, rows = self._layout(observation).split(observation)
         (actions,) = eligible(rows, self.shortlist).nonzero()
-        return int(actions[self.network.best(shop, rows[actions])] if len(actions) > 1 else actions.max(initial=0))
+        if len(actions) < 2:
+            return int(actions.max(initial=0))
+        moves = Candidates(shop[None], rows[actions], np.zeros(len(actions), int), actions)
+        return int(actions[self.network(moves)[0].argmax()])
 
     def _layout(self, observations: np.ndarray) -> ObservationLayout:
         return ObservationLayout.fitting(
-            observations.shape[-1], self.dynamic, self.rules and len(self.rules), self.wide
+            observations.shape[-1], self.dynamic, self.rules and len(self.rules), self.wide, self.plant
         )

@@ -86,7 +86,7 @@ def schedule_below(
 ) -> Schedule | None:
     """``beam_search``, for a caller that has only a ``makespan`` to beat."""
     wide, shortlist = (guide.wide, guide.shortlist) if isinstance(guide, Network) else (shortlist, shortlist)
-    space = action_space(shop, rules, wide, shortlist)
+    space = action_space(shop, rules, wide, shortlist, isinstance(guide, Network) and guide.plant)
     steps, tick = len(shop.stops), pack(shop).grid.times(1.0)
     lane_bytes = (
         100 * steps + 200 * len(shop.jobs) * shop.max_options + 10_000 * (1 if rules or shortlist else shop.agvs)

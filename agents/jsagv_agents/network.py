@@ -21,8 +21,10 @@ class Candidates(NamedTuple):
     action: Any
 
 
-def candidates(observations: np.ndarray, dynamic: bool, wide: bool = False, shortlist: bool = False) -> Candidates:
-    shops, rows = ObservationLayout.fitting(observations.shape[-1], dynamic, None, wide).split(observations)
+def candidates(
+    observations: np.ndarray, dynamic: bool, wide: bool = False, shortlist: bool = False, plant: bool = False
+) -> Candidates:
+    shops, rows = ObservationLayout.fitting(observations.shape[-1], dynamic, None, wide, plant).split(observations)
     owner, action = np.nonzero(eligible(rows, shortlist))
     return Candidates(shops, rows[owner, action], owner, action)
 
@@ -50,9 +52,9 @@ def widened(weights: Mapping[str, np.ndarray], old: ObservationLayout, new: Obse
     return {name: spread(array, *fields[name]) if name in fields else array for name, array in weights.items()}
 
 
-def layer_shapes(dynamic: bool, width: int, wide: bool = False) -> dict[str, tuple[int, int]]:
+def layer_shapes(dynamic: bool, width: int, wide: bool = False, plant: bool = False) -> dict[str, tuple[int, int]]:
     """The outputs and inputs of each linear layer."""
-    layout = ObservationLayout(1, dynamic, wide)
+    layout = ObservationLayout(1, dynamic, wide, plant)
     shop, row = len(layout.shop_fields), len(layout.action_fields)
     return {
         "shop": (width, shop),
@@ -71,8 +73,10 @@ def layer_shapes(dynamic: bool, width: int, wide: bool = False) -> dict[str, tup
 class Network:
     """One scorer for all moves, which sees each of them beside a pooled summary of the others."""
 
-    def __init__(self, weights: Mapping[str, np.ndarray], wide: bool = False, shortlist: bool = False) -> None:
-        self.wide, self.shortlist, self._weights = wide, shortlist, weights
+    def __init__(
+        self, weights: Mapping[str, np.ndarray], wide: bool = False, shortlist: bool = False, plant: bool = False
+    ) -> None:
+        self.wide, self.shortlist, self.plant, self._weights = wide, shortlist, plant, weights
         self._layers = {
             name: (np.ascontiguousarray(weights[f"{name}.weight"].T), weights[f"{name}.bias"])
             for name in {key.partition(".")[0] for key in weights}
@@ -88,29 +92,12 @@ class Network:
         layer, owner = self._layer, batch.owner
         counts = np.bincount(owner)
         firsts = counts.cumsum() - counts
-        moves = self._moves(batch.rows, layer("shop", batch.shops)[owner])
+        moves = _relu(layer("move", _relu(layer("row", batch.rows) + layer("shop", batch.shops)[owner])))
         attention = np.exp(_log_softmax(layer("attention", moves), firsts, owner))
         mean = np.add.reduceat(moves, firsts) / counts[:, None].astype(np.float32)
-        context = self._context(mean, np.add.reduceat(moves * attention, firsts), batch.shops)
-        scores = self._scores(moves, layer("advice", context)[owner])
+        context = _relu(layer("context", np.hstack([mean, np.add.reduceat(moves * attention, firsts), batch.shops])))
+        scores = layer("score", _relu(layer("compare", moves) + layer("advice", context)[owner]))
         return _log_softmax(scores, firsts, owner)[:, 0], layer("value", _relu(layer("critic", context)))[:, 0]
-
-    def best(self, shop: np.ndarray, rows: np.ndarray) -> int:
-        """The likeliest row of one observation, without the bookkeeping that a batch needs."""
-        moves = self._moves(rows, self._layer("shop", shop))
-        attention = self._layer("attention", moves)[:, 0]
-        attention = np.exp(attention - attention.max())
-        context = self._context(moves.sum(axis=0) / len(rows), attention @ moves / attention.sum(), shop)
-        return int(self._scores(moves, self._layer("advice", context)).argmax())
-
-    def _moves(self, rows: np.ndarray, shops: np.ndarray) -> np.ndarray:
-        return _relu(self._layer("move", _relu(self._layer("row", rows) + shops)))
-
-    def _context(self, *summaries: np.ndarray) -> np.ndarray:
-        return _relu(self._layer("context", np.concatenate(summaries, axis=-1)))
-
-    def _scores(self, moves: np.ndarray, advice: np.ndarray) -> np.ndarray:
-        return self._layer("score", _relu(self._layer("compare", moves) + advice))
 
     def _layer(self, name: str, inputs: np.ndarray) -> np.ndarray:
         weight, bias = self._layers[name]

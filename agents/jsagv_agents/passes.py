@@ -15,12 +15,14 @@ _MANY_JOBS, _LONG_SHORTLIST = 50, 48
 _LAST_RESORT = {"makespan": "JEO+EPR", "tardiness": "ATC+EPR", "flow_time": "JEO+EPR"}
 
 
-def action_space(shop: Instance, rules: RuleSet | None, wide: bool, shortlist: bool) -> dict[str, Any]:
+def action_space(
+    shop: Instance, rules: RuleSet | None, wide: bool, shortlist: bool, plant: bool = False
+) -> dict[str, Any]:
     """The arguments of the ``Batch`` in which an agent acts on a shop."""
     if rules is not None:
-        return {"wide": wide}
+        return {"wide": wide, "plant": plant}
     length = SHORTLIST if shortlist else _LONG_SHORTLIST * (len(shop.jobs) > _MANY_JOBS)
-    return {"wide": wide, "shortlist": length, "max_options": shop.max_options if wide else 1}
+    return {"wide": wide, "plant": plant, "shortlist": length, "max_options": shop.max_options if wide else 1}
 
 
 def one_pass(batch: Batch, act: Callable[[np.ndarray], int], objective: str, deadline: Deadline) -> str:

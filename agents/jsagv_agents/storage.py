@@ -1,5 +1,6 @@
-"""The formats ``jsagv-agent/1``, and ``/2`` with the wide fields: a folder with ``agent.json`` and the plain arrays
-that it names.
+"""The format ``jsagv-agent``: a folder with ``agent.json`` and the plain arrays that it names.
+
+Version 2 has the wide fields, and version 3 the plant fields too.
 """
 
 import hashlib
@@ -25,7 +26,7 @@ from jsagv_env.problem.json_fields import expect_format, items, record
 from .agent import Agent
 from .network import layer_shapes
 
-FORMAT, WIDE_FORMAT = "jsagv-agent/1", "jsagv-agent/2"
+FORMAT, WIDE_FORMAT, PLANT_FORMAT = "jsagv-agent/1", "jsagv-agent/2", "jsagv-agent/3"
 SHIPPED = ("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic", "ppo-flex", "ppo-dynamic-direct")
 _FIELDS = ("format", "rules", "dynamic", "objectives", "observation", "width", "weights", "sha256")
 
@@ -39,11 +40,11 @@ def save_agent(agent: Agent, folder: PathLike) -> None:
     with replacing(weights) as draft:
         draft.write_bytes(data)
     description = {
-        "format": WIDE_FORMAT if agent.wide else FORMAT,
+        "format": PLANT_FORMAT if agent.plant else WIDE_FORMAT if agent.wide else FORMAT,
         "rules": rule_names(agent.rules),
         "dynamic": agent.dynamic,
         "objectives": agent.objectives,
-        "observation": _observation(agent.dynamic, agent.wide),
+        "observation": _observation(agent.dynamic, agent.wide, agent.plant),
         **({"shortlist": agent.shortlist} if agent.wide else {}),
         "width": agent.width,
         "weights": weights.name,
@@ -83,11 +84,11 @@ def _shipped(name: str) -> Agent:
 
 def _read(path: Path, rules: RuleSet | None) -> Agent:
     data = read_json(path)
-    expect_format(data, FORMAT, WIDE_FORMAT)
-    wide = data.get("format") == WIDE_FORMAT
+    expect_format(data, FORMAT, WIDE_FORMAT, PLANT_FORMAT)
+    wide, plant = data.get("format") in (WIDE_FORMAT, PLANT_FORMAT), data.get("format") == PLANT_FORMAT
     record(data, "the agent", (*_FIELDS, *["shortlist"] * wide), ("training",))
     dynamic, shortlist = flag(data["dynamic"], "dynamic"), flag(data.get("shortlist", False), "shortlist")
-    if data["observation"] != _observation(dynamic, wide):
+    if data["observation"] != _observation(dynamic, wide, plant):
         raise InputError("the agent was made for another observation than this version's")
     if rules is not None and rule_names(rules) != data["rules"]:
         raise InputError(f"the agent was made for another rule set: {data['rules'] or 'the direct action space'}")
@@ -106,13 +107,13 @@ def _read(path: Path, rules: RuleSet | None) -> Agent:
             raise InputError("the weights are damaged: their checksum differs")
         weights = arrays_from_bytes(content)
         shapes: dict[str, tuple[int, ...]] = {}
-        for layer, shape in layer_shapes(dynamic, whole(data["width"], "the width", least=1), wide).items():
+        for layer, shape in layer_shapes(dynamic, whole(data["width"], "the width", least=1), wide, plant).items():
             shapes |= {f"{layer}.weight": shape, f"{layer}.bias": shape[:1]}
         if {key: array.shape for key, array in weights.items()} != shapes:
             raise InputError("the arrays do not have the shapes of this network")
         if not all(array.dtype == np.float32 and np.isfinite(array).all() for array in weights.values()):
             raise InputError("the arrays must hold finite float32 numbers")
-    return Agent(weights, rules, objectives, dynamic, data.get("training", {}), wide, shortlist)
+    return Agent(weights, rules, objectives, dynamic, data.get("training", {}), wide, shortlist, plant)
 
 
 def rule_names(rules: RuleSet | None) -> dict[str, list[str]] | None:
@@ -122,8 +123,8 @@ def rule_names(rules: RuleSet | None) -> dict[str, list[str]] | None:
     return {kind: [rule.name for rule in listed] for kind, listed in kinds.items() if listed}
 
 
-def _observation(dynamic: bool, wide: bool) -> dict[str, Any]:
-    layout = ObservationLayout(1, dynamic, wide)
+def _observation(dynamic: bool, wide: bool, plant: bool) -> dict[str, Any]:
+    layout = ObservationLayout(1, dynamic, wide, plant)
     return {"version": 0, "shop": list(layout.shop_fields), "action": list(layout.action_fields)}
 
 

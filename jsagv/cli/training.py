@@ -7,7 +7,7 @@ from typer import Option
 from jsagv_agents import TrainingSettings, load_agent
 from jsagv_env import RULE_SETS
 
-from ..methods.training import require_training
+from ..methods.training import require_training, teach
 from . import options
 from .console import progress
 from .options import reads_shops
@@ -62,13 +62,19 @@ def train(
     lookahead: Annotated[
         int | None, _option("lookahead", "Under a scenario: learn by playing so many moves of a decision to the end.")
     ] = None,
+    plant_fields: Annotated[
+        bool | None, Option("--plant-fields", help="Let the agent see urgency, families and the floor's limits.")
+    ] = None,
+    imitation: Annotated[
+        int | None, _option("imitation", "Learn from the search, which gets so many moves for each operation.")
+    ] = None,
 ) -> None:
     """Train a PPO agent."""
     given = {name: value for name, value in locals().items() if hasattr(_USUAL, name) and value not in (None, {})}
     require_training()
     from jsagv_agents.training import run
 
-    chosen = (run.stored_settings(out) if resume else _defaults(start_from, scenario)) | given
+    chosen = (run.stored_settings(out) if resume else _defaults(start_from, scenario, plant_fields)) | given
     if chosen.get("rules") == "flexible":
         chosen.setdefault("shops", "random-flexible")  # without a choice, machine rules would have nothing to learn
     names = chosen.get("objectives", _USUAL.objectives)
@@ -83,12 +89,12 @@ def train(
                 f"{curve[-1].gap_to_best_of_12:+.1f}% against the best of 12",
             )
 
-        best = run.train(out, settings, resume=resume, overwrite=overwrite, progress=report).training
+        best = run.train(out, settings, resume=resume, overwrite=overwrite, progress=report, teacher=teach).training
     print(f"The best agent, at step {best['steps']:,}, is {best['gap_to_best_of_12']:+.1f}% against the best of 12.")
     print(f"Judge it with: jsagv evaluate --methods pairs,best-rule,{out} --out DIR")
 
 
-def _defaults(start_from: str | None, scenario: str | None) -> dict[str, Any]:
+def _defaults(start_from: str | None, scenario: str | None, plant_fields: bool | None) -> dict[str, Any]:
     """An agent that is fine-tuned keeps its action space."""
     if start_from is None:
         return {"rules": "due-dates"} if scenario else {}
@@ -96,5 +102,5 @@ def _defaults(start_from: str | None, scenario: str | None) -> dict[str, Any]:
     named = [name for name, rules in RULE_SETS.items() if rules == agent.rules]
     rules = "direct" if agent.rules is None else named[0] if named else agent.rules
     return {"rules": rules, "learning_rate": _USUAL.learning_rate / 4} | (
-        {"scenario": "mixed"} if agent.dynamic else {}
+        {"scenario": "mixed"} if agent.dynamic and not plant_fields else {}
     )

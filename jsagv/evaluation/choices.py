@@ -97,7 +97,7 @@ def record_choices(method: Method, shops: Iterable[tuple[str, Instance]], c: Con
             c._replace(scenario=c.scenario or (SCENARIOS["calm"] if agent.dynamic else None)),
         )
         if c.scenario and not agent.dynamic:
-            layout = ObservationLayout(len(agent.rules), True, agent.wide)
+            layout = ObservationLayout(len(agent.rules), True, agent.wide, agent.plant)
             policy = policy._replace(act=lambda observation: agent(layout.static_part(observation[None])[0]))
     if policy is None:
         raise InputError(f"{method.name} does not choose among rules")

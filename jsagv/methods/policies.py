@@ -58,7 +58,7 @@ def run_agent(
 ) -> Result:
     """With a time limit, and if it may ``search``, a beam follows the greedy pass."""
     deadline, c = deadline or c.deadline(), c._replace(scenario=c.scenario or SCENARIOS["calm"]) if agent.dynamic else c
-    batch = _episode(shop, agent.rules, c, **action_space(shop, agent.rules, agent.wide, agent.shortlist))
+    batch = _episode(shop, agent.rules, c, **action_space(shop, agent.rules, agent.wide, agent.shortlist, agent.plant))
     return _play(batch, Scorer(agent.network.packed, batch).best, agent.network if search else None, c, deadline)
 
 

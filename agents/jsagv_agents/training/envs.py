@@ -63,6 +63,7 @@ class TrainingEnv(SB3VecEnv):
                 repeats=_REPEATS,
                 max_options=settings.max_options,
                 shortlist=settings.shortlist,
+                plant_fields=settings.plant_fields,
                 **settings.shop_options,
             )
         )

@@ -16,8 +16,6 @@ from .settings import TrainingSettings
 
 _SHOPS_IN_A_BATCH = 12
 _USUAL_YIELD = 20  # judged decisions for each shop
-_WARM_UPDATES = 10  # Adam's first steps are as long for noise as for signal, which would spoil a trained agent
-_LONGEST_GRADIENT = 0.5
 
 
 def improve(policy: ScorerPolicy, core: Core, settings: TrainingSettings, number: int, left: float) -> None:
@@ -28,18 +26,14 @@ def improve(policy: ScorerPolicy, core: Core, settings: TrainingSettings, number
     for objective in np.unique(judged.objectives):
         among = judged.objectives == objective
         gains[among] /= np.sqrt(np.mean(gains[among] ** 2)) or 1.0
-    for group in policy.optimizer.param_groups:
-        group["lr"] = settings.learning_rate * left * min(1, (number + 1) / _WARM_UPDATES)
     for _ in range(settings.epochs if len(gains) else 0):
         for part in np.array_split(rng.permutation(len(gains)), max(1, len(gains) // settings.batch_size)):
             table = policy.judge(torch.as_tensor(judged.observations[part]))[0]
             moves = torch.as_tensor(judged.moves[part])
             rivals = table.gather(1, moves.clamp(min=0)).masked_fill(moves < 0, NEVER)
             gain = (rivals.softmax(1) * torch.as_tensor(gains[part])).sum(1)
-            policy.optimizer.zero_grad()
-            (-gain - settings.entropy * left * entropy(table)).mean().backward()
-            torch.nn.utils.clip_grad_norm_(policy.parameters(), _LONGEST_GRADIENT)
-            policy.optimizer.step()
+            loss = (-gain - settings.entropy * left * entropy(table)).mean()
+            policy.descend(loss, settings.learning_rate * left, number)
 
 
 def _collect(policy: ScorerPolicy, core: Core, settings: TrainingSettings, rng: np.random.Generator) -> Judged:
@@ -47,6 +41,7 @@ def _collect(policy: ScorerPolicy, core: Core, settings: TrainingSettings, rng: 
     layers, wanted, parts = packed_layers(policy.arrays()), settings.envs * settings.rollout, list[Judged]()
     space = {name: getattr(core, name) for name in ("rules", "max_jobs", "max_agvs", "max_options")}
     space |= {"scenario": core.batch.scenario, "wide": core.batch.wide, "shortlist": SHORTLIST * core.shortlist}
+    space["plant"] = core.batch.plant
 
     def shop() -> Instance:
         core.draw(0, rng, reseeded=True)

@@ -14,6 +14,8 @@ from jsagv_env.envs.observations import ObservationLayout
 from ..network import Candidates, candidates, layer_shapes
 
 _ROW_MULTIPLE = 512
+_WARM_UPDATES = 10  # Adam's first steps are as long for noise as for signal, which would spoil a trained agent
+_LONGEST_GRADIENT = 0.5
 NEVER = -1e9  # a score whose probability is 0, and that keeps products finite
 
 
@@ -73,7 +75,7 @@ class ScorerPolicy(ActorCriticPolicy):
         super().__init__(*arguments, **keywords)
 
     def _build(self, lr_schedule: Any) -> None:
-        shapes = layer_shapes(self.layout.dynamic, self.width, self.layout.wide)
+        shapes = layer_shapes(self.layout.dynamic, self.width, self.layout.wide, self.layout.plant)
         self.layers = nn.ModuleDict({name: nn.Linear(inputs, outputs) for name, (outputs, inputs) in shapes.items()})
         for name, layer in self.layers.items():
             self.init_weights(layer, gain={"score": 0.01, "attention": 0.1, "value": 0.5}.get(name, 1.2))
@@ -83,7 +85,7 @@ class ScorerPolicy(ActorCriticPolicy):
         """The log-probability of every action, and the values."""
         batch = observations
         if not isinstance(batch, Candidates):
-            batch = candidates(observations.numpy(), self.layout.dynamic, self.layout.wide)
+            batch = candidates(observations.numpy(), self.layout.dynamic, self.layout.wide, plant=self.layout.plant)
         shops, rows, owner, action = map(torch.as_tensor, _padded(batch))
         layers, size = self.layers, (len(shops), int(self.action_space.n))  # type: ignore[attr-defined]
         cell = owner * size[1] + action
@@ -129,6 +131,15 @@ class ScorerPolicy(ActorCriticPolicy):
     def _predict(self, observation: Any, deterministic: bool = False) -> Tensor:
         return self(observation, deterministic)[0]
 
+    def descend(self, loss: Tensor, rate: float, update: int) -> None:
+        """One step of the optimiser, for the ways of learning other than PPO."""
+        for group in self.optimizer.param_groups:
+            group["lr"] = rate * min(1, (update + 1) / _WARM_UPDATES)
+        self.optimizer.zero_grad()
+        loss.backward()
+        nn.utils.clip_grad_norm_(self.parameters(), _LONGEST_GRADIENT)
+        self.optimizer.step()
+
     def arrays(self) -> dict[str, np.ndarray]:
         return {name: tensor.numpy().copy() for name, tensor in self.layers.state_dict().items()}
 
@@ -151,7 +162,7 @@ class CandidateBuffer(RolloutBuffer):
 
     def add(self, obs: np.ndarray, *arguments: Any, **keywords: Any) -> None:
         first = self.pos * self.n_envs
-        part = candidates(obs, self.layout.dynamic, self.layout.wide)
+        part = candidates(obs, self.layout.dynamic, self.layout.wide, plant=self.layout.plant)
         self._parts.append(part._replace(shops=part.shops.copy(), owner=part.owner + first))
         super().add(np.arange(first, first + self.n_envs)[:, None], *arguments, **keywords)
         if self.full:

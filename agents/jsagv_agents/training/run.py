@@ -27,14 +27,16 @@ from ..network import widened
 from ..storage import SHIPPED, load_agent, rule_names, save_agent
 from .checkpoint import CurvePoint, load_checkpoint, save_checkpoint
 from .envs import TrainingEnv, sized_shops
+from .imitation import Imitation
+from .lessons import Teacher
 from .lookahead import improve
 from .policy import CandidateBuffer, ScorerPolicy
 from .settings import TrainingSettings
 from .validation import Validation
 
-FORMAT = "jsagv-run/2"
-# Version 1 lacks these settings.
-_OLD_FORMAT, _ADDED = "jsagv-run/1", ("max_options", "shortlist", "commitment", "lookahead")
+FORMAT, _OLD_FORMATS = "jsagv-run/3", ("jsagv-run/1", "jsagv-run/2")
+# Older versions lack some of these settings.
+_ADDED = "max_options", "shortlist", "commitment", "lookahead", "plant_fields", "imitation"
 _WRITTEN = ("settings.json", "checkpoint.npz", "curve.*", "best/*", "last/*")
 _LIBRARIES = ("jsagv", "gymnasium", "numba", "numpy", "stable-baselines3", "torch")
 # Called after each update with the steps so far and the learning curve.
@@ -45,7 +47,7 @@ def stored_settings(folder: PathLike) -> dict[str, Any]:
     path = Path(folder, "settings.json")
     with about(path):
         data = read_json(path)
-        expect_format(data, _OLD_FORMAT, FORMAT)
+        expect_format(data, *_OLD_FORMATS, FORMAT)
         usual = TrainingSettings().to_dict()
         stored = record(data, "the run", ("settings",), ("format", "versions"))["settings"]
         return usual | dict(record(stored, "settings", [name for name in usual if name not in _ADDED], _ADDED))
@@ -58,9 +60,12 @@ def train(
     resume: bool = False,
     overwrite: bool = False,
     progress: Progress | None = None,
+    teacher: Teacher | None = None,
 ) -> Agent:
-    """Train with PPO, keep the run in the folder ``out``, and return its best agent."""
+    """Train, keep the run in the folder ``out``, and return its best agent. Imitation needs a ``teacher``."""
     settings = settings or TrainingSettings()
+    if settings.imitation and teacher is None:
+        raise InputError("imitation needs a teacher; jsagv.train has the search for one")
     first = _first_agent(settings) if not resume or not Path(out, "checkpoint.npz").exists() else None
     settings = _suited(settings, first) if first else settings
     threads = torch.get_num_threads()
@@ -68,9 +73,9 @@ def train(
     try:
         model = _model(settings)
         if first:
-            old = ObservationLayout(1, first.dynamic, first.wide)
+            old = ObservationLayout(1, first.dynamic, first.wide, first.plant)
             model.policy.load_arrays(widened(first.weights, old, model.policy.layout))
-        _learn(model, settings, _open_folder(out, settings, resume, overwrite), progress)
+        _learn(model, settings, _open_folder(out, settings, resume, overwrite), progress, teacher)
     finally:
         torch.set_num_threads(threads)
     return load_agent(Path(out), settings.rule_set)
@@ -80,7 +85,8 @@ def _first_agent(settings: TrainingSettings) -> Agent | None:
     if settings.start_from is None:
         return None
     agent = load_agent(settings.start_from, settings.rule_set)
-    if (agent.dynamic and settings.scenario is None) or rule_names(agent.rules) != rule_names(settings.rule_set):
+    lacks_fields = agent.dynamic and settings.scenario is None and not settings.plant_fields
+    if lacks_fields or rule_names(agent.rules) != rule_names(settings.rule_set):
         kind = "dynamic" if agent.dynamic else "static"
         raise InputError(f"{settings.start_from} was made for another action space or observation: a {kind} one")
     return agent
@@ -89,6 +95,7 @@ def _first_agent(settings: TrainingSettings) -> Agent | None:
 def _suited(settings: TrainingSettings, agent: Agent) -> TrainingSettings:
     """An agent that is fine-tuned may gain fields, but keeps those that it has."""
     settings = dataclasses.replace(settings, width=agent.width, shortlist=settings.shortlist or agent.shortlist)
+    settings = dataclasses.replace(settings, plant_fields=settings.plant_fields or agent.plant)
     if agent.wide and agent.rules is None and not settings.shortlist:
         needed = ShopSupply(sized_shops(settings), settings.shop_options).largest().options
         return dataclasses.replace(settings, max_options=max(2, settings.max_options or needed))
@@ -141,7 +148,9 @@ def _versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
 
 
-def _learn(model: Any, settings: TrainingSettings, folder: Path, progress: Progress | None) -> None:
+def _learn(
+    model: Any, settings: TrainingSettings, folder: Path, progress: Progress | None, teacher: Teacher | None
+) -> None:
     checkpoint = folder / "checkpoint.npz"
     curve = load_checkpoint(checkpoint, model.policy) if checkpoint.exists() else []
     model.num_timesteps = curve[-1].steps if curve else 0
@@ -151,6 +160,7 @@ def _learn(model: Any, settings: TrainingSettings, folder: Path, progress: Progr
     model.set_logger(configure(str(folder / "tensorboard"), ["tensorboard"]))
     layout = model.policy.layout
     validation, kind = Validation(settings, layout.wide), {"wide": layout.wide, "shortlist": settings.shortlist}
+    kind["plant"] = layout.plant
 
     def validate() -> None:
         agent = Agent(model.policy.arrays(), settings.rule_set, settings.objectives, layout.dynamic, **kind)
@@ -167,6 +177,7 @@ def _learn(model: Any, settings: TrainingSettings, folder: Path, progress: Progr
         model.logger.record("validation/gap_to_best_of_12", point.gap_to_best_of_12)
         model.logger.dump(model.num_timesteps)
 
+    imitation = Imitation(model.policy, model.env, settings, teacher) if teacher and settings.imitation else None
     update = settings.envs * settings.rollout
     updates = math.ceil(settings.steps / update)
     try:
@@ -174,7 +185,11 @@ def _learn(model: Any, settings: TrainingSettings, folder: Path, progress: Progr
             validate()
         for number in range(model.num_timesteps // update, updates):
             left = 1 - number / updates
-            if settings.lookahead:
+            if imitation:
+                imitation.improve(number, left)
+                model.logger.record("imitation/stray_share", imitation.stray_share)
+                model.num_timesteps += update
+            elif settings.lookahead:
                 improve(model.policy, model.env.envs.core, settings, number, left)
                 model.num_timesteps += update
             else:

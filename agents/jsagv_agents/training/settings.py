@@ -58,6 +58,11 @@ class TrainingSettings:
     lookahead
         If not 0, an update plays so many moves of a decision to the end, with the same luck, and learns which is the
         better. This takes the place of PPO, and a step is then one such decision.
+    plant_fields
+        Adds the fields for urgency, runs of one family and the floor's limits. Any objective then needs no scenario.
+    imitation
+        If not 0, the agent learns from schedules that the search finds with so many moves for each operation. Every
+        move that agrees with one counts as right. This takes the place of PPO.
     """
 
     rules: RuleSet | str = "paper"
@@ -86,12 +91,18 @@ class TrainingSettings:
     shortlist: bool = False
     commitment: float = 0.0
     lookahead: int = 0
+    plant_fields: bool = False
+    imitation: int = 0
 
     def __post_init__(self) -> None:
         for setting in fields(self):
             value, name = getattr(self, setting.name), setting.name.replace("_", " ")
             if setting.type is int:
-                whole(value, name, least={"seed": 0, "lookahead": 0, "batch size": 2, "rollout": 2}.get(name, 1))
+                whole(
+                    value,
+                    name,
+                    least={"seed": 0, "lookahead": 0, "imitation": 0, "batch size": 2, "rollout": 2}.get(name, 1),
+                )
             elif setting.type is float:
                 real(value, name, positive=name not in ("entropy", "commitment"))
         if max(self.gamma, self.gae_lambda) > 1 or self.seed >= 2**31 or self.width > 128:
@@ -102,10 +113,12 @@ class TrainingSettings:
             get_scenario(self.scenario)
         if self.rule_set is not None and (self.shortlist or self.max_options is not None):
             raise InputError("max options and the shortlist belong to the direct action space")
-        if max(map(objective_number, self.objectives or ("",))) and self.scenario is None:
+        if max(map(objective_number, self.objectives or ("",))) and self.scenario is None and not self.plant_fields:
             raise InputError("tardiness and flow time need a scenario; in 'calm' nothing goes wrong")
         if self.lookahead and (self.lookahead not in range(2, 17) or self.scenario is None or self.commitment):
             raise InputError("a lookahead takes 2 to 16 moves, a scenario, and no price of commitment")
+        if self.imitation and (self.scenario is not None or self.rule_set is not None):
+            raise InputError("imitation needs direct actions, and no scenario")
 
     @property
     def rule_set(self) -> RuleSet | None:

@@ -25,7 +25,11 @@ class Validation:
         if scenario is not None:
             shops *= max(1, min(20, count // len(shops)))
         shops.sort(key=lambda shop: -len(shop.stops))
-        space: dict[str, Any] = {"wide": wide, "shortlist": SHORTLIST * settings.shortlist}
+        space: dict[str, Any] = {
+            "wide": wide,
+            "plant": settings.plant_fields,
+            "shortlist": SHORTLIST * settings.shortlist,
+        }
         space |= {"max_options": 1} if settings.max_options == 1 else {}
         self._cases = []
         for objective in settings.objectives:
