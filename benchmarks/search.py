@@ -29,6 +29,7 @@ TARGETS = {
     "mkt": (60, 2.5),
     "small": (0.3, 0.05),
     "ham": (10, -5),
+    "dpp": (10, 0),
 }
 PYJOBSHOP = """
 import json, sys
@@ -61,10 +62,11 @@ def by_peer(python: str, shop: Instance, seconds: float) -> float:
 
 def quality(name: str, given: argparse.Namespace) -> None:
     seconds, target = TARGETS[name][0] * given.scale, TARGETS[name][1]
-    ours, theirs, odd = [], [], []
+    ours, theirs, odd, above = [], [], [], []
     for number, (shop, best) in enumerate(benchmark_set(name, given.data), 1):
         result = jsagv.solve(shop, "search", seconds)
         ours.append(100 * (result.makespan / best - 1))
+        above.append(100 * (best / (result.bound or 1) - 1))
         odd.append((int(shop.name[-2:]) if name in CLASSIC else number) % 2 == 1)
         if result.makespan < best:
             records.keep(name, shop, result.schedule, best)
@@ -73,7 +75,9 @@ def quality(name: str, given: argparse.Namespace) -> None:
             theirs.append(100 * (by_peer(given.peer, shop, seconds) / best - 1))
     peer = f"; PyJobShop {np.mean(theirs):.2f}%" if theirs else ""
     halves = f"odd {np.mean(ours, where=odd):.2f}%, even {np.mean(ours, where=np.logical_not(odd)):.2f}%"
-    print(f"{name}, {seconds:g} s: {np.mean(ours):.2f}% (target: {target}%); {halves}{peer}", flush=True)
+    print(f"{name}, {seconds:g} s: {np.mean(ours):.2f}% (target: {target}%); {halves}{peer}")
+    below = f"below the published value on {sum(gap < 0 for gap in ours)} of {len(ours)}"
+    print(f"  {below}; those lie {np.mean(above):.1f}% above our bounds", flush=True)
 
 
 def sizes(given: argparse.Namespace) -> None:

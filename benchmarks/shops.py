@@ -30,6 +30,8 @@ def benchmark_set(name: str, data: Path) -> list[tuple[Instance, float]]:
             load_instance(row["instance"], int(row["agvs"]), None, False, data / "ham" / row["layout"], depot="first")
             for row in rows
         ]
+    elif name == "dpp":
+        return _dpp(data / "dpp")
     else:
         return _flexible_set(name, data / "flexible")
     return [(shop, published(shop).makespan) for shop in shops]
@@ -43,6 +45,17 @@ def _flexible_set(name: str, folder: Path) -> list[tuple[Instance, float]]:
                 layout = folder / row["layout"] if row["layout"] else "none" if name == "brandimarte" else None
                 shop = load_instance(folder / row["file"], layout=layout, return_trip=False)
                 found.append((shop.replace(name=row["instance"]), float(row["makespan"])))
+    return found
+
+
+def _dpp(folder: Path) -> list[tuple[Instance, float]]:
+    found = []
+    with (folder / "published.csv").open() as table, warnings.catch_warnings(action="ignore", category=InputWarning):
+        for row in csv.DictReader(table):
+            shop = load_instance(
+                folder / row["file"], int(row["agvs"]), None, False, folder / row["layout"], depot="first"
+            )
+            found.append((shop.replace(name=row["instance"]), float(row["makespan"])))
     return found
 
 

@@ -9,10 +9,10 @@ from jsagv_agents import load_agent
 from jsagv_baselines import best_rule
 from jsagv_baselines.goal import standing
 from jsagv_baselines.relaxing import by_relaxing
-from jsagv_baselines.search.driver import DEFAULT_SECONDS, checked_moves, improved
+from jsagv_baselines.search.driver import DEFAULT_SECONDS, POLISH, REMELT, checked_moves, improved
 from jsagv_baselines.search.limits.jams import out_of_a_jam
 from jsagv_baselines.tasks import Tasks
-from jsagv_env import Instance, Result
+from jsagv_env import Instance, Result, time_shares
 from jsagv_env.compiled import Deadline, run_interruptibly, thread_count, uncounted
 from jsagv_env.engine import fleet_load
 from jsagv_env.problem.errors import JamError
@@ -34,6 +34,10 @@ _BEAM_WITH_LIMITS = 0.3
 _NEAR = 1.01  # a beam gains more from more time than the search does
 # The sizes of model that the solver tends to finish in seconds, with AGVs and without.
 _PROVABLE, _PROVABLE_WITHOUT_FLEET = 1200, 500
+_FLOWS, _LAGS, _FIRST_ROUND = 0.1, 0.1, 0.7
+_BUSY_SHARE = 0.75  # of their time: AGVs that are busy for more are taken for the bottleneck
+_FLOW_SIZES, _LEAST_FLOW_SECONDS = (40, 1000), 1.5  # in operations
+_LAG_OPERATIONS, _LEAST_LAG_SECONDS = 600, 8.0
 _LEAST_RULES_SECONDS = 0.005  # enough for all rules on a small shop
 _LEAST_PROOF_SECONDS = 0.02
 
@@ -64,14 +68,14 @@ def _from_free_agvs(first: Result, c: Conditions, deadline: Deadline) -> Result:
     part = deadline.part(_FREE_AGVS * deadline.sparing(2 * closing_seconds(first.instance)).left())
     if part.left() > closing_seconds(first.instance):
         first = by_relaxing(first, part, lambda start, time: _auto(start.instance, start, c, time))
-    return improved(dataclasses.replace(first, note=""), deadline, c.seed, None, thread_count(c.threads), polish=True)
+    return improved(dataclasses.replace(first, note=""), deadline, c.seed, None, thread_count(c.threads), POLISH)
 
 
 def _auto(shop: Instance, given: Result | None, c: Conditions, deadline: Deadline) -> Result:
     best = _better(*[given] if given else [], _opening(shop, c, deadline))
     tasks = _provable(shop, deadline)
     if tasks is None:
-        return _search(best, c, deadline, None)
+        return _with_lags(partial(_search, best, c, moves=None), best, c, deadline)
     best = _search(
         best, c, deadline.part(min(_BEFORE_PROOF * deadline.left(), 1e-5 * len(tasks.all) ** 3 + 0.02)), None
     )
@@ -140,11 +144,54 @@ def _agent(name: str, shop: Instance, c: Conditions, deadline: Deadline, search:
 
 def _search(first: Result, c: Conditions, deadline: Deadline, moves: int | None) -> Result:
     if moves is None and c.objective == "makespan":
+        first, rerouted = _with_flows(first, c, deadline)
+        if rerouted:
+            return _remelted(first, c, deadline)
         with contextlib.suppress(JamError):
             first = _with_beam(
                 first, c, deadline.part(_BEAM_WITH_LIMITS * deadline.left()) if first.instance.limits else deadline
             )
     return improved(first, deadline, c.seed, moves, thread_count(c.threads))
+
+
+def _fleet_share(result: Result) -> float:
+    """Of the time in which the AGVs are busy."""
+    return time_shares(result.instance, result.schedule).fleet.busy
+
+
+def _with_flows(first: Result, c: Conditions, deadline: Deadline) -> tuple[Result, bool]:
+    """Where the AGVs are the bottleneck. Also says whether the plan now has the machines that the flows chose."""
+    size = first.instance.operation_count
+    if not _FLOW_SIZES[0] < size <= _FLOW_SIZES[1] or deadline.left() < _LEAST_FLOW_SECONDS:
+        return first, False
+    if first.status == "optimal" or _fleet_share(first) < _BUSY_SHARE:
+        return first, False
+    with uncounted():
+        from jsagv_baselines.milp.bounding import with_flows
+
+    return with_flows(first, deadline, _FLOWS * deadline.left(), c.seed, thread_count(c.threads))
+
+
+def _remelted(first: Result, c: Conditions, deadline: Deadline) -> Result:
+    """In rounds that each begin from the best of all cores, and are cooler than the one before."""
+    for turn, heat in enumerate((REMELT, (REMELT + POLISH) / 2)):
+        part = deadline.part((1 if turn else _FIRST_ROUND) * deadline.left())
+        first = improved(first, part, c.seed + turn, None, thread_count(c.threads), heat)
+    return dataclasses.replace(first, seconds=deadline.elapsed())
+
+
+def _with_lags(search: Callable[[Deadline], Result], first: Result, c: Conditions, deadline: Deadline) -> Result:
+    """After the ``search``, a part of a long time goes to the bound for shops whose machines are the bottleneck."""
+    wanted = c.objective == "makespan" and first.instance.operation_count <= _LAG_OPERATIONS
+    if not wanted or deadline.left() < _LEAST_LAG_SECONDS or _fleet_share(first) > _BUSY_SHARE:
+        return search(deadline)
+    best = search(deadline.part((1 - _LAGS) * deadline.left()))
+    if best.status != "optimal" and deadline.left():
+        with uncounted():
+            from jsagv_baselines.milp.bounding import with_lags
+
+        best = with_lags(best, deadline.sparing(closing_seconds(best.instance)), c.seed, thread_count(c.threads))
+    return dataclasses.replace(best, interrupted=deadline.interrupted, history=tuple(deadline.history))
 
 
 def _with_beam(first: Result, c: Conditions, deadline: Deadline) -> Result:
@@ -160,7 +207,7 @@ def _with_beam(first: Result, c: Conditions, deadline: Deadline) -> Result:
     if searched.status == "optimal" or beam.makespan > _NEAR * searched.makespan:
         return _better(searched, beam)
     best = _better(*_race(searched, c, deadline.part(_WIDER_BEAM * deadline.left())), beam)
-    return improved(best, deadline.part(_POLISH * deadline.left()), c.seed, None, thread_count(c.threads), polish=True)
+    return improved(best, deadline.part(_POLISH * deadline.left()), c.seed, None, thread_count(c.threads), POLISH)
 
 
 def _race(first: Result, c: Conditions, deadline: Deadline) -> tuple[Result, Result]:

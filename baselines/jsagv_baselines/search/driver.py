@@ -15,6 +15,8 @@ from ..plan import plan_of, timetable
 from ..tasks import Tasks
 from .limits.jams import out_of_a_jam
 from .limits.strategy import improve_within_limits
+from .strategy import POLISH as POLISH
+from .strategy import REMELT as REMELT
 from .strategy import improve
 from .team import Team
 
@@ -82,9 +84,9 @@ def checked_moves(time_limit: float | None, iterations: int | None) -> int | Non
 
 
 def improved(
-    first: Result, deadline: Deadline, seed: int, moves: int | None, threads: int, polish: bool = False
+    first: Result, deadline: Deadline, seed: int, moves: int | None, threads: int, heat: float | None = None
 ) -> Result:
-    """``first``, with what the search adds to it. To ``polish`` is to stay near it."""
+    """``first``, with what the search adds to it. With a ``heat``, it only anneals: at ``POLISH`` it stays near."""
     shop, objective, best = first.instance, first.objective, first
     deadline.note(first.value)
     opening = _OPENING_SECONDS * shop.operation_count * (2 if shop.limits else 1)
@@ -94,11 +96,11 @@ def improved(
             team = Team(tasks, Goal.of(shop, objective), deadline.sparing(closing_seconds(shop)), seed, moves, threads)
             bound = max(first.bound or 0.0, tasks.grid.times(team.bound[0 if team.goal.sums else 1]))
             deadline.note(bound=bound)
-            if shop.fleet_limits and not team.goal.sums:  # the MILP's, which only the search can reach
+            if not team.goal.sums and (shop.fleet_limits or tasks.grid.exact):  # a solver may have given a better one
                 team.bound = 0.0, max(team.bound[1], bound / tasks.grid.times(1.0) * (1 + 1e-12))
             start, found = plan_of(tasks, first.schedule), first.schedule
             with contextlib.suppress(Deadlock):  # a replay cannot rebuild every schedule with buffers
-                found = timetable(tasks, (improve_within_limits if shop.limits else improve)(team, start, polish))
+                found = timetable(tasks, (improve_within_limits if shop.limits else improve)(team, start, heat))
             best = dataclasses.replace(
                 first, schedule=min(found, first.schedule, key=lambda s: standing(shop, s, objective))
             )

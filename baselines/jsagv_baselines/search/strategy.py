@@ -12,18 +12,19 @@ from .workspace import Solution, Workspace
 
 # Heats that mend a plan, that loosen it, and at which it forgets where it came from.
 _COOL, _WARM, _HOT = 0.15, 0.55, 1.0
+POLISH, REMELT = _COOL, 0.7  # for a caller with a good plan; and for one whose plan has only good machines
 # Shares of the budget: to try an approach; for the search over priorities; for the makespan once a sum is low.
 _TRIAL, _PRIORITIES, _TIES = 0.05, 0.35, 0.15
 _LEAST_LISTED = 60  # operations
 _KEEPING_UP, _LEAST_GAIN = 0.2, 0.05  # of a sum: what the AGVs may add to it; what a trial on a long list must gain
 
 
-def improve(team: Team, start: Plan, polish: bool) -> Plan:
+def improve(team: Team, start: Plan, heat: float | None = None) -> Plan:
     space = Workspace(team.tasks, team.goal, team.tasks.needs_fleet or not team.tasks.by_machine)
     best = space.solution_of(start)
     if not team.report(best.value):
-        if polish:
-            best = Annealer(team, space).improve(best, team.left(), _COOL)
+        if heat is not None:
+            best = Annealer(team, space).improve(best, team.left(), heat)
         elif team.goal.sums:
             best = _lower_sum(Annealer(team, space), best)
         elif space.fleet:

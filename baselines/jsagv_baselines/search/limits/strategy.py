@@ -27,12 +27,12 @@ _OPENING_MOVES = 200  # for each task: what it takes to prepare the graph
 _NEAR = 1.03  # more heat gains more from more time
 
 
-def improve_within_limits(team: Team, start: Plan, polish: bool) -> Plan:
+def improve_within_limits(team: Team, start: Plan, heat: float | None) -> Plan:
     annealer, whole = ReplayAnnealer(team), team.left()
     best = annealer.judged(start)
     if team.report(best.value):
         return best.plan
-    if polish:
+    if heat is not None:
         return _anneal(annealer, best) if team.tasks.shop.fleet_limits else annealer.improve(best, whole, COOL).plan
     if not {"links", "buffers"}.intersection(team.tasks.shop.limits):
         share = _WHOLE_GRAPH if team.tasks.needs_fleet or team.goal.sums else _TABU
@@ -43,7 +43,8 @@ def improve_within_limits(team: Team, start: Plan, polish: bool) -> Plan:
             best = better(best, annealer.judged(plan_of(team.tasks, schedule)))
         trial = _on_the_graph(annealer, best.plan, _TRIAL * whole)
         if trial.value < best.value:
-            best = better(trial, _on_the_graph(annealer, trial.plan, _GRAPH * whole))
+            share = _WHOLE_GRAPH if team.goal.sums and not team.tasks.shop.places else _GRAPH
+            best = better(trial, _on_the_graph(annealer, trial.plan, share * whole))
         elif team.goal.sums:
             best = better(best, *_by_priorities(annealer, _PRIORITIES * whole))
     team.report(best.value)
@@ -71,7 +72,7 @@ def _on_the_graph(annealer: ReplayAnnealer, start: Plan, moves: float) -> Found:
     ]
     shop = tasks.shop.replace(jobs=tuple(jobs), buffers={}, battery=None, traffic=None)
     inner = team.for_other(Tasks.of(shop), Goal.of(shop, team.goal.objective), moves)
-    return annealer.judged(improve(inner, start, False) if inner.left() else start)
+    return annealer.judged(improve(inner, start) if inner.left() else start)
 
 
 def _by_priorities(annealer: ReplayAnnealer, moves: float) -> list[Found]:
