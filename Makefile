@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUN := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 
-.PHONY: demo test table speed
+.PHONY: demo test docs table speed
 .NOTPARALLEL:
 
 demo: .venv/installed
@@ -16,6 +16,9 @@ test: .venv/installed
 	$(BIN)/jsagv warm
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
+docs: .venv/installed
+	$(BIN)/mkdocs build --strict
+
 table: .venv/installed
 	$(BIN)/jsagv evaluate --suite small --methods JEO+EPR,best-rule,ppo,ppo-flex,ppo-flex@0.02,search@0.3
 
@@ -24,7 +27,7 @@ speed: .venv/installed .venv-peers/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[train,graph,cluster,multiagent,dev]'
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[train,graph,cluster,multiagent,dev,docs]'
 	touch $@
 
 .venv-peers/installed: benchmarks/peers.txt

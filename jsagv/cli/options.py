@@ -12,56 +12,89 @@ from typer import Argument, Option
 from jsagv_env.formats.files import expect_suffix, expect_writable
 
 InstanceName = Annotated[str, Argument(metavar="INSTANCE", help="A name such as EX11 or swv01, or a file.")]
-Seed = Annotated[int, Option(help="Fixes random choices, and a scenario's luck.")]
-TimeLimit = Annotated[float | None, Option(help="Seconds; auto takes 5, search 10 and milp 60. Makes an agent search.")]
+Seed = Annotated[int, Option(help="The same seed gives the same random choices and the same luck.")]
+TimeLimit = Annotated[
+    float | None,
+    Option(help="In seconds; by default 5 for auto, 10 for search, 60 for milp. An agent then searches too."),
+]
 OutFolder = Annotated[Path, Option(metavar="DIR", help="The folder to write.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Write into a folder that is not empty.")]
-Solver = Annotated[str, Option(help="For milp: cp-sat, highs, scip or gurobi.")]
-ScenarioName = Annotated[str | None, Option(help="calm, noisy, breakdowns, arrivals or mixed.")]
-Objective = Annotated[str, Option(help="makespan, tardiness or flow_time.")]
+Solver = Annotated[str, Option(help="The solver for milp: cp-sat, highs, scip or gurobi.")]
+ScenarioName = Annotated[str | None, Option(help="What goes wrong: calm, noisy, breakdowns, arrivals or mixed.")]
+Objective = Annotated[str, Option(help="What to minimise: makespan, tardiness or flow_time.")]
 PlanObjective = Annotated[
-    str | None, Option(help="makespan, tardiness or flow_time; by default tardiness if there are due dates.")
+    str | None,
+    Option(help="What to minimise: makespan, tardiness or flow_time. With due dates the default is tardiness."),
 ]
-Encoding = Annotated[str | None, Option(help="Of text files, where it cannot be guessed.")]
-Columns = Annotated[str | None, Option(help="Headings by role, as in job=Part,duration=Minutes.")]
-Dates = Annotated[str | None, Option(metavar="dmy|mdy", help="For dates such as 03/04/2026.")]
+Encoding = Annotated[str | None, Option(help="The encoding of text files, if it is guessed wrongly.")]
+Columns = Annotated[str | None, Option(help="Says which heading holds what, as in job=Part,duration=Minutes.")]
+Dates = Annotated[str | None, Option(metavar="dmy|mdy", help="Whether 03/04/2026 has the day or the month first.")]
 
 _SHOP_OPTIONS: dict[str, Any] = {
     "agvs": Annotated[int | None, Option(help="The number of AGVs.")],
-    "speed": Annotated[str | None, Option(metavar="V", help="Distance per unit of time, or as in 1.2m/s.")],
+    "speed": Annotated[
+        str | None,
+        Option(metavar="V", help="The AGVs' speed, as in 1.2m/s. A bare number is distance per unit of time."),
+    ],
     "return_trip": Annotated[bool | None, Option("--return/--no-return", help="Whether jobs are carried to the sink.")],
-    "layout": Annotated[str | None, Option(metavar="FILE|none", help="The floor; none for no travel.")],
+    "layout": Annotated[
+        str | None, Option(metavar="FILE|none", help="The file with the floor, or none for a shop without travel.")
+    ],
     "source": Annotated[str | None, Option(metavar="NAME", help="Where jobs and AGVs start.")],
     "sink": Annotated[str | None, Option(metavar="NAME", help="Where finished jobs go.")],
-    "depot": Annotated[str | None, Option(metavar="first|last", help="The depot's row in a matrix without labels.")],
+    "depot": Annotated[
+        str | None, Option(metavar="first|last", help="Which row of an unlabelled matrix is the source.")
+    ],
     "encoding": Encoding,
     "columns": Columns,
-    "format": Annotated[str | None, Option(help="Of bare numbers that fit several: orlib, taillard or flexible.")],
-    "first_machine": Annotated[int | None, Option(metavar="0|1", help="Where such a file begins to count machines.")],
-    "pick": Annotated[str | None, Option(metavar="NAME|NUMBER", help="One instance of a file with several.")],
-    "orders": Annotated[str | None, Option(metavar="FILE", help="Order, part, quantity, release, due, weight.")],
-    "machines": Annotated[str | None, Option(metavar="FILE", help="Machine, count, shifts, buffer.")],
-    "changeovers": Annotated[str | None, Option(metavar="FILE", help="Machine, from, to, time.")],
-    "downtimes": Annotated[str | None, Option(metavar="FILE", help="Machine, from, to.")],
-    "holidays": Annotated[str | None, Option(metavar="FILE", help="Date, and perhaps a last date.")],
-    "settings": Annotated[str | None, Option(metavar="FILE", help="Option, value: any of these options.")],
-    "priority": Annotated[str | None, Option(metavar="1-first|1-last", help="Which priority number is most urgent.")],
-    "accept": Annotated[list[str] | None, Option(metavar="TOPIC", help="Settles the warning that names this topic.")],
-    "strict": Annotated[
-        bool | None, Option("--strict/--no-strict", help="Whether a warning that is left is an error.")
+    "format": Annotated[
+        str | None, Option(help="How to read a benchmark file that is ambiguous: orlib, taillard or flexible.")
     ],
-    "metric": Annotated[str | None, Option(help="For coordinates: rectilinear or euclidean.")],
-    "vehicle": Annotated[str | None, Option(metavar="TYPE", help="On a LIF floor with several vehicle types.")],
-    "load_time": Annotated[str | None, Option(metavar="TIME", help="Lies inside every trip; as in 2 or 30s.")],
-    "unload_time": Annotated[str | None, Option(metavar="TIME", help="Likewise.")],
-    "time_unit": Annotated[str | None, Option(metavar="s|min|h", help="Of the times that have none.")],
-    "start": Annotated[str | None, Option(metavar="DATE", help='Time 0, as in "2026-03-06 06:00".')],
+    "first_machine": Annotated[
+        int | None, Option(metavar="0|1", help="The number of the first machine in such a file.")
+    ],
+    "pick": Annotated[
+        str | None, Option(metavar="NAME|NUMBER", help="Which shop to take from a file that holds several.")
+    ],
+    "orders": Annotated[
+        str | None, Option(metavar="FILE", help="A table of orders: order, part, quantity, due date and more.")
+    ],
+    "machines": Annotated[
+        str | None, Option(metavar="FILE", help="A table of machines: machine, count, shifts, buffer.")
+    ],
+    "changeovers": Annotated[
+        str | None, Option(metavar="FILE", help="A table of changeovers: machine, from, to, time.")
+    ],
+    "downtimes": Annotated[str | None, Option(metavar="FILE", help="A table of planned stops: machine, from, to.")],
+    "holidays": Annotated[
+        str | None, Option(metavar="FILE", help="A table of holidays: date, and perhaps a last date.")
+    ],
+    "settings": Annotated[
+        str | None, Option(metavar="FILE", help="A table that holds any of these options: option, value.")
+    ],
+    "priority": Annotated[str | None, Option(metavar="1-first|1-last", help="Which priority number is most urgent.")],
+    "accept": Annotated[list[str] | None, Option(metavar="TOPIC", help="Turns off the warning that names this topic.")],
+    "strict": Annotated[
+        bool | None, Option("--strict/--no-strict", help="Whether to stop at a warning that is not accepted.")
+    ],
+    "metric": Annotated[str | None, Option(help="How distances follow from coordinates: rectilinear or euclidean.")],
+    "vehicle": Annotated[str | None, Option(metavar="TYPE", help="Which vehicle type of a LIF floor to plan for.")],
+    "load_time": Annotated[str | None, Option(metavar="TIME", help="How long loading an AGV takes, as in 30s.")],
+    "unload_time": Annotated[str | None, Option(metavar="TIME", help="How long unloading takes.")],
+    "time_unit": Annotated[
+        str | None, Option(metavar="s|min|h", help="The unit of the times that are given without one.")
+    ],
+    "start": Annotated[str | None, Option(metavar="DATE", help='When the plan begins, as in "2026-03-06 06:00".')],
     "shifts": Annotated[str | None, Option(help='Working hours, as in "Mon-Fri 06:00-14:00; Sat 06:00-12:00".')],
     "dates": Dates,
-    "buffer": Annotated[int | None, Option(metavar="N", help="The jobs that may wait at each machine.")],
+    "buffer": Annotated[int | None, Option(metavar="N", help="How many jobs may wait at each machine.")],
     "battery": Annotated[str | None, Option(metavar="TIME", help="How long an AGV drives on one charge, as in 4h.")],
-    "charge_time": Annotated[str | None, Option(metavar="TIME", help="From empty to full, as in 1h.")],
-    "chargers": Annotated[str | None, Option(metavar="A,B", help="A station for each plug; by default the source.")],
+    "charge_time": Annotated[
+        str | None, Option(metavar="TIME", help="How long an empty battery takes to fill, as in 1h.")
+    ],
+    "chargers": Annotated[
+        str | None, Option(metavar="A,B", help="The stations that have a plug; by default the source.")
+    ],
     "traffic": Annotated[bool | None, Option("--traffic/--no-traffic", help="Whether AGVs block each other's way.")],
     "clearance": Annotated[str | None, Option(metavar="TIME", help="How long a junction stays closed behind an AGV.")],
 }

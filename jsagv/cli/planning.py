@@ -36,7 +36,7 @@ from .console import live_progress
 from .options import reads_shops
 
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds to look for a plan; by default 5.")]
-Folder = Annotated[Path, Argument(metavar="DIR", help="What plan or replan wrote. It is not changed.")]
+Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that plan or replan wrote. It is not changed.")]
 MoveCost = Annotated[
     float | None,
     Option(metavar="X", help="What the objective must gain for each operation that moves; 0 asks for the best plan."),
@@ -88,10 +88,10 @@ def plan(
 
 def replan(
     folder: Folder,
-    now: Annotated[str, Option(metavar="TIME", help='As in 95 or "2026-03-09 07:30". What has begun by then stays.')],
+    now: Annotated[str, Option(metavar="TIME", help='The present, as in "2026-03-09 07:30". What has begun stays.')],
     out: options.OutFolder,
     add: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="New orders, with routings if their parts are new.")
+        list[Path] | None, Option(metavar="FILE", help="A file of new orders, with routings for any new parts.")
     ] = None,
     down: Annotated[
         list[str] | None,
@@ -100,10 +100,10 @@ def replan(
     ends: Annotated[
         list[str] | None, Option(metavar="ORDER=TIME", help="When the operation that is under way will really end.")
     ] = None,
-    cancel: Annotated[list[str] | None, Option(metavar="ORDER", help="Drops what it has not begun.")] = None,
+    cancel: Annotated[list[str] | None, Option(metavar="ORDER", help="Drops what this order has not begun.")] = None,
     move_cost: MoveCost = None,
     time_limit: TimeLimit = None,
-    objective: Annotated[str | None, Option(help="By default the folder's.")] = None,
+    objective: Annotated[str | None, Option(help="What to minimise; by default the same as before.")] = None,
     seed: options.Seed = 0,
     columns: options.Columns = None,
     encoding: options.Encoding = None,
@@ -145,7 +145,7 @@ def replan(
         _hand_over(out, overwrite, view, result, old.catalogue, events.understood(), result.instance.describe())
 
 
-def why(folder: Folder, order: Annotated[str, Argument(metavar="ORDER", help="Its name.")]) -> None:
+def why(folder: Folder, order: Annotated[str, Argument(metavar="ORDER", help="The order's name.")]) -> None:
     """Say where an order's time goes."""
     print(*why_lines(read_folder(folder).view(), order), sep="\n")
 

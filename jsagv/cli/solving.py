@@ -31,8 +31,8 @@ from .console import live_progress, show, tell_unused
 from .options import expect_output, reads_shops
 
 _SHOWN_VIOLATIONS, _USUAL_METHOD = 200, "best-rule"
-Gantt = Annotated[Path | None, Option(metavar="FILE", help="A Gantt chart: .png, .svg, .pdf, or a page in .html.")]
-MethodName = Annotated[str, Option(help="See 'jsagv list', or give a training run's folder.")]
+Gantt = Annotated[Path | None, Option(metavar="FILE", help="Write a Gantt chart as .png, .svg, .pdf or .html.")]
+MethodName = Annotated[str, Option(help="A method that 'jsagv list' names, or the folder of a training run.")]
 
 
 @reads_shops
@@ -43,17 +43,17 @@ def solve(
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
     out: Annotated[
-        Path | None, Option(metavar="FILE", help="The schedule as .json, or dispatch lists as .csv or .xlsx.")
+        Path | None, Option(metavar="FILE", help="Write the schedule as .json, or dispatch lists as .csv or .xlsx.")
     ] = None,
     gantt: Gantt = None,
-    animate: Annotated[Path | None, Option(metavar="FILE", help="The run on the floor, as .gif.")] = None,
+    animate: Annotated[Path | None, Option(metavar="FILE", help="Write an animation of the floor, as .gif.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print the result as one JSON object.")] = False,
     rules: Annotated[str | None, Option(help="The rule set of best-rule; by default one that suits the shop.")] = None,
     scenario: options.ScenarioName = None,
     objective: options.Objective = "makespan",
     solver: options.Solver = "cp-sat",
     export: Annotated[Path | None, Option(metavar="FILE", help="Also write the MILP, as .mps.")] = None,
-    iterations: Annotated[int | None, Option(help="For search: moves to try, in place of a time limit.")] = None,
+    iterations: Annotated[int | None, Option(help="How many changes search tries, in place of a time limit.")] = None,
     initial: Annotated[
         Path | None, Option(metavar="FILE", help="A schedule for auto, search or milp to start from.")
     ] = None,
@@ -123,17 +123,14 @@ def _described(result: Result, warned: bool) -> str:
     figures = "" if result.objective == "makespan" else f", {result.objective.replace('_', ' ')} {result.value:.10g}"
     as_read = " for the shop as read" * (warned and result.status == "optimal")
     m, empty = result.metrics, jsagv_env.time_shares(result.instance, result.schedule).fleet.empty
-    return (
-        (
-            f"makespan {result.makespan:.10g}{figures} ({result.status}{as_read}{bound}; checked) "
-            f"by {result.method}{f' ({note})' if note else ''} in {result.seconds:.3g} s\n"
-            f"utilisation: AGVs {m['agv_utilisation']:.0%} loaded and {empty:.0%} empty, "
-            f"machines {m['machine_utilisation']:.0%}; "
-            f"distance: {m['total_distance']:g} in all, {m['empty_distance']:g} empty per AGV"
-        )
-        + (f"\n{places_line(result.instance, result.schedule)}" if result.instance.buffers else "")
-        + "".join(f"\n{line}" for line in fleet_lines(result.instance, result.schedule))
-    )
+    lines = [
+        f"makespan {result.makespan:.10g}{figures} ({result.status}{as_read}{bound}; checked) "
+        f"by {result.method}{f' ({note})' if note else ''} in {result.seconds:.3g} s",
+        f"The machines work {m['machine_utilisation']:.0%} of the time. The AGVs drive loaded for "
+        f"{m['agv_utilisation']:.0%} and empty for {empty:.0%}, and cover a distance of {m['total_distance']:,.6g}.",
+    ]
+    lines += [places_line(result.instance, result.schedule)] if result.instance.buffers else []
+    return "\n".join([*lines, *fleet_lines(result.instance, result.schedule)])
 
 
 @reads_shops
@@ -166,7 +163,7 @@ def fleet(
     shop_options: dict[str, Any],
     agvs: Annotated[str, Option(help="The fleet sizes, as in 1-8 or 2,4,6.")] = "1-8",
     method: MethodName = "search",
-    time_limit: Annotated[float | None, Option(help="Seconds for each size; search takes 1.")] = None,
+    time_limit: Annotated[float | None, Option(help="Seconds for each fleet size; by default 1.")] = None,
     seed: options.Seed = 0,
     out: Annotated[Path | None, Option(metavar="DIR", help="A folder for the table and the plot.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="The plot; by default fleet.png.")] = None,

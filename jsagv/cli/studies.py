@@ -13,12 +13,13 @@ from jsagv_env.formats.files import expect_folder, replacing_folder
 from jsagv_env.problem.errors import real
 
 from ..evaluation.references import DEFAULT_SECONDS
+from ..evaluation.summary_table import verdict
 from . import options
 from .console import progress, show, tell_unused
 from .options import expect_output, reads_shops
 
 _SHOWN_FAILURES = 10
-_NOT_KEPT = "--out DIR keeps the results, with a report"
+_NOT_KEPT = "Add --out DIR to keep the results, with a report."
 SolveSeconds = Annotated[float, Option(help="Seconds for each shop that is solved.")]
 
 
@@ -26,14 +27,18 @@ SolveSeconds = Annotated[float, Option(help="Seconds for each shop that is solve
 def evaluate(
     shop_options: dict[str, Any],
     out: Annotated[Path | None, Option(metavar="DIR", help="A folder for the results and the report.")] = None,
-    suite: Annotated[str, Option(help="small, light, large, flexible, a preset, a folder or one shop.")] = "small",
+    suite: Annotated[
+        str, Option(help="The shops: small, light, large, flexible, a preset, a folder or a file.")
+    ] = "small",
     methods: Annotated[
         str | None,
-        Option(help="Names or run folders, apart by commas; 'pairs' is all pairs, and ppo@0.1 searches for 0.1 s."),
+        Option(
+            help="Methods or run folders, separated by commas. 'pairs' means all rule pairs, and ppo@0.1 gets 0.1 s."
+        ),
     ] = None,
     rules: Annotated[str | None, Option(help="The rule set of 'pairs' and best-rule; see 'jsagv list'.")] = None,
     time_limit: options.TimeLimit = None,
-    seed: Annotated[int, Option(help="The first seed.")] = 0,
+    seed: Annotated[int, Option(help="The seed of the first run on each shop.")] = 0,
     seeds: Annotated[
         int | None, Option("--seeds", "--episodes", help="Runs on each shop: 1, or 10 under a scenario.")
     ] = None,
@@ -42,7 +47,7 @@ def evaluate(
     baseline: Annotated[str | None, Option(help="The method that wins and losses are counted against.")] = None,
     reference_time: Annotated[float, Option(help="Seconds for each reference that is not known.")] = DEFAULT_SECONDS,
     solver: options.Solver = "cp-sat",
-    workers: Annotated[int, Option(help="Processes on this machine.")] = 1,
+    workers: Annotated[int, Option(help="How many processes to run on this machine.")] = 1,
     dask: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
     resume: Annotated[bool, Option("--resume", help="Do only what is missing in the folder.")] = False,
     overwrite: options.Overwrite = False,
@@ -54,9 +59,11 @@ def evaluate(
     with progress("evaluating") as advance, warnings.catch_warnings():
         warnings.simplefilter("ignore", PlanWarning)  # the table and the lines below say the same
         study = jsagv.evaluate(progress=advance, **arguments.pop("shop_options"), **arguments)
-    show(study.table())
+    summaries = study.summary()
+    show(study.table(summaries))
+    print(*verdict(summaries, objective), sep="\n")
     tell_unused(study.methods, study.conditions)
-    print(f"wrote results.csv, report.html, and its tables and plots to {out}" if out else _NOT_KEPT)
+    print(f"Open {out / 'report.html'} for the tables and plots. Every run is in results.csv." if out else _NOT_KEPT)
     causes = list(dict.fromkeys(f"failed: {row.instance}: {row.error}" for row in study.failures))
     if causes:
         print(
@@ -86,7 +93,9 @@ def paper(
 
 
 def references(
-    out: Annotated[Path, Option(metavar="FILE", help="The package reads jsagv/data/references.json.")],
+    out: Annotated[
+        Path, Option(metavar="FILE", help="The file to write. The shipped one is jsagv/data/references.json.")
+    ],
     time_limit: SolveSeconds = 60.0,
 ) -> None:
     """Solve all the shipped references again."""

@@ -24,13 +24,13 @@ def _option(setting: str, text: str, *names: str) -> Any:
 def train(
     out: options.OutFolder,
     shop_options: dict[str, Any],
-    steps: Annotated[int | None, _option("steps", "Environment steps in all.")] = None,
-    seed: Annotated[int | None, _option("seed", "Reproduces a run on one machine.")] = None,
+    steps: Annotated[int | None, _option("steps", "How many steps to train for.")] = None,
+    seed: Annotated[int | None, _option("seed", "The same seed repeats a run on one machine.")] = None,
     rules: Annotated[
         str | None,
-        _option("rules", "A rule set, such as extended or flexible; or direct.", "--rules", "--action-space"),
+        _option("rules", "The actions: a rule set such as extended, or direct.", "--rules", "--action-space"),
     ] = None,
-    shops: Annotated[str | None, _option("shops", "A preset, suite, folder or file.")] = None,
+    shops: Annotated[str | None, _option("shops", "The shops to train on: a preset, suite, folder or file.")] = None,
     start_from: Annotated[str | None, Option("--from", metavar="AGENT", help="Fine-tune this agent.")] = None,
     scenario: options.ScenarioName = None,
     objectives: Annotated[
@@ -38,25 +38,27 @@ def train(
     ] = None,
     resume: Annotated[bool, Option("--resume", help="Go on from the folder's last checkpoint.")] = False,
     overwrite: options.Overwrite = False,
-    envs: Annotated[int | None, _option("envs", "Environments side by side.")] = None,
-    rollout: Annotated[int | None, _option("rollout", "Steps of each between updates.")] = None,
+    envs: Annotated[int | None, _option("envs", "How many environments run side by side.")] = None,
+    rollout: Annotated[int | None, _option("rollout", "The steps of each environment between two updates.")] = None,
     batch_size: Annotated[int | None, _option("batch_size", "Steps in a minibatch.")] = None,
     epochs: Annotated[int | None, _option("epochs", "Passes over each rollout.")] = None,
-    learning_rate: Annotated[float | None, _option("learning_rate", "At the start; it falls to 0.")] = None,
+    learning_rate: Annotated[
+        float | None, _option("learning_rate", "The learning rate at the start; it falls to 0.")
+    ] = None,
     entropy: Annotated[float | None, _option("entropy", "The entropy bonus at the start; it falls to 0.")] = None,
     gamma: Annotated[float | None, _option("gamma", "The discount.")] = None,
-    gae_lambda: Annotated[float | None, _option("gae_lambda", "For the advantages.")] = None,
+    gae_lambda: Annotated[float | None, _option("gae_lambda", "The factor of the advantage estimate.")] = None,
     clip: Annotated[float | None, _option("clip", "PPO's clip range.")] = None,
-    width: Annotated[int | None, _option("width", "Of the network's layers.")] = None,
-    validations: Annotated[int | None, _option("validations", "How many; each also saves a checkpoint.")] = None,
-    validation_shops: Annotated[int | None, _option("validation_shops", "How many.")] = None,
-    threads: Annotated[int | None, _option("threads", "For torch, and for the lookahead.")] = None,
+    width: Annotated[int | None, _option("width", "The width of the network's layers.")] = None,
+    validations: Annotated[int | None, _option("validations", "How often to validate and save.")] = None,
+    validation_shops: Annotated[int | None, _option("validation_shops", "How many shops a validation uses.")] = None,
+    threads: Annotated[int | None, _option("threads", "The threads for torch and for the lookahead.")] = None,
     bfloat16: Annotated[
-        bool | None, Option("--bfloat16", help="Quicker on processors that have it, else slower.")
+        bool | None, Option("--bfloat16", help="Use half precision. Only some processors gain from it.")
     ] = None,
-    max_options: Annotated[int | None, Option(help="For direct: with 1, EET chooses the machine.")] = None,
+    max_options: Annotated[int | None, Option(help="With direct actions and 1, a rule chooses the machine.")] = None,
     shortlist: Annotated[
-        bool | None, Option("--shortlist", help="For direct: choose among the most promising moves.")
+        bool | None, Option("--shortlist", help="With direct actions, choose among the 20 likeliest moves.")
     ] = None,
     commitment: Annotated[float | None, _option("commitment", "The price of giving a trip to a busy AGV.")] = None,
     lookahead: Annotated[
@@ -66,10 +68,10 @@ def train(
         bool | None, Option("--plant-fields", help="Let the agent see urgency, families and the floor's limits.")
     ] = None,
     imitation: Annotated[
-        int | None, _option("imitation", "Learn from the search, which gets so many moves for each operation.")
+        int | None, _option("imitation", "Learn from the search, which tries so many changes for each operation.")
     ] = None,
 ) -> None:
-    """Train a PPO agent."""
+    """Train an agent."""
     given = {name: value for name, value in locals().items() if hasattr(_USUAL, name) and value not in (None, {})}
     require_training()
     from jsagv_agents.training import run
@@ -90,7 +92,8 @@ def train(
             )
 
         best = run.train(out, settings, resume=resume, overwrite=overwrite, progress=report, teacher=teach).training
-    print(f"The best agent, at step {best['steps']:,}, is {best['gap_to_best_of_12']:+.1f}% against the best of 12.")
+    gap = best["gap_to_best_of_12"]
+    print(f"The best agent, at step {best['steps']:,}, is {gap:+.1f}% against the best of 12 rule pairs.")
     print(f"Judge it with: jsagv evaluate --methods pairs,best-rule,{out} --out DIR")
 
 

@@ -1,5 +1,6 @@
 """A study's methods side by side."""
 
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -8,6 +9,14 @@ from jsagv_env.problem.errors import listed
 from ..reporting.tables import Table
 from .rows import Row
 from .statistics import Estimate, Summary, comparable, failures
+
+_LABELS = {
+    "low": "95% from",
+    "high": "95% to",
+    "to optimal": "gap % where proven",
+    "to best known": "gap % elsewhere",
+    "ms": "time (ms)",
+}
 
 
 def summary_table(results: list[Row], summaries: dict[str, Summary], objective: str, shops: int) -> Table:
@@ -18,16 +27,17 @@ def summary_table(results: list[Row], summaries: dict[str, Summary], objective: 
     baseline = next((summary.baseline for summary in summaries.values()), "")
 
     columns: dict[str, Callable[[Summary], Any]] = {f"mean {objective}": lambda s: round(s.objective.value, 1)}
-    note = f"Compared with {baseline}. Low to high is the 95% bootstrap interval."
+    note = f"The next two columns give its 95% interval. Wins, ties and losses count against {baseline}."
     if statuses:
         columns |= _with_interval("gap %", lambda s: s.gap)
         if 0 < proven < len(statuses):
             columns["to optimal"] = lambda s: _rounded(s.gap_to_optimal)
             columns["to best known"] = lambda s: _rounded(s.gap_to_best_known)
-        note = f"References: {proven} proven optimal, {len(statuses) - proven} best known. {note}"
+        kinds = f"{proven} proven optimal, {len(statuses) - proven} best known"
+        note = f"The gap is how far a makespan lies above the reference ({kinds}). {note}"
     else:
         columns |= _with_interval("change %", lambda s: s.change)
-        note = f"The change is in the mean, on the same luck. {note}"
+        note = f"The change is that of the mean against {baseline}, with the same luck. {note}"
     columns |= {"wins": lambda s: s.wins, "ties": lambda s: s.ties, "losses": lambda s: s.losses}
     columns["ms"] = lambda s: round(1000 * s.seconds, 1)
     if any(summary.finished_by_rule for summary in summaries.values()):
@@ -44,7 +54,20 @@ def summary_table(results: list[Row], summaries: dict[str, Summary], objective: 
     if compared < shops:
         title = f"Methods on {compared} of {shops} shops"
         note += " The figures are from the shops on which all these methods succeeded."
-    return Table("summary", title, header, rows, note)
+    return Table("summary", title, header, rows, note, labels=_LABELS)
+
+
+def verdict(summaries: dict[str, Summary], objective: str) -> list[str]:
+    """The best method, each trained one and the baseline in sentences."""
+    lines, baseline = [], next((summary.baseline for summary in summaries.values()), "")
+    for place, (name, s) in enumerate(summaries.items()):
+        if place and name != baseline and not os.path.isdir(name):
+            continue
+        figure = f"has a mean {objective.replace('_', ' ')} of {s.objective.value:,.1f}"
+        figure = f"is {s.gap.value:.1f}% above the references on average" if s.gap else figure
+        record = f"; against {baseline} it wins {s.wins}, ties {s.ties} and loses {s.losses}" * (name != baseline)
+        lines.append(f"{'The best method, ' * (not place)}{name}{',' * (not place)} {figure}{record}.")
+    return lines
 
 
 def _rounded(value: float | None) -> float | None:

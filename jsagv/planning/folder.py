@@ -73,7 +73,7 @@ def _write_files(folder: Path, view: PlanView, objective: str, catalogue: Catalo
 def read_folder(folder: Path) -> Stored:
     for name in (SHOP, SCHEDULE, FACTS):
         if not (folder / name).is_file():
-            raise InputError(f"{folder} is no whole folder of 'jsagv plan': it has no {name}")
+            raise InputError(f"{folder} is not a complete plan: it has no {name}")
     with listening(lambda notes: None):  # the user has seen the account of this shop
         shop, schedule = load_instance(folder / SHOP), load_schedule(folder / SCHEDULE)
     expect_feasible(shop, schedule, str(folder / SCHEDULE))

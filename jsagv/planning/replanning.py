@@ -79,7 +79,7 @@ def replanned(
     holding = holding_of(extended, slots_of(schedule), objective, move_cost)
     decisions = as_decisions(shop, schedule, fixed.open, no_sooner=True)
     mended = _in_old_order(fixed, decisions, events.added) if events.any else schedule
-    note = "the old plan's order" if events.any else "the old plan"
+    note = "the old sequence" if events.any else "the old plan"
     best = Result(extended, "replan", mended, note=note, objective=objective)
 
     rest = Continuation(fixed.line, range(len(extended.jobs)), objective, carry_on=True)

@@ -2,8 +2,8 @@
 
 import html
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +28,7 @@ class Table:
     rows: Sequence[Sequence[Any]]  # of text, numbers and None
     note: str = ""
     prose: bool = False  # its cells are sentences, and stand to the left
+    labels: Mapping[str, str] = field(default_factory=dict)  # for people, in place of some headings of the CSV
 
     def console(self) -> Any:
         # Only now, since most commands print no table.
@@ -88,5 +89,5 @@ class Table:
                 (len(f"{c:.6f}".rstrip("0").partition(".")[2]) for c in cells if isinstance(c, float)), default=0
             )
             numbers = [f"{cell:z.{decimals}f}" if isinstance(cell, int | float) else cell for cell in cells]
-            columns.append([heading, *(cell or "" for cell in numbers)])
+            columns.append([self.labels.get(heading, heading), *(cell or "" for cell in numbers)])
         return [list(row) for row in zip(*columns, strict=True)]

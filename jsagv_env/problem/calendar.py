@@ -94,7 +94,7 @@ class Calendar:
         try:
             return _merged(_parse(label(self.shifts, "they")))
         except InputError as error:
-            raise InputError(f"the shifts {shown(self.shifts)} make no sense: {error}") from None
+            raise InputError(f"the shifts {shown(self.shifts)} cannot be read: {error}") from None
 
     @cached_property
     def _totals(self) -> list[int]:

@@ -12,6 +12,7 @@ import numpy as np
 from . import instance_json, units, validation
 from .calendar import Calendar
 from .changeovers import Changeover, ChangeoverIndex, checked_changeovers
+from .description import described
 from .errors import InputError, whole
 from .fingerprint import digest_of, fingerprint_of
 from .floor.batteries import Battery, Reach, checked_battery, expect_reach, plugs_of, reach_of
@@ -356,24 +357,8 @@ class Instance:
         return digest_of(self.to_dict())
 
     def describe(self) -> str:
-        """The shop's sizes and settings in one line."""
-
-        def count(number: int, noun: str) -> str:
-            return f"{number} {noun}{'' if number == 1 else 's'}"
-
-        wider = {
-            "a choice of machines": self.max_options > 1,
-            "changeovers": self.changeovers,
-            f"handling {self.handling:g}": self.handling,
-            "already running": any(self.start) or any(job.at for job in self.jobs),
-            **dict.fromkeys(self.limits, True),
-            f"times in {self.time_unit}": self.time_unit,
-        }
-        return (
-            f"{self.name}: {count(len(self.jobs), 'job')}, {count(self.operation_count, 'operation')}, "
-            f"{count(len(self.machines), 'machine')}, source {self.source}, sink {self.sink}, "
-            f"{count(self.agvs, 'AGV')} at speed {self.speed:g}{'' if self.return_trip else ', no return trip'}"
-        ) + "".join(f", {text}" for text, present in wider.items() if present)
+        """The shop in a few plain sentences, on one line."""
+        return described(self)
 
     @cached_property
     def _changeover_index(self) -> ChangeoverIndex:
@@ -396,7 +381,7 @@ class Instance:
         return hash(self.fingerprint)
 
     def __repr__(self) -> str:
-        return f"<Instance {self.describe()}>"
+        return f"<Instance {self.name}: {len(self.jobs)} jobs, {len(self.machines)} machines, {self.agvs} AGVs>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Instance, **self._arguments()), ()

@@ -11,14 +11,14 @@ _LARGEST = {"noise": 2.0, "rate": 10.0, "repair": 1000.0, "share": 1.0, "window"
 
 @dataclass(frozen=True)
 class Scenario:
-    """Disturbances. Times count in *steps*: the shop's mean time for one trip and the work that it feeds.
+    """Disturbances. Times count in the shop's *pace*: its mean time for one trip and the work that it feeds.
 
     Parameters
     ----------
     processing_noise, travel_noise
         The coefficient of variation of a log-normal factor with mean 1.
     agv_failure_rate, machine_failure_rate
-        Failures per step of time in working order, busy or idle; the times between them are exponential.
+        Failures for each pace in which it is not down, busy or idle; the times between them are exponential.
     agv_repair, machine_repair
         The mean of an exponential repair time.
     arrival_share

@@ -36,7 +36,8 @@ def test_solve_says_what_it_read_and_convert_keeps_it(cli):
         3,
     ]
     line = (
-        "routing: 4 jobs, 12 operations, 4 machines, source Stock, sink Dispatch, 3 AGVs at speed 1, no return trip\n"
+        "routing: 4 jobs with 12 operations on 4 machines. Jobs start at Stock and end at their last machine. "
+        "3 AGVs carry them; a drive between two stations takes "
     )
     assert cli("solve", *shop, "--no-return").out.startswith(line)
     assert cli("convert", *shop, "--no-return", "--out", "shop.json").status == 0

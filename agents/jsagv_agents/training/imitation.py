@@ -18,7 +18,7 @@ class Imitation:
     def __init__(self, policy: ScorerPolicy, env: TrainingEnv, settings: TrainingSettings, teacher: Teacher) -> None:
         self._policy, self._env, self._settings, self._teacher = policy, env, settings, teacher
         sizes = env.envs.core.state_sizes
-        self._lessons = Lessons(env.batch, sizes.jobs, sizes.route)
+        self._lessons = Lessons(env.batch, sizes.jobs, sizes.route, sizes.agvs)
         self._shops: list[Instance | None] = [None] * settings.envs
         self._seen, self.stray_share = env.reset(), 0.0
 

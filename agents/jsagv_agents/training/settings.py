@@ -61,8 +61,8 @@ class TrainingSettings:
     plant_fields
         Adds the fields for urgency, runs of one family and the floor's limits. Any objective then needs no scenario.
     imitation
-        If not 0, the agent learns from schedules that the search finds with so many moves for each operation. Every
-        move that agrees with one counts as right. This takes the place of PPO.
+        If not 0, the agent learns from schedules that the search finds by trying so many changes for each operation.
+        Every move that agrees with one counts as right. This takes the place of PPO.
     """
 
     rules: RuleSet | str = "paper"
@@ -114,7 +114,7 @@ class TrainingSettings:
         if self.rule_set is not None and (self.shortlist or self.max_options is not None):
             raise InputError("max options and the shortlist belong to the direct action space")
         if max(map(objective_number, self.objectives or ("",))) and self.scenario is None and not self.plant_fields:
-            raise InputError("tardiness and flow time need a scenario; in 'calm' nothing goes wrong")
+            raise InputError("tardiness and flow time need --plant-fields or a scenario; in 'calm' nothing goes wrong")
         if self.lookahead and (self.lookahead not in range(2, 17) or self.scenario is None or self.commitment):
             raise InputError("a lookahead takes 2 to 16 moves, a scenario, and no price of commitment")
         if self.imitation and (self.scenario is not None or self.rule_set is not None):

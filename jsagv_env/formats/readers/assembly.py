@@ -144,7 +144,8 @@ def _read(
             _make_jobs(routing, rests, sources, maker, bool(entries))
         elif base.unit != (base.given or base.unit) or any(len(each) > 1 for each in members.values()):
             raise InputError(
-                "this shop is whole; counts of machines and other units need routings in a table, or --orders"
+                "this file holds a finished shop, so its machine counts and units cannot be changed; "
+                "give its routings as a table, or add --orders"
             )
         given = with_fleet(_settings(changes, base, floor), shop, floor) | {"time_unit": base.unit, "calendar": clock}
         given |= machines.limits(clock, base, downtimes, shop)

@@ -136,9 +136,7 @@ class JobMaker:
             return at or (None if rest.before is None else self.machines(route.steps[rest.before][0])[0])
         at = at or next(iter(steps[0]))
         if at not in steps[0]:
-            raise InputError(
-                f"{route.place}: {route.name} is not at its current step: {unknown('machine', at, steps[0])}"
-            )
+            raise InputError(f"{route.place}: {route.name} is at the wrong machine: {unknown('machine', at, steps[0])}")
         steps[0] = {at: steps[0][at]}
         return at
 
@@ -156,7 +154,7 @@ class JobMaker:
                 if machine in options:
                     first = next(each for each in route.steps[step] if machine in self.machines(each))
                     raise InputError(
-                        f"{self.machines.place(work.row)}: job {route.name} has step {step:g} twice on {machine}; "
+                        f"{self.machines.place(work.row)}: job {route.name} has operation {step:g} twice on {machine}; "
                         f"it is also in row {first.row.number}"
                     )
                 options[machine] = duration, setup

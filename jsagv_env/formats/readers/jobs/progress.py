@@ -65,7 +65,7 @@ def _rest(route: Route) -> Rest:
     ]:
         note(
             "left out",
-            f"{route.place}: the steps {listed(skipped)} of {route.name}, which are closed, done or cancelled",
+            f"{route.place}: the operations {listed(skipped)} of {route.name}, which are closed, done or cancelled",
         )
     if "completed" in route.values:
         completed[left[0]] = route.values["completed"]
@@ -88,7 +88,9 @@ def _current(route: Route, steps: list[float]) -> float:
         if re.fullmatch(r"[0-9]+(\.[0-9]*)?", number) and float(number) == _number_of(label, place):
             return step
     known = listed([route.labels.get(step) or place for place, step in enumerate(steps, 1)], 20)
-    raise InputError(f"{route.place}: the current step of {route.name} is {shown(cell)}, but its steps are {known}")
+    raise InputError(
+        f"{route.place}: the current operation of {route.name} is {shown(cell)}, but its operations are {known}"
+    )
 
 
 def _number_of(label: str | None, place: int) -> float:

@@ -33,7 +33,7 @@ def doubt_durations(jobs: Sequence[Job], labels: Mapping[str, JobLabel], unit: s
         for number in np.flatnonzero(doubtful)[np.argsort(-times[doubtful])].tolist():
             job, index = steps[number]
             step = labels[job.name].steps[index] if labels[job.name].steps else index + 1
-            names.append(f"step {step} of {job.name} takes {times[number]:,.10g} {unit or ''}".strip())
+            names.append(f"operation {step} of {job.name} takes {times[number]:,.10g} {unit or ''}".strip())
         if names:
             text = f"a duration is far beyond {beside}; is its unit or its quantity right? {listed(names, 4)}"
             note("assumed", text, matters=True, topic=f"durations beyond {beside}")

@@ -172,7 +172,7 @@ class RoutingReader:
                 name = table.name(column)
                 raise self.sheet.error(
                     table.heading.row,
-                    f"no column is known to hold the steps, but {shown(name)} looks like it, and would put the rows in "
+                    f"{shown(name)} may hold the operation numbers, and would put the rows in "
                     f'another order; say --columns "step={name}", or --columns step= to keep the rows\' order',
                 )
         note("read", f"{self.sheet.where}each job's operations are in the order of the rows")

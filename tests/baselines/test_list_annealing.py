@@ -1,0 +1,56 @@
+"""The annealing on one list of operations, against the graph and the MILP."""
+
+import numpy as np
+import pytest
+
+import jsagv
+from helpers import limited_shop, wide_shop
+from jsagv_baselines.goal import Goal
+from jsagv_baselines.plan import plan_of
+from jsagv_baselines.search.sums.annealing import anneal_list
+from jsagv_baselines.search.sums.cooling import ListAnnealer
+from jsagv_baselines.search.team import Team
+from jsagv_baselines.search.workspace import Workspace
+from jsagv_baselines.tasks import Tasks
+from jsagv_env import PlantGenerator, generate
+from jsagv_env.compiled import Deadline, call
+
+
+def prepared(shop, objective):
+    tasks, goal = Tasks.of(shop), Goal.of(shop, objective)
+    relaxed = Workspace(tasks, goal, fleet=False)
+    start = relaxed.solution_of(plan_of(tasks, jsagv.solve(shop, "JAT+EFR").schedule))
+    return ListAnnealer(Team(tasks, goal, Deadline(), 0, 10**6, 1), relaxed), relaxed, start
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_every_list_keeps_the_routes_and_costs_what_the_graph_says(seed):
+    shop = wide_shop(seed, (2, 30)) if seed % 3 else limited_shop(seed, (2, 30), kinds=("pauses", "waits"))
+    lists, relaxed, start = prepared(shop, ("tardiness", "flow_time")[seed % 2])
+    space = lists.spaces[0]
+    space.random[0], space.best[:] = seed + 1, (start.order, start.option)
+    call(anneal_list, space, 0.0, 0)
+    for temperature in (1e9, 30.0, 1.0):
+        call(anneal_list, space, temperature * space.state["pace"].item(), 300)
+        positions, jobs = space.order.argsort(), space.operations["job"]
+        assert sorted(space.order) == list(range(relaxed.size))
+        assert ((np.diff(positions) > 0) | (np.diff(jobs) > 0)).all()
+        judged = relaxed.evaluated(space.order, np.zeros(relaxed.size), space.operations["option"])
+        assert space.state["total"].item() == pytest.approx(judged.value[0])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_without_travel_it_finds_the_proven_optimum(seed):
+    shop = wide_shop(seed, (4, 4), (2, 3))
+    shop = shop.replace(distances=0 * shop.distances, load_time=0, unload_time=0, start=shop.start._replace(agvs=()))
+    lists, _, start = prepared(shop, "flow_time")
+    optimum = jsagv.solve(shop, "milp", objective="flow_time")
+    assert optimum.status == "optimal"
+    assert lists.team.tasks.grid.times(lists.improve(start, 3e5, 8).value[0]) == pytest.approx(optimum.value)
+
+
+def test_a_week_gains_much_and_does_not_depend_on_the_threads():
+    [week] = generate(PlantGenerator((50, 50), (12, 12), (3, 3), 0), seed=2)
+    one, two = (jsagv.solve(week, "search", iterations=2_000_000, objective="tardiness", threads=n) for n in (1, 2))
+    assert one.schedule == two.schedule
+    assert one.value < 0.7 * jsagv.solve(week, "best-rule", objective="tardiness").value
