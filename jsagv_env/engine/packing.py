@@ -48,6 +48,10 @@ def pack(instance: Instance) -> Packed:
     orders["weight"] = [job.weight for job in jobs]
     dues = np.array(instance.due_dates([0.0] * len(jobs))) / grid.times(1.0)
     orders["due"], orders["allowance"] = (dues, -np.inf) if instance.has_due_dates else (-np.inf, dues)
+    work = np.bincount(firsts["job"], firsts["least_work"] + firsts["least_loaded"]) + 1.0
+    targets = np.maximum(orders["due"], orders["release"] + orders["allowance"])
+    orders["by_due"] = np.lexsort((-orders["weight"] / work, targets))
+    orders["by_work"] = np.argsort(orders["release"] + work, kind="stable")
 
     fields = {
         "tick": grid.times(1.0),

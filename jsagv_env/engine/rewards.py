@@ -1,10 +1,11 @@
 """How an episode stands: bounds, the forecast of its cost, and the rewards."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from ..compiled import block, greatest, index, inline, least, row, select
+from ..compiled import block, greatest, index, inline, int64, least, row, select
 from .tables import Episode
 
 MAKESPAN, TARDINESS, FLOW_TIME = range(3)
@@ -79,17 +80,49 @@ def cost(e: Episode, objective: int) -> float:
 
 
 @inline
-def start_rewards(e: Episode) -> None:
-    lane = e.lane
-    lane.scale = (lane.bound if lane.bound > 0 else 1.0) * (1 if lane.objective == MAKESPAN else lane.known)
-    lane.paid, lane.opening_cost = 0.0, cost(e, lane.objective)
+def _queued_cost(e: Episode) -> float:
+    """A sum, if each machine worked without a break through the jobs that are left, the most pressing first."""
+    lane, total = e.lane, 0.0
+    for number in range(e.shop.stations):
+        e.stations[index(number)].queue = max(e.stations[index(number)].free, lane.clock)
+    for rank in range(e.shop.jobs):
+        number = e.orders[rank].by_due if lane.objective == TARDINESS else e.orders[rank].by_work
+        job, order = e.jobs[index(number)], e.orders[index(number)]
+        if not job.known:
+            continue
+        end, stop = job.ready, order.first_visit + order.visits
+        first = int64(row(e.offers, job.first_offer).visit) if job.options else int64(stop)
+        while first < stop:
+            visit, free = e.visits[index(first)], 0.0
+            for option in range(first, first + visit.options):
+                station = e.stations[index(e.visits[index(option)].station)]
+                free, station.queue = free + station.queue, station.queue + e.visits[index(option)].expected
+            end = max(max(end, lane.clock) + visit.least_loaded, free / visit.options) + visit.least_work
+            end, first = end + visit.wait * (not visit.joins), first + visit.options
+        total += job.weight * max(0.0, end - job.due) if lane.objective == TARDINESS else end - job.release
+    return total
 
 
 @inline
-def pay_reward(e: Episode, dense: bool) -> float:
+def _forecast(e: Episode, plant: Any) -> float:
+    """With the ``plant`` fields a sum heeds the queues. Without them, a move in a long episode seems to be free."""
+    if plant is None:
+        return cost(e, e.lane.objective)
+    return cost(e, MAKESPAN) if e.lane.objective == MAKESPAN else _queued_cost(e)
+
+
+@inline
+def start_rewards(e: Episode, plant: Any) -> None:
+    lane = e.lane
+    lane.scale = (lane.bound if lane.bound > 0 else 1.0) * (1 if lane.objective == MAKESPAN else lane.known)
+    lane.paid, lane.opening_cost = 0.0, _forecast(e, plant)
+
+
+@inline
+def pay_reward(e: Episode, dense: bool, plant: Any) -> float:
     """The reward: the rise in cost since the last payment."""
     lane = e.lane
     if not (dense or lane.done):
         return 0.0
-    paid, lane.paid = lane.paid, cost(e, lane.objective)
+    paid, lane.paid = lane.paid, _forecast(e, plant)
     return (paid - lane.paid) / lane.scale

@@ -90,9 +90,9 @@ def step_kernel(direct: bool, dynamic: bool, observation: Literal["flat", "wide"
         now = apply(e, d, lane, command, offer, agv)
         update_bounds(e)
         if command >= 0:
-            reward = pay_reward(e, dense)
+            reward = pay_reward(e, dense, plant_fields)
         elif command != OBSERVE:
-            start_rewards(e)
+            start_rewards(e, plant_fields)
         if raw:
             write_state(e, out, now)
             if direct:

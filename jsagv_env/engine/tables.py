@@ -30,7 +30,8 @@ SHOP = record_type(
 # A job as it is ordered.
 ORDER = record_type(
     "release due allowance weight  # it is due at max(due, release + allowance); one of the two is -inf",
-    "first_visit visits stops first_offer operations at family  # its visits and offers, and how it starts",
+    """first_visit visits stops first_offer operations at family  # its visits and offers, and how it starts
+    by_due by_work  # the job that has this row's rank when all are sorted by their due times, or by their work""",
 )
 # One option of a stop; a stop's lie side by side. If the next stop can only be on this machine, the two are joined.
 VISIT = record_type(

@@ -16,6 +16,7 @@ from ..network import Candidates, candidates, layer_shapes
 _ROW_MULTIPLE = 512
 _WARM_UPDATES = 10  # Adam's first steps are as long for noise as for signal, which would spoil a trained agent
 _LONGEST_GRADIENT = 0.5
+_LEAST_SPREAD = 0.05  # of the median lane's advantages
 NEVER = -1e9  # a score whose probability is 0, and that keeps products finite
 
 
@@ -169,6 +170,13 @@ class CandidateBuffer(RolloutBuffer):
             self._all = Candidates(*map(np.concatenate, zip(*self._parts, strict=True)))
             self._counts = np.bincount(self._all.owner)
             self._firsts = self._counts.cumsum() - self._counts
+
+    def compute_returns_and_advantage(self, *arguments: Any, **keywords: Any) -> None:
+        """With the plant fields all lanes count alike, since a move means less in a week than in a small shop."""
+        super().compute_returns_and_advantage(*arguments, **keywords)
+        if self.layout.plant:
+            spreads = np.sqrt(np.mean(self.advantages**2, axis=0))
+            self.advantages = self.advantages / (spreads + _LEAST_SPREAD * np.median(spreads) + 1e-12)
 
     def _get_samples(self, batch_inds: np.ndarray, env: Any = None) -> Any:
         chosen = self.observations[batch_inds, 0]
