@@ -14,6 +14,7 @@ from shops import benchmark_set
 
 # Each agent, and random choice in its action space.
 AGENTS = {"ppo": "random", "ppo-extended": "random-extended", "ppo-direct": "random-direct", "ppo-flex": "random-flex"}
+AGENTS["ppo-plant"] = "random-flex"
 
 
 def gap(shops: list[tuple[Instance, float]], method: str, seconds: float | None = None) -> str:

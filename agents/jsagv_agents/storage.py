@@ -27,7 +27,7 @@ from .agent import Agent
 from .network import layer_shapes
 
 FORMAT, WIDE_FORMAT, PLANT_FORMAT = "jsagv-agent/1", "jsagv-agent/2", "jsagv-agent/3"
-SHIPPED = ("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic", "ppo-flex", "ppo-dynamic-direct")
+SHIPPED = ("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic", "ppo-flex", "ppo-dynamic-direct", "ppo-plant")
 _FIELDS = ("format", "rules", "dynamic", "objectives", "observation", "width", "weights", "sha256")
 
 

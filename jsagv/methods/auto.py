@@ -125,16 +125,17 @@ def _opening(shop: Instance, c: Conditions, deadline: Deadline) -> Result:
         return _given(shop, c) or Result(shop, "search", out_of_a_jam(shop), objective=c.objective)
     clogs = len(shop.jobs) > 2 * sum(shop.places.values()) > 0  # no agent has learnt to hold jobs back
     if shop.operation_count > _SMALL and not clogs and deadline.sparing(2 * closing_seconds(shop)).left():
-        began, agent = deadline.elapsed(), "ppo-flex" if c.objective == "makespan" else "ppo-dynamic-direct"
+        began, agent = deadline.elapsed(), _agent_for(shop, c.objective)
         best = _better(best, _agent(agent, shop, c, deadline.part(_AGENT * deadline.left()), search=False))
         # Without a choice of machines, the older agent is often the better start.
-        if (
-            agent == "ppo-flex"
-            and shop.max_options == 1
-            and deadline.elapsed() - began < _SECOND_AGENT * deadline.left()
-        ):
+        is_quick = deadline.elapsed() - began < _SECOND_AGENT * deadline.left()
+        if agent == "ppo-flex" and shop.max_options == 1 and is_quick:
             best = _better(best, _agent("ppo-direct", shop, c, deadline.part(_AGENT * deadline.left()), search=False))
     return dataclasses.replace(best, note="")
+
+
+def _agent_for(shop: Instance, objective: str) -> str:
+    return "ppo-flex" if objective == "makespan" and not shop.limits else "ppo-plant"
 
 
 def _agent(name: str, shop: Instance, c: Conditions, deadline: Deadline, search: bool) -> Result:
@@ -212,7 +213,8 @@ def _with_beam(first: Result, c: Conditions, deadline: Deadline) -> Result:
 
 def _race(first: Result, c: Conditions, deadline: Deadline) -> tuple[Result, Result]:
     """What the search makes of ``first``, and the agent's beam, which gets one thread."""
-    threads, beam = thread_count(c.threads), partial(_agent, "ppo-flex", first.instance, c, search=True)
+    name = _agent_for(first.instance, c.objective)
+    threads, beam = thread_count(c.threads), partial(_agent, name, first.instance, c, search=True)
 
     def search() -> Result:
         found = improved(first, deadline, c.seed + 2, None, max(1, threads - 1))

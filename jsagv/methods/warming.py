@@ -30,8 +30,8 @@ def warm(workers: int | None, progress: Callable[[int, int], None]) -> None:
 
 def _steps(dynamic: bool) -> None:
     shop, scenario = load_instance("EX11"), SCENARIOS["mixed"] if dynamic else None
-    for rules, wide in itertools.product((RULE_SETS["paper"], None), (False, True)):
-        batch = Batch.of([shop] * 2, rules, scenario=scenario, wide=wide, graph_sizes=GraphSizes.of(shop))
+    for rules, fields in itertools.product((RULE_SETS["paper"], None), ({}, {"wide": True}, {"plant": True})):
+        batch = Batch.of([shop] * 2, rules, scenario=scenario, graph_sizes=GraphSizes.of(shop), **fields)
         batch.reset()
         batch.step_lane(0, 0)
         batch.redraw(0, 0)
@@ -58,6 +58,7 @@ def _search() -> None:
     for shop in ("ft10", long_shop):
         # From a given schedule, so that the search needs no agent and none of the other parts' kernels.
         solve(shop, "search", iterations=100_000, initial=solve(shop, "JAT+EFR").schedule)
+    solve("ft10", "search", iterations=10_000, objective="flow_time", initial=solve("ft10", "JAT+EFR").schedule)
     Timeline(long_shop).available(0)
 
 
