@@ -17,7 +17,7 @@ test: .venv/installed
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
 docs: .venv/installed
-	$(BIN)/mkdocs build --strict
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 table: .venv/installed
 	$(BIN)/jsagv evaluate --suite small --methods JEO+EPR,best-rule,ppo,ppo-flex,ppo-flex@0.02,search@0.3
