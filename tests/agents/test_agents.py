@@ -23,7 +23,7 @@ def test_numpy_gives_what_the_torch_policy_gives(name):
     agent = load_agent(name)
     kind = "Dynamic" * agent.dynamic + "Direct" * (not agent.rules)
     options = {"rules": agent.rules} if agent.rules else {"shortlist": agent.shortlist}
-    env = gym.make(f"JobShopAGV{kind}-v0", instance="la01", **options)
+    env = gym.make(f"JobShopAGV{kind}-v0", instance="la01", plant_fields=agent.plant, **options)
     observations = play_randomly(env)[1][:-1]
     policy = ScorerPolicy(
         env.observation_space,

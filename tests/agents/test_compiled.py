@@ -32,15 +32,14 @@ def random_agent(width):
 )
 def test_the_compiled_network_is_the_numpy_one(agent):
     shop, rng = load_instance("FJSPT3"), np.random.default_rng(0)
-    space = action_space(shop, agent.rules, agent.wide, agent.shortlist)
+    space = action_space(shop, agent.rules, agent.wide, agent.shortlist, agent.plant)
     batch = episodes([shop] * 37, agent.rules, SCENARIOS["mixed"] if agent.dynamic else None, seeds=range(37), **space)
     observations, scorer, lanes = batch.reset(), Scorer(agent.network.packed, batch), np.arange(1, 37)
     for _ in range(8):
         table, values = scorer(observations, lanes)
         np.testing.assert_allclose(table, agent.log_probabilities(observations[lanes]), rtol=1e-4, atol=2e-4)
-        np.testing.assert_allclose(
-            values, agent.network(candidates(observations[lanes], agent.dynamic, agent.wide))[1], rtol=1e-4, atol=2e-4
-        )
+        moves = candidates(observations[lanes], agent.dynamic, agent.wide, plant=agent.plant)
+        np.testing.assert_allclose(values, agent.network(moves)[1], rtol=1e-4, atol=2e-4)
         assert table[0, scorer.best(observations[1])] == pytest.approx(table[0].max(), abs=1e-5)
         observations = batch.step((rng.random((37, batch.actions)) * batch.legal()).argmax(axis=1))[0]
 
@@ -111,10 +110,8 @@ def test_a_long_machine_bound_shop_is_sampled():
 
 
 def test_above_fifty_jobs_the_shortlist_loses_little():
-    shop, agent = (
-        ShopGenerator(jobs=(60, 60), agvs=(4,), travel_ratio=(1, 1))(np.random.default_rng(0)),
-        load_agent("ppo-direct"),
-    )
+    shop = ShopGenerator(jobs=(60, 60), agvs=(4,), travel_ratio=(1, 1))(np.random.default_rng(0))
+    agent = load_agent("ppo-direct")
     assert jsagv.solve(shop, agent).makespan < 1.02 * jsagv.solve(shop, jsagv.Policy(agent, "direct")).makespan
 
 

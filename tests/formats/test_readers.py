@@ -130,7 +130,7 @@ def test_marks_in_numbers(tmp_path, cells, expected):
 @pytest.mark.parametrize(
     ("routing", "chart", "message"),
     [
-        (ROUTING + "Flange,20,Lathe,3\n", CHART, r"jobs.csv: row 14: job Flange has step 20 twice on Lathe; .* row 3"),
+        (ROUTING + "Flange,20,Lathe,3\n", CHART, r"row 14: job Flange has operation 20 twice on Lathe; .* row 3"),
         (ROUTING.replace("Drill,9", "Dril,9"), CHART, r"jobs.csv .*floor.csv: row 4: .*'Dril'; did you mean Drill"),
         (ROUTING.replace("Saw,12", "Saw,"), CHART, "jobs.csv: row 2: the duration is empty"),
         (ROUTING.replace("Saw,12", "Saw,-12"), CHART, "row 2: .*not negative"),

@@ -67,7 +67,9 @@ elsewhere,A,10,20,4,mill
         ("Mill", [{"Mill": 12}, {"Supplier": 0}]),
     ]
     assert (shop.jobs[2].waits, warnings) == ((0, 960), "")
-    with pytest.raises(InputError, match="row 2: the current step of x is '25', but its steps are 10, 20, 30"):
+    with pytest.raises(
+        InputError, match="row 2: the current operation of x is '25', but its operations are 10, 20, 30"
+    ):
         read(orders="Order,Part,Quantity,Current step\nx,A,1,25\n")
 
 
@@ -194,7 +196,7 @@ def test_settings_and_what_goes_before_them(read):
         ("a,Saw,5,\nb,Saw,2 h,\n", "row 3: a cell of Time (min) has another unit"),
         ("a,Saw,5,\nb,Saw,1:30,\n", "row 3: times like 1:30"),
         ("a,Saw,5,\nb,Saw,3 min/kg,\n", "neither a piece nor a lot"),
-        ("a,Saw,5,\nb,Saw,4,\nc,Saw,4800,\n", "step 1 of c takes 4,800 min"),
+        ("a,Saw,5,\nb,Saw,4,\nc,Saw,4800,\n", "operation 1 of c takes 4,800 min"),
         ("a,Saw,6000,2027-03-22\n", "the time until it is due"),
         ("a,Saw,0,\n", "no time is taken in row 2"),
         ("a,Saw,5,2027-03-22\nb,Saw,5,12\n", "row 3: the due date is a number among dates"),

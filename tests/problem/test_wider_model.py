@@ -149,5 +149,5 @@ def test_the_clock_stops_outside_the_shifts():
 
 @pytest.mark.parametrize("shifts", ["Mon-Fri", "Mon 06:00-06:00", "Mon 25:00-26:00", "Funday 6-14", "Mon 06:00", ";"])
 def test_shifts_that_make_no_sense(shifts):
-    with pytest.raises(InputError, match="make no sense"):
+    with pytest.raises(InputError, match="cannot be read: "):
         Calendar("2026-03-06", shifts)
