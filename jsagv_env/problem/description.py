@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from .units import SECONDS
+
 _LIMITS = {
     "pauses": "machines that pause",
     "waits": "waits after operations",
@@ -30,12 +32,21 @@ def described(shop: Any) -> str:
 
 
 def _transport(shop: Any) -> str:
-    runs, unit = shop.distances[~np.eye(len(shop.stations), dtype=bool)], f" {shop.time_unit}" * bool(shop.time_unit)
+    runs = shop.distances[~np.eye(len(shop.stations), dtype=bool)]
     mean = runs[np.isfinite(runs)].mean() / shop.speed if np.isfinite(runs).any() else 0.0
     fleet = f"{_count(shop.agvs, 'AGV')} {'carries' if shop.agvs == 1 else 'carry'} them"
-    driving = f"a drive between two stations takes {mean:,.3g}{unit} on average" if mean else "driving takes no time"
-    handling = f", plus {shop.handling:.3g}{unit} to load and unload" * bool(shop.handling)
+    drive = _span(mean, shop.time_unit)
+    driving = f"a drive between two stations takes {drive} on average" if mean else "driving takes no time"
+    handling = f", plus {_span(shop.handling, shop.time_unit)} to load and unload" * bool(shop.handling)
     return f"{fleet}; {driving}{handling}."
+
+
+def _span(time: float, unit: str | None) -> str:
+    """A drive is short, so the shop's own unit is often too large for it."""
+    if unit:
+        seconds = time * SECONDS[unit]
+        time, unit = (seconds, "s") if seconds < 120 else (seconds / 60, "min")
+    return f"{float(f'{time:.3g}'):,.12g} {unit or ''}".strip()
 
 
 def _count(number: int, noun: str) -> str:
