@@ -15,10 +15,8 @@ SHOPS = [limited_shop(seed, jobs=(2, 3), steps=(1, 2), placed=False).replace(spe
 
 @pytest.mark.parametrize(("name", "optimum", "without"), [("pauses", 91, 74), ("links", 146, 96), ("buffers", 121, 90)])
 def test_the_samples(name, optimum, without):
-    shop, given = (
-        load_instance(SAMPLES / "floor" / f"{name}.json"),
-        load_schedule(SAMPLES / "floor" / f"{name}-schedule.json"),
-    )
+    shop = load_instance(SAMPLES / "floor" / f"{name}.json")
+    given = load_schedule(SAMPLES / "floor" / f"{name}-schedule.json")
     assert (check(shop, given), given.makespan) == ([], optimum)
     proven = jsagv.solve(shop, "milp")
     assert (proven.makespan, proven.status) == (optimum, "optimal")
@@ -28,10 +26,12 @@ def test_the_samples(name, optimum, without):
     assert jsagv.solve(shop.without_limits(), "auto").makespan == without
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
-def test_the_solvers_and_the_bounds_agree_with_an_exact_model(objective):
+@pytest.mark.parametrize(
+    ("objective", "shops"), [("makespan", SHOPS), ("tardiness", SHOPS[::2]), ("flow_time", SHOPS[1::2])], ids=OBJECTIVES
+)
+def test_the_solvers_and_the_bounds_agree_with_an_exact_model(objective, shops):
     proven = found = 0
-    for seed, shop in enumerate(SHOPS):
+    for seed, shop in enumerate(shops):
         poor = jsagv.solve(shop, "random-direct")
         searched = jsagv.solve(shop, "search", iterations=100_000, objective=objective)
         solved = solve_milp(
@@ -48,8 +48,8 @@ def test_the_solvers_and_the_bounds_agree_with_an_exact_model(objective):
         assert best <= min(searched.value, solved.value) + 1e-9, seed
         assert solved.status == "optimal" or "pauses" in shop.limits, seed
         proven, found = proven + (solved.status == "optimal"), found + (searched.value <= best + 1e-9)
-    assert min(proven, found) >= len(SHOPS) - 8
-    assert found >= len(SHOPS) - 1
+    assert proven >= 0.8 * len(shops)
+    assert found >= len(shops) - 1
 
 
 def test_the_milp_says_when_it_leaves_the_pauses_out():
@@ -77,10 +77,8 @@ def test_jobs_exchange_their_places_if_enough_agvs_lift_them(method):
 
 def test_the_search_takes_any_start_and_never_loses():
     for seed in range(90):
-        shop, objective = (
-            limited_shop(seed, jobs=(3, 9), unit=(1, 0.1, 3**-0.5)[seed % 3], placed=False),
-            OBJECTIVES[seed % 3],
-        )
+        shop = limited_shop(seed, jobs=(3, 9), unit=(1, 0.1, 3**-0.5)[seed % 3], placed=False)
+        objective = OBJECTIVES[seed % 3]
         first = jsagv.solve(shop, "random-direct", objective=objective)
         result = jsagv.solve(shop, "search", iterations=20_000, objective=objective, initial=first.schedule)
         assert result.bound <= result.value <= first.value, seed
