@@ -69,10 +69,8 @@ def main(updates: int = 150) -> None:
                 optimiser.step()
 
     rng = np.random.default_rng(0)
-    learnt, random = (
-        mean_makespan(lambda o: int(actor(torch.tensor(o)).argmax())),
-        mean_makespan(lambda _: rng.integers(choices)),
-    )
+    learnt = mean_makespan(lambda o: int(actor(torch.tensor(o)).argmax()))
+    random = mean_makespan(lambda _: rng.integers(choices))
     print(f"mean makespan: {learnt:.1f} learnt, {random:.1f} at random")
 
 

@@ -65,12 +65,10 @@ class Scorer:
 @inline
 def _gather(layers: Layers, scratch: _Scratch, observation: np.ndarray, count: int) -> int:
     """Add an observation to the ``count`` that are there, and return the number of all their moves."""
-    moves, shops, stride, move = (
-        scratch.numbers[_FIELDS],
-        scratch.numbers[_SHOPS],
-        scratch.stride,
-        scratch.firsts[count],
-    )
+    moves = scratch.numbers[_FIELDS]
+    shops = scratch.numbers[_SHOPS]
+    stride = scratch.stride
+    move = scratch.firsts[count]
     for field in range(layers.shapes[names.SHOP].inputs):
         shops[index(count * stride + field)] = observation[field]
     for action in range((len(observation) - scratch.shop_width) // scratch.row_width):
@@ -99,12 +97,10 @@ def _log_softmax(scores: np.ndarray, first: int, stop: int) -> None:
 @inline
 def _summarise(layers: Layers, scratch: _Scratch, number: int) -> None:
     """An observation's mean move, its attention-weighted one and its shop's fields, side by side."""
-    moves, shops, out, stride = (
-        scratch.numbers[_MOVES],
-        scratch.numbers[_SHOPS],
-        scratch.numbers[_SUMMARIES],
-        scratch.stride,
-    )
+    moves = scratch.numbers[_MOVES]
+    shops = scratch.numbers[_SHOPS]
+    out = scratch.numbers[_SUMMARIES]
+    stride = scratch.stride
     first, stop, width = scratch.firsts[number], scratch.firsts[number + 1], layers.shapes[names.MOVE].outputs
     top, weight = np.float32(-np.inf), np.float32(0)
     for move in range(first, stop):
@@ -189,11 +185,9 @@ def _score(layers: Layers, scratch: _Scratch, observations: np.ndarray, lanes: n
 @kernel
 def _score_evenly(observations: np.ndarray, lanes: np.ndarray, out: Scores, shop_width: int, row_width: int) -> None:
     for number in range(len(lanes)):
-        table, distinct, moves = (
-            out.log_probabilities[number],
-            observations[lanes[number], shop_width + DISTINCT :: row_width],
-            0,
-        )
+        table = out.log_probabilities[number]
+        distinct = observations[lanes[number], shop_width + DISTINCT :: row_width]
+        moves = 0
         for action in range(len(table)):
             moves += distinct[action] != 0
         for action in range(len(table)):

@@ -91,10 +91,8 @@ def select_moves(
             while not in_place and out.parents[lane] != _FREE:
                 lane += 1
             target = int64(move.parent) if in_place else lane
-            out.parents[target], out.actions[target], out.likelihoods[target] = (
-                move.parent,
-                move.action,
-                move.likelihood,
-            )
+            out.parents[target] = move.parent
+            out.actions[target] = move.action
+            out.likelihoods[target] = move.likelihood
             move.parent = _FREE
     return count, moves

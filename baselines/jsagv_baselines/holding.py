@@ -61,10 +61,8 @@ def held_still(
     tick = tasks.grid.times(1.0)
     team = Team(tasks, Goal.of(shop, objective), deadline.unheard().sparing(closing_seconds(shop)), seed, None, threads)
     team.bound = -1.0, 0.0
-    space, slots = (
-        new_tables(tasks, team.goal, holds=True),
-        [None if t.is_trip else holding.slots.get(t[:2]) for t in tasks.all],
-    )
+    space = new_tables(tasks, team.goal, holds=True)
+    slots = [None if t.is_trip else holding.slots.get(t[:2]) for t in tasks.all]
     # One whose time is over counts as moved wherever it goes.
     slots = [slot if slot and slot.start >= -holding.tolerance else None for slot in slots]
     space.walk.steps["planned"] = [max(0.0, slot.start) / tick if slot else -1 for slot in slots]

@@ -151,10 +151,8 @@ def as_decisions(
 def waits_between(shop: Instance, schedule: Schedule) -> dict[Entry, list[Entry]]:
     """For each entry, those that it waits for: in its job or its links, on its resource, and for its place."""
     tasks = Tasks.of(shop)
-    entries, before = (
-        _entries(tasks, schedule),
-        predecessors(tasks, schedule, plan_of(tasks, schedule, room=False).order),
-    )
+    entries = _entries(tasks, schedule)
+    before = predecessors(tasks, schedule, plan_of(tasks, schedule, room=False).order)
     # A task without an entry is the trip of a job that stays.
     waits = {
         entry: [entries[m] for near in before[n] for m in ([near] if near in entries else before[near]) if m in entries]

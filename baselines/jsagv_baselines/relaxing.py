@@ -39,10 +39,8 @@ def by_relaxing(best: Result, deadline: Deadline, solve: Callable[[Result, Deadl
         start = timetable(free, plan_of(tasks, best.schedule))
     except Deadlock:
         return best
-    relaxed, found = (
-        solve(Result(free.shop, best.method, start, objective=objective), deadline.unheard()),
-        [best.schedule],
-    )
+    relaxed = solve(Result(free.shop, best.method, start, objective=objective), deadline.unheard())
+    found = [best.schedule]
     with contextlib.suppress(Deadlock):
         plan = plan_of(free, relaxed.schedule)
         found.append(timetable(tasks, with_usual_charges(tasks, plan) if shop.battery else plan))

@@ -92,10 +92,8 @@ def choices(
 def record_choices(method: Method, shops: Iterable[tuple[str, Instance]], c: Conditions, seeds: range) -> Choices:
     policy, agent = method.policy, method.agent
     if agent and agent.rules:
-        policy, c = (
-            Policy(agent, agent.rules),
-            c._replace(scenario=c.scenario or (SCENARIOS["calm"] if agent.dynamic else None)),
-        )
+        policy = Policy(agent, agent.rules)
+        c = c._replace(scenario=c.scenario or (SCENARIOS["calm"] if agent.dynamic else None))
         if c.scenario and not agent.dynamic:
             layout = ObservationLayout(len(agent.rules), True, agent.wide, agent.plant)
             policy = policy._replace(act=lambda observation: agent(layout.static_part(observation[None])[0]))

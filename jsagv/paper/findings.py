@@ -59,10 +59,8 @@ def _large_shops(e: Experiments) -> Iterator[Finding]:
     slow, fast = e["large", 1], e["large", 2]
     makespans = np.concatenate([each.by_rules("makespan").mean(axis=2) for each in (slow, fast)])
     ahead = int((makespans[:, :2].max(axis=1) < makespans[:, 2:].min(axis=1)).sum())
-    least_used, emptiest = (
-        slow.by_sequencing("agv_utilisation").argmin(),
-        slow.by_sequencing("empty_distance").argmax(),
-    )
+    least_used = slow.by_sequencing("agv_utilisation").argmin()
+    emptiest = slow.by_sequencing("empty_distance").argmax()
     yield (
         "On large shops JAT and JEO beat MER and JFO throughout, "
         "and JFO has the lowest utilisation and the longest empty runs.",

@@ -82,10 +82,8 @@ def viewed(context: Any, array: Any, dtype: Any) -> Any:
     result = types.Array(dtype.dtype, 1, "C")
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        given, found = (
-            context.make_array(array)(context, builder, values[0]),
-            context.make_array(result)(context, builder),
-        )
+        given = context.make_array(array)(context, builder, values[0])
+        found = context.make_array(result)(context, builder)
         old, new = (
             ir.IntType(64)(context.get_abi_sizeof(context.get_data_type(each.dtype))) for each in (array, result)
         )

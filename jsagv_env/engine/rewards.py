@@ -30,10 +30,8 @@ def update_bounds(e: Episode) -> None:
         offers, noted = block(e.offers, number), block(e.assigned, number)
         arrive = select(offers.stays != 0, offers.ready, max(offers.ready, lane.clock) + offers.loaded)
         noted.key = max(arrive, offers.release - offers.changeover) + offers.duration + offers.tail
-        floors, ends = (
-            min(floors, select(offers.open != 0, arrive, floor)),
-            max(ends, select(offers.open != 0, noted.key, 0.0)),
-        )
+        floors = min(floors, select(offers.open != 0, arrive, floor))
+        ends = max(ends, select(offers.open != 0, noted.key, 0.0))
     floor, job_bound = least(floors), lane.makespan if shop.choice else greatest(ends)
     for position in range(lane.live * shop.choice):
         job, soonest = e.jobs[index(e.live[index(position)])], np.inf

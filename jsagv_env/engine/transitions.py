@@ -50,12 +50,10 @@ def _aim(e: Episode, job_number: int, first_visit: int) -> None:
         offer, visit = row(e.offers, job.first_offer + option), e.visits[index(first_visit + option)]
         stays, station = visit.station == job.at, e.stations[index(visit.station)]
         offer.open, offer.stays = 1, stays
-        offer.number, offer.job, offer.option, offer.visit = (
-            job.first_offer + option,
-            job_number,
-            option,
-            first_visit + option,
-        )
+        offer.number = job.first_offer + option
+        offer.job = job_number
+        offer.option = option
+        offer.visit = first_visit + option
         offer.at, offer.station, offer.to_machine, offer.family = job.at, visit.station, visit.to_machine, job.family
         offer.ready, offer.due, offer.weight = job.ready, job.due, job.weight
         offer.loaded = 0.0 if stays else e.travel[index(job.at), index(visit.station)] + e.shop.handling

@@ -36,14 +36,10 @@ class _Target:
         works = [operations.get(key, (0, 0, 0, shop.sink)) for key in keys]
         runs = [trips.get(key, (work[0], work[0], 0, -1)) for key, work in zip(keys, works, strict=True)]
         self.job, self.operation = np.array(keys).T
-        self.station, self.agv = (
-            np.array([shop.station_number[work[3]] for work in works]),
-            np.array([run[3] for run in runs]),
-        )
-        self.pickup, self.to_machine = (
-            np.array([run[0] for run in runs]),
-            self.station != shop.station_number[shop.sink],
-        )
+        self.station = np.array([shop.station_number[work[3]] for work in works])
+        self.agv = np.array([run[3] for run in runs])
+        self.pickup = np.array([run[0] for run in runs])
+        self.to_machine = self.station != shop.station_number[shop.sink]
         self.by_machine = np.array(sorted(range(len(keys)), key=lambda n: (self.station[n], works[n])))
         self.by_agv = np.array(sorted(range(len(keys)), key=lambda n: (self.agv[n], runs[n])))
         self.value = objective_value(shop, schedule, env.core.objective)

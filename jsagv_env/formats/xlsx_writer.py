@@ -88,11 +88,9 @@ def _fill(sheet: Any, name: str, rows: Sequence[Sequence[Any]], warnings: Sequen
                 "yyyy-mm-dd" + " hh:mm" * isinstance(value, datetime) + ":ss" * (exact and isinstance(value, datetime))
             )
         if heading:
-            cell.font, cell.fill, cell.border = (
-                Font(bold=True),
-                PatternFill("solid", fgColor="E8ECF1"),
-                Border(bottom=Side("thin")),
-            )
+            cell.font = Font(bold=True)
+            cell.fill = PatternFill("solid", fgColor="E8ECF1")
+            cell.border = Border(bottom=Side("thin"))
         return cell
 
     width = sum(each.width for each in sheet.column_dimensions.values())

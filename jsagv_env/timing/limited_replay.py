@@ -75,10 +75,8 @@ def _fetch(floor: Floor, run: Run, task: Any, ready: float, booking: bool) -> No
 
 @inline
 def _pick_up(floor: Floor, task: Any, time: float) -> None:
-    task.start, task.end = (
-        time,
-        time + (floor.travel[index(task.origin), index(task.station)] + floor.settings[0].handling),
-    )
+    task.start = time
+    task.end = time + (floor.travel[index(task.origin), index(task.station)] + floor.settings[0].handling)
 
 
 @outlined

@@ -291,10 +291,8 @@ class Timeline:
         entries: list[Entry] = []
         results = tasks[["factor", "empty_factor", "depart", "start", "end", "origin", "agv"]].tolist()
         for number in order:
-            (job, index, station, *_), (factor, empty, depart, start, end, origin, agv) = (
-                decisions[number],
-                results[number],
-            )
+            (job, index, station, *_) = decisions[number]
+            (factor, empty, depart, start, end, origin, agv) = results[number]
             if agv == NONE:
                 entries.append(ScheduledOperation(job, index, station, time(start), time(end), factor))
             else:

@@ -74,11 +74,9 @@ def test_the_step_charges_fully_and_only_where_it_must():
         full, levels, run = shop.battery.range, [shop.battery.range] * shop.agvs, episode.shop.runs
         while moves := episode.open_moves():
             (job, _), agv = rng.choice(moves), rng.randrange(shop.agvs)
-            (at, free), origin, goal = (
-                episode.shop.agvs[agv],
-                episode.shop.places[job][0],
-                episode.shop.routes[job][0][0][0],
-            )
+            (at, free) = episode.shop.agvs[agv]
+            origin = episode.shop.places[job][0]
+            goal = episode.shop.routes[job][0][0][0]
             if levels[agv] < run[at, origin] + run[origin, goal] + run[goal, "LU"]:
                 free += run[at, "LU"] + plain.exact((full - levels[agv] + run[at, "LU"]) * 20) / int(full)
                 at, levels[agv] = "LU", full

@@ -32,10 +32,8 @@ def by_lags(tasks: Tasks, least: float, known: float, deadline: Deadline, seed: 
 
 def _model(tasks: Tasks, least: int, most: int) -> cp_model.CpModel:
     model, shop = cp_model.CpModel(), tasks.shop
-    makespan, intervals = (
-        model.new_int_var(least, most, "makespan"),
-        {station: list[Any]() for station in tasks.by_machine},
-    )
+    makespan = model.new_int_var(least, most, "makespan")
+    intervals = {station: list[Any]() for station in tasks.by_machine}
     for job, (first, last) in enumerate(zip(tasks.firsts, tasks.lasts, strict=True)):
         ready: Any = int(tasks.releases[job])
         places: dict[int, Any] = {tasks.places[job]: True}

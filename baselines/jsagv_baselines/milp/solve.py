@@ -162,14 +162,12 @@ def _only_a_bound(left_out: Sequence[str]) -> str:
 
 class _Attempt:
     def __init__(self, tasks: Tasks, best: Result, solver: str, deadline: Deadline, seed: int, threads: int) -> None:
-        self.tasks, self.best, self.solver, self.deadline, self.seed, self.threads = (
-            tasks,
-            best,
-            solver,
-            deadline,
-            seed,
-            threads,
-        )
+        self.tasks = tasks
+        self.best = best
+        self.solver = solver
+        self.deadline = deadline
+        self.seed = seed
+        self.threads = threads
         self.goal, longest = Goal.of(tasks.shop, best.objective), longest_ticks(solver)
         span = horizon(tasks) if self.goal.sums else float(tasks.grid.ticks(best.makespan))
         # Times are rounded down to a coarser tick if they have none, or too fine a one.

@@ -60,10 +60,8 @@ class Annealer:
 
     def _set_prices(self, space: Workspace, start: Solution) -> None:
         state, goal, shop = space.graph.state, self.team.goal, self.team.tasks.shop
-        state["driving_price"], state["work_price"] = (
-            _DRIVING_PRICE / shop.agvs,
-            _WORK_PRICE / max(1, len(shop.machines)),
-        )
+        state["driving_price"] = _DRIVING_PRICE / shop.agvs
+        state["work_price"] = _WORK_PRICE / max(1, len(shop.machines))
         state["path_price"], state["least_price"] = _PATH_PRICE, 1.0
         if goal.sums:
             weights = np.array(goal.weights)
@@ -72,10 +70,8 @@ class Annealer:
             # A delay passes on to many of the late jobs, so the more there are, the less each one counts.
             late = math.sqrt(max(1, int(np.sum((ends > goal.dues) & (weights > 0)))))
             ties = self.breaking_ties or start.value[0] <= self.team.bound[0]
-            state["sum_price"], state["span_price"] = (
-                (3 if ties else _SUM_PRICE / late) / usual,
-                1.0 if ties else _TIE_PRICE,
-            )
+            state["sum_price"] = (3 if ties else _SUM_PRICE / late) / usual
+            state["span_price"] = 1.0 if ties else _TIE_PRICE
             state["least_price"], state["path_price"] = 1.0 if ties else _SUM_PRICE / late, 0.0
 
     def _cool(self, space: Workspace, budget: Budget, moves: float, heat: float) -> None:

@@ -159,10 +159,8 @@ def _weigh_machines(g: Graph, m: Memory, task: Any, record: float) -> None:
                     break
             anchor = following
         if least < np.inf:
-            value, extra = (
-                least + chosen.duration,
-                chosen.duration - node.duration + inward - node.lag + onward - after.lag,
-            )
+            value = least + chosen.duration
+            extra = chosen.duration - node.duration + inward - node.lag + onward - after.lag
             allowed = m.until[_slot(m, task, start)] <= m.run[0].iteration or value < record
             _offer(g, m, value + m.run[0].work_price * extra, allowed, task, best, option)
 

@@ -178,11 +178,9 @@ def take_snapshot(g: Graph, best: Snapshot, total: float, makespan: float) -> No
     best.value[0], best.value[1] = total, makespan
     for position in range(state.low, state.high):
         task = g.order[index(position)]
-        best.order[index(position)], best.before[task], best.option[task] = (
-            task,
-            g.nodes[task].before,
-            g.nodes[task].option,
-        )
+        best.order[index(position)] = task
+        best.before[task] = g.nodes[task].before
+        best.option[task] = g.nodes[task].option
     for number in range(state.exits):
         if g.exits[number].node < state.tasks:
             best.before[g.exits[number].node] = g.nodes[g.exits[number].node].before

@@ -71,10 +71,8 @@ def draw_outages(e: Episode, d: DynamicTables, resource: int, first: int, now: f
     rate = d.scenario.agv_failure_rate if is_agv else d.scenario.machine_failure_rate
     repair = d.simulation.agv_repair if is_agv else d.simulation.machine_repair
     # Counting stations from the top keeps a machine's luck when the fleet changes.
-    item, count = (
-        resource if is_agv else 2**20 + resource - e.shop.agvs,
-        _compiled_count(rate, e.shop.stops) * (repair > 0),
-    )
+    item = resource if is_agv else 2**20 + resource - e.shop.agvs
+    count = _compiled_count(rate, e.shop.stops) * (repair > 0)
     if first and outages[first - 1].end > now:
         outages[first - 1].end = time = now - repair * math.log(_uniform(seed, _OUTAGE, item, 2 * first - 1))
     for number in range(first, count):

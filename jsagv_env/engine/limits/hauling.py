@@ -47,11 +47,9 @@ def _drive(e: Episode) -> None:
     place, number = e.lane.chosen_offer, e.lane.chosen_agv
     offer, agv, move = row(e.offers, place), e.agvs[index(number)], row(times_of(e.space, e.number, number), place)
     trip = lane_limits_at(e.space.lane_limits).trips[index(e.number), index(e.lane.logged)]
-    trip.past, trip.free, trip.ready = (
-        e.lane.clock,
-        agv.free,
-        max(offer.ready, row(delays_of(e.space, e.number), place).pickup),
-    )
+    trip.past = e.lane.clock
+    trip.free = agv.free
+    trip.ready = max(offer.ready, row(delays_of(e.space, e.number), place).pickup)
     trip.agv, trip.at, trip.origin, trip.destination = number, agv.at, offer.at, offer.station
     move.agv_free, pickup, arrive = make_step_trip(roads_at(e.shop.roads), fleet_of(e), trip)
     _retime(e, offer, move, pickup, arrive)

@@ -35,10 +35,9 @@ from .tables import can_be_served, delays_of, lane_limits_at, times_of
 
 # In looks at a job's route: for one move, for all moves of a step, and for the start.
 _MOVE_BUDGET, _STEP_BUDGET, _START_BUDGET = 1000, 4000, 20_000_000
-_HELD_UP, _UNSAFE = (
-    1,
-    2,
-)  # why an offer is closed: by its links, a full machine or the batteries; for fear of a deadlock
+# Why an offer is closed.
+_HELD_UP = 1  # by its links, a full machine or the batteries
+_UNSAFE = 2  # for fear of a deadlock
 
 
 @inline

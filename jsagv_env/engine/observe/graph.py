@@ -134,11 +134,9 @@ def _add_resources(e: Episode, out: GraphArrays, place: int) -> None:
             out.agvs[place, number],
             AgvFields((agv.free - clock) * s.per_unit, agv.least_waste * s.per_unit, 1.0 * agv.down),
         )
-        out.agv_mask[place, number], out.agv_edges[place, 0, number], out.agv_edges[place, 1, number] = (
-            1,
-            number,
-            agv.at,
-        )
+        out.agv_mask[place, number] = 1
+        out.agv_edges[place, 0, number] = number
+        out.agv_edges[place, 1, number] = agv.at
 
 
 @kernel

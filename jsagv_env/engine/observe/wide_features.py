@@ -132,14 +132,12 @@ def wide_action_fields(e: Episode, s: Survey, w: WideSurvey, offer: Record, move
         soonest = min(soonest, option.earliest + option.duration + option.tail)
 
     # Rivals want this machine next; those that could start before this work ends are blocked by it.
-    rivals, kin, blocked, tails, durations, ends = (
-        0.0,
-        0.0,
-        0.0,
-        offer.tail - far,
-        offer.duration + far,
-        move.start + far,
-    )
+    rivals = 0.0
+    kin = 0.0
+    blocked = 0.0
+    tails = offer.tail - far
+    durations = offer.duration + far
+    ends = move.start + far
     number = station.first_coming if offer.to_machine else NONE
     while number != NONE:
         other = row(e.offers, number)

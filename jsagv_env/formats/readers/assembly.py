@@ -105,12 +105,10 @@ def _sheets_and_settings(origin: Instance | Path, options: ReadOptions) -> tuple
 def _read(
     sources: Sources, layout: PathLike | None, changes: dict[str, Any]
 ) -> tuple[Instance, dict[str, JobLabel], Catalogue]:
-    options, shop, place, buffer = (
-        sources.options,
-        sources.main.instance,
-        sources.main.path,
-        changes.pop("buffer", None),
-    )
+    options = sources.options
+    shop = sources.main.instance
+    place = sources.main.path
+    buffer = changes.pop("buffer", None)
     floor = sources.floor(layout)
     with about(place):
         calendar = _calendar(options, shop.calendar if shop else None)

@@ -70,10 +70,8 @@ def reach_of(shop: Any) -> Reach:
     chains, next_hops = np.where(chains <= most, chains, np.inf), np.tile(np.arange(len(chargers)), (len(chargers), 1))
     for middle in range(len(chargers)):
         through = chains[:, middle, None] + chains[middle]
-        next_hops, chains = (
-            np.where(through < chains, next_hops[:, middle, None], next_hops),
-            np.minimum(through, chains),
-        )
+        next_hops = np.where(through < chains, next_hops[:, middle, None], next_hops)
+        chains = np.minimum(through, chains)
     linked, faults = np.isfinite(chains), list[str]()
     for network in sorted({tuple(np.flatnonzero(row)) for row in linked & linked.T}, key=lambda own: (-len(own), own)):
         own = chargers[list(network)]

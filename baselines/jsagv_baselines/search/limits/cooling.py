@@ -61,10 +61,8 @@ class ReplayAnnealer:
                 if not call(anneal_on_replay, space, 0.0, 0):
                     break
                 self._cool(space, budget, left / max(1, left // self.round), heat)
-                best, reached = (
-                    better(Found(*space.best()), best),
-                    min(reached, space.standing()),
-                )
+                best = better(Found(*space.best()), best)
+                reached = min(reached, space.standing())
             return best, reached
 
         found, reached = zip(*self.team.together(work, moves), strict=True)
@@ -103,10 +101,8 @@ def _set_prices(space: Tables, team: Team) -> None:
     usual = weights[weights > 0].mean() if weights.any() else 1.0
     state["sum_price"] = goal.sums * _SUM_PRICE / usual / math.sqrt(len(weights))
     state["span_price"] = _TIE_PRICE * (0.05 if state["holds"] else 1) if goal.sums else 1.0
-    state["flow_price"], state["driving_price"] = (
-        _FLOW_PRICE / len(weights) * state["span_price"],
-        len(weights) / shop.agvs,
-    )
+    state["flow_price"] = _FLOW_PRICE / len(weights) * state["span_price"]
+    state["driving_price"] = len(weights) / shop.agvs
 
 
 def with_usual_charges(tasks: Tasks, plan: Plan) -> Plan:

@@ -150,10 +150,8 @@ def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
         shop.max_options > 1,
         bool(shop.places),
     )
-    state[["battery", "traffic"]], fleet = (
-        (bool(shop.battery), bool(shop.traffic)),
-        new_fleet(in_ticks(shop).road_tables),
-    )
+    state[["battery", "traffic"]] = (bool(shop.battery), bool(shop.traffic))
+    fleet = new_fleet(in_ticks(shop).road_tables)
     state["tick"] = tasks.grid.times(1.0)
     state["cost"] = 1 + bool(shop.battery) + 4 * bool(shop.traffic)
     checkpoints = min(CHECKPOINTS, 1 + _CHECKPOINT_BYTES // (1 + fleet.reservations.nbytes))

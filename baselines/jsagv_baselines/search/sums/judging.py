@@ -78,11 +78,9 @@ def _least_rise(s: Sequence, checkpoint: int) -> float:
     for number in range(len(then)):
         rise += flows[number] * (now[number] - then[number])
     for station in range(s.rows.shape[1]):
-        old, new, coming = (
-            s.rows[index(checkpoint), station],
-            s.rows[_NOW, station],
-            s.coming[index(checkpoint), station],
-        )
+        old = s.rows[index(checkpoint), station]
+        new = s.rows[_NOW, station]
+        coming = s.coming[index(checkpoint), station]
         if old != new and coming != NONE:
             family = s.operations[index(coming)].family
             more = s.changeovers[index(new + family)] - s.changeovers[index(old + family)]

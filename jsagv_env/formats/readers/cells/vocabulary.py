@@ -9,19 +9,8 @@ from typing import Any, NamedTuple
 
 from ....problem.units import TIME_UNITS
 
-_MEASURES = (
-    "duration",
-    "run",
-    "setup",
-    "quantity",
-    "count",
-    "due",
-    "release",
-    "weight",
-    "length",
-    "date",
-    "value",
-)  # have no "No."
+# These have no "No.".
+_MEASURES = ("duration", "run", "setup", "quantity", "count", "due", "release", "weight", "length", "date", "value")
 _BRACKETS = re.compile(r"\((.*)\)|\[(.*)\]|【(.*)】")
 _LONG_UNITS = "|".join(sorted((word for word in TIME_UNITS if len(word) > 2 and word.isascii()), key=len, reverse=True))
 _SHORT_UNITS = "|".join(word for word in TIME_UNITS if word not in ("d", "時間", "日"))

@@ -17,10 +17,8 @@ from ..tables.table import Table
 
 METRICS = ("rectilinear", "euclidean")
 _LENGTH = re.compile(r"(-?[0-9][0-9.,]{0,20}) (\w{1,12})")
-_TWO_WAY, _ONE_WAY = (
-    ("two-way", "two way", "twoway", "both", "bidirectional", "双向"),
-    ("one-way", "one way", "oneway", "单向"),
-)
+_TWO_WAY = ("two-way", "two way", "twoway", "both", "bidirectional", "双向")
+_ONE_WAY = ("one-way", "one way", "oneway", "单向")
 
 
 def read_tracks(table: Table) -> FloorPlan:

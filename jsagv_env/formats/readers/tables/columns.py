@@ -105,9 +105,8 @@ def _can_hold(role: str, cells: list[str]) -> bool:
     if role in ("since", "date"):
         return not cells or any(is_date(cell) or clock_parts(cell) for cell in cells)
     if role == "completed":
-        return all(
-            cell[0].isdigit() and not is_date(cell) for cell in cells
-        )  # a column "Completed" may hold marks or dates
+        # A column "Completed" may hold marks or dates.
+        return all(cell[0].isdigit() and not is_date(cell) for cell in cells)
     if role == "step":
         return any(map(step_number, cells))  # a column "Operation" may hold descriptions
     if role == "weight":
