@@ -2,19 +2,22 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUN := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 
-.PHONY: demo test docs table speed
-.NOTPARALLEL:
+.PHONY: demo test lint warm docs table speed
 
 demo: .venv/installed
 	$(BIN)/jsagv train --out $(RUN)/agent --shops random-small --steps 500000 --validations 6
 	$(BIN)/jsagv evaluate --out $(RUN) --overwrite --methods pairs,best-rule,$(RUN)/agent
 
-test: .venv/installed
+test: lint warm
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
+
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+warm: .venv/installed
 	$(BIN)/jsagv warm
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
 docs: .venv/installed
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
@@ -27,7 +30,7 @@ speed: .venv/installed .venv-peers/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[train,graph,cluster,multiagent,dev,docs]'
+	$(BIN)/pip install --quiet --no-compile -c constraints.txt -e '.[train,graph,cluster,multiagent,dev,docs]'
 	touch $@
 
 .venv-peers/installed: benchmarks/peers.txt
