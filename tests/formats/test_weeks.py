@@ -1,7 +1,7 @@
 """A week as an ERP system has it: begun and linked orders, shifts by machine, holidays, settings, and warnings."""
 
 import json
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
@@ -227,3 +227,10 @@ def test_the_template_needs_no_option_and_takes_tomorrows_orders(cli, here):
     assert cli("replan", "p", "--now", "07:00", "--add", "new.csv", "--out", "q", "--time-limit", 0.1).status == 0
     added = json.loads((here / "q" / "shop.json").read_text())["jobs"][-1]
     assert (added["after"], added["weight"], added["operations"][1]["wait"]) == (["WO-2"], 4, 240)
+
+
+def test_settings_with_their_columns_swapped_and_a_start_that_lost_its_format(read):
+    tomorrow = date.today() + timedelta(days=1)
+    serial = (tomorrow - date(1899, 12, 30)).days + 0.25
+    shop, _ = read(settings=f"Value,Option\n4,agvs\n{serial},start\n", start=None)
+    assert (shop.agvs, shop.calendar.start) == (4, datetime.combine(tomorrow, time(6)))

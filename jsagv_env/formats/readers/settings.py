@@ -12,7 +12,7 @@ from ..files import about
 from .benchmarks.classic import FORMATS
 from .cells.amounts import clock_parts
 from .cells.dates import ORDERS, serial_day
-from .cells.sheet import Row, Sheet, Stored, is_blank
+from .cells.sheet import Row, Sheet, is_blank
 from .cells.vocabulary import fold, mentions, yes_or_no
 from .fleet import FLEET_OPTIONS, TIMES
 from .floors.lists import METRICS
@@ -67,7 +67,7 @@ def read_settings(table: Table) -> dict[str, Any]:
     for row in table.rows():
         given, cell = table.at(row, "option"), row.at(table.columns["value"])
         name = _name(given)
-        if table.sheet.delimiter == "," and len(table.heading.row.cells) == 2:
+        if table.sheet.delimiter == "," and table.columns["value"] == len(table.heading.row.cells) - 1 == 1:
             cell = ",".join(row.cells[1:])  # a list of shifts or chargers, without quotes
             del row.cells[2:]
         if name in ("no_return", "no_traffic"):
@@ -117,6 +117,6 @@ def _value(table: Table, row: Row, name: str, cell: str) -> Any:
         return "none" if fold(cell) == "none" else table.path.parent / cell
     if name in TIMES and len(clock := clock_parts(cell)) == 3:
         return f"{3600 * clock[0] + 60 * clock[1] + clock[2]:.10g}s"
-    if name == "start" and isinstance(cell, Stored):
+    if name == "start" and re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", cell):
         return serial_day(float(cell), datetime.now(), sheet.counts_from_1904) or cell
     return fold(cell) if name in _AMONG else str(cell)
