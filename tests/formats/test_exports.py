@@ -2,6 +2,7 @@
 
 import re
 
+import openpyxl
 import pytest
 
 from helpers import SAMPLES
@@ -108,3 +109,33 @@ def test_holidays_maintenance_links_and_holds():
     shop, warnings = read("holiday.xlsx", **WEEK)
     assert [(job.name, job.after, job.due) for job in shop.jobs] == [("WO-1", ("WO-2",), 960), ("WO-2", (), 2880)]
     assert (shop.pauses, warnings) == ((("Lathe", 120, 360, None),), [])
+
+
+def changed_pair(tmp_path, change):
+    book = openpyxl.load_workbook(INPUTS / "two-sheets.xlsx")
+    change(*book.worksheets)
+    book.save(tmp_path / "changed.xlsx")
+    return read(tmp_path / "changed.xlsx")
+
+
+def titled(machines, _):
+    machines.insert_rows(1, 2)
+    machines["A1"] = "Routes of March"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [titled, lambda _, times: times.insert_cols(1), lambda machines, _: machines.cell(1, 5, "Remarks")],
+    ids=["title", "offset", "remarks"],
+)
+def test_a_pair_of_sheets_is_found_wherever_its_tables_stand(tmp_path, change):
+    shop, warnings = changed_pair(tmp_path, change)
+    assert (shop.jobs, warnings) == (read("two-sheets.xlsx")[0].jobs, [])
+
+
+def test_a_pair_of_sheets_loses_no_work_in_silence(tmp_path):
+    assert "O3, which the other sheet lacks" in changed_pair(tmp_path, lambda first, _: first.delete_cols(4))[1][0]
+    with pytest.raises(InputError, match="row 2: O1 of J1 has a time, but no machine"):
+        changed_pair(tmp_path, lambda machines, _: machines.cell(2, 2, "n/a"))
+    with pytest.raises(InputError, match="Processing Time, row 2: the duration is empty"):
+        changed_pair(tmp_path, lambda _, times: times.cell(2, 2, "n/a"))

@@ -185,7 +185,7 @@ class RoutingReader:
             table.skip(row)
             return
         if "step" in table.columns:
-            step = sheet.number(row, step_number(label) or label, "the step")
+            step = sheet.number(row, step_number(label) or label, "the operation's number")
         # An empty job cell is what a merged cell leaves behind, if the steps go on.
         goes_on = step >= self._last_step and not row.at(table.heading.key)
         route = self._last if self._last and goes_on else self._route(row)
