@@ -32,6 +32,8 @@ class ListAnnealer:
         self.spaces = [first, *(first.twin() for _ in range(team.members - 1))]
 
     def improve(self, start: Solution, moves: float, heat: float = 1.0) -> Solution:
+        if moves <= 0:  # a stall of the machine can use up a share before it begins
+            return start
         team, jobs, floor = self.team, len(self.team.goal.weights), self.team.left() - moves
         state, best = np.array([start.order, start.option]), (start.value[0], np.array([start.order, start.option]))
         for stage in range(_STAGES):
