@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from jsagv_env import Instance, Operation, Result
 from jsagv_env.compiled import Deadline
 
+from ..bounds import bound_in_ticks
 from ..search.driver import first_schedule, improved
 from ..tasks import Tasks
 from .flows import MOST_WAYS, by_flows, way_count
 from .lags import by_lags
 
 _SCOUTING = 0.05  # of the time that is left, for the shop whose machines are chosen
+_CLEARLY = 1.03  # times the quick bound
 
 
 def with_flows(best: Result, whole: Deadline, seconds: float, seed: int, threads: int) -> tuple[Result, bool]:
@@ -25,6 +27,8 @@ def with_flows(best: Result, whole: Deadline, seconds: float, seed: int, threads
     bound, stations = by_flows(tasks, whole.part(seconds), seed)
     best = _with_bound(best, tasks, bound, whole)
     if stations is None or shop.max_options == 1 or shop.limits or best.status == "optimal":
+        return best, False
+    if bound < _CLEARLY * bound_in_ticks(tasks, tasks.grid.exact):  # busy as the AGVs are, the machines decide
         return best, False
     chosen, part = _with_machines(shop, stations), whole.unheard().part(_SCOUTING * whole.left())
     first = Result(chosen, best.method, first_schedule(chosen, "makespan", part.left() / 5))
