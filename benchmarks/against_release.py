@@ -53,7 +53,7 @@ README_PLAN = 'examples/shops/works.xlsx --speed 0.5m/s --start "2026-03-06 12:0
 
 def python(tree: Path, *arguments: str, **variables: str) -> bytes:
     path = os.pathsep.join(str(tree / folder) for folder in (".", "agents", "baselines"))
-    variables |= {"PYTHONPATH": path}
+    variables |= {"PYTHONPATH": path, "PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
     return subprocess.run(
         [sys.executable, *arguments], cwd=tree, env=os.environ | variables, capture_output=True, check=True
     ).stdout

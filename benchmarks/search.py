@@ -26,7 +26,7 @@ TARGETS = {
     "brandimarte": (10, 1),
     **dict.fromkeys(("deroussi", "kumar", "sfjst", "mfjst"), (2, 0.2)),
     "barnes": (30, 2),
-    "mkt": (60, 2.5),
+    "mkt": (10, 2.5),
     "small": (0.3, 0.05),
     "ham": (10, -5),
     "dpp": (10, 0),
