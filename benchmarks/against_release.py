@@ -1,5 +1,6 @@
 """This tree beside a release, in turns: ``python benchmarks/against_release.py steps|first-run [COMMIT]``."""
 
+import contextlib
 import json
 import os
 import shlex
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 ROOT, TURNS = Path(__file__).parent.parent, 8
@@ -59,6 +61,15 @@ def python(tree: Path, *arguments: str, **variables: str) -> bytes:
     ).stdout
 
 
+@contextlib.contextmanager
+def release(commit: str) -> Iterator[Path]:
+    """A folder with the tree of that commit."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield Path(folder)
+
+
 def steps(tree: Path) -> dict[str, float]:
     return json.loads(python(tree, "-c", MEASURE))
 
@@ -78,10 +89,8 @@ def first_run(tree: Path) -> dict[str, float]:
 
 def main(what: str = "steps", commit: str = "afd414a") -> None:
     measure, count = {"steps": (steps, TURNS), "first-run": (first_run, 3)}[what]
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        turns = [(measure(Path(folder)), measure(ROOT)) for _ in range(count)]
+    with release(commit) as tree:
+        turns = [(measure(tree), measure(ROOT)) for _ in range(count)]
     for name in turns[0][0]:
         then, now = (min(turn[side][name] for turn in turns) for side in (0, 1))
         ratio = f"{now / then:.2f} times (target: at most {0.5 if name.endswith('first') else 1.05})"

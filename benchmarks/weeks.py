@@ -1,15 +1,12 @@
 """The targets on a plant's weeks, on an idle machine: ``python benchmarks/weeks.py agent|search [COMMIT]``."""
 
 import json
-import subprocess
 import sys
-import tempfile
-from pathlib import Path
 
 import numpy as np
 
 import jsagv
-from against_release import ROOT, python
+from against_release import python, release
 from jsagv_env import Instance, PlantGenerator, generate, save_instance
 
 WEEKS = PlantGenerator(orders=(100, 100), machines=(14, 14), agvs=(3, 3), limit_chance=0)
@@ -41,12 +38,10 @@ def agent() -> None:
 
 def search(commit: str = "afd414a") -> None:
     weeks = generate(WEEKS, 5, seed=26)
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    with release(commit) as tree:
         for week in weeks:
-            save_instance(week, Path(folder, f"{week.name}.json"))
-        then = json.loads(python(Path(folder), "-c", SOLVE, *(f"{week.name}.json" for week in weeks)))
+            save_instance(week, tree / f"{week.name}.json")
+        then = json.loads(python(tree, "-c", SOLVE, *(f"{week.name}.json" for week in weeks)))
     short = np.array([[total([week], "auto", "tardiness", 5, seed) for week in weeks] for seed in range(3)])
     long = np.array([total([week], "auto", "tardiness", 60) for week in weeks])
     print(np.round([then, *short, long]))
