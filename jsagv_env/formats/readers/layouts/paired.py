@@ -22,7 +22,10 @@ class _Grid(NamedTuple):
 
 def joined_pair(sheets: Sequence[Sheet]) -> list[Sheet]:
     """With a row for each operation in place of two such sheets, if there are any."""
-    for machines, times in permutations([_grid(sheet) for sheet in sheets if len(sheet.rows) > 1][:12], 2):
+    filled = [sheet for sheet in sheets if len(sheet.rows) > 1][:12]
+    if len(filled) < 2:
+        return list(sheets)
+    for machines, times in permutations(map(_grid, filled), 2):
         columns = range(1, min(len(machines.top.cells), len(times.top.cells)))
         if _is_pair(machines, times, columns):
             note("read", f"the sheet {machines.sheet.name} has the machines of the operations in {times.sheet.name}")
