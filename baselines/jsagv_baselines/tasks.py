@@ -12,6 +12,7 @@ from jsagv_env.problem.timegrid import TimeGrid
 from jsagv_env.timing import in_ticks, span_on
 
 OPEN = -1  # as a station: it depends on the options that are chosen
+QUICK_PAIRS = 1200  # the solver tends to finish a MILP of this size in seconds
 
 
 class Task(NamedTuple):

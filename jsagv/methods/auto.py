@@ -11,7 +11,7 @@ from jsagv_baselines.goal import standing
 from jsagv_baselines.relaxing import by_relaxing
 from jsagv_baselines.search.driver import DEFAULT_SECONDS, POLISH, REMELT, checked_moves, improved
 from jsagv_baselines.search.limits.jams import out_of_a_jam
-from jsagv_baselines.tasks import Tasks
+from jsagv_baselines.tasks import QUICK_PAIRS, Tasks
 from jsagv_env import Instance, Result, time_shares
 from jsagv_env.compiled import Deadline, run_interruptibly, thread_count, uncounted
 from jsagv_env.engine import fleet_load
@@ -32,8 +32,7 @@ _TINY, _SMALL, _BEAM_SECONDS = 8, 60, 0.8
 _BEAM_OPERATIONS, _BUSY_FLEET = 2000, 1.0
 _BEAM_WITH_LIMITS = 0.3
 _NEAR = 1.01  # a beam gains more from more time than the search does
-# The sizes of model that the solver tends to finish in seconds, with AGVs and without.
-_PROVABLE, _PROVABLE_WITHOUT_FLEET = 1200, 500
+_QUICK_PAIRS_WITHOUT_FLEET = 500
 _FLOWS, _LAGS, _FIRST_ROUND = 0.1, 0.1, 0.7
 _BUSY_SHARE = 0.75  # of their time: AGVs that are busy for more are taken for the bottleneck
 _FLOW_SIZES, _LEAST_FLOW_SECONDS = (40, 1000), 1.5  # in operations
@@ -75,7 +74,7 @@ def _auto(shop: Instance, given: Result | None, c: Conditions, deadline: Deadlin
     best = _better(*[given] if given else [], _opening(shop, c, deadline))
     tasks = _provable(shop, deadline)
     if tasks is None:
-        return _with_lags(partial(_search, best, c, moves=None), best, c, deadline)
+        return _search_and_bound(best, c, deadline)
     best = _search(
         best, c, deadline.part(min(_BEFORE_PROOF * deadline.left(), 1e-5 * len(tasks.all) ** 3 + 0.02)), None
     )
@@ -95,7 +94,7 @@ def _provable(shop: Instance, deadline: Deadline) -> Tasks | None:
     if shop.operation_count > 150 or deadline.left() < _LEAST_PROOF_SECONDS:
         return None
     tasks = Tasks.of(shop)
-    return tasks if tasks.pairs <= (_PROVABLE if tasks.needs_fleet else _PROVABLE_WITHOUT_FLEET) else None
+    return tasks if tasks.pairs <= (QUICK_PAIRS if tasks.needs_fleet else _QUICK_PAIRS_WITHOUT_FLEET) else None
 
 
 def _given(shop: Instance, c: Conditions) -> Result | None:
@@ -181,12 +180,12 @@ def _remelted(first: Result, c: Conditions, deadline: Deadline) -> Result:
     return dataclasses.replace(first, seconds=deadline.elapsed())
 
 
-def _with_lags(search: Callable[[Deadline], Result], first: Result, c: Conditions, deadline: Deadline) -> Result:
-    """After the ``search``, a part of a long time goes to the bound for shops whose machines are the bottleneck."""
+def _search_and_bound(first: Result, c: Conditions, deadline: Deadline) -> Result:
+    """After the search, a part of a long time goes to the bound for shops whose machines are the bottleneck."""
     wanted = c.objective == "makespan" and first.instance.operation_count <= _LAG_OPERATIONS
     if not wanted or deadline.left() < _LEAST_LAG_SECONDS or _fleet_share(first) > _BUSY_SHARE:
-        return search(deadline)
-    best = search(deadline.part((1 - _LAGS) * deadline.left()))
+        return _search(first, c, deadline, None)
+    best = _search(first, c, deadline.part((1 - _LAGS) * deadline.left()), None)
     if best.status != "optimal" and deadline.left():
         with uncounted():
             from jsagv_baselines.milp.bounding import with_lags

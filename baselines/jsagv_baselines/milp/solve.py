@@ -19,7 +19,7 @@ from ..goal import Goal, standing
 from ..plan import plan_of, timetable
 from ..relaxing import by_relaxing
 from ..search.driver import first_schedule, improved, search
-from ..tasks import Tasks
+from ..tasks import QUICK_PAIRS, Tasks
 from .bounding import with_flows, with_lags
 from .model import Costs, ShopModel, horizon
 from .mps import as_mps
@@ -29,7 +29,6 @@ from .variables import OutOfTime
 
 DEFAULT_SECONDS = 60.0
 MOST_PAIRS = 12_000
-_QUICK_PAIRS = 1200  # a smaller model tends to be solved before other bounds would help
 _FLOWS, _LAGS = 0.1, 0.15  # shares of the time, at most
 _SOLVER_SHARE, _STOPPED = 0.92, "stopped before the proof"
 _HANDOVER_SECONDS = 4e-5  # for each row: what a solver takes beyond its own time limit
@@ -79,7 +78,7 @@ def solve_milp(
     best = start or search(shop, None, seed, None, threads, objective=objective, initial=initial, watch=opening)
     if best.objective != objective:
         best = Result(shop, "milp", best.schedule, objective=objective)
-    if objective == "makespan" and best.status != "optimal" and tasks.pairs > _QUICK_PAIRS:
+    if objective == "makespan" and best.status != "optimal" and tasks.pairs > QUICK_PAIRS:
         best = with_flows(best, deadline, _FLOWS * deadline.left(), seed, threads)[0]
         best = with_lags(best, deadline.part(_LAGS * deadline.left()), seed, threads)
     best = prove(
