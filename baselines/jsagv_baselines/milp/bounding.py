@@ -4,13 +4,11 @@ import dataclasses
 from collections.abc import Sequence
 
 from jsagv_env import Instance, Operation, Result
-from jsagv_env.compiled import Deadline
+from jsagv_env.compiled import Deadline, uncounted
 
-from ..bounds import bound_in_ticks
 from ..search.driver import first_schedule, improved
 from ..tasks import Tasks
 from .flows import MOST_WAYS, by_flows, way_count
-from .lags import by_lags
 
 _SCOUTING = 0.05  # of the time that is left, for the shop whose machines are chosen
 _CLEARLY = 1.03  # times the quick bound
@@ -24,11 +22,11 @@ def with_flows(best: Result, whole: Deadline, seconds: float, seed: int, threads
     shop, tasks = best.instance, Tasks.of(best.instance)
     if shop.battery or not tasks.needs_fleet or way_count(tasks) > MOST_WAYS:
         return best, False
-    bound, stations = by_flows(tasks, whole.part(seconds), seed)
+    bound, stations, quick_bound = by_flows(tasks, whole.part(seconds), seed)
     best = _with_bound(best, tasks, bound, whole)
     if stations is None or shop.max_options == 1 or shop.limits or best.status == "optimal":
         return best, False
-    if bound < _CLEARLY * bound_in_ticks(tasks, tasks.grid.exact):  # busy as the AGVs are, the machines decide
+    if bound < _CLEARLY * quick_bound:  # busy as the AGVs are, the machines decide
         return best, False
     chosen, part = _with_machines(shop, stations), whole.unheard().part(_SCOUTING * whole.left())
     first = Result(chosen, best.method, first_schedule(chosen, "makespan", part.left() / 5))
@@ -39,6 +37,9 @@ def with_flows(best: Result, whole: Deadline, seconds: float, seed: int, threads
 
 
 def with_lags(best: Result, deadline: Deadline, seed: int, threads: int) -> Result:
+    with uncounted():
+        from .lags import by_lags  # its solver loads pandas
+
     tasks = Tasks.of(best.instance)
     least, known = (float(tasks.grid.ticks(time)) for time in (best.bound or 0.0, best.makespan))
     return _with_bound(best, tasks, by_lags(tasks, least, known, deadline, seed, threads), deadline)

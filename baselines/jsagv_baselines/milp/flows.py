@@ -23,6 +23,7 @@ MOST_WAYS = 20_000
 class Flows(NamedTuple):
     bound: float  # on the makespan, in ticks
     stations: list[int] | None  # by stop, in the best solution
+    quick_bound: float  # which needs no solver, and is never above the other
 
 
 def way_count(tasks: Tasks) -> int:
@@ -35,12 +36,12 @@ def by_flows(tasks: Tasks, deadline: Deadline, seed: int = 0) -> Flows:
     program, least = _Program(tasks), bound_in_ticks(tasks, tasks.grid.exact)
     outcome = deadline.left() and run_solver(program.model, "scip", deadline.left(), seed, 1, deadline, lambda _: None)
     if not outcome:
-        return Flows(least, None)
+        return Flows(least, None, least)
     dual, stations = outcome.termination.objective_bounds.dual_bound * (1 - 1e-6), None
     if outcome.has_primal_feasible_solution():
         values = outcome.variable_values()
         stations = [max(uses, key=lambda station: values[uses[station]]) for uses in program.uses]
-    return Flows(max(least, math.ceil(dual) if tasks.grid.exact and dual > 0 else dual), stations)
+    return Flows(max(least, math.ceil(dual) if tasks.grid.exact and dual > 0 else dual), stations, least)
 
 
 class _Program:
