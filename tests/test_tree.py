@@ -145,3 +145,23 @@ def test_environments_have_the_same_headings():
     ]
     for name in set(envs.__all__) - {"agents_env"}:
         assert re.findall(r"## (.*)", getattr(envs, name).__doc__) == headings
+
+
+@pytest.mark.parametrize(
+    ("code", "needless"),
+    [
+        ("import jsagv_env; jsagv_env.load_instance('EX11')", "numba"),
+        (
+            "import gymnasium as gym; gym.make('jsagv_env:JobShopAGV-v0').reset()",
+            "ortools jsagv jsagv_agents jsagv_baselines",
+        ),
+        ("import jsagv.cli, jsagv_env.drawing.page, jsagv_baselines.milp", "networkx pandas"),
+    ],
+    ids=["a shop", "an environment", "a plan"],
+)
+def test_a_start_loads_nothing_that_it_does_not_need(code, needless):
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True
+    ).split()
+    assert "jsagv_env" in loaded
+    assert not set(loaded) & {"torch", "matplotlib", *needless.split()}

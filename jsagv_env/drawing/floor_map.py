@@ -3,7 +3,6 @@
 from functools import cache
 from itertools import pairwise
 
-import networkx
 import numpy as np
 
 from ..problem.instance import Instance
@@ -59,12 +58,16 @@ class FloorMap:
         """On tracks: for each place, the one before it on the shortest way from ``origin``."""
         if self._graph is None or origin not in self._graph:
             return {}
+        import networkx
+
         before = networkx.dijkstra_predecessor_and_distance(self._graph, origin)[0]
         return {name: places[0] for name, places in before.items() if places and name != origin}
 
     def _find_path(self, origin: str, destination: str) -> tuple[np.ndarray, np.ndarray]:
         names, lengths = [origin, destination], [1.0]
         if self._graph is not None and origin != destination:
+            import networkx
+
             names = networkx.dijkstra_path(self._graph, origin, destination)
             lengths = [self._graph.edges[link]["weight"] for link in pairwise(names)]
         return np.array([self.points[name] for name in names]), np.cumsum([0.0, *lengths])

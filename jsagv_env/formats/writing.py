@@ -8,7 +8,6 @@ from ..problem.floor.movements import end_of
 from ..problem.instance import Instance
 from ..problem.json_fields import plain
 from ..problem.schedule import Charge, Schedule, Trip
-from ..timing import changeovers_in
 from .files import PathLike, expect_suffix, write_csv, write_json
 from .xlsx_writer import write_workbook
 
@@ -44,6 +43,8 @@ def save_schedule(shop: Instance, schedule: Schedule, path: PathLike) -> None:
 
 
 def _machine_lists(shop: Instance, schedule: Schedule) -> Rows:
+    from ..timing import changeovers_in  # loads numba, which a program that only reads and checks does not need
+
     changeovers = {
         op: {
             "changeover from": before,

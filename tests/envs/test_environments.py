@@ -1,7 +1,5 @@
 import copy
 import pickle
-import subprocess
-import sys
 import warnings
 
 import gymnasium as gym
@@ -153,13 +151,6 @@ def test_rendering(name):
     assert "." not in rows["M1"]
     assert picture.render().shape == empty.shape
     assert picture.render().mean() < empty.mean()
-
-
-def test_importing_loads_nothing_heavy():
-    code = "import gymnasium as gym, sys; gym.make('jsagv_env:JobShopAGV-v0').reset(); print(*sys.modules)"
-    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert "jsagv_env" in loaded
-    assert not loaded & {"torch", "ortools", "matplotlib", "jsagv", "jsagv_agents", "jsagv_baselines"}
 
 
 @every_id
