@@ -1,6 +1,7 @@
 """Pictures of a schedule. Imports ``problem``, ``timing`` and ``formats``."""
 
 import importlib
+import pkgutil
 from typing import TYPE_CHECKING, Any
 
 from .text import gantt_text
@@ -24,7 +25,7 @@ _PICTURES = ("gantt", "history", "animation")
 
 def __getattr__(name: str) -> Any:
     """The pictures load matplotlib only when one is asked for, since a text or a plan's page needs none of it."""
-    if name in _PICTURES:
+    if name in (module.name for module in pkgutil.iter_modules(__path__)):
         return importlib.import_module(f"{__name__}.{name}")
     if name in __all__:
         modules = (importlib.import_module(f"{__name__}.{module}") for module in _PICTURES)
