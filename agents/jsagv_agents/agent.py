@@ -15,7 +15,7 @@ from .network import Candidates, Network, candidates, eligible
 
 @dataclass(frozen=True, eq=False)
 class Agent:
-    """Call it with an observation, or a batch of them, for the greedy action. It needs no torch.
+    """A trained agent. Call it with an observation, or a batch of them, to get its likeliest action.
 
     Parameters
     ----------
@@ -53,12 +53,13 @@ class Agent:
 
     @property
     def width(self) -> int:
-        """Of the network's layers."""
+        """The width of the network's layers."""
         return len(self.weights["row.bias"])
 
     def log_probabilities(self, observations: np.ndarray) -> np.ndarray:
-        """For a batch of ``observations``, by action; minus infinity for illegal actions and for repeats of an earlier
-        move.
+        """The logarithm of each action's probability, for a batch of ``observations``.
+
+        It is minus infinity for an illegal action, and for one that repeats the move of an earlier action.
         """
         table = np.full((len(observations), self._layout(observations).actions), -np.inf, np.float32)
         batch = candidates(observations, self.dynamic, self.wide, self.shortlist, self.plant)

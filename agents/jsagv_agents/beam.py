@@ -29,7 +29,7 @@ _SCOUTING = 25  # where a pass could be this many times wider than 12, a narrow 
 
 
 def uniform_guide(batch: Candidates) -> tuple[np.ndarray, np.ndarray]:
-    """Knows nothing: all moves of a ``batch`` are alike, and the engine's forecast stands uncorrected."""
+    """A guide that knows nothing. It rates all moves of a ``batch`` alike, and trusts the engine's forecast."""
     return -np.log(np.bincount(batch.owner))[batch.owner], np.zeros(len(batch.shops))
 
 
@@ -45,9 +45,10 @@ def beam_search(
     shortlist: bool = False,
     watch: Deadline | None = None,
 ) -> Schedule:
-    """Passes that are as wide as the time allows. A pass narrows as it must, so that it ends in time.
+    """Look for a better schedule with a beam search that an agent guides.
 
-    On a long shop whose machines are the bottleneck, whole episodes are sampled instead.
+    Each beam is as wide as the time allows, and narrows as it must to end in time. On a long shop whose machines are
+    the bottleneck, whole episodes are sampled instead.
 
     Parameters
     ----------
@@ -62,9 +63,9 @@ def beam_search(
     seconds
         The time limit.
     seed
-        Fixes the noise that varies the passes.
+        Fixes the noise that varies the beams.
     width
-        Makes a single pass, of that width.
+        Runs a single beam, of that width.
     shortlist
         Whether a guide that is no network chooses from the shortlist.
     watch

@@ -57,9 +57,9 @@ def save_agent(agent: Agent, folder: PathLike) -> None:
 
 
 def load_agent(source: PathLike, rules: RuleSet | None = None) -> Agent:
-    """The ``source`` is a shipped agent's name, or the folder of an agent or a run.
+    """Load an agent from a ``source``: a shipped agent's name, or the folder of an agent or of a run.
 
-    Rules of your own need ``rules``.
+    If it was trained with rules of your own, pass them as ``rules``.
     """
     if source in SHIPPED and rules is None:
         return _shipped(os.fspath(source))

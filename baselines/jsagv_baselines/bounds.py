@@ -13,7 +13,7 @@ _MOST_GROUPS, _MOST_FAMILIES, _MOST_TAILS = 100, 40, 40  # more would take longe
 
 
 def lower_bound(shop: Instance, objective: str = "makespan") -> float:
-    """No schedule of the ``shop`` has a lower value of the ``objective``."""
+    """A value of the ``objective`` that no schedule of the ``shop`` can beat."""
     tasks, goal = Tasks.of(shop), Goal.of(shop, objective)
     return tasks.grid.times(sum_bound(tasks, goal) if goal.sums else bound_in_ticks(tasks, tasks.grid.exact))
 

@@ -208,7 +208,7 @@ def what_happened(line: Timeline) -> Schedule:
 
 
 def follow_plan(shop: Instance, planned: Schedule, scenario: Scenario, seed: int) -> Schedule:
-    """What happens when a plan is kept in its order, late where it must be.
+    """What happens under a scenario if every machine and AGV keeps its planned sequence, however late it runs.
 
     Parameters
     ----------

@@ -23,7 +23,7 @@ from .shops import load_shops
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Choices:
-    """What ``choices`` returns.
+    """The choices that a selector has made, as ``choices`` returns them.
 
     Parameters
     ----------
@@ -39,7 +39,7 @@ class Choices:
     columns: dict[str, np.ndarray]
 
     def agreement(self, where: Any = True) -> dict[str, float]:
-        """By pair, the share of the steps at which it offered the move that was made.
+        """For each pair, the share of the steps at which it offered the move that was made.
 
         Only steps with more than one move count, and only those that the mask ``where`` selects.
         """

@@ -55,7 +55,7 @@ class Reference:
 
     @classmethod
     def of(cls, result: Result, time_limit: float) -> "Reference":
-        """From the ``result`` of a method that was given that ``time_limit``."""
+        """Make a reference from the ``result`` of a method that was given that ``time_limit``."""
         bound = None if result.bound is None else plain(result.bound)
         plan = pack_plan(result.instance, result.schedule)
         return cls(

@@ -15,7 +15,7 @@ from .summary_table import summary_table
 
 @dataclass(repr=False)
 class Study:
-    """What ``evaluate`` returns. As text, it is its summary table.
+    """The results of ``evaluate``. Printing a study shows its summary table.
 
     Parameters
     ----------
@@ -44,12 +44,12 @@ class Study:
         return [row for row in self.rows if row.error]
 
     def summary(self) -> dict[str, Summary]:
-        """By method, the best first."""
+        """The figures of each method, by its name. The best method comes first."""
         by_episode = self.conditions.scenario is not None or len(self.shops) == 1
         return summarise(self.rows, self.conditions.objective, by_episode, self._baselines())
 
     def table(self, summaries: dict[str, Summary] | None = None) -> Table:
-        """The summary as a table; ``summaries`` spares working it out again."""
+        """The summary as a table. If you have the ``summaries`` already, pass them to save time."""
         summaries = self.summary() if summaries is None else summaries
         shops = len({*self.shops, *(row.instance for row in self.rows)})
         return summary_table(self.rows, summaries, self.conditions.objective, shops)

@@ -23,7 +23,7 @@ from .conditions import Conditions
 
 
 class Policy(NamedTuple):
-    """A method of your own.
+    """A policy of your own, in a form that ``solve`` and ``evaluate`` take as a method.
 
     Parameters
     ----------

@@ -34,7 +34,7 @@ def solve(
     initial: Schedule | PathLike | None = None,
     progress: Callable[[Improvement], object] | None = None,
 ) -> Result:
-    """A schedule that has passed ``check``.
+    """Schedule a shop with any method. The schedule in the result has passed ``check``.
 
     Parameters
     ----------
@@ -43,7 +43,7 @@ def solve(
     method
         A name, a training run's folder, an ``Agent``, a ``Policy``, or a function or model that acts in one.
     time_limit
-        Seconds. It makes an agent search; "auto" takes 5 by default, "search" 10 and "milp" 60.
+        In seconds. It makes an agent search; "auto" takes 5 by default, "search" 10 and "milp" 60.
     seed
         Fixes random choices, and a scenario's luck.
     rules
@@ -56,11 +56,11 @@ def solve(
     solver
         For "milp": "cp-sat", "highs", "scip" or "gurobi".
     iterations
-        For "search": moves to try, in place of a time limit.
+        How many changes "search" tries, in place of a time limit.
     threads
         For "auto", "search" and "milp"; by default all cores.
     initial
-        For the same: a schedule, or its file, to start from. The result is never worse.
+        A schedule, or its file, from which those three methods start. The result is never worse.
     progress
         Called with each ``Improvement``, perhaps from another thread.
     """

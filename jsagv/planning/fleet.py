@@ -24,9 +24,10 @@ def fleet(
     seed: int = 0,
     objective: str = "makespan",
 ) -> list[Result]:
-    """A result for each number of AGVs, in rising order. Ctrl-C ends the list early, with an ``interrupted`` one.
+    """Solve a shop for several numbers of AGVs, and return the results from the smallest fleet to the largest.
 
-    More AGVs never do worse here: each size starts from the last one's schedule, or else keeps that.
+    More AGVs never do worse here, because each size may keep the schedule of the size before. Ctrl-C ends the list
+    early, and marks its last result as ``interrupted``.
 
     Parameters
     ----------
@@ -66,7 +67,11 @@ class Recommendation(NamedTuple):
 
 
 def recommend_fleet(results: Sequence[Result]) -> Recommendation:
-    """Of the ``results`` of ``fleet``: the smallest within 2% of the best; for tardiness, the smallest with none."""
+    """Recommend a number of AGVs from the ``results`` of ``fleet``.
+
+    That is the smallest fleet within 2% of the best result. For the tardiness, it is the smallest fleet that keeps
+    every due date, if there is one.
+    """
     best, name = min(result.value for result in results), results[0].objective.replace("_", " ")
     chosen = next(result for result in results if result.value <= best * (1 + _CLOSE))
     reason = f"the smallest fleet within {_CLOSE:.0%} of the best {name}, {chosen.value:.6g} against {best:.6g}"

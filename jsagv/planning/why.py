@@ -12,9 +12,10 @@ from .events import job_named
 
 
 def why(shop: Instance | PathLike, schedule: Schedule, order: str) -> list[Part]:
-    """Where the time of an ``order`` goes in a ``schedule`` for a ``shop``, the longest part first.
+    """Explain where the time of an ``order`` goes in a ``schedule`` for a ``shop``.
 
-    Each part has a ``kind``, a ``machine``, a ``time`` and the orders that it is ``behind``. They add up to its end.
+    Each part of the answer has a ``kind``, a ``machine``, a ``time``, and the orders that this one waits ``behind``.
+    The longest part comes first, and the times add up to the moment at which the order is done.
     """
     shop = load_instance(shop)
     return Delays(shop, schedule).of(job_named(shop, order))

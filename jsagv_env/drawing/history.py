@@ -30,5 +30,5 @@ def history_figure(results: Sequence[Result]) -> Figure:
 
 
 def save_history(results: Sequence[Result], path: PathLike) -> None:
-    """Write that figure of the ``results`` to a ``path`` in .png, .svg or .pdf."""
+    """Write the ``history_figure`` of the ``results`` to a ``path`` that ends in .png, .svg or .pdf."""
     save_figure(history_figure(results), path)

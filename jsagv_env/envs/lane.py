@@ -17,7 +17,10 @@ from .supply import ShopSupply
 
 
 class LaneEnv(PortableSpec, gymnasium.Env[Any, Any]):
-    """A single environment is the only lane of its ``core``; a vector environment has one of these for each."""
+    """The methods that all four single environments share.
+
+    Such an environment is the only ``lane`` of its ``core``. A vector environment has one of these for each lane.
+    """
 
     metadata = copy.deepcopy(METADATA)
 

@@ -47,12 +47,12 @@ class ObservationLayout:
 
     @cached_property
     def shop_fields(self) -> tuple[str, ...]:
-        """Their names, in order."""
+        """The names of the shop's fields, as they stand in an observation."""
         return engine.shop_fields(self.dynamic, self.wide, self.plant)
 
     @cached_property
     def action_fields(self) -> tuple[str, ...]:
-        """Their names, in the order of a row."""
+        """The names of the fields in each action's row."""
         return engine.action_fields(self.dynamic, self.wide, self.plant)
 
     @cached_property

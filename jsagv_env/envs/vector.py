@@ -179,12 +179,12 @@ class JobShopAGVVectorEnv(PortableSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         return self.envs[lane].schedule()
 
     def state(self) -> dict[str, np.ndarray]:
-        """That of a single environment, with a leading axis of lanes."""
+        """The state of every lane, as arrays whose first axis is the lane."""
         self._expect_reset()
         return self.core.batch.states()
 
     def moves(self) -> dict[str, np.ndarray]:
-        """Those of a single environment, with a leading axis of lanes."""
+        """What each action would do in every lane, as arrays whose first axis is the lane."""
         self._expect_reset()
         return self.core.batch.moves()
 

@@ -1,1 +1,1 @@
-"""Every file in and out; ``loading`` and ``writing`` are the ways through. Imports ``problem`` and ``shops``."""
+"""Every file in and out, through ``loading`` and ``writing``. Imports ``problem``, ``shops`` and ``timing``."""

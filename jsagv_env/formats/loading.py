@@ -134,8 +134,9 @@ def load_instance(
 
 
 def inspect_instance(instance: Instance | PathLike, **options: Any) -> Reading:
-    """Read an ``instance`` as ``load_instance`` does with those ``options``, but return the account in place of
-    warnings.
+    """Read an ``instance`` as ``load_instance`` does with the same ``options``, but give no warnings.
+
+    The answer holds the ``shop``, and the ``notes`` on what was read, assumed and left out.
     """
     if not isinstance(instance, Instance | str | os.PathLike):
         raise InputError(f"an instance must be a name, a path or an Instance, not {shown(instance)}")
@@ -163,8 +164,9 @@ def _existing(name: str) -> Path:
 
 
 def load_suite(suite: PathLike, **options: Any) -> list[Instance]:
-    """The shops of a named ``suite`` or a folder, 40 fixed ones of a preset or a generator, or one; ``options`` as in
-    ``load_instance``.
+    """The shops of a ``suite``, each read with the ``options`` of ``load_instance``.
+
+    A suite is a name, a folder or a single shop. A preset or a generator stands for 40 fixed shops.
     """
     return [load_instance(member, **options) for member in suite_members(suite, *map(options.get, SIDE_FILES))]
 

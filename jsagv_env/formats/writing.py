@@ -26,7 +26,7 @@ def save_instance(shop: Instance, path: PathLike) -> None:
 def save_schedule(shop: Instance, schedule: Schedule, path: PathLike) -> None:
     """Write a ``schedule`` for a ``shop``.
 
-    A ``path`` in .json gets the schedule format; .csv and .xlsx, dispatch lists.
+    If the ``path`` ends in .json, it gets the schedule format. If it ends in .csv or .xlsx, it gets dispatch lists.
     """
     suffix = expect_suffix(path, SCHEDULE_SUFFIXES)
     if suffix == ".json":

@@ -55,7 +55,7 @@ class Calendar:
 
     @classmethod
     def of(cls, given: Any) -> "Calendar":
-        """``given`` as it is, or from its form in JSON."""
+        """Make a calendar from its form in JSON. If ``given`` is a calendar already, return it."""
         return (
             given
             if isinstance(given, cls)
@@ -63,7 +63,7 @@ class Calendar:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """As it stands in an instance's JSON."""
+        """The calendar in the form that it has in a shop's JSON."""
         start = self.start.isoformat(timespec="auto" if self.start.second or self.start.microsecond else "minutes")
         holidays = {"holidays": [day.isoformat() for day in self.holidays]} if self.holidays else {}
         return {"start": start} | ({} if self.shifts is None else {"shifts": self.shifts}) | holidays
@@ -73,7 +73,10 @@ class Calendar:
         return self._worked(moment) - self._worked(self.start)
 
     def moment(self, seconds: float, ending: bool = False) -> datetime:
-        """The date after so many ``seconds`` of work. At a pause, an ``ending`` lies before it and all else after."""
+        """The date after so many ``seconds`` of work.
+
+        Where the clock stops, two dates have the same working time. With ``ending`` you get the earlier one.
+        """
         totals, worked, (places, lost) = self._totals, round(self._worked(self.start) + seconds, 3), self._stops
         weeks, rest = divmod(
             worked + lost[(bisect_left if ending and seconds else bisect_right)(places, worked)], totals[-1]

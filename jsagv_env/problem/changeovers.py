@@ -11,7 +11,9 @@ _KEYS = {"machine": "machine", "from": "before", "to": "after"}
 
 
 class Changeover(NamedTuple):
-    """An entry of a shop's list. The first that matches counts, and what is ``None`` matches anything.
+    """The time that a machine needs between jobs of two families.
+
+    The first entry of a shop's list that matches counts, and a field that is ``None`` matches anything.
 
     Parameters
     ----------
@@ -29,7 +31,7 @@ class Changeover(NamedTuple):
     after: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """As it stands in an instance's JSON."""
+        """The changeover in the form that it has in a shop's JSON."""
         named = {key: getattr(self, field) for key, field in _KEYS.items()}
         return {key: name for key, name in named.items() if name is not None} | {"time": plain(self.time)}
 

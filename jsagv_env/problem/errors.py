@@ -17,7 +17,7 @@ class InputWarning(UserWarning):
 
 
 class PlanWarning(InputWarning):
-    """The same, where it could change the plan."""
+    """An ``InputWarning`` about something that could change the plan."""
 
 
 class JamError(InputError):

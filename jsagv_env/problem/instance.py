@@ -33,7 +33,7 @@ DUE_DATE_FACTOR = 1.5
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Instance:
-    """An immutable, validated shop.
+    """A shop. It is validated when it is made, and never changes afterwards.
 
     Parameters
     ----------
@@ -189,12 +189,12 @@ class Instance:
 
     @property
     def fleet_limits(self) -> tuple[str, ...]:
-        """Which of "batteries" and "traffic" it has."""
+        """Which of the limits "batteries" and "traffic" the shop has."""
         return ("batteries",) * bool(self.battery) + ("traffic",) * bool(self.traffic)
 
     @cached_property
     def plugs(self) -> Mapping[str, int]:
-        """By station that has a charger, how many AGVs can charge there at once."""
+        """For each station with a charger, how many AGVs can charge there at once."""
         return MappingProxyType(plugs_of(self.battery, self.source, self.agvs) if self.battery else {})
 
     @cached_property
@@ -204,7 +204,7 @@ class Instance:
 
     @cached_property
     def first_levels(self) -> tuple[float, ...]:
-        """By AGV, the driving that its battery holds at the start; infinite without batteries."""
+        """For each AGV, how long it can drive at the start. Without batteries that is infinite."""
         shares = [agv.charge for agv in self.start.agvs] + [1.0] * (self.agvs - len(self.start.agvs))
         return tuple(share * self.battery.range if self.battery else np.inf for share in shares)
 
@@ -214,7 +214,7 @@ class Instance:
         return self.traffic.clearance or 1 / self.speed if self.traffic else 0.0
 
     def earlier_movements(self) -> tuple[Sequence[Charge], Sequence[Drive]]:
-        """The charges and drives of earlier work that are not over. Only what is left of a plan has such."""
+        """The charges and drives of earlier work that are not over. Only a shop within a replan has any."""
         return (), ()
 
     @cached_property
@@ -228,21 +228,21 @@ class Instance:
 
     @cached_property
     def links(self) -> tuple[tuple[int, ...], ...]:
-        """By job, the numbers of the jobs that it waits for."""
+        """For each job, the numbers of the jobs that it waits for."""
         return links_of(self.jobs)
 
     @cached_property
     def link_order(self) -> tuple[int, ...]:
-        """The jobs' numbers, each after those that it waits for."""
+        """The jobs' numbers, sorted so that each comes after those that it waits for."""
         return link_order(self.jobs, self.links)
 
     @cached_property
     def places(self) -> Mapping[str, int]:
-        """By machine that can be full, how many jobs it holds."""
+        """How many jobs each machine can hold. A machine that can never be full is left out."""
         return MappingProxyType(places_of(self))
 
     def leaving(self, machine: str) -> Sequence[float]:
-        """When jobs that are no part of the shop leave a ``machine``. Only what is left of a plan has such."""
+        """When jobs of earlier work leave a ``machine``. Only a shop within a replan has any."""
         return ()
 
     def wait_after(self, stop: Stop) -> float:
@@ -262,7 +262,7 @@ class Instance:
 
     @cached_property
     def operation_count(self) -> int:
-        """Of all jobs together."""
+        """The number of operations of all jobs together."""
         return sum(len(job.operations) for job in self.jobs)
 
     @cached_property
@@ -272,12 +272,12 @@ class Instance:
 
     @cached_property
     def has_due_dates(self) -> bool:
-        """Whether any job has one."""
+        """Whether any job has a due date."""
         return any(job.due is not None for job in self.jobs)
 
     @cached_property
     def stops(self) -> tuple[Stop, ...]:
-        """Where the jobs go, job by job in route order."""
+        """The stops of all jobs. A stop is a visit to a machine or to the sink, and a trip may lead to it."""
         ends = self.source, self.sink if self.return_trip else None
         return tuple([stop for n, job in enumerate(self.jobs) for stop in stops_of(n, job, self.station_number, *ends)])
 
@@ -316,15 +316,15 @@ class Instance:
         return self.changeover(machine, self.machine_start(machine).family, after)
 
     def distance(self, origin: str, destination: str) -> float:
-        """From the station named ``origin`` to that named ``destination``."""
+        """The distance from the station named ``origin`` to the one named ``destination``."""
         return float(self.distances[self.station_number[origin], self.station_number[destination]])
 
     def empty_time(self, origin: str, destination: str) -> float:
-        """Of an empty run from ``origin`` to ``destination``."""
+        """The time of an empty run from ``origin`` to ``destination``."""
         return self.distance(origin, destination) / self.speed
 
     def loaded_time(self, origin: str, destination: str) -> float:
-        """Of a trip from ``origin`` to ``destination``, with its loading and unloading."""
+        """The time of a loaded run from ``origin`` to ``destination``, with loading and unloading."""
         return self.empty_time(origin, destination) + self.handling
 
     @cached_property
@@ -338,7 +338,7 @@ class Instance:
         return tuple([found[stop.origins, stop.stations] for stop in self.stops])
 
     def due_dates(self, releases: Sequence[float]) -> list[float]:
-        """When each job is due, given the ``releases``. Beside jobs with a date, one without is never late."""
+        """When each job is due, given the ``releases``. If only some jobs have a date, the others are never due."""
         if self.has_due_dates:
             return [np.inf if job.due is None else job.due for job in self.jobs]
         dues = list(releases)

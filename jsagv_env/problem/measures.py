@@ -38,9 +38,11 @@ def true_duration(shop: Instance, op: ScheduledOperation) -> float:
 
 
 def metrics(shop: Instance, schedule: Schedule) -> dict[str, float]:
-    """Of a ``schedule`` for a ``shop``: mean utilisations (0 to 1), the empty distance per AGV, and the total one.
+    """The metrics of a ``schedule`` for a ``shop``, by name.
 
-    With batteries or traffic, also the AGVs' mean shares of the time in which they are held up, and charge.
+    They are the mean utilisation of the AGVs and of the machines, from 0 to 1, the empty distance for each AGV, and the
+    total distance. With batteries or traffic, they include the shares of the time in which the mean AGV is held up and
+    charges.
     """
     empty = sum(shop.distance(origin, destination) for _, origin, destination in empty_legs(shop, schedule))
     loaded = [shop.distance(trip.origin, trip.destination) for trip in schedule.trips]

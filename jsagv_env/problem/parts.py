@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Operation(NamedTuple):
-    """One step of a job's route.
+    """A piece of work of a job on one machine.
 
     Parameters
     ----------
@@ -21,13 +21,13 @@ class Operation(NamedTuple):
 
     @property
     def options(self) -> tuple["Operation", ...]:
-        """Itself alone, so that code for a ``Choice`` serves here too."""
+        """A tuple with just this operation, so that code for a ``Choice`` works here too."""
         return (self,)
 
 
 @dataclass(frozen=True, slots=True)
 class Choice:
-    """A step of a route that runs on exactly one of several machines.
+    """An operation that runs on exactly one of several machines.
 
     Parameters
     ----------
@@ -44,9 +44,9 @@ class Job(NamedTuple):
     Parameters
     ----------
     name
-        Distinct within the shop.
+        No other job of the shop may have the same.
     operations
-        Its route, in order.
+        Its route, from the first operation to the last.
     release
         When it can first be picked up.
     due
@@ -75,7 +75,7 @@ class Job(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """Its ``family``, or else its name."""
+        """The job's ``family``, or its name if it has none."""
         return self.name if self.family is None else self.family
 
     def wait_after(self, index: int) -> float:

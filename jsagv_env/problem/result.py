@@ -12,7 +12,7 @@ Status = Literal["optimal", "feasible"]
 
 
 class Improvement(NamedTuple):
-    """After so many ``seconds``, a method's best ``value`` of the objective, and its ``bound`` if it had one."""
+    """A moment in a method's run: after so many ``seconds`` it had this best ``value``, and perhaps a ``bound``."""
 
     seconds: float
     value: float
@@ -61,12 +61,12 @@ class Result:
 
     @property
     def value(self) -> float:
-        """Of the objective."""
+        """The schedule's value of the objective."""
         return objective_value(self.instance, self.schedule, self.objective)
 
     @property
     def makespan(self) -> float:
-        """That of the schedule."""
+        """The makespan of the schedule."""
         return self.schedule.makespan
 
     @property

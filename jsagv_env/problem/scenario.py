@@ -11,7 +11,9 @@ _LARGEST = {"noise": 2.0, "rate": 10.0, "repair": 1000.0, "share": 1.0, "window"
 
 @dataclass(frozen=True)
 class Scenario:
-    """Disturbances. Times count in the shop's *pace*: its mean time for one trip and the work that it feeds.
+    """What goes wrong at random in a shop.
+
+    Times count in the shop's pace, which is its mean time for one trip and the work that it leads to.
 
     Parameters
     ----------
@@ -51,7 +53,7 @@ class Scenario:
             object.__setattr__(self, field.name, value)
 
     def scaled(self, level: float) -> "Scenario":
-        """The same with noise and failure rates ``level`` times as high."""
+        """A copy whose noise and failure rates are ``level`` times as high."""
         level = real(level, "the level of disturbance")
         names = [field.name for field in fields(self) if field.name.endswith(("noise", "rate"))]
         return replace(self, **{name: level * getattr(self, name) for name in names})

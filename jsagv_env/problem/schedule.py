@@ -118,7 +118,7 @@ _KEYS = {"origin": "from", "destination": "to"}
 
 @dataclass(frozen=True, repr=False)
 class Schedule:
-    """Who does what when.
+    """The times of all operations and trips of a shop.
 
     Parameters
     ----------

@@ -41,7 +41,7 @@ class Shares(NamedTuple):
 
     @property
     def charging(self) -> float:
-        """Likewise."""
+        """None of the time; only ``AgvShares`` have some."""
         return 0.0
 
 

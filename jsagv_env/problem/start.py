@@ -58,7 +58,7 @@ class Start(NamedTuple):
     machines: Mapping[str, MachineStart] = MappingProxyType({})
 
     def to_dict(self) -> dict[str, Any]:
-        """As it stands in an instance's JSON; empty for a shop that starts from rest."""
+        """The start in the form that it has in a shop's JSON. It is empty if the shop starts from rest."""
 
         def written(entry: AgvStart | MachineStart) -> dict[str, Any]:
             fields = entry._asdict() | {"free": plain(entry.free)}

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Track(NamedTuple):
-    """A stretch of floor.
+    """A stretch of the floor on which AGVs drive from one point to another.
 
     Parameters
     ----------

@@ -27,15 +27,15 @@ class Move(NamedTuple):
     release
         When the machine's last scheduled operation ends, plus its changeover; to the sink, ``job_ready``.
     start, duration, end
-        Of the job's operations in a row on that machine.
+        The times of the job's work on that machine. Several operations in a row count as one.
     work_left
         The job's processing time, this move's included. Later operations count with their shortest option.
     time_left
-        The same with its shortest loaded runs.
+        ``work_left`` plus the job's shortest loaded runs.
     trips_left
         The job's trips, this one included.
     due, weight
-        The job's.
+        The job's due time and its weight.
     now
         When the first AGV is free.
     option, machine
@@ -43,7 +43,7 @@ class Move(NamedTuple):
     changeover
         The time that the machine needs before this job.
     pace
-        The shop's mean time for a trip and the work that it feeds.
+        The shop's mean time for a trip and the work that it leads to.
     """
 
     job: int

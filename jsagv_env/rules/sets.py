@@ -128,12 +128,12 @@ class RuleSet:
 
     @cached_property
     def actions(self) -> tuple[tuple[Rule, ...], ...]:
-        """The two or three rules of each action, in order."""
+        """The two or three rules of each action."""
         return tuple(product(self.sequencing, self.agv, *[self.machine] * bool(self.machine)))
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """Of the actions, in order."""
+        """The name of each action, such as "JAT+EFR"."""
         return tuple("+".join(rule.name for rule in rules) for rules in self.actions)
 
     def __len__(self) -> int:

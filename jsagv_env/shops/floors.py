@@ -36,9 +36,9 @@ def _floor(machines: int, sink: str, points: dict[str, Point], links: list[tuple
 
 
 def aisle_floor(machines: int) -> Floor:
-    """Two one-way aisles in opposite directions, joined by cross aisles of alternating direction.
+    """A floor for that many ``machines``: two one-way aisles, joined by cross aisles of alternating direction.
 
-    That many ``machines``, M1, M2, ..., follow the traffic: out along the lower aisle and back along the upper one.
+    M1, M2 and so on follow the traffic, out along the lower aisle and back along the upper one.
     """
     names = machine_names(whole(machines, "the number of machines", least=1))
     bays = math.ceil(machines / 2)

@@ -21,7 +21,9 @@ ROUTE_SHAPES = ("random", "flow", "revisits")
 
 @dataclass(frozen=True)
 class ShopGenerator:
-    """Call it with a NumPy generator for a random shop. Each shop draws its own settings from these.
+    """A generator of random shops. Call it with a NumPy generator to get one.
+
+    Each shop draws its own settings from the ranges and the choices below.
 
     Parameters
     ----------
@@ -108,27 +110,27 @@ class ShopGenerator:
 
     @property
     def max_jobs(self) -> int:
-        """The most in any of its shops."""
+        """The most jobs in any of its shops."""
         return self.jobs[1]
 
     @property
     def max_agvs(self) -> int:
-        """The most in any of its shops."""
+        """The most AGVs in any of its shops."""
         return max(self.agvs)
 
     @property
     def max_machines(self) -> int:
-        """The most in any of its shops."""
+        """The most machines in any of its shops."""
         return self.machines[1]
 
     @property
     def max_options(self) -> int:
-        """The most for one operation in any of its shops."""
+        """The most options of one operation in any of its shops."""
         return min(self.options[1], self.machines[1])
 
     @property
     def max_operations(self) -> int:
-        """The most in any of its shops."""
+        """The most operations in any of its shops."""
         return self.jobs[1] * self.max_route
 
     @property
@@ -143,7 +145,7 @@ class ShopGenerator:
 
     @property
     def max_pauses(self) -> int:
-        """The most in any of its shops, and at least 1."""
+        """The most pauses in any of its shops, and at least 1."""
         return 2 * self.machines[1] if self.pause_share[1] else 1
 
     def __call__(self, rng: np.random.Generator) -> Instance:
@@ -339,7 +341,10 @@ PRESETS: dict[str, ShopGenerator | PlantGenerator | Mixture] = {
 def generate(
     preset: str | Callable[[np.random.Generator], Instance] = "random-small", count: int = 1, seed: int = 0
 ) -> list[Instance]:
-    """``count`` shops of a ``preset`` in ``PRESETS``, or of a generator. Shop i depends on the ``seed`` and i alone."""
+    """Generate ``count`` shops, from the name of a ``preset`` or from a generator.
+
+    Each shop depends only on the ``seed`` and on its place in the list.
+    """
     if not callable(preset) and preset not in PRESETS:
         raise unknown("preset", preset, PRESETS)
     generator, name = (preset, "generated") if callable(preset) else (PRESETS[preset], preset)

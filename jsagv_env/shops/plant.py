@@ -24,7 +24,7 @@ _WEIGHTS = (1, 1, 1, 2, 4), (1, 1, 1, 3, 3, 10), (1, 2, 3), (1,)
 
 @dataclass(frozen=True)
 class PlantGenerator:
-    """Call it with a NumPy generator for a random week. Its times are minutes.
+    """A generator of a plant's weeks. Call it with a NumPy generator to get one, whose times are minutes.
 
     Parameters
     ----------

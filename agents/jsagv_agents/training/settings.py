@@ -14,7 +14,7 @@ from ..storage import rule_names
 
 @dataclass(frozen=True)
 class TrainingSettings:
-    """All that a run depends on.
+    """The settings of a training run.
 
     Parameters
     ----------
@@ -25,7 +25,7 @@ class TrainingSettings:
     scenario
         What goes wrong; with ``None`` the shops are static.
     objectives
-        The environments share them out.
+        What to minimise. If there are several, the environments share them out.
     start_from
         An agent to fine-tune.
     steps
@@ -41,11 +41,11 @@ class TrainingSettings:
     gamma, gae_lambda, clip
         PPO's discount, its factor for the advantages, and its clip range.
     width
-        Of the network's layers.
+        The width of the network's layers.
     validations, validation_shops
         How often the agent is judged and saved, and on how many shops.
     threads
-        For torch, and for the lookahead.
+        The number of threads for torch and for the lookahead.
     bfloat16
         Half precision in training: quicker on processors that have it, much slower on others.
     max_options
@@ -122,11 +122,11 @@ class TrainingSettings:
 
     @property
     def rule_set(self) -> RuleSet | None:
-        """``rules`` as an object; ``None`` for direct actions."""
+        """The rule set that ``rules`` is or names, or ``None`` for direct actions."""
         return None if self.rules == "direct" else get_rules(self.rules)
 
     def to_dict(self) -> dict[str, Any]:
-        """As JSON can hold it; objects are described, not stored."""
+        """The settings as JSON can hold them. Objects are described, and not stored."""
 
         def described(value: Any) -> Any:
             if isinstance(value, RuleSet):

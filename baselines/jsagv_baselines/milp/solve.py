@@ -35,7 +35,7 @@ _HANDOVER_SECONDS = 4e-5  # for each row: what a solver takes beyond its own tim
 
 
 def too_large(shop: Instance) -> bool:
-    """Whether a ``shop`` has too many pairs of operations on a machine, and of trips."""
+    """Whether the MILP of a ``shop`` would be too large to be solved."""
     return Tasks.of(shop).pairs > MOST_PAIRS
 
 
@@ -51,7 +51,7 @@ def solve_milp(
     initial: Schedule | None = None,
     watch: Deadline | None = None,
 ) -> Result:
-    """The best schedule and bound at the proof, the time limit or Ctrl-C.
+    """Solve the MILP until the proof, the time limit or Ctrl-C, and return the best schedule with its bound.
 
     Parameters
     ----------

@@ -48,7 +48,7 @@ def search(
     seed
         Fixes the random choices.
     iterations
-        Moves to try, in place of a time limit. The seed then fixes the result on any number of threads.
+        Changes to try, in place of a time limit. The seed then fixes the result on any number of threads.
     threads
         By default all cores.
     objective

@@ -14,14 +14,14 @@ ROUNDING = 1e-12  # a battery may seem short by this share of its range
 
 
 class Battery(NamedTuple):
-    """What every AGV has.
+    """The battery that every AGV has, and the places where it can be charged.
 
     Parameters
     ----------
     range
-        How long a full one lets it drive, loaded or empty.
+        How long an AGV can drive on a full battery, loaded or empty.
     charge_time
-        From empty to full. It fills evenly, and may be unplugged early.
+        The time from empty to full. The battery fills evenly, and may be unplugged early.
     chargers
         A station for each plug. By default the source has a plug for every AGV.
     """
@@ -31,7 +31,7 @@ class Battery(NamedTuple):
     chargers: Sequence[str] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        """As it stands in an instance's JSON."""
+        """The battery in the form that it has in a shop's JSON."""
         chargers = {"chargers": list(self.chargers)} if self.chargers else {}
         return {"range": plain(self.range), "charge_time": plain(self.charge_time), **chargers}
 

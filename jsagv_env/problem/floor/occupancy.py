@@ -53,7 +53,7 @@ def levels(found: Iterable[Stay]) -> dict[str, list[tuple[float, int]]]:
 
 
 def places_needed(shop: Instance, schedule: Schedule) -> dict[str, int]:
-    """By machine of a ``shop``: the most jobs that a ``schedule`` has there at once, the one in work included."""
+    """For each machine of a ``shop``, the most jobs that a ``schedule`` has there at once, waiting or in work."""
     found = levels(stays(shop, schedule))
     return {name: max((count for _, count in found.get(name, ())), default=1) for name in shop.machines}
 

@@ -32,7 +32,7 @@ class Pause(NamedTuple):
     every: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """As it stands in an instance's JSON."""
+        """The pause in the form that it has in a shop's JSON."""
         repeats = {"every": plain(self.every)} if self.every else {}
         return {"machine": self.machine, "from": plain(self.start), "to": plain(self.end), **repeats}
 

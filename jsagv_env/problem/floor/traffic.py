@@ -21,7 +21,7 @@ class Traffic(NamedTuple):
     clearance: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """As it stands in an instance's JSON."""
+        """The traffic in the form that it has in a shop's JSON."""
         return {} if self.clearance is None else {"clearance": plain(self.clearance)}
 
 
