@@ -123,7 +123,7 @@ def schedule_below(
 
 
 def _machine_bound(shop: Instance) -> bool:
-    """Whether the shop is long, and decided by its machine orders alone."""
+    """Whether the shop is long, and decided by its machine sequences alone."""
     return len(shop.stops) >= _LONG and shop.max_options == 1 and fleet_load(shop) < 0.3
 
 

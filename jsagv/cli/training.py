@@ -93,7 +93,8 @@ def train(
 
         best = run.train(out, settings, resume=resume, overwrite=overwrite, progress=report, teacher=teach).training
     gap = best["gap_to_best_of_12"]
-    print(f"The best agent, at step {best['steps']:,}, is {gap:+.1f}% against the best of 12 rule pairs.")
+    verdict = f"{abs(gap):.1f}% {'better' if gap < 0 else 'worse'} than the best of the 12 rule pairs for each shop"
+    print(f"The best agent is that of step {best['steps']:,}. On the validation shops it is {verdict}.")
     print(f"Judge it with: jsagv evaluate --methods pairs,best-rule,{out} --out DIR")
 
 

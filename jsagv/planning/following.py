@@ -1,4 +1,4 @@
-"""A plan for a fresh export that follows the previous plan, whose orders and steps it matches by their names."""
+"""A plan for a fresh export that follows the previous plan, whose orders and operations it matches by their names."""
 
 import contextlib
 import dataclasses
@@ -56,7 +56,7 @@ class Previous:
         return time
 
     def mended(self) -> Schedule | None:
-        """In the old order and no sooner than it was planned. What the old plan lacks comes last."""
+        """In the old sequence and no sooner than it was planned. What the old plan lacks comes last."""
         keyed, whole = list[tuple[float, Decision]](), set[int]()
         for job in self.shop.link_order:
             if whole.issuperset(self.shop.links[job]):
@@ -71,7 +71,7 @@ class Previous:
         return last.operation == len(self.shop.jobs[last.job].operations) - (not self.shop.return_trip)
 
     def _decisions(self, job: int) -> list[tuple[float, Decision]]:
-        """As far as the old plan knows its steps, each with the time by which it is sorted."""
+        """As far as the old plan knows its operations, each with the time by which it is sorted."""
         shop, found, key = self.shop, list[tuple[float, Decision]](), 0.0
         place, steps = shop.jobs[job].at or shop.source, shop.jobs[job].operations
         for index in range(len(steps) + shop.return_trip):

@@ -20,7 +20,7 @@ _FREE = 0.3  # of the time, for a plan that may move anything
 def holding_of(
     shop: Instance, slots: Mapping[tuple[int, int], Slot], objective: str, move_cost: float | None
 ) -> Holding:
-    return Holding.of(shop, slots, objective, None if move_cost is None else real(move_cost, "the cost of a move"))
+    return Holding.of(shop, slots, objective, None if move_cost is None else real(move_cost, "the move cost"))
 
 
 def candidates(

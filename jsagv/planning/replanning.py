@@ -78,7 +78,7 @@ def replanned(
     fixed = (fix_times if extended.places or extended.fleet_limits else fix)(shop, left, events)
     holding = holding_of(extended, slots_of(schedule), objective, move_cost)
     decisions = as_decisions(shop, schedule, fixed.open, no_sooner=True)
-    mended = _in_old_order(fixed, decisions, events.added) if events.any else schedule
+    mended = _in_old_sequence(fixed, decisions, events.added) if events.any else schedule
     note = "the old sequence" if events.any else "the old plan"
     best = Result(extended, "replan", mended, note=note, objective=objective)
 
@@ -138,7 +138,7 @@ def _is_harmless(events: Events, old: Schedule, mended: Schedule) -> bool:
     return not back_sooner and all(op.end <= before[op.job, op.index].end * (1 + 1e-12) for op in mended.operations)
 
 
-def _in_old_order(fixed: Fixed, decisions: list[Decision], added: range) -> Schedule:
+def _in_old_sequence(fixed: Fixed, decisions: list[Decision], added: range) -> Schedule:
     """Nothing is done sooner than it was planned, and the ``added`` jobs come last."""
     try:
         return fixed.line.copy().extend(decisions).finish(added).schedule()

@@ -25,7 +25,7 @@ _BY_TIME, _PICKUP = operator.attrgetter("pickup", "arrive"), operator.attrgetter
 
 
 def left_shifted(shop: Instance, schedule: Schedule) -> Schedule:
-    """For a new plan: each operation starts as early as its machine's order allows."""
+    """For a new plan: each operation starts as early as its machine's sequence allows."""
     for turn in range(0 if shop.fleet_limits else 3):
         fleet = _Fleet(shop, schedule, 0.0)
         if not turn:
@@ -51,7 +51,7 @@ def just_in_time(shop: Instance, schedule: Schedule, fixed: Timeline) -> Schedul
 
 
 def _replayed(line: Timeline, shop: Instance, wanted: Schedule, before: Schedule, held: bool) -> Schedule | None:
-    """The ``wanted`` order after what the ``line`` has, unless some job would then end later than ``before``."""
+    """The ``wanted`` sequence after what the ``line`` has, unless some job would then end later than ``before``."""
     known = set(line.entries)
     entries = [
         entry

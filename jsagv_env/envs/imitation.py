@@ -1,6 +1,6 @@
 """The actions that follow a given schedule.
 
-A step fixes an AGV's order and a machine's together, and a rule may not offer the move that is wanted. So each step
+A step fixes an AGV's sequence and a machine's together, and a rule may not offer the move that is wanted. So each step
 takes the move that strays least from the schedule. If the result is then worse, other moves are tried, step by step.
 """
 
@@ -24,7 +24,7 @@ class _Episode(NamedTuple):
 
 
 class _Target:
-    """Each stop of a schedule: its station, its AGV, and its places in the orders of those two."""
+    """Each stop of a schedule: its station, its AGV, and its places in the sequences of those two."""
 
     def __init__(self, env: Any, schedule: Schedule) -> None:
         shop = env.instance

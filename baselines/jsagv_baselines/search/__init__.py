@@ -1,4 +1,4 @@
-"""The local search: a tabu search over machine orders, and simulated annealing over the whole plan."""
+"""The local search: a tabu search over machine sequences, and simulated annealing over the whole plan."""
 
 from .driver import search
 

@@ -1,4 +1,4 @@
-"""From machine orders to a whole plan: the trips are given out by simulation, the most urgent first."""
+"""From machine sequences to a whole plan: the trips are given out by simulation, the most urgent first."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ def dispatched(relaxed: Workspace, solution: Solution, whole: Workspace, tries: 
     """The best of several ``tries``, each with its own balance between urgency and empty runs."""
     option, ends = np.zeros(whole.size, np.uint32), np.zeros(whole.size)
     option[relaxed.numbers], ends[relaxed.numbers] = solution.option, solution.ends
-    # Any order of the trips will do here; it only brings the machine orders into the graph.
+    # Any order of the trips will do here; it only brings the machine sequences into the graph.
     rank = np.full(whole.size, -1.0)
     rank[relaxed.numbers[solution.order]] = np.arange(relaxed.size)
     for trip in whole.tasks.trips:

@@ -1,4 +1,4 @@
-"""Tabu searches that start between good machine orders, which are kept far apart at first and ever closer later."""
+"""Tabu searches that start between good machine sequences, kept far apart at first and ever closer later."""
 
 import itertools
 

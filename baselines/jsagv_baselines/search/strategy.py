@@ -93,7 +93,7 @@ def _with_fleet(annealer: Annealer, start: Solution) -> Solution:
         return annealer.improve(best, team.left(), _COOL)
     orders.evolve(trial)
     by_machines = _carry_out(annealer, orders, trial)
-    # The less the fleet adds, the more the machine orders are worth.
+    # The less the fleet adds, the more the machine sequences are worth.
     tight, forgetful = by_machines.value[1] < 1.02 * orders.best.value[1], team.left() > annealer.round / 2
     if by_machines.value <= best.value and (tight or not forgetful):
         orders.evolve(team.left() * (0.75 if tight else 0.2))
@@ -103,7 +103,7 @@ def _with_fleet(annealer: Annealer, start: Solution) -> Solution:
 
 
 def _carry_out(annealer: Annealer, orders: Population, moves: float) -> Solution:
-    """The best machine orders get their trips, and a cool annealing."""
+    """The best machine sequences get their trips, and a cool annealing."""
     team, size = annealer.team, annealer.size
     candidates = sorted(orders.members, key=lambda plan: plan.value)
     each = max(1, min(len(candidates) // team.members, int(moves / (300 * size**2)) + 1))

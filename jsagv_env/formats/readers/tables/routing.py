@@ -91,7 +91,7 @@ class RoutingReader:
                 f"{self.sheet.where}jobs visit the machines from left to right, but not where a cell is empty or 0",
             )
         if kind == "by machine" and lists_machines(rows, [group["named"] for group in table.groups]):
-            text = "each row looks like an order of machines, but is read as times; put the times on a second sheet"
+            text = "each row looks like a route of machine numbers, but is read as times; put the times on a second sheet"
             note("assumed", self.sheet.where + text, matters=True)
         if self._by_part:
             self._name_by_part()
@@ -102,8 +102,9 @@ class RoutingReader:
         heading, columns = self.table.heading, self.table.columns
         if heading.kind == "operations" and len(heading.body) > limits.OPERATIONS:
             key, machine, step, counted = heading.key, columns["machine"], columns.get("step"), set[object]()
-            for row in (row for row in heading.body if row.at(machine)):
-                counted.add(row.number if step is None else (fold(row.at(key)), row.at(step)))
+            for row in heading.body:
+                if row.at(machine):
+                    counted.add(row.number if step is None else (fold(row.at(key)), row.at(step)))
                 limits.at_most(len(counted), limits.OPERATIONS, "operations")
 
     def _choose_columns(self, chosen: Choices, counted: bool) -> None:
@@ -172,10 +173,10 @@ class RoutingReader:
                 name = table.name(column)
                 raise self.sheet.error(
                     table.heading.row,
-                    f"{shown(name)} may hold the operation numbers, and would put the rows in "
-                    f'another order; say --columns "step={name}", or --columns step= to keep the rows\' order',
+                    f"{shown(name)} may hold the operation numbers, which would sort the rows anew; "
+                    f'say --columns "step={name}", or --columns step= to keep the rows as they stand',
                 )
-        note("read", f"{self.sheet.where}each job's operations are in the order of the rows")
+        note("read", f"{self.sheet.where}each job's operations follow the rows from the top down")
 
     def _operation(self, row: Row) -> None:
         table, sheet, group = self.table, self.sheet, self.table.groups[0]
@@ -204,7 +205,7 @@ class RoutingReader:
             while fold(route.descriptions.setdefault(step, str(name))) != fold(name):
                 step += _NEXT
             if step != first:
-                text = "rows of one step name different operations, so they follow each other and are no choice"
+                text = "rows with the same operation number have different descriptions, so they follow each other"
                 self.table.doubt(row, "operations of one step", f"{text}; --columns description= makes them one")
         return step
 
@@ -343,14 +344,7 @@ class RoutingReader:
         values = job_values(self.table, row, self.base, self.dates)
         for role, value in values.items():
             if route.values.setdefault(role, value) != value and role != "quantity":
-                here, above = (
-                    f"{each.value:g}"
-                    if isinstance(each, Amount | Priority)
-                    else f"{each:g}"
-                    if isinstance(each, float)
-                    else each
-                    for each in (value, route.values[role])
-                )
+                here, above = _as_text(value), _as_text(route.values[role])
                 what = "the due date" if role == "due" else f"the {role.replace('_', ' ')}"
                 raise self.sheet.error(
                     row,
@@ -358,3 +352,8 @@ class RoutingReader:
                     f"--columns {role}= leaves that column out",
                 )
         return values
+
+
+def _as_text(value: Any) -> str:
+    value = value.value if isinstance(value, Amount | Priority) else value
+    return f"{value:g}" if isinstance(value, float) else str(value)
