@@ -98,10 +98,11 @@ def solve(
         jsagv_env.save_schedule(shop, result.schedule, out)
     if gantt or animate or history:
         from jsagv_env import drawing
+        from jsagv_env.drawing.page import write_page
 
         if gantt and gantt.suffix.lower() == ".html":
             view = PlanView(shop, result.schedule, labels, warnings=warnings)
-            drawing.page.write_page(view, gantt, summary(view, result), earliest=earliest_ends(shop))
+            write_page(view, gantt, summary(view, result), earliest=earliest_ends(shop))
         elif gantt:
             drawing.save_gantt(shop, result.schedule, gantt)
         if animate:

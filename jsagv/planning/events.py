@@ -104,8 +104,9 @@ def _with_jobs(shop: Instance, add: Sequence[Job]) -> Instance:
     if isinstance(add, Job) or not isinstance(add, Sequence) or not all(isinstance(job, Job) for job in add):
         raise InputError(f"the added jobs must be a list of Job, not {shown(add)}")
     with about("the added jobs"):
-        for job in (job for job in add if job.at in shop.buffers):
-            raise InputError(f"job {job.name} cannot be at {job.at}, whose buffer the old plan may have filled")
+        for job in add:
+            if job.at in shop.buffers:
+                raise InputError(f"job {job.name} cannot be at {job.at}, whose buffer the old plan may have filled")
         return shop.replace(jobs=[*shop.jobs, *add]) if add else shop
 
 
@@ -193,10 +194,10 @@ def _cancelled(shop: Instance, whole: Instance, schedule: Schedule, now: float, 
         raise InputError(f"the cancelled orders must be a list of names, not {shown(names)}")
     ends, earlier = releases_and_ends(shop, schedule)[1], {each.job for each in schedule.cancelled}
     jobs = [job for job in dict.fromkeys(job_named(shop, name) for name in names) if job not in earlier]
-    for job in (job for job in jobs if ends[job] <= now and now > 0):
-        raise InputError(
-            f"{shop.jobs[job].name} is finished at {shown_moment(shop, ends[job], True)}, so it cannot be cancelled"
-        )
+    for job in jobs:
+        if ends[job] <= now and now > 0:
+            finished = shown_moment(shop, ends[job], ending=True)
+            raise InputError(f"{shop.jobs[job].name} is finished at {finished}, so it cannot be cancelled")
     gone, others = {*jobs, *earlier}, list[int]()
     for job in whole.link_order:
         if job not in gone and gone.intersection(whole.links[job]):

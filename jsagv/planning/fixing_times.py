@@ -35,10 +35,10 @@ def fix_times(shop: Instance, schedule: Schedule, events: Events) -> Fixed:
     delayed += [*_paused(shop, schedule, events), *_after_cancelled(shop, schedule, events)]
     held_up = _reached([*stopped, *delayed], after)
     kept = _reached((e for e in entries if takes_job(e) < now or (begins(e) < now and e not in held_up)), before)
-    for entry in (entry for entry in delayed if entry in kept):
+    if conflicts := [entry for entry in delayed if entry in kept]:
         raise InputError(
-            f"this would delay {shop.jobs[entry.job].name}, but an order that is already on its way counts on the "
-            "place that it takes or leaves; replan from an earlier time"
+            f"this would delay {shop.jobs[conflicts[0].job].name}, but an order that is already on its way counts "
+            "on the place that it takes or leaves; replan from an earlier time"
         )
 
     runs, outages = [run for run in schedule.empty_runs if run.depart < now], outages_of(schedule.breakdowns)

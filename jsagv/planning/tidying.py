@@ -81,8 +81,9 @@ class _Fleet:
                 continue
             self.kept += [*self.trips[task.agv], *([task] if isinstance(task, Trip) else [])]
             self.trips[task.agv], self.openings[task.agv] = [], (end_of(task)[0], max(now, end_of(task)[1]))
-        for down in (each for each in schedule.breakdowns if each.agv is not None):
-            self._stand_still(down.agv or 0, down.end)
+        for down in schedule.breakdowns:
+            if down.agv is not None:
+                self._stand_still(down.agv, down.end)
         self.operations = {(op.job, op.index): op for op in schedule.operations}
         self.releases, self.ends = releases_and_ends(shop, schedule)
         self.counts = Counter((trip.job, trip.index) for trip in schedule.trips)

@@ -25,9 +25,9 @@ _PICTURES = ("gantt", "history", "animation")
 
 def __getattr__(name: str) -> Any:
     """The pictures load matplotlib only when one is asked for, since a text or a plan's page needs none of it."""
-    if name in (module.name for module in pkgutil.iter_modules(__path__)):
-        return importlib.import_module(f"{__name__}.{name}")
     if name in __all__:
         modules = (importlib.import_module(f"{__name__}.{module}") for module in _PICTURES)
         return next(getattr(module, name) for module in modules if hasattr(module, name))
+    if name in (module.name for module in pkgutil.iter_modules(__path__)):
+        return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

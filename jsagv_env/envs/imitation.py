@@ -51,9 +51,8 @@ class _Target:
         ``names`` gives the environment's AGV for each of the schedule's, since AGVs that stand alike may trade places.
         """
         state, moves = env.state(), env.moves()
-        distinct = np.unique((moves["job"] << 16 | moves["option"] & 255) << 16 | moves["agv"] + 1, return_index=True)[
-            1
-        ]
+        packed = (moves["job"] << 16 | moves["option"] & 255) << 16 | moves["agv"] + 1  # each move as one number
+        distinct = np.unique(packed, return_index=True)[1]
         actions = distinct[moves["job"][distinct] >= 0]
         job, station, agv = (moves[key][actions] for key in ("job", "machine", "agv"))
         stop = np.searchsorted(self._keys, job << 32 | state["job_next"][job])

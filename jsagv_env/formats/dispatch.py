@@ -102,14 +102,10 @@ class _Lists:
         """Its breakdowns, and the pauses that hold up its work."""
         spans = [(each.start, each.end, "Down") for each in self.view.schedule.breakdowns if each.machine == machine]
         rota, last = self.shop.rotas.get(machine), max((op.end for op in operations), default=0.0)
-        if (
-            rota
-            and len(rota.pattern) * last <= 10 * _MOST_PAUSES * (rota.cycle or 1.0)
-            and any(op.end > op.start for op in operations)
-        ):
-            spans += [(start, end, "Pause") for start, end in rota.until(last) if end > operations[0].start][
-                :_MOST_PAUSES
-            ]
+        works = any(op.end > op.start for op in operations)
+        if rota and works and len(rota.pattern) * last <= 10 * _MOST_PAUSES * (rota.cycle or 1.0):
+            pauses = [(start, end, "Pause") for start, end in rota.until(last) if end > operations[0].start]
+            spans += pauses[:_MOST_PAUSES]
         return [
             (start, {"Operation": kind, "Start": self._time(start, ending=True), "End": self._time(end)})
             for start, end, kind in spans

@@ -36,12 +36,12 @@ class Shares(NamedTuple):
 
     @property
     def waiting(self) -> float:
-        """None of the time; only ``AgvShares`` have some."""
+        """Always 0; only ``AgvShares`` can be held up."""
         return 0.0
 
     @property
     def charging(self) -> float:
-        """None of the time; only ``AgvShares`` have some."""
+        """Always 0; only ``AgvShares`` can charge."""
         return 0.0
 
 

@@ -46,12 +46,14 @@ class PlantGenerator:
 
     def __getattr__(self, name: str) -> int:
         """Its ``max_jobs`` and the like are the most in any of its weeks."""
-        if not name.startswith("max_"):
+        if not name.startswith("max_"):  # while it is unpickled, it has no fields yet
             raise AttributeError(name)
         orders, machines, route = self.orders[1], self.machines[1], _ROUTE[1]
         sizes = {"jobs": orders, "agvs": self.agvs[1], "machines": machines, "options": _MOST_TWINS, "route": route}
         sizes |= {"operations": orders * route, "links": limiting.MOST_LINKS, "pauses": 2 * machines}
-        return sizes[name.removeprefix("max_")]
+        if (size := sizes.get(name.removeprefix("max_"))) is None:
+            raise AttributeError(name)
+        return size
 
     def __call__(self, rng: np.random.Generator) -> Instance:
         orders, machines, agvs = (int(rng.integers(a, b + 1)) for a, b in (self.orders, self.machines, self.agvs))
