@@ -70,9 +70,7 @@ def _rest(route: Route) -> Rest:
     if "completed" in route.values:
         completed[left[0]] = route.values["completed"]
         if "current_step" not in route.values and len(steps) > 1:
-            text = (
-                "an order with a completed quantity but no current step is at its first operation"
-            )
+            text = "an order with a completed quantity but no current step is at its first operation"
             note("assumed", text, matters=True, topic="completed without a current step")
     return Rest(route, left, finished[-1] if finished else None, completed)
 

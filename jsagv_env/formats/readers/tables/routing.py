@@ -91,7 +91,9 @@ class RoutingReader:
                 f"{self.sheet.where}jobs visit the machines from left to right, but not where a cell is empty or 0",
             )
         if kind == "by machine" and lists_machines(rows, [group["named"] for group in table.groups]):
-            text = "each row looks like a route of machine numbers, but is read as times; put the times on a second sheet"
+            text = (
+                "each row looks like a route of machine numbers, but is read as times; put the times on a second sheet"
+            )
             note("assumed", self.sheet.where + text, matters=True)
         if self._by_part:
             self._name_by_part()
