@@ -32,7 +32,7 @@ from .jit import (
 )
 from .pinned import Pinned, pinning
 from .ranking import NOBODY, precedes, rank_of, select_rank, winner
-from .references import address_of_callback, by_reference, call_address, call_with_numbers
+from .references import address_of_callback, by_reference, call_address, call_with_numbers, lent
 from .stopwatch import clock, notice_of_compiling, on_compiling, uncounted
 from .threads import run_interruptibly, thread_count
 from .vectors import anywhere, bits_of, gather, greatest, least, select, total, two_least

@@ -52,13 +52,22 @@ def _field(context: Any, builder: Any, kind: Reference, pointer: Any, name: str)
 def by_reference(context: Any, tables: Any) -> Any:
     """Has the fields of ``tables``, until the calling function returns."""
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        with builder.goto_entry_block():
-            pointer = builder.alloca(values[0].type)
-        builder.store(values[0], pointer)
-        return pointer
+    return Reference(tables)(tables), lambda context, builder, signature, values: _on_the_stack(builder, values[0])
 
-    return Reference(tables)(tables), emit
+
+@machine_code(lambda reference: reference)
+def lent(context: Any, reference: Any) -> Any:
+    """A copy for a rare ``call_address``. Once the ``reference`` itself is handed out, no field stays in a register."""
+    return reference(reference), lambda context, builder, signature, values: _on_the_stack(
+        builder, builder.load(values[0])
+    )
+
+
+def _on_the_stack(builder: Any, value: Any) -> Any:
+    with builder.goto_entry_block():
+        pointer = builder.alloca(value.type)
+    builder.store(value, pointer)
+    return pointer
 
 
 @machine_code(lambda address, argument: _callbacks[address](argument))

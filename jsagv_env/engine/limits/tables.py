@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiled import block_type, by_reference, call_address, index, inline, pinning, record_type, row, spliced
+from ...compiled import block_type, by_reference, call_address, index, inline, lent, pinning, record_type, row, spliced
 from ...timing import CHARGE, DRIVE, LABEL, RESERVATION, STEP_TRIP, TOTALS, Fleet, is_served, limits_at, roads_at
 from ..tables import LANES_PER_GROUP, Episode, Record
 
@@ -116,4 +116,4 @@ def is_closed(e: Episode, offer: int) -> bool:
 def heed_limits(e: Episode) -> None:
     """After the beginning, and after each move."""
     if e.shop.limits:
-        call_address(e.space.heed_limits, e)
+        call_address(e.space.heed_limits, lent(e))
