@@ -7,8 +7,11 @@ import pytest
 
 import jsagv
 from jsagv_baselines import search
+from jsagv_baselines.goal import Goal
 from jsagv_baselines.search import team
-from jsagv_env import PlantGenerator, check, generate, load_instance
+from jsagv_baselines.search.limits.pacing import paced
+from jsagv_baselines.tasks import Tasks
+from jsagv_env import Improvement, PlantGenerator, check, generate, load_instance
 from jsagv_env.compiled import deadline
 
 WEEK = generate(PlantGenerator((30, 30), limit_chance=0), 1, seed=1)[0]
@@ -33,3 +36,11 @@ def test_a_stall_anywhere_still_gives_a_checked_schedule(shop, objective, monkey
         found = search(shop, 1, threads=1, objective=objective, initial=first.schedule)
         assert check(shop, found.schedule) == []
         assert found.value <= first.value
+
+
+@pytest.mark.parametrize(("rule_seconds", "is_tried"), [(1, True), (1000, False)])
+def test_pacing_begins_no_try_that_would_end_past_the_time_limit(rule_seconds, is_tried):
+    shop, run = load_instance("swv01", buffer=0), deadline.Deadline(600)
+    run.history.append(Improvement(rule_seconds, 1e9, None))
+    members = team.Team(Tasks.of(shop), Goal.of(shop, "makespan"), run, 0, None, 1)
+    assert (paced(members, members.left()) is not None) == is_tried

@@ -41,6 +41,9 @@ def paced(team: Team, moves: float) -> Schedule | None:
             budget.tried += longest
         return best
 
+    # A try cannot be stopped, and takes about as long as the rule that gave the first schedule.
+    if any(first.seconds > team.deadline.left() for first in team.deadline.history[:1]):
+        return None
     if not tries or sum(map(len, shop.links)) + len(shop.jobs) > LINKS:
         return None
     batch = min(team.together(work, moves), key=lambda found: found[0])[1]
