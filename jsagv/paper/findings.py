@@ -43,7 +43,10 @@ def _small_shops(e: Experiments) -> Iterator[Finding]:
         f"Some pair reaches the optimum on {(fast.gaps.min(axis=1) < 1e-9).sum()} of the 40.",
         [gap < 1e-9],
     )
-    proven = [sum(found.status == "optimal" for found in each.references) for each in (slow, fast)]
+    # A stored reference may owe its proof to another method, and then says so.
+    proven = [
+        sum((found.status, found.how) == ("optimal", "milp") for found in each.references) for each in (slow, fast)
+    ]
     seconds = [sum(found.seconds for found in each.references) for each in (slow, fast)]
     yield (
         "The MILP is easier at speed 2. "

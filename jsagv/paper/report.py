@@ -48,7 +48,13 @@ def _milp_table(e: Experiments) -> Table:
         each = e["small", speed]
         for row, found, best in zip(rows, each.references, each.measures["makespan"].min(axis=1).tolist(), strict=True):
             row += [found.makespan, found.bound, found.status, round(found.seconds, 2), best]  # type: ignore[list-item]
-    return Table("milp", "The MILP on the small shops", header, rows)
+    others = [
+        f"{name} at speed {speed}: {found.how}."
+        for speed in SPEEDS
+        for name, found in zip(e["small", speed].names, e["small", speed].references, strict=True)
+        if found.how != "milp"
+    ]
+    return Table("milp", "The MILP on the small shops", header, rows, " ".join(others))
 
 
 def _layout_table(e: Experiments) -> Table:

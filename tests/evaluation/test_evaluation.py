@@ -138,6 +138,7 @@ def test_the_paper(cli, here):
     outcome = cli("paper", "--out", "paper")
     assert outcome.status == 0
     assert len(read_rows("paper/findings.csv")) == 7
+    assert read_rows("paper/findings.csv")[3]["here"].startswith("CP-SAT proves 37 ")  # not EX74
     assert read_rows("paper/milp.csv")[0]["speed 1: makespan"] == "114"
     by_layout = {row.pop("pair"): list(map(float, row.values())) for row in read_rows("paper/pairs-by-layout.csv")}
     assert np.mean(by_layout["JEO+EPR"][:4]) == pytest.approx(22.5, abs=0.15)
