@@ -7,6 +7,8 @@ import numpy as np
 
 from jsagv_env import Choice, Instance, Operation, load_instance
 
+COUNTS = 2, 3, 5
+
 
 def with_options(shop: Instance, count: int) -> Instance:
     def choice(machine: str, duration: float) -> Choice:
@@ -32,8 +34,10 @@ def main() -> None:
         ("JobShopAGVDirect-v0", {"shortlist": True}),
         ("JobShopAGVDirect-v0", {"max_options": 5}),
     ):
-        base = step_seconds(name, plain, **options)
-        ratios = [f"{step_seconds(name, with_options(plain, n), **options) / base:.2f} with {n}" for n in (2, 3, 5)]
+        shops = [plain, *(with_options(plain, count) for count in COUNTS)]
+        # In turns, since the machine's speed wanders.
+        base, *others = np.min([[step_seconds(name, shop, **options) for shop in shops] for _ in range(3)], axis=0)
+        ratios = [f"{seconds / base:.2f} with {count}" for count, seconds in zip(COUNTS, others, strict=True)]
         print(name, options, "times a plain step (target: at most the options):", ", ".join(ratios))
 
 
