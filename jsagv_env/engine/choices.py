@@ -5,7 +5,7 @@ import numpy as np
 from ..compiled import call_address, index, inline, int64, kernel, record_type, row
 from .limits.tables import is_closed
 from .moves import earliest_ending, move_of
-from .rule_kernels import rule_tables
+from .rule_kernels import RuleTables, rule_tables
 from .shortlist import list_candidates, note_twins
 from .tables import ILLEGAL, NONE, Episode, Tables, episode_of, in_time_units
 
@@ -13,9 +13,9 @@ MOVE = record_type("empty changeover pickup arrive start end", "job option machi
 
 
 @inline
-def move_by_rules(e: Episode, action: int) -> tuple[int, int]:
+def move_by_rules(e: Episode, tables: RuleTables, action: int) -> tuple[int, int]:
     """The offer and the AGV of one action."""
-    space, tables = e.space, rule_tables(e)
+    space = e.space
     pair, machine_rule = index(action) // index(space.machine_rules), index(action) % index(space.machine_rules)
     sequencing, agv_rule = pair // index(space.agv_rules), pair % index(space.agv_rules)
     call_address(e.rules[index(space.sequencing_rules + agv_rule)], tables)

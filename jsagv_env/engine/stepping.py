@@ -17,6 +17,7 @@ from .limits.tables import heed_limits
 from .observe.flat import observe_direct, observe_pairs
 from .observe.state import write_state
 from .rewards import cost, pay_reward, start_rewards, update_bounds
+from .rule_kernels import rule_tables
 from .tables import Episode, Tables, episode_of, in_time_units
 from .transitions import admit, clear, commit
 
@@ -71,6 +72,11 @@ def _noted_move(e: Episode, action: int) -> tuple[int, int]:
 
 
 @inline
+def _rule_move(e: Episode, action: int) -> tuple[int, int]:
+    return move_by_rules(e, rule_tables(e), action)
+
+
+@inline
 def _direct_move(e: Episode, action: int) -> tuple[int, int]:
     return _noted_move(e, legal_action(e, action))
 
@@ -79,7 +85,7 @@ def _direct_move(e: Episode, action: int) -> tuple[int, int]:
 def step_kernel(direct: bool, dynamic: bool, observation: Literal["flat", "wide", "plant", "state"]) -> Any:
     """The step for one kind of action and of ``observation``. It holds no code for any other."""
     raw, apply = observation == "state", _apply_in_time if dynamic else _apply
-    move_for = _direct_move if direct else move_by_rules if raw else _noted_move
+    move_for = _direct_move if direct else _rule_move if raw else _noted_move
     observe = observe_direct if direct else observe_pairs
     plant_fields = observation == "plant" or None
     dynamic_fields, wide_fields = dynamic or plant_fields, observation == "wide" or plant_fields
@@ -111,8 +117,9 @@ def play_pair(t: Tables, lane: int, action: int, anew: bool, objective: int) -> 
     if anew:
         begin(e)
         heed_limits(e)
+    tables = rule_tables(e)
     while e.lane.live:
-        offer, agv = move_by_rules(e, action)
+        offer, agv = move_by_rules(e, tables, action)
         commit(e, offer, agv)
         heed_limits(e)
     e.lane.done = 1
