@@ -1,17 +1,30 @@
-"""While the command line loads its libraries, Ctrl-C ends it without a traceback."""
+"""While the command line loads its libraries, and while it exits, Ctrl-C ends it without a traceback."""
 
+import contextlib
 import os
 import signal
 import sys
+from collections.abc import Iterator
 
 
 def _leave(*_: object) -> None:
     os._exit(130)
 
 
-def started() -> None:
-    if signal.getsignal(signal.SIGINT) is _leave:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+@contextlib.contextmanager
+def running() -> Iterator[None]:
+    """Within this, Ctrl-C raises as usual, so that a command can keep what it has."""
+    if signal.getsignal(signal.SIGINT) is not _leave:
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        # Leaving at once would lose what is printed but still buffered.
+        with contextlib.suppress(OSError):
+            print(end="", flush=True)
+        signal.signal(signal.SIGINT, _leave)
 
 
 _program = sys.orig_argv[-len(sys.argv)] if sys.argv[:1] == ["-m"] else "".join(sys.argv[:1])

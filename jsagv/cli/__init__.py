@@ -13,7 +13,7 @@ from jsagv_env import InputError
 from jsagv_env.compiled import notice_of_compiling
 from jsagv_env.formats.account import listening
 
-from ..starting import started
+from ..starting import running
 from . import planning, setup, shops, solving, studies, training
 from .account import ShortAccount
 
@@ -60,9 +60,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.freeze()
         atexit.register(gc.freeze)
     try:
-        started()
         # Asked now, since a progress line puts a stream of its own in place of the terminal.
-        with notice_of_compiling(sys.stderr.isatty()), listening(ShortAccount()):
+        with running(), notice_of_compiling(sys.stderr.isatty()), listening(ShortAccount()):
             app(arguments, prog_name="jsagv")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)

@@ -58,6 +58,17 @@ def test_ctrl_c_after_the_summary_has_begun_loses_no_plan(here):
     assert contents("plan").keys() == set(FILES)
 
 
+def test_ctrl_c_while_the_program_exits(cli, here):
+    (here / "jsagv").write_text(
+        "import atexit, signal\n"
+        "from jsagv.cli import main\n"
+        "atexit.register(signal.raise_signal, signal.SIGINT)\n"
+        "main()\n"
+    )
+    done = subprocess.run([sys.executable, "jsagv", "list"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (130, cli("list").out, "")
+
+
 def test_ctrl_c_while_the_libraries_load(here):
     command = [sys.executable, "-X", "importtime", *PLAN[1:]]
     with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
