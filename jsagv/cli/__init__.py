@@ -63,7 +63,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # Asked now, since a progress line puts a stream of its own in place of the terminal.
         with running(), notice_of_compiling(sys.stderr.isatty()), listening(ShortAccount()):
             app(arguments, prog_name="jsagv")
-    except InputError as error:
+    except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
     except KeyboardInterrupt:
