@@ -1,7 +1,8 @@
 site_name: jsagv
 site_description: Job shop scheduling with AGVs
 use_directory_urls: false  # so that the site also works when it is opened from a folder
-exclude_docs: "*.py"
+exclude_docs: "*.py*"
+extra_css: [site.css]
 hooks: [docs/hooks.py]
 validation:
   anchors: warn

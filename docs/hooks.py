@@ -52,6 +52,6 @@ def _help() -> str:
     sections = []
     for command in app.registered_commands:
         with contextlib.redirect_stdout(io.StringIO()) as text:
-            app([command.name, "--help"], prog_name="jsagv", standalone_mode=False, terminal_width=100)
+            app([command.name, "--help"], prog_name="jsagv", standalone_mode=False, terminal_width=90)
         sections.append(f"## {command.name}\n\n```text\n{text.getvalue()}```\n")
     return "\n".join(sections)
