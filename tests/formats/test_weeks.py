@@ -190,6 +190,13 @@ def test_settings_and_what_goes_before_them(read):
         read(settings="Option,Value\nagvs,2.5\n")
 
 
+def test_a_negated_setting_takes_yes_or_no(read):
+    returns = [read(settings=f"Option,Value\nno return,{word}\n")[0].return_trip for word in ("", "yes", "no")]
+    assert returns == [False, False, True]
+    with pytest.raises(InputError, match=r"row 2: .* must be yes or no, not 'sometimes'"):
+        read(settings="Option,Value\nno return,sometimes\n")
+
+
 @pytest.mark.parametrize(
     ("rows", "warning"),
     [
