@@ -44,15 +44,15 @@ def predecessors(tasks: Tasks, schedule: Schedule, order: list[int]) -> list[lis
 
 def _waits_for_places(tasks: Tasks, schedule: Schedule) -> Iterator[tuple[int, list[int]]]:
     """Each trip to a buffer, with the trip that comes there before it and the task that frees its place."""
-    shop, trips = tasks.shop, {(task.job, task.operation): n for n, task in enumerate(tasks.all) if task.is_trip}
+    shop, numbers = tasks.shop, tasks.numbers
     by_machine: dict[str, list[Stay]] = {name: [] for name in shop.stations}
     for stay in sorted(stays(shop, schedule), key=lambda stay: (stay.start, bool(stay.brought), stay.end)):
         by_machine[stay.machine].append(stay)
     for machine, places in shop.places.items():
         own, earlier = by_machine[machine], [(time, _NOBODY) for time in shop.leaving(machine)]
-        ends = [(s.end, trips[s.job, s.fetched.index] if s.fetched else tasks.lasts[s.job]) for s in own]
+        ends = [(s.end, numbers[s.job, s.fetched.index, True] if s.fetched else tasks.lasts[s.job]) for s in own]
         leavers = [*[_NOBODY] * (places - len(earlier)), *(n for _, n in sorted(earlier + ends, key=lambda e: e[0]))]
-        comers = [trips[stay.job, stay.brought.index] if stay.brought else _NOBODY for stay in own]
+        comers = [numbers[stay.job, stay.brought.index, True] if stay.brought else _NOBODY for stay in own]
         for comer, previous, leaver in zip(comers, [_NOBODY, *comers], leavers, strict=False):
             if comer != _NOBODY:
                 yield comer, [previous, leaver]

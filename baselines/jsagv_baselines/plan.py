@@ -41,19 +41,18 @@ def plan_of(tasks: Tasks, schedule: Schedule, room: bool = True) -> Plan:
 
     The order is by time, except that a trip follows what makes ``room`` for it, or has the right of way.
     """
-    number = {(task.job, task.operation, task.is_trip): n for n, task in enumerate(tasks.all)}
     spans, agvs, options = {}, [0] * len(tasks.all), [0] * len(tasks.all)
     for trip in _last_trips(schedule):
-        n = number[trip.job, trip.index, True]
+        n = tasks.numbers[trip.job, trip.index, True]
         spans[n], agvs[n] = (trip.pickup, trip.arrive), trip.agv
     for operation in schedule.operations:
-        n = number[operation.job, operation.index, False]
+        n = tasks.numbers[operation.job, operation.index, False]
         spans[n] = operation.start, operation.end
         if tasks.all[n].station == OPEN:
             options[n] = [station for station, _ in tasks.all[n].options].index(
                 tasks.shop.station_number[operation.machine]
             )
-    order, coming = list[int](), [0, *(last + 1 for last in tasks.lasts)]
+    order, coming = list[int](), list(tasks.firsts)
     for (start, end), group in groupby(sorted(spans, key=spans.__getitem__), spans.__getitem__):
         for n in group if start < end else _in_route_order(tasks, list(group)):
             # With the trip before it, if the job stays.
@@ -61,7 +60,7 @@ def plan_of(tasks: Tasks, schedule: Schedule, room: bool = True) -> Plan:
             order += range(coming[job], n + 1)
             coming[job] = max(coming[job], n + 1)
     turns = [
-        number[trip.job, trip.index, True]
+        tasks.numbers[trip.job, trip.index, True]
         for trip in right_of_way(tasks.shop, replace(schedule, trips=tuple(_last_trips(schedule))))
     ]
     order = making_room(tasks, schedule, order, turns) if (tasks.shop.places or turns) and room else order
@@ -171,9 +170,8 @@ def _is_earlier(entry: Entry, trip: Trip) -> bool:
 
 
 def _entries(tasks: Tasks, schedule: Schedule) -> dict[int, Entry]:
-    number = {(task.job, task.operation, task.is_trip): n for n, task in enumerate(tasks.all)}
     entries: list[Entry] = [*schedule.operations, *_last_trips(schedule)]
-    return {number[entry.job, entry.index, isinstance(entry, Trip)]: entry for entry in entries}
+    return {tasks.numbers[entry.job, entry.index, isinstance(entry, Trip)]: entry for entry in entries}
 
 
 def punctual(shop: Instance, schedule: Schedule) -> Schedule:

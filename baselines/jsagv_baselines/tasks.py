@@ -136,6 +136,11 @@ class Tasks:
         return [number for number, task in enumerate(self.all) if task.is_trip]
 
     @cached_property
+    def numbers(self) -> dict[tuple[int, int, bool], int]:
+        """Of each task, by its job, its operation and whether it is a trip."""
+        return {(task.job, task.operation, task.is_trip): number for number, task in enumerate(self.all)}
+
+    @cached_property
     def firsts(self) -> list[int]:
         """The number of each job's first task."""
         return [0, *(last + 1 for last in self.lasts[:-1])]

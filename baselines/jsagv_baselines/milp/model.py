@@ -117,10 +117,9 @@ class ShopModel:
         v, tasks, plan, shop = self.variables, self.tasks, self.plan(values), self.tasks.shop
         tick, line = tasks.grid.times(tasks.tick or 1.0), Timeline(shop)
         starts = [math.floor(values[start] + 1e-4) * tick for start in v.start]
-        number = {(task.job, task.operation, task.is_trip): n for n, task in enumerate(tasks.all)}
         places, operations, trips = [job.at or shop.source for job in shop.jobs], [], []
         for job, index, station, agv, *_ in decisions_of(tasks, plan):
-            start = starts[number[job, index, agv is not None]]
+            start = starts[tasks.numbers[job, index, agv is not None]]
             if agv is None:
                 work = dict(shop.jobs[job].operations[index].options)[station]
                 operations.append(ScheduledOperation(job, index, station, *line.span(station, start, work)))

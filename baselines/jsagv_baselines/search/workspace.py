@@ -90,9 +90,7 @@ class Workspace:
         if self.fleet:
             return Plan(solution.order.tolist(), solution.agv.tolist(), option.tolist())
         agv[:] = np.argmin([free for _, free in tasks.agv_starts])
-        order = [
-            n for n in np.array([0, *tasks.lasts[:-1]]) + (np.arange(len(tasks.lasts)) > 0) if tasks.all[n].is_trip
-        ]
+        order = [n for n in tasks.firsts if tasks.all[n].is_trip]
         times = [tasks.releases[tasks.all[n].job] for n in order]
         for n, end in zip(self.numbers[solution.order].tolist(), solution.ends[solution.order].tolist(), strict=True):
             leads_on = n != tasks.lasts[tasks.all[n].job] and tasks.all[n + 1].is_trip
