@@ -7,6 +7,7 @@ import numpy as np
 
 from jsagv_env import InputError, Instance, Schedule, check, objective_value
 from jsagv_env.problem.measures import objective_number
+from jsagv_env.problem.timegrid import tidy_sum
 from jsagv_env.timing import in_ticks
 
 
@@ -39,7 +40,7 @@ class Goal(NamedTuple):
 
 def standing(shop: Instance, schedule: Schedule, objective: str) -> tuple[float, float]:
     """What schedules are ranked by: the objective, without its rounding errors, and then the makespan."""
-    return float(f"{objective_value(shop, schedule, objective):.12g}"), schedule.makespan
+    return tidy_sum(objective_value(shop, schedule, objective)), schedule.makespan
 
 
 def expect_feasible(shop: Instance, schedule: Schedule, called: str) -> None:

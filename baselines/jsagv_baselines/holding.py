@@ -10,6 +10,7 @@ from jsagv_env import Instance, Schedule, objective_value
 from jsagv_env.compiled import Deadline
 from jsagv_env.problem.changes import Slot, is_moved, tolerance_of
 from jsagv_env.problem.result import closing_seconds
+from jsagv_env.problem.timegrid import tidy_sum
 
 from .goal import Goal
 from .plan import Plan, plan_of, timetable
@@ -44,7 +45,7 @@ class Holding(NamedTuple):
 
     def standing(self, shop: Instance, schedule: Schedule, objective: str) -> float:
         """The objective with the price of the moves, without its rounding errors."""
-        return float(f"{objective_value(shop, schedule, objective) + self.price * self.moved(schedule):.12g}")
+        return tidy_sum(objective_value(shop, schedule, objective) + self.price * self.moved(schedule))
 
 
 def held_still(

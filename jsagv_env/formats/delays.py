@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..problem.instance import Instance
 from ..problem.measures import releases_and_ends, true_duration
 from ..problem.schedule import Schedule, ScheduledOperation, Trip
+from ..problem.timegrid import tidy_sum
 from ..timing import changeovers_in, outages_of, worked, working_time
 
 # What each kind of part is called.
@@ -92,9 +93,7 @@ class Delays:
             )
 
         parts = [
-            Part(*key, float(f"{time:.12g}"), names(*key))
-            for key, time in times.items()
-            if time > 1e-10 * self.ends[job]
+            Part(*key, tidy_sum(time), names(*key)) for key, time in times.items() if time > 1e-10 * self.ends[job]
         ]
         return sorted(parts, key=lambda part: -part.time)
 

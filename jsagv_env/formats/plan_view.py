@@ -11,6 +11,7 @@ from ..problem.instance import Instance
 from ..problem.measures import releases_and_ends, true_duration
 from ..problem.schedule import Schedule, ScheduledOperation
 from ..problem.shares import TimeShares, time_shares
+from ..problem.timegrid import tidy_sum
 from ..timing import changeovers_in, outages_of, timed_span
 from .readers import JobLabel
 
@@ -49,7 +50,7 @@ class PlanView:
     @cached_property
     def orders(self) -> list[Order]:
         def beyond(time: float, mark: float) -> float:
-            return 0.0 if math.isclose(time, mark, rel_tol=1e-10) else float(f"{time - mark:.12g}")
+            return 0.0 if math.isclose(time, mark, rel_tol=1e-10) else tidy_sum(time - mark)
 
         releases, ends = releases_and_ends(self.shop, self.schedule)
         cancelled, earlier = {each.job for each in self.schedule.cancelled}, dict(enumerate(self.earlier_ends))

@@ -45,3 +45,8 @@ def find_grid(times: np.ndarray) -> TimeGrid:
 def tidy(value: float) -> float:
     """Without the rounding errors of a conversion, so that 30 × 0.4 is 12."""
     return float(f"{value:.15g}")
+
+
+def tidy_sum(value: float) -> float:
+    """Without the larger rounding errors of many additions, so that equal sums compare as equal."""
+    return float(f"{value:.12g}")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsagv_env.compiled import by_reference, call, index, inline, kernel
+from jsagv_env.problem.timegrid import tidy_sum
 from jsagv_env.timing import addresses_for_pauses, in_ticks
 
 from ..goal import Goal
@@ -65,9 +66,7 @@ class Workspace:
         order, agv, option = (np.array(part, np.uint32) for part in (order, agv, option))
         call(_load, self.graph, order, agv, option, self.completions, self.best)
         ends, (total, makespan) = self.graph.ends[: self.size].copy(), self.best.value.tolist()
-        return Solution(
-            (float(f"{total:.12g}"), makespan), order[ends[order].argsort(kind="stable")], agv, option, ends
-        )
+        return Solution((tidy_sum(total), makespan), order[ends[order].argsort(kind="stable")], agv, option, ends)
 
     def found(self, sort: bool = True) -> Solution:
         """The snapshot. Unless it is to ``sort`` them, the tasks keep their positions."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..instance import Instance
 from ..measures import releases_and_ends
 from ..schedule import Schedule, Trip
+from ..timegrid import tidy_sum
 
 
 class Stay(NamedTuple):
@@ -43,8 +44,8 @@ def levels(found: Iterable[Stay]) -> dict[str, list[tuple[float, int]]]:
     changes: dict[str, Counter[float]] = {}
     for stay in found:
         own = changes.setdefault(stay.machine, Counter())
-        own[float(f"{stay.start:.12g}")] += 1
-        own[float(f"{stay.end:.12g}")] -= 1
+        own[tidy_sum(stay.start)] += 1
+        own[tidy_sum(stay.end)] -= 1
     times = {machine: sorted(time for time in own if own[time]) for machine, own in changes.items()}
     return {
         machine: list(zip(times[machine], accumulate(map(own.__getitem__, times[machine])), strict=True))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsagv_env.compiled import record_type
+from jsagv_env.problem.timegrid import tidy_sum
 from jsagv_env.timing import DONE, TASK, TOPS_UP, Floor, Manner, Run, in_ticks, limit_tables, new_fleet, new_floor
 
 from ...goal import Goal
@@ -121,7 +122,7 @@ class Tables(NamedTuple):
         earliest = (self.walk.best_steps["earliest"] * tick).tolist()
         order, agvs, options = self.walk.best.clip(0).tolist()
         manners = [Manner(charger, reserve * tick, habits) for charger, reserve, habits in made]
-        return (float(f"{total:.12g}"), makespan), Plan(order, agvs, options, manners or None, earliest or None)
+        return (tidy_sum(total), makespan), Plan(order, agvs, options, manners or None, earliest or None)
 
     def standing(self) -> tuple[float, float]:
         """The value of the plan as it stands."""
