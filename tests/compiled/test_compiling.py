@@ -43,8 +43,9 @@ def test_one_key_as_both_kinds_of_rule_does_not_spoil_the_cache():
         _addresses.clear()
 
 
-def test_processes_that_fill_one_cache_never_load_each_others_code(tmp_path):
+def test_processes_that_fill_one_cache_never_load_each_others_code(tmp_path, monkeypatch):
     """Each compiles the kernel for another type or another processor, and all save at the same moment."""
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     (tmp_path / "mine.py").write_text("from jsagv_env.compiled import kernel\nf = kernel(lambda n: n + n)\n")
     fill = """
 import os, pathlib, time, mine
