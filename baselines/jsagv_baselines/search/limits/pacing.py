@@ -21,6 +21,11 @@ def paced(team: Team, moves: float) -> Schedule | None:
     room = sum(shop.places.get(name, 4) for name in shop.machines)
     counts = dict.fromkeys(max(2, round(share * room)) for share in _SHARES)
     tries = [(count, name) for name in _PAIRS for count in counts if count < len(shop.jobs)]
+    if not tries or sum(map(len, shop.links)) + len(shop.jobs) > LINKS:
+        return None
+    # A try cannot be stopped, and takes about as long as the rule that gave the first schedule.
+    if team.deadline.history and team.deadline.history[0].seconds > team.deadline.left():
+        return None
     order = _by_urgency(team)
 
     def work(member: int, _: object, budget: Budget) -> tuple[tuple[float, float], Batch | None]:
@@ -41,11 +46,6 @@ def paced(team: Team, moves: float) -> Schedule | None:
             budget.tried += longest
         return best
 
-    # A try cannot be stopped, and takes about as long as the rule that gave the first schedule.
-    if any(first.seconds > team.deadline.left() for first in team.deadline.history[:1]):
-        return None
-    if not tries or sum(map(len, shop.links)) + len(shop.jobs) > LINKS:
-        return None
     batch = min(team.together(work, moves), key=lambda found: found[0])[1]
     return batch.schedule(0) if batch else None
 
