@@ -71,8 +71,9 @@ def read_settings(table: Table) -> dict[str, Any]:
             cell = ",".join(row.cells[1:])  # a list of shifts or chargers, without quotes
             del row.cells[2:]
         if name in ("no_return", "no_traffic"):
-            name, opposite = _name(name[3:]), {True: "no", False: "yes", None: cell}
-            cell = opposite[yes_or_no(cell or "yes")]
+            name, turned_off = _name(name.removeprefix("no_")), yes_or_no(cell or "yes")
+            if turned_off is not None:  # any other word is refused with the value
+                cell = "no" if turned_off else "yes"
         if name not in _KNOWN:
             text = f"{table.sheet.place(row)}: {unknown('setting', given, [each.replace('_', ' ') for each in _KNOWN])}"
             note("left out", text, matters=True, topic=f"setting {given}")
