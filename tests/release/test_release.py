@@ -66,7 +66,7 @@ def test_public_names(release):
         thing = getattr(importlib.import_module(module), name)
         now = behaviour.described(thing)
         assert set(then.get("entries", ())) <= set(now.get("entries", ())), path
-        if thing is not np.int64:  # whether that has a signature depends on NumPy's version
+        if "parameters" in now or thing is not np.int64:  # an older NumPy gives that no signature
             expect_same_calls(now.get("parameters", []), then.get("parameters", []), path)
         for member, parameters in then.get("members", {}).items():
             expect_same_calls(now["members"][member], parameters, f"{path}.{member}")
