@@ -1,9 +1,10 @@
 """What a release does, through its public names alone.
 
-``python behaviour.py v0.2``, run with that release installed, writes the folder of that name.
+``python behaviour.py v0.3``, run with that release installed, writes the folder of that name.
 """
 
 import contextlib
+import hashlib
 import importlib
 import inspect
 import json
@@ -34,10 +35,16 @@ DOCUMENTED = {
     "jsagv_env.files": ["replacing"],
     "jsagv_baselines.tasks": ["Tasks"],
     "jsagv_baselines.plan": ["Plan"],
+    "jsagv_env.envs.lane": ["LaneEnv"],
+    "jsagv_env.envs.observations": ["ObservationLayout"],
+    "jsagv_env.envs.graph": ["to_hetero_data"],
 }
 STUDY = {"suite": ["EX11", "EX54"], "methods": ["JAT+EFR", "best-rule", "ppo"], "seeds": 2}
 RUN = {"shops": "random-small", "envs": 16, "rollout": 16, "validation_shops": 10, "validations": 2, "width": 8}
 PAINT = str(SAMPLES / "paint.json")
+FLOORS = {
+    name: str(SAMPLES / "floor" / f"{name}.json") for name in ("pauses", "links", "buffers", "battery", "traffic")
+}
 
 
 class Release(NamedTuple):
@@ -49,6 +56,7 @@ class Release(NamedTuple):
     presets: tuple
     shops: tuple
     run: dict
+    limits: bool = False  # whether what it stores has all the floor limits
 
 
 RELEASES = {
@@ -95,6 +103,28 @@ RELEASES = {
         shops=("FJSPT1", "FJSPT10", PAINT, str(SAMPLES / "works.json")),
         run=RUN | {"rules": "direct", "shortlist": True},
     ),
+    "v0.3": Release(
+        commit="0ce06c5",
+        episodes={
+            **{name: ("JobShopAGV-v0", {"instance": path}) for name, path in FLOORS.items()},
+            **{f"direct-{name}": ("JobShopAGVDirect-v0", {"instance": path}) for name, path in FLOORS.items()},
+            "blocking": ("JobShopAGVDirect-v0", {"instance": "ft06", "buffer": 0}),
+            "state": ("JobShopAGV-v0", {"instance": PAINT, "observation": "state"}),
+            "state-floor": ("JobShopAGVDirect-v0", {"instance": "random-floor", "observation": "state"}),
+            "state-dynamic": ("JobShopAGVDynamic-v0", {"instance": FLOORS["links"], "observation": "state"}),
+            "dynamic-pauses": ("JobShopAGVDynamic-v0", {"instance": FLOORS["pauses"]}),
+            "dynamic-links": ("JobShopAGVDynamicDirect-v0", {"instance": FLOORS["links"]}),
+            "plant": (
+                "JobShopAGVDynamicDirect-v0",
+                {"instance": "random-floor", "scenario": "calm", "shortlist": True, "plant_fields": True},
+            ),
+        },
+        agents=("ppo-plant",),
+        presets=("random-wide", "random-floor", "random-plant", "random-all"),
+        shops=tuple(FLOORS.values()),
+        run=RUN | {"rules": "direct", "shortlist": True, "plant_fields": True},
+        limits=True,
+    ),
 }
 
 
@@ -118,6 +148,8 @@ def greedy_makespans(name):
     shops = [*jsagv_env.load_suite("small"), "swv01", "la21", *jsagv_env.generate("random-mixed", 10, seed=5)]
     if agent.wide:
         shops += [*jsagv_env.load_suite("flexible"), PAINT]
+    if agent.plant:
+        shops += [*FLOORS.values(), *jsagv_env.generate("random-floor", 30, seed=5)]
     results = [jsagv.solve(shop, name) for shop in shops]
     if agent.rules or agent.wide:
         results += [jsagv.solve("EX21", name, seed=seed, scenario="mixed") for seed in range(3)]
@@ -130,6 +162,18 @@ def followed_plans():
     shops = map(jsagv_env.load_instance, ("EX21", "FJSPT4", PAINT))
     return {
         shop.name: [follow_plan(shop, jsagv.solve(shop).schedule, scenario, seed).makespan for seed in range(5)]
+        for shop in shops
+    }
+
+
+def schedules_under_limits():
+    """A digest of each whole schedule, with its charges and drives."""
+    shops = [*jsagv_env.generate("random-floor", 60, seed=6), *jsagv_env.generate("random-plant", 6, seed=6)]
+    return {
+        shop.name: [
+            hashlib.sha256(json.dumps(jsagv.solve(shop, method).schedule.to_dict()).encode()).hexdigest()[:12]
+            for method in ("JEO+EPR", "random-direct")
+        ]
         for shop in shops
     }
 
@@ -198,6 +242,23 @@ def command(*arguments):
         main([str(argument) for argument in arguments])
 
 
+def shop_and_what_happened(release):
+    """A shop and a schedule that use all that the release's formats can hold."""
+    if not release.limits:
+        shop = jsagv_env.load_instance(PAINT, time_unit="min", start="2026-03-06 12:00", shifts="Mon-Fri 06:00-14:00")
+        return shop, jsagv.solve(shop, "JAT+EPR", seed=1, scenario=jsagv_env.SCENARIOS["mixed"].scaled(4)).schedule
+    shares = dict.fromkeys(("pause_share", "wait_share", "link_share"), (0.3, 0.3))
+    generator = jsagv_env.ShopGenerator(
+        (6, 6), agvs=(2,), buffers=(1, 2), battery_ratio=(1, 2), traffic_chance=1, **shares
+    )
+    shop = next(each for each in jsagv_env.generate(generator, 20) if len(each.limits) == 6)
+    planned = jsagv.solve(shop).schedule
+    running = min(planned.operations, key=lambda op: op.start)
+    events = {"ends": {shop.jobs[running.job].name: running.end + 3}, "down": {"AGV 1": running.end + 30}}
+    last = shop.jobs[shop.link_order[-1]].name
+    return shop, jsagv.replan(shop, planned, running.start + 0.5, cancel=[last], time_limit=0.2, **events).schedule
+
+
 def record(name):
     release, folder = RELEASES[name], HERE / name
 
@@ -215,14 +276,18 @@ def record(name):
     write("flags", flags())
     write("rules", {name: rules.names for name, rules in jsagv_env.RULE_SETS.items()})
 
-    shop = jsagv_env.load_instance(PAINT, time_unit="min", start="2026-03-06 12:00", shifts="Mon-Fri 06:00-14:00")
+    if release.limits:
+        write("limits", schedules_under_limits())
+
+    shop, happened = shop_and_what_happened(release)
     jsagv_env.save_instance(shop, folder / "instance.json")
-    happened = jsagv.solve(shop, "JAT+EPR", seed=1, scenario=jsagv_env.SCENARIOS["mixed"].scaled(4)).schedule
     jsagv_env.save_schedule(shop, happened, folder / "schedule.json")
     write("reference", {"format": "jsagv-references/1", "reference": vars(jsagv.reference(shop))})
     jsagv.train(folder / "run", steps=512, **release.run)
     jsagv.evaluate(out=folder / "study", **STUDY)
     works = "--speed", "0.5m/s", "--start", "2026-03-06 12:00", "--shifts", "Mon-Fri 06:00-14:00"
+    if release.limits:
+        works += "--buffer", 1, "--battery", "40min", "--charge-time", "10min"
     command("plan", SAMPLES / "works.xlsx", "--out", folder / "first", *works)
     changes = "--down", "Lathe 1=2026-03-09 07:00", "--add", SAMPLES / "rush.csv"
     command("replan", folder / "first", "--now", "12:30", *changes, "--out", folder / "plan")

@@ -37,6 +37,10 @@ def test_followed_plans():
         assert makespans == pytest.approx(pinned("v0.2", "followed")[name], rel=1e-12)
 
 
+def test_schedules_under_limits():
+    assert behaviour.schedules_under_limits() == pinned("v0.3", "limits")
+
+
 @every_release
 def test_generated_shops_fingerprints_and_rule_sets(release):
     assert behaviour.digests(RELEASES[release]) == pinned(release, "digests")
@@ -104,7 +108,10 @@ def test_a_stored_instance_schedule_and_reference(release, tmp_path, monkeypatch
     schedule = jsagv_env.load_schedule(folder / "schedule.json")
     assert (shop.to_dict(), schedule.to_dict()) == (pinned(release, "instance"), pinned(release, "schedule"))
     assert (shop.fingerprint, shop.digest()) == (stored["fingerprint"], stored["digest"])
-    assert schedule.breakdowns and schedule.arrivals and schedule.empty_runs
+    if RELEASES[release].limits:
+        assert schedule.charges and schedule.drives and schedule.cancelled and len(shop.limits) == 6
+    else:
+        assert schedule.breakdowns and schedule.arrivals and schedule.empty_runs
     assert jsagv_env.check(shop, schedule) == []
 
     monkeypatch.setenv("JSAGV_CACHE", str(tmp_path))
@@ -132,8 +139,9 @@ def test_a_stored_study_is_whole(release, here):
     assert (here / "study" / "results.csv").read_text() == (stored / "results.csv").read_text()
 
 
-def test_a_stored_plan_is_replanned_with_all_that_it_knew(cli, here):
-    stored = HERE / "v0.2" / "plan"
+@pytest.mark.parametrize(("release", "version"), [("v0.2", 1), ("v0.3", 2)])
+def test_a_stored_plan_is_replanned_with_all_that_it_knew(release, version, cli, here):
+    stored = HERE / release / "plan"
     (here / "more.csv").write_text((behaviour.SAMPLES / "rush.csv").read_text().replace("\n", "\nLater ", 1))
     assert cli("check", stored / "shop.json", stored / "schedule.json").status == 0
     assert "before the last replan" in cli("replan", stored, "--now", "12:10", "--out", "early").err
@@ -141,7 +149,7 @@ def test_a_stored_plan_is_replanned_with_all_that_it_knew(cli, here):
     old, new = (json.loads((folder / "plan.json").read_text()) for folder in (stored, here / "new"))
     assert old["labels"].items() < new["labels"].items()
     assert [new[key] for key in ("objective", "routings", "groups")] == ["tardiness", old["routings"], old["groups"]]
-    assert (old["format"], new["format"]) == ("jsagv-plan/1", "jsagv-plan/2")
+    assert (old["format"], new["format"]) == (f"jsagv-plan/{version}", "jsagv-plan/2")
     before, after = (jsagv_env.load_schedule(folder / "schedule.json") for folder in (stored, here / "new"))
     assert before.breakdowns and after.breakdowns == before.breakdowns
     assert {op for op in before.operations if op.start < 60} <= set(after.operations)
