@@ -6,9 +6,9 @@ import numpy as np
 
 import jsagv
 from jsagv.planning.tidying import just_in_time, left_shifted
-from jsagv_baselines.holding import Holding
+from jsagv_baselines.plans.holding import Holding
 from jsagv_env import Instance, PlantGenerator, Result, Schedule, generate
-from jsagv_env.problem.changes import slots_of
+from jsagv_env.problem.schedules.changes import slots_of
 from jsagv_env.timing import Timeline
 
 NOW, REPAIR = 240, 360  # minutes

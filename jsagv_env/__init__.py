@@ -10,23 +10,23 @@ import gymnasium
 from .formats.loading import inspect_instance, load_instance, load_schedule, load_suite
 from .formats.writing import save_instance, save_schedule
 from .moved import MovedModules, moved_from
-from .problem.calendar import Calendar
-from .problem.changeovers import Changeover
-from .problem.checker import Violation, check
+from .problem.checking.checker import Violation, check
 from .problem.errors import InputError, InputWarning, PlanWarning
 from .problem.floor.batteries import Battery
-from .problem.floor.occupancy import places_needed
 from .problem.floor.pauses import Pause
 from .problem.floor.traffic import Traffic
-from .problem.instance import Instance, Job, Operation
-from .problem.measures import OBJECTIVES, metrics, objective_value
-from .problem.parts import Choice
-from .problem.result import Improvement, Result
 from .problem.scenario import SCENARIOS, Scenario
-from .problem.schedule import Schedule
-from .problem.shares import time_shares
-from .problem.start import AgvStart, MachineStart, Start
-from .problem.tracks import Track
+from .problem.schedules.measures import OBJECTIVES, metrics, objective_value
+from .problem.schedules.occupancy import places_needed
+from .problem.schedules.result import Improvement, Result
+from .problem.schedules.schedule import Schedule
+from .problem.schedules.shares import time_shares
+from .problem.shop.calendar import Calendar
+from .problem.shop.changeovers import Changeover
+from .problem.shop.instance import Instance, Job, Operation
+from .problem.shop.jobs import Choice
+from .problem.shop.start import AgvStart, MachineStart, Start
+from .problem.shop.tracks import Track
 from .rules import RULE_SETS, Move, RuleSet, agv_rule, machine_rule, sequencing_rule
 from .shops.floors import aisle_floor
 from .shops.generator import PRESETS, ShopGenerator, generate

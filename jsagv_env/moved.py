@@ -7,7 +7,7 @@ from collections.abc import Callable
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-# From one folder to another: the modules that kept their names, and as old=new those that did not.
+# From one folder to another: the modules that kept their names, and as old=new those that did not. One may move twice.
 _MOVED = [
     ("jsagv_env", "jsagv_env.problem", "checker errors instance instance_json json_fields limits measures result"),
     ("jsagv_env", "jsagv_env.problem", "scenario schedule timegrid tracks validation"),
@@ -36,6 +36,30 @@ _MOVED = [
     ("jsagv", "jsagv", "fleet=planning.fleet rebuild=evaluation.rebuild references=evaluation.references"),
     ("jsagv.planning", "jsagv", "rolling=methods.rolling_horizon remainder=methods.continuation"),
     ("jsagv.planning", "jsagv_env.timing", "timeline"),
+    (
+        "jsagv_env.problem",
+        "jsagv_env.problem.shop",
+        "calendar changeovers description fingerprint instance instance_json parts=jobs remainder start",
+    ),
+    ("jsagv_env.problem", "jsagv_env.problem.shop", "stops tracks validation"),
+    ("jsagv_env.problem", "jsagv_env.problem.schedules", "changes measures result schedule shares"),
+    ("jsagv_env.problem.floor", "jsagv_env.problem.schedules", "movements occupancy"),
+    ("jsagv_env.problem", "jsagv_env.problem", "checker=checking.checker garbage=gc_pause limits=size_caps"),
+    (
+        "jsagv_env.timing",
+        "jsagv_env.timing.limits",
+        "batteries buffers fleet=roads haulage=driving links pauses reservations traffic",
+    ),
+    ("jsagv_env.engine.limits", "jsagv_env.engine.limits", "hauling=driving heeding=offers"),
+    ("jsagv_baselines", "jsagv_baselines.plans", "goal holding making_room=waiting manners=guessing plan tasks"),
+    ("jsagv_baselines", "jsagv_baselines.search.limits", "relaxing"),
+    (
+        "jsagv_baselines.search",
+        "jsagv_baselines.search.graph",
+        "annealing dispatch edits moves population rerouting tabu window",
+    ),
+    ("jsagv_baselines.search", "jsagv_baselines.search.graph", "workspace"),
+    ("jsagv_baselines.search.limits", "jsagv_baselines.search.limits", "manners=driving"),
 ]
 MOVES = {
     f"{old}.{name.split('=')[0]}": f"{new}.{name.split('=')[-1]}"

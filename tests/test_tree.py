@@ -16,7 +16,7 @@ from jsagv_env.moved import MOVES
 from release.behaviour import DOCUMENTED, PACKAGES, modules
 
 MAY_IMPORT = {
-    "jsagv_env.problem": "",
+    "jsagv_env.problem": "moved",
     "jsagv_env.shops": "problem moved",
     "jsagv_env.rules": "problem",
     "jsagv_env.compiled": "problem",
@@ -82,7 +82,7 @@ def test_only_the_engine_reads_its_tables():
 
 def test_what_compiles_kernels_knows_nothing_of_shops():
     used = {target for name, target in OWN if part(name) == "jsagv_env.compiled" and part(target) != part(name)}
-    assert used == {f"jsagv_env.problem.{name}" for name in ("errors", "garbage", "result")}
+    assert used == {f"jsagv_env.problem.{name}" for name in ("errors", "gc_pause", "schedules.result")}
 
 
 def test_one_module_knows_the_insides_of_numba():

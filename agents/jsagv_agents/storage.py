@@ -19,7 +19,7 @@ from jsagv_env import OBJECTIVES, InputError, RuleSet
 from jsagv_env.envs.observations import ObservationLayout
 from jsagv_env.formats.files import PathLike, about, read_bytes, replacing, write_json
 from jsagv_env.formats.json_text import read_json
-from jsagv_env.problem import limits
+from jsagv_env.problem import size_caps
 from jsagv_env.problem.errors import flag, label, unknown, whole
 from jsagv_env.problem.json_fields import expect_format, items, record
 
@@ -137,7 +137,7 @@ def arrays_to_bytes(arrays: Mapping[str, Any]) -> bytes:
 def arrays_from_bytes(data: bytes) -> dict[str, np.ndarray]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            limits.at_most(sum(member.file_size for member in archive.infolist()), limits.FILE_BYTES, "bytes")
+            size_caps.at_most(sum(member.file_size for member in archive.infolist()), size_caps.FILE_BYTES, "bytes")
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
             # Under NumPy 2.0, version 0.1 stored the argument allow_pickle as an array.
             return {name: np.asarray(arrays[name]) for name in arrays if name != "allow_pickle"}

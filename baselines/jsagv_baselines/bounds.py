@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 
 from jsagv_env import Instance
 
-from .goal import Goal
-from .tasks import OPEN, Tasks
+from .plans.goal import Goal
+from .plans.tasks import OPEN, Tasks
 
 _MOST_GROUPS, _MOST_FAMILIES, _MOST_TAILS = 100, 40, 40  # more would take longer than the bound is worth
 

@@ -5,8 +5,8 @@ from collections import defaultdict
 from dataclasses import replace
 
 from jsagv_env import Instance, Schedule
-from jsagv_env.problem.floor.movements import passages
-from jsagv_env.problem.schedule import Trip
+from jsagv_env.problem.schedules.movements import passages
+from jsagv_env.problem.schedules.schedule import Trip
 from jsagv_env.problem.timegrid import tidy
 from jsagv_env.timing import tracks_taken
 

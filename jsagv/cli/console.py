@@ -73,5 +73,5 @@ def live_progress(objective: str) -> Iterator[Callable[[Improvement], None] | No
 
 
 def tell_unused(methods: Sequence[Method], conditions: Conditions) -> None:
-    for line in unused_options({method.name: method.heeds for method in methods}, conditions):
+    for line in unused_options({method.name: method.abilities for method in methods}, conditions):
         print(f"note: {line}", file=sys.stderr)

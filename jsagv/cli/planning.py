@@ -17,8 +17,8 @@ from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.formats.readers import Catalogue, ReadOptions, read_additions
-from jsagv_env.problem.changes import slots_of
-from jsagv_env.problem.measures import releases_and_ends
+from jsagv_env.problem.schedules.changes import slots_of
+from jsagv_env.problem.schedules.measures import releases_and_ends
 from jsagv_env.timing import Timeline
 
 from ..methods.auto import AUTO_SECONDS

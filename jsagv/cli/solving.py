@@ -18,7 +18,7 @@ from jsagv_env.formats.files import PICTURE_SUFFIXES, expect_folder, replacing_f
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.formats.writing import SCHEDULE_SUFFIXES
-from jsagv_env.problem import limits
+from jsagv_env.problem import size_caps
 
 from ..methods.conditions import Conditions
 from ..methods.registry import get_method
@@ -203,7 +203,7 @@ def _sizes(text: str) -> list[int]:
     sizes: list[int] = []
     for part in text.split(","):
         match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:-\s*([0-9]{1,9})\s*)?", part)
-        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= limits.AGVS:
-            raise InputError(f"--agvs must look like 1-8 or 2,4,6, with sizes from 1 to {limits.AGVS}, not {text!r}")
+        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= size_caps.AGVS:
+            raise InputError(f"--agvs must look like 1-8 or 2,4,6, with sizes from 1 to {size_caps.AGVS}, not {text!r}")
         sizes += range(int(match[1]), int(match[2] or match[1]) + 1)
     return sizes

@@ -13,7 +13,7 @@ from jsagv_env.envs.observations import ObservationLayout
 from jsagv_env.formats.files import PathLike, write_csv
 from jsagv_env.problem.errors import whole
 
-from ..methods.abilities import expect_heeded
+from ..methods.abilities import expect_able
 from ..methods.conditions import Conditions
 from ..methods.own_policy import Episode, Policy, make_env
 from ..methods.registry import Method, get_method
@@ -81,7 +81,7 @@ def choices(
         As in ``evaluate``.
     """
     chosen, conditions = get_method(method, rules), checked_conditions(None, seed, scenario, objective, "cp-sat")
-    expect_heeded(chosen.name, chosen.heeds, conditions)
+    expect_able(chosen.name, chosen.abilities, conditions)
     runs = range(seed, seed + whole(seeds, "the number of seeds", least=1))
     shops, unread = load_shops(suite, shop_options)
     if unread:

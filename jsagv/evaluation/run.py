@@ -11,7 +11,7 @@ from jsagv_env.formats.loading import shop_files
 from jsagv_env.problem.errors import real, unknown, whole
 from jsagv_env.rules import get_rules
 
-from ..methods.abilities import expect_heeded
+from ..methods.abilities import expect_able
 from ..methods.conditions import Conditions
 from ..methods.own_policy import Room, make_env
 from ..methods.registry import get_methods
@@ -87,7 +87,7 @@ def evaluate(
     methods = _default_methods(conditions) if methods is None else methods
     chosen = get_methods(methods, rules, pairs, pairs if scenario else None)
     for method in chosen:
-        expect_heeded(method.name, method.heeds, conditions)
+        expect_able(method.name, method.abilities, conditions)
     if baseline is not None and baseline not in [method.name for method in chosen]:
         raise unknown("baseline", baseline, [method.name for method in chosen])
     runs = range(

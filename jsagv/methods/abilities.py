@@ -11,7 +11,7 @@ from jsagv_env.problem.errors import listed
 from .conditions import Conditions
 
 
-class Heeds(Flag):
+class Ability(Flag):
     MAKESPAN = auto()  # a rule aims at no objective, and is a baseline for all
     TARDINESS = auto()
     FLOW_TIME = auto()
@@ -23,42 +23,46 @@ class Heeds(Flag):
     EVENTS = auto()  # under a scenario it decides as things happen; else its plan is made once, and then followed
 
 
-_OBJECTIVES = Heeds.MAKESPAN | Heeds.TARDINESS | Heeds.FLOW_TIME
-HEEDS = {
-    "auto": _OBJECTIVES | Heeds.TIME_LIMIT | Heeds.INITIAL | Heeds.SOLVER,
-    "search": _OBJECTIVES | Heeds.TIME_LIMIT | Heeds.INITIAL | Heeds.ITERATIONS,
-    "milp": _OBJECTIVES | Heeds.TIME_LIMIT | Heeds.INITIAL | Heeds.SOLVER,
-    "replan": _OBJECTIVES | Heeds.TIME_LIMIT | Heeds.EVENTS | Heeds.ITERATIONS,
-    "best-rule": _OBJECTIVES | Heeds.EVENTS,
-    "pair": _OBJECTIVES | Heeds.EVENTS,
-    "random": _OBJECTIVES | Heeds.BEAM | Heeds.EVENTS,
-    "policy": _OBJECTIVES | Heeds.EVENTS,
-    "agent": Heeds.BEAM | Heeds.EVENTS,  # and the objectives that it was trained for
+_OBJECTIVES = Ability.MAKESPAN | Ability.TARDINESS | Ability.FLOW_TIME
+ABILITIES = {
+    "auto": _OBJECTIVES | Ability.TIME_LIMIT | Ability.INITIAL | Ability.SOLVER,
+    "search": _OBJECTIVES | Ability.TIME_LIMIT | Ability.INITIAL | Ability.ITERATIONS,
+    "milp": _OBJECTIVES | Ability.TIME_LIMIT | Ability.INITIAL | Ability.SOLVER,
+    "replan": _OBJECTIVES | Ability.TIME_LIMIT | Ability.EVENTS | Ability.ITERATIONS,
+    "best-rule": _OBJECTIVES | Ability.EVENTS,
+    "pair": _OBJECTIVES | Ability.EVENTS,
+    "random": _OBJECTIVES | Ability.BEAM | Ability.EVENTS,
+    "policy": _OBJECTIVES | Ability.EVENTS,
+    "agent": Ability.BEAM | Ability.EVENTS,  # and the objectives that it was trained for
 }
 _RECOMMENDED = ("auto", "search", "milp", "replan", "best-rule")
 
 
-def expect_heeded(name: str, heeds: Heeds, c: Conditions) -> None:
+def expect_able(name: str, abilities: Ability, c: Conditions) -> None:
     """Refuse what the method of that ``name`` cannot do, and name some that can."""
-    demands = {Heeds[c.objective.upper()]: f"optimise {c.objective}"}
+    demands = {Ability[c.objective.upper()]: f"optimise {c.objective}"}
     if c.initial is not None:
-        demands[Heeds.INITIAL] = "start from a schedule"
+        demands[Ability.INITIAL] = "start from a schedule"
     if c.scenario and c.scenario.arrival_share:
-        demands[Heeds.EVENTS] = "plan for jobs that are not known at the start"
+        demands[Ability.EVENTS] = "plan for jobs that are not known at the start"
     for ability, demand in demands.items():
-        if ability not in heeds:
-            able = [other for other in _RECOMMENDED if all(each in HEEDS[other] for each in demands)]
+        if ability not in abilities:
+            able = [other for other in _RECOMMENDED if all(each in ABILITIES[other] for each in demands)]
             raise InputError(f"{name} cannot {demand}" + f"; use {', '.join(able)}" * bool(able))
 
 
-def unused_options(methods: Mapping[str, Heeds], c: Conditions) -> list[str]:
+def unused_options(methods: Mapping[str, Ability], c: Conditions) -> list[str]:
     """A line for each option that is given in ``c``, and that none of the ``methods`` makes use of."""
-    heeded = reduce(or_, methods.values())
-    if Heeds.BEAM in heeded and c.scenario is None and c.objective == "makespan":
-        heeded |= Heeds.TIME_LIMIT
+    used = reduce(or_, methods.values())
+    if Ability.BEAM in used and c.scenario is None and c.objective == "makespan":
+        used |= Ability.TIME_LIMIT
     options = (
-        (Heeds.TIME_LIMIT, c.time_limit, "--time-limit is not used to look for a better schedule by {}; auto uses it"),
-        (Heeds.ITERATIONS, c.iterations, "--iterations is not used by {}; search uses it"),
-        (Heeds.SOLVER, c.solver != Conditions().solver, "--solver is not used by {}; milp uses it"),
+        (
+            Ability.TIME_LIMIT,
+            c.time_limit,
+            "--time-limit is not used to look for a better schedule by {}; auto uses it",
+        ),
+        (Ability.ITERATIONS, c.iterations, "--iterations is not used by {}; search uses it"),
+        (Ability.SOLVER, c.solver != Conditions().solver, "--solver is not used by {}; milp uses it"),
     )
-    return [text.format(listed([*methods])) for ability, given, text in options if given and ability not in heeded]
+    return [text.format(listed([*methods])) for ability, given, text in options if given and ability not in used]

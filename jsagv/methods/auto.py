@@ -7,16 +7,16 @@ from functools import partial
 
 from jsagv_agents import load_agent
 from jsagv_baselines import best_rule
-from jsagv_baselines.goal import standing
-from jsagv_baselines.relaxing import by_relaxing
-from jsagv_baselines.search.driver import DEFAULT_SECONDS, POLISH, REMELT, checked_moves, improved
+from jsagv_baselines.plans.goal import standing
+from jsagv_baselines.plans.tasks import QUICK_PAIRS, Tasks
+from jsagv_baselines.search.driver import DEFAULT_SECONDS, POLISH, REHEAT, checked_moves, improved
 from jsagv_baselines.search.limits.jams import out_of_a_jam
-from jsagv_baselines.tasks import QUICK_PAIRS, Tasks
+from jsagv_baselines.search.limits.relaxing import by_relaxing
 from jsagv_env import Instance, Result, time_shares
 from jsagv_env.compiled import Deadline, run_interruptibly, thread_count, uncounted
 from jsagv_env.engine import fleet_load
 from jsagv_env.problem.errors import JamError
-from jsagv_env.problem.result import closing_seconds
+from jsagv_env.problem.schedules.result import closing_seconds
 
 from .conditions import Conditions
 from .policies import run_agent
@@ -146,7 +146,7 @@ def _search(first: Result, c: Conditions, deadline: Deadline, moves: int | None)
     if moves is None and c.objective == "makespan":
         first, rerouted = _with_flows(first, c, deadline)
         if rerouted:
-            return _remelted(first, c, deadline)
+            return _reheated(first, c, deadline)
         with contextlib.suppress(JamError):
             first = _with_beam(
                 first, c, deadline.part(_BEAM_WITH_LIMITS * deadline.left()) if first.instance.limits else deadline
@@ -172,9 +172,9 @@ def _with_flows(first: Result, c: Conditions, deadline: Deadline) -> tuple[Resul
     return with_flows(first, deadline, _FLOWS * deadline.left(), c.seed, thread_count(c.threads))
 
 
-def _remelted(first: Result, c: Conditions, deadline: Deadline) -> Result:
+def _reheated(first: Result, c: Conditions, deadline: Deadline) -> Result:
     """In rounds that each begin from the best of all cores, and are cooler than the one before."""
-    for turn, heat in enumerate((REMELT, (REMELT + POLISH) / 2)):
+    for turn, heat in enumerate((REHEAT, (REHEAT + POLISH) / 2)):
         part = deadline.part((1 if turn else _FIRST_ROUND) * deadline.left())
         first = improved(first, part, c.seed + turn, None, thread_count(c.threads), heat)
     return dataclasses.replace(first, seconds=deadline.elapsed())

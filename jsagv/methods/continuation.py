@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from jsagv_baselines.plan import as_decisions, in_order
+from jsagv_baselines.plans.plan import as_decisions, in_order
 from jsagv_env import AgvStart, Job, MachineStart, Operation, Pause, Result, Schedule, Start, objective_value
-from jsagv_env.problem.changes import Slot
-from jsagv_env.problem.measures import releases_and_ends
-from jsagv_env.problem.remainder import Remainder
+from jsagv_env.problem.schedules.changes import Slot
+from jsagv_env.problem.schedules.measures import releases_and_ends
+from jsagv_env.problem.shop.remainder import Remainder
 from jsagv_env.problem.timegrid import tidy
 from jsagv_env.timing import Decision, Timeline
 

@@ -16,7 +16,7 @@ from jsagv_env.compiled import uncounted
 from jsagv_env.envs.core import Core
 from jsagv_env.envs.lane import LaneEnv
 from jsagv_env.problem.errors import shown
-from jsagv_env.problem.result import closing_seconds
+from jsagv_env.problem.schedules.result import closing_seconds
 from jsagv_env.rules import get_rules
 
 from .conditions import Conditions

@@ -14,7 +14,7 @@ from jsagv_agents.scorer import Scorer
 from jsagv_env import SCENARIOS, Instance, Result, RuleSet, objective_value
 from jsagv_env.compiled import Deadline
 from jsagv_env.engine import SHARE, Batch, episodes, pack
-from jsagv_env.problem.result import closing_seconds
+from jsagv_env.problem.schedules.result import closing_seconds
 from jsagv_env.rules import default_rules, pair
 
 from .conditions import Conditions

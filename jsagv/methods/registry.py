@@ -13,7 +13,7 @@ from jsagv_env.problem.errors import real, shown, unknown
 from jsagv_env.rules import get_rules, pair
 
 from . import auto, policies
-from .abilities import HEEDS, Heeds
+from .abilities import ABILITIES, Ability
 from .conditions import Conditions
 from .own_policy import Policy, Room, can_act, checked_policy, run_own_policy
 from .rolling_horizon import run_rolling_horizon
@@ -32,7 +32,7 @@ METHOD_NAMES = ("best-rule", *_PLANNERS, *SHIPPED, *_RANDOM)
 class Method:
     name: str
     run: Callable[[Instance, Conditions], Result]
-    heeds: Heeds
+    abilities: Ability
     direct: bool = False
     time_limit: float | None = None
     agent: Agent | None = None
@@ -69,7 +69,7 @@ def get_method(method: Any, rules: RuleSet | str | None = None, name: str | None
         policy = checked_policy(method if isinstance(method, Policy) else Policy(method, rules or "paper"))
         name = name or getattr(policy.act, "__name__", type(policy.act).__name__)
         return Method(
-            name, partial(run_own_policy, policy, None), HEEDS["policy"], policy.rules == "direct", policy=policy
+            name, partial(run_own_policy, policy, None), ABILITIES["policy"], policy.rules == "direct", policy=policy
         )
     if not isinstance(method, str | os.PathLike):
         raise InputError(f"a method must be a name, a path, an agent or a callable, not {shown(method)}")
@@ -119,24 +119,24 @@ def _seconds(text: str, method: str) -> float:
 def _by_name(text: str, rules: RuleSet | None) -> Method:
     name = text.lower()
     if name == "best-rule":
-        return Method(name, partial(policies.run_best_rule, rules), HEEDS[name], rules=rules)
+        return Method(name, partial(policies.run_best_rule, rules), ABILITIES[name], rules=rules)
     if name in _PLANNERS:
-        return Method(name, _PLANNERS[name], HEEDS[name])
+        return Method(name, _PLANNERS[name], ABILITIES[name])
     if name in _RANDOM:
         run = partial(policies.run_random, _RANDOM[name], name == "random-flex")
-        return Method(name, run, HEEDS["random"], direct=_RANDOM[name] is None)
+        return Method(name, run, ABILITIES["random"], direct=_RANDOM[name] is None)
     if name in SHIPPED:
         return _agent_method(name, load_agent(name))
     if os.path.exists(text):
         return _agent_method(text, load_agent(text))
     if "+" in text and os.sep not in text:
         one = pair(text, rules)
-        return Method(one.names[0], partial(policies.run_pair, one), HEEDS["pair"], rules=one)
+        return Method(one.names[0], partial(policies.run_pair, one), ABILITIES["pair"], rules=one)
     raise unknown("method or run folder", text, [*METHOD_NAMES, *get_rules(rules or "paper").names])
 
 
 def _agent_method(name: str, agent: Agent) -> Method:
-    heeds = HEEDS["agent"] & ~Heeds.BEAM if agent.dynamic else HEEDS["agent"]
+    abilities = ABILITIES["agent"] & ~Ability.BEAM if agent.dynamic else ABILITIES["agent"]
     for objective in agent.objectives:
-        heeds |= Heeds[objective.upper()]
-    return Method(name, partial(policies.run_agent, agent), heeds, direct=agent.rules is None, agent=agent)
+        abilities |= Ability[objective.upper()]
+    return Method(name, partial(policies.run_agent, agent), abilities, direct=agent.rules is None, agent=agent)

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from jsagv_baselines.plan import luck_of, true_timeline, what_happened
+from jsagv_baselines.plans.plan import luck_of, true_timeline, what_happened
 from jsagv_env import Instance, Result
 from jsagv_env.engine import Luck
-from jsagv_env.problem.measures import planned_duration
-from jsagv_env.problem.schedule import EmptyRun, Resource, Trip
+from jsagv_env.problem.schedules.measures import planned_duration
+from jsagv_env.problem.schedules.schedule import EmptyRun, Resource, Trip
 from jsagv_env.timing import Decision, Timeline, ends, takes_job
 
 from .auto import run_search

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from jsagv_baselines import follow_plan
-from jsagv_baselines.goal import expect_fit
+from jsagv_baselines.plans.goal import expect_fit
 from jsagv_env import Improvement, Instance, Result, RuleSet, Scenario, Schedule, load_instance, load_schedule
 from jsagv_env.compiled import clock
 from jsagv_env.formats.files import PathLike
 from jsagv_env.problem.errors import real, whole
-from jsagv_env.problem.measures import objective_number
 from jsagv_env.problem.scenario import get_scenario
+from jsagv_env.problem.schedules.measures import objective_number
 
-from .abilities import Heeds, expect_heeded
+from .abilities import Ability, expect_able
 from .conditions import Conditions, checked
 from .registry import Method, get_method
 
@@ -68,7 +68,7 @@ def solve(
     chosen = get_method(method, rules)
     schedule = load_schedule(initial) if isinstance(initial, str | os.PathLike) else initial
     conditions = conditions._replace(iterations=iterations, threads=threads, initial=schedule, progress=progress)
-    expect_heeded(chosen.name, chosen.heeds, conditions)
+    expect_able(chosen.name, chosen.abilities, conditions)
     shop = load_instance(shop)
     if schedule is not None:
         expect_fit(shop, schedule)
@@ -98,7 +98,7 @@ def run_method(method: Method, shop: Instance, conditions: Conditions, seeds: Se
     plan: Result | None = None
     for seed in seeds:
         started = clock()
-        if Heeds.EVENTS not in method.heeds and conditions.scenario is not None:
+        if Ability.EVENTS not in method.abilities and conditions.scenario is not None:
             plan = plan or method.run(shop, conditions)
             followed = follow_plan(shop, plan.schedule, conditions.scenario, seed)
             note = f"a fixed plan with makespan {plan.makespan:g}"

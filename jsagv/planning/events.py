@@ -11,8 +11,8 @@ from jsagv_env.formats.account import note
 from jsagv_env.formats.files import about
 from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.problem.errors import listed, shown, unknown
-from jsagv_env.problem.measures import releases_and_ends, true_duration
-from jsagv_env.problem.schedule import Resource, Trip
+from jsagv_env.problem.schedules.measures import releases_and_ends, true_duration
+from jsagv_env.problem.schedules.schedule import Resource, Trip
 from jsagv_env.problem.timegrid import tidy
 from jsagv_env.timing import Entry, outages_of, timed_span, working_time
 

@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from jsagv_baselines.plan import in_order
+from jsagv_baselines.plans.plan import in_order
 from jsagv_env import Instance, Schedule
-from jsagv_env.problem.floor.movements import empty_legs
-from jsagv_env.problem.schedule import Arrival, Breakdown, Cancellation, EmptyRun, Resource, Trip
+from jsagv_env.problem.schedules.movements import empty_legs
+from jsagv_env.problem.schedules.schedule import Arrival, Breakdown, Cancellation, EmptyRun, Resource, Trip
 from jsagv_env.timing import Decision, Entry, Timeline, begins, ends, outages_of, paused, takes_job
 
 from .events import Events

@@ -5,12 +5,12 @@ There a trip that has begun cannot be put off, since others count on its place, 
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from jsagv_baselines.plan import in_order, waits_between
+from jsagv_baselines.plans.plan import in_order, waits_between
 from jsagv_env import InputError, Instance, Schedule
 from jsagv_env.formats.account import note
 from jsagv_env.formats.moments import shown_moment
-from jsagv_env.problem.floor.movements import Task, empty_legs, end_of
-from jsagv_env.problem.schedule import Charge, Drive, EmptyRun, Resource, Trip
+from jsagv_env.problem.schedules.movements import Task, empty_legs, end_of
+from jsagv_env.problem.schedules.schedule import Charge, Drive, EmptyRun, Resource, Trip
 from jsagv_env.timing import Decision, Entry, begins, ends, outages_of, takes_job
 
 from .events import Events

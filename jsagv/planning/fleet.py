@@ -4,12 +4,12 @@ import dataclasses
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from jsagv_baselines.goal import standing
+from jsagv_baselines.plans.goal import standing
 from jsagv_env import Instance, Result, load_instance
 from jsagv_env.formats.files import PathLike
 from jsagv_env.formats.plan_view import PlanView
 
-from ..methods.abilities import Heeds
+from ..methods.abilities import Ability
 from ..methods.registry import get_method
 from ..methods.solving import solve
 
@@ -49,7 +49,7 @@ def fleet(
             time_limit,
             seed,
             objective=objective,
-            initial=last if Heeds.INITIAL in chosen.heeds else None,
+            initial=last if Ability.INITIAL in chosen.abilities else None,
         )
         if last and standing(sized, last, objective) < standing(sized, result.schedule, objective):
             result = dataclasses.replace(result, schedule=last, note="the schedule of a smaller fleet")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jsagv_baselines.goal import expect_feasible
+from jsagv_baselines.plans.goal import expect_feasible
 from jsagv_env import InputError, Instance, Job, Schedule, load_instance, load_schedule, save_instance, save_schedule
 from jsagv_env.formats.account import listening, recording
 from jsagv_env.formats.dispatch import write_dispatch
@@ -14,7 +14,7 @@ from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.formats.readers import Catalogue, JobLabel
 from jsagv_env.problem.errors import label, real
 from jsagv_env.problem.json_fields import expect_format, record
-from jsagv_env.problem.measures import objective_number
+from jsagv_env.problem.schedules.measures import objective_number
 
 from .why import earliest_ends
 

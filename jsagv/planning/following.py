@@ -11,8 +11,8 @@ from jsagv_env.formats.account import note
 from jsagv_env.formats.moments import date_of, read_moment, shown_moment
 from jsagv_env.formats.plan_view import PlanView, step_name
 from jsagv_env.formats.readers import JobLabel
-from jsagv_env.problem.changes import Slot
-from jsagv_env.problem.schedule import Trip
+from jsagv_env.problem.schedules.changes import Slot
+from jsagv_env.problem.schedules.schedule import Trip
 from jsagv_env.problem.units import SECONDS
 from jsagv_env.timing import Deadlock, Decision, Timeline
 

@@ -4,11 +4,11 @@ import contextlib
 import dataclasses
 from collections.abc import Mapping, Sequence
 
-from jsagv_baselines.holding import Holding, held_still
+from jsagv_baselines.plans.holding import Holding, held_still
 from jsagv_env import Instance, Result, Schedule
 from jsagv_env.compiled import Deadline, thread_count
-from jsagv_env.problem.changes import Slot
 from jsagv_env.problem.errors import real
+from jsagv_env.problem.schedules.changes import Slot
 from jsagv_env.timing import Deadlock
 
 from ..methods.auto import run_auto

@@ -5,15 +5,15 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 
 from jsagv_baselines.bounds import lower_bound
-from jsagv_baselines.goal import expect_feasible
-from jsagv_baselines.holding import Holding
-from jsagv_baselines.plan import as_decisions
+from jsagv_baselines.plans.goal import expect_feasible
+from jsagv_baselines.plans.holding import Holding
+from jsagv_baselines.plans.plan import as_decisions
 from jsagv_env import InputError, Instance, Job, Result, Schedule, load_instance
 from jsagv_env.compiled import clock
 from jsagv_env.formats.files import PathLike
-from jsagv_env.problem.changes import slots_of
 from jsagv_env.problem.errors import real, whole
-from jsagv_env.problem.measures import objective_number
+from jsagv_env.problem.schedules.changes import slots_of
+from jsagv_env.problem.schedules.measures import objective_number
 from jsagv_env.timing import Deadlock, Decision
 
 from ..methods.auto import AUTO_SECONDS

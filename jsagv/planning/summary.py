@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from jsagv_env import Instance, Result, Schedule, places_needed, time_shares
 from jsagv_env.formats.moments import shown_moment, shown_span
 from jsagv_env.formats.plan_view import PlanView
-from jsagv_env.problem.changes import tolerance_of
 from jsagv_env.problem.errors import listed
-from jsagv_env.problem.floor.movements import waits_by_point
+from jsagv_env.problem.schedules.changes import tolerance_of
+from jsagv_env.problem.schedules.movements import waits_by_point
 
 _NAMED_ORDERS, _NAMED_NEW, _NAMED_MACHINES = 10, 30, 20
 _TELLING = 0.2  # a bound that lies further below the value tells nothing

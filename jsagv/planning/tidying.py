@@ -11,13 +11,13 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
-from jsagv_baselines.plan import as_decisions, in_order
+from jsagv_baselines.plans.plan import as_decisions, in_order
 from jsagv_baselines.setting_off import setting_off_late
 from jsagv_env import Instance, Schedule, check
-from jsagv_env.problem.changes import tolerance_of
-from jsagv_env.problem.floor.movements import empty_legs, end_of
-from jsagv_env.problem.measures import releases_and_ends
-from jsagv_env.problem.schedule import Trip
+from jsagv_env.problem.schedules.changes import tolerance_of
+from jsagv_env.problem.schedules.measures import releases_and_ends
+from jsagv_env.problem.schedules.movements import empty_legs, end_of
+from jsagv_env.problem.schedules.schedule import Trip
 from jsagv_env.timing import Deadlock, Timeline, begins
 
 _AHEAD = 1 / 3  # of the tolerance: how long before its machine takes it an order should be there

@@ -1,6 +1,6 @@
 """Why an order is done when it is."""
 
-from jsagv_baselines.tasks import Tasks
+from jsagv_baselines.plans.tasks import Tasks
 from jsagv_env import Instance, Schedule, load_instance
 from jsagv_env.formats.delays import Delays, Part
 from jsagv_env.formats.files import PathLike

@@ -5,7 +5,7 @@ import math
 import threading
 from collections.abc import Callable
 
-from ..problem.result import Improvement
+from ..problem.schedules.result import Improvement
 from .stopwatch import clock
 
 

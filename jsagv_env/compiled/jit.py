@@ -11,7 +11,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from ..problem.garbage import no_collecting
+from ..problem.gc_pause import gc_paused
 from .numba_internals import c_function, compile_once, entry_point, keep_on_disk, known_options, quick_compiler
 from .stopwatch import notice_of_compiling
 
@@ -102,7 +102,7 @@ def entry(compiled: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
 @contextlib.contextmanager
 def _loading() -> Iterator[None]:
     """Around the loading of a kernel, which may turn into compiling."""
-    with no_collecting(), notice_of_compiling(hasattr(builtins, "get_ipython") or hasattr(sys, "ps1")):
+    with gc_paused(), notice_of_compiling(hasattr(builtins, "get_ipython") or hasattr(sys, "ps1")):
         yield
 
 

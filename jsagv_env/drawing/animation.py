@@ -10,9 +10,9 @@ from PIL import Image
 
 from ..formats.files import PathLike, expect_suffix, replacing
 from ..formats.moments import shown_moment
-from ..problem.floor.movements import battery_levels, empty_legs, passages, waits_by_point
-from ..problem.instance import Instance
-from ..problem.schedule import Charge, Schedule, Trip
+from ..problem.schedules.movements import battery_levels, empty_legs, passages, waits_by_point
+from ..problem.schedules.schedule import Charge, Schedule, Trip
+from ..problem.shop.instance import Instance
 from ..timing import changeovers_in, outages_of, worked
 from .canvas import ink_on, job_colour, literal_text, new_figure, shortened
 from .floor_map import FloorMap

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from ..problem.floor.movements import empty_legs, end_of, passages
-from ..problem.floor.occupancy import blocked_spans
-from ..problem.instance import Instance
-from ..problem.schedule import Charge, Resource, Schedule, ScheduledOperation, Trip
+from ..problem.schedules.movements import empty_legs, end_of, passages
+from ..problem.schedules.occupancy import blocked_spans
+from ..problem.schedules.schedule import Charge, Resource, Schedule, ScheduledOperation, Trip
+from ..problem.shop.instance import Instance
 from ..timing import changeovers_in, outages_of, paused
 
 Kind = Literal[

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..problem.instance import Instance
-from ..problem.tracks import shortest_distances, track_graph
+from ..problem.shop.instance import Instance
+from ..problem.shop.tracks import shortest_distances, track_graph
 
 
 class FloorMap:

@@ -15,10 +15,10 @@ from rich.cells import cell_len
 
 from ..formats.files import PICTURE_SUFFIXES, PathLike, expect_suffix
 from ..formats.plan_view import PlanView
-from ..problem.floor.movements import battery_levels
-from ..problem.floor.occupancy import levels, stays
-from ..problem.instance import Instance
-from ..problem.schedule import Schedule
+from ..problem.schedules.movements import battery_levels
+from ..problem.schedules.occupancy import levels, stays
+from ..problem.schedules.schedule import Schedule
+from ..problem.shop.instance import Instance
 from .bars import MEANINGS, Bar, bars, row_names
 from .canvas import ink_on, job_colour, literal_text, new_figure, save_figure, shortened
 from .page import write_page

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from ..formats.files import PathLike
-from ..problem.result import Result
+from ..problem.schedules.result import Result
 from .canvas import new_figure, save_figure, shortened
 
 

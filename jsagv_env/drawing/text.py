@@ -4,8 +4,8 @@ import string
 
 from rich.cells import cell_len, set_cell_size
 
-from ..problem.instance import Instance
-from ..problem.schedule import Schedule
+from ..problem.schedules.schedule import Schedule
+from ..problem.shop.instance import Instance
 from .bars import MEANINGS, bars, row_names
 
 _JOB_MARKS = "123456789" + string.ascii_uppercase + string.ascii_lowercase

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..compiled import call, entry, thread_count
 from ..problem.errors import InputError, JamError
-from ..problem.instance import Instance
-from ..problem.measures import objective_number
 from ..problem.scenario import Scenario
-from ..problem.schedule import Schedule
+from ..problem.schedules.measures import objective_number
+from ..problem.schedules.schedule import Schedule
+from ..problem.shop.instance import Instance
 from ..rules import RuleSet
 from . import branching, stepping
 from .branching import Frontier
@@ -19,8 +19,8 @@ from .choices import MOVE, describe_choices
 from .dynamic.luck import Luck
 from .dynamic.redrawing import redraw_luck
 from .dynamic.tables import DynamicTables
-from .limits.hauling import address_of_hauling
-from .limits.heeding import address_of_heeding
+from .limits.driving import address_of_driving
+from .limits.offers import address_of_limits
 from .limits.tables import LaneLimits, pin_lane_limits
 from .memory import Capacity, new_dynamic_tables, new_limit_tables, new_tables
 from .observe.graph import GraphObserver
@@ -445,9 +445,9 @@ class Batch:
         addresses[0, : len(rules)] = [address_of(rule) for rule in rules]
         if self._pinned:
             addresses[1, : len(rules)] = [address_of(rule, limited=True) for rule in rules]
-            record["lane_limits"], record["heed_limits"] = self._pinned.address, address_of_heeding()
+            record["lane_limits"], record["apply_limits"] = self._pinned.address, address_of_limits()
         if self._capacity.roads:
-            record["haul"] = address_of_hauling()
+            record["drive"] = address_of_driving()
 
     def __copy__(self) -> "Batch":
         """With tables of its own. The shops are shared."""

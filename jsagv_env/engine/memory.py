@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiled import ROWS, aligned, blocks_for
-from ..problem.instance import Instance
 from ..problem.scenario import Scenario
+from ..problem.shop.instance import Instance
 from ..timing import CHANGEOVER, OUTAGE, POSITION, in_ticks, label_count
 from . import tables
 from .dynamic import tables as dynamic

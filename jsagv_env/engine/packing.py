@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import blocks_for
-from ..problem.instance import Instance
+from ..problem.shop.instance import Instance
 from ..problem.timegrid import TimeGrid
 from ..timing import in_ticks, once_for_a_shop
 from .tables import NONE, ORDER, SHOP, VISIT

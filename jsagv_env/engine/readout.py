@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..compiled import call
-from ..problem.floor.movements import AgvTimes
-from ..problem.instance import Instance
-from ..problem.measures import fleet_metrics
-from ..problem.schedule import Charge, Drive, EmptyRun, Schedule, ScheduledOperation, Trip
+from ..problem.schedules.measures import fleet_metrics
+from ..problem.schedules.movements import AgvTimes
+from ..problem.schedules.schedule import Charge, Drive, EmptyRun, Schedule, ScheduledOperation, Trip
+from ..problem.shop.instance import Instance
 from ..timing import in_ticks, movements_of, new_fleet, retrace, written_down
 from .dynamic.luck import Luck
 from .dynamic.tables import DynamicTables

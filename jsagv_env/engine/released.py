@@ -1,8 +1,8 @@
 """What the engine keeps only because a release had it."""
 
 from ..compiled import Deadline
-from ..problem.instance import Instance
-from ..problem.result import closing_seconds
+from ..problem.schedules.result import closing_seconds
+from ..problem.shop.instance import Instance
 
 
 class Watch(Deadline):

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..problem.instance import Instance
 from ..problem.scenario import Scenario
+from ..problem.shop.instance import Instance
 from ..rules import RuleSet
 from .batch import Batch
 from .stepping import OBSERVE

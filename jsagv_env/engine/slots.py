@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..problem.instance import Instance
+from ..problem.shop.instance import Instance
 
 
 class Slots:

@@ -13,7 +13,7 @@ from .choices import legal_action, list_direct_moves, move_by_rules
 from .dynamic.luck import draw_luck
 from .dynamic.simulator import append, restart, run_clock
 from .dynamic.tables import DynamicTables, dynamic_rows
-from .limits.tables import heed_limits
+from .limits.tables import apply_limits
 from .observe.flat import observe_direct, observe_pairs
 from .observe.state import write_state
 from .rewards import cost, pay_reward, start_rewards, update_bounds
@@ -41,7 +41,7 @@ def _apply(e: Episode, dynamic: None, lane: int, command: int, offer: int, agv: 
     elif command != OBSERVE:
         begin(e)
     if command != OBSERVE:
-        heed_limits(e)
+        apply_limits(e)
     e.lane.done = not e.lane.live
     return e.lane.clock
 
@@ -116,12 +116,12 @@ def play_pair(t: Tables, lane: int, action: int, anew: bool, objective: int) -> 
     e = episode_of(t, lane)
     if anew:
         begin(e)
-        heed_limits(e)
+        apply_limits(e)
     tables = rule_tables(e)
     while e.lane.live:
         offer, agv = move_by_rules(e, tables, action)
         commit(e, offer, agv)
-        heed_limits(e)
+        apply_limits(e)
     e.lane.done = 1
     return in_time_units(e, cost(e, objective)), in_time_units(e, e.lane.makespan)
 
@@ -131,5 +131,5 @@ def can_begin(t: Tables, lane: int) -> bool:
     """Whether the jobs of a shop with buffers can get out of the places where they start, one at a time."""
     e = episode_of(t, lane)
     begin(e)
-    heed_limits(e)
+    apply_limits(e)
     return e.lane.choosable > 0

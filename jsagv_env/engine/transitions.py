@@ -118,7 +118,7 @@ def commit(e: Episode, offer_number: int, agv_number: int) -> None:
     lane, offer = e.lane, row(e.offers, offer_number)
     if e.shop.roads and not offer.stays:
         lane.chosen_offer, lane.chosen_agv = offer_number, agv_number
-        call_address(e.space.haul, lent(e))
+        call_address(e.space.drive, lent(e))
     job, visit, move = e.jobs[index(offer.job)], e.visits[index(offer.visit)], move_of(e, offer, agv_number)
     entry = e.log[index(lane.logged)]
     entry.visit, entry.agv, entry.origin = offer.visit, move.agv, job.at

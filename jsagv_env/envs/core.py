@@ -13,9 +13,9 @@ from gymnasium import spaces
 
 from ..engine import LIMIT, SHORTLIST, Batch, GraphSizes, StateObserver, StateSizes
 from ..problem.errors import InputError, flag, shown, unknown, whole
-from ..problem.instance import Instance
-from ..problem.measures import objective_number
 from ..problem.scenario import Scenario
+from ..problem.schedules.measures import objective_number
+from ..problem.shop.instance import Instance
 from ..rules import RuleSet
 from .graph import graph_space
 from .observations import ObservationLayout, state_space

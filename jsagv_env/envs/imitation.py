@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..problem.checker import check
+from ..problem.checking.checker import check
 from ..problem.errors import InputError
-from ..problem.measures import objective_value
-from ..problem.schedule import Schedule
+from ..problem.schedules.measures import objective_value
+from ..problem.schedules.schedule import Schedule
 
 _MOST_STEPS = 20_000  # for trying other moves
 _RIVALS = 6  # moves that are tried at a step

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..engine import RESET
 from ..problem.errors import InputError, whole
-from ..problem.instance import Instance
-from ..problem.schedule import Schedule
+from ..problem.schedules.schedule import Schedule
+from ..problem.shop.instance import Instance
 from .core import METADATA, OVER, RUNNING, UNSET, Core, checked_action
 from .imitation import actions_for
 from .spec import PortableSpec

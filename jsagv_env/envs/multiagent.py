@@ -7,7 +7,7 @@ from gymnasium import spaces
 from pettingzoo import AECEnv
 
 from ..problem.errors import InputError
-from ..problem.schedule import Schedule
+from ..problem.schedules.schedule import Schedule
 from .core import METADATA, checked_action
 from .lane import LaneEnv
 

@@ -8,7 +8,7 @@ import numpy as np
 from gymnasium import spaces
 
 from .. import engine
-from ..problem import limits
+from ..problem import size_caps
 from ..problem.errors import InputError
 
 
@@ -85,7 +85,7 @@ def state_space(example: dict[str, np.ndarray]) -> spaces.Dict:
     """For states with the shapes and types of an ``example``."""
     ranges: dict[Any, tuple[float, float]] = {
         np.int8: (0, 1),
-        np.int64: (-1, limits.OPERATIONS),
+        np.int64: (-1, size_caps.OPERATIONS),
         np.float64: (-1e30, 1e30),
     }
     return spaces.Dict(

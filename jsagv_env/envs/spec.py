@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from gymnasium.envs.registration import EnvSpec
 
-from ..problem.instance import Instance
+from ..problem.shop.instance import Instance
 from ..rules import RuleSet
 from ..shops.generator import Mixture, ShopGenerator
 from ..shops.plant import PlantGenerator

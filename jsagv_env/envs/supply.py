@@ -9,7 +9,7 @@ import numpy as np
 from ..engine import StateSizes
 from ..formats.loading import load_instance, load_suite
 from ..problem.errors import InputError
-from ..problem.instance import Instance
+from ..problem.shop.instance import Instance
 from ..shops.generator import PRESETS, drawn
 from ..shops.named import SUITES
 from .spec import shops_from_json

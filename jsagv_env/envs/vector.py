@@ -12,7 +12,7 @@ from gymnasium.vector.utils import batch_space
 from ..engine import OBSERVE, RESET
 from ..problem.errors import InputError, shown, whole
 from ..problem.scenario import Scenario, get_scenario
-from ..problem.schedule import Schedule
+from ..problem.schedules.schedule import Schedule
 from ..rules import RuleSet, get_rules
 from .core import METADATA, OVER, RUNNING, UNSET, Core
 from .lane import LaneEnv

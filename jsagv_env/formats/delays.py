@@ -4,9 +4,9 @@ from bisect import bisect_right
 from collections import defaultdict
 from typing import NamedTuple
 
-from ..problem.instance import Instance
-from ..problem.measures import releases_and_ends, true_duration
-from ..problem.schedule import Schedule, ScheduledOperation, Trip
+from ..problem.schedules.measures import releases_and_ends, true_duration
+from ..problem.schedules.schedule import Schedule, ScheduledOperation, Trip
+from ..problem.shop.instance import Instance
 from ..problem.timegrid import tidy_sum
 from ..timing import changeovers_in, outages_of, worked, working_time
 

@@ -4,10 +4,10 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
-from ..problem.floor.movements import empty_legs, end_of, goal_of
 from ..problem.json_fields import plain
-from ..problem.measures import true_duration
-from ..problem.schedule import Charge, EmptyRun, ScheduledOperation, Trip
+from ..problem.schedules.measures import true_duration
+from ..problem.schedules.movements import empty_legs, end_of, goal_of
+from ..problem.schedules.schedule import Charge, EmptyRun, ScheduledOperation, Trip
 from .files import PathLike
 from .moments import date_of, shown_moment
 from .plan_view import PlanView

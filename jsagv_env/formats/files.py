@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..problem import limits
+from ..problem import size_caps
 from ..problem.errors import InputError
 
 PathLike = str | os.PathLike[str]
@@ -33,11 +33,11 @@ def about(place: object) -> Iterator[None]:
 def read_bytes(path: PathLike) -> bytes:
     try:
         with open(path, "rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            data = file.read(size_caps.FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
-    if len(data) > limits.FILE_BYTES:
-        raise InputError(f"the file is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
+    if len(data) > size_caps.FILE_BYTES:
+        raise InputError(f"the file is larger than the limit of {size_caps.FILE_BYTES // 10**6} MB")
     return data
 
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..problem import limits
+from ..problem import size_caps
 from ..problem.errors import InputError, shown
 from .decoding import decode
 from .files import PathLike, read_bytes
 
 # The largest instance has an object for each option and changeover, and an object and a list for each operation.
-_MOST_CONTAINERS = limits.OPTIONS + limits.CHANGEOVERS + 3 * limits.OPERATIONS
-_MOST_VALUES = 40 * limits.OPERATIONS
+_MOST_CONTAINERS = size_caps.OPTIONS + size_caps.CHANGEOVERS + 3 * size_caps.OPERATIONS
+_MOST_VALUES = 40 * size_caps.OPERATIONS
 
 
 def read_json(path: PathLike) -> Any:
@@ -40,10 +40,10 @@ def _check_size(text: str) -> None:
     steps = np.frombuffer(
         brackets[: 2 * _MOST_CONTAINERS + 1].translate(bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")), np.int8
     )
-    if steps.cumsum().max(initial=0) > limits.JSON_DEPTH:
-        raise InputError(f"the JSON is nested deeper than the limit of {limits.JSON_DEPTH} levels")
+    if steps.cumsum().max(initial=0) > size_caps.JSON_DEPTH:
+        raise InputError(f"the JSON is nested deeper than the limit of {size_caps.JSON_DEPTH} levels")
     if len(brackets) > 2 * _MOST_CONTAINERS or outside.count(b",") > _MOST_VALUES:
-        raise limits.too_much_data()
+        raise size_caps.too_much_data()
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..problem.errors import InputError, listed, shown, unknown
-from ..problem.instance import Instance
-from ..problem.schedule import Schedule
+from ..problem.schedules.schedule import Schedule
+from ..problem.shop.instance import Instance
 from ..shops.generator import PRESETS, generate
 from ..shops.named import SUITES, instance_names, named_instance
 from .account import Note, note, recording, tell

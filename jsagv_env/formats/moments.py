@@ -3,9 +3,9 @@
 import re
 from datetime import datetime, time, timedelta
 
-from ..problem import limits
+from ..problem import size_caps
 from ..problem.errors import InputError, real
-from ..problem.instance import Instance
+from ..problem.shop.instance import Instance
 from ..problem.timegrid import tidy
 from ..problem.units import SECONDS
 from .readers.cells.amounts import given_time
@@ -59,7 +59,7 @@ def read_moment(shop: Instance, given: float | datetime | str, now: float | None
             raise InputError("the shop has no calendar, so its times are numbers, not dates")
         return tidy(calendar.seconds_until(given.replace(tzinfo=None)) / SECONDS[unit or ""])
     if not isinstance(given, str) or given.lstrip().startswith("-"):
-        return min(limits.TIME, real(_number(given), "the time", signed=True))
+        return min(size_caps.TIME, real(_number(given), "the time", signed=True))
     amount = given_time(given, "the time")
     if amount.unit and unit is None:
         raise InputError(f"the shop's times have no unit, so give a bare number, not {given}")

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from ..problem.changes import Slot, is_moved, tolerance_of
-from ..problem.instance import Instance
-from ..problem.measures import releases_and_ends, true_duration
-from ..problem.schedule import Schedule, ScheduledOperation
-from ..problem.shares import TimeShares, time_shares
+from ..problem.schedules.changes import Slot, is_moved, tolerance_of
+from ..problem.schedules.measures import releases_and_ends, true_duration
+from ..problem.schedules.schedule import Schedule, ScheduledOperation
+from ..problem.schedules.shares import TimeShares, time_shares
+from ..problem.shop.instance import Instance
 from ..problem.timegrid import tidy_sum
 from ..timing import changeovers_in, outages_of, timed_span
 from .readers import JobLabel

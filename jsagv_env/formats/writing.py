@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from ..problem.floor.movements import end_of
-from ..problem.instance import Instance
 from ..problem.json_fields import plain
-from ..problem.schedule import Charge, Schedule, Trip
+from ..problem.schedules.movements import end_of
+from ..problem.schedules.schedule import Charge, Schedule, Trip
+from ..problem.shop.instance import Instance
 from .files import PathLike, expect_suffix, write_csv, write_json
 from .xlsx_writer import write_workbook
 

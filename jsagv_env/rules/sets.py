@@ -7,8 +7,8 @@ from itertools import product
 from typing import Any, Literal
 
 from ..problem.errors import InputError, shown, unknown
-from ..problem.instance import Instance
 from ..problem.json_fields import record
+from ..problem.shop.instance import Instance
 from . import keys
 from .move import Move
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem.errors import unknown, whole
-from ..problem.tracks import Track
+from ..problem.shop.tracks import Track
 
 FLOOR_KINDS = ("loop", "ladder", "grid")
 FLOOR_VARIANTS = 96  # of each kind and size

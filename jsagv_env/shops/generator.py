@@ -9,8 +9,8 @@ import numpy as np
 
 from ..problem.errors import InputError, shown, unknown, whole
 from ..problem.floor.traffic import Traffic
-from ..problem.instance import Instance, Job, Operation
-from ..problem.tracks import shortest_distances
+from ..problem.shop.instance import Instance, Job, Operation
+from ..problem.shop.tracks import shortest_distances
 from . import limiting, widening
 from .floors import FLOOR_KINDS, FLOOR_VARIANTS, machine_names, random_floor
 from .plant import PlantGenerator

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..problem.floor.batteries import Battery
 from ..problem.floor.pauses import Pause
-from ..problem.parts import Job
-from ..problem.tracks import shortest_distances
+from ..problem.shop.jobs import Job
+from ..problem.shop.tracks import shortest_distances
 
 MOST_LINKS = 3
 

@@ -7,8 +7,8 @@ from importlib import resources, util
 from pathlib import Path
 from typing import Any
 
-from ..problem.instance import Instance, Job, Operation
-from ..problem.parts import Choice
+from ..problem.shop.instance import Instance, Job, Operation
+from ..problem.shop.jobs import Choice
 from .floors import DEPOT, aisle_floor, machine_names
 
 _GRID = [(job_set, layout) for job_set in range(1, 11) for layout in range(1, 5)]

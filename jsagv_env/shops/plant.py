@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..problem.changeovers import Changeover
 from ..problem.errors import real
 from ..problem.floor.pauses import Pause
 from ..problem.floor.traffic import Traffic
-from ..problem.instance import Instance, Job, Operation
-from ..problem.parts import Choice
+from ..problem.shop.changeovers import Changeover
+from ..problem.shop.instance import Instance, Job, Operation
+from ..problem.shop.jobs import Choice
 from . import limiting
 from .floors import FLOOR_KINDS, FLOOR_VARIANTS, machine_names, random_floor
 from .ranges import expect_range

@@ -5,8 +5,8 @@ from functools import cache
 from importlib import resources
 from typing import NamedTuple
 
-from ..problem.instance import Instance
 from ..problem.json_fields import plain
+from ..problem.shop.instance import Instance
 
 
 class Published(NamedTuple):

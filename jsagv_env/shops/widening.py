@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..problem.changeovers import Changeover
-from ..problem.instance import Job, Operation
-from ..problem.parts import Choice
-from ..problem.start import AgvStart, MachineStart, Start
+from ..problem.shop.changeovers import Changeover
+from ..problem.shop.instance import Job, Operation
+from ..problem.shop.jobs import Choice
+from ..problem.shop.start import AgvStart, MachineStart, Start
 
 
 def with_options(rng: np.random.Generator, jobs: list[Job], machines: list[str], most: int) -> list[Job]:

@@ -3,18 +3,18 @@
 import math
 from typing import NamedTuple
 
-from ..problem.schedule import Resource, ScheduledOperation, Trip
-from .batteries import NO_CHARGER
+from ..problem.schedules.schedule import Resource, ScheduledOperation, Trip
+from .limits.batteries import NO_CHARGER
 
 Entry = ScheduledOperation | Trip
 
 
-class Manner(NamedTuple):
+class Driving(NamedTuple):
     """How a trip is made in a shop with batteries or traffic; see ``Errand``. By default as in the step."""
 
     charger: int = NO_CHARGER
-    reserve: float = math.inf  # in the shop's unit of time
-    habits: int = 0
+    charge_to: float = math.inf  # in the shop's unit of time
+    flags: int = 0
 
 
 class Decision(NamedTuple):
@@ -25,7 +25,7 @@ class Decision(NamedTuple):
     station: str
     agv: int | None = None
     earliest: float = 0.0  # for the start of the work, or the pick-up
-    manner: Manner = Manner()
+    driving: Driving = Driving()
 
     @classmethod
     def of(cls, entry: Entry, earliest: float = 0.0) -> "Decision":

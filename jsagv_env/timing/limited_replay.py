@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiled import by_reference, index, inline, int64, kernel, outlined
-from .batteries import Errand, is_short, outlook
-from .buffers import first_pickup, is_full, leave, place_free
 from .changeovers import NONE
-from .fleet import Fleet, roads_at
-from .haulage import carry, fetch
-from .limits import limits_at
-from .links import links_of
-from .replay import Floor, book, time_operation, time_trip
+from .limits.batteries import Errand, is_short, outlook
+from .limits.buffers import first_pickup, is_full, leave, place_free
+from .limits.driving import carry, fetch
+from .limits.links import links_of
+from .limits.roads import Fleet, roads_at
+from .limits.tables import limits_at
+from .replay import Replay, book, time_operation, time_trip
 
 ANY_AGV = -2  # as a trip's AGV: the replay takes the one that picks the job up first
 DONE = 2**31 - 1  # as a job's next task
@@ -34,145 +34,147 @@ class Run(NamedTuple):
 
 
 @inline
-def _ready(floor: Floor, task: Any) -> float:
+def _ready(replay: Replay, task: Any) -> float:
     """By its job alone; infinite while a link is unfinished."""
-    settings = floor.settings[0]
-    ready = max(max(floor.jobs[index(task.job)].free, task.earliest), settings.now)
+    settings = replay.settings[0]
+    ready = max(max(replay.jobs[index(task.job)].free, task.earliest), settings.now)
     for link in links_of(limits_at(settings.limits), task.job):
-        ready = max(ready, floor.progress[index(link)].finish)
+        ready = max(ready, replay.progress[index(link)].finish)
     return ready
 
 
 @inline
-def _errand(floor: Floor, task: Any, number: int, ready: float) -> Errand:
+def _errand(replay: Replay, task: Any, number: int, ready: float) -> Errand:
     """An AGV that has an outage ahead of it stands still until that is over."""
-    agv, outages = floor.resources[index(number)], floor.outages[index(number)]
-    free = max(agv.free, floor.settings[0].now)
+    agv, outages = replay.resources[index(number)], replay.outages[index(number)]
+    free = max(agv.free, replay.settings[0].now)
     for outage in outages:
         free = max(free, outage.end) if outage.start < np.inf else free
     places = int64(number), int64(agv.at), free, int64(task.origin), int64(task.station)
-    return Errand(*places, ready, int64(task.charger), task.reserve, int64(task.habits))
+    return Errand(*places, ready, int64(task.charger), task.charge_to, int64(task.flags))
 
 
 @inline
-def _roads(floor: Floor) -> int:
-    return limits_at(floor.settings[0].limits).floor[0].roads
+def _roads(replay: Replay) -> int:
+    return limits_at(replay.settings[0].limits).settings[0].roads
 
 
 @outlined
-def _fetch(floor: Floor, run: Run, task: Any, ready: float, booking: bool) -> None:
+def _fetch(replay: Replay, run: Run, task: Any, ready: float, booking: bool) -> None:
     """In a shop with batteries or traffic, time a trip up to its pick-up, and its end as on empty tracks."""
-    roads, fleet, errand = roads_at(_roads(floor)), by_reference(run.fleet), _errand(floor, task, task.agv, ready)
+    roads, fleet, errand = roads_at(_roads(replay)), by_reference(run.fleet), _errand(replay, task, task.agv, ready)
     if booking:
         fleet.totals[0].past = np.inf
-        for agv in floor.resources[: floor.settings[0].agvs]:
+        for agv in replay.resources[: replay.settings[0].agvs]:
             fleet.totals[0].past = min(fleet.totals[0].past, agv.free)
-        task.depart, reach, task.charger, task.reserve = fetch(roads, fleet, errand)
+        task.depart, reach, task.charger, task.charge_to = fetch(roads, fleet, errand)
     else:
         task.depart, reach = errand.free, outlook(roads, fleet, errand).reach
-    _pick_up(floor, task, max(reach, ready))
+    _pick_up(replay, task, max(reach, ready))
 
 
 @inline
-def _pick_up(floor: Floor, task: Any, time: float) -> None:
+def _pick_up(replay: Replay, task: Any, time: float) -> None:
     task.start = time
-    task.end = time + (floor.travel[index(task.origin), index(task.station)] + floor.settings[0].handling)
+    task.end = time + (replay.travel[index(task.origin), index(task.station)] + replay.settings[0].handling)
 
 
 @outlined
-def _carry(floor: Floor, run: Run, task: Any) -> None:
+def _carry(replay: Replay, run: Run, task: Any) -> None:
     if task.start < np.inf:
         task.end = carry(
-            roads_at(_roads(floor)), by_reference(run.fleet), _errand(floor, task, task.agv, 0.0), task.start
+            roads_at(_roads(replay)), by_reference(run.fleet), _errand(replay, task, task.agv, 0.0), task.start
         )
 
 
 @inline
-def _best_agv(floor: Floor, task: Any, ready: float, run: Run, first: int, stop: int) -> int:
+def _best_agv(replay: Replay, task: Any, ready: float, run: Run, first: int, stop: int) -> int:
     """The first to pick up, and then the last to be needed. The trips of a part of the chain keep their AGVs."""
-    best, least, battery = NONE, (np.inf, np.inf), limits_at(floor.settings[0].limits).floor[0].battery
-    for number in range(floor.settings[0].agvs):
-        agv = floor.resources[index(number)]
-        empty = floor.travel[index(agv.at), index(task.origin)]
+    best, least, battery = NONE, (np.inf, np.inf), limits_at(replay.settings[0].limits).settings[0].battery
+    for number in range(replay.settings[0].agvs):
+        agv = replay.resources[index(number)]
+        empty = replay.travel[index(agv.at), index(task.origin)]
         reach = agv.free + empty
-        if battery and is_short(roads_at(_roads(floor)), run.fleet.levels[number], agv.at, task.origin, task.station):
-            reach = outlook(roads_at(_roads(floor)), by_reference(run.fleet), _errand(floor, task, number, ready)).reach
+        if battery and is_short(roads_at(_roads(replay)), run.fleet.levels[number], agv.at, task.origin, task.station):
+            reach = outlook(
+                roads_at(_roads(replay)), by_reference(run.fleet), _errand(replay, task, number, ready)
+            ).reach
         key = max(reach, ready), empty - agv.free
-        if key < least and not _is_taken(floor, run, first, stop, number):
+        if key < least and not _is_taken(replay, run, first, stop, number):
             best, least = number, key
     return best
 
 
 @inline
-def _waiting_task(floor: Floor, run: Run, depth: int) -> Any:
-    return index(floor.progress[index(run.waiting[index(depth)])].next)
+def _waiting_task(replay: Replay, run: Run, depth: int) -> Any:
+    return index(replay.progress[index(run.waiting[index(depth)])].next)
 
 
 @inline
-def _is_taken(floor: Floor, run: Run, first: int, stop: int, agv: int) -> bool:
+def _is_taken(replay: Replay, run: Run, first: int, stop: int, agv: int) -> bool:
     taken = False
     for depth in range(first, stop):
-        taken |= run.tasks[_waiting_task(floor, run, depth)].agv == agv
+        taken |= run.tasks[_waiting_task(replay, run, depth)].agv == agv
     return taken
 
 
 @inline
-def _time_trip(floor: Floor, run: Run, task: Any, ready: float, booking: bool) -> None:
-    if _roads(floor):
-        _fetch(floor, run, task, ready, booking)
+def _time_trip(replay: Replay, run: Run, task: Any, ready: float, booking: bool) -> None:
+    if _roads(replay):
+        _fetch(replay, run, task, ready, booking)
     else:
-        time_trip(floor, task, floor.resources[index(task.agv)].free, ready)
-    if floor.settings[0].instant:
+        time_trip(replay, task, replay.resources[index(task.agv)].free, ready)
+    if replay.settings[0].instant:
         task.depart = task.start
 
 
 @inline
-def _place_ready(floor: Floor, task: Any) -> float:
+def _place_ready(replay: Replay, task: Any) -> float:
     """The first pick-up that a trip's place allows."""
-    limits = limits_at(floor.settings[0].limits)
-    place = place_free(limits, floor.departures, task.station, floor.held[index(task.station)])
-    return first_pickup(limits, place, floor.travel[index(task.origin), index(task.station)])
+    limits = limits_at(replay.settings[0].limits)
+    place = place_free(limits, replay.departures, task.station, replay.held[index(task.station)])
+    return first_pickup(limits, place, replay.travel[index(task.origin), index(task.station)])
 
 
 @inline
-def _time(floor: Floor, run: Run, task: Any, ready: float, booking: bool) -> None:
+def _time(replay: Replay, run: Run, task: Any, ready: float, booking: bool) -> None:
     if task.agv == NONE:
-        time_operation(floor.settings[0].limits, floor, task, ready)
+        time_operation(replay.settings[0].limits, replay, task, ready)
     elif task.origin == task.station:  # the job stays
         task.depart = task.start = task.end = ready
     else:
-        ready = max(ready, _place_ready(floor, task))
+        ready = max(ready, _place_ready(replay, task))
         if task.agv == ANY_AGV:
-            task.agv = _best_agv(floor, task, ready, run, 0, 0)
-        _time_trip(floor, run, task, ready, booking)
-        if booking and _roads(floor):
-            _carry(floor, run, task)
+            task.agv = _best_agv(replay, task, ready, run, 0, 0)
+        _time_trip(replay, run, task, ready, booking)
+        if booking and _roads(replay):
+            _carry(replay, run, task)
 
 
 @inline
-def _book(floor: Floor, task: Any) -> None:
-    settings = floor.settings[0]
-    limits, job, progress = limits_at(settings.limits), floor.jobs[index(task.job)], floor.progress[index(task.job)]
+def _book(replay: Replay, task: Any) -> None:
+    settings = replay.settings[0]
+    limits, job, progress = limits_at(settings.limits), replay.jobs[index(task.job)], replay.progress[index(task.job)]
     if task.agv == NONE:
-        book(floor, task)
+        book(replay, task)
     elif task.station != job.at:
-        leave(limits, floor.departures, job.at, task.start + limits.floor[0].load_time * task.factor)
-        floor.held[index(job.at)] -= 1
-        floor.held[index(task.station)] += 1
-        free = floor.resources[index(task.agv)].free
-        book(floor, task)
-        floor.resources[index(task.agv)].free = free if settings.instant else task.end
+        leave(limits, replay.departures, job.at, task.start + limits.settings[0].load_time * task.factor)
+        replay.held[index(job.at)] -= 1
+        replay.held[index(task.station)] += 1
+        free = replay.resources[index(task.agv)].free
+        book(replay, task)
+        replay.resources[index(task.agv)].free = free if settings.instant else task.end
     progress.next = task.following
     if task.finishes:
         progress.finish = job.free
-        leave(limits, floor.departures, job.at, job.free)
-        floor.held[index(job.at)] -= 1
+        leave(limits, replay.departures, job.at, job.free)
+        replay.held[index(job.at)] -= 1
 
 
 @inline
-def _is_blocked(floor: Floor, task: Any) -> bool:
+def _is_blocked(replay: Replay, task: Any) -> bool:
     moves = task.agv != NONE and task.station != task.origin
-    return moves and is_full(limits_at(floor.settings[0].limits), task.station, floor.held[index(task.station)])
+    return moves and is_full(limits_at(replay.settings[0].limits), task.station, replay.held[index(task.station)])
 
 
 @inline
@@ -184,116 +186,116 @@ def _depth_of(run: Run, height: int, job: int) -> int:
 
 
 @inline
-def _can_exchange(floor: Floor, run: Run, first: int, height: int) -> bool:
+def _can_exchange(replay: Replay, run: Run, first: int, height: int) -> bool:
     """Whether the jobs from ``first`` on all wait for places, and can be lifted at once."""
     for depth in range(first, height):
-        if _ready(floor, run.tasks[_waiting_task(floor, run, depth)]) == np.inf:
+        if _ready(replay, run.tasks[_waiting_task(replay, run, depth)]) == np.inf:
             return False
-    return floor.settings[0].instant != 0 or height - first <= floor.settings[0].agvs
+    return replay.settings[0].instant != 0 or height - first <= replay.settings[0].agvs
 
 
 @inline
-def _job_in_the_way(floor: Floor, run: Run, position: int, height: int, task: Any) -> int:
+def _job_in_the_way(replay: Replay, run: Run, position: int, height: int, task: Any) -> int:
     """An unfinished link; or of the jobs at a full machine, the first in the list that can make room. Else NONE."""
-    for link in links_of(limits_at(floor.settings[0].limits), task.job):
-        if floor.progress[index(link)].finish == np.inf:
-            able = floor.progress[index(link)].next != DONE and _depth_of(run, height, link) == NONE
+    for link in links_of(limits_at(replay.settings[0].limits), task.job):
+        if replay.progress[index(link)].finish == np.inf:
+            able = replay.progress[index(link)].next != DONE and _depth_of(run, height, link) == NONE
             return link if able else NONE
     for later in range(position, len(run.wanted)):
         number = run.wanted[index(later)]
         job = run.tasks[index(number)].job
-        if floor.jobs[index(job)].at == task.station and floor.progress[index(job)].next == number:
+        if replay.jobs[index(job)].at == task.station and replay.progress[index(job)].next == number:
             depth = _depth_of(run, height, job)
-            if depth == NONE or _can_exchange(floor, run, depth, height):
+            if depth == NONE or _can_exchange(replay, run, depth, height):
                 return job
     return NONE
 
 
 @outlined
-def _exchange(floor: Floor, run: Run, first: int, height: int, placed: int) -> int:
+def _exchange(replay: Replay, run: Run, first: int, height: int, placed: int) -> int:
     """Each trip of the chain from ``first`` on takes the place of the next, and the last that of the first."""
-    limits = limits_at(floor.settings[0].limits)
+    limits = limits_at(replay.settings[0].limits)
     for depth in range(first, height):
-        task = run.tasks[_waiting_task(floor, run, depth)]
-        ready, others = _ready(floor, task), first if floor.settings[0].instant else depth
-        if task.agv == ANY_AGV or _is_taken(floor, run, first, others, task.agv):
-            task.agv = _best_agv(floor, task, ready, run, first, others)
-        _time_trip(floor, run, task, ready, True)
+        task = run.tasks[_waiting_task(replay, run, depth)]
+        ready, others = _ready(replay, task), first if replay.settings[0].instant else depth
+        if task.agv == ANY_AGV or _is_taken(replay, run, first, others, task.agv):
+            task.agv = _best_agv(replay, task, ready, run, first, others)
+        _time_trip(replay, run, task, ready, True)
         if task.start == np.inf:
             return STUCK
     delayed = True
     while delayed:
         delayed = False
         for depth in range(height - 1, first - 1, -1):
-            task = run.tasks[_waiting_task(floor, run, depth)]
-            leaver = run.tasks[_waiting_task(floor, run, depth + 1 if depth + 1 < height else first)]
-            place = leaver.start + limits.floor[0].load_time * leaver.factor
-            ready = first_pickup(limits, place, floor.travel[index(task.origin), index(task.station)])
+            task = run.tasks[_waiting_task(replay, run, depth)]
+            leaver = run.tasks[_waiting_task(replay, run, depth + 1 if depth + 1 < height else first)]
+            place = leaver.start + limits.settings[0].load_time * leaver.factor
+            ready = first_pickup(limits, place, replay.travel[index(task.origin), index(task.station)])
             if ready > task.start * (1 + 1e-14):
                 delayed = True
-                if _roads(floor):
-                    _pick_up(floor, task, ready)
+                if _roads(replay):
+                    _pick_up(replay, task, ready)
                 else:
-                    _time_trip(floor, run, task, ready, True)
+                    _time_trip(replay, run, task, ready, True)
     for depth in range(first, height):
-        run.placed[index(placed + depth - first)] = number = _waiting_task(floor, run, depth)
-        if _roads(floor):
-            _carry(floor, run, run.tasks[number])
-        _book(floor, run.tasks[number])
+        run.placed[index(placed + depth - first)] = number = _waiting_task(replay, run, depth)
+        if _roads(replay):
+            _carry(replay, run, run.tasks[number])
+        _book(replay, run.tasks[number])
     return placed + height - first
 
 
 @inline
-def place_wanted(floor: Floor, run: Run, position: int, placed: int) -> int:
+def place_wanted(replay: Replay, run: Run, position: int, placed: int) -> int:
     """Place the task at a ``position`` of the wanted order, after all that is in its way.
 
     Returns how many tasks are placed then, or STUCK.
     """
     number = run.wanted[index(position)]
     job, height = run.tasks[index(number)].job, 0
-    while floor.progress[index(job)].next <= number:
+    while replay.progress[index(job)].next <= number:
         if not height:
             run.waiting[0], height = job, 1
-        coming = _waiting_task(floor, run, height - 1)
+        coming = _waiting_task(replay, run, height - 1)
         task = run.tasks[coming]
-        task.origin, ready = floor.jobs[index(task.job)].at, _ready(floor, task)
-        if task.given or (ready < np.inf and not _is_blocked(floor, task)):
+        task.origin, ready = replay.jobs[index(task.job)].at, _ready(replay, task)
+        if task.given or (ready < np.inf and not _is_blocked(replay, task)):
             if not task.given:
-                _time(floor, run, task, ready, True)
+                _time(replay, run, task, ready, True)
             if task.end == np.inf:  # no battery can make the trip
                 return STUCK
-            _book(floor, task)
+            _book(replay, task)
             run.placed[index(placed)], placed, height = coming, placed + 1, height - 1
             continue
-        other = _job_in_the_way(floor, run, position, height, task)
+        other = _job_in_the_way(replay, run, position, height, task)
         if other == NONE:
             return STUCK
         depth = _depth_of(run, height, other)
         if depth == NONE:
             run.waiting[index(height)], height = other, height + 1
         else:
-            placed, height = _exchange(floor, run, depth, height, placed), depth
+            placed, height = _exchange(replay, run, depth, height, placed), depth
             if placed == STUCK:
                 return STUCK
     return placed
 
 
 @kernel
-def limited_replay(tables: Floor, lists: Run, booking: bool) -> bool:
+def limited_replay(tables: Replay, lists: Run, booking: bool) -> bool:
     """As ``replay``, and returns whether all was placed. Unless it is ``booking``, what is held up never ends."""
-    floor, run, placed = by_reference(tables), by_reference(lists), 0
+    replay, run, placed = by_reference(tables), by_reference(lists), 0
     for position in range(len(run.wanted)):
         task = run.tasks[position]
         if task.job == NONE:
-            book(floor, task)
+            book(replay, task)
             run.placed[placed], placed = position, placed + 1
         elif booking:
-            placed = place_wanted(floor, run, position, placed)
+            placed = place_wanted(replay, run, position, placed)
             if placed == STUCK:
                 return False
         else:
-            task.origin, ready = floor.jobs[index(task.job)].at, _ready(floor, task)
+            task.origin, ready = replay.jobs[index(task.job)].at, _ready(replay, task)
             task.depart = task.start = task.end = np.inf
-            if ready < np.inf and not _is_blocked(floor, task):
-                _time(floor, run, task, ready, False)
+            if ready < np.inf and not _is_blocked(replay, task):
+                _time(replay, run, task, ready, False)
     return True

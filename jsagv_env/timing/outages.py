@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..compiled import call, index, inline, kernel, record_type
-from ..problem.schedule import Breakdown, Resource
+from ..problem.schedules.schedule import Breakdown, Resource
 
 OUTAGE = record_type("start end")
 NEVER = np.inf, np.inf

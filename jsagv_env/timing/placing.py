@@ -8,8 +8,8 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from ..compiled import address_of_callback, inline
+from .limits.pauses import latest_start, working_span
 from .outages import span
-from .pauses import latest_start, working_span
 
 
 class TripTimes(NamedTuple):

@@ -25,12 +25,12 @@ TASK = record_type(
     work wait            # an operation's planned duration, and how long its job then stays
     factor empty_factor  # true time ÷ planned time: of the work or the loaded run, and of the empty run
     depart start end     # a trip starts with its pick-up
-    reserve              # as in an Errand, and afterwards what the AGV got""",
+    charge_to              # as in an Errand, and afterwards what the AGV got""",
     """job station agv
     given                # its times stand already
     origin               # where the job was before
     following finishes   # its job's next task in the list; whether the job is finished with this one
-    charger habits       # as in an Errand; the first is afterwards where the AGV charged""",
+    charger flags       # as in an Errand; the first is afterwards where the AGV charged""",
 )
 # Only for a shop with limits.
 JOB_PROGRESS = record_type(
@@ -38,7 +38,7 @@ JOB_PROGRESS = record_type(
 )
 
 
-class Floor(NamedTuple):
+class Replay(NamedTuple):
     """How a shop stands after the tasks so far. The resources are the AGVs, then the stations."""
 
     settings: np.ndarray  # one row
@@ -54,10 +54,10 @@ class Floor(NamedTuple):
 
 
 @inline
-def time_trip(floor: Floor, task: Any, free: float, ready: float) -> None:
-    settings, agv, outages = floor.settings[0], floor.resources[index(task.agv)], floor.outages[index(task.agv)]
-    empty = floor.travel[index(agv.at), index(task.origin)] * task.empty_factor
-    loaded = (floor.travel[index(task.origin), index(task.station)] + settings.handling) * task.factor
+def time_trip(replay: Replay, task: Any, free: float, ready: float) -> None:
+    settings, agv, outages = replay.settings[0], replay.resources[index(task.agv)], replay.outages[index(task.agv)]
+    empty = replay.travel[index(agv.at), index(task.origin)] * task.empty_factor
+    loaded = (replay.travel[index(task.origin), index(task.station)] + settings.handling) * task.factor
     task.depart, _, task.start, task.end = place_trip(outages, max(free, settings.now), ready, empty, loaded)
     waits = task.start - empty > task.depart * (1 + 1e-12)  # by more than a rounding error
     if settings.punctual and waits and undisturbed(outages, task.depart, task.start):
@@ -65,10 +65,10 @@ def time_trip(floor: Floor, task: Any, free: float, ready: float) -> None:
 
 
 @inline
-def time_operation(limits: Any, floor: Floor, task: Any, ready: float) -> None:
-    settings, family = floor.settings[0], floor.jobs[index(task.job)].family
-    resource, table, prepared = index(settings.agvs + task.station), floor.changeovers, floor.prepared[task.station]
-    machine, outages = floor.resources[resource], floor.outages[resource]
+def time_operation(limits: Any, replay: Replay, task: Any, ready: float) -> None:
+    settings, family = replay.settings[0], replay.jobs[index(task.job)].family
+    resource, table, prepared = index(settings.agvs + task.station), replay.changeovers, replay.prepared[task.station]
+    machine, outages = replay.resources[resource], replay.outages[resource]
     changeover = changeover_time(table, len(table), settings.changeover_shapes, task.station, machine.family, family)
     free = machine.free if prepared == family or prepared == ANY_FAMILY else max(machine.free, settings.now)
     release = set_up(limits, task.station, outages, free, changeover)
@@ -76,28 +76,28 @@ def time_operation(limits: Any, floor: Floor, task: Any, ready: float) -> None:
 
 
 @inline
-def book(floor: Floor, task: Any) -> None:
-    resource = floor.resources[index(task.agv if task.agv != NONE else floor.settings[0].agvs + task.station)]
+def book(replay: Replay, task: Any) -> None:
+    resource = replay.resources[index(task.agv if task.agv != NONE else replay.settings[0].agvs + task.station)]
     resource.free, resource.at = task.end, task.station
     if task.job != NONE:
-        job = floor.jobs[index(task.job)]
+        job = replay.jobs[index(task.job)]
         job.free, job.at, resource.family = task.end + task.wait, task.station, job.family
 
 
 @kernel
-def replay(tables: Floor, tasks: np.ndarray, booking: bool) -> None:
+def plain_replay(tables: Replay, tasks: np.ndarray, booking: bool) -> None:
     """For a shop without limits. Each task is as early as it can be. Unless it is
     ``booking``, each is timed as if it came next.
     """
-    floor = by_reference(tables)
+    replay = by_reference(tables)
     for number in range(len(tasks)):
         task = tasks[number]
         if not task.given:
-            job = floor.jobs[index(task.job)]
-            task.origin, ready = job.at, max(max(job.free, task.earliest), floor.settings[0].now)
+            job = replay.jobs[index(task.job)]
+            task.origin, ready = job.at, max(max(job.free, task.earliest), replay.settings[0].now)
             if task.agv == NONE:
-                time_operation(None, floor, task, ready)
+                time_operation(None, replay, task, ready)
             else:
-                time_trip(floor, task, floor.resources[index(task.agv)].free, ready)
+                time_trip(replay, task, replay.resources[index(task.agv)].free, ready)
         if booking:
-            book(floor, task)
+            book(replay, task)

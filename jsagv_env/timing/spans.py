@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..compiled import call
-from ..problem.instance import Instance
-from ..problem.measures import family_changes
-from ..problem.schedule import Resource, Schedule, ScheduledOperation
+from ..problem.schedules.measures import family_changes
+from ..problem.schedules.schedule import Resource, Schedule, ScheduledOperation
+from ..problem.shop.instance import Instance
+from .limits.pauses import working_span_kernel
 from .outages import NEVER, OUTAGE, outages_of, paused, worked
-from .pauses import working_span_kernel
 from .ticks import in_ticks
 
 _NO_OUTAGES = np.array([NEVER], OUTAGE)

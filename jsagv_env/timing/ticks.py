@@ -8,12 +8,12 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ..compiled import Pinned, record_type
-from ..problem.instance import Instance
-from ..problem.remainder import Remainder
+from ..problem.shop.instance import Instance
+from ..problem.shop.remainder import Remainder
 from ..problem.timegrid import TimeGrid, find_grid
 from .changeovers import NONE, changeover_table
-from .fleet import NO_ROADS, Roads, pinned_roads
-from .limits import limit_times, pinned_limits
+from .limits.roads import NO_ROADS, Roads, pinned_roads
+from .limits.tables import limit_times, pinned_limits
 
 T = TypeVar("T")
 # How a job, an AGV or a machine stands.

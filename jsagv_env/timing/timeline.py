@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..compiled import call
-from ..problem.floor.movements import battery_levels
-from ..problem.instance import Instance
-from ..problem.remainder import ChangeoverUnderWay
-from ..problem.schedule import (
+from ..problem.schedules.movements import battery_levels
+from ..problem.schedules.schedule import (
     Arrival,
     Breakdown,
     Cancellation,
@@ -22,13 +20,15 @@ from ..problem.schedule import (
     ScheduledOperation,
     Trip,
 )
+from ..problem.shop.instance import Instance
+from ..problem.shop.remainder import ChangeoverUnderWay
 from ..problem.timegrid import tidy
 from .changeovers import NONE
 from .decisions import Decision, Entry, ends, takes_job
-from .fleet import Fleet, book_movements, movements_of, new_fleet, written_down
 from .limited_replay import DONE, Run, limited_replay
+from .limits.roads import Fleet, book_movements, movements_of, new_fleet, written_down
 from .outages import NEVER, OUTAGE, outages_of
-from .replay import ANY_FAMILY, JOB_PROGRESS, SETTINGS, TASK, Floor, replay
+from .replay import ANY_FAMILY, JOB_PROGRESS, SETTINGS, TASK, Replay, plain_replay
 from .spans import span_on, working_time
 from .ticks import in_ticks
 
@@ -39,11 +39,11 @@ class Deadlock(Exception):
     The timeline is then of no further use."""
 
 
-def new_floor(shop: Instance, punctual: bool = False) -> Floor:
+def new_replay(shop: Instance, punctual: bool = False) -> Replay:
     """As the ``shop`` starts, without outages."""
     ticks = in_ticks(shop)
     instant = not (ticks.travel.any() or ticks.handling or shop.fleet_limits)
-    return Floor(
+    return Replay(
         np.array(
             [(0.0, ticks.handling, shop.agvs, ticks.changeover_shapes, punctual, ticks.limits, instant)], SETTINGS
         ),
@@ -92,8 +92,8 @@ class Timeline:
             for stop, each in zip(shop.stops, factors, strict=False)
             for later in range(len(stop.durations[0]) or 1)
         }
-        self._floor, self._fleet = new_floor(shop, punctual), new_fleet(ticks.road_tables)
-        changing, jobs = self._floor.prepared, self._floor.jobs
+        self._replay, self._fleet = new_replay(shop, punctual), new_fleet(ticks.road_tables)
+        changing, jobs = self._replay.prepared, self._replay.jobs
         for machine, family in self.prepared.items():
             changing[shop.station_number[machine]] = ANY_FAMILY if family is None else ticks.families[family]
         for arrival in self.arrivals:
@@ -103,19 +103,19 @@ class Timeline:
         self.advance(now)
 
     def advance(self, now: float) -> None:
-        self.now, self._floor.settings["now"] = now, self._ticks(now)
+        self.now, self._replay.settings["now"] = now, self._ticks(now)
 
     def set_breakdowns(self, breakdowns: Iterable[Breakdown]) -> None:
         """In place of those so far. They hold for what is timed from here on."""
         self.breakdowns = tuple(breakdowns)
         by_resource = outages_of(self.breakdowns)
         table = np.full(
-            (len(self._floor.resources), max(map(len, by_resource.values()), default=1)), np.array(NEVER, OUTAGE)
+            (len(self._replay.resources), max(map(len, by_resource.values()), default=1)), np.array(NEVER, OUTAGE)
         )
         for resource, outages in by_resource.items():
             spans = [(self._ticks(start), self._ticks(end)) for start, end in outages[:-1].tolist()]
             table[self._number(resource), : len(spans)] = spans
-        self._floor = self._floor._replace(outages=table)
+        self._replay = self._replay._replace(outages=table)
 
     def extend(self, decisions: Iterable[Decision]) -> "Timeline":
         """Add the ``decisions`` in turn, each as early as it can be. Raises ``Deadlock`` if the limits forbid that."""
@@ -145,7 +145,7 @@ class Timeline:
         if not isinstance(entry, EmptyRun) and self.shop.limits:
             task[["start", "factor"]] = self._ticks(takes_job(entry)), getattr(entry, "loaded_factor", 1.0)
             self._add_limits(task, [Decision.of(entry)])
-        self._replay(task, True)
+        self._place_all(task, True)
         self._note(entry)
 
     def add_movements(self, charges: Sequence[Charge], drives: Sequence[Drive]) -> None:
@@ -155,7 +155,7 @@ class Timeline:
         book_movements(shop, in_ticks(shop).road_tables, fleet, charges, drives, lambda times: times * scale)
         for charge in charges:
             if charge.end > self.agv_position(charge.agv)[1]:
-                self._floor.resources[["free", "at"]][charge.agv] = (
+                self._replay.resources[["free", "at"]][charge.agv] = (
                     self._ticks(charge.end),
                     shop.station_number[charge.station],
                 )
@@ -164,13 +164,13 @@ class Timeline:
 
     def cancel(self, cancellation: Cancellation) -> None:
         """Once all that has begun of the job is added. It gives up its place when it is through that."""
-        job, floor, pinned = cancellation.job, self._floor, in_ticks(self.shop).pinned
+        job, replay, pinned = cancellation.job, self._replay, in_ticks(self.shop).pinned
         if pinned and self.next_decisions(job):
-            free, at, _ = floor.jobs[job].item()
+            free, at, _ = replay.jobs[job].item()
             first, places = pinned.tables.stations[["first_place", "places"]][at].item()
-            times = [*floor.departures[first : first + places], max(free, self._ticks(cancellation.time))]
-            floor.departures[first : first + places] = sorted(times, reverse=True)[:places]
-            floor.held[at] -= 1
+            times = [*replay.departures[first : first + places], max(free, self._ticks(cancellation.time))]
+            replay.departures[first : first + places] = sorted(times, reverse=True)[:places]
+            replay.held[at] -= 1
         self.cancelled[job] = cancellation
 
     def finish(self, jobs: Iterable[int]) -> "Timeline":
@@ -208,21 +208,21 @@ class Timeline:
 
     def job_position(self, job: int) -> tuple[str, float]:
         """Where and when its entries end."""
-        free, at, _ = self._floor.jobs[job].item()
+        free, at, _ = self._replay.jobs[job].item()
         return self.shop.stations[at], self._time(free)
 
     def agv_position(self, agv: int) -> tuple[str, float]:
-        free, at, _ = self._floor.resources[agv].item()
+        free, at, _ = self._replay.resources[agv].item()
         return self.shop.stations[at], self._time(free)
 
     def available(self, resource: Resource) -> float:
         """When a machine or an AGV could begin something new."""
-        free = self._time(self._floor.resources["free"].item(self._number(resource)))
+        free = self._time(self._replay.resources["free"].item(self._number(resource)))
         return self.span(resource, max(free, self.now), 0.0)[0]
 
     def span(self, resource: Resource, earliest: float, work: float) -> tuple[float, float]:
         """When ``work`` would begin and end on a machine or an AGV, around its outages and pauses."""
-        outages, times = self._floor.outages[self._number(resource)], (self._ticks(earliest), self._ticks(work))
+        outages, times = self._replay.outages[self._number(resource)], (self._ticks(earliest), self._ticks(work))
         start, end = span_on(self.shop, resource, outages, *times)
         return self._time(start), self._time(end)
 
@@ -231,13 +231,13 @@ class Timeline:
         pinned, station = in_ticks(self.shop).pinned, self.shop.station_number[machine]
         first, places = pinned.tables.stations[["first_place", "places"]][station].item() if pinned else (0, 0)
         return list(
-            map(self._time, self._floor.departures[first : first + places - self._floor.held[station]].tolist())
+            map(self._time, self._replay.departures[first : first + places - self._replay.held[station]].tolist())
         )
 
     def changeovers_under_way(self) -> dict[str, ChangeoverUnderWay]:
         found, now, outages = {}, self._ticks(self.now), outages_of(self.breakdowns)
         for machine, family in self.prepared.items() if self.shop.changeovers else ():
-            free = self._floor.resources["free"].item(self._number(machine))
+            free = self._replay.resources["free"].item(self._number(machine))
             if free < now:
                 found[machine] = ChangeoverUnderWay(
                     working_time(self.shop, machine, outages.get(machine), self._time(free), self.now), family
@@ -261,12 +261,12 @@ class Timeline:
     def copy(self) -> "Timeline":
         twin = copy.copy(self)
         vars(twin).update({name: part.copy() for name, part in vars(self).items() if isinstance(part, list | dict)})
-        twin._floor, twin._fleet = Floor._make(map(np.copy, self._floor)), self._fleet.with_room(0, 0)
+        twin._replay, twin._fleet = Replay._make(map(np.copy, self._replay)), self._fleet.with_room(0, 0)
         return twin
 
     def _replayed(self, decisions: Sequence[Decision], book: bool) -> list[Entry]:
         shop, time, rows = self.shop, self._time, list[Any]()
-        for job, index, station, agv, earliest, (charger, reserve, habits) in decisions:
+        for job, index, station, agv, earliest, (charger, charge_to, flags) in decisions:
             empty, loaded, work = self._factors.get((job, index), (1.0, 1.0, 1.0))
             duration = dict(shop.jobs[job].operations[index].options)[station] if agv is None else 0.0
             times = (
@@ -278,16 +278,16 @@ class Timeline:
                 0.0,
                 0.0,
                 0.0,
-                reserve * self._grid.denominator / self._grid.numerator,
+                charge_to * self._grid.denominator / self._grid.numerator,
             )
             rows.append(
-                (*times, job, shop.station_number[station], NONE if agv is None else agv, 0, 0, 0, 0, charger, habits)
+                (*times, job, shop.station_number[station], NONE if agv is None else agv, 0, 0, 0, 0, charger, flags)
             )
         tasks = np.array(rows, TASK)
         tasks["work"] = self._grid.ticks(tasks["work"])
         if shop.limits:
             self._add_limits(tasks, decisions)
-        order = self._replay(tasks, book)
+        order = self._place_all(tasks, book)
         entries: list[Entry] = []
         results = tasks[["factor", "empty_factor", "depart", "start", "end", "origin", "agv"]].tolist()
         for number in order:
@@ -310,21 +310,21 @@ class Timeline:
         if rows:
             waits, tasks["following"], tasks["finishes"] = zip(*reversed(rows), strict=True)
             tasks["wait"] = self._grid.ticks(np.array(waits))
-        self._floor.progress["next"] = DONE
-        self._floor.progress["next"][list(coming)] = list(coming.values())
+        self._replay.progress["next"] = DONE
+        self._replay.progress["next"][list(coming)] = list(coming.values())
 
-    def _replay(self, tasks: np.ndarray, book: bool) -> Sequence[int]:
+    def _place_all(self, tasks: np.ndarray, book: bool) -> Sequence[int]:
         """Returns the order in which the tasks were placed."""
         if not self.shop.limits:
-            call(replay, self._floor, tasks, book)
+            call(plain_replay, self._replay, tasks, book)
             return range(len(tasks))
         wanted = np.arange(len(tasks), dtype=np.int32)
         run = Run(tasks, wanted, wanted.copy(), np.zeros(len(self.shop.jobs), np.int32), self._fleet)
         if self.shop.fleet_limits and book and not tasks["given"].any():
-            floor, asked = self._floor, tasks.copy()
+            replay, asked = self._replay, tasks.copy()
 
             def drive(fleet: Fleet) -> None:
-                self._floor, tasks[:] = Floor._make(map(np.copy, floor)), asked
+                self._replay, tasks[:] = Replay._make(map(np.copy, replay)), asked
                 self._place(run._replace(fleet=fleet), book)
 
             self._fleet = written_down(self._fleet, len(tasks), drive)
@@ -336,7 +336,7 @@ class Timeline:
         return run.placed.tolist()
 
     def _place(self, run: Run, book: bool) -> None:
-        if not call(limited_replay, self._floor, run, book):
+        if not call(limited_replay, self._replay, run, book):
             raise Deadlock
 
     def _is_viable(self, job: int, index: int, origin: str, machine: str) -> bool:

@@ -5,13 +5,13 @@ import pytest
 
 import jsagv
 from helpers import limited_shop, wide_shop
-from jsagv_baselines.goal import Goal
-from jsagv_baselines.plan import plan_of
+from jsagv_baselines.plans.goal import Goal
+from jsagv_baselines.plans.plan import plan_of
+from jsagv_baselines.plans.tasks import Tasks
+from jsagv_baselines.search.graph.workspace import Workspace
 from jsagv_baselines.search.sums.annealing import anneal_list
 from jsagv_baselines.search.sums.cooling import ListAnnealer
 from jsagv_baselines.search.team import Team
-from jsagv_baselines.search.workspace import Workspace
-from jsagv_baselines.tasks import Tasks
 from jsagv_env import PlantGenerator, generate
 from jsagv_env.compiled import Deadline, call
 

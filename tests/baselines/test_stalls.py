@@ -7,10 +7,10 @@ import pytest
 
 import jsagv
 from jsagv_baselines import search
-from jsagv_baselines.goal import Goal
+from jsagv_baselines.plans.goal import Goal
+from jsagv_baselines.plans.tasks import Tasks
 from jsagv_baselines.search import team
 from jsagv_baselines.search.limits.pacing import paced
-from jsagv_baselines.tasks import Tasks
 from jsagv_env import Improvement, PlantGenerator, check, generate, load_instance
 from jsagv_env.compiled import deadline
 

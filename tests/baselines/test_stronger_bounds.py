@@ -9,10 +9,10 @@ import jsagv
 from helpers import ROOT, limited_shop, wide_shop
 from jsagv_baselines.milp.flows import by_flows
 from jsagv_baselines.milp.lags import by_lags
-from jsagv_baselines.tasks import Tasks
+from jsagv_baselines.plans.tasks import Tasks
 from jsagv_env import Instance, Job, Operation, ShopGenerator, generate, load_instance
 from jsagv_env.compiled import Deadline
-from jsagv_env.problem.parts import Choice
+from jsagv_env.problem.shop.jobs import Choice
 
 
 @pytest.mark.parametrize("seed", range(60))

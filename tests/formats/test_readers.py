@@ -11,7 +11,7 @@ import jsagv
 from helpers import SAMPLES, WORKS_OPTIONS
 from jsagv_baselines import pair_makespans
 from jsagv_env import InputError, check, load_instance, load_schedule, save_schedule
-from jsagv_env.problem import limits
+from jsagv_env.problem import size_caps
 
 ENDS = {"source": "Stock", "sink": "Dispatch"}
 CELLS = [("cell.json", None, {}), ("cell.xlsx", None, {}), ("routing-zh.csv", "distances-zh.csv", {})]
@@ -179,14 +179,14 @@ def test_cells_merged_downwards_count_in_each_row(tmp_path):
 def bloated_workbook():
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(limits.UNPACKED_BYTES + 1))
+        archive.writestr("xl/sharedStrings.xml", bytes(size_caps.UNPACKED_BYTES + 1))
     return buffer.getvalue()
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (lambda: bytes(limits.FILE_BYTES + 1), "20 MB"),
+        (lambda: bytes(size_caps.FILE_BYTES + 1), "20 MB"),
         (bloated_workbook, "200 MB"),
         (lambda: '{"jobs":' + "[" * 100_000, "nested"),
         (lambda: "job,route\n" + "".join(f"J{n},Saw(1)\n" for n in range(2001)), "too many jobs"),

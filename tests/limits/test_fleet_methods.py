@@ -15,7 +15,7 @@ from exact_fleet import BatteryModel, TrafficModel
 from helpers import IDS, SAMPLES, play_randomly, tracked_shop
 from jsagv_agents import SHIPPED
 from jsagv_baselines import lower_bound
-from jsagv_baselines.plan import punctual
+from jsagv_baselines.plans.plan import punctual
 from jsagv_env import (
     OBJECTIVES,
     Battery,
@@ -27,7 +27,7 @@ from jsagv_env import (
     metrics,
     time_shares,
 )
-from jsagv_env.problem.measures import releases_and_ends
+from jsagv_env.problem.schedules.measures import releases_and_ends
 
 UNITS = 1, 1, 0.1, 3**-0.5
 

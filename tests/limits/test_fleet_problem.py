@@ -25,7 +25,7 @@ from jsagv_env import (
     metrics,
     time_shares,
 )
-from jsagv_env.problem.schedule import Charge, Drive
+from jsagv_env.problem.schedules.schedule import Charge, Drive
 
 
 def sample(name):

@@ -7,7 +7,7 @@ import jsagv
 from helpers import SAMPLES, limited_shop
 from jsagv_baselines import lower_bound
 from jsagv_baselines.milp import solve_milp
-from jsagv_baselines.plan import punctual
+from jsagv_baselines.plans.plan import punctual
 from jsagv_env import OBJECTIVES, InputError, Instance, Job, Operation, Pause, check, load_instance, load_schedule
 
 SHOPS = [limited_shop(seed, jobs=(2, 3), steps=(1, 2), placed=False).replace(speed=1) for seed in range(45)]

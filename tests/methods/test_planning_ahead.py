@@ -10,8 +10,8 @@ import pytest
 import jsagv
 from helpers import SAMPLES, wide_shop
 from jsagv.methods import auto
-from jsagv_baselines.goal import standing
-from jsagv_baselines.search import cooling
+from jsagv_baselines.plans.goal import standing
+from jsagv_baselines.search.graph import cooling
 from jsagv_env import OBJECTIVES, InputError, Instance, Job, Operation, ShopGenerator, load_instance
 from jsagv_env.compiled import deadline
 

@@ -13,7 +13,7 @@ from jsagv.planning.events import read_events
 from jsagv.planning.fixing import fix
 from jsagv_baselines.bounds import lower_bound
 from jsagv_env import OBJECTIVES, Instance, Job, Operation, check
-from jsagv_env.problem.schedule import Breakdown
+from jsagv_env.problem.schedules.schedule import Breakdown
 from jsagv_env.timing import ends
 
 

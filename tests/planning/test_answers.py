@@ -6,7 +6,7 @@ import jsagv
 from helpers import SAMPLES, limited_shop, tracked_shop, wide_shop
 from jsagv.planning.tidying import just_in_time, left_shifted
 from jsagv_env import Instance, Job, Operation, Pause, PlantGenerator, check, generate
-from jsagv_env.problem.measures import releases_and_ends
+from jsagv_env.problem.schedules.measures import releases_and_ends
 from jsagv_env.timing import Timeline
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import jsagv
 from helpers import SAMPLES, limited_shop, tracked_shop, wide_shop
-from jsagv_baselines.holding import Holding
+from jsagv_baselines.plans.holding import Holding
 from jsagv_env import (
     OBJECTIVES,
     InputError,
@@ -23,8 +23,8 @@ from jsagv_env import (
     objective_value,
     save_schedule,
 )
-from jsagv_env.problem.changes import slots_of
-from jsagv_env.problem.measures import releases_and_ends
+from jsagv_env.problem.schedules.changes import slots_of
+from jsagv_env.problem.schedules.measures import releases_and_ends
 from jsagv_env.timing import begins
 
 MONDAY = "--layout", "none", "--start", "2027-03-22 06:00", "--shifts", "Mon-Fri 06:00-22:00", "--time-limit", 0.5

@@ -7,7 +7,7 @@ import pytest
 
 import jsagv
 from helpers import SAMPLES, limited_shop, wide_shop
-from jsagv_baselines.plan import punctual
+from jsagv_baselines.plans.plan import punctual
 from jsagv_env import (
     OBJECTIVES,
     InputError,
@@ -19,7 +19,7 @@ from jsagv_env import (
     objective_value,
     time_shares,
 )
-from jsagv_env.problem.schedule import Trip
+from jsagv_env.problem.schedules.schedule import Trip
 from jsagv_env.timing import takes_job
 
 SECONDS = 0.02

@@ -5,7 +5,7 @@ import pytest
 import jsagv
 from helpers import SAMPLES, scaled
 from jsagv_env import check, load_instance
-from jsagv_env.problem.schedule import Arrival, Breakdown
+from jsagv_env.problem.schedules.schedule import Arrival, Breakdown
 
 SHOP = load_instance("EX11")
 

@@ -7,9 +7,9 @@ import pytest
 
 import jsagv
 from helpers import wide_shop
-from jsagv_baselines.plan import in_order
+from jsagv_baselines.plans.plan import in_order
 from jsagv_env import Instance, Job, Operation, check
-from jsagv_env.problem.schedule import Breakdown
+from jsagv_env.problem.schedules.schedule import Breakdown
 from jsagv_env.timing import Decision, Timeline, outages_of, paused, worked
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from jsagv_env import RULE_SETS, InputError, RuleSet, Scenario
 from jsagv_env.problem.errors import real, unknown, whole
-from jsagv_env.problem.measures import objective_number
 from jsagv_env.problem.scenario import get_scenario
+from jsagv_env.problem.schedules.measures import objective_number
 from jsagv_env.rules import get_rules
 
 from ..storage import rule_names

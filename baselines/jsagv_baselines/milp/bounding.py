@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from jsagv_env import Instance, Operation, Result
 from jsagv_env.compiled import Deadline, uncounted
 
+from ..plans.tasks import Tasks
 from ..search.driver import first_schedule, improved
-from ..tasks import Tasks
 from .flows import MOST_WAYS, by_flows, way_count
 
 _SCOUTING = 0.05  # of the time that is left, for the shop whose machines are chosen

@@ -14,7 +14,7 @@ from ortools.math_opt.python import mathopt
 from jsagv_env.compiled import Deadline
 
 from ..bounds import bound_in_ticks
-from ..tasks import Tasks
+from ..plans.tasks import Tasks
 from .solvers import run_solver
 
 MOST_WAYS = 20_000

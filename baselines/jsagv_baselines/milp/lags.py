@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 
 from jsagv_env.compiled import Deadline, run_interruptibly
 
-from ..tasks import Tasks
+from ..plans.tasks import Tasks
 
 
 def by_lags(tasks: Tasks, least: float, known: float, deadline: Deadline, seed: int, threads: int) -> float:

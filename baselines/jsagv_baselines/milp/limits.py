@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.math_opt.python import mathopt
 
-from ..tasks import Tasks
+from ..plans.tasks import Tasks
 from .variables import Condition, Variables, failing
 
 _MOST_WINDOWS = 60  # of one machine; with more, its pauses are left out

@@ -11,15 +11,15 @@ from ortools.math_opt.python import mathopt
 
 from jsagv_env import Schedule
 from jsagv_env.compiled import Deadline
-from jsagv_env.problem.floor.movements import empty_legs
-from jsagv_env.problem.measures import releases_and_ends
-from jsagv_env.problem.schedule import ScheduledOperation, Trip
+from jsagv_env.problem.schedules.measures import releases_and_ends
+from jsagv_env.problem.schedules.movements import empty_legs
+from jsagv_env.problem.schedules.schedule import ScheduledOperation, Trip
 from jsagv_env.problem.timegrid import find_grid
 from jsagv_env.timing import Timeline
 
-from ..goal import Goal
-from ..plan import Plan, decisions_of
-from ..tasks import Tasks
+from ..plans.goal import Goal
+from ..plans.plan import Plan, decisions_of
+from ..plans.tasks import Tasks
 from .limits import WorkedTime, add_buffers, add_links, paused_windows
 from .resources import add_fleet, add_machines
 from .variables import Variables

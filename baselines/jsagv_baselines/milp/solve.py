@@ -15,11 +15,11 @@ from jsagv_env.problem.errors import real, whole
 from jsagv_env.timing import Deadlock
 
 from ..bounds import bound_in_ticks
-from ..goal import Goal, standing
-from ..plan import plan_of, timetable
-from ..relaxing import by_relaxing
+from ..plans.goal import Goal, standing
+from ..plans.plan import plan_of, timetable
+from ..plans.tasks import QUICK_PAIRS, Tasks
 from ..search.driver import first_schedule, improved, search
-from ..tasks import QUICK_PAIRS, Tasks
+from ..search.limits.relaxing import by_relaxing
 from .bounding import with_flows, with_lags
 from .model import Costs, ShopModel, horizon
 from .mps import as_mps

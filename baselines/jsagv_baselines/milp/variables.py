@@ -8,7 +8,7 @@ from ortools.math_opt.python import mathopt
 
 from jsagv_env.compiled import Deadline
 
-from ..tasks import Tasks
+from ..plans.tasks import Tasks
 
 # A condition is a binary variable, one minus such, or 1 where it always holds.
 Condition = Any

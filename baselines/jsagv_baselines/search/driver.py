@@ -6,17 +6,17 @@ import dataclasses
 from jsagv_env import InputError, Instance, Result, Schedule
 from jsagv_env.compiled import Deadline, thread_count
 from jsagv_env.problem.errors import JamError, real, whole
-from jsagv_env.problem.result import closing_seconds
+from jsagv_env.problem.schedules.result import closing_seconds
 from jsagv_env.timing import Deadlock
 
-from ..goal import Goal, expect_fit, standing
 from ..pairs import best_rule
-from ..plan import plan_of, timetable
-from ..tasks import Tasks
+from ..plans.goal import Goal, expect_fit, standing
+from ..plans.plan import plan_of, timetable
+from ..plans.tasks import Tasks
 from .limits.jams import out_of_a_jam
 from .limits.strategy import improve_within_limits
 from .strategy import POLISH as POLISH
-from .strategy import REMELT as REMELT
+from .strategy import REHEAT as REHEAT
 from .strategy import improve
 from .team import Team
 

@@ -7,7 +7,7 @@ import numpy as np
 from jsagv_env import RuleSet, Schedule
 from jsagv_env.engine import Batch
 
-from ..tasks import Tasks
+from ..plans.tasks import Tasks
 from .team import Budget, Team
 
 _RULES = RuleSet(["ATC"], ["EPR", "LWR"], ["EET", "SMT"])

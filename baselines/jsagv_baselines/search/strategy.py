@@ -1,18 +1,18 @@
 """Which search gets the budget. That depends on whether the machines or the AGVs hold the shop up."""
 
-from ..plan import Plan, plan_of
-from .cooling import Annealer
-from .dispatch import dispatched
-from .population import Population
+from ..plans.plan import Plan, plan_of
+from .graph.cooling import Annealer
+from .graph.dispatch import dispatched
+from .graph.population import Population
+from .graph.workspace import Solution, Workspace
 from .priorities import by_priorities
 from .sums.cooling import ListAnnealer
 from .sums.tables import fits
 from .team import Budget, Team
-from .workspace import Solution, Workspace
 
 # Heats that mend a plan, that loosen it, and at which it forgets where it came from.
 _COOL, _WARM, _HOT = 0.15, 0.55, 1.0
-POLISH, REMELT = _COOL, 0.7  # for a caller with a good plan; and for one whose plan has only good machines
+POLISH, REHEAT = _COOL, 0.7  # for a caller with a good plan; and for one whose plan has only good machines
 # Shares of the budget: to try an approach; for the search over priorities; for the makespan once a sum is low.
 _TRIAL, _PRIORITIES, _TIES = 0.05, 0.35, 0.15
 _LEAST_LISTED = 60  # operations

@@ -10,8 +10,8 @@ import numpy as np
 from jsagv_env.compiled import Deadline, clock, run_interruptibly
 
 from ..bounds import bound_in_ticks, sum_bound
-from ..goal import Goal
-from ..tasks import Tasks
+from ..plans.goal import Goal
+from ..plans.tasks import Tasks
 
 T = TypeVar("T")
 MOVES_A_SECOND = 5e6  # of one thread; a rough figure, by which seconds and moves are compared

@@ -9,12 +9,12 @@ import numpy as np
 
 from ...formats.delays import Delays
 from ...formats.plan_view import PlanView
-from ...problem.changes import tolerance_of
 from ...problem.errors import listed
-from ...problem.floor.movements import battery_levels, waits_by_point
-from ...problem.floor.occupancy import levels, places_needed, stays
-from ...problem.instance import Instance
-from ...problem.schedule import Trip
+from ...problem.schedules.changes import tolerance_of
+from ...problem.schedules.movements import battery_levels, waits_by_point
+from ...problem.schedules.occupancy import levels, places_needed, stays
+from ...problem.schedules.schedule import Trip
+from ...problem.shop.instance import Instance
 from ...problem.units import SECONDS
 from ..bars import Bar, all_bars, row_names
 from ..floor_map import FloorMap

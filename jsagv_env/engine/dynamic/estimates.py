@@ -11,7 +11,7 @@ from ...timing import (
     worked_between,
     working_span,
 )
-from ..limits.tables import heed_limits
+from ..limits.tables import apply_limits
 from ..tables import NONE, Episode, Record
 from ..transitions import renew_offers
 from .tables import DynamicTables
@@ -116,4 +116,4 @@ def estimate(e: Episode, d: DynamicTables) -> None:
         if d.jobs[number].last != NONE:
             e.lane.makespan = max(e.lane.makespan, e.jobs[number].ready)
     renew_offers(e)
-    heed_limits(e)
+    apply_limits(e)

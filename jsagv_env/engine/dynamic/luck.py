@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...compiled import inline, int64, mix
-from ...problem.instance import Instance
 from ...problem.scenario import Scenario
-from ...problem.schedule import Arrival, Breakdown
+from ...problem.schedules.schedule import Arrival, Breakdown
+from ...problem.shop.instance import Instance
 from ...timing import paused, span_on
 from ..packing import pack
 from ..tables import Episode

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...compiled import ROWS, anywhere, block, index, inline, row
 from ...timing import limits_at, links_of, place_operation, place_trip, set_up, span
-from ..limits.tables import delays_of, heed_limits, is_closed
+from ..limits.tables import apply_limits, delays_of, is_closed
 from ..rewards import FLOW_TIME, TARDINESS, cost
 from ..tables import NONE, Episode, Record
 from ..transitions import admit, clear, commit
@@ -187,7 +187,7 @@ def run_clock(e: Episode, d: DynamicTables) -> None:
         arrival = _admit_arrivals(e, d)
         earliest = d.simulation.now if e.lane.live else arrival
         if e.shop.limits:
-            heed_limits(e)
+            apply_limits(e)
             earliest = d.simulation.now if e.lane.choosable else np.inf
         decision, failure, broken = _first_stay(e, d), np.inf, 0
         for agv in range(e.shop.agvs):

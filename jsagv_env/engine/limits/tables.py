@@ -92,7 +92,7 @@ def fleet_of(e: Episode) -> Fleet:
 @inline
 def can_be_served(e: Episode, origin: int, visit: int) -> bool:
     """Whether the batteries let a job go from an ``origin`` to a ``visit``."""
-    if not limits_at(e.shop.limits).floor[0].battery:
+    if not limits_at(e.shop.limits).settings[0].battery:
         return True
     return is_served(roads_at(e.shop.roads), origin, e.visits[index(visit)].station, visit)
 
@@ -113,7 +113,7 @@ def is_closed(e: Episode, offer: int) -> bool:
 
 
 @inline
-def heed_limits(e: Episode) -> None:
+def apply_limits(e: Episode) -> None:
     """After the beginning, and after each move."""
     if e.shop.limits:
-        call_address(e.space.heed_limits, lent(e))
+        call_address(e.space.apply_limits, lent(e))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...compiled import as_floats, call, index, inline, kernel, row, store_floats
-from ...problem.instance import Instance
+from ...problem.shop.instance import Instance
 from ..dynamic.tables import PROGRESS, DynamicTables
 from ..tables import NONE, Episode, Record, Tables, episode_of
 from .features import survey

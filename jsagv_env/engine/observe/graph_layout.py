@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...compiled import record_type
-from ...problem.instance import Instance
+from ...problem.shop.instance import Instance
 from ..packing import pack
 
 # An operation, with its least duration, and the work that follows it within its stop, and its wait.

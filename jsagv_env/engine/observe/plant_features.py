@@ -121,7 +121,7 @@ def plant_survey(e: Episode, s: Survey, w: WideSurvey) -> tuple[PlantSurvey, Pla
         charge += e.agvs[index(number)].level / _battery_range(e) if _battery_range(e) < np.inf else 1.0
     per_load = 1 / (load + 1e-9 * lane.unit)
     closed = 1 - lane.choosable / max(1.0, offers) if e.shop.limits else 0.0
-    has_pauses = limits_at(e.shop.limits).floor[0].pauses if e.shop.limits else 0
+    has_pauses = limits_at(e.shop.limits).settings[0].pauses if e.shop.limits else 0
     traffic = roads_at(e.shop.roads).settings[0].traffic if e.shop.roads else 0
     return PlantSurvey(per_load, 1 / max(critical, 0.5), most_urgent), PlantShopFields(
         crowd=math.log(live) / 3,

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...compiled import index, inline, kernel, record_type, viewed
-from ...problem.instance import Instance
-from ...problem.limits import JOBS
+from ...problem.shop.instance import Instance
+from ...problem.size_caps import JOBS
 from ...timing import in_ticks, is_full, limits_at, next_pause, once_for_a_shop, place_free
 from ..limits.tables import lane_limits_at
 from ..tables import Episode, Record, Tables, episode_of, in_time_units

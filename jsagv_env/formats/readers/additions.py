@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...problem.errors import InputError, unknown
-from ...problem.instance import Instance
-from ...problem.parts import Choice, Job, Operation
+from ...problem.shop.instance import Instance
+from ...problem.shop.jobs import Choice, Job, Operation
 from ..account import note
 from ..files import about
 from .assembly import routes_in

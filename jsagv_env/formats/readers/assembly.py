@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...problem.calendar import Calendar
 from ...problem.errors import InputError, listed, whole
-from ...problem.garbage import no_collecting
-from ...problem.instance import Instance
-from ...problem.start import MachineStart, Start
+from ...problem.gc_pause import gc_paused
+from ...problem.shop.calendar import Calendar
+from ...problem.shop.instance import Instance
+from ...problem.shop.start import MachineStart, Start
 from ...problem.timegrid import tidy
 from ...problem.units import SECONDS, time_unit
 from ..account import note, pass_on, recording, settled, warnings_in
@@ -67,7 +67,7 @@ def read_labelled(
         name: value for name, value in (options._asdict() | changes | {"layout": layout}).items() if value is not None
     }
     checked_options(given)
-    with recording() as notes, no_collecting():
+    with recording() as notes, gc_paused():
         sheets, settings = _sheets_and_settings(origin, options)
         given = merged_options(settings, given)
         layout, changes = given.pop("layout", None), {name: given.pop(name) for name in CHANGES if name in given}

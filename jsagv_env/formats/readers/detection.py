@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...problem.errors import InputError
-from ...problem.instance import Instance
+from ...problem.shop.instance import Instance
 from ..account import in_file, note
 from ..decoding import decode
 from ..files import about, read_bytes

@@ -7,8 +7,8 @@ from typing import Any
 from ...problem.errors import InputError, flag, label
 from ...problem.floor.batteries import Battery
 from ...problem.floor.traffic import Traffic
-from ...problem.instance import Instance
 from ...problem.json_fields import items
+from ...problem.shop.instance import Instance
 from ..account import note
 from .parts import FloorPlan
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
-from ...problem import limits
-from ...problem.calendar import Calendar, shifts_text
+from ...problem import size_caps
 from ...problem.errors import InputError
 from ...problem.floor.pauses import Pause, merged
+from ...problem.shop.calendar import Calendar, shifts_text
 from ...problem.timegrid import tidy
 from ..account import note
 from .tables.absences import Downtime
@@ -44,7 +44,7 @@ def pauses_of(
         own: [(timed(a), timed(b), every and tidy(every / unit)) for a, b, every in each]
         for own, each in missed.items()
     }
-    limits.at_most(sum(len(spans[own]) for own in shifts.values()), limits.PAUSES, "pauses")
+    size_caps.at_most(sum(len(spans[own]) for own in shifts.values()), size_caps.PAUSES, "pauses")
     pauses = [Pause(machine, *span) for machine, own in shifts.items() for span in spans[own]]
     pauses += [Pause(each.machine, timed(each.start), timed(each.end)) for each in downtimes]
     return [pause for pause in pauses if pause.start < pause.end]

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from ...problem.calendar import Calendar
 from ...problem.errors import listed
-from ...problem.instance import Instance
+from ...problem.shop.calendar import Calendar
+from ...problem.shop.instance import Instance
 from ..account import EACH, doubt, note
 from .cells.amounts import TimeBase
 from .cells.vocabulary import fold

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...problem.instance import Job
-from ...problem.tracks import Track
+from ...problem.shop.instance import Job
+from ...problem.shop.tracks import Track
 from ..files import PathLike
 
 

@@ -6,9 +6,9 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TypeVar
 
-from ...problem.calendar import Calendar
 from ...problem.errors import InputError, listed
-from ...problem.instance import Instance
+from ...problem.shop.calendar import Calendar
+from ...problem.shop.instance import Instance
 from ...problem.units import time_unit
 from ..account import in_file, note
 from ..files import PathLike

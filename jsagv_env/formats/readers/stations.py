@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...problem.errors import InputError, NoWayError, listed, unknown
-from ...problem.instance import Instance
-from ...problem.parts import Choice, Operation
-from ...problem.start import Start
-from ...problem.tracks import Track
+from ...problem.shop.instance import Instance
+from ...problem.shop.jobs import Choice, Operation
+from ...problem.shop.start import Start
+from ...problem.shop.tracks import Track
 from ...shops.floors import DEPOT
 from ..account import note
 from .cells.vocabulary import fold

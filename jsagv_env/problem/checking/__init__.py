@@ -1,1 +1,1 @@
-"""The checker's parts for the limits of a floor."""
+"""The independent checker."""

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..errors import listed
-from ..instance import Instance
-from ..schedule import Charge, Drive, Schedule, Trip
+from ..schedules.schedule import Charge, Drive, Schedule, Trip
+from ..shop.instance import Instance
 
 
 def _by_agv(shop: Instance, entries: Any, key: Any) -> list[list[Any]]:

@@ -8,8 +8,8 @@ from math import floor, inf
 
 from ..errors import listed
 from ..floor.pauses import Pause
-from ..instance import Instance
-from ..schedule import Schedule, Trip
+from ..schedules.schedule import Schedule, Trip
+from ..shop.instance import Instance
 
 
 def pauses_by_machine(shop: Instance) -> dict[str, list[Pause]]:

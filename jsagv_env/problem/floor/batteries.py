@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import limits
+from .. import size_caps
 from ..errors import InputError, label, listed, no_way, real, unknown
 from ..json_fields import items, plain, record
 
@@ -40,8 +40,8 @@ def checked_battery(given: Any, stations: Sequence[str]) -> Battery:
     if not isinstance(given, Battery):
         given = Battery(**record(given, "battery", ("range", "charge_time"), ("chargers",)))
     times = {"the battery's range": given.range, "the charge time": given.charge_time}
-    span, charge_time = (limits.time(real(time, what, positive=True), what) for what, time in times.items())
-    limits.at_most(len(items(given.chargers, "the chargers")), limits.PLUGS, "chargers")
+    span, charge_time = (size_caps.time(real(time, what, positive=True), what) for what, time in times.items())
+    size_caps.at_most(len(items(given.chargers, "the chargers")), size_caps.PLUGS, "chargers")
     for name in given.chargers:
         if label(name, "a charger") not in stations:
             raise InputError(f"chargers: {unknown('station', name, stations)}")

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from .. import limits
+from .. import size_caps
 from ..errors import InputError, shown, unknown
-from ..parts import Job
+from ..shop.jobs import Job
 
 
 def checked_links(job: str, given: object) -> tuple[str, ...]:
@@ -16,7 +16,7 @@ def checked_links(job: str, given: object) -> tuple[str, ...]:
 
 def links_of(jobs: Sequence[Job]) -> tuple[tuple[int, ...], ...]:
     """By job, the numbers of those that it waits for."""
-    limits.at_most(sum(len(job.after) for job in jobs), limits.LINKS, "links between jobs")
+    size_caps.at_most(sum(len(job.after) for job in jobs), size_caps.LINKS, "links between jobs")
     number = {job.name: n for n, job in enumerate(jobs)}
     for job in jobs:
         for name in job.after:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple
 
-from .. import limits
+from .. import size_caps
 from ..errors import InputError, label, unknown
 from ..json_fields import items, plain, record
 
@@ -61,9 +61,9 @@ class Rota(NamedTuple):
         cycle = reduce(_common_multiple, (every for _, _, every in exact))
         since: Any = max(0, *(end - every for _, end, every in exact))
         count = sum(max(0, since + cycle - start) / every for start, _, every in exact)
-        if count > limits.PAUSES_IN_A_CYCLE:
+        if count > size_caps.PAUSES_IN_A_CYCLE:
             raise InputError(
-                f"the pauses of {pauses[0].machine} come more than {limits.PAUSES_IN_A_CYCLE:,} times before they "
+                f"the pauses of {pauses[0].machine} come more than {size_caps.PAUSES_IN_A_CYCLE:,} times before they "
                 "all repeat together; give them intervals that fit each other, such as a day and a week"
             )
         pattern: list[Span] = []
@@ -118,7 +118,7 @@ def _common_multiple(a: Fraction, b: Fraction) -> Fraction:
 
 
 def checked_pauses(given: Any, machines: Collection[str]) -> tuple[Pause, ...]:
-    limits.at_most(len(items(given, "pauses")), limits.PAUSES, "pauses")
+    size_caps.at_most(len(items(given, "pauses")), size_caps.PAUSES, "pauses")
     return tuple(_checked(entry, f"pauses[{number}]", machines) for number, entry in enumerate(given))
 
 
@@ -128,8 +128,8 @@ def _checked(entry: Any, where: str, machines: Collection[str]) -> Pause:
         entry = Pause(fields["machine"], fields["from"], fields["to"], fields.get("every"))
     if label(entry.machine, f'{where}: "machine"') not in machines:
         raise InputError(f"{where}: {unknown('machine', entry.machine, sorted(machines))}")
-    start, end = limits.time(entry.start, f'{where}: "from"'), limits.time(entry.end, f'{where}: "to"')
-    every = None if entry.every is None else limits.time(entry.every, f'{where}: "every"')
+    start, end = size_caps.time(entry.start, f'{where}: "from"'), size_caps.time(entry.end, f'{where}: "to"')
+    every = None if entry.every is None else size_caps.time(entry.every, f'{where}: "every"')
     if end < start:
         raise InputError(f"{where} ends at {end:g}, before it begins at {start:g}")
     if every == 0:
@@ -153,7 +153,7 @@ def expect_working_time(shop: Any) -> None:
             raise InputError(f"{machine} never works{since}: its pauses leave it no time")
         if rota.cycle:
             interruptions += len(rota.pattern) * work[machine] / rota.working_share / rota.cycle
-    if interruptions > limits.INTERRUPTIONS:
+    if interruptions > size_caps.INTERRUPTIONS:
         raise InputError(
-            f"the pauses would interrupt the work more than {limits.INTERRUPTIONS:,} times, which is the limit"
+            f"the pauses would interrupt the work more than {size_caps.INTERRUPTIONS:,} times, which is the limit"
         )

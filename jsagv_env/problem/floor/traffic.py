@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .. import limits
+from .. import size_caps
 from ..errors import InputError, real
 from ..json_fields import plain, record
-from ..tracks import Track
+from ..shop.tracks import Track
 
 
 class Traffic(NamedTuple):
@@ -34,4 +34,4 @@ def checked_traffic(given: Any, tracks: Sequence[Track] | None) -> Traffic:
         )
     if given.clearance is None:
         return given
-    return Traffic(limits.time(real(given.clearance, "the clearance", positive=True), "the clearance"))
+    return Traffic(size_caps.time(real(given.clearance, "the clearance", positive=True), "the clearance"))

@@ -8,8 +8,8 @@ from jsagv_env.compiled import by_reference, index, inline, kernel
 from jsagv_env.timing import STUCK, Run
 
 from ..chance import chance
+from .driving import take_back_driving
 from .judging import list_waits, measure, replayed, take
-from .manners import take_back_manner
 from .moves import look_back, propose, set_option
 from .tables import NONE, Tables, Walk
 
@@ -36,7 +36,7 @@ def _undo(w: Walk, run: Run, first: int) -> None:
 @kernel
 def anneal_on_replay(tables: Tables, temperature: float, effort: int) -> bool:
     """Until so many tasks are timed. With no ``effort``, judge a plan that was loaded. False if that is stuck."""
-    w, floor = by_reference(tables.walk), by_reference(tables.floor)
+    w, replay = by_reference(tables.walk), by_reference(tables.replay)
     run, kept, state = by_reference(tables.run), by_reference(tables.checkpoints), tables.walk.state[0]
     state.effort = 0
     while state.effort <= effort:
@@ -46,7 +46,7 @@ def anneal_on_replay(tables: Tables, temperature: float, effort: int) -> bool:
         if effort:
             if not state.waits or state.sums or state.holds:
                 list_waits(w, run)
-            changed = propose(w, floor, run)
+            changed = propose(w, replay, run)
             allowed = state.energy - temperature * math.log(chance(w))
             longest = (
                 np.inf
@@ -58,18 +58,18 @@ def anneal_on_replay(tables: Tables, temperature: float, effort: int) -> bool:
         if effort and state.battery:
             look_back(w)
         unchanged = len(w.order) if state.as_given and not effort else state.low
-        first, placed = replayed(w, floor, run, kept, longest, unchanged)
+        first, placed = replayed(w, replay, run, kept, longest, unchanged)
         if placed != STUCK:
-            energy, total, makespan = measure(w, floor, run, first)
+            energy, total, makespan = measure(w, replay, run, first)
             if energy <= allowed:
                 state.energy, state.total, state.makespan = energy, total, makespan
-                take(w, floor, run, kept, first)
+                take(w, replay, run, kept, first)
                 _keep_if_best(w)
                 continue
         if not effort:
             return False
         _undo(w, run, first)
-        take_back_manner(w)
+        take_back_driving(w)
         if changed != NONE:
             for option in range(w.steps[changed].options):
                 if w.options[w.steps[changed].first_option + option].station == w.steps[changed].station:

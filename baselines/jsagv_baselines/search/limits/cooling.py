@@ -7,12 +7,12 @@ import numpy as np
 
 from jsagv_env.compiled import call
 
-from ...goal import Goal
-from ...plan import Plan
-from ...tasks import Tasks
+from ...plans.goal import Goal
+from ...plans.plan import Plan
+from ...plans.tasks import Tasks
 from ..team import Budget, Team
 from .annealing import anneal_on_replay
-from .tables import GIVE_WAY, LOOSEN, OTHER_AGV, OTHER_HABIT, OTHER_MACHINE, RECHARGE, TRADE_RUNS, Tables, new_tables
+from .tables import GIVE_WAY, LOOSEN, OTHER_AGV, OTHER_MACHINE, OTHER_WAY, RECHARGE, TRADE_RUNS, Tables, new_tables
 
 COOL, HOT = 0.25, 1.0
 # Temperatures count in mean task durations. A sum needs more heat than the makespan.
@@ -94,7 +94,7 @@ def _set_prices(space: Tables, team: Team) -> None:
     odds[OTHER_AGV : TRADE_RUNS + 1] *= team.tasks.needs_fleet and shop.agvs > 1
     odds[OTHER_MACHINE] *= shop.max_options > 1
     odds[GIVE_WAY] *= shop.agvs > 1 and (bool(shop.traffic) or min(shop.plugs.values(), default=shop.agvs) < shop.agvs)
-    odds[OTHER_HABIT] *= shop.agvs > 1 and bool(shop.traffic)
+    odds[OTHER_WAY] *= shop.agvs > 1 and bool(shop.traffic)
     odds[LOOSEN] *= state["holds"].item()
     odds[RECHARGE] *= bool(shop.battery)
     space.walk.odds[:] = odds.cumsum() / odds.cumsum()[-1]

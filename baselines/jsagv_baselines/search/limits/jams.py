@@ -5,9 +5,9 @@ import numpy as np
 from jsagv_env import InputError, Instance, Schedule
 from jsagv_env.compiled import call
 
-from ...goal import Goal
-from ...plan import Plan, timetable
-from ...tasks import Tasks
+from ...plans.goal import Goal
+from ...plans.plan import Plan, timetable
+from ...plans.tasks import Tasks
 from .annealing import anneal_on_replay
 from .tables import new_tables
 

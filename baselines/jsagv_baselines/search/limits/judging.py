@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from jsagv_env.compiled import index, inline, int64, outlined
-from jsagv_env.timing import STUCK, Floor, Run, copy_reservations, limits_at, links_of, place_wanted
+from jsagv_env.timing import STUCK, Replay, Run, copy_reservations, limits_at, links_of, place_wanted
 
 from ..chance import chance, draw
+from .driving import assign_driving
 from .holds import count_moves, hold_again, is_moved
-from .manners import hand_out_manners
 from .tables import NONE, Checkpoints, Walk
 
 _TIES = 1e-3  # of a move's price, for each tolerance by which the mean job ends sooner
@@ -22,29 +22,29 @@ def _copy(target: np.ndarray, source: np.ndarray) -> None:
 
 
 @inline
-def _save(floor: Floor, run: Run, kept: Checkpoints, number: int) -> None:
-    _copy(kept.jobs[number], floor.jobs)
-    _copy(kept.resources[number], floor.resources)
-    _copy(kept.progress[number], floor.progress)
-    _copy(kept.held[number], floor.held)
-    _copy(kept.departures[number], floor.departures)
+def _save(replay: Replay, run: Run, kept: Checkpoints, number: int) -> None:
+    _copy(kept.jobs[number], replay.jobs)
+    _copy(kept.resources[number], replay.resources)
+    _copy(kept.progress[number], replay.progress)
+    _copy(kept.held[number], replay.held)
+    _copy(kept.departures[number], replay.departures)
     _copy(kept.levels[number], run.fleet.levels)
     copy_reservations(kept.counts[number], kept.reservations[number], run.fleet.counts, run.fleet.reservations)
 
 
 @inline
-def _restore(floor: Floor, run: Run, kept: Checkpoints, number: int) -> None:
-    _copy(floor.jobs, kept.jobs[number])
-    _copy(floor.resources, kept.resources[number])
-    _copy(floor.progress, kept.progress[number])
-    _copy(floor.held, kept.held[number])
-    _copy(floor.departures, kept.departures[number])
+def _restore(replay: Replay, run: Run, kept: Checkpoints, number: int) -> None:
+    _copy(replay.jobs, kept.jobs[number])
+    _copy(replay.resources, kept.resources[number])
+    _copy(replay.progress, kept.progress[number])
+    _copy(replay.held, kept.held[number])
+    _copy(replay.departures, kept.departures[number])
     _copy(run.fleet.levels, kept.levels[number])
     copy_reservations(run.fleet.counts, run.fleet.reservations, kept.counts[number], kept.reservations[number])
 
 
 @inline
-def replayed(w: Walk, floor: Floor, run: Run, kept: Checkpoints, longest: float, unchanged: int) -> tuple[int, int]:
+def replayed(w: Walk, replay: Replay, run: Run, kept: Checkpoints, longest: float, unchanged: int) -> tuple[int, int]:
     """Time the wanted order from the last checkpoint before its change, unless some path grows beyond the ``longest``.
 
     Trips before the position ``unchanged`` charge as they did. Returns the first position that was timed,
@@ -54,15 +54,15 @@ def replayed(w: Walk, floor: Floor, run: Run, kept: Checkpoints, longest: float,
     number = state.checkpoints - 1
     while kept.positions[number] > state.low:
         number -= 1
-    _restore(floor, run, kept, number)
+    _restore(replay, run, kept, number)
     first = placed = kept.positions[number]
     if state.battery or state.traffic:
-        hand_out_manners(w, floor, run, first, unchanged)
+        assign_driving(w, replay, run, first, unchanged)
     for position in range(first, len(run.wanted)):
         if position == placed and kept.positions[state.checkpoints - 1] + state.stride <= position <= state.low:
-            _save(floor, run, kept, state.checkpoints)
+            _save(replay, run, kept, state.checkpoints)
             kept.positions[state.checkpoints], state.checkpoints = position, state.checkpoints + 1
-        placed, task = place_wanted(floor, run, position, placed), index(run.wanted[index(position)])
+        placed, task = place_wanted(replay, run, position, placed), index(run.wanted[index(position)])
         rest = w.steps[task].path if position >= state.high else w.steps[task].tail
         if placed == STUCK or run.tasks[task].end + rest > longest:
             state.effort += (position - first) * state.cost
@@ -72,17 +72,17 @@ def replayed(w: Walk, floor: Floor, run: Run, kept: Checkpoints, longest: float,
 
 
 @inline
-def measure(w: Walk, floor: Floor, run: Run, first: int) -> tuple[float, float, float]:
+def measure(w: Walk, replay: Replay, run: Run, first: int) -> tuple[float, float, float]:
     """The energy, the objective's sum and the makespan of a replay that began at the position ``first``.
 
     For a plan that holds still, the sum is the objective and the price of the moves.
     """
     state, total, makespan, flow = w.state[0], 0.0, 0.0, 0.0
     for number in range(len(w.jobs)):
-        job, finish = w.jobs[number], floor.progress[number].finish
+        job, finish = w.jobs[number], replay.progress[number].finish
         total, makespan, flow = total + job.weight * max(0.0, finish - job.due), max(makespan, finish), flow + finish
-    for agv in range(floor.settings[0].agvs * state.fleet):
-        flow += state.driving_price * floor.resources[agv].free
+    for agv in range(replay.settings[0].agvs * state.fleet):
+        flow += state.driving_price * replay.resources[agv].free
     energy = state.sum_price * total + state.span_price * makespan + state.flow_price * flow
     if state.holds:
         price = state.move_price * count_moves(w, run, first)
@@ -104,39 +104,39 @@ def resource_of(w: Walk, step: Any, agvs: int) -> int:
 
 
 @inline
-def _has_places(floor: Floor, station: int) -> bool:
-    return limits_at(floor.settings[0].limits).stations[index(station)].places > 0
+def _has_places(replay: Replay, station: int) -> bool:
+    return limits_at(replay.settings[0].limits).stations[index(station)].places > 0
 
 
 @inline
-def _duration(w: Walk, floor: Floor, step: Any) -> float:
+def _duration(w: Walk, replay: Replay, step: Any) -> float:
     """Without the waits in traffic."""
     if w.state[0].traffic and step.is_trip and step.origin != step.station:
-        return floor.travel[index(step.origin), index(step.station)] + floor.settings[0].handling
+        return replay.travel[index(step.origin), index(step.station)] + replay.settings[0].handling
     return step.end - step.start
 
 
 @inline
-def _note_right_of_way(w: Walk, floor: Floor, task: int, ready: float) -> None:
+def _note_right_of_way(w: Walk, replay: Replay, task: int, ready: float) -> None:
     """Trips take tracks and plugs in their order, so that must stay."""
     state, step = w.state[0], w.steps[index(task)]
     if state.last_trip != NONE:
         before = w.steps[index(state.last_trip)]
         step.key = max(step.key, before.key)
         step.rival = state.last_trip if before.agv != step.agv else before.rival
-    held_up = state.traffic and step.end > (ready + _duration(w, floor, step)) * (1 + 1e-12)
+    held_up = state.traffic and step.end > (ready + _duration(w, replay, step)) * (1 + 1e-12)
     step.is_held_up, state.last_trip = held_up and state.last_trip != NONE and step.rival != NONE, task
 
 
 @inline
-def _note_cause(w: Walk, floor: Floor, run: Run, task: int) -> None:
+def _note_cause(w: Walk, replay: Replay, run: Run, task: int) -> None:
     """Of the tasks before it, the one that lets it start last. Also its key, which is at least that of any of these."""
-    step, job, agvs = w.steps[index(task)], w.jobs[index(run.tasks[index(task)].job)], floor.settings[0].agvs
+    step, job, agvs = w.steps[index(task)], w.jobs[index(run.tasks[index(task)].job)], replay.settings[0].agvs
     step.cause, step.key, ready = NONE, max(step.start, job.key), 0.0
     if task != job.first:
         step.cause, ready = task - 1, w.steps[index(task - 1)].end + run.tasks[index(task - 1)].wait
     else:
-        for link in links_of(limits_at(floor.settings[0].limits), run.tasks[index(task)].job):
+        for link in links_of(limits_at(replay.settings[0].limits), run.tasks[index(task)].job):
             other = w.jobs[index(link)]
             step.key = max(step.key, other.key)
             step.cause, ready = (
@@ -145,22 +145,22 @@ def _note_cause(w: Walk, floor: Floor, run: Run, task: int) -> None:
     number = resource_of(w, step, agvs)
     if number != NONE and w.resources[index(number)].last != NONE:
         before = w.steps[index(w.resources[index(number)].last)]
-        free = before.end + (floor.travel[index(before.station), index(step.origin)] if step.is_trip else 0.0)
-        changes = not step.is_trip and floor.settings[0].changeover_shapes != 0 and step.start > ready
+        free = before.end + (replay.travel[index(before.station), index(step.origin)] if step.is_trip else 0.0)
+        changes = not step.is_trip and replay.settings[0].changeover_shapes != 0 and step.start > ready
         step.key = max(step.key, before.key)
         if free > ready or changes:
             step.cause, ready = w.resources[index(number)].last, free
     if (w.state[0].battery or w.state[0].traffic) and step.is_trip and step.origin != step.station:
-        _note_right_of_way(w, floor, task, ready)
+        _note_right_of_way(w, replay, task, ready)
     moves, ends_here = step.is_trip and step.origin != step.station, run.tasks[index(task)].finishes != 0
     if w.state[0].buffers and (moves or ends_here):
         origin, goal = w.resources[index(agvs + step.origin)], w.resources[index(agvs + step.station)]
         step.key = max(step.key, max(origin.key, goal.key))
-        if moves and _has_places(floor, step.station):
+        if moves and _has_places(replay, step.station):
             goal.key, goal.comer = step.key, task if step.start > ready else NONE
             if step.start > ready and goal.leaver != NONE:
                 step.cause = goal.leaver
-        if _has_places(floor, step.origin):
+        if _has_places(replay, step.origin):
             origin.key, origin.leaver = step.key, task
             if origin.comer != NONE and w.steps[index(origin.comer)].end > step.start and step.is_trip:
                 w.steps[index(origin.comer)].cause = task  # an exchange
@@ -170,20 +170,20 @@ def _note_cause(w: Walk, floor: Floor, run: Run, task: int) -> None:
 
 
 @inline
-def _note_path(w: Walk, floor: Floor, run: Run, task: int) -> None:
+def _note_path(w: Walk, replay: Replay, run: Run, task: int) -> None:
     """After those of all later tasks."""
-    step, given, agvs = w.steps[index(task)], run.tasks[index(task)], floor.settings[0].agvs
+    step, given, agvs = w.steps[index(task)], run.tasks[index(task)], replay.settings[0].agvs
     job, number = w.jobs[index(given.job)], resource_of(w, step, agvs)
     step.path = max(step.tail, given.wait + job.path)
-    duration = _duration(w, floor, step)
+    duration = _duration(w, replay, step)
     if number != NONE:
         resource = w.resources[index(number)]
         if resource.last != NONE:
             after = w.steps[index(resource.last)]
-            empty = floor.travel[index(step.station), index(after.origin)] if step.is_trip else 0.0
+            empty = replay.travel[index(step.station), index(after.origin)] if step.is_trip else 0.0
             step.path = max(step.path, empty + resource.path)
     if step.is_trip and step.origin != step.station and w.state[0].buffers:
-        limits = limits_at(floor.settings[0].limits)
+        limits = limits_at(replay.settings[0].limits)
         if limits.stations[index(step.origin)].places == 1:
             step.path = max(step.path, w.resources[index(agvs + step.origin)].place_path - duration)
         w.resources[index(agvs + step.station)].place_path = step.path
@@ -204,7 +204,7 @@ def _clear_scratch(w: Walk) -> None:
 
 
 @outlined
-def take(w: Walk, floor: Floor, run: Run, kept: Checkpoints, first: int) -> None:
+def take(w: Walk, replay: Replay, run: Run, kept: Checkpoints, first: int) -> None:
     """The replay from the position ``first`` on becomes the plan, sorted by time as far as that changes nothing."""
     state, count = w.state[0], len(w.order)
     changed = state.low
@@ -215,13 +215,13 @@ def take(w: Walk, floor: Floor, run: Run, kept: Checkpoints, first: int) -> None
         step.start, step.end, step.origin, step.station = given.start, given.end, given.origin, given.station
         step.agv = given.agv = max(given.agv, 0) if step.is_trip else NONE
         hold_again(step, given)
-        step.charger, step.reserve, step.rival, step.is_held_up = given.charger, given.reserve, NONE, 0
+        step.charger, step.charge_to, step.rival, step.is_held_up = given.charger, given.charge_to, NONE, 0
     _clear_scratch(w)
     for number in range(len(w.jobs)):
-        w.jobs[number].finish = floor.progress[number].finish
+        w.jobs[number].finish = replay.progress[number].finish
     for position in range(count):
         task, place = w.order[index(position)], position
-        _note_cause(w, floor, run, task)
+        _note_cause(w, replay, run, task)
         while place and w.steps[index(w.order[index(place - 1)])].key > w.steps[index(task)].key:
             w.order[index(place)], place = w.order[index(place - 1)], place - 1
         w.order[index(place)], changed = task, min(changed, place) if place < position else changed
@@ -230,7 +230,7 @@ def take(w: Walk, floor: Floor, run: Run, kept: Checkpoints, first: int) -> None
         task = run.wanted[index(position)] = w.order[index(position)]
         w.steps[index(task)].position = position
         if not state.sums:
-            _note_path(w, floor, run, task)
+            _note_path(w, replay, run, task)
     while kept.positions[state.checkpoints - 1] > changed:
         state.checkpoints -= 1
     state.effort, state.waits = state.effort + count, 0

@@ -4,19 +4,19 @@ import math
 from typing import Any
 
 from jsagv_env.compiled import index, inline, int64
-from jsagv_env.timing import ANY_AGV, Floor, Run, is_full, limits_at
+from jsagv_env.timing import ANY_AGV, Replay, Run, is_full, limits_at
 
 from ..chance import chance, draw
+from .driving import change_way, recharge
 from .holds import loosen
 from .judging import resource_of
-from .manners import change_habit, recharge
 from .tables import (
     GIVE_WAY,
     LOOSEN,
     NONE,
     OTHER_AGV,
-    OTHER_HABIT,
     OTHER_MACHINE,
+    OTHER_WAY,
     OVERTAKE,
     REINSERT,
     TRADE_JOBS,
@@ -124,16 +124,16 @@ def _shift(w: Walk, run: Run, agvs: int, task: int) -> None:
 
 
 @inline
-def _reinsert(w: Walk, floor: Floor, run: Run, number: int) -> None:
+def _reinsert(w: Walk, replay: Replay, run: Run, number: int) -> None:
     """Take a job out, and let it begin at another time. It then goes on whenever its next machine has a place."""
-    state, job, agvs = w.state[0], w.jobs[index(number)], floor.settings[0].agvs
-    limits, count = limits_at(floor.settings[0].limits), len(w.order)
+    state, job, agvs = w.state[0], w.jobs[index(number)], replay.settings[0].agvs
+    limits, count = limits_at(replay.settings[0].limits), len(w.order)
     began, length = w.steps[index(job.first)].start, w.steps[index(job.first)].tail
     time = (state.makespan - 0.7 * length) * (1.1 * chance(w) - 0.1)
     if draw(w, 2):
         time = began + (state.pace + length * chance(w)) * (2 * chance(w) - 1)
     hurry, dawdle = 0.4 + 0.7 * chance(w), state.pace * 2 * chance(w) * chance(w) * draw(w, 2)
-    for station in range(len(floor.held)):
+    for station in range(len(replay.held)):
         w.resources[index(agvs + station)].held = 0
     for other in range(len(w.jobs)):
         w.resources[index(agvs + w.steps[index(w.jobs[other].first)].origin)].held += other != number
@@ -228,7 +228,7 @@ def _other_machine(w: Walk, run: Run, agvs: int, task: int) -> None:
 
 
 @inline
-def _change_manner(w: Walk, floor: Floor, run: Run, kind: int, task: int) -> None:
+def _change_driving(w: Walk, replay: Replay, run: Run, kind: int, task: int) -> None:
     step = w.steps[index(task)]
     if not step.is_trip:
         return
@@ -239,12 +239,12 @@ def _change_manner(w: Walk, floor: Floor, run: Run, kind: int, task: int) -> Non
             other = w.steps[index(w.order[index(position)])]
             passes -= other.is_trip and other.agv != step.agv
             position += way
-        _slide(w, run, floor.settings[0].agvs, task, position - way, True, False)
+        _slide(w, run, replay.settings[0].agvs, task, position - way, True, False)
         return
-    if kind == OTHER_HABIT:
-        change_habit(w, task)
+    if kind == OTHER_WAY:
+        change_way(w, task)
     else:
-        recharge(w, floor, task)
+        recharge(w, replay, task)
     _touch(w, step.position, step.position + 1)
 
 
@@ -265,9 +265,9 @@ def look_back(w: Walk) -> None:
 
 
 @inline
-def propose(w: Walk, floor: Floor, run: Run) -> int:
+def propose(w: Walk, replay: Replay, run: Run) -> int:
     """Returns the operation whose machine was changed, or NONE."""
-    state, agvs, kind, lot = w.state[0], floor.settings[0].agvs, 0, chance(w)
+    state, agvs, kind, lot = w.state[0], replay.settings[0].agvs, 0, chance(w)
     state.low, state.high = len(w.order), 0
     while w.odds[kind] < lot:
         kind += 1
@@ -276,14 +276,14 @@ def propose(w: Walk, floor: Floor, run: Run) -> int:
     if kind == OVERTAKE and state.waits:
         _overtake(w, run, agvs)
     elif kind == REINSERT:
-        _reinsert(w, floor, run, job)
+        _reinsert(w, replay, run, job)
     elif kind == TRADE_JOBS and len(w.jobs) > 1:
         _trade_jobs(w, run, job, (job + 1 + draw(w, len(w.jobs) - 1)) % len(w.jobs))
     elif kind == LOOSEN:
         _loosen(w, run, task)
     elif kind >= GIVE_WAY:
         task -= not step.is_trip and task > w.jobs[index(job)].first
-        _change_manner(w, floor, run, kind, task)
+        _change_driving(w, replay, run, kind, task)
     elif kind == OTHER_MACHINE:
         task += step.is_trip and not run.tasks[index(task)].finishes
         if w.steps[index(task)].options > 1:

@@ -6,7 +6,7 @@ from jsagv_env import Instance, Schedule
 from jsagv_env.compiled import clock
 from jsagv_env.engine import Batch
 from jsagv_env.problem.errors import JamError
-from jsagv_env.problem.limits import LINKS
+from jsagv_env.problem.size_caps import LINKS
 from jsagv_env.rules import pair
 
 from ..team import MOVES_A_SECOND, Budget, Team

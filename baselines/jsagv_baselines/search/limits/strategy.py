@@ -10,9 +10,9 @@ import numpy as np
 
 from jsagv_env.problem.errors import JamError
 
-from ...goal import Goal
-from ...plan import Plan, plan_of
-from ...tasks import Tasks
+from ...plans.goal import Goal
+from ...plans.plan import Plan, plan_of
+from ...plans.tasks import Tasks
 from ..priorities import by_priorities
 from ..strategy import improve
 from ..team import Team

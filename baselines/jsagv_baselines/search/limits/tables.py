@@ -7,15 +7,15 @@ import numpy as np
 
 from jsagv_env.compiled import record_type
 from jsagv_env.problem.timegrid import tidy_sum
-from jsagv_env.timing import DONE, TASK, TOPS_UP, Floor, Manner, Run, in_ticks, limit_tables, new_fleet, new_floor
+from jsagv_env.timing import DONE, TASK, TOPS_UP, Driving, Replay, Run, in_ticks, limit_tables, new_fleet, new_replay
 
-from ...goal import Goal
-from ...plan import Plan
-from ...tasks import Tasks
-from ..graph import OPTION
+from ...plans.goal import Goal
+from ...plans.plan import Plan
+from ...plans.tasks import Tasks
+from ..graph.tables import OPTION
 
 NONE = -1
-OVERTAKE, SHIFT, REINSERT, TRADE_JOBS, OTHER_AGV, TRADE_RUNS, OTHER_MACHINE, GIVE_WAY, OTHER_HABIT, RECHARGE, LOOSEN = (
+OVERTAKE, SHIFT, REINSERT, TRADE_JOBS, OTHER_AGV, TRADE_RUNS, OTHER_MACHINE, GIVE_WAY, OTHER_WAY, RECHARGE, LOOSEN = (
     range(KINDS := 11)
 )
 CHECKPOINTS, _CHECKPOINT_BYTES = 12, 50_000_000
@@ -25,14 +25,14 @@ STEP = record_type(
     tail      # its job's least time after it
     path      # the longest path after it, without the pauses
     key       # by which the order is sorted
-    reserve   # the level with which its AGV came from a charger
+    charge_to   # the level with which its AGV came from a charger
     extra     # a level that it is to have then, if that is more than it needs
     planned earliest  # for a plan that holds still: its start in the old one, or -1; when it may start now""",
     """position agv origin station
     option options first_option
     is_trip
     cause     # the task that it waits for
-    charger habits  # as in a Manner
+    charger flags  # as in a Driving
     wish      # the charger that it is to come from, or NONE
     rival is_held_up  # the last trip of another AGV before it; whether it waits in traffic
     planned_station""",
@@ -56,13 +56,13 @@ STATE = record_type(
     battery traffic last_trip       # what the shop has; scratch
     holds                           # whether the plan holds still
     as_given                        # the plan that was loaded says where and how long AGVs charge
-    rewished old_wish old_habits    # the trip whose manner a move has changed, and how that was""",
+    rewished old_wish old_flags    # the trip whose driving a move has changed, and how that was""",
     "i8",
 )
 
 
 class Checkpoints(NamedTuple):
-    """What a floor's tables were at some positions of the order."""
+    """What a replay's tables were at some positions of the order."""
 
     jobs: np.ndarray
     resources: np.ndarray
@@ -92,7 +92,7 @@ class Walk(NamedTuple):
 
 class Tables(NamedTuple):
     walk: Walk
-    floor: Floor
+    replay: Replay
     run: Run
     checkpoints: Checkpoints
 
@@ -108,21 +108,21 @@ class Tables(NamedTuple):
         steps["agv"] = tasks["agv"] = np.where(steps["is_trip"], plan.agv, NONE)
         firsts = self.walk.jobs["first"]
         steps["origin"][firsts] = self.checkpoints.jobs[0]["at"]
-        manners = plan.manner or [Manner(NONE, 0.0, TOPS_UP)] * len(steps)
-        steps["charger"], reserves, habits = zip(*manners, strict=True)
-        steps["reserve"] = np.array(reserves) / self.walk.state["tick"]
-        steps["wish"], steps["extra"], steps["habits"] = steps["charger"], 0.0, habits
+        drivings = plan.driving or [Driving(NONE, 0.0, TOPS_UP)] * len(steps)
+        steps["charger"], levels, flags = zip(*drivings, strict=True)
+        steps["charge_to"] = np.array(levels) / self.walk.state["tick"]
+        steps["wish"], steps["extra"], steps["flags"] = steps["charger"], 0.0, flags
         steps["earliest"] = tasks["earliest"] = np.array(plan.earliest or 0.0) / self.walk.state["tick"]
-        self.walk.state["as_given"] = plan.manner is not None
+        self.walk.state["as_given"] = plan.driving is not None
         self.walk.state[["checkpoints", "best_total", "best_makespan"]] = 1, np.inf, np.inf
 
     def best(self) -> tuple[tuple[float, float], Plan]:
         total, makespan = self.walk.state[["best_total", "best_makespan"]].item()
-        made, tick = self.walk.best_steps[["charger", "reserve", "habits"]].tolist(), self.walk.state["tick"].item()
+        made, tick = self.walk.best_steps[["charger", "charge_to", "flags"]].tolist(), self.walk.state["tick"].item()
         earliest = (self.walk.best_steps["earliest"] * tick).tolist()
         order, agvs, options = self.walk.best.clip(0).tolist()
-        manners = [Manner(charger, reserve * tick, habits) for charger, reserve, habits in made]
-        return (tidy_sum(total), makespan), Plan(order, agvs, options, manners or None, earliest or None)
+        drivings = [Driving(charger, charge_to * tick, flags) for charger, charge_to, flags in made]
+        return (tidy_sum(total), makespan), Plan(order, agvs, options, drivings or None, earliest or None)
 
     def standing(self) -> tuple[float, float]:
         """The value of the plan as it stands."""
@@ -142,8 +142,8 @@ def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
     steps["options"], steps["tail"] = [len(task.options) for task in tasks.all], tasks.long_tails
     steps["first_option"], steps["is_trip"] = steps["options"].cumsum() - steps["options"], steps["options"] == 0
     jobs["weight"], jobs["due"], jobs["first"], jobs["last"] = goal.weights, goal.dues, tasks.firsts, tasks.lasts
-    floor, state = new_floor(shop), np.zeros(1, STATE)
-    floor.progress["next"], floor.settings["limits"], state["holds"] = tasks.firsts, limit_tables(shop).address, holds
+    replay, state = new_replay(shop), np.zeros(1, STATE)
+    replay.progress["next"], replay.settings["limits"], state["holds"] = tasks.firsts, limit_tables(shop).address, holds
     timed = [task.duration for task in tasks.all if tasks.needs_fleet or not task.is_trip]
     state[["sums", "fleet", "choice", "buffers"]] = (
         goal.sums,
@@ -164,7 +164,7 @@ def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
         steps,
         np.array([(duration, station) for task in tasks.all for station, duration in task.options], OPTION),
         jobs,
-        np.zeros(len(floor.resources), RESOURCE),
+        np.zeros(len(replay.resources), RESOURCE),
         np.zeros(count, np.int32),
         np.zeros(count, np.int32),
         np.zeros(count, WAIT),
@@ -172,6 +172,6 @@ def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
         np.zeros(count * bool(shop.fleet_limits or holds), STEP),
     )
     run = Run(rows, np.zeros(count, np.int32), np.zeros(count, np.int32), np.zeros(len(jobs), np.int32), fleet)
-    given = floor._asdict() | fleet._asdict()
+    given = replay._asdict() | fleet._asdict()
     kept = [np.repeat(given[name][None], checkpoints + 1, axis=0) for name in Checkpoints._fields[:-1]]
-    return Tables(walk, floor, run, Checkpoints._make([*kept, np.zeros(checkpoints + 1, np.int64)]))
+    return Tables(walk, replay, run, Checkpoints._make([*kept, np.zeros(checkpoints + 1, np.int64)]))

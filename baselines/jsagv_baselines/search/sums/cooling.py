@@ -6,8 +6,8 @@ import numpy as np
 
 from jsagv_env.compiled import call
 
+from ..graph.workspace import Solution, Workspace
 from ..team import Budget, Team
-from ..workspace import Solution, Workspace
 from .annealing import anneal_list
 from .tables import Sequence, new_sequence
 

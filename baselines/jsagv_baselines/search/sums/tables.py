@@ -9,9 +9,9 @@ from jsagv_env import Instance
 from jsagv_env.compiled import call, kernel, record_type
 from jsagv_env.timing import addresses_for_pauses, changeover_time, in_ticks
 
-from ...goal import Goal
-from ...tasks import Tasks
-from ..graph import OPTION
+from ...plans.goal import Goal
+from ...plans.tasks import Tasks
+from ..graph.tables import OPTION
 
 NONE = -1
 STRIDE = 32  # positions between two checkpoints

@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import InputError, shown
-from ....problem.instance import Job, Operation
-from ....problem.parts import Choice
+from ....problem.shop.instance import Job, Operation
+from ....problem.shop.jobs import Choice
 from ....shops.floors import machine_names
 from ...account import Note, note, pass_on, recording
 from ..cells.sheet import Row, Sheet, is_number
@@ -17,7 +17,7 @@ from ..parts import FloorPlan, ReadOptions, Routing
 
 FORMATS = ("orlib", "taillard", "flexible")
 _NO_SIZES = "this row looks like a job, but the first must give the numbers of jobs and of machines"
-_MOST_NUMBERS = 2 * limits.OPTIONS + 2 * limits.OPERATIONS + limits.STATIONS**2
+_MOST_NUMBERS = 2 * size_caps.OPTIONS + 2 * size_caps.OPERATIONS + size_caps.STATIONS**2
 # For each job, its row; and for each of its operations, the options as a machine's number and a duration.
 _Routes = list[tuple[Row, list[list[tuple[int, float]]]]]
 
@@ -41,7 +41,7 @@ def numeric_rows(text: str) -> Sheet:
             continue
         count += len(cells)
         if count > _MOST_NUMBERS:
-            raise limits.too_much_data()
+            raise size_caps.too_much_data()
         if (rows and is_number(cells[0])) or all(map(is_number, cells)):
             rows.append((number, cells))
         elif rows and not re.fullmatch(
@@ -88,8 +88,8 @@ def _sizes(sheet: Sheet, top: Row) -> _Sizes:
     sizes = _Sizes(
         *(_count(sheet, top, top.cells[n], f"the number of {what}") for n, what in enumerate(_Sizes._fields))
     )
-    limits.at_most(sizes.jobs, limits.JOBS, "jobs")
-    limits.at_most(sizes.machines + 1, limits.STATIONS, "stations")
+    size_caps.at_most(sizes.jobs, size_caps.JOBS, "jobs")
+    size_caps.at_most(sizes.machines + 1, size_caps.STATIONS, "stations")
     if not all(sizes) and len(top.cells) > 3:
         raise sheet.error(top, _NO_SIZES)
     if not all(sizes):
@@ -156,13 +156,13 @@ def _orlib(sheet: Sheet, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, list[
             raise sheet.error(
                 row, "the row must hold pairs of a machine and a duration, but has an odd count of numbers"
             )
-    limits.at_most(sum(len(row.cells) for row in rows) / 2, limits.OPERATIONS, "operations")
+    size_caps.at_most(sum(len(row.cells) for row in rows) / 2, size_caps.OPERATIONS, "operations")
     return [(row, [[option] for option in _options(sheet, row, row.cells)]) for row in rows], rest
 
 
 def _taillard(sheet: Sheet, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, list[Row]]:
     rows, rest = _job_rows(sheet, rows, sizes, 2 * sizes.jobs)
-    limits.at_most(sizes.jobs * sizes.machines, limits.OPERATIONS, "operations")
+    size_caps.at_most(sizes.jobs * sizes.machines, size_caps.OPERATIONS, "operations")
     for row in rows:
         if len(row.cells) != sizes.machines:
             raise sheet.error(row, f"the row has {len(row.cells)} numbers, for {sizes.machines} machines")
@@ -183,7 +183,7 @@ def _flexible(sheet: Sheet, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, li
         )
     rows, rest = _job_rows(sheet, rows, sizes, sizes.jobs)
     counts = [_count(sheet, row, row.cells[0], "the number of operations") for row in rows]
-    limits.at_most(sum(map(min, counts, (len(row.cells) for row in rows))), limits.OPERATIONS, "operations")
+    size_caps.at_most(sum(map(min, counts, (len(row.cells) for row in rows))), size_caps.OPERATIONS, "operations")
     routes: _Routes = []
     for row, count in zip(rows, counts, strict=True):
         route, position = list[list[tuple[int, float]]](), 1

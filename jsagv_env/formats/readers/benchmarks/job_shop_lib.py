@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import InputError, listed, real, whole
 from ....problem.json_fields import items
-from ....problem.parts import Choice, Job, Operation
+from ....problem.shop.jobs import Choice, Job, Operation
 from ....shops.floors import machine_names
 from ...account import note
 from ..parts import Routing
@@ -26,10 +26,10 @@ def read_job_shop_lib(data: Any, pick: str | int | None) -> Routing:
     elif _KEY not in data:
         data = list(data.values())[pick_from(list(data), pick)]
     durations = items(data[_KEY], _KEY)
-    limits.at_most(len(durations), limits.JOBS, "jobs")
-    limits.at_most(sum(len(items(row, f"a row of {_KEY}")) for row in durations), limits.OPERATIONS, "operations")
+    size_caps.at_most(len(durations), size_caps.JOBS, "jobs")
+    size_caps.at_most(sum(len(items(row, f"a row of {_KEY}")) for row in durations), size_caps.OPERATIONS, "operations")
     machines, *timed = (_alike(data, key, durations) for key in ("machines_matrix", *_TIMED))
-    names, most, jobs, between = machine_names(limits.STATIONS), 0, [], []
+    names, most, jobs, between = machine_names(size_caps.STATIONS), 0, [], []
     for number, (times, route, releases, dues, deadlines) in enumerate(
         zip(durations, machines, *timed, strict=True), 1
     ):
@@ -39,7 +39,7 @@ def read_job_shop_lib(data: Any, pick: str | int | None) -> Routing:
                 whole(each, f"a machine of job {number}") for each in (given if isinstance(given, list) else [given])
             ]
             most = max([most, *numbers])
-            limits.at_most(most + 2, limits.STATIONS, "stations")
+            size_caps.at_most(most + 2, size_caps.STATIONS, "stations")
             steps.append(
                 Choice([Operation(names[each], real(time, f"a duration of job {number}")) for each in numbers])
             )

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import InputError
 from .sheet import MOST_CELLS, Sheet
 
@@ -50,9 +50,9 @@ def _rows(text: str, delimiter: str, whole: bool = True) -> Iterator[tuple[int, 
     if delimiter == " ":
         text = re.sub(r"(?m)^ +", "", text.replace("\t", " ").replace("\xa0", " "))
     if whole and text.count(delimiter) > MOST_CELLS and max(map(len, io.StringIO(text))) > MOST_CELLS:
-        raise limits.too_much_data()
+        raise size_caps.too_much_data()
     if whole and text.count(delimiter) - 2 * text.count(2 * delimiter) > MOST_CELLS:
-        raise limits.too_much_data()
+        raise size_caps.too_much_data()
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     first_line = 1
     try:

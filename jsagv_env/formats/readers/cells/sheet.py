@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import InputError, shown
 from .vocabulary import bare, fold, words
 
-MOST_ROWS, MOST_CELLS = limits.OPTIONS + 200, 40 * limits.OPERATIONS
+MOST_ROWS, MOST_CELLS = size_caps.OPTIONS + 200, 40 * size_caps.OPERATIONS
 _NUMBER = re.compile(r"[+-]?(?:[0-9][0-9.,' ]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*")
 _NO_VALUE = ("-", "--", "---", "–", "—", "/", "n/a", "na", "n.a.", "none", "null", "nan", "nat", "无", "なし")
@@ -49,7 +49,7 @@ class Sheet:
                 continue
             size += len(raw)
             if size > MOST_CELLS or len(self.rows) > MOST_ROWS:
-                raise limits.too_much_data()
+                raise size_caps.too_much_data()
             cells = [cell if type(cell) is Stored else _tidy(cell) for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
@@ -94,9 +94,9 @@ class Sheet:
             raise self.error(row, f"{what}, {shown(cell)}, {error}") from None
         except ValueError:
             raise self.error(row, f"{what} must be a plain number, not {shown(cell)}") from None
-        if not (math.isfinite(value) and 0 <= (abs(value) if signed else value) <= limits.TIME):
+        if not (math.isfinite(value) and 0 <= (abs(value) if signed else value) <= size_caps.TIME):
             raise self.error(
-                row, f"{what} must be finite, not negative and at most {limits.TIME:g}, but is {cell[:30]}"
+                row, f"{what} must be finite, not negative and at most {size_caps.TIME:g}, but is {cell[:30]}"
             )
         return value
 

@@ -10,11 +10,11 @@ from string import ascii_uppercase
 
 from defusedxml.ElementTree import fromstring
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import InputError
 from .sheet import MOST_CELLS, MOST_ROWS, UNSAVED
 
-_MOST_COLUMNS = limits.STATIONS + 100
+_MOST_COLUMNS = size_caps.STATIONS + 100
 _MOST_AREA = 5 * MOST_CELLS  # the parser holds the whole rectangle, with its empty cells
 _PREFIX = re.compile(rb"(</?)\w+:")
 _FILLED = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)([0-9]+)[^>]*(?<!/)>""")
@@ -46,8 +46,8 @@ def survey(archive: zipfile.ZipFile) -> dict[str, Marks]:
     """By the sheet's name. What is too large is refused."""
     if "xl/workbook.bin" in archive.namelist() or "content.xml" in archive.namelist():
         raise InputError("workbooks in .ods or .xlsb are not supported; save it as .xlsx")
-    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-        raise InputError(f"unpacked, the workbook is larger than the limit of {limits.UNPACKED_BYTES // 10**6} MB")
+    if sum(member.file_size for member in archive.infolist()) > size_caps.UNPACKED_BYTES:
+        raise InputError(f"unpacked, the workbook is larger than the limit of {size_caps.UNPACKED_BYTES // 10**6} MB")
     if "xl/workbook.xml" not in archive.namelist():
         raise InputError("the file is compressed, and is no .xlsx workbook; unpack it first")
     book = fromstring(archive.read("xl/workbook.xml"))
@@ -73,7 +73,7 @@ def _marks(archive: zipfile.ZipFile, path: str, marks: Marks, uncalculated: bool
         rows, cells = rows + block.count(b"</c></row>"), cells + block.count(b"</c>")
         height, width = _extent(block, height, width)
         if rows > MOST_ROWS or cells > MOST_CELLS or width > _MOST_COLUMNS:
-            raise limits.too_much_data()
+            raise size_caps.too_much_data()
         if height * width > _MOST_AREA:
             raise InputError(f"a sheet reaches down to row {height:,}; remove what stands far below its table")
         for letters, top, bottom in _MERGED.findall(block)[:MOST_ROWS]:

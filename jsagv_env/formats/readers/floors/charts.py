@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import InputError, listed, unknown
 from ...account import note
 from ..cells.sheet import Row, Sheet, is_number, is_total, is_zero
@@ -68,8 +68,8 @@ def shows_a_floor(sheet: Sheet) -> bool:
 
 
 def read_chart(sheet: Sheet) -> FloorPlan:
-    limits.at_most(len(sheet.rows), 2 * limits.STATIONS, "rows for a chart")
-    sheet.expect_values(sheet.rows, range(limits.STATIONS + 3))
+    size_caps.at_most(len(sheet.rows), 2 * size_caps.STATIONS, "rows for a chart")
+    sheet.expect_values(sheet.rows, range(size_caps.STATIONS + 3))
     in_cells, chart = without_length_units(sheet), find_labelled_chart(sheet)
     floor = _matrix(sheet, chart.rows, chart.names, chart.columns, chart.top) if chart else _any_chart(sheet)
     floor.unit = in_cells or floor_unit([sheet.name, *(row.cells[0] for row in sheet.rows[:3])])
@@ -84,7 +84,7 @@ def _any_chart(sheet: Sheet) -> FloorPlan:
         raise InputError(
             "found no from-to chart, no track list with the columns from, to and length, and no stations with x and y"
         )
-    limits.at_most(max(len(rows), len(rows[0].cells)) - 1, limits.STATIONS, "stations")
+    size_caps.at_most(max(len(rows), len(rows[0].cells)) - 1, size_caps.STATIONS, "stations")
     rows = _labels_first(rows)
     top = rows[0]
     if is_number(top.cells[0]) or (fold(top.cells[0]) in _BLANKS[1:] and _is_data(top)):
@@ -164,7 +164,7 @@ def _matrix(
     sheet: Sheet, rows: list[Row], row_names: list[str] | None, column_names: list[str] | None, top: Row | None = None
 ) -> FloorPlan:
     size = len(rows)
-    limits.at_most(size, limits.STATIONS, "stations")
+    size_caps.at_most(size, size_caps.STATIONS, "stations")
     names = [str(name) for name in row_names or (f"place {number + 1}" for number in range(size))]
     number_of: dict[str, int] = {}
     for row, name in zip(rows, names, strict=True):

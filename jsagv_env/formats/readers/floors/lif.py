@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import InputError, label, listed, shown, unknown
-from ....problem.tracks import Track, track_graph
+from ....problem.shop.tracks import Track, track_graph
 from ...account import note
 from ..cells.vocabulary import fold
 from ..parts import FloorPlan
@@ -27,7 +27,7 @@ def read_lif(data: Mapping[str, Any], vehicle: str | None) -> FloorPlan:
     nodes, edges, stations = (
         [each for layout in layouts for each in _objects(layout, key)] for key in ("nodes", "edges", "stations")
     )
-    limits.at_most(max(len(nodes), len(edges)), limits.TRACKS, "tracks")
+    size_caps.at_most(max(len(nodes), len(edges)), size_caps.TRACKS, "tracks")
     vehicle = _vehicle(nodes, edges, vehicle)
     plant, known, closed, unsound = Plant(), set(), [], []
     restricted: dict[int, str] = {}  # by the number of the track
@@ -145,7 +145,9 @@ def _curve_length(trajectory: Any) -> float | None:
         return None
     sound = 0 < degree <= _HIGHEST_DEGREE and degree < len(points) <= _MOST_CONTROL_POINTS
     sound = (
-        sound and knots.shape == (len(points) + degree + 1,) and np.abs([*points.ravel(), *knots]).max() < limits.TIME
+        sound
+        and knots.shape == (len(points) + degree + 1,)
+        and np.abs([*points.ravel(), *knots]).max() < size_caps.TIME
     )
     if not (sound and (np.diff(knots) >= 0).all() and (points[:, -1] > 0).all()):
         return None

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import shown
-from ....problem.tracks import Track
+from ....problem.shop.tracks import Track
 from ...account import note
 from ..cells.amounts import METRES, length_unit, unit_of
 from ..cells.sheet import Row, Sheet
@@ -23,7 +23,7 @@ _ONE_WAY = ("one-way", "one way", "oneway", "单向")
 
 def read_tracks(table: Table) -> FloorPlan:
     sheet, heading, columns, tracks = table.sheet, table.heading, table.columns, []
-    limits.at_most(len(heading.body), limits.TRACKS, "tracks")
+    size_caps.at_most(len(heading.body), size_caps.TRACKS, "tracks")
     unit = without_length_units(sheet) or floor_unit([table.name(columns["length"]), sheet.name])
     names: dict[str, str] = {}
     for row in table.rows(columns["to"]):
@@ -56,7 +56,7 @@ def read_points(table: Table, metric: str | None) -> FloorPlan:
         table.unused("machine", matters=False)
     elif "machine" not in columns:
         columns["station"] = next((column for column in range(3) if column not in columns.values()), 0)
-    limits.at_most(len(table.heading.body), limits.STATIONS, "stations")
+    size_caps.at_most(len(table.heading.body), size_caps.STATIONS, "stations")
     in_cells = without_length_units(sheet)
     units = [in_cells or floor_unit([table.name(columns[axis]), sheet.name]) for axis in "xy"]
     unit = units[0] or units[1]
@@ -82,7 +82,7 @@ def read_points(table: Table, metric: str | None) -> FloorPlan:
 def without_length_units(sheet: Sheet) -> str | None:
     """Make plain numbers of cells like "60 m", and return their unit. Such a table must keep to one."""
     units: dict[str, Row] = {}
-    for row in sheet.rows[: limits.TRACKS]:
+    for row in sheet.rows[: size_caps.TRACKS]:
         for column, cell in enumerate(row.cells):
             if cell[-1:].isalpha() and (found := _LENGTH.fullmatch(cell)) and (unit := length_unit(found[2])):
                 units.setdefault(unit, row)

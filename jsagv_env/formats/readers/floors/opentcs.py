@@ -6,14 +6,14 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import InputError, label, listed, shown, unknown
-from ....problem.tracks import Track
+from ....problem.shop.tracks import Track
 from ...account import note
 from ..parts import FloorPlan
 from .plant import Plant, figure
 
-_MILLIMETRES, _MOST_TAGS = 1000, 60 * limits.TRACKS
+_MILLIMETRES, _MOST_TAGS = 1000, 60 * size_caps.TRACKS
 
 
 def read_opentcs(text: str) -> FloorPlan:
@@ -65,7 +65,7 @@ def read_opentcs(text: str) -> FloorPlan:
 
 def _model(text: str) -> Element:
     if text.count("<") > _MOST_TAGS:
-        raise limits.too_much_data()
+        raise size_caps.too_much_data()
     try:
         # The text is decoded already, whatever its declaration says.
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*\?>", "", text))

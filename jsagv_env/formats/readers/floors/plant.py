@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import InputError, listed, shown
-from ....problem.tracks import Track
+from ....problem.shop.tracks import Track
 from ...account import note
 from ..cells.vocabulary import fold
 from ..parts import FloorPlan
@@ -30,7 +30,7 @@ class Plant:
 
     def floor(self, form: str) -> FloorPlan:
         """A station is joined to its first node by a track of no length, under its name and under its id."""
-        limits.at_most(len(self.tracks) + 2 * len(self.stations), limits.TRACKS, "tracks")
+        size_caps.at_most(len(self.tracks) + 2 * len(self.stations), size_caps.TRACKS, "tracks")
         if not self.tracks:
             raise InputError("the floor has no track that may be driven")
         placed = [
@@ -82,6 +82,6 @@ def figure(value: Any, what: str) -> float:
         number = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError, OverflowError):
         number = math.nan
-    if not abs(number) <= limits.TIME:
+    if not abs(number) <= size_caps.TIME:
         raise InputError(f"{what} must be a number, not {shown(value)}")
     return number

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from ....problem import limits
-from ....problem.calendar import Calendar
+from ....problem import size_caps
 from ....problem.errors import InputError, listed, unknown
-from ....problem.parts import Choice, Job, Operation
+from ....problem.shop.calendar import Calendar
+from ....problem.shop.jobs import Choice, Job, Operation
 from ....problem.timegrid import tidy
 from ...account import note, rows_named
 from ..cells.amounts import Amount, TimeBase
@@ -41,7 +41,7 @@ class MachineNames:
             self.parted += [cell] * (len(self._parts(cell)) > 1)
             for name in self._machines[cell]:
                 self.first_use.setdefault(name, self.place(work.row))
-            limits.at_most(len(self.first_use), limits.STATIONS, "stations")
+            size_caps.at_most(len(self.first_use), size_caps.STATIONS, "stations")
         return self._machines[cell]
 
     def of(self, cell: str) -> list[str]:
@@ -111,10 +111,10 @@ class JobMaker:
         return sum(end - begin for begin, end in self.calendar.week) / len(days)
 
     def _expect_within_limits(self, rests: Sequence[Rest]) -> None:
-        limits.at_most(len(rests), limits.JOBS, "jobs")
-        limits.at_most(sum(len(rest.steps) for rest in rests), limits.OPERATIONS, "operations")
+        size_caps.at_most(len(rests), size_caps.JOBS, "jobs")
+        size_caps.at_most(sum(len(rest.steps) for rest in rests), size_caps.OPERATIONS, "operations")
         works = (work for rest in rests for step in rest.steps for work in rest.route.steps[step])
-        limits.at_most(sum(len(self.machines(work)) for work in works), limits.OPTIONS, "options")
+        size_caps.at_most(sum(len(self.machines(work)) for work in works), size_caps.OPTIONS, "options")
 
     def _give_account(self) -> None:
         if self.machines.parted:

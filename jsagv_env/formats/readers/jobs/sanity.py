@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ....problem.errors import listed
-from ....problem.parts import Job
+from ....problem.shop.jobs import Job
 from ....problem.units import SECONDS
 from ...account import note
 from ..parts import JobLabel

@@ -3,7 +3,7 @@
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import shown
 from ....problem.units import SECONDS
 from ..cells.amounts import clock_parts
@@ -22,7 +22,7 @@ class Downtime(NamedTuple):
 
 def read_downtimes(table: Table, start: datetime, order: str | None, unit: str | None) -> list[Downtime]:
     """A day without a time counts as a whole. A duration without a unit is in the given one, if any."""
-    limits.at_most(len(table.heading.body), limits.PAUSES, "downtimes")
+    size_caps.at_most(len(table.heading.body), size_caps.PAUSES, "downtimes")
     found = []
     for row in table.rows():
         if not (machine := table.at(row, "machine")):

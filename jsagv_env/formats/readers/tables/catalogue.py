@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import label
 from ....problem.timegrid import tidy
 from ..cells.amounts import Amount
@@ -56,7 +56,7 @@ class Catalogue(NamedTuple):
         """In the shop's ``unit`` of time. Older plans have no set-ups, lead times and descriptions."""
 
         def amount(time: Any) -> Amount:
-            return Amount(limits.time(time, "a time"), unit)
+            return Amount(size_caps.time(time, "a time"), unit)
 
         def work(machine: Any, whole: Any, each: Any, setup: Any = 0.0) -> Work:
             times = amount(tidy(whole - setup)), None if each is None else amount(each), amount(setup)

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import listed, unknown
-from ....problem.parts import Job
+from ....problem.shop.jobs import Job
 from ...account import note
 from ..cells.amounts import Amount, TimeBase
 from ..cells.sheet import Row
@@ -28,7 +28,7 @@ def read_orders(
     if not rows:
         raise sheet.error(table.heading.row, "there are no orders below this heading")
     progress = {row.number: order_progress(table, row) for row in rows}
-    limits.at_most(sum(each["status"] == OPEN for each in progress.values()), limits.JOBS, "jobs")
+    size_caps.at_most(sum(each["status"] == OPEN for each in progress.values()), size_caps.JOBS, "jobs")
     repeats = Counter(fold(row.at(key)) for row in rows if progress[row.number]["status"] == OPEN)
     numbers, orders, others = Counter[str](), dict[str, Route](), list[Route]()
     for row in rows:

@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from ....problem import limits
-from ....problem.calendar import Calendar
-from ....problem.changeovers import Changeover
+from ....problem import size_caps
 from ....problem.errors import InputError, listed
-from ....problem.parts import Job
+from ....problem.shop.calendar import Calendar
+from ....problem.shop.changeovers import Changeover
+from ....problem.shop.jobs import Job
 from ...account import note
 from ..cells.amounts import Amount, TimeBase, Unit, read_time, unit_of
 from ..cells.sheet import Row, Sheet, is_blank
@@ -49,10 +49,9 @@ def read_machines(table: Table) -> dict[str, MachineGroup]:
         if count < 1 or not count.is_integer():
             raise sheet.error(row, f"the count of {name} must be a whole number of at least 1, not {count:g}")
         total += int(count)
-        if total > limits.STATIONS or count > limits.OPTIONS_EACH:
-            raise sheet.error(
-                row, f"too many machines: the limits are {limits.OPTIONS_EACH} of a kind and {limits.STATIONS} stations"
-            )
+        if total > size_caps.STATIONS or count > size_caps.OPTIONS_EACH:
+            most = f"{size_caps.OPTIONS_EACH} of a kind and {size_caps.STATIONS} stations"
+            raise sheet.error(row, f"too many machines: the limits are {most}")
         machines = [f"{name} {number + 1}" for number in range(int(count))] if count > 1 else [name]
         groups[fold(name)] = MachineGroup(name, machines, _shifts(table, row), _buffer(table, row))
     several = [f"{name} ({len(group)})" for name, group, *_ in groups.values() if len(group) > 1]
@@ -81,7 +80,7 @@ def _buffer(table: Table, row: Row) -> int | None:
 def read_changeovers(table: Table, base: TimeBase) -> list[Entry]:
     columns, entries = table.columns, []
     column = next(columns[role] for role in ("changeover", "setup", "duration") if role in columns)
-    limits.at_most(len(table.heading.body), limits.CHANGEOVERS, "changeovers")
+    size_caps.at_most(len(table.heading.body), size_caps.CHANGEOVERS, "changeovers")
     for row in table.rows():
         table.sheet.expect_no_spill(row, bool(row.at(len(table.heading.row.cells))))
         value, unit = table.time(row, column, "the changeover's time")
@@ -101,7 +100,7 @@ def read_changeover_matrix(sheet: Sheet, base: TimeBase, file: str) -> list[Entr
     chart = find_labelled_chart(sheet)
     if chart is None:
         return None
-    limits.at_most(len(chart.rows) * len(chart.columns), limits.CHANGEOVERS, "changeovers")
+    size_caps.at_most(len(chart.rows) * len(chart.columns), size_caps.CHANGEOVERS, "changeovers")
     usual = unit_of(split_heading(chart.corner)[1]) or unit_of(split_heading(sheet.name)[1]) or Unit()
     entries = []
     for before, row in zip(chart.names, chart.rows, strict=True):
@@ -135,7 +134,7 @@ def changeovers_of(
         used = [name and machines[fold(name)] for name in names if name is None or fold(name) in machines]
         found += [Changeover(base(time), name, *ends) for name in used]
         idle += [f"{machine} ({place})"] * (not used and not any(fold(name or "") in known for name in names))
-        limits.at_most(len(found), limits.CHANGEOVERS, "changeovers")
+        size_caps.at_most(len(found), size_caps.CHANGEOVERS, "changeovers")
     if idle:
         note(
             "left out",

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ....problem import limits
+from ....problem import size_caps
 from ....problem.errors import listed, shown
 from ...account import note
 from ..cells.amounts import Amount, TimeBase, Unit, read_time, unit_of
@@ -102,12 +102,12 @@ class RoutingReader:
     def _refuse_early(self) -> None:
         """A count of the operations takes far less time than reading them."""
         heading, columns = self.table.heading, self.table.columns
-        if heading.kind == "operations" and len(heading.body) > limits.OPERATIONS:
+        if heading.kind == "operations" and len(heading.body) > size_caps.OPERATIONS:
             key, machine, step, counted = heading.key, columns["machine"], columns.get("step"), set[object]()
             for row in heading.body:
                 if row.at(machine):
                     counted.add(row.number if step is None else (fold(row.at(key)), row.at(step)))
-                limits.at_most(len(counted), limits.OPERATIONS, "operations")
+                size_caps.at_most(len(counted), size_caps.OPERATIONS, "operations")
 
     def _choose_columns(self, chosen: Choices, counted: bool) -> None:
         table, first = self.table, self.table.groups[0] if self.table.groups else {}
@@ -336,8 +336,8 @@ class RoutingReader:
             raise self.sheet.error(work.row, f"the machine of job {route.name} is empty")
         self._count, self._steps = self._count + 1, self._steps + (step not in route.steps)
         route.steps.setdefault(step, []).append(work)
-        limits.at_most(self._steps, limits.OPERATIONS, "operations")
-        limits.at_most(self._count, limits.OPTIONS, "operations and options")
+        size_caps.at_most(self._steps, size_caps.OPERATIONS, "operations")
+        size_caps.at_most(self._count, size_caps.OPTIONS, "operations and options")
 
     def _take_values(self, route: Route, row: Row) -> dict[str, Any]:
         """A quantity may change from step to step; all else belongs to the job."""

@@ -1,0 +1,1 @@
+"""A schedule, the decisions behind it, and all that is measured of it."""

@@ -1,0 +1,53 @@
+"""A shop in words."""
+
+from typing import Any
+
+import numpy as np
+
+from ..units import SECONDS
+
+_LIMITS = {
+    "pauses": "machines that pause",
+    "waits": "waits after operations",
+    "links": "jobs that need others",
+    "buffers": "limited room at machines",
+    "batteries": "batteries to charge",
+    "traffic": "AGVs that block each other",
+}
+
+
+def described(shop: Any) -> str:
+    sizes = f"{_count(len(shop.jobs), 'job')} with {_count(shop.operation_count, 'operation')}"
+    end = f"at {shop.sink}" if shop.return_trip else "at their last machine"
+    sentences = [f"{shop.name}: {sizes} on {_count(len(shop.machines), 'machine')}."]
+    sentences += [f"Jobs start at {shop.source} and end {end}.", _transport(shop)]
+    traits = {
+        "a choice of machines": shop.max_options > 1,
+        "changeovers": shop.changeovers,
+        "work under way": any(shop.start) or any(job.at for job in shop.jobs),
+    }
+    if present := [text for text, given in traits.items() if given] + [_LIMITS[name] for name in shop.limits]:
+        sentences.append(f"The shop has {', '.join(present[:-1])}{' and ' * (len(present) > 1)}{present[-1]}.")
+    return " ".join(sentences)
+
+
+def _transport(shop: Any) -> str:
+    runs = shop.distances[~np.eye(len(shop.stations), dtype=bool)]
+    mean = runs[np.isfinite(runs)].mean() / shop.speed if np.isfinite(runs).any() else 0.0
+    fleet = f"{_count(shop.agvs, 'AGV')} {'carries' if shop.agvs == 1 else 'carry'} them"
+    drive = _span(mean, shop.time_unit)
+    driving = f"a drive between two stations takes {drive} on average" if mean else "driving takes no time"
+    handling = f", plus {_span(shop.handling, shop.time_unit)} to load and unload" * bool(shop.handling)
+    return f"{fleet}; {driving}{handling}."
+
+
+def _span(time: float, unit: str | None) -> str:
+    """A drive is short, so the shop's own unit is often too large for it."""
+    if unit:
+        seconds = time * SECONDS[unit]
+        time, unit = (seconds, "s") if seconds < 120 else (seconds / 60, "min")
+    return f"{float(f'{time:.3g}'):,.12g} {unit or ''}".strip()
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
