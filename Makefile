@@ -6,7 +6,7 @@ RUN := runs/demo-$(shell date +%Y%m%d-%H%M%S)
 
 demo: .venv/installed
 	$(BIN)/jsagv train --out $(RUN)/agent --shops random-small --steps 500000 --validations 6
-	$(BIN)/jsagv evaluate --out $(RUN) --overwrite --methods pairs,best-rule,$(RUN)/agent
+	$(BIN)/jsagv evaluate --out $(RUN) --overwrite --methods pairs,PWR+EPR,best-rule,$(RUN)/agent
 
 test: lint warm
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
@@ -23,7 +23,7 @@ docs: .venv/installed
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 table: .venv/installed
-	$(BIN)/jsagv evaluate --suite small --methods JEO+EPR,best-rule,ppo,ppo-flex,ppo-flex@0.02,search@0.3
+	$(BIN)/jsagv evaluate --suite small --methods JEO+EPR,PWR+EPR,best-rule,ppo,ppo-flex,ppo-flex@0.02,search@0.3
 
 speed: .venv/installed .venv-peers/installed
 	$(BIN)/python benchmarks/speed.py .venv-peers/bin/python

@@ -40,6 +40,11 @@ def beam(shop):
 for name, count in (("EX11", 30), ("swv01", 3)):
     works[f"a beam of width 32 on {name}"] = beam(jsagv_env.load_instance(name)), count
 works["search, 300,000 moves on EX104"] = lambda: jsagv.solve("EX104", "search", iterations=300_000, threads=1), 5
+limited = jsagv_env.load_instance("swv01", agvs=4)
+for name, limit in {"buffers": dict.fromkeys(limited.machines, 1), "traffic": True}.items():
+    shop = limited.replace(**{name: limit})
+    works[f"12 pairs with {name}"] = lambda shop=shop: pair_makespans(shop), 10
+    works[f"search with {name}"] = lambda shop=shop: jsagv.solve(shop, "search", iterations=300_000, threads=1), 3
 print(json.dumps({name: min(timeit.repeat(work, number=1, repeat=count)) for name, (work, count) in works.items()}))
 """
 
@@ -87,13 +92,13 @@ def first_run(tree: Path) -> dict[str, float]:
     return seconds
 
 
-def main(what: str = "steps", commit: str = "afd414a") -> None:
+def main(what: str = "steps", commit: str = "0ce06c5") -> None:
     measure, count = {"steps": (steps, TURNS), "first-run": (first_run, 3)}[what]
     with release(commit) as tree:
         turns = [(measure(tree), measure(ROOT)) for _ in range(count)]
     for name in turns[0][0]:
         then, now = (min(turn[side][name] for turn in turns) for side in (0, 1))
-        ratio = f"{now / then:.2f} times (target: at most {0.5 if name.endswith('first') else 1.05})"
+        ratio = f"{now / then:.2f} times (target: at most 1.05)"
         print(f"{name}: {1000 * now:,.3f} ms against {1000 * then:,.3f} ms, {ratio}")
 
 

@@ -8,9 +8,10 @@ import numpy as np
 import jsagv
 from jsagv.evaluation.plots import quality_time_plot
 from jsagv.evaluation.statistics import bootstrap
+from jsagv_baselines import pair_makespans
 from jsagv_env import Instance, load_suite
 from jsagv_env.drawing.canvas import save_figure
-from shops import benchmark_set
+from shops import ALL_PAIRS, benchmark_set
 
 # Each agent, and random choice in its action space.
 AGENTS = {"ppo": "random", "ppo-extended": "random-extended", "ppo-direct": "random-direct", "ppo-flex": "random-flex"}
@@ -31,11 +32,18 @@ def gap(shops: list[tuple[Instance, float]], method: str, seconds: float | None 
     )
 
 
+def best_pair(shops: list[tuple[Instance, float]]) -> str:
+    """Of all built-in pairs, chosen in hindsight for these shops."""
+    ratios = np.array([np.divide(list(pair_makespans(shop, ALL_PAIRS).values()), best) for shop, best in shops])
+    return ALL_PAIRS.names[ratios.mean(axis=0).argmin()]
+
+
 def greedy(given: argparse.Namespace) -> None:
     targets = {"small": 7, "large": None, "flexible": 10, "kumar": 10, "mkt": None, "brandimarte": 9, "taillard": 13}
     for name, target in targets.items():
         shops = benchmark_set(name, given.data)
-        print(f"{name} (target: {target})", *(gap(shops, method) for method in ("best-rule", *AGENTS)), sep="\n  ")
+        methods = best_pair(shops), "best-rule", *AGENTS
+        print(f"{name} (target: {target})", *(gap(shops, method) for method in methods), sep="\n  ")
 
 
 def searching(given: argparse.Namespace) -> None:
@@ -52,15 +60,14 @@ def searching(given: argparse.Namespace) -> None:
 
 
 def variants(_: argparse.Namespace) -> None:
-    """One pass against the best of the 12 pairs, with the number of shops won."""
+    """One pass against the best built-in pair for each row, with the number of shops won."""
     cases = [("large", {}), ("small", {"speed": 2}), ("small", {"return_trip": False}), ("light", {})]
     for suite, options in cases + [("small", {"agvs": agvs}) for agvs in (1, 3, 5)]:
         shops = load_suite(suite, **options)
-        best, *others = (
-            np.array([jsagv.solve(shop, name).makespan for shop in shops]) for name in ("best-rule", *AGENTS)
-        )
+        pair = best_pair([(shop, jsagv.solve(shop).makespan) for shop in shops])
+        best, *others = (np.array([jsagv.solve(shop, name).makespan for shop in shops]) for name in (pair, *AGENTS))
         cells = [f"{100 * (each / best - 1).mean():+.1f}% ({(each < best).sum()})" for each in others]
-        print(suite, options, *cells, sep=" | ")
+        print(suite, options, pair, *cells, sep=" | ")
 
 
 def pictures(_: argparse.Namespace) -> None:

@@ -7,7 +7,8 @@ import numpy as np
 import jsagv
 from jsagv.evaluation.statistics import paired_change
 from jsagv_baselines import follow_plan
-from jsagv_env import OBJECTIVES, RULE_SETS, SCENARIOS, Result, Scenario, check, load_suite
+from jsagv_env import OBJECTIVES, SCENARIOS, Result, Scenario, check, load_suite
+from shops import ALL_PAIRS
 
 AGENTS = ["ppo-dynamic", "ppo-dynamic-direct"]
 # Seconds for a fixed plan and for each of replan's, and episodes on each shop.
@@ -15,15 +16,13 @@ EFFORT = {"small": (0.3, 0.01, 3), "large": (3, 0.05, 1)}
 
 
 def agents() -> None:
-    """Under ``mixed``, against the best of 21 pairs for each suite and objective. Targets: -9% and -22%; tardiness
+    """Under ``mixed``, against the best built-in pair for each suite and objective. Targets: -9% and -22%; tardiness
     -25%.
     """
     for suite in ("small", "large"):
         for objective in OBJECTIVES:
-            methods = [*AGENTS, *["ppo-flex"] * (objective == "makespan")]
-            study = jsagv.evaluate(
-                suite, [*RULE_SETS["due-dates"].names, *methods], scenario="mixed", objective=objective
-            )
+            methods = [*AGENTS, "ppo-flex"] if objective == "makespan" else AGENTS
+            study = jsagv.evaluate(suite, [*ALL_PAIRS.names, *methods], scenario="mixed", objective=objective)
             summaries = study.summary()
             cells = ["{} {:+.1f}% ({:+.1f}, {:+.1f})".format(name, *summaries[name].change) for name in methods]
             print(suite, objective, *cells, sep=" | ", flush=True)
@@ -38,7 +37,7 @@ def rivals() -> None:
         for level in (0.25, 1, 2, "mixed"):
             scenario = SCENARIOS["mixed"] if level == "mixed" else known.scaled(level)
             if scenario.arrival_share:
-                pairs = ([r.makespan for r in _played(cases, name, scenario)] for name in RULE_SETS["due-dates"].names)
+                pairs = ([r.makespan for r in _played(cases, name, scenario)] for name in ALL_PAIRS.names)
                 baseline = min(pairs, key=sum)
             else:
                 baseline = [_followed(plan, scenario, seed) for plan, seed in cases]

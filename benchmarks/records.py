@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from jsagv_baselines.plans.plan import pack_plan, unpack_plan
+from jsagv_baselines.plans.packing import pack_plan, unpack_plan
 from jsagv_env import Instance, Schedule, check
 from jsagv_env.formats.files import write_json
 from shops import benchmark_set

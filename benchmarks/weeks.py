@@ -7,7 +7,9 @@ import numpy as np
 
 import jsagv
 from against_release import python, release
+from jsagv_baselines import best_rule
 from jsagv_env import Instance, PlantGenerator, generate, save_instance
+from shops import ALL_PAIRS
 
 WEEKS = PlantGenerator(orders=(100, 100), machines=(14, 14), agvs=(3, 3), limit_chance=0)
 SOLVE = """
@@ -22,7 +24,7 @@ def total(shops: list[Instance], method: str, objective: str, seconds: float | N
 
 
 def agent() -> None:
-    """One pass against the best rule for each shop, as a ratio of the sums."""
+    """One pass against the best built-in pair for each shop, as a ratio of the sums."""
     weeks, floors = generate(WEEKS, 40, seed=25), generate("random-floor", 200, seed=25)
     for name, shops, objective, target in (
         ("weeks", weeks, "tardiness", -10),
@@ -30,7 +32,7 @@ def agent() -> None:
         ("weeks", weeks, "flow_time", None),
         ("random-floor", floors, "makespan", -8),
     ):
-        rules = total(shops, "best-rule", objective)
+        rules = sum(best_rule(shop, ALL_PAIRS, objective).value for shop in shops)
         changes = [f"{m} {total(shops, m, objective) / rules - 1:+.1%}" for m in ("ppo-plant", "ppo-dynamic-direct")]
         print(f"{name}, {objective} (target: {target}%):", *changes, flush=True)
     print(f"random-floor, ppo-plant with 0.05 s: {total(floors, 'ppo-plant', 'makespan', 0.05) / rules - 1:+.1%}")

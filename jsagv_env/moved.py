@@ -50,6 +50,7 @@ _MOVED = [
         "jsagv_env.timing.limits",
         "batteries buffers fleet=roads haulage=driving links pauses reservations traffic",
     ),
+    ("jsagv_env.engine.limits", "jsagv_env.timing.limits", "deadlocks"),
     ("jsagv_env.engine.limits", "jsagv_env.engine.limits", "hauling=driving heeding=offers"),
     ("jsagv_baselines", "jsagv_baselines.plans", "goal holding making_room=waiting manners=guessing plan tasks"),
     ("jsagv_baselines", "jsagv_baselines.search.limits", "relaxing"),
@@ -58,7 +59,9 @@ _MOVED = [
         "jsagv_baselines.search.graph",
         "annealing dispatch edits moves population rerouting tabu window",
     ),
-    ("jsagv_baselines.search", "jsagv_baselines.search.graph", "workspace"),
+    ("jsagv_baselines.search", "jsagv_baselines.search", "workspace=graph.workspace priorities=strategy"),
+    ("jsagv_baselines", "jsagv.planning", "setting_off"),
+    ("jsagv.planning", "jsagv.planning", "fixing_times=fixing"),
     ("jsagv_baselines.search.limits", "jsagv_baselines.search.limits", "manners=driving"),
 ]
 MOVES = {
@@ -68,6 +71,7 @@ MOVES = {
 }
 # Names that left their module as it moved.
 _PARTED = {
+    "jsagv_baselines.plan": {"follow_plan": "jsagv_baselines:follow_plan"},
     "jsagv_env.instance_json": {
         "instance_from_dict": "jsagv_env:Instance.from_dict",
         "instance_to_dict": "jsagv_env:Instance.to_dict",

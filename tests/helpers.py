@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from jsagv.planning.tidying import just_in_time, left_shifted
 from jsagv_env import (
     AgvStart,
     Battery,
@@ -21,6 +22,7 @@ from jsagv_env import (
     Track,
     Traffic,
 )
+from jsagv_env.timing import Timeline
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "examples" / "shops"
@@ -177,5 +179,12 @@ def tracked_shop(seed, jobs=(1, 5), steps=(1, 4), unit=1.0, kinds=LIMITS, fleet=
     while True:  # the least battery that will do is the hardest
         with contextlib.suppress(InputError):
             battery = Battery(unit * span, unit * span * slowness, chargers)
-            return shop.replace(battery=battery, start=shop.start._replace(agvs=agvs))
+            found = shop.replace(battery=battery, start=shop.start._replace(agvs=agvs))
+            if not found.reach.doubt:
+                return found
         span += 2
+
+
+def tidied(shop, schedule):
+    """As ``jsagv plan`` hands it over."""
+    return just_in_time(shop, left_shifted(shop, schedule), Timeline(shop))

@@ -20,7 +20,7 @@ MAY_IMPORT = {
     "jsagv_env.shops": "problem moved",
     "jsagv_env.rules": "problem",
     "jsagv_env.compiled": "problem",
-    "jsagv_env.timing": "problem compiled",
+    "jsagv_env.timing": "problem compiled moved",
     "jsagv_env.formats": "problem shops timing moved",
     "jsagv_env.engine": "problem rules compiled timing moved",
     "jsagv_env.drawing": "problem timing formats",

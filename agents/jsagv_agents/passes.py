@@ -21,7 +21,9 @@ def action_space(
     """The arguments of the ``Batch`` in which an agent acts on a shop."""
     if rules is not None:
         return {"wide": wide, "plant": plant}
-    length = SHORTLIST if shortlist else _LONG_SHORTLIST * (len(shop.jobs) > _MANY_JOBS)
+    length = _LONG_SHORTLIST if len(shop.jobs) > _MANY_JOBS else 0
+    if shortlist:
+        length = SHORTLIST
     return {"wide": wide, "plant": plant, "shortlist": length, "max_options": shop.max_options if wide else 1}
 
 

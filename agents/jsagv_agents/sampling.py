@@ -59,7 +59,7 @@ def _play_out(
     """The actions by step and lane. A lane stops once it must end above ``least``; the first may be ``greedy``."""
     standing, count = batch.standing(), batch.lanes - SPARE_LANES
     actions = [np.full(count, OBSERVE)]
-    heat = np.linspace(_TEMPERATURES[0] * (not greedy), _TEMPERATURES[1], count)[:, None]
+    heat = np.linspace(0.0 if greedy else _TEMPERATURES[0], _TEMPERATURES[1], count)[:, None]
     while deadline.left():
         observations, _, done = batch.step(actions[-1])
         (lanes,) = (~done & (standing.bound[:count] <= least)).nonzero()

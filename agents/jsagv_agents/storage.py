@@ -86,7 +86,7 @@ def _read(path: Path, rules: RuleSet | None) -> Agent:
     data = read_json(path)
     expect_format(data, FORMAT, WIDE_FORMAT, PLANT_FORMAT)
     wide, plant = data.get("format") in (WIDE_FORMAT, PLANT_FORMAT), data.get("format") == PLANT_FORMAT
-    record(data, "the agent", (*_FIELDS, *["shortlist"] * wide), ("training",))
+    record(data, "the agent", (*_FIELDS, "shortlist") if wide else _FIELDS, ("training",))
     dynamic, shortlist = flag(data["dynamic"], "dynamic"), flag(data.get("shortlist", False), "shortlist")
     if data["observation"] != _observation(dynamic, wide, plant):
         raise InputError("the agent was made for another observation than this version's")

@@ -7,7 +7,7 @@ from jsagv_env.moved import moved_from
 
 from .bounds import lower_bound
 from .pairs import best_rule, pair_makespans, solve_pair
-from .plans.plan import follow_plan
+from .plans.following import follow_plan
 from .search import search
 
 __getattr__ = moved_from(__name__)

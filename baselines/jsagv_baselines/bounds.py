@@ -112,7 +112,7 @@ def _groups(tasks: Tasks) -> list[float]:
     groups = sorted((group for group in by_options if len(group) > 1), key=lambda group: -len(by_options[group]))
     return [
         _shared_out(tasks, [n for each, numbers in by_options.items() if each <= group for n in numbers], len(group))
-        for group in [*groups[:_MOST_GROUPS], *[frozenset(tasks.by_machine)] * bool(groups)]
+        for group in ([*groups[:_MOST_GROUPS], frozenset(tasks.by_machine)] if groups else [])
     ]
 
 

@@ -42,8 +42,9 @@ def best_rule(
     chosen = default_rules([shop], objective) if rules is None else get_rules(rules)
     batch, started = Batch.of([shop] * 2, chosen), clock()
     best, least, lane, tried = 0, (math.inf, math.inf), 0, 0
-    # Under a time limit, those that most often win come first.
-    actions = sorted(range(len(chosen)), key=lambda action: _promise(chosen.names[action]) * (time_limit is not None))
+    actions = list(range(len(chosen)))
+    if time_limit is not None:  # those that most often win come first
+        actions.sort(key=lambda action: _promise(chosen.names[action]))
     try:
         for action in actions:
             value, tried = batch.play_pair(1 - lane, action, objective), tried + 1

@@ -12,7 +12,8 @@ import jsagv
 from jsagv_env import InputError, Job, Result, inspect_instance
 from jsagv_env.compiled import clock
 from jsagv_env.formats.account import recording, settled, tell, warnings_in
-from jsagv_env.formats.files import about, expect_folder, uninterrupted
+from jsagv_env.formats.files import about, uninterrupted
+from jsagv_env.formats.folders import expect_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.formats.plan_view import PlanView
@@ -171,6 +172,5 @@ def _hand_over(
 ) -> None:
     """The files come before the summary, so that a closed pipe loses nothing."""
     lines = summary(view, result, understood)
-    expect_folder(out, overwrite)
-    write_folder(out, view, result.objective, catalogue, lines)
+    write_folder(out, overwrite, view, result.objective, catalogue, lines)
     print(*first, *lines, f"wrote {out / PAGE} and {out / DISPATCH}, from a checked schedule", sep="\n", flush=True)

@@ -12,10 +12,10 @@ from typer import Argument, Option
 
 import jsagv_env
 from jsagv_env import load_instance, save_instance
-from jsagv_env.formats.files import expect_folder, replacing_folder
+from jsagv_env.formats.folders import expect_folder, replacing_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.template import template_start, write_template
-from jsagv_env.problem.errors import listed
+from jsagv_env.problem.errors import counted, listed
 from jsagv_env.rules import BUILT_IN
 from jsagv_env.shops.named import BILGE_ULUSOY, instance_names
 
@@ -39,10 +39,10 @@ def generate(
     """Write random shops as instance JSON."""
     shops = [load_instance(shop, **shop_options) for shop in jsagv_env.generate(preset, count, seed)]
     expect_folder(out, overwrite, inputs=shop_files([], shop_options), writes=[f"{preset}-{seed}-*.json"])
-    with replacing_folder(out) as folder:
+    with replacing_folder(out, overwrite) as folder:
         for shop in shops:
             save_instance(shop, folder / f"{shop.name}.json")
-    print(f"wrote {len(shops)} shop{'s' * (len(shops) > 1)} to {out}")
+    print(f"wrote {counted(len(shops), 'shop')} to {out}")
 
 
 @reads_shops
@@ -74,17 +74,20 @@ def inspect(instance: options.InstanceName, shop_options: dict[str, Any]) -> Non
     print(shop.describe())
     if shop.calendar:
         hours = shop.calendar.shifts or "at all hours"
-        holidays = f", but not on {listed(shop.calendar.holidays)}" * bool(shop.calendar.holidays)
+        holidays = f", but not on {listed(shop.calendar.holidays)}" if shop.calendar.holidays else ""
         print(f"time 0 is {shop.calendar.start:%a %Y-%m-%d %H:%M}; the clock runs {hours}{holidays}")
     for job in shop.jobs[:_SHOWN_JOBS]:
         route = ", ".join(
             " or ".join(f"{machine} {time:g}" for machine, time in step.options)
-            + f" (then waits {job.wait_after(n):g})" * bool(job.wait_after(n))
+            + (f" (then waits {job.wait_after(n):g})" if job.wait_after(n) else "")
             for n, step in enumerate(job.operations)
         )
         values = {"release": job.release or None, "due": job.due, "weight": None if job.weight == 1 else job.weight}
         extras = "".join(f"; {name} {value:g}" for name, value in values.items() if value is not None)
-        extras += f"; is at {job.at}" * bool(job.at) + f"; needs {listed(job.after)}" * bool(job.after)
+        if job.at:
+            extras += f"; is at {job.at}"
+        if job.after:
+            extras += f"; needs {listed(job.after)}"
         print(textwrap.shorten(f"{job.name}: {route}", 200, placeholder=" …") + extras)
     if len(shop.jobs) > _SHOWN_JOBS:
         print(f"and {len(shop.jobs) - _SHOWN_JOBS:,} more jobs")

@@ -14,11 +14,13 @@ import jsagv
 import jsagv_env
 from jsagv_env import InputError, Result, load_instance
 from jsagv_env.formats.account import tell, warnings_in
-from jsagv_env.formats.files import PICTURE_SUFFIXES, expect_folder, replacing_folder, uninterrupted
+from jsagv_env.formats.files import PICTURE_SUFFIXES, uninterrupted
+from jsagv_env.formats.folders import expect_folder, replacing_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.formats.writing import SCHEDULE_SUFFIXES
 from jsagv_env.problem import size_caps
+from jsagv_env.problem.errors import counted
 
 from ..methods.conditions import Conditions
 from ..methods.registry import get_method
@@ -122,7 +124,7 @@ def _described(result: Result, warned: bool) -> str:
     note = "stopped by Ctrl-C" if result.interrupted else result.note
     bound = "" if result.bound is None or result.status == "optimal" else f", lower bound {result.bound:.10g}"
     figures = "" if result.objective == "makespan" else f", {result.objective.replace('_', ' ')} {result.value:.10g}"
-    as_read = " for the shop as read" * (warned and result.status == "optimal")
+    as_read = " for the shop as read" if warned and result.status == "optimal" else ""
     m, empty = result.metrics, jsagv_env.time_shares(result.instance, result.schedule).fleet.empty
     lines = [
         f"makespan {result.makespan:.10g}{figures} ({result.status}{as_read}{bound}; checked) "
@@ -144,12 +146,11 @@ def check(
     shop, loaded = load_instance(instance, **shop_options), jsagv_env.load_schedule(schedule)
     violations = jsagv_env.check(shop, loaded)
     if not violations:
-        print(
-            f"feasible{' under the disturbances that it records' * loaded.disturbed}: makespan {loaded.makespan:.10g}"
-        )
+        under = " under the disturbances that it records" if loaded.disturbed else ""
+        print(f"feasible{under}: makespan {loaded.makespan:.10g}")
         return
     print(
-        f"infeasible: {len(violations)} violation{'s' * (len(violations) > 1)}",
+        f"infeasible: {counted(len(violations), 'violation')}",
         *violations[:_SHOWN_VIOLATIONS],
         sep="\n",
     )
@@ -186,13 +187,13 @@ def fleet(
     print(shop.describe(), flush=True)
     results = jsagv.fleet(shop, sizes, method, time_limit, seed, objective)
     table = fleet_table(results)
-    with uninterrupted(), replacing_folder(out) if out else contextlib.nullcontext() as folder:
+    with uninterrupted(), replacing_folder(out, overwrite) if out else contextlib.nullcontext() as folder:
         if folder:
             table.save(folder)
         save_figure(fleet_plot(results), folder / plot.name if folder and plot.parent == out else plot)
     show(table)
     agvs_needed, reason = jsagv.recommend_fleet(results)
-    print(f"Recommended: {agvs_needed} AGV{'s' * (agvs_needed > 1)}, {reason}.")
+    print(f"Recommended: {counted(agvs_needed, 'AGV')}, {reason}.")
     tell_unused([get_method(method)], Conditions(time_limit, objective=objective))
     if results[-1].interrupted:
         print("Stopped by Ctrl-C; larger fleets were not tried.")

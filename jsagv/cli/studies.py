@@ -9,7 +9,7 @@ from typer import Exit, Option
 
 import jsagv
 from jsagv_env import InputError, PlanWarning
-from jsagv_env.formats.files import expect_folder, replacing_folder
+from jsagv_env.formats.folders import expect_folder, replacing_folder
 from jsagv_env.problem.errors import real
 
 from ..evaluation.references import DEFAULT_SECONDS
@@ -86,7 +86,7 @@ def paper(
 
     real(time_limit, "the time limit", positive=True)
     expect_folder(out, overwrite, writes=("*.csv", "*.tex", "*.png", "report.html"))
-    with progress("running the study") as advance, replacing_folder(out, last="report.html") as folder:
+    with progress("running the study") as advance, replacing_folder(out, overwrite, last="report.html") as folder:
         findings = write_paper(folder, time_limit if resolve else None, advance)
     show(findings)
     print(f"wrote report.html, and its tables and plots to {out}")

@@ -1,5 +1,6 @@
 """A study's finished work, saved line by line so that a kill loses none of it."""
 
+import contextlib
 import json
 import warnings
 from collections.abc import Sequence
@@ -7,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from jsagv_env import InputError, PlanWarning
-from jsagv_env.formats.files import PathLike, about, claim_folder, write_json, write_text
+from jsagv_env.formats.files import PathLike, about, write_json, write_text
+from jsagv_env.formats.folders import claimed_folder
 from jsagv_env.formats.json_text import read_json
 from jsagv_env.problem.json_fields import expect_format, items, record
 from jsagv_env.rules.digest import Digest
@@ -28,6 +30,16 @@ _WRITTEN = (
 )
 
 
+def claimed_study(
+    out: PathLike | None, resume: bool, overwrite: bool, inputs: Sequence[Path]
+) -> contextlib.AbstractContextManager[object]:
+    if out is None:
+        return contextlib.nullcontext()
+    if resume and Path(out, "study.json").exists():
+        return claimed_folder(out, True, writes=_WRITTEN)
+    return claimed_folder(out, overwrite, inputs=inputs, writes=_WRITTEN)
+
+
 class Journal:
     """Without a folder it keeps the entries in memory alone. ``own_code`` is what each method runs of the user's."""
 
@@ -36,8 +48,6 @@ class Journal:
         out: PathLike | None,
         settings: dict[str, Any],
         resume: bool,
-        overwrite: bool,
-        inputs: Sequence[Path],
         own_code: dict[str, Any],
     ) -> None:
         self.entries: list[dict[str, Any]] = []
@@ -48,9 +58,7 @@ class Journal:
         if resume and settings_path.exists():
             versions, digests = _expect_same(settings_path, json.loads(json.dumps(settings)), own_code)
             self.entries = _whole_lines(self._path)
-            claim_folder(out, True, writes=_WRITTEN)
         else:
-            claim_folder(out, overwrite, inputs=inputs, writes=_WRITTEN)
             Path(out, "report.html").unlink(missing_ok=True)  # it would tell of another study
         write_text(self._path, "".join(json.dumps(entry) + "\n" for entry in self.entries))
         versions = list(dict.fromkeys([*versions, __version__]))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import platformdirs
 
-from jsagv_baselines.plans.plan import pack_plan, unpack_plan
+from jsagv_baselines.plans.packing import pack_plan, unpack_plan
 from jsagv_env import InputError, Instance, Result, Schedule, check
 from jsagv_env.formats.files import write_json
 from jsagv_env.formats.json_text import read_json

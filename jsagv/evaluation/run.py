@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 from jsagv_env import PlanWarning, RuleSet, Scenario
-from jsagv_env.formats.files import PathLike, replacing_folder
+from jsagv_env.formats.files import PathLike
+from jsagv_env.formats.folders import replacing_files
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.problem.errors import real, unknown, whole
 from jsagv_env.rules import get_rules
@@ -17,7 +18,7 @@ from ..methods.own_policy import Room, make_env
 from ..methods.registry import get_methods
 from ..methods.solving import checked_conditions
 from .collector import Collector
-from .journal import Journal
+from .journal import Journal, claimed_study
 from .references import DEFAULT_SECONDS, Reference, known_reference, remember
 from .shops import load_shops
 from .study import Study
@@ -112,29 +113,30 @@ def evaluate(
     }
     own_code = {method.name: code for method in chosen if (code := method.own_code())}
     study = Study([], shops, chosen, conditions, baseline)
-    with executor(workers, dask) as execute:
-        journal = Journal(out, settings, resume, overwrite, shop_files(suite, shop_options), own_code)
-        tasks = _reference_tasks(study, journal, reference_time) if static else []
-        tasks += _method_tasks(study, journal, runs)
-        collector = Collector(study, journal, unread, out)
-        try:
-            for count, entry in enumerate(execute(tasks), 1):
-                journal.add(entry)
-                if "reference" in entry:
-                    remember(shops[entry["instance"]], Reference(**entry["reference"]))
-                collector.collect_now_and_then()
-                if progress:
-                    progress(count, len(tasks))
-        finally:
-            collector.collect()
-            journal.note_code()
-    for caveat in study.caveats():
-        warnings.warn(caveat, PlanWarning, stacklevel=2)
-    if out is not None:
-        from .report import write_study_report
+    with claimed_study(out, resume, overwrite, shop_files(suite, shop_options)):
+        with executor(workers, dask) as execute:
+            journal = Journal(out, settings, resume, own_code)
+            tasks = _reference_tasks(study, journal, reference_time) if static else []
+            tasks += _method_tasks(study, journal, runs)
+            collector = Collector(study, journal, unread, out)
+            try:
+                for count, entry in enumerate(execute(tasks), 1):
+                    journal.add(entry)
+                    if "reference" in entry:
+                        remember(shops[entry["instance"]], Reference(**entry["reference"]))
+                    collector.collect_now_and_then()
+                    if progress:
+                        progress(count, len(tasks))
+            finally:
+                collector.collect()
+                journal.note_code()
+        for caveat in study.caveats():
+            warnings.warn(caveat, PlanWarning, stacklevel=2)
+        if out is not None:
+            from .report import write_study_report
 
-        with replacing_folder(out, last="report.html") as folder:
-            write_study_report(study, folder)
+            with replacing_files(out, last="report.html") as folder:
+                write_study_report(study, folder)
     return study
 
 

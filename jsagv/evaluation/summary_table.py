@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from jsagv_env.problem.errors import listed
+from jsagv_env.problem.errors import counted, listed
 
 from ..reporting.tables import Table
 from .rows import Row
@@ -50,7 +50,7 @@ def summary_table(results: list[Row], summaries: dict[str, Summary], objective: 
         rows += [[name, *[None] * len(columns)] for name in sorted(failed) if name not in summaries]
         header, rows = [*header, "failed shops"], [[*row, failed[row[0]]] for row in rows]
     compared = next((summary.shops for summary in summaries.values()), 0)
-    title = f"Methods on {shops} shop{'s' * (shops != 1)}"
+    title = f"Methods on {counted(shops, 'shop')}"
     if compared < shops:
         title = f"Methods on {compared} of {shops} shops"
         note += " The figures are from the shops on which all these methods succeeded."
@@ -65,8 +65,11 @@ def verdict(summaries: dict[str, Summary], objective: str) -> list[str]:
             continue
         figure = f"has a mean {objective.replace('_', ' ')} of {s.objective.value:,.1f}"
         figure = f"is {s.gap.value:.1f}% above the references on average" if s.gap else figure
-        record = f"; against {baseline} it wins {s.wins}, ties {s.ties} and loses {s.losses}" * (name != baseline)
-        lines.append(f"{'The best method, ' * (not place)}{name}{',' * (not place)} {figure}{record}.")
+        record = (
+            f"; against {baseline} it wins {s.wins}, ties {s.ties} and loses {s.losses}" if name != baseline else ""
+        )
+        subject = name if place else f"The best method, {name},"
+        lines.append(f"{subject} {figure}{record}.")
     return lines
 
 

@@ -48,7 +48,8 @@ def expect_able(name: str, abilities: Ability, c: Conditions) -> None:
     for ability, demand in demands.items():
         if ability not in abilities:
             able = [other for other in _RECOMMENDED if all(each in ABILITIES[other] for each in demands)]
-            raise InputError(f"{name} cannot {demand}" + f"; use {', '.join(able)}" * bool(able))
+            advice = f"; use {', '.join(able)}" if able else ""
+            raise InputError(f"{name} cannot {demand}{advice}")
 
 
 def unused_options(methods: Mapping[str, Ability], c: Conditions) -> list[str]:

@@ -7,11 +7,10 @@ from functools import partial
 
 from jsagv_agents import load_agent
 from jsagv_baselines import best_rule
-from jsagv_baselines.plans.goal import standing
+from jsagv_baselines.plans.ranking import standing
 from jsagv_baselines.plans.tasks import QUICK_PAIRS, Tasks
-from jsagv_baselines.search.driver import DEFAULT_SECONDS, POLISH, REHEAT, checked_moves, improved
+from jsagv_baselines.search.driver import DEFAULT_SECONDS, POLISH, checked_moves, improved, opening_seconds
 from jsagv_baselines.search.limits.jams import out_of_a_jam
-from jsagv_baselines.search.limits.relaxing import by_relaxing
 from jsagv_env import Instance, Result, time_shares
 from jsagv_env.compiled import Deadline, run_interruptibly, thread_count, uncounted
 from jsagv_env.engine import fleet_load
@@ -20,25 +19,26 @@ from jsagv_env.problem.schedules.result import closing_seconds
 
 from .conditions import Conditions
 from .policies import run_agent
+from .shares import SHARES
 
 AUTO_SECONDS = 5.0
-# Shares of the time that is left.
-_RULES, _AGENT, _SECOND_AGENT, _BEFORE_PROOF, _PROOF = 0.05, 0.5, 0.3, 0.3, 0.7
-_BOUND, _FREE_AGVS = 0.35, 0.6  # for the MILP where it gives only a bound; for a shop without batteries and traffic
-_BEAM, _TRIAL, _WIDER_BEAM, _POLISH = 0.9, 0.1, 0.6, 0.6
-# Between these numbers of operations an agent's beam always gets a thread, for up to so many seconds.
-_TINY, _SMALL, _BEAM_SECONDS = 8, 60, 0.8
-# A larger shop tries it if a second is enough for a few passes, and its fleet is this busy beside its machines.
-_BEAM_OPERATIONS, _BUSY_FLEET = 2000, 1.0
-_BEAM_WITH_LIMITS = 0.3
-_NEAR = 1.01  # a beam gains more from more time than the search does
-_QUICK_PAIRS_WITHOUT_FLEET = 500
-_FLOWS, _LAGS, _FIRST_ROUND = 0.1, 0.1, 0.7
-_BUSY_SHARE = 0.75  # of their time: AGVs that are busy for more are taken for the bottleneck
-_FLOW_SIZES, _LEAST_FLOW_SECONDS = (40, 1000), 1.5  # in operations
-_LAG_OPERATIONS, _LEAST_LAG_SECONDS = 600, 8.0
+# Sizes, in operations.
+_TINY = 8  # the search alone finds the optimum at once
+_SMALL = 60  # up to here a beam ends within _BEAM_SECONDS, and a single pass is not worth loading an agent
+_PROVABLE = 150  # beyond this, even counting the model's rows is a waste
+_FLOW_SIZES = 40, 1000  # below, the MILP itself proves more; above, the program takes too long to build
+_LAG_SIZE = 600  # beyond this, the solver does not get past the quick bound
+_BEAM_SIZE = 2000  # for each second, up to one: what a few passes of an agent get through
+_QUICK_PAIRS_WITHOUT_FLEET = 500  # as QUICK_PAIRS; without AGVs, fewer pairs make as hard a model
+# Times, in seconds.
+_BEAM_SECONDS = 0.8
 _LEAST_RULES_SECONDS = 0.005  # enough for all rules on a small shop
-_LEAST_PROOF_SECONDS = 0.02
+_LEAST_PROOF_SECONDS = 0.02  # what a solver takes to start
+_LEAST_FLOW_SECONDS, _LEAST_LAG_SECONDS = 1.5, 8.0  # with less, loading their solvers costs the search too much
+# The fleet.
+_BUSY_SHARE = 0.75  # of their time: AGVs that are busy for more are taken for the bottleneck
+_BUSY_FLEET = 1.0  # its load ÷ that of the busiest machine; below this, the tabu search beats any beam
+_NEAR = 1.01  # a beam that is this close to the search in the trial overtakes it later
 
 
 def run_search(shop: Instance, c: Conditions) -> Result:
@@ -57,32 +57,16 @@ def run_milp(shop: Instance, c: Conditions) -> Result:
 
 def run_auto(shop: Instance, c: Conditions) -> Result:
     deadline, given = c.deadline(AUTO_SECONDS), _given(shop, c)
-    if shop.fleet_limits and not shop.places:
-        return _from_free_agvs(_better(*[given] if given else [], _best_rule(shop, c, deadline)), c, deadline)
-    return _auto(shop, given, c, deadline)
-
-
-def _from_free_agvs(first: Result, c: Conditions, deadline: Deadline) -> Result:
-    """Batteries and traffic seldom change which plans are good, and all tools are quicker without them."""
-    part = deadline.part(_FREE_AGVS * deadline.sparing(2 * closing_seconds(first.instance)).left())
-    if part.left() > closing_seconds(first.instance):
-        first = by_relaxing(first, part, lambda start, time: _auto(start.instance, start, c, time))
-    return improved(dataclasses.replace(first, note=""), deadline, c.seed, None, thread_count(c.threads), POLISH)
-
-
-def _auto(shop: Instance, given: Result | None, c: Conditions, deadline: Deadline) -> Result:
     best = _better(*[given] if given else [], _opening(shop, c, deadline))
     tasks = _provable(shop, deadline)
     if tasks is None:
         return _search_and_bound(best, c, deadline)
-    best = _search(
-        best, c, deadline.part(min(_BEFORE_PROOF * deadline.left(), 1e-5 * len(tasks.all) ** 3 + 0.02)), None
-    )
+    best = _search(best, c, deadline.part(min(SHARES.before_proof * deadline.left(), opening_seconds(tasks))), None)
     if (best.status != "optimal" or c.objective != "makespan") and deadline.left():
         with uncounted():
             from jsagv_baselines.milp.solve import prove
 
-        share = _BOUND if shop.fleet_limits else _PROOF
+        share = SHARES.relaxed_proof if shop.fleet_limits else SHARES.proof
         best = prove(tasks, best, c.solver, deadline.part(share * deadline.left()), c.seed, thread_count(c.threads))
     if best.status != "optimal":
         best = improved(best, deadline, c.seed + 1, None, thread_count(c.threads))
@@ -91,7 +75,7 @@ def _auto(shop: Instance, given: Result | None, c: Conditions, deadline: Deadlin
 
 def _provable(shop: Instance, deadline: Deadline) -> Tasks | None:
     """The shop's tasks, if a proof is in reach."""
-    if shop.operation_count > 150 or deadline.left() < _LEAST_PROOF_SECONDS:
+    if shop.operation_count > _PROVABLE or not SHARES.proof or deadline.left() < _LEAST_PROOF_SECONDS:
         return None
     tasks = Tasks.of(shop)
     return tasks if tasks.pairs <= (QUICK_PAIRS if tasks.needs_fleet else _QUICK_PAIRS_WITHOUT_FLEET) else None
@@ -108,7 +92,7 @@ def _better(*results: Result) -> Result:
 
 
 def _best_rule(shop: Instance, c: Conditions, deadline: Deadline) -> Result:
-    seconds = max(_RULES * deadline.left(), _LEAST_RULES_SECONDS) if deadline.limited else None
+    seconds = max(SHARES.rules * deadline.left(), _LEAST_RULES_SECONDS) if deadline.limited else None
     best = best_rule(shop, None, c.objective, seconds)
     deadline.note(best.value)
     if best.interrupted:
@@ -123,13 +107,14 @@ def _opening(shop: Instance, c: Conditions, deadline: Deadline) -> Result:
     except JamError:
         return _given(shop, c) or Result(shop, "search", out_of_a_jam(shop), objective=c.objective)
     clogs = len(shop.jobs) > 2 * sum(shop.places.values()) > 0  # no agent has learnt to hold jobs back
-    if shop.operation_count > _SMALL and not clogs and deadline.sparing(2 * closing_seconds(shop)).left():
-        began, agent = deadline.elapsed(), _agent_for(shop, c.objective)
-        best = _better(best, _agent(agent, shop, c, deadline.part(_AGENT * deadline.left()), search=False))
-        # Without a choice of machines, the older agent is often the better start.
-        is_quick = deadline.elapsed() - began < _SECOND_AGENT * deadline.left()
-        if agent == "ppo-flex" and shop.max_options == 1 and is_quick:
-            best = _better(best, _agent("ppo-direct", shop, c, deadline.part(_AGENT * deadline.left()), search=False))
+    if (
+        shop.operation_count > _SMALL
+        and SHARES.agent
+        and not clogs
+        and deadline.sparing(2 * closing_seconds(shop)).left()
+    ):
+        part = deadline.part(SHARES.agent * deadline.left())
+        best = _better(best, _agent(_agent_for(shop, c.objective), shop, c, part, search=False))
     return dataclasses.replace(best, note="")
 
 
@@ -144,13 +129,11 @@ def _agent(name: str, shop: Instance, c: Conditions, deadline: Deadline, search:
 
 def _search(first: Result, c: Conditions, deadline: Deadline, moves: int | None) -> Result:
     if moves is None and c.objective == "makespan":
-        first, rerouted = _with_flows(first, c, deadline)
-        if rerouted:
-            return _reheated(first, c, deadline)
-        with contextlib.suppress(JamError):
-            first = _with_beam(
-                first, c, deadline.part(_BEAM_WITH_LIMITS * deadline.left()) if first.instance.limits else deadline
-            )
+        first = _with_flows(first, c, deadline)
+        part = deadline.part(SHARES.beam_with_limits * deadline.left()) if first.instance.limits else deadline
+        if part.left():
+            with contextlib.suppress(JamError):  # no agent can start in a jam
+                first = _with_beam(first, c, part)
     return improved(first, deadline, c.seed, moves, thread_count(c.threads))
 
 
@@ -159,33 +142,25 @@ def _fleet_share(result: Result) -> float:
     return time_shares(result.instance, result.schedule).fleet.busy
 
 
-def _with_flows(first: Result, c: Conditions, deadline: Deadline) -> tuple[Result, bool]:
-    """Where the AGVs are the bottleneck. Also says whether the plan now has the machines that the flows chose."""
+def _with_flows(first: Result, c: Conditions, deadline: Deadline) -> Result:
+    """Their bound, where the AGVs are the bottleneck."""
     size = first.instance.operation_count
     if not _FLOW_SIZES[0] < size <= _FLOW_SIZES[1] or deadline.left() < _LEAST_FLOW_SECONDS:
-        return first, False
-    if first.status == "optimal" or _fleet_share(first) < _BUSY_SHARE:
-        return first, False
+        return first
+    if first.status == "optimal" or not SHARES.flows or _fleet_share(first) < _BUSY_SHARE:
+        return first
     with uncounted():
         from jsagv_baselines.milp.bounding import with_flows
 
-    return with_flows(first, deadline, _FLOWS * deadline.left(), c.seed, thread_count(c.threads))
-
-
-def _reheated(first: Result, c: Conditions, deadline: Deadline) -> Result:
-    """In rounds that each begin from the best of all cores, and are cooler than the one before."""
-    for turn, heat in enumerate((REHEAT, (REHEAT + POLISH) / 2)):
-        part = deadline.part((1 if turn else _FIRST_ROUND) * deadline.left())
-        first = improved(first, part, c.seed + turn, None, thread_count(c.threads), heat)
-    return dataclasses.replace(first, seconds=deadline.elapsed())
+    return with_flows(first, deadline, SHARES.flows * deadline.left(), c.seed, thread_count(c.threads))[0]
 
 
 def _search_and_bound(first: Result, c: Conditions, deadline: Deadline) -> Result:
     """After the search, a part of a long time goes to the bound for shops whose machines are the bottleneck."""
-    wanted = c.objective == "makespan" and first.instance.operation_count <= _LAG_OPERATIONS
+    wanted = c.objective == "makespan" and first.instance.operation_count <= _LAG_SIZE and SHARES.lags
     if not wanted or deadline.left() < _LEAST_LAG_SECONDS or _fleet_share(first) > _BUSY_SHARE:
         return _search(first, c, deadline, None)
-    best = _search(first, c, deadline.part((1 - _LAGS) * deadline.left()), None)
+    best = _search(first, c, deadline.part((1 - SHARES.lags) * deadline.left()), None)
     if best.status != "optimal" and deadline.left():
         with uncounted():
             from jsagv_baselines.milp.bounding import with_lags
@@ -200,14 +175,16 @@ def _with_beam(first: Result, c: Conditions, deadline: Deadline) -> Result:
     if size <= _TINY or not shop.distances.any() or shop.fleet_limits:
         return first
     if size <= _SMALL:
-        return _better(*_race(first, c, deadline.part(min(_BEAM_SECONDS, _BEAM * deadline.left()))))
-    if size > _BEAM_OPERATIONS * min(1.0, deadline.left()) or fleet_load(shop) < _BUSY_FLEET:
+        if not SHARES.small_beam:
+            return first
+        return _better(*_race(first, c, deadline.part(min(_BEAM_SECONDS, SHARES.small_beam * deadline.left()))))
+    if size > _BEAM_SIZE * min(1.0, deadline.left()) or fleet_load(shop) < _BUSY_FLEET or not SHARES.beam_trial:
         return first
-    searched, beam = _race(first, c, deadline.part(_TRIAL * deadline.left()))
+    searched, beam = _race(first, c, deadline.part(SHARES.beam_trial * deadline.left()))
     if searched.status == "optimal" or beam.makespan > _NEAR * searched.makespan:
         return _better(searched, beam)
-    best = _better(*_race(searched, c, deadline.part(_WIDER_BEAM * deadline.left())), beam)
-    return improved(best, deadline.part(_POLISH * deadline.left()), c.seed, None, thread_count(c.threads), POLISH)
+    best = _better(*_race(searched, c, deadline.part(SHARES.wider_beam * deadline.left())), beam)
+    return improved(best, deadline.part(SHARES.polish * deadline.left()), c.seed, None, thread_count(c.threads), POLISH)
 
 
 def _race(first: Result, c: Conditions, deadline: Deadline) -> tuple[Result, Result]:

@@ -1,14 +1,14 @@
 """Between a plan that is under way and the ``Remainder`` that a method solves for it."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
-from jsagv_baselines.plans.plan import as_decisions, in_order
-from jsagv_env import AgvStart, Job, MachineStart, Operation, Pause, Result, Schedule, Start, objective_value
+from jsagv_baselines.plans.decisions import decisions_of, to_replay
+from jsagv_env import AgvStart, Job, MachineStart, Operation, Result, Schedule, Start, objective_value
+from jsagv_env.problem.floor.limit import Past
+from jsagv_env.problem.floor.table import BY_ARGUMENT, BY_JOB_FIELD, LIMITS
 from jsagv_env.problem.schedules.changes import Slot
 from jsagv_env.problem.schedules.measures import releases_and_ends
 from jsagv_env.problem.shop.remainder import Remainder
@@ -19,16 +19,20 @@ from jsagv_env.timing import Decision, Timeline
 class Continuation:
     """For the ``known`` jobs on a ``line``, whose ``now`` becomes time 0. ``shop`` is ``None`` if nothing is left.
 
-    To ``carry_on`` lets a job that waits at a machine which is down go to another of its options.
+    A job that was brought to a machine works there, unless it is among those that may be ``carried_on``.
     """
 
-    def __init__(self, line: Timeline, known: Iterable[int], objective: str, carry_on: bool = False) -> None:
-        self._carry_on = carry_on
-        self._line, self._done, whole = line, list(line.done), line.shop
+    def __init__(self, line: Timeline, known: Iterable[int], objective: str, carried_on: Collection[int] = ()) -> None:
+        self._line, self._carried_on, whole = line, carried_on, line.shop
+        finishes = {job: line.job_position(job)[1] for job in range(len(whole.jobs)) if not line.next_decisions(job)}
+        departures = {name: line.departures(name) for name in whole.places}
+        self._past = Past(line.now, line.schedule(), list(line.done), finishes, departures)
+        self._since, self._done = self._past.since, self._past.done
         able = set(known)
         for job in whole.link_order:
-            able -= {job} if not able.issuperset(whole.links[job]) else set()
-        self.jobs = [job for job in sorted(able) if line.next_decisions(job)]
+            if not able.issuperset(whole.links[job]):
+                able.discard(job)
+        self.jobs = sorted(able - finishes.keys())
         self._dues = whole.due_dates(line.releases) if objective == "tardiness" else [math.inf] * len(whole.jobs)
         dated = any(math.isfinite(self._dues[job]) for job in self.jobs)
         self.objective = "makespan" if objective == "tardiness" and not dated else objective
@@ -41,13 +45,16 @@ class Continuation:
             each._replace(
                 job=self.jobs[each.job],
                 operation=self._done[self.jobs[each.job]] + each.operation,
-                earliest=tidy(self._line.now + each.earliest) if held and each.agv is None else 0.0,
+                earliest=tidy(self._past.now + each.earliest) if held and each.agv is None else 0.0,
             )
-            for each in as_decisions(self.shop, schedule, in_order(self.shop, schedule), held)
+            for each in to_replay(decisions_of(self.shop, schedule), no_sooner=held)
         ]
 
-    def schedule(self, decisions: Iterable[Decision]) -> Schedule:
-        """For the remainder: the ``decisions`` for the whole shop in their order, and then whatever they lack."""
+    def schedule(self, decisions: Iterable[Decision]) -> Schedule | None:
+        """For the remainder: the ``decisions`` for the whole shop in their order, and then whatever they lack.
+
+        ``None`` if they end in a deadlock.
+        """
         assert self.shop
         numbers = {job: number for number, job in enumerate(self.jobs)}
         own = (
@@ -58,7 +65,8 @@ class Continuation:
             )
             for each in decisions
         )
-        return Timeline(self.shop).extend(own).finish(range(len(self.jobs))).schedule()
+        line = Timeline(self.shop).tried(own, then=range(len(self.jobs)))
+        return line.schedule() if line else None
 
     def slots(self, slots: Mapping[tuple[int, int], Slot]) -> dict[tuple[int, int], Slot]:
         """For the remainder, from those of the whole shop."""
@@ -84,65 +92,33 @@ class Continuation:
         if result.status == "optimal" or objective != self.objective:
             return value
         bound = self._line.now + result.bound if objective == "makespan" else value - result.value + result.bound
-        return min(value, bound)
-
-    def _since(self, time: float) -> float:
-        """Without the digits that the subtraction spoils."""
-        scale = max(abs(time), self._line.now)
-        return round(time - self._line.now, 12 - math.ceil(math.log10(scale))) if scale else 0.0
+        return bound
 
     def _job(self, number: int) -> Job:
         line, job, due = self._line, self._line.shop.jobs[number], self._dues[number]
         operations, (place, ready) = list(job.operations[line.done[number] :]), line.job_position(number)
-        if line.delivered[number] and not (self._carry_on and self._is_down(place, ready)):
+        if line.delivered[number] and number not in self._carried_on:
             operations[0] = Operation(place, dict(operations[0].options)[place])
-        links = line.shop.links[number]
-        after = tuple(line.shop.jobs[link].name for link in links if line.next_decisions(link))
-        ready = max([ready, *(line.job_position(link)[1] for link in links if not line.next_decisions(link))])
-        job = job._replace(waits=job.waits[line.done[number] :], after=after)
         release, due_since = max(0.0, self._since(ready)), self._since(due) if math.isfinite(due) else None
-        return job._replace(operations=tuple(operations), release=release, due=due_since, at=place)
-
-    def _is_down(self, machine: str, since: float) -> bool:
-        """Now or later, and after a job is there ``since`` then."""
-        line = self._line
-        ends = [each.end for each in line.breakdowns if each.machine == machine]
-        ends += [pause.end for pause in line.shop.pauses if pause.machine == machine and not pause.every]
-        return max(ends, default=0.0) > max(since, line.now)
+        rest = job._replace(operations=tuple(operations), release=release, due=due_since, at=place)
+        for limit in BY_JOB_FIELD.values():
+            rest = limit.rest_of_job(line.shop, number, rest, self._past)
+        return rest
 
     def _remainder(self) -> Remainder:
-        line, whole, now = self._line, self._line.shop, self._line.now
+        line, whole, past = self._line, self._line.shop, self._past
         agvs = [
-            AgvStart(line.agv_position(agv)[0], self._since(line.available(agv)), line.charge(agv))
+            AgvStart(line.agv_position(agv)[0], past.since(line.available(agv)), line.charge(agv))
             for agv in range(whole.agvs)
         ]
         machines = {
-            name: MachineStart(self._since(line.available(name)), line.families.get(name)) for name in whole.machines
+            name: MachineStart(past.since(line.available(name)), line.families.get(name)) for name in whole.machines
         }
         under_way = {
-            name: each._replace(done=self._since(now + each.done))
+            name: each._replace(done=past.since(past.now + each.done))
             for name, each in line.changeovers_under_way().items()
         }
-        departures = {
-            name: [self._since(time) for time in line.departures(name) if time > now] for name in whole.places
-        }
-        limits: dict[str, Any] = {
-            "departures": departures,
-            "pauses": tuple(filter(None, map(self._pause, whole.pauses))),
-        }
-        since = self._since
-        charges = [replace(c, start=since(c.start), end=since(c.end)) for c in line.charges if c.end > now]
-        drives = [
-            replace(d, enter=since(d.enter), leave=since(d.leave))
-            for d in line.drives
-            if d.leave + whole.clearance > now
-        ]
-        limits["movements"] = charges, drives
-        return Remainder(whole, under_way, jobs=tuple(map(self._job, self.jobs)), start=Start(agvs, machines), **limits)
-
-    def _pause(self, pause: Pause) -> Pause | None:
-        """Its first time that is not over. It may have begun already."""
-        now, every = self._line.now, pause.every or 0.0
-        shift = every * max(0, math.floor((now - pause.end) / every) + 1) if every else 0.0
-        start, end = self._since(pause.start + shift), self._since(pause.end + shift)
-        return pause._replace(start=start if every else max(0.0, start), end=end) if end > 0 or every else None
+        limits = {argument: limit.rest(whole, past) for argument, limit in BY_ARGUMENT.items()}
+        earlier = {name: LIMITS[name].still_held(whole, past) for name in whole.limits}
+        jobs = tuple(map(self._job, self.jobs))
+        return Remainder(whole, under_way, jobs=jobs, start=Start(agvs, machines), earlier=earlier, **limits)

@@ -13,7 +13,7 @@ import numpy as np
 from jsagv_agents.passes import play_in_time
 from jsagv_env import SCENARIOS, InputError, Instance, Result, RuleSet
 from jsagv_env.compiled import uncounted
-from jsagv_env.envs.core import Core
+from jsagv_env.envs.booked import BookedCore
 from jsagv_env.envs.lane import LaneEnv
 from jsagv_env.problem.errors import shown
 from jsagv_env.problem.schedules.result import closing_seconds
@@ -71,7 +71,7 @@ def make_env(policy: Policy, shop: Instance, c: Conditions, room: Room | None = 
         rules = None if policy.rules == "direct" else get_rules(policy.rules)
         sizes = room._asdict() if room and rules is None else {}
         objective = c.objective if c.scenario else "makespan"
-        return LaneEnv(Core(1, shop, rules, scenario=c.scenario, objective=objective, **sizes))
+        return LaneEnv(BookedCore(1, shop, rules, scenario=c.scenario, objective=objective, **sizes))
     env = policy.make_env()
     if not isinstance(env, gymnasium.Env) or not isinstance(env.unwrapped, LaneEnv):
         raise InputError(f"make_env must give a single environment of jsagv, as gym.make does, not {shown(env)}")

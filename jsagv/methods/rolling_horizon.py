@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from jsagv_baselines.plans.plan import luck_of, true_timeline, what_happened
+from jsagv_baselines.plans.following import luck_of, true_timeline, what_happened
 from jsagv_env import Instance, Result
 from jsagv_env.engine import Luck
 from jsagv_env.problem.schedules.measures import planned_duration
@@ -20,14 +20,15 @@ _SECONDS = 0.1  # for each plan
 
 def run_rolling_horizon(shop: Instance, c: Conditions) -> Result:
     c = c if c.iterations else c._replace(time_limit=c.time_limit or _SECONDS)
-    if c.scenario is None:
-        return run_search(shop, c)
+    if c.scenario is None or c.scenario.is_calm:
+        return run_search(shop, c._replace(scenario=None))
     run, decisions, plans, interrupted = _TrueRun(shop, luck_of(shop, c.scenario, c.seed)), list[Decision](), 0, False
     for until in run.events():
         known = [job for job, time in enumerate(run.known_at) if time <= run.truth.now]
         rest = Continuation(run.expected(), known, c.objective)
         if rest.shop:
             plan = rest.schedule(decisions)
+            assert plan  # only limits that are booked can end in a deadlock
             if not interrupted:
                 found = run_search(
                     rest.shop, c._replace(scenario=None, objective=rest.objective, initial=plan, progress=None)

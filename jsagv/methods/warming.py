@@ -10,6 +10,7 @@ from jsagv_agents import SHIPPED
 from jsagv_env import SCENARIOS, InputError, RuleSet, ShopGenerator, load_instance
 from jsagv_env.compiled import can_keep_kernels, helper_threads, thread_count
 from jsagv_env.engine import Batch, GraphSizes, StateSizes
+from jsagv_env.problem.schedules.schedule import Cancellation
 from jsagv_env.rules import BUILT_IN, RULE_SETS
 from jsagv_env.timing import Timeline
 
@@ -71,6 +72,7 @@ def _limits() -> None:
     placed = shop.replace(jobs=[shop.jobs[0]._replace(at=next(iter(shop.places))), *shop.jobs[1:]])
     solve(shop, "search", iterations=10_000, initial=solve(shop, "JAT+EFR").schedule)
     solve(placed, "JAT+EFR")
+    Timeline(placed).cancel(Cancellation(0, 0.0))
 
 
 def _rules() -> None:

@@ -111,7 +111,12 @@ def _small_plot(each: Experiment) -> Figure:
                 )
         best = [found.makespan for found in each.references[number :: len(LAYOUTS)]]
         axes.hlines(best, job_sets - 0.35, job_sets + 0.35, color="black", label="MILP")
-        axes.set(title=f"layout {LAYOUTS[number]}", xticks=job_sets, xlabel="job set" * (number > 1), ylabel="makespan")
+        axes.set(
+            title=f"layout {LAYOUTS[number]}",
+            xticks=job_sets,
+            xlabel="job set" if number > 1 else "",
+            ylabel="makespan",
+        )
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
     return figure
 

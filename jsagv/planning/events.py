@@ -12,9 +12,9 @@ from jsagv_env.formats.files import about
 from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.problem.errors import listed, shown, unknown
 from jsagv_env.problem.schedules.measures import releases_and_ends, true_duration
-from jsagv_env.problem.schedules.schedule import Resource, Trip
+from jsagv_env.problem.schedules.schedule import Entry, Resource
 from jsagv_env.problem.timegrid import tidy
-from jsagv_env.timing import Entry, outages_of, timed_span, working_time
+from jsagv_env.timing import outages_of, timed_span, working_time
 
 Moment = float | datetime | str
 Span = Moment | tuple[Moment, Moment]
@@ -28,7 +28,6 @@ class Events(NamedTuple):
     pauses: list[Pause]
     ends: dict[int, float]  # by job
     cancelled: list[int]
-    dropped: list[Trip]  # the trips that those will not make
     changed: dict[Entry, Entry]  # begun operations that end at another time
 
     @property
@@ -38,12 +37,9 @@ class Events(NamedTuple):
     def understood(self) -> list[str]:
         """A line for each, with dates if the shop has a calendar."""
         shop = self.shop
-
-        def name(resource: Resource) -> str:
-            return resource if isinstance(resource, str) else f"AGV {resource}"
-
         lines = [
-            f"{name(each)} starts nothing before {shown_moment(shop, until)}." for each, until in self.down.items()
+            f"{resource_name(each)} starts nothing before {shown_moment(shop, until)}."
+            for each, until in self.down.items()
         ]
         lines += [
             f"{p.machine} stands still from {shown_moment(shop, p.start, True)} to {shown_moment(shop, p.end)}."
@@ -56,6 +52,10 @@ class Events(NamedTuple):
         if self.cancelled:
             lines.append(f"Cancelled: {listed([shop.jobs[job].name for job in self.cancelled], 20)}.")
         return lines
+
+
+def resource_name(resource: Resource) -> str:
+    return resource if isinstance(resource, str) else f"AGV {resource}"
 
 
 def read_events(
@@ -86,9 +86,8 @@ def read_events(
             finishing[job_named(shop, name)] = _later(shop, end, time)
     changed = _changed_ends(shop, whole, schedule, time, finishing, pauses)
     cancelled = _cancelled(shop, whole, schedule, time, cancel)
-    dropped = [trip for trip in schedule.trips if trip.job in cancelled and trip.pickup >= time]
     added = range(len(shop.jobs), len(whole.jobs))
-    return Events(time, whole, added, stopped, pauses, finishing, cancelled, dropped, changed)
+    return Events(time, whole, added, stopped, pauses, finishing, cancelled, changed)
 
 
 def _checked_now(shop: Instance, schedule: Schedule, now: Moment) -> float:

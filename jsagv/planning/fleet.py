@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from jsagv_baselines.plans.goal import standing
+from jsagv_baselines.plans.ranking import standing
 from jsagv_env import Instance, Result, load_instance
 from jsagv_env.formats.files import PathLike
 from jsagv_env.formats.plan_view import PlanView

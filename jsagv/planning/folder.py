@@ -8,7 +8,8 @@ from jsagv_baselines.plans.goal import expect_feasible
 from jsagv_env import InputError, Instance, Job, Schedule, load_instance, load_schedule, save_instance, save_schedule
 from jsagv_env.formats.account import listening, recording
 from jsagv_env.formats.dispatch import write_dispatch
-from jsagv_env.formats.files import about, replacing_folder, uninterrupted, write_json
+from jsagv_env.formats.files import about, uninterrupted, write_json
+from jsagv_env.formats.folders import replacing_folder
 from jsagv_env.formats.json_text import read_json
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.formats.readers import Catalogue, JobLabel
@@ -16,9 +17,10 @@ from jsagv_env.problem.errors import label, real
 from jsagv_env.problem.json_fields import expect_format, record
 from jsagv_env.problem.schedules.measures import objective_number
 
+from .stored_decisions import decisions_to_dict, with_stored_decisions
 from .why import earliest_ends
 
-FORMATS = "jsagv-plan/1", "jsagv-plan/2"
+FORMATS = "jsagv-plan/1", "jsagv-plan/2", "jsagv-plan/3"
 PAGE, DISPATCH, SHOP, SCHEDULE, FACTS = FILES = (
     "plan.html",
     "dispatch.xlsx",
@@ -45,8 +47,10 @@ def usual_objective(shop: Instance) -> str:
     return "tardiness" if shop.has_due_dates else "makespan"
 
 
-def write_folder(out: Path, view: PlanView, objective: str, catalogue: Catalogue, summary: list[str]) -> None:
-    with uninterrupted(), replacing_folder(out, last=FACTS) as folder:
+def write_folder(
+    out: Path, overwrite: bool, view: PlanView, objective: str, catalogue: Catalogue, summary: list[str]
+) -> None:
+    with uninterrupted(), replacing_folder(out, overwrite, last=FACTS) as folder:
         _write_files(folder, view, objective, catalogue, summary)
 
 
@@ -65,7 +69,8 @@ def _write_files(folder: Path, view: PlanView, objective: str, catalogue: Catalo
     facts["details"] = {
         name: (own.descriptions, own.setups) for name, own in view.labels.items() if own.descriptions or own.setups
     }
-    write_json(folder / FACTS, facts | catalogue._asdict())
+    decisions = decisions_to_dict(view.shop, view.schedule)
+    write_json(folder / FACTS, facts | catalogue._asdict() | {"decisions": decisions})
     write_dispatch(view, folder / DISPATCH)
     write_page(view, folder / PAGE, summary, earliest=earliest_ends(view.shop))
 
@@ -84,7 +89,7 @@ def read_folder(folder: Path) -> Stored:
             facts,
             "the plan",
             ("format", "objective", "now", "labels", "routings", "groups"),
-            ("warnings", "details", *Catalogue._fields),
+            ("warnings", "details", "decisions", *Catalogue._fields),
         )
         objective_number(facts["objective"])
         try:
@@ -102,6 +107,10 @@ def read_folder(folder: Path) -> Stored:
                 catalogue.routes(shop.time_unit)
         except (AttributeError, TypeError, ValueError) as error:
             raise InputError(f"its labels or routings are damaged: {error}") from None
+        try:
+            schedule = with_stored_decisions(shop, schedule, facts.get("decisions"))
+        except (LookupError, TypeError, ValueError) as error:
+            raise InputError(f"its decisions are damaged: {error}") from None
         return Stored(
             shop, schedule, facts["objective"], facts["now"] and real(facts["now"], "now"), labels, catalogue, warnings
         )

@@ -1,10 +1,10 @@
 """A plan for a fresh export that follows the previous plan, whose orders and operations it matches by their names."""
 
-import contextlib
 import dataclasses
 from collections.abc import Mapping
 
 from jsagv_baselines.bounds import lower_bound
+from jsagv_baselines.plans.ranking import best_of, with_bound
 from jsagv_env import Instance, Result, Schedule
 from jsagv_env.compiled import clock
 from jsagv_env.formats.account import note
@@ -14,7 +14,7 @@ from jsagv_env.formats.readers import JobLabel
 from jsagv_env.problem.schedules.changes import Slot
 from jsagv_env.problem.schedules.schedule import Trip
 from jsagv_env.problem.units import SECONDS
-from jsagv_env.timing import Deadlock, Decision, Timeline
+from jsagv_env.timing import Decision, Timeline
 
 from ..methods.conditions import Conditions
 from .holding import candidates, holding_of
@@ -42,7 +42,7 @@ class Previous:
         }
         orders = {order.name: order for order in old.orders if not order.cancelled}
         self.ends = [self.time(orders[job.name].end) if job.name in orders else None for job in shop.jobs]
-        for each in (each for each in old.schedule.breakdowns if self.time(each.end) > 0):
+        for each in (each for each in old.schedule.breakdowns if self.time(each.end) > max(0.0, self.time(each.start))):
             name, until = each.machine or f"AGV {each.agv}", shown_moment(old.shop, each.end)
             advice = "list that among the downtimes, if it holds"
             note("left out", f"the previous plan has {name} down until {until}; {advice}", matters=True)
@@ -62,10 +62,9 @@ class Previous:
             if whole.issuperset(self.shop.links[job]):
                 keyed += (own := self._decisions(job))
                 whole |= {job} if own and self._finishes(own[-1][1]) else set()
-        with contextlib.suppress(Deadlock):
-            decisions = (decision for _, decision in sorted(keyed, key=lambda pair: pair[0]))
-            return Timeline(self.shop).extend(decisions).finish(range(len(self.shop.jobs))).schedule()
-        return None
+        decisions = (decision for _, decision in sorted(keyed, key=lambda pair: pair[0]))
+        line = Timeline(self.shop).tried(decisions, then=range(len(self.shop.jobs)))
+        return line.schedule() if line else None
 
     def _finishes(self, last: Decision) -> bool:
         return last.operation == len(self.shop.jobs[last.job].operations) - (not self.shop.return_trip)
@@ -102,7 +101,6 @@ def following(previous: Previous, c: Conditions, move_cost: float | None) -> Res
         c = c._replace(time_limit=max(seconds / 10, seconds - 2 * (clock() - started)))
         best, held = candidates(shop, mended, holding, c)
         if holding.price:
-            plans = [*held, *([mended] if mended else []), best.schedule]
-            best = dataclasses.replace(best, schedule=min(plans, key=lambda s: holding.standing(shop, s, objective)))
-    proven = best.bound is not None and best.value <= best.bound * (1 + 1e-12)
-    return dataclasses.replace(best, status="optimal" if proven else "feasible")
+            stillest = dataclasses.replace(best, schedule=held or mended or best.schedule)
+            best = best_of(stillest, [mended, best.schedule], holding)
+    return with_bound(best, None)

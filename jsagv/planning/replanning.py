@@ -1,29 +1,32 @@
 """A new plan for a shop that is under way."""
 
-import contextlib
 import dataclasses
 from collections.abc import Mapping, Sequence
 
 from jsagv_baselines.bounds import lower_bound
 from jsagv_baselines.plans.goal import expect_feasible
 from jsagv_baselines.plans.holding import Holding
-from jsagv_baselines.plans.plan import as_decisions
-from jsagv_env import InputError, Instance, Job, Result, Schedule, load_instance
+from jsagv_baselines.plans.ranking import standing, with_bound
+from jsagv_baselines.search.driver import first_schedule
+from jsagv_env import InputError, Instance, Job, Pause, Result, Schedule, load_instance
 from jsagv_env.compiled import clock
+from jsagv_env.formats.account import note
 from jsagv_env.formats.files import PathLike
-from jsagv_env.problem.errors import real, whole
+from jsagv_env.problem.errors import JamError, real, whole
 from jsagv_env.problem.schedules.changes import slots_of
 from jsagv_env.problem.schedules.measures import objective_number
-from jsagv_env.timing import Deadlock, Decision
+from jsagv_env.problem.schedules.schedule import Breakdown
 
 from ..methods.auto import AUTO_SECONDS
 from ..methods.conditions import Conditions, checked
 from ..methods.continuation import Continuation
 from .events import Events, Moment, Span, read_events
-from .fixing import Fixed, fix, without_cancelled, without_idle_departures
-from .fixing_times import fix_times
+from .fixing import Fixed, fix
 from .holding import candidates, holding_of
+from .stops import with_reasons
 from .tidying import just_in_time
+
+_AFRESH = 0.1  # of the time, for the rules where the old sequence fails
 
 
 def replan(
@@ -74,59 +77,79 @@ def replanned(
     """``started`` is the time on the clock from which the limit counts."""
     objective_number(objective := c.objective)
     seconds = real(AUTO_SECONDS if c.time_limit is None else c.time_limit, "the time limit", positive=True)
-    extended, left = events.shop, without_cancelled(shop, without_idle_departures(schedule, events), events)
-    fixed = (fix_times if extended.places or extended.fleet_limits else fix)(shop, left, events)
+    fixed, extended = fix(shop, schedule, events), events.shop
     holding = holding_of(extended, slots_of(schedule), objective, move_cost)
-    decisions = as_decisions(shop, schedule, fixed.open, no_sooner=True)
-    mended = _in_old_sequence(fixed, decisions, events.added) if events.any else schedule
-    note = "the old sequence" if events.any else "the old plan"
-    best = Result(extended, "replan", mended, note=note, objective=objective)
+    rest = Continuation(fixed.line, range(len(extended.jobs)), objective, fixed.carried_on | _stranded(fixed))
+    best = Result(extended, "replan", schedule, note="the old plan", objective=objective)
+    if events.any:
+        best = _mended(best, fixed, rest, events, _AFRESH * seconds)
 
-    rest = Continuation(fixed.line, range(len(extended.jobs)), objective, carry_on=True)
-    if not rest.jobs:
-        best = dataclasses.replace(best, bound=best.value)
-    elif move_cost is not None or not _is_harmless(events, schedule, mended):
+    bound = best.value if not rest.jobs else None
+    if rest.jobs and (move_cost is not None or not _is_harmless(events, schedule, best.schedule)):
         time = max(seconds / 10, seconds - 2.5 * (clock() - started))
         conditions = Conditions(time, whole(c.seed, "the seed"), None, rest.objective)
-        best = _improved(best, fixed, rest, decisions, holding, conditions, events)
+        best, bound = _improved(best, fixed, rest, holding, conditions, events)
     if best.schedule is not schedule:
-        best = dataclasses.replace(best, schedule=just_in_time(extended, best.schedule, fixed.line))
+        tidied = just_in_time(extended, with_reasons(extended, best.schedule), fixed.line)
+        best = dataclasses.replace(best, schedule=with_reasons(extended, tidied))
 
-    bound = best.bound
     if bound is None or not fixed.only_begun or (rest.jobs and (fixed.line.empty_runs or schedule.empty_runs)):
         unknown = best.schedule.records_replans or (best.schedule.arrivals and objective != "makespan")
         bound = 0.0 if unknown else lower_bound(extended, objective)
-    proven = bound >= best.value * (1 - 1e-10)  # the remainder's times are rounded
-    best = dataclasses.replace(best, bound=min(bound, best.value), status="optimal" if proven else "feasible")
-    return checked(dataclasses.replace(best, seconds=clock() - started))
+    return checked(dataclasses.replace(with_bound(best, bound), seconds=clock() - started))
+
+
+def _stranded(fixed: Fixed) -> set[int]:
+    """The jobs that were brought to a machine which is down, now or later. They may go on to another."""
+    line, until = fixed.line, dict[str | None, float]()
+    stops: list[Breakdown | Pause] = [*line.breakdowns, *(pause for pause in line.shop.pauses if not pause.every)]
+    for stop in stops:
+        until[stop.machine] = max(stop.end, until.get(stop.machine, 0.0))
+    places = {job: line.job_position(job) for job, delivered in enumerate(line.delivered) if delivered}
+    return {job for job, (machine, since) in places.items() if until.get(machine, 0.0) > max(since, line.now)}
+
+
+def _mended(old: Result, fixed: Fixed, rest: Continuation, events: Events, seconds: float) -> Result:
+    """In the old sequence, with nothing sooner than it was planned and the added jobs last. Or else afresh."""
+    if line := fixed.line.tried(fixed.open, then=events.added):
+        return dataclasses.replace(old, schedule=line.schedule(), note="the old sequence")
+    assert rest.shop
+    try:
+        first = first_schedule(rest.shop, rest.objective, seconds)
+    except JamError:
+        raise InputError("the orders that are under way block each other; replan from another time") from None
+    note("assumed", "the old sequence cannot be kept, so all that has not begun is planned afresh", matters=True)
+    return dataclasses.replace(old, schedule=fixed.line.copy().extend(rest.decisions(first)).schedule(), note="")
 
 
 def _improved(
-    best: Result, fixed: Fixed, rest: Continuation, old: list[Decision], holding: Holding, c: Conditions, events: Events
-) -> Result:
-    """With the bound of the ``rest``, whose search starts from the ``old`` decisions."""
+    best: Result, fixed: Fixed, rest: Continuation, holding: Holding, c: Conditions, events: Events
+) -> tuple[Result, float | None]:
+    """With the bound that the ``rest`` gives."""
     assert rest.shop
-    initial, objective = None, best.objective
-    with contextlib.suppress(Deadlock):
-        initial = rest.schedule(each if each.agv is None else each._replace(earliest=0.0) for each in old)
-    free, held = candidates(rest.shop, initial, holding._replace(slots=rest.slots(holding.slots)), c)
+    initial = rest.schedule(each if each.agv is None else each._replace(earliest=0.0) for each in fixed.open)
+    try:
+        free, held = candidates(rest.shop, initial, holding._replace(slots=rest.slots(holding.slots)), c)
+    except JamError:
+        return best, None
 
-    def rank(schedule: Schedule) -> tuple[float, float]:
+    def rank(schedule: Schedule) -> tuple[float, ...]:
         """With nothing changed, a shorter makespan alone is no reason to upset the floor."""
-        return holding.standing(events.shop, schedule, objective), schedule.makespan * events.any
+        found = standing(events.shop, schedule, best.objective, holding)
+        return found if events.any else found[:1]
 
-    with contextlib.suppress(Deadlock):  # a replay cannot rebuild every schedule with buffers
-        new = fixed.line.copy().extend(rest.decisions(free.schedule)).schedule()
-        best = dataclasses.replace(best, bound=rest.bound(free, new, objective))
+    bound = None
+    # A schedule from the MILP may be one that no replay makes.
+    if line := fixed.line.tried(rest.decisions(free.schedule)):
+        bound = rest.bound(free, new := line.schedule(), best.objective)
         if rank(new) < rank(best.schedule):
             best = dataclasses.replace(best, schedule=new, note="")
-    with contextlib.suppress(Deadlock):
-        for found in held:
-            new = fixed.line.copy().extend(rest.decisions(found, held=True)).schedule()
-            # The mended plan has the added jobs last, though they might fit into its gaps.
-            if rank(new) < rank(best.schedule) or (events.added and rank(new) == rank(best.schedule)):
-                best = dataclasses.replace(best, schedule=new, note="")
-    return dataclasses.replace(best, interrupted=free.interrupted)
+    if held:
+        new = fixed.line.copy().extend(rest.decisions(held, held=True)).schedule()
+        # The mended plan has the added jobs last, though they might fit into its gaps.
+        if rank(new) < rank(best.schedule) or (events.added and rank(new) == rank(best.schedule)):
+            best = dataclasses.replace(best, schedule=new, note="")
+    return dataclasses.replace(best, interrupted=free.interrupted), bound
 
 
 def _is_harmless(events: Events, old: Schedule, mended: Schedule) -> bool:
@@ -136,13 +159,3 @@ def _is_harmless(events: Events, old: Schedule, mended: Schedule) -> bool:
     back_sooner = any(each.end > events.down.get(each.resource, each.end) for each in old.breakdowns)
     before = slots_of(old)
     return not back_sooner and all(op.end <= before[op.job, op.index].end * (1 + 1e-12) for op in mended.operations)
-
-
-def _in_old_sequence(fixed: Fixed, decisions: list[Decision], added: range) -> Schedule:
-    """Nothing is done sooner than it was planned, and the ``added`` jobs come last."""
-    try:
-        return fixed.line.copy().extend(decisions).finish(added).schedule()
-    except Deadlock:
-        raise InputError(
-            "the old plan's exchanges or charges cannot be put off; plan anew, or replan from a later time"
-        ) from None

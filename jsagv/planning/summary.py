@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from jsagv_env import Instance, Result, Schedule, places_needed, time_shares
 from jsagv_env.formats.moments import shown_moment, shown_span
 from jsagv_env.formats.plan_view import PlanView
-from jsagv_env.problem.errors import listed
+from jsagv_env.problem.errors import counted, listed
 from jsagv_env.problem.schedules.changes import tolerance_of
 from jsagv_env.problem.schedules.movements import waits_by_point
 
@@ -17,7 +17,7 @@ def summary(view: PlanView, result: Result, understood: Sequence[str] = ()) -> l
     """``understood`` repeats what a replan was told."""
     shop, lines = view.shop, []
     if count := len(view.warnings):
-        lines.append(f"This plan rests on {count} warning{'s' * (count > 1)} about the files, which could change it.")
+        lines.append(f"This plan rests on {counted(count, 'warning')} about the files, which could change it.")
     lines += [*understood, f"All is done at {shown_moment(shop, view.schedule.makespan, ending=True)}."]
     lines += _lateness(view)
     if view.earlier_ends:
@@ -32,7 +32,8 @@ def _new_orders(view: PlanView) -> list[str]:
     for order in new[:_NAMED_NEW]:
         verdict = "" if order.due is None else f", {shown_span(shop, order.late)} late" if order.late else ", in time"
         lines.append(f"The new order {order.name} is done at {shown_moment(shop, order.end, ending=True)}{verdict}")
-    lines += [f"{len(new) - _NAMED_NEW:,} more orders are new."] * (len(new) > _NAMED_NEW)
+    if len(new) > _NAMED_NEW:
+        lines.append(f"{len(new) - _NAMED_NEW:,} more orders are new.")
     if late := [each for each in view.orders if 0 < each.late <= (each.moved or 0.0) * (1 + 1e-12)]:
         names = listed([f"{order.name} by {shown_span(shop, order.late)}" for order in late], _NAMED_NEW)
         lines.append(f"Late now, and not before: {names}.")
@@ -61,12 +62,14 @@ def _lateness(view: PlanView) -> list[str]:
     late = sorted((order for order in orders if order.late), key=lambda order: -order.late)
     if not late:
         return ["No order is late."]
-    working = " (in working time)" * bool(shop.calendar and shop.calendar.shifts)
+    working = " (in working time)" if shop.calendar and shop.calendar.shifts else ""
     lines = [f"{len(late):,} of {len(orders):,} orders {'are' if len(late) > 1 else 'is'} late{working}:"]
     for order in late[:_NAMED_ORDERS]:
         due, done = (shown_moment(shop, time or 0.0, ending=True) for time in (order.due, order.end))
         lines.append(f"  {order.name} by {shown_span(shop, order.late)}: due {due}, done {done}")
-    return lines + [f"  and {len(late) - _NAMED_ORDERS:,} more"] * (len(late) > _NAMED_ORDERS)
+    if len(late) > _NAMED_ORDERS:
+        lines.append(f"  and {len(late) - _NAMED_ORDERS:,} more")
+    return lines
 
 
 def _bottleneck(view: PlanView) -> str:
@@ -77,13 +80,13 @@ def _bottleneck(view: PlanView) -> str:
     available = max(1e-9, 1 - machine.unavailable)
     busy, working, changeover = (share / available for share in (machine.busy, machine.working, machine.changeover))
     if fleet.busy > busy:
-        lost = f", {fleet.waiting + fleet.charging:.0%} held up or charging" * bool(view.shop.fleet_limits)
+        lost = f", {fleet.waiting + fleet.charging:.0%} held up or charging" if view.shop.fleet_limits else ""
         return (
             f"The bottleneck is transport: the AGVs are busy {fleet.busy:.0%} of the time ({fleet.working:.0%} "
             f"loaded, {fleet.empty:.0%} empty{lost}), and the busiest machine, {name}, {busy:.0%}."
         )
     time = "the time in which it can work" if machine.unavailable else "the time"
-    changing = f" ({working:.0%} working, {changeover:.0%} changing over)" * bool(changeover)
+    changing = f" ({working:.0%} working, {changeover:.0%} changing over)" if changeover else ""
     return f"The bottleneck is {name}: it is busy {busy:.0%} of {time}{changing}, the AGVs {fleet.busy:.0%}."
 
 
@@ -96,11 +99,12 @@ def fleet_lines(shop: Instance, schedule: Schedule) -> list[str]:
         f"The AGVs are held up {shares.waiting:.1%} of the time, most at {places}." if waits else "No AGV is held up."
     )
     charging = (
-        f"The AGVs charge {count:,} time{'s' * (count > 1)}, {shares.charging:.1%} of the time."
+        f"The AGVs charge {counted(count, 'time')}, {shares.charging:.1%} of the time."
         if count
         else "No AGV needs to charge."
     )
-    return [held] * bool(shop.traffic or waits) + [charging] * bool(shop.battery)
+    lines = [held] if shop.traffic or waits else []
+    return [*lines, charging] if shop.battery else lines
 
 
 def places_line(shop: Instance, schedule: Schedule) -> str:
@@ -114,12 +118,12 @@ def places_line(shop: Instance, schedule: Schedule) -> str:
 def _distance_from_best(view: PlanView, result: Result) -> str:
     shop, value, bound = view.shop, result.value, result.bound or 0.0
     name = result.objective.replace("_", " ")
-    weighted = " (weight × lateness)" * (name == "tardiness" and any(job.weight != 1 for job in shop.jobs))
+    weighted = " (weight × lateness)" if name == "tardiness" and any(job.weight != 1 for job in shop.jobs) else ""
     figure = f"The {name} is {shown_span(shop, value)}{weighted}"
     if result.status == "optimal":
         proven = "optimal for the shop as read" if view.warnings else "proven optimal"
-        return f"{figure}, which is {proven}{' from here on' * (view.now is not None)}."
-    stopped = " The search was stopped by Ctrl-C." * result.interrupted
+        return f"{figure}, which is {proven}{'' if view.now is None else ' from here on'}."
+    stopped = " The search was stopped by Ctrl-C." if result.interrupted else ""
     if bound < value * (1 - _TELLING):
         return f"{figure}.{stopped}"
     share = f" ({1 - bound / value:.1%})" if value and bound else ""

@@ -3,7 +3,6 @@
 Trips are moved into the AGVs' idle time, one at a time, so no operation is ever delayed.
 """
 
-import contextlib
 import math
 import operator
 from bisect import bisect_left, bisect_right
@@ -11,14 +10,16 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
-from jsagv_baselines.plans.plan import as_decisions, in_order
-from jsagv_baselines.setting_off import setting_off_late
+from jsagv_baselines.plans.decisions import decisions_of, to_replay
 from jsagv_env import Instance, Schedule, check
 from jsagv_env.problem.schedules.changes import tolerance_of
 from jsagv_env.problem.schedules.measures import releases_and_ends
 from jsagv_env.problem.schedules.movements import empty_legs, end_of
 from jsagv_env.problem.schedules.schedule import Trip
-from jsagv_env.timing import Deadlock, Timeline, begins
+from jsagv_env.timing import Timeline, begins
+
+from .ranks import Ranks
+from .setting_off import setting_off_late
 
 _AHEAD = 1 / 3  # of the tolerance: how long before its machine takes it an order should be there
 _BY_TIME, _PICKUP = operator.attrgetter("pickup", "arrive"), operator.attrgetter("pickup")
@@ -38,41 +39,37 @@ def left_shifted(shop: Instance, schedule: Schedule) -> Schedule:
 def just_in_time(shop: Instance, schedule: Schedule, fixed: Timeline) -> Schedule:
     """Orders leave the source late, and reach the sink early. AGVs set off late. What is ``fixed`` stays."""
     for margin in (1, 3, 9) if shop.fleet_limits else (1,):
-        fleet = _Fleet(shop, replace(schedule, charges=(), drives=()), fixed.now, fixed)
+        fleet = _Fleet(shop, schedule, fixed.now, fixed)
         fleet.put_off_first_trips(margin * _AHEAD * tolerance_of(shop))
         fleet.bring_forward(lambda trip: trip.destination == shop.sink)
         if not shop.fleet_limits:
             found = fleet.schedule()
             return schedule if check(shop, found) else found
         # Charges and drives must be worked out anew, which may cost time.
-        if found_again := _replayed(fixed.copy(), shop, fleet.schedule(), schedule, held=True):
+        if found_again := _replayed(fixed, shop, fleet.schedule(), schedule, held=True):
             return setting_off_late(shop, found_again, fixed.now)
     return setting_off_late(shop, schedule, fixed.now)
 
 
 def _replayed(line: Timeline, shop: Instance, wanted: Schedule, before: Schedule, held: bool) -> Schedule | None:
     """The ``wanted`` sequence after what the ``line`` has, unless some job would then end later than ``before``."""
-    known = set(line.entries)
-    entries = [
-        entry
-        for entry in in_order(shop, replace(wanted, trips=tuple(sorted(wanted.trips, key=_BY_TIME))))
-        if entry not in known
-    ]
-    decisions = as_decisions(shop, before, entries, no_sooner=held)
+    known, made = set(line.entries), decisions_of(shop, wanted)
+    decisions = to_replay(made, (entry for entry in made.order if entry not in known), no_sooner=held)
     decisions = [each._replace(earliest=0.0) if each.agv is not None and each.operation else each for each in decisions]
-    with contextlib.suppress(Deadlock):
-        found = line.extend(decisions).schedule()
-        ends, old = (releases_and_ends(shop, each)[1] for each in (found, before))
-        if all(end <= limit * (1 + 1e-12) for end, limit in zip(ends, old, strict=True)):
-            return found
-    return None
+    if (tried := line.tried(decisions)) is None:  # another AGV's battery may not be up to a trip
+        return None
+    found = tried.schedule()
+    ends, old = (releases_and_ends(shop, each)[1] for each in (found, before))
+    return found if all(end <= limit * (1 + 1e-12) for end, limit in zip(ends, old, strict=True)) else None
 
 
 class _Fleet:
     """Each AGV's trips that may still be moved, in order of time."""
 
     def __init__(self, shop: Instance, schedule: Schedule, now: float, fixed: Timeline | None = None) -> None:
-        self.shop, self.given, self.openings = shop, schedule, [(at, max(now, free)) for at, free in shop.agv_starts]
+        self.shop, self.ranks = shop, Ranks(shop, schedule)
+        self.given = schedule = replace(schedule, charges=(), drives=())
+        self.openings = [(at, max(now, free)) for at, free in shop.agv_starts]
         self.kept, self.trips = list[Trip](), [list[Trip]() for _ in range(shop.agvs)]
         staying = set(fixed.entries if fixed else ())
         for task, _, _ in empty_legs(shop, schedule):
@@ -84,6 +81,7 @@ class _Fleet:
         for down in schedule.breakdowns:
             if down.agv is not None:
                 self._stand_still(down.agv, down.end)
+        self.last_kept = {trip.agv: trip for trip in self.kept}
         self.operations = {(op.job, op.index): op for op in schedule.operations}
         self.releases, self.ends = releases_and_ends(shop, schedule)
         self.counts = Counter((trip.job, trip.index) for trip in schedule.trips)
@@ -124,23 +122,31 @@ class _Fleet:
         until = own[place].pickup - empty(destination, own[place].origin) if place < len(own) else math.inf
         return free + empty(at, origin), until
 
+    def _rank(self, trip: Trip, pickup: float, agv: int, place: int) -> float | None:
+        own = self.trips[agv]
+        previous = own[place - 1] if place else self.last_kept.get(agv)
+        return self.ranks.rank_between(trip, pickup, previous, own[place] if place < len(own) else None)
+
     def _move(self, trip: Trip, first: float, last: float, late: bool) -> None:
         """To the latest or the earliest pick-up from ``first`` to ``last`` for which some AGV has the time."""
         own, length = self.trips[trip.agv], trip.arrive - trip.pickup
         del own[(old := own.index(trip, bisect_left(own, _BY_TIME(trip), key=_BY_TIME)))]
-        best = trip
+        best, best_rank = trip, None
         can_go = old == len(own) or self._gap(trip.agv, old, own[old].origin, own[old].origin)[0] <= own[old].pickup
         for agv, trips in enumerate(self.trips if can_go else ()):
             places = range(bisect_right(trips, first, key=_PICKUP), bisect_right(trips, last, key=_PICKUP) + 1)
             for place in reversed(places) if late else places:
                 earliest, until = self._gap(agv, place, trip.origin, trip.destination)
                 earliest, latest = max(first, earliest), min(last, until - length)
-                if earliest <= latest:
-                    pickup = latest if late else earliest
-                    if (pickup - best.pickup) * (1 if late else -1) > 1e-9 * last:
-                        best, old = replace(trip, agv=agv, pickup=pickup, arrive=pickup + length), place
-                    break
+                pickup = latest if late else earliest
+                rank = self._rank(trip, pickup, agv, place) if earliest <= latest else None
+                if rank is None:
+                    continue
+                if (pickup - best.pickup if late else best.pickup - pickup) > 1e-9 * last:
+                    best, best_rank, old = replace(trip, agv=agv, pickup=pickup, arrive=pickup + length), rank, place
+                break
         self.trips[best.agv].insert(old, best)
+        self.ranks.replace(trip, best, best_rank)
         if best.destination == self.shop.sink:
             self.ends[best.job] = best.arrive
 
@@ -150,8 +156,9 @@ class _Fleet:
             for trip in own:
                 depart = max(free, trip.pickup - self.shop.empty_time(at, trip.origin))
                 trips.append(replace(trip, depart=min(trip.pickup, depart)))
+                self.ranks.replace(trip, trips[-1])
                 at, free = trip.destination, trip.arrive
-        found = replace(self.given, trips=tuple(sorted(trips, key=_BY_TIME)))
+        found = replace(self.given, trips=tuple(sorted(trips, key=_BY_TIME)), decisions=self.ranks.decisions())
         begun = {op.job for op in found.operations} | {trip.job for trip in found.trips}
         ends = releases_and_ends(self.shop, found)[1]
         return replace(found, makespan=max((ends[job] for job in begun), default=0.0))

@@ -34,11 +34,11 @@ def why_lines(view: PlanView, name: str) -> list[str]:
     verdict += "" if order.due is None else f"{shown_span(shop, order.late)} late" if order.late else "in time"
     lines = [f"{order.name} is done at {shown_moment(shop, order.end, True)}{verdict}."]
     lines = [f"{order.name} is cancelled."] if order.cancelled else lines
-    working = " of working time" * bool(shop.calendar and (shop.calendar.shifts or shop.calendar.holidays))
+    working = " of working time" if shop.calendar and (shop.calendar.shifts or shop.calendar.holidays) else ""
     lines.append(f"From the start of the plan, that is {shown_span(shop, order.end)}{working}:")
     spans = [shown_span(shop, part.time) for part in parts]
     for part, span in zip(parts, spans, strict=True):
-        behind = f"{':' if part.kind == 'link' else ', behind'} {listed(part.behind, 5)}" * bool(part.behind)
+        behind = f"{':' if part.kind == 'link' else ', behind'} {listed(part.behind, 5)}" if part.behind else ""
         lines.append(f"  {span:>{max(map(len, spans))}}  {part.title}{behind}")
     if order.late and (alone := earliest_ends(shop)[job]) > (order.due or 0.0):
         lines.append(f"It would be late even alone: it cannot be done before {shown_moment(shop, alone, True)}.")

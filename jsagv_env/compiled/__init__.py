@@ -20,6 +20,7 @@ from .jit import (
     COMPILED,
     call,
     can_keep_kernels,
+    copy_rows,
     entry,
     index,
     inline,

@@ -15,18 +15,25 @@ from pathlib import Path
 from typing import Any
 
 _PACKAGE = Path(__file__).parent.parent
-_INLINED = ("compiled", "timing", "engine", "rules")  # the folders whose code any kernel may hold
+# What any kernel may hold: inlined code, and constants.
+_INLINED = ("compiled/**/*.py", "timing/**/*.py", "engine/**/*.py", "rules/**/*.py", "problem/schedules/decisions.py")
 
 
 def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:24]
 
 
+def sources_of(folder: Path) -> list[Path]:
+    """All that a kernel in a ``folder`` may inline. That includes the whole branch of its package."""
+    while (folder.parent.parent / "__init__.py").exists():
+        folder = folder.parent
+    own = folder.rglob("*.py") if (folder / "__init__.py").exists() else folder.glob("*.py")
+    return sorted({*own, *(path for pattern in _INLINED for path in _PACKAGE.glob(pattern))})
+
+
 @cache
 def source_stamp(folder: Path) -> str:
-    """Changes with all that a kernel in a ``folder`` may inline."""
-    paths = [*folder.glob("*.py"), *(path for name in _INLINED for path in (_PACKAGE / name).rglob("*.py"))]
-    return _digest(b"".join(path.read_bytes() for path in sorted(paths)))
+    return _digest(b"".join(path.read_bytes() for path in sources_of(folder)))
 
 
 class KernelFiles:

@@ -119,3 +119,10 @@ def index(number: Any) -> Any:
 
 # Widens a narrow field, or turns a constant into a variable.
 int64: Any = np.int64
+
+
+@inline
+def copy_rows(target: np.ndarray, source: np.ndarray, count: int) -> None:
+    """The first ``count``. numba's assignment of slices would allocate."""
+    for number in range(count):
+        target[index(number)] = source[index(number)]

@@ -79,16 +79,14 @@ class _Scene:
         self.numbers = [axes.text(0, 0, str(agv), **centred) for agv in range(shop.agvs)]
         self.clock = self.figure.suptitle(shortened(shop.name, 40), animated=True)
         key = "Squares: stations.  Rings: AGVs.  Both take the colour of their job.  Dots: waiting or finished jobs."
-        self.figure.supxlabel(
-            key
-            + "  Grey: changeover." * bool(self.changeovers)
-            + "  Red edge: down." * bool(schedule.breakdowns)
-            + "\n" * bool(self.passages)
-            + "Orange edge: held up.  Orange discs: where AGVs wait most." * bool(waits)
-            + "  Green bar: the battery.  Green edge: charging." * bool(self.levels),
-            size=7.5,
-            color="0.3",
-        )
+        extras = {
+            "  Grey: changeover.": self.changeovers,
+            "  Red edge: down.": schedule.breakdowns,
+            "\n": self.passages,
+            "Orange edge: held up.  Orange discs: where AGVs wait most.": waits,
+            "  Green bar: the battery.  Green edge: charging.": self.levels,
+        }
+        self.figure.supxlabel(key + "".join(text for text, shown in extras.items() if shown), size=7.5, color="0.3")
         self._name_stations(side)
 
     def _name_stations(self, side: float) -> None:

@@ -60,7 +60,7 @@ def all_bars(
     yield from (Bar(row_of[op.machine], op.start, op.end, "work", op.job, op) for op in schedule.operations)
     yield from _limit_bars(shop, schedule, row_of)
     yield from (_fleet_bars if shop.fleet_limits else _run_bars)(shop, schedule, row_of)
-    for breakdown in schedule.breakdowns:
+    for breakdown in (each for each in schedule.breakdowns if each.start < each.end):
         if breakdown.resource in row_of:
             yield Bar(row_of[breakdown.resource], breakdown.start, breakdown.end, "down")
 

@@ -80,7 +80,7 @@ def _apart(points: np.ndarray) -> np.ndarray:
         offsets = points[:, None] - points
         lengths = np.linalg.norm(offsets, axis=2)
         order = np.sign(np.subtract.outer(*[np.arange(len(points))] * 2))
-        offsets[..., 0] += 1e-9 * order * (lengths < 1e-9)
+        offsets[..., 0] += np.where(lengths < 1e-9, 1e-9 * order, 0.0)
         overlap = np.maximum(0, least - lengths) * abs(order)
         if overlap.max() < least / 50:
             break

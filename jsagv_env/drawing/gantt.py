@@ -114,7 +114,8 @@ def gantt_pixels(shop: Instance, schedule: Schedule, inches: tuple[float, float]
 
 
 def _draw_bars(axes: Axes, chosen: list[Bar], kind: str) -> None:
-    top, bottom = (_BELOW * (kind == "wait") + side * _HEIGHTS[kind] / 2 for side in (-1, 1))
+    middle = _BELOW if kind == "wait" else 0.0
+    top, bottom = middle - _HEIGHTS[kind] / 2, middle + _HEIGHTS[kind] / 2
     corners = [
         [(b.start, b.row + top), (b.end, b.row + top), (b.end, b.row + bottom), (b.start, b.row + bottom)]
         for b in chosen
@@ -122,7 +123,7 @@ def _draw_bars(axes: Axes, chosen: list[Bar], kind: str) -> None:
     coloured = {
         "facecolor": [job_colour(bar.job) for bar in chosen],
         "edgecolor": "white",
-        "linewidth": 0.5 * (len(chosen) < 400),
+        "linewidth": 0.5 if len(chosen) < 400 else 0.0,
     }
     axes.add_collection(PolyCollection(corners, **_STYLES.get(kind, coloured)))
 

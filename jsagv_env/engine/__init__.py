@@ -25,7 +25,7 @@ from ..compiled import (
 )
 from ..moved import moved_from
 from ..timing import changeover_time
-from .batch import Batch, Standing
+from .batch import Batch
 from .dynamic.luck import Luck
 from .memory import traffic_bytes as traffic_bytes
 from .observe.fields import DISTINCT, LIMIT, SHARE, SHORTLIST, SHORTLISTED, action_fields, shop_fields
@@ -35,6 +35,7 @@ from .observe.state import StateSizes as StateSizes
 from .packing import fleet_load, pack
 from .released import Watch
 from .rollout import always, episodes, play
+from .standing import Standing
 from .stepping import OBSERVE, RESET
 
 __getattr__ = moved_from(__name__)

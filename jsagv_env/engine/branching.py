@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiled import index, inline, int64, kernel, mix
-from ..timing import copy_reservations
-from .limits.tables import lane_limits_at
+from ..compiled import copy_rows, index, inline, int64, kernel, mix
+from ..timing import copy_state
+from .limits.tables import lane_limits_at, state_of
 from .stepping import OBSERVE
 from .tables import Episode, Tables, episode_of
 
@@ -39,7 +39,7 @@ def _state_key(e: Episode) -> Any:
     for number in range(e.shop.stations):
         station = e.stations[index(number)]
         key += _word(station.free, station.family + 1 if e.shop.changeover_shapes else 0, 2**20 + number)
-    for number in range(e.shop.agvs * driving):
+    for number in range(e.shop.agvs if driving else 0):
         key += _word(e.agvs[index(number)].free, 0, 2**21 + e.agvs[index(number)].at)
     return key | np.uint64(1)
 
@@ -66,25 +66,14 @@ def _sift(t: Tables, count: int, to_beat: float, out: Frontier) -> tuple[int, in
 
 
 @inline
-def _copy(target: np.ndarray, source: np.ndarray, count: int) -> None:
-    for number in range(count):
-        target[number] = source[number]
-
-
-@inline
-def _copy_limits(e: Episode, source: int) -> None:
+def _copy_limits(e: Episode, source: Episode) -> None:
     own = lane_limits_at(e.space.lane_limits)
-    _copy(own.departures[e.number], own.departures[source], own.departures.shape[1])
-    _copy(own.delays[e.number], own.delays[source], e.shop.blocks)
+    copy_state(state_of(e), state_of(source))
+    copy_rows(own.delays[e.number], own.delays[source.number], e.shop.blocks)
     for agv in range(e.shop.agvs):
-        _copy(own.times[e.number, agv], own.times[source, agv], e.shop.blocks)
+        copy_rows(own.times[e.number, agv], own.times[source.number, agv], e.shop.blocks)
     if e.shop.roads:
-        _copy(own.totals[e.number], own.totals[source], 1)
-        _copy(own.levels[e.number], own.levels[source], e.shop.agvs)
-        _copy(own.trips[e.number], own.trips[source], e.lane.logged)
-        copy_reservations(
-            own.counts[e.number], own.reservations[e.number], own.counts[source], own.reservations[source]
-        )
+        copy_rows(own.trips[e.number], own.trips[source.number], e.lane.logged)
 
 
 @kernel
@@ -94,15 +83,15 @@ def copy_lanes(t: Tables, sources: np.ndarray, first: int) -> None:
         if sources[lane - first] != lane:
             t.lanes[lane] = t.lanes[sources[lane - first]]
             e, source = episode_of(t, lane), episode_of(t, sources[lane - first])
-            _copy(e.jobs, source.jobs, e.shop.jobs)
-            _copy(e.offers, source.offers, e.shop.blocks)
-            _copy(e.live, source.live, e.lane.live)
-            _copy(e.agvs, source.agvs, e.shop.agvs)
-            _copy(e.stations, source.stations, e.shop.stations)
-            _copy(e.log, source.log, e.lane.logged)
-            _copy(e.choices, source.choices, len(e.choices))
+            copy_rows(e.jobs, source.jobs, e.shop.jobs)
+            copy_rows(e.offers, source.offers, e.shop.blocks)
+            copy_rows(e.live, source.live, e.lane.live)
+            copy_rows(e.agvs, source.agvs, e.shop.agvs)
+            copy_rows(e.stations, source.stations, e.shop.stations)
+            copy_rows(e.log, source.log, e.lane.logged)
+            copy_rows(e.choices, source.choices, len(e.choices))
             if e.shop.limits:
-                _copy_limits(e, source.number)
+                _copy_limits(e, source)
 
 
 @cache

@@ -7,7 +7,7 @@ import numpy as np
 from ..compiled import ROWS, aligned, blocks_for
 from ..problem.scenario import Scenario
 from ..problem.shop.instance import Instance
-from ..timing import CHANGEOVER, OUTAGE, POSITION, in_ticks, label_count
+from ..timing import CHANGEOVER, EMPTY_STATE, OUTAGE, POSITION, SCENARIO, LimitState, Shapes, in_ticks, new_stack
 from . import tables
 from .dynamic import tables as dynamic
 from .dynamic.luck import outage_count
@@ -33,28 +33,65 @@ class Capacity(NamedTuple):
     log: int = 0
     outages: int = 0
     limits: bool = False
-    places: int = 0
     roads: bool = False
-    resources: int = 0
-    reservations: int = 0
-    labels: int = 0
+    limit_state: Shapes = EMPTY_STATE.shapes
 
     @classmethod
     def needed(cls, shop: Instance, scenario: Scenario | None) -> "Capacity":
         packed, stops = pack(shop), len(shop.stops)
-        outages = outage_count(scenario, stops) + 1 if scenario else 0
-        sizes = stops, len(packed.visits), packed.shop["blocks"].item(), len(packed.changeovers)
-        roads = in_ticks(shop).road_tables
-        limits = bool(shop.limits), sum(shop.places.values()), bool(shop.fleet_limits)
-        fleet = len(roads.reservations), roads.reservations.shape[1], label_count(roads)
-        return cls(1, len(shop.jobs), shop.agvs, len(shop.stations), *sizes, stops, outages, *limits, *fleet)
+        return cls(
+            jobs=len(shop.jobs),
+            agvs=shop.agvs,
+            stations=len(shop.stations),
+            stops=stops,
+            visits=len(packed.visits),
+            blocks=packed.shop["blocks"].item(),
+            changeovers=len(packed.changeovers),
+            log=stops,
+            outages=outage_count(scenario, stops) + 1 if scenario else 0,
+            limits=bool(shop.limits),
+            roads=bool(shop.fleet_limits),
+            limit_state=in_ticks(shop).first_state.shapes if shop.limits else EMPTY_STATE.shapes,
+        )
 
     def joined(self, other: "Capacity") -> "Capacity":
-        return Capacity._make(map(max, self, other))
+        larger = Capacity._make(map(max, self, other))
+        if self.limit_state == other.limit_state:
+            return larger
+        pairs = zip(self.limit_state, other.limit_state, strict=True)
+        return larger._replace(limit_state=tuple(tuple(map(max, *pair)) for pair in pairs))
 
 
-def new_tables(capacity: Capacity, lanes: int, space: ActionSpace) -> Tables:
-    groups, station_blocks = lanes // tables.LANES_PER_GROUP + 1, blocks_for(capacity.stations)
+class Memory(NamedTuple):
+    """All that a batch keeps of its shops and episodes."""
+
+    tables: Tables
+    dynamic: DynamicTables | None
+    limits: LaneLimits | None
+    states: LimitState | None  # a stack, by lane
+
+    @classmethod
+    def new(cls, capacity: Capacity, lanes: int, space: ActionSpace, scenario: Scenario | None) -> "Memory":
+        groups = lanes // tables.LANES_PER_GROUP + 1
+        return cls(
+            _new_tables(capacity, lanes, groups, space),
+            None if scenario is None else _new_dynamic_tables(capacity, lanes, scenario),
+            new_lane_limits(lanes, groups, capacity, aligned) if capacity.limits else None,
+            new_stack(capacity.limit_state, lanes, groups) if capacity.limits else None,
+        )
+
+    def copy(self) -> "Memory":
+        parts: list[Any] = list(self)
+        return Memory._make(part and part._make(table.copy() for table in part) for part in parts)
+
+    def copy_into(self, larger: "Memory") -> None:
+        for old, new in zip(self, larger, strict=True):
+            for before, after in zip(old or (), new or (), strict=False):
+                after[tuple(map(slice, before.shape))] = before
+
+
+def _new_tables(capacity: Capacity, lanes: int, groups: int, space: ActionSpace) -> Tables:
+    station_blocks = blocks_for(capacity.stations)
     waiting = np.zeros((groups, station_blocks), tables.WAITING)
     waiting["station"] = np.arange(station_blocks * ROWS).reshape(waiting["station"].shape[1:])
     # Alignment pays only over many steps.
@@ -82,14 +119,10 @@ def new_tables(capacity: Capacity, lanes: int, space: ActionSpace) -> Tables:
     )
 
 
-def new_limit_tables(capacity: Capacity, lanes: int) -> LaneLimits | None:
-    return new_lane_limits(lanes, lanes // tables.LANES_PER_GROUP + 1, capacity, aligned) if capacity.limits else None
-
-
-def new_dynamic_tables(capacity: Capacity, lanes: int, scenario: Scenario) -> DynamicTables:
+def _new_dynamic_tables(capacity: Capacity, lanes: int, scenario: Scenario) -> DynamicTables:
     resources = capacity.agvs + capacity.stations
     return DynamicTables(
-        scenario=np.array([tuple(vars(scenario).values())], dynamic.SCENARIO),
+        scenario=np.array([tuple(vars(scenario).values())], SCENARIO),
         seeds=np.zeros(lanes, np.uint64),
         simulation=np.zeros(lanes, dynamic.SIMULATION),
         factors=np.zeros((lanes, capacity.stops), dynamic.FACTORS),
@@ -102,4 +135,4 @@ def new_dynamic_tables(capacity: Capacity, lanes: int, scenario: Scenario) -> Dy
 
 def traffic_bytes(shop: Instance) -> int:
     """What the reservations of one episode on a ``shop`` take."""
-    return in_ticks(shop).road_tables.reservations.nbytes
+    return in_ticks(shop).first_state.reservations.nbytes

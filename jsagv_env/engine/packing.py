@@ -7,7 +7,7 @@ import numpy as np
 from ..compiled import blocks_for
 from ..problem.shop.instance import Instance
 from ..problem.timegrid import TimeGrid
-from ..timing import in_ticks, once_for_a_shop
+from ..timing import in_ticks, once_for_a_shop, wait_ticks
 from .tables import NONE, ORDER, SHOP, VISIT
 
 
@@ -33,7 +33,7 @@ def fleet_load(instance: Instance) -> float:
 def pack(instance: Instance) -> Packed:
     """The time grid of an ``instance``, and its rows for the tables."""
     stops, jobs, number = instance.stops, instance.jobs, instance.station_number
-    grid, travel, handling, _, positions, openings, changeovers, shapes, _, roads = in_ticks(instance)
+    grid, travel, handling, _, positions, openings, changeovers, shapes, _ = in_ticks(instance)
     durations = np.array([duration for stop in stops for option in stop.durations for duration in option])
     visits = _visits(instance, travel.tolist(), handling, grid.ticks(durations).tolist())
     firsts = visits[visits["option"] == 0]
@@ -74,7 +74,7 @@ def pack(instance: Instance) -> Packed:
         "changeover_places": len(changeovers),
         "changeover_shapes": shapes,
         "limits": in_ticks(instance).limits,
-        "roads": roads.address if roads else 0,
+        "roads": in_ticks(instance).roads,
     }
     shop = np.array(tuple(fields[name] for name in SHOP.names or ()), SHOP)
     return Packed(grid, shop, orders, visits, travel, openings, changeovers)
@@ -102,13 +102,17 @@ def _visits(instance: Instance, travel: list[list[float]], handling: float, tick
         if stop.job != job:
             job, rest, later = stop.job, _Rest(), _Rest()
         works = [sum([ticks.pop() for _ in option]) for option in reversed(stop.durations)]
-        loaded, least, count = travel[origin][nearest] + handling * (origin != nearest), min(works), len(works)
+        loaded = travel[origin][nearest] + handling if origin != nearest else 0.0
+        least, count = min(works), len(works)
         ways_on: list[float] = []
-        wait = float(grid.ticks(instance.wait_after(stop))) if instance.jobs[job].waits else 0.0
+        wait = (
+            wait_ticks(instance, grid, job, stop.operation + len(stop.durations[0]) - 1) if stop.durations[0] else 0.0
+        )
         for option, work in zip(reversed(range(count)), works, strict=True):
             station = stop.stations[option]
             runs, onward = travel[station], zip(rest.stations, rest.ways_on, strict=True)
-            ways_on.append(work + wait + min([runs[s] + handling * (s != station) + way for s, way in onward] or [0.0]))
+            ways = [way if to == station else runs[to] + handling + way for to, way in onward]
+            ways_on.append(work + wait + min(ways or [0.0]))
             joins = rest.stations == (station,) and not wait
             joined, after, last_wait = (rest.work, later, rest.wait) if joins else (0.0, rest, wait)
             ahead = last_wait + after.time_left, after.work_left + work + joined

@@ -1,57 +1,72 @@
 """From the engine's log to a ``Schedule``, and from its tables to an episode's figures."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..compiled import call
+from ..problem.schedules.decisions import NO_CHARGER, Decisions, Driving
 from ..problem.schedules.measures import fleet_metrics
 from ..problem.schedules.movements import AgvTimes
-from ..problem.schedules.schedule import Charge, Drive, EmptyRun, Schedule, ScheduledOperation, Trip
+from ..problem.schedules.schedule import Charge, Drive, EmptyRun, Entry, Schedule, ScheduledOperation, Trip
 from ..problem.shop.instance import Instance
-from ..timing import in_ticks, movements_of, new_fleet, retrace, written_down
+from ..timing import in_ticks, movements_of, retrace, written_down
 from .dynamic.luck import Luck
-from .dynamic.tables import DynamicTables
-from .limits.tables import LaneLimits
+from .memory import Memory
 from .packing import pack
-from .tables import NONE, Tables
+from .tables import NONE
 
 
-def read_schedule(
-    shop: Instance, t: Tables, dynamic: DynamicTables | None, limits: LaneLimits | None, lane: int
-) -> Schedule:
+def read_schedule(shop: Instance, memory: Memory, lane: int) -> Schedule:
+    t, dynamic, limits, _ = memory
     log, luck = t.log[lane, : t.lanes["logged"][lane]], Luck(shop, dynamic, lane)
     times, now = pack(shop).grid.times, np.inf
     if dynamic is not None and not t.lanes["done"][lane]:
         now = dynamic.simulation["now"][lane].item()
     if limits and shop.fleet_limits:
-        charges, drives = _movements(shop, limits.trips[lane, : len(log)][log["agv"] != NONE])
-        charged = tuple(each for each in charges if each.end <= times(now))
-        driven = tuple(each for each in drives if each.leave <= times(now))
-        return Schedule(shop.name, *_timeline(shop, log[log["end"] <= now], luck), charges=charged, drives=driven)
+        driven = log["agv"] != NONE
+        trips = limits.trips[lane, : len(log)][driven]
+        charges, drives = _movements(shop, trips)
+        return replace(
+            _schedule_of(shop, log[log["end"] <= now], luck, _charging(shop, log["visit"][driven], trips)),
+            charges=tuple(each for each in charges if each.end <= times(now)),
+            drives=tuple(each for each in drives if each.leave <= times(now)),
+        )
     if dynamic is None:
-        return Schedule(shop.name, *_timeline(shop, log, luck))
+        return _schedule_of(shop, log, luck, {})
     past, stops = log["end"] <= now, pack(shop).visits["stop"]
     abandoned = dynamic.progress["abandoned"][lane, : len(log)] == 1
-    empty_runs = tuple(
-        EmptyRun(agv, shop.stations[origin], times(depart), times(arrive), luck.factors[stops[visit]][0])
-        for depart, _, arrive, _, _, visit, agv, origin in log[past & abandoned].tolist()
+    return replace(
+        _schedule_of(shop, log[past & ~abandoned], luck, {}),
+        empty_runs=tuple(
+            EmptyRun(agv, shop.stations[origin], times(depart), times(arrive), luck.factors[stops[visit]][0])
+            for depart, _, arrive, _, _, visit, agv, origin in log[past & abandoned].tolist()
+        ),
+        breakdowns=luck.breakdowns(min(now, log["end"].max(initial=0.0)), now),
+        arrivals=luck.arrivals(now),
     )
-    arrivals = luck.arrivals(now)
-    breakdowns = luck.breakdowns(min(now, log["end"].max(initial=0.0)), now)
-    return Schedule(shop.name, *_timeline(shop, log[past & ~abandoned], luck), empty_runs, breakdowns, arrivals)
 
 
 def _movements(shop: Instance, trips: np.ndarray) -> tuple[list[Charge], list[Drive]]:
-    ticks, roads = in_ticks(shop), pack(shop).shop["roads"].item()
-    fleet = written_down(new_fleet(ticks.road_tables), len(trips), lambda fleet: call(retrace, roads, fleet, trips))
-    return movements_of(shop, fleet, ticks.grid.times)
+    ticks = in_ticks(shop)
+    state = written_down(ticks.first_state, len(trips), lambda state: call(retrace, ticks.roads, state, trips))
+    return movements_of(shop, state, ticks.grid.times)
 
 
-def _timeline(
-    shop: Instance, log: np.ndarray, luck: Luck
-) -> tuple[float, tuple[ScheduledOperation, ...], tuple[Trip, ...]]:
+def _charging(shop: Instance, visits: np.ndarray, trips: np.ndarray) -> dict[tuple[int, int], Driving]:
+    """By the job and the index of each of the ``trips`` whose AGV charged first."""
+    keys, times = pack(shop).visits[visits][["job", "operation"]].tolist(), pack(shop).grid.times
+    return {
+        key: Driving(charger, times(level))
+        for key, (charger, level) in zip(keys, trips[["charger", "charged_to"]].tolist(), strict=True)
+        if charger != NO_CHARGER
+    }
+
+
+def _schedule_of(shop: Instance, log: np.ndarray, luck: Luck, driving: dict[tuple[int, int], Driving]) -> Schedule:
     grid, names = pack(shop).grid, shop.stations
     times = grid.times
-    operations, trips = [], []
+    operations, trips, order = list[ScheduledOperation](), list[Trip](), list[Entry]()
     visits = pack(shop).visits[log["visit"]][["stop", "option", "station", "joins"]].tolist()
     for (depart, pickup, arrive, start, end, _, agv, origin), (stop, option, station, joins) in zip(
         log.tolist(), visits, strict=True
@@ -60,6 +75,7 @@ def _timeline(
         if agv != NONE:
             moments = times(depart), times(pickup), times(arrive)
             trips.append(Trip(job, first, agv, names[origin], names[station], *moments, empty, loaded))
+            order.append(trips[-1])
         parts = [(duration, work) for duration in durations[option]]
         if joins:
             parts += [(duration, luck.factors[stop + 1][2]) for duration in shop.stops[stop + 1].durations[0]]
@@ -69,15 +85,16 @@ def _timeline(
                 start, finished = luck.on_machine(station, start, float(grid.ticks(duration)) * factor)
                 start, finished = (min(start, end), end if index == first + len(parts) - 1 else min(finished, end))
             operations.append(ScheduledOperation(job, index, names[station], times(start), times(finished), factor))
+            order.append(operations[-1])
             start = finished
     ends = log["end"] + pack(shop).visits["wait"][log["visit"]]
-    return times(float(ends.max(initial=0.0))), tuple(operations), tuple(trips)
+    makespan = times(float(ends.max(initial=0.0)))
+    return Schedule(shop.name, makespan, tuple(operations), tuple(trips), decisions=Decisions(tuple(order), driving))
 
 
-def outcomes(
-    t: Tables, dynamic: DynamicTables | None, limits: LaneLimits | None, lanes: np.ndarray
-) -> dict[str, np.ndarray]:
+def outcomes(memory: Memory, lanes: np.ndarray) -> dict[str, np.ndarray]:
     """The figures of finished episodes, from the lanes' totals; ``measures`` defines them."""
+    t, dynamic, _, states = memory
     lane = t.lanes[lanes]
     shops = t.shops[lane["slot"]]
     agvs = shops["agvs"]
@@ -95,8 +112,8 @@ def outcomes(
         "total_distance": (lane["empty_travel"] + lane["loaded_travel"]) * length,
         "machine_utilisation": work / lane["machines"] / span,
     }
-    if limits and (driven := shops["roads"] != 0).any():
-        total = AgvTimes._make(limits.totals[name][lanes, 0] for name in AgvTimes._fields)
+    if states and (driven := shops["roads"] != 0).any():
+        total = AgvTimes._make(states.totals[name][lanes, 0] for name in AgvTimes._fields)
         exact = fleet_metrics(total, loaded - lane["loaded_travel"], agvs, span, length)
         found |= {name: np.where(driven, values, found.get(name, 0.0)) for name, values in exact.items()}
     return found

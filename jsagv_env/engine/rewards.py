@@ -96,7 +96,9 @@ def _queued_cost(e: Episode) -> float:
                 station = e.stations[index(e.visits[index(option)].station)]
                 free, station.queue = free + station.queue, station.queue + e.visits[index(option)].expected
             end = max(max(end, lane.clock) + visit.least_loaded, free / visit.options) + visit.least_work
-            end, first = end + visit.wait * (not visit.joins), first + visit.options
+            if not visit.joins:
+                end += visit.wait
+            first += visit.options
         total += job.weight * max(0.0, end - job.due) if lane.objective == TARDINESS else end - job.release
     return total
 

@@ -81,7 +81,7 @@ def _compile(rule: Rule, limited: bool) -> int:
     example = RuleTables._make(getattr(example_episode(), name) for name in RuleTables._fields)
     try:
         return address_of_callback(
-            _loop(rule, limited), example, rule.name + "_limited" * limited if rule.built_in else None
+            _loop(rule, limited), example, rule.name + ("_limited" if limited else "") if rule.built_in else None
         )
     except (NumbaError, RuntimeError, TypeError) as error:
         lines = [line for line in str(error).splitlines() if line.strip() and "Failed in" not in line]

@@ -83,15 +83,15 @@ def list_candidates(e: Episode) -> tuple[int, int]:
         job, soonest, best = e.jobs[index(e.live[index(position)])], np.inf, 0
         for number in range(job.first_offer, job.first_offer + job.options):
             offer = row(e.offers, number)
-            end = offer.earliest + offer.duration + offer.tail * e.space.wide
+            end = offer.earliest + offer.duration + (offer.tail if e.space.wide else 0.0)
             end = np.inf if is_closed(e, number) else end
             soonest, best = min(soonest, end), number if end < soonest else best
         for number in range(job.first_offer, job.first_offer + job.options):
             offer, noted = row(e.offers, number), row(e.assigned, number)
             if (e.space.wide or number == best) and not is_closed(e, number):
-                detour = _DETOUR * e.space.wide * (offer.earliest + offer.duration + offer.tail - soonest)
+                detour = _DETOUR * (offer.earliest + offer.duration + offer.tail - soonest) if e.space.wide else 0.0
                 if crowd:
-                    detour += crowd * (_OTHER_OPTION * (number != best) - _URGENCY * noted.urgency)
+                    detour += crowd * ((0.0 if number == best else _OTHER_OPTION) - _URGENCY * noted.urgency)
                 count = _enter(e, count, noted.key + detour, number, NONE if offer.stays else noted.agv)
                 if driving and not offer.stays and noted.second_key < np.inf:
                     count = _enter(e, count, noted.second_key + detour + second_agv, number, noted.second_agv)

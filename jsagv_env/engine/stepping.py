@@ -107,7 +107,7 @@ def step_kernel(direct: bool, dynamic: bool, observation: Literal["flat", "wide"
             observe(e, out, dynamic_fields, wide_fields, plant_fields)
         return reward, e.lane.done != 0
 
-    return kernel(step, f"{'direct' if direct else 'pairs'}{'_dynamic' * dynamic}_{observation}")
+    return kernel(step, f"{'direct' if direct else 'pairs'}{'_dynamic' if dynamic else ''}_{observation}")
 
 
 @kernel

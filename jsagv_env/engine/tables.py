@@ -51,8 +51,8 @@ SPACE = record_type(
     option_slots agv_slots shortlist          # the sizes of a direct action space
     wide plant shop_width row_width           # of a flat observation
     state_jobs state_stations state_agvs      # the lengths of the state's arrays
-    lane_limits apply_limits                   # for shops with limits: the addresses of their tables and their code
-    drive                                      # that of the code for batteries and traffic""",
+    lane_limits limit_states apply_limits     # for shops with limits: the addresses of their tables and their code
+    drive                                     # that of the code for batteries and traffic""",
     "i8",
 )
 LANE = record_type(
@@ -69,7 +69,7 @@ LANE = record_type(
     """slot                        # of its shop
     known live                  # the jobs that have arrived, and those of them that have a stop left
     steps steps_left            # the known jobs' stops, and those still to be decided
-    choosable applied            # with limits: the offers that these leave open; the entries that they have seen
+    choosable applied           # with limits: the offers that these leave open; the entries that they have seen
     chosen_offer chosen_agv     # with batteries or traffic: the move that is being made
     logged machines             # the entries in the log; the machines that the known jobs may use
     objective done illegal      # its place in OBJECTIVES; the episode is over; the last direct action was illegal""",

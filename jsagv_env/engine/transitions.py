@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..compiled import block, call_address, index, inline, lent, row, select
-from ..timing import changeover_time, set_up
+from ..timing import changeover_time, ready_after_wait, set_up
 from .moves import move_of
 from .tables import NONE, Episode, Record
 
@@ -72,7 +72,9 @@ def _book(e: Episode, first_visit: int, sign: int) -> None:
     lane.steps_left += sign
     lane.loaded_left += sign * first.least_loaded
     lane.work_left += sign * first.least_work
-    for number in range(first_visit, first_visit + first.options * first.to_machine):
+    if not first.to_machine:
+        return
+    for number in range(first_visit, first_visit + first.options):
         visit = e.visits[index(number)]
         station = e.stations[index(visit.station)]
         station.work_left += sign * visit.expected
@@ -125,7 +127,8 @@ def commit(e: Episode, offer_number: int, agv_number: int) -> None:
     entry.depart, entry.pickup, entry.arrive = move.agv_free, move.pickup, move.arrive
     entry.start, entry.end = move.start, move.end
     lane.logged += 1
-    lane.makespan = max(lane.makespan, move.end + visit.wait)
+    ready = ready_after_wait(move.end, visit.wait)
+    lane.makespan = max(lane.makespan, ready)
     lane.worked += move.duration
     if not offer.stays:
         agv = e.agvs[index(agv_number)]
@@ -141,7 +144,7 @@ def commit(e: Episode, offer_number: int, agv_number: int) -> None:
         _occupy(e, visit.station, move.end, job.family)
 
     e.stations[index(job.at)].jobs_here -= 1
-    job.at, job.ready = visit.station, move.end + visit.wait
+    job.at, job.ready = visit.station, ready
     _aim(e, visit.job, visit.following)
     if job.options:
         e.stations[index(job.at)].jobs_here += 1

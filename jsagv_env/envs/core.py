@@ -1,25 +1,17 @@
-"""What the single and the vector environments share: their arguments, spaces and resets."""
+"""What the single and the vector environments need of the episodes that they play, whatever their kind."""
 
 import copy
 import operator
 import warnings
 from collections.abc import Mapping
-from functools import cached_property
-from itertools import product
-from typing import Any
+from typing import Any, Protocol, Self
 
 import numpy as np
 from gymnasium import spaces
 
-from ..engine import LIMIT, SHORTLIST, Batch, GraphSizes, StateObserver, StateSizes
-from ..problem.errors import InputError, flag, shown, unknown, whole
-from ..problem.scenario import Scenario
-from ..problem.schedules.measures import objective_number
+from ..problem.errors import InputError, shown, unknown
+from ..problem.schedules.schedule import Schedule
 from ..problem.shop.instance import Instance
-from ..rules import RuleSet
-from .graph import graph_space
-from .observations import ObservationLayout, state_space
-from .supply import Largest, ShopSupply
 
 METADATA: dict[str, Any] = {"render_modes": ["ansi", "rgb_array"], "render_fps": 4}
 # A lane's phases. It is UNSET before its first reset, and from the start of any reset until that has succeeded.
@@ -36,95 +28,74 @@ def checked_action(action: Any, count: int) -> int:
     return number
 
 
-class Core:
-    """``rules=None`` is the direct action space, and a ``scenario`` makes the shop dynamic."""
+class Lanes(Protocol):
+    """Episodes side by side. A command is an action, ``RESET`` or ``OBSERVE``. ``copy.copy`` gives independent ones."""
 
-    def __init__(
-        self,
-        lanes: int,
-        instance: Any,
-        rules: RuleSet | None,
-        *,
-        scenario: Scenario | None = None,
-        objective: str = "makespan",
-        reward: str = "dense",
-        render_mode: str | None = None,
-        repeats: int = 1,
-        max_jobs: int | None = None,
-        max_agvs: int | None = None,
-        max_options: int | None = None,
-        shortlist: bool = False,
-        observation: str = "flat",
-        max_operations: int | None = None,
-        max_machines: int | None = None,
-        max_route: int | None = None,
-        max_links: int | None = None,
-        max_pauses: int | None = None,
-        plant_fields: bool = False,
-        **shop_options: Any,
-    ) -> None:
-        if reward not in ("dense", "sparse"):
-            raise unknown("reward", reward, ("dense", "sparse"))
-        if observation not in ("flat", "graph", "state"):
-            raise unknown("observation", observation, ("flat", "graph", "state"))
+    actions: int
+
+    def step_lane(self, lane: int, command: int) -> tuple[np.ndarray, float, bool]:
+        """Returns the flat observation, the reward, and whether the episode is over."""
+
+    def step(self, commands: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The same for all lanes."""
+
+    def relink(self) -> None:
+        """Called before a reset, in case the user's own rules have changed."""
+
+    def redraw(self, lane: int, seed: int) -> None:
+        """Draw the luck that lies ahead anew."""
+
+    def legal(self, lanes: int | slice = ...) -> np.ndarray: ...
+    def was_illegal(self, lanes: int | slice = ...) -> Any: ...
+    def outcomes(self, lanes: np.ndarray) -> dict[str, np.ndarray]: ...
+    def states(self, lane: int | None = None) -> dict[str, np.ndarray]: ...
+    def moves(self, lane: int | None = None) -> dict[str, np.ndarray]: ...
+    def instance(self, lane: int) -> Instance: ...
+    def schedule(self, lane: int) -> Schedule: ...
+    def reward_scale(self, lane: int) -> float: ...
+
+
+class Core:
+    """What the lanes of an environment share. A subclass makes the episodes and their spaces, and draws their shops."""
+
+    batch: Lanes
+    layout: Any  # names the fields of an observation
+    observation_space: spaces.Space[Any]
+    action_space: spaces.Discrete
+    action_names: list[str]
+    all_legal: bool  # whether every action always is
+    draws = True  # whether a reset has anything to draw
+    frame_inches: tuple[float, float] = 10.0, 5.0
+
+    def __init__(self, lanes: int, render_mode: str | None) -> None:
         if render_mode is not None and render_mode not in METADATA["render_modes"]:
             raise unknown("render mode", render_mode, METADATA["render_modes"])
-        if objective_number(objective) and scenario is None:
-            raise InputError(
-                f"only JobShopAGVDynamic-v0 and its direct twin have the objective {objective}; "
-                "scenario='calm' makes it static"
-            )
-        self.shortlist = flag(shortlist, "shortlist")
-        if shortlist and rules is not None:
-            raise InputError("a shortlist needs direct actions")
-        if flag(plant_fields, "plant_fields") and observation == "state":
-            raise InputError("the plant fields belong to the flat observation; the state shows the limits already")
-        self.rules, self.objective, self.render_mode = rules, objective, render_mode
-        self.supply = ShopSupply(instance, shop_options)
-        self.repeats = whole(repeats, "repeats", least=1)
-        self.phases, self.elapsed = np.full(lanes, UNSET, np.int8), np.zeros(lanes, int)
-        self._repeating: dict[int, tuple[Instance, int]] = {}  # by lane: a generated shop, and its plays left
-        largest = self.supply.largest()
-        self.max_jobs = largest.jobs if max_jobs is None else whole(max_jobs, "max_jobs", least=1)
-        self.max_agvs = largest.agvs if max_agvs is None else whole(max_agvs, "max_agvs", least=1)
-        self.max_options = largest.options if max_options is None else whole(max_options, "max_options", least=1)
-        self.graph_sizes = self._graph_sizes(largest, max_operations, max_machines) if observation == "graph" else None
-        route, links, pauses = (
-            getattr(largest, name) if given is None else whole(given, f"max_{name}", least=1)
-            for name, given in {"route": max_route, "links": max_links, "pauses": max_pauses}.items()
-        )
-        options, stations = max(self.max_options, largest.options), self._stations(largest, max_machines)
-        self.state_sizes = StateSizes(self.max_jobs, route, options, stations, self.max_agvs, links, pauses)
-        self.raw = observation == "state"
-        self.batch = Batch(
-            lanes,
-            rules,
-            instances=[self._fitting(shop) for shop in self.supply.shops],
-            scenario=scenario,
-            dense=reward == "dense",
-            max_jobs=self.max_jobs,
-            max_agvs=self.max_agvs,
-            max_options=self.max_options,
-            shortlist=SHORTLIST * self.shortlist,
-            wide=True if rules is None and scenario is not None else None,
-            graph_sizes=self.graph_sizes,
-            parallel=True,
-            state_sizes=self.state_sizes,
-            raw=self.raw,
-            plant=plant_fields,
-        )
-        self.batch.aim_at([objective])
-        # With one shop and no luck, a reset has nothing to draw, unless some lane has had a guest.
-        self.draws = len(self.supply.shops) != 1 or scenario is not None
-        self.layout = ObservationLayout(self.batch.actions, scenario is not None, self.batch.wide, plant_fields)
-        flat = spaces.Box(-LIMIT, LIMIT, (self.layout.size,), np.float32)
-        self.observation_space: spaces.Space[Any] = graph_space(self.graph_sizes, flat) if self.graph_sizes else flat
-        if self.raw:
-            self.observation_space = state_space(StateObserver(self.state_sizes, 1).example())
-        self.action_space: spaces.Discrete = spaces.Discrete(self.layout.actions)
-        self.action_names = list(rules.names) if rules else self._direct_names()
+        self.render_mode, self.phases, self.elapsed = render_mode, np.full(lanes, UNSET, np.int8), np.zeros(lanes, int)
 
-    def guests(self, options: Mapping[str, Any] | None) -> ShopSupply | None:
+    def draw(self, lane: int, rng: np.random.Generator, reseeded: bool = False, guests: Any = None) -> None:
+        """Choose the shop and the luck of a lane's next episode."""
+        raise NotImplementedError
+
+    def supply_of(self, instance: Any) -> Any:
+        """What ``draw`` takes as its guests."""
+        raise NotImplementedError
+
+    def first_shop(self) -> Instance | None:
+        """Of those that were given."""
+        return None
+
+    def observed(self, flat: np.ndarray, lane: int | None = None) -> Any:
+        """What the agent gets for the ``flat`` row that a step has written for a ``lane``, or for all lanes."""
+        return flat
+
+    def truncated(self, lanes: Any) -> Any:
+        """Whether the episodes that are over in some ``lanes`` were cut short, and have not terminated."""
+        return False
+
+    def actions_for(self, env: Any, schedule: Schedule) -> list[int]:
+        raise InputError("this environment cannot follow a schedule")
+
+    def guests(self, options: Mapping[str, Any] | None) -> Any:
         """The shops that a reset's options ask for, if any."""
         for name in options or ():
             if name not in ("instance", "reset_mask"):
@@ -132,41 +103,12 @@ class Core:
         if not options or options.get("instance") is None:
             return None
         self.draws = True
-        return ShopSupply(options["instance"], self.supply.options, sample=False)
+        return self.supply_of(options["instance"])
 
-    def draw(
-        self, lane: int, rng: np.random.Generator, reseeded: bool = False, guests: ShopSupply | None = None
-    ) -> None:
-        """Choose the shop and the luck of a lane's next episode."""
-        if reseeded:
-            self._repeating.pop(lane, None)
-        if guests is None and self.supply.generator is not None:
-            if lane not in self._repeating:
-                self._repeating[lane] = self._fitting(self.supply.generate(rng)), self.repeats
-            shop, plays = self._repeating.pop(lane)
-            if plays > 1:
-                self._repeating[lane] = shop, plays - 1
-        else:
-            shop = self._fitting((guests or self.supply).draw(rng))
-        self.batch.place(lane, shop)
-        if self.batch.scenario is not None:
-            self.batch.seed(lane, rng.bit_generator.random_raw())
-
-    def observed(self, flat: np.ndarray, lane: int | None = None) -> Any:
-        """What the agent gets for the ``flat`` row that a step has written for a ``lane``, or for all lanes."""
-        if self.raw:
-            return self.batch.states(lane, flat)
-        if self.graph_sizes is None:
-            return flat
-        graph = self.batch.graphs(lane)
-        graph["flat"] = flat
-        return graph
-
-    def fork(self) -> "Core":
+    def fork(self) -> Self:
         """An independent copy."""
         twin = copy.copy(self)
         twin.batch, twin.phases, twin.elapsed = copy.copy(self.batch), self.phases.copy(), self.elapsed.copy()
-        twin._repeating = dict(self._repeating)
         return twin
 
     def render(self, lane: int) -> str | np.ndarray | None:
@@ -177,61 +119,4 @@ class Core:
         shop, schedule = self.batch.instance(lane), self.batch.schedule(lane)
         if self.render_mode == "ansi":
             return drawing.gantt_text(shop, schedule)
-        return drawing.gantt_pixels(shop, schedule, self._frame_inches)
-
-    @cached_property
-    def _frame_inches(self) -> tuple[float, float]:
-        """One size for all episodes and lanes, as videos and tiled pictures need."""
-        from ..drawing.gantt import chart_inches
-
-        largest, widest = self.supply.largest(), max(chart_inches(shop)[0] for shop in self.supply.known_shops())
-        return widest, chart_inches(self.supply.known_shops()[0], rows=largest.machines + largest.agvs)[1]
-
-    def _graph_sizes(self, largest: Largest, operations: int | None, machines: int | None) -> GraphSizes:
-        if self.supply.generator is None and operations is None and machines is None:
-            needed = GraphSizes._make(map(max, zip(*map(GraphSizes.of, self.supply.shops), strict=True)))
-            return needed._replace(jobs=self.max_jobs, agvs=self.max_agvs)
-        operations = whole(largest.operations if operations is None else operations, "max_operations", least=1)
-        stations = self._stations(largest, largest.machines if machines is None else machines)
-        options = operations * max(self.max_options, largest.options)
-        return GraphSizes(self.max_jobs, operations + self.max_jobs, options + self.max_jobs, stations, self.max_agvs)
-
-    def _stations(self, largest: Largest, machines: int | None) -> int:
-        known = max(len(shop.stations) for shop in self.supply.known_shops())
-        if machines is None and self.supply.generator is None:
-            return known
-        return max(known, whole(largest.machines if machines is None else machines, "max_machines", least=1) + 2)
-
-    def _fitting(self, shop: Instance) -> Instance:
-        if self.graph_sizes:
-            _expect_room(shop, "graph", self.graph_sizes, {"options": "max_operations and max_options"})
-        if self.raw:
-            _expect_room(shop, "state", self.state_sizes, {})
-        if self.rules is not None or self.shortlist:
-            return shop
-        if len(shop.jobs) > self.max_jobs or shop.agvs > self.max_agvs:
-            raise InputError(
-                f"{shop.name} has {len(shop.jobs)} jobs and {shop.agvs} AGVs, but the action space has room for "
-                f"{self.max_jobs} and {self.max_agvs}; raise max_jobs and max_agvs"
-            )
-        if 1 < self.max_options < shop.max_options:
-            raise InputError(
-                f"{shop.name} has an operation with {shop.max_options} options, but the action space has room for "
-                f"{self.max_options}; raise max_options, or let EET choose with max_options=1"
-            )
-        return shop
-
-    def _direct_names(self) -> list[str]:
-        if self.shortlist:
-            return [f"move {place}" for place in range(SHORTLIST)]
-        options = [f", option {option}" for option in range(self.max_options)] if self.max_options > 1 else [""]
-        slots = product(range(self.max_jobs), options, range(self.max_agvs))
-        return [f"job {job}{option}, AGV {agv}" for job, option, agv in slots]
-
-
-def _expect_room(shop: Instance, what: str, sizes: GraphSizes | StateSizes, options: dict[str, str]) -> None:
-    for name, needed, room in zip(sizes._fields, sizes.of(shop), sizes, strict=True):
-        if needed > room:
-            option = (options | {"stations": "max_machines"}).get(name, f"max_{name}")
-            name = {"route": "operations in a job", "links": "links of one job"}.get(name, name)
-            raise InputError(f"{shop.name} has {needed} {name}, but the {what} has room for {room}; raise {option}")
+        return drawing.gantt_pixels(shop, schedule, self.frame_inches)

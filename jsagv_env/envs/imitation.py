@@ -64,7 +64,7 @@ class _Target:
         )
         strayed = _overtaken(left & self.to_machine, self.station, self.by_machine)[stop]
         strayed += _overtaken(left & (self.agv >= 0), self.agv, self.by_agv)[stop]
-        strayed += (~alike & (agv >= 0)) + 4 * (station != self.station[stop])
+        strayed += (~alike & (agv >= 0)) + np.where(station == self.station[stop], 0, 4)
         order = np.lexsort((agv != wanted, self.pickup[stop], strayed))
         stands_for = np.where(alike & (agv >= 0) & (wanted >= 0), wanted, agv)
         return np.stack([strayed, actions, agv, stands_for], axis=1)[order].tolist()

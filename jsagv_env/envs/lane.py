@@ -1,23 +1,23 @@
-"""One lane of the engine as a Gymnasium environment."""
+"""One lane of episodes as a Gymnasium environment."""
 
 import copy
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import gymnasium
 import numpy as np
 
 from ..engine import RESET
-from ..problem.errors import InputError, whole
+from ..problem.errors import whole
 from ..problem.schedules.schedule import Schedule
 from ..problem.shop.instance import Instance
 from .core import METADATA, OVER, RUNNING, UNSET, Core, checked_action
-from .imitation import actions_for
 from .spec import PortableSpec
-from .supply import ShopSupply
+
+AnyCore = TypeVar("AnyCore", bound=Core)
 
 
-class LaneEnv(PortableSpec, gymnasium.Env[Any, Any]):
-    """The methods that all four single environments share.
+class LaneEnv(PortableSpec, gymnasium.Env[Any, Any], Generic[AnyCore]):
+    """The methods that all single environments share.
 
     Such an environment is the only ``lane`` of its ``core``. A vector environment has one of these for each lane.
     """
@@ -28,12 +28,12 @@ class LaneEnv(PortableSpec, gymnasium.Env[Any, Any]):
         super().__init_subclass__(**keywords)
         cls.metadata = copy.deepcopy(cls.metadata)
 
-    def __init__(self, core: Core, lane: int = 0) -> None:
+    def __init__(self, core: AnyCore, lane: int = 0) -> None:
         self.core, self.lane, self.layout, self.action_names = core, lane, core.layout, core.action_names
         self.observation_space, self.action_space = copy.copy(core.observation_space), copy.copy(core.action_space)
         self.render_mode = core.render_mode
         self.metadata = {name: copy.copy(value) for name, value in self.metadata.items()}
-        self._all_legal = np.ones(core.layout.actions, np.int8) if core.rules else None
+        self._all_legal = np.ones(core.batch.actions, np.int8) if core.all_legal else None
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
         """Begin an episode, and return its first observation and info.
@@ -55,7 +55,7 @@ class LaneEnv(PortableSpec, gymnasium.Env[Any, Any]):
         }
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
-        """Take an ``action``. Returns the observation, the reward, whether the episode is over, False, and the info."""
+        """Take an ``action``. Returns the observation, the reward, the termination, the truncation and the info."""
         core, lane = self.core, self.lane
         if core.phases.item(lane) != RUNNING:
             self._expect_reset()
@@ -69,10 +69,11 @@ class LaneEnv(PortableSpec, gymnasium.Env[Any, Any]):
         else:
             legal = core.batch.legal(lane).view(np.int8)
             info = {"action_mask": legal, "illegal_action": core.batch.was_illegal(lane)}
-        if done:
-            core.phases[lane] = OVER
-            info |= {name: values.item() for name, values in core.batch.outcomes(np.array([lane])).items()}
-        return core.observed(observation, lane), reward, done, False, info
+        if not done:
+            return core.observed(observation, lane), reward, False, False, info
+        core.phases[lane], truncated = OVER, bool(core.truncated(lane))
+        info |= {name: values.item() for name, values in core.batch.outcomes(np.array([lane])).items()}
+        return core.observed(observation, lane), reward, not truncated, truncated, info
 
     def render(self) -> Any:
         """The schedule so far as a Gantt chart, in text or in pixels as ``render_mode`` says."""
@@ -101,10 +102,7 @@ class LaneEnv(PortableSpec, gymnasium.Env[Any, Any]):
     def actions_for(self, schedule: Schedule) -> list[int]:
         """Just after a reset: the actions that follow a ``schedule`` as closely as the action space can."""
         self._expect_reset()
-        standing = self.core.batch.standing()
-        if standing.steps_left[self.lane] < standing.steps[self.lane]:
-            raise InputError("actions_for needs an episode that has just begun; call reset() first")
-        return actions_for(self, schedule)
+        return self.core.actions_for(self, schedule)
 
     def fork(self, seed: int | None = None) -> "LaneEnv":
         """An independent copy, without wrappers. With a ``seed``, the luck that lies ahead is drawn anew."""
@@ -121,8 +119,8 @@ class LaneEnv(PortableSpec, gymnasium.Env[Any, Any]):
     @property
     def instance(self) -> Instance:
         """The shop of this episode; before the first, the first shop that was given."""
-        if self.core.phases[self.lane] == UNSET and self.core.supply.shops:
-            return self.core.supply.shops[0]
+        if self.core.phases[self.lane] == UNSET and (first := self.core.first_shop()):
+            return first
         self._expect_reset()
         return self.core.batch.instance(self.lane)
 
@@ -132,7 +130,7 @@ class LaneEnv(PortableSpec, gymnasium.Env[Any, Any]):
         self._expect_reset()
         return self.core.batch.reward_scale(self.lane)
 
-    def prepare(self, seed: int | None, guests: ShopSupply | None) -> None:
+    def prepare(self, seed: int | None, guests: Any) -> None:
         """A reset's part before the engine's: take a ``seed``, and draw a shop, of ``guests`` if any."""
         super().reset(seed=seed)
         self.core.draw(self.lane, self.np_random, seed is not None, guests)

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..problem.scenario import Scenario, get_scenario
 from ..rules import RuleSet, get_rules
-from .core import Core
+from .booked import BookedCore
 from .lane import LaneEnv
 
 
@@ -54,7 +54,7 @@ class JobShopAGVEnv(LaneEnv):
     """
 
     def __init__(self, instance: Any = "EX11", rules: RuleSet | str = "paper", **options: Any) -> None:
-        super().__init__(Core(1, instance, get_rules(rules), scenario=None, **options))
+        super().__init__(BookedCore(1, instance, get_rules(rules), scenario=None, **options))
 
 
 class JobShopAGVDirectEnv(LaneEnv):
@@ -97,7 +97,7 @@ class JobShopAGVDirectEnv(LaneEnv):
     """
 
     def __init__(self, instance: Any = "EX11", **options: Any) -> None:
-        super().__init__(Core(1, instance, None, scenario=None, **options))
+        super().__init__(BookedCore(1, instance, None, scenario=None, **options))
 
 
 class JobShopAGVDynamicEnv(LaneEnv):
@@ -146,7 +146,7 @@ class JobShopAGVDynamicEnv(LaneEnv):
         **options: Any,
     ) -> None:
         super().__init__(
-            Core(1, instance, get_rules(rules), scenario=get_scenario(scenario), objective=objective, **options)
+            BookedCore(1, instance, get_rules(rules), scenario=get_scenario(scenario), objective=objective, **options)
         )
 
 
@@ -188,4 +188,4 @@ class JobShopAGVDynamicDirectEnv(LaneEnv):
     def __init__(
         self, instance: Any = "EX11", scenario: Scenario | str = "mixed", objective: str = "makespan", **options: Any
     ) -> None:
-        super().__init__(Core(1, instance, None, scenario=get_scenario(scenario), objective=objective, **options))
+        super().__init__(BookedCore(1, instance, None, scenario=get_scenario(scenario), objective=objective, **options))

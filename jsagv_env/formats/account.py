@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from ..problem.errors import InputWarning, PlanWarning, listed
+from ..problem.errors import InputWarning, PlanWarning, listed, plural
 
 T = TypeVar("T")
 EACH = "\0"
@@ -116,7 +116,7 @@ def warnings_in(notes: Iterable[Note]) -> list[str]:
 
 def rows_named(numbers: Iterable[int]) -> str:
     rows = sorted(set(numbers))
-    return f"row{'s' * (len(rows) > 1)} {listed(rows)}"
+    return f"{plural(len(rows), 'row')} {listed(rows)}"
 
 
 @contextlib.contextmanager

@@ -61,7 +61,8 @@ class Delays:
         times: dict[tuple[str, str | None], float] = defaultdict(float)
         behind: dict[str | None, dict[int, float]] = defaultdict(dict)
         time = times["release", None] = self.releases[job]
-        for link in sorted(shop.links[job], key=self.ends.__getitem__):
+        links = shop.links[job] if self.entries[job] else ()  # a cancelled order may never have begun
+        for link in sorted(links, key=self.ends.__getitem__):
             behind[None][link] = wait = max(0.0, self.ends[link] - time)
             times["link", None], time = times["link", None] + wait, time + wait
         arrive = time

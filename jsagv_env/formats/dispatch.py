@@ -35,9 +35,10 @@ def write_dispatch(view: PlanView, path: PathLike) -> None:
         title = f"{name} (2)" if name in sheets else name
         sheets[title] = [header or ["Nothing to do"], *([row.get(key) for key in header] for row in rows)]
         breaks[title] = [number for number, (a, b) in enumerate(pairwise(map(_day, rows)), 2) if a != b]
-    more = len(view.warnings) - _MOST_WARNINGS
-    warnings = [*view.warnings[:_MOST_WARNINGS], *[f"{more} more stand on the plan's page"] * (more > 0)]
-    start = f"from {shown_moment(view.shop, view.now or 0.0)}, " * bool(view.shop.calendar or view.now)
+    warnings = list(view.warnings[:_MOST_WARNINGS])
+    if len(view.warnings) > _MOST_WARNINGS:
+        warnings.append(f"{len(view.warnings) - _MOST_WARNINGS} more stand on the plan's page")
+    start = f"from {shown_moment(view.shop, view.now or 0.0)}, " if view.shop.calendar or view.now else ""
     write_workbook(path, sheets, warnings, f"Plan {start}made {datetime.now():%Y-%m-%d %H:%M}", breaks)
 
 
@@ -100,7 +101,8 @@ class _Lists:
 
     def _stops(self, machine: str, operations: list[ScheduledOperation]) -> list[tuple[float, Row]]:
         """Its breakdowns, and the pauses that hold up its work."""
-        spans = [(each.start, each.end, "Down") for each in self.view.schedule.breakdowns if each.machine == machine]
+        stops = [each for each in self.view.schedule.breakdowns if each.machine == machine and each.start < each.end]
+        spans = [(each.start, each.end, "Down") for each in stops]
         rota, last = self.shop.rotas.get(machine), max((op.end for op in operations), default=0.0)
         works = any(op.end > op.start for op in operations)
         if rota and works and len(rota.pattern) * last <= 10 * _MOST_PAUSES * (rota.cycle or 1.0):

@@ -7,7 +7,6 @@ import json
 import os
 import shutil
 import signal
-import tempfile
 import threading
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,6 +18,8 @@ from ..problem.errors import InputError
 
 PathLike = str | os.PathLike[str]
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+DRAFT = ".draft-"  # begins the name of all that is not whole yet
+_ON_WINDOWS = os.name == "nt"
 
 
 @contextlib.contextmanager
@@ -48,8 +49,8 @@ def replacing(path: PathLike) -> Iterator[Path]:
     if _is_device(path):
         yield Path(path)
         return
-    draft = target.with_name(f".draft-{uuid.uuid4().hex[:8]}{target.suffix}")
-    with _writing(path):
+    draft = target.with_name(draft_name() + target.suffix)
+    with writing(path):
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
             _refuse_read_only(target)
@@ -106,7 +107,7 @@ def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[Any
 
 def expect_writable(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
     """Refuse, before any work is done, a file that could not be written or that is one of the ``inputs``."""
-    with _writing(path):
+    with writing(path):
         if os.path.isdir(path):
             raise IsADirectoryError(errno.EISDIR, "it is a folder")
         if any(
@@ -115,70 +116,7 @@ def expect_writable(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> N
             raise InputError(f"{path}: this file is an input, and would be overwritten")
         if not _is_device(path):
             _refuse_read_only(path)
-            _try_folder(Path(os.path.realpath(path)).parent)
-
-
-def expect_folder(
-    path: PathLike, overwrite: bool = False, *, inputs: Iterable[PathLike] = (), writes: Sequence[str] = ()
-) -> None:
-    """Refuse a folder for a run's output that holds anything, unless ``overwrite``.
-
-    Also one that holds any of the ``inputs``, or a read-only file that matches a pattern in ``writes``.
-    """
-    folder = Path(path)
-    with _as_folder(path):
-        _try_folder(folder.resolve())
-        for name in inputs:
-            if folder.resolve() in (Path(name).resolve().parent, Path(name).absolute().parent.resolve()):
-                raise InputError(f"{path} holds the input {name}, which could be overwritten; choose another folder")
-        if not overwrite and folder.exists() and any(not each.name.startswith(".draft-") for each in folder.iterdir()):
-            raise InputError(f"{path} is not empty; choose another folder, or pass --overwrite")
-    for pattern in writes:
-        for file in filter(Path.is_file, folder.glob(pattern)):
-            expect_writable(file)
-
-
-def claim_folder(
-    path: PathLike, overwrite: bool = False, *, inputs: Iterable[PathLike] = (), writes: Sequence[str] = ()
-) -> Path:
-    """Make a folder that passes ``expect_folder``."""
-    expect_folder(path, overwrite, inputs=inputs, writes=writes)
-    with _as_folder(path):
-        Path(path).mkdir(parents=True, exist_ok=True)
-    return Path(path)
-
-
-@contextlib.contextmanager
-def replacing_folder(path: PathLike, last: str | None = None) -> Iterator[Path]:
-    """A draft to fill, whose files go into the folder at ``path`` once they are all whole. Other files there stay.
-
-    The file named ``last`` is away while they go in, so a folder that has it is whole.
-    """
-    folder, name = Path(os.path.realpath(path)), f".draft-{uuid.uuid4().hex[:8]}"
-    draft = folder / name if folder.exists() else folder.with_name(name)
-    try:
-        with _writing(path):
-            draft.mkdir(parents=True)
-            try:
-                yield draft
-            except InputError as error:
-                raise InputError(str(error).replace(str(draft), os.fspath(path))) from None
-            with uninterrupted():
-                _move_in(draft, folder, last)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-
-
-def _move_in(draft: Path, folder: Path, last: str | None) -> None:
-    if draft.parent != folder:
-        draft.rename(folder)
-        return
-    if last:
-        (folder / last).unlink(missing_ok=True)
-    for file in sorted(draft.iterdir(), key=lambda file: file.name == last):
-        with contextlib.suppress(OSError):
-            shutil.copymode(folder / file.name, file)
-        file.replace(folder / file.name)
+            try_folder(Path(os.path.realpath(path)).parent)
 
 
 @contextlib.contextmanager
@@ -200,15 +138,7 @@ def uninterrupted() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _as_folder(path: PathLike) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{path}: cannot be used as a folder: {error.strerror or error}") from None
-
-
-@contextlib.contextmanager
-def _writing(path: PathLike) -> Iterator[None]:
+def writing(path: PathLike) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -222,13 +152,22 @@ def _is_device(path: PathLike) -> bool:
 
 def _refuse_read_only(path: PathLike) -> None:
     """By its mode too, which neither a rename nor the superuser would heed."""
+    is_folder = os.path.isdir(path)
+    if is_folder and _ON_WINDOWS:  # there the attribute marks special folders such as Documents, and forbids nothing
+        return
     with contextlib.suppress(FileNotFoundError):
         if not os.stat(path).st_mode & 0o222 or not os.access(path, os.W_OK):
-            raise PermissionError(errno.EACCES, f"{'its folder' if os.path.isdir(path) else 'it'} is read-only")
+            raise PermissionError(errno.EACCES, f"{'its folder' if is_folder else 'it'} is read-only")
 
 
-def _try_folder(folder: Path) -> None:
+def try_folder(folder: Path) -> None:
     """Whether files can be made in it, once it exists. Only a try tells, on a network drive or a full disk."""
     nearest = next(each for each in (folder, *folder.parents) if each.exists())
-    with tempfile.NamedTemporaryFile(dir=nearest, prefix=".draft-"):
-        _refuse_read_only(nearest)
+    trial = nearest / draft_name()
+    trial.touch(exist_ok=False)  # not with tempfile, which on Windows tries again for ever where it is denied
+    trial.unlink(missing_ok=True)
+    _refuse_read_only(nearest)
+
+
+def draft_name() -> str:
+    return f"{DRAFT}{uuid.uuid4().hex[:8]}"

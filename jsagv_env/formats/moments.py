@@ -28,7 +28,8 @@ def shown_span(shop: Instance, span: float) -> str:
     """With a unit of time, in hours and minutes; the page's scripts do the same."""
     if shop.time_unit and shop.time_unit != "d" and abs(seconds := span * SECONDS[shop.time_unit]) >= 60:
         hours, minutes = divmod(int(abs(seconds) / 60 + 0.5), 60)
-        return "-" * (span < 0) + " ".join([*[f"{hours} h"] * bool(hours), *[f"{minutes} min"] * bool(minutes)])
+        text = " ".join(f"{count} {unit}" for count, unit in ((hours, "h"), (minutes, "min")) if count)
+        return f"-{text}" if span < 0 else text
     if shop.time_unit and shop.time_unit != "d" and span:
         return f"{seconds:.3g} s"
     rounded = round(span, 1 if abs(span) >= 1000 else 2) if abs(span) >= 1 else float(f"{span:.3g}")

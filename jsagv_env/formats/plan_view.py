@@ -62,7 +62,11 @@ class PlanView:
                 job.due,
                 end,
                 0.0 if job.due is None or number in cancelled else max(0.0, beyond(end, job.due)),
-                None if (before := earlier.get(number)) is None else beyond(end, before) * (number not in cancelled),
+                None
+                if (before := earlier.get(number)) is None
+                else 0.0
+                if number in cancelled
+                else beyond(end, before),
                 number in cancelled,
             )
             for number, (job, release, end) in enumerate(zip(self.shop.jobs, releases, ends, strict=True))

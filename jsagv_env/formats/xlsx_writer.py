@@ -83,10 +83,10 @@ def _fill(sheet: Any, name: str, rows: Sequence[Sequence[Any]], warnings: Sequen
         cell = WriteOnlyCell(sheet, value or None)
         if isinstance(value, str) and value:
             cell.data_type = "s"  # openpyxl would store "=1+1" as a formula
+        elif isinstance(value, datetime):
+            cell.number_format = "yyyy-mm-dd hh:mm:ss" if exact else "yyyy-mm-dd hh:mm"
         elif isinstance(value, date):
-            cell.number_format = (
-                "yyyy-mm-dd" + " hh:mm" * isinstance(value, datetime) + ":ss" * (exact and isinstance(value, datetime))
-            )
+            cell.number_format = "yyyy-mm-dd"
         if heading:
             cell.font = Font(bold=True)
             cell.fill = PatternFill("solid", fgColor="E8ECF1")

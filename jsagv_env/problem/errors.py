@@ -21,7 +21,7 @@ class PlanWarning(InputWarning):
 
 
 class JamError(InputError):
-    """The jobs that start at machines cannot get out one at a time."""
+    """No step is sure to finish the shop, as when its jobs start in each other's way. The search may."""
 
 
 class NoWayError(InputError):
@@ -49,6 +49,15 @@ def listed(names: Sequence[object], most: int = 6) -> str:
     """For a message: the first few."""
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(str(name)[:60] for name in names[:most]) + rest
+
+
+def plural(count: int, noun: str) -> str:
+    return noun if count == 1 else f"{noun}s"
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 row" or "1,200 rows"."""
+    return f"{count:,} {plural(count, noun)}"
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -17,8 +17,12 @@ class TimeGrid(NamedTuple):
     exact: bool = False
 
     def ticks(self, times: Any) -> Any:
-        scaled = times * self.denominator / self.numerator
+        scaled = self.unrounded(times)
         return np.rint(scaled) if self.exact else scaled
+
+    def unrounded(self, times: Any) -> Any:
+        """In ticks, for times that may lie between two."""
+        return times * self.denominator / self.numerator
 
     def times(self, ticks: Any) -> Any:
         return ticks * self.numerator / self.denominator

@@ -129,7 +129,9 @@ class RuleSet:
     @cached_property
     def actions(self) -> tuple[tuple[Rule, ...], ...]:
         """The two or three rules of each action."""
-        return tuple(product(self.sequencing, self.agv, *[self.machine] * bool(self.machine)))
+        if self.machine:
+            return tuple(product(self.sequencing, self.agv, self.machine))
+        return tuple(product(self.sequencing, self.agv))
 
     @cached_property
     def names(self) -> tuple[str, ...]:

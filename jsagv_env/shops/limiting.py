@@ -17,7 +17,8 @@ def pauses(rng: np.random.Generator, machines: list[str], work: float, shares: t
     day, found = max(4, round(work * rng.uniform(4, 12))), []
     for machine in machines:
         start, length = int(rng.integers(day)), min(day - 1, round(day * rng.uniform(*shares)))
-        found += [Pause(machine, start, start + length, day)] * (length > 0)
+        if length > 0:
+            found.append(Pause(machine, start, start + length, day))
         if rng.random() < 0.2:
             start = int(rng.integers(2 * day))
             found.append(Pause(machine, start, start + max(1, round(work * rng.uniform(0.5, 2)))))
@@ -26,7 +27,8 @@ def pauses(rng: np.random.Generator, machines: list[str], work: float, shares: t
 
 def with_waits(rng: np.random.Generator, jobs: list[Job], work: float, share: float) -> list[Job]:
     def waits(count: int) -> list[float]:
-        return (np.ceil(work * rng.uniform(0.3, 2.5, count)) * (rng.random(count) < share)).tolist()
+        waits = np.ceil(work * rng.uniform(0.3, 2.5, count))
+        return np.where(rng.random(count) < share, waits, 0.0).tolist()
 
     return [job._replace(waits=waits(len(job.operations))) for job in jobs]
 

@@ -131,7 +131,9 @@ def _dated(rng: np.random.Generator, jobs: list[Job]) -> list[Job]:
     late_material, dated = float(rng.choice([0, 0.05, 0.3])), []
     for job in jobs:
         day = math.ceil(days * rng.uniform(0.05, 1))
-        release = _DAY * int(rng.integers(day)) * (rng.random() < late_material)
+        release = _DAY * int(rng.integers(day))
+        if rng.random() >= late_material:
+            release = 0
         dated.append(job._replace(release=release, due=_DAY * day, weight=float(rng.choice(weights))))
     return dated
 

@@ -1,33 +1,27 @@
-"""When a trip and an operation happen. Each thing that can delay them has a module, and ``placing`` joins them."""
+"""When a trip and an operation happen. ``placing`` times one of them, and ``limits/`` has what can hold it up."""
 
 # ruff: noqa: F401
+from ..moved import moved_from
 from .changeovers import CHANGEOVER, changeover_time
-from .decisions import Decision, Driving, Entry, begins, ends, takes_job
-from .limited_replay import ANY_AGV, DONE, STUCK, Run, place_wanted
-from .limits.batteries import NO_CHARGER, TOPS_UP, is_served, is_short, needed_level, outlook
-from .limits.buffers import first_pickup, is_full, leave, place_free
-from .limits.driving import LEAVES_LATE, MAY_DETOUR, STEP_TRIP, make_step_trip, retrace, step_errand
-from .limits.links import links_of
+from .decisions import Decision, begins, ends, resource_of, takes_job
+from .limited_replay import ANY_AGV, STUCK, Run, place_wanted
+from .limits.batteries import is_served, is_short, needed_level, outlook
+from .limits.buffers import change_places, first_pickup, is_full, leave, place_free
+from .limits.deadlocks import PROBE, ROOM, TRIED, Guard, add_job, add_links, find_way_out, is_safe, open_guard
+from .limits.driving import STEP_TRIP, make_step_trip, retrace, step_errand
+from .limits.links import links_of, ready_after_links
+from .limits.movements import movements_of, tracks_taken, written_down
 from .limits.pauses import next_pause, worked_between, working_span
-from .limits.reservations import RESERVATION
-from .limits.roads import (
-    CHARGE,
-    DRIVE,
-    LABEL,
-    TOTALS,
-    Fleet,
-    copy_reservations,
-    label_count,
-    movements_of,
-    new_fleet,
-    roads_at,
-    tracks_taken,
-    written_down,
-)
+from .limits.roads import roads_at
+from .limits.state import EMPTY_STATE, LimitState, Shapes, copy_state, new_stack, pin_stack, stack_at, state_in
 from .limits.tables import limits_at
+from .limits.waits import ready_after_wait, wait_ticks
+from .luck import SCENARIO, comes_later, draw_arrival, draw_factors, draw_repair, draw_uptime, failing_unit
 from .outages import OUTAGE, expected_end, outages_of, paused, span, worked
 from .placing import addresses_for_pauses, place_operation, place_trip, set_up
-from .replay import TASK, Replay
+from .replay import DONE, TASK, Replay, is_instant, new_replay
 from .spans import changeovers_in, span_on, timed_span, working_time
 from .ticks import POSITION, in_ticks, limit_tables, once_for_a_shop
-from .timeline import Deadlock, Timeline, new_replay
+from .timeline import Deadlock, Timeline
+
+__getattr__ = moved_from(__name__)

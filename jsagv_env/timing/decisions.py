@@ -1,20 +1,11 @@
-"""A schedule's entries, and the decisions behind them."""
+"""One decision for the replay, and the times of the entry that it becomes."""
 
-import math
 from typing import NamedTuple
 
-from ..problem.schedules.schedule import Resource, ScheduledOperation, Trip
-from .limits.batteries import NO_CHARGER
+from ..problem.schedules.decisions import Driving
+from ..problem.schedules.schedule import Entry, Resource, Trip
 
-Entry = ScheduledOperation | Trip
-
-
-class Driving(NamedTuple):
-    """How a trip is made in a shop with batteries or traffic; see ``Errand``. By default as in the step."""
-
-    charger: int = NO_CHARGER
-    charge_to: float = math.inf  # in the shop's unit of time
-    flags: int = 0
+_AS_IN_THE_STEP = Driving()
 
 
 class Decision(NamedTuple):
@@ -25,17 +16,17 @@ class Decision(NamedTuple):
     station: str
     agv: int | None = None
     earliest: float = 0.0  # for the start of the work, or the pick-up
-    driving: Driving = Driving()
+    driving: Driving = _AS_IN_THE_STEP
 
     @classmethod
-    def of(cls, entry: Entry, earliest: float = 0.0) -> "Decision":
+    def of(cls, entry: Entry, earliest: float = 0.0, driving: Driving = _AS_IN_THE_STEP) -> "Decision":
         if isinstance(entry, Trip):
-            return cls(entry.job, entry.index, entry.destination, entry.agv, earliest)
+            return cls(entry.job, entry.index, entry.destination, entry.agv, earliest, driving)
         return cls(entry.job, entry.index, entry.machine, None, earliest)
 
-    @property
-    def resource(self) -> Resource:
-        return self.station if self.agv is None else self.agv
+
+def resource_of(entry: Entry) -> Resource:
+    return entry.agv if isinstance(entry, Trip) else entry.machine
 
 
 def begins(entry: Entry) -> float:

@@ -11,15 +11,15 @@ import numpy as np
 from ..compiled import by_reference, index, inline, int64, kernel, outlined
 from .changeovers import NONE
 from .limits.batteries import Errand, is_short, outlook
-from .limits.buffers import first_pickup, is_full, leave, place_free
+from .limits.buffers import change_places, first_pickup, is_full, leave, place_free
 from .limits.driving import carry, fetch
-from .limits.links import links_of
-from .limits.roads import Fleet, roads_at
+from .limits.links import links_of, ready_after_links
+from .limits.roads import roads_at
+from .limits.state import LimitState
 from .limits.tables import limits_at
-from .replay import Replay, book, time_operation, time_trip
+from .replay import DONE, Replay, book, time_operation, time_trip
 
 ANY_AGV = -2  # as a trip's AGV: the replay takes the one that picks the job up first
-DONE = 2**31 - 1  # as a job's next task
 STUCK = -1  # as the number of placed tasks
 
 
@@ -30,7 +30,7 @@ class Run(NamedTuple):
     wanted: np.ndarray  # their numbers, in the order that is asked for
     placed: np.ndarray  # the same, in the order in which they were placed
     waiting: np.ndarray  # room for a chain of jobs, each of which waits for the next
-    fleet: Fleet
+    state: LimitState
 
 
 @inline
@@ -38,9 +38,7 @@ def _ready(replay: Replay, task: Any) -> float:
     """By its job alone; infinite while a link is unfinished."""
     settings = replay.settings[0]
     ready = max(max(replay.jobs[index(task.job)].free, task.earliest), settings.now)
-    for link in links_of(limits_at(settings.limits), task.job):
-        ready = max(ready, replay.progress[index(link)].finish)
-    return ready
+    return ready_after_links(settings.limits, task.job, ready, replay.progress["finish"])
 
 
 @inline
@@ -62,14 +60,14 @@ def _roads(replay: Replay) -> int:
 @outlined
 def _fetch(replay: Replay, run: Run, task: Any, ready: float, booking: bool) -> None:
     """In a shop with batteries or traffic, time a trip up to its pick-up, and its end as on empty tracks."""
-    roads, fleet, errand = roads_at(_roads(replay)), by_reference(run.fleet), _errand(replay, task, task.agv, ready)
+    roads, state, errand = roads_at(_roads(replay)), by_reference(run.state), _errand(replay, task, task.agv, ready)
     if booking:
-        fleet.totals[0].past = np.inf
+        state.totals[0].past = np.inf
         for agv in replay.resources[: replay.settings[0].agvs]:
-            fleet.totals[0].past = min(fleet.totals[0].past, agv.free)
-        task.depart, reach, task.charger, task.charge_to = fetch(roads, fleet, errand)
+            state.totals[0].past = min(state.totals[0].past, agv.free)
+        task.depart, reach, task.charger, task.charge_to = fetch(roads, state, errand)
     else:
-        task.depart, reach = errand.free, outlook(roads, fleet, errand).reach
+        task.depart, reach = errand.free, outlook(roads, state, errand).reach
     _pick_up(replay, task, max(reach, ready))
 
 
@@ -83,7 +81,7 @@ def _pick_up(replay: Replay, task: Any, time: float) -> None:
 def _carry(replay: Replay, run: Run, task: Any) -> None:
     if task.start < np.inf:
         task.end = carry(
-            roads_at(_roads(replay)), by_reference(run.fleet), _errand(replay, task, task.agv, 0.0), task.start
+            roads_at(_roads(replay)), by_reference(run.state), _errand(replay, task, task.agv, 0.0), task.start
         )
 
 
@@ -95,9 +93,9 @@ def _best_agv(replay: Replay, task: Any, ready: float, run: Run, first: int, sto
         agv = replay.resources[index(number)]
         empty = replay.travel[index(agv.at), index(task.origin)]
         reach = agv.free + empty
-        if battery and is_short(roads_at(_roads(replay)), run.fleet.levels[number], agv.at, task.origin, task.station):
+        if battery and is_short(roads_at(_roads(replay)), run.state.levels[number], agv.at, task.origin, task.station):
             reach = outlook(
-                roads_at(_roads(replay)), by_reference(run.fleet), _errand(replay, task, number, ready)
+                roads_at(_roads(replay)), by_reference(run.state), _errand(replay, task, number, ready)
             ).reach
         key = max(reach, ready), empty - agv.free
         if key < least and not _is_taken(replay, run, first, stop, number):
@@ -129,10 +127,10 @@ def _time_trip(replay: Replay, run: Run, task: Any, ready: float, booking: bool)
 
 
 @inline
-def _place_ready(replay: Replay, task: Any) -> float:
+def _place_ready(replay: Replay, run: Run, task: Any) -> float:
     """The first pick-up that a trip's place allows."""
     limits = limits_at(replay.settings[0].limits)
-    place = place_free(limits, replay.departures, task.station, replay.held[index(task.station)])
+    place = place_free(limits, by_reference(run.state), task.station)
     return first_pickup(limits, place, replay.travel[index(task.origin), index(task.station)])
 
 
@@ -143,7 +141,7 @@ def _time(replay: Replay, run: Run, task: Any, ready: float, booking: bool) -> N
     elif task.origin == task.station:  # the job stays
         task.depart = task.start = task.end = ready
     else:
-        ready = max(ready, _place_ready(replay, task))
+        ready = max(ready, _place_ready(replay, run, task))
         if task.agv == ANY_AGV:
             task.agv = _best_agv(replay, task, ready, run, 0, 0)
         _time_trip(replay, run, task, ready, booking)
@@ -152,29 +150,26 @@ def _time(replay: Replay, run: Run, task: Any, ready: float, booking: bool) -> N
 
 
 @inline
-def _book(replay: Replay, task: Any) -> None:
-    settings = replay.settings[0]
+def _book(replay: Replay, run: Run, task: Any) -> None:
+    settings, state = replay.settings[0], by_reference(run.state)
     limits, job, progress = limits_at(settings.limits), replay.jobs[index(task.job)], replay.progress[index(task.job)]
     if task.agv == NONE:
         book(replay, task)
     elif task.station != job.at:
-        leave(limits, replay.departures, job.at, task.start + limits.settings[0].load_time * task.factor)
-        replay.held[index(job.at)] -= 1
-        replay.held[index(task.station)] += 1
+        change_places(limits, state, job.at, task.station, task.start + limits.settings[0].load_time * task.factor)
         free = replay.resources[index(task.agv)].free
         book(replay, task)
         replay.resources[index(task.agv)].free = free if settings.instant else task.end
     progress.next = task.following
     if task.finishes:
         progress.finish = job.free
-        leave(limits, replay.departures, job.at, job.free)
-        replay.held[index(job.at)] -= 1
+        leave(limits, state, job.at, job.free)
 
 
 @inline
-def _is_blocked(replay: Replay, task: Any) -> bool:
+def _is_blocked(replay: Replay, run: Run, task: Any) -> bool:
     moves = task.agv != NONE and task.station != task.origin
-    return moves and is_full(limits_at(replay.settings[0].limits), task.station, replay.held[index(task.station)])
+    return moves and is_full(limits_at(replay.settings[0].limits), task.station, run.state.held[index(task.station)])
 
 
 @inline
@@ -241,7 +236,7 @@ def _exchange(replay: Replay, run: Run, first: int, height: int, placed: int) ->
         run.placed[index(placed + depth - first)] = number = _waiting_task(replay, run, depth)
         if _roads(replay):
             _carry(replay, run, run.tasks[number])
-        _book(replay, run.tasks[number])
+        _book(replay, run, run.tasks[number])
     return placed + height - first
 
 
@@ -259,12 +254,12 @@ def place_wanted(replay: Replay, run: Run, position: int, placed: int) -> int:
         coming = _waiting_task(replay, run, height - 1)
         task = run.tasks[coming]
         task.origin, ready = replay.jobs[index(task.job)].at, _ready(replay, task)
-        if task.given or (ready < np.inf and not _is_blocked(replay, task)):
+        if task.given or (ready < np.inf and not _is_blocked(replay, run, task)):
             if not task.given:
                 _time(replay, run, task, ready, True)
             if task.end == np.inf:  # no battery can make the trip
                 return STUCK
-            _book(replay, task)
+            _book(replay, run, task)
             run.placed[index(placed)], placed, height = coming, placed + 1, height - 1
             continue
         other = _job_in_the_way(replay, run, position, height, task)
@@ -282,7 +277,7 @@ def place_wanted(replay: Replay, run: Run, position: int, placed: int) -> int:
 
 @kernel
 def limited_replay(tables: Replay, lists: Run, booking: bool) -> bool:
-    """As ``replay``, and returns whether all was placed. Unless it is ``booking``, what is held up never ends."""
+    """As ``plain_replay``, and returns whether all was placed. Unless it is ``booking``, what is held up never ends."""
     replay, run, placed = by_reference(tables), by_reference(lists), 0
     for position in range(len(run.wanted)):
         task = run.tasks[position]
@@ -296,6 +291,6 @@ def limited_replay(tables: Replay, lists: Run, booking: bool) -> bool:
         else:
             task.origin, ready = replay.jobs[index(task.job)].at, _ready(replay, task)
             task.depart = task.start = task.end = np.inf
-            if ready < np.inf and not _is_blocked(replay, task):
+            if ready < np.inf and not _is_blocked(replay, run, task):
                 _time(replay, run, task, ready, False)
     return True

@@ -5,18 +5,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..compiled import by_reference, index, inline, kernel, record_type
+from ..problem.shop.instance import Instance
 from .changeovers import NONE, changeover_time
-from .outages import undisturbed
+from .limits.waits import ready_after_wait
+from .outages import NEVER, OUTAGE, undisturbed
 from .placing import place_operation, place_trip, set_up
+from .ticks import in_ticks
 
 ANY_FAMILY = -2
+DONE = 2**31 - 1  # as a job's next task
 SETTINGS = record_type(
     """now     # nothing new begins before this
     handling""",
     """agvs changeover_shapes
     punctual   # AGVs set off no sooner than they must
     limits     # their address
-    instant    # no trip takes any time, so an AGV can make them in any order""",
+    instant    # see is_instant""",
     "i8",
 )
 # An operation at a station; or with an AGV, the trip there, which without a job is an empty run.
@@ -49,8 +53,29 @@ class Replay(NamedTuple):
     jobs: np.ndarray  # positions
     resources: np.ndarray
     progress: np.ndarray  # by job
-    held: np.ndarray  # by station: the unfinished jobs that are there
-    departures: np.ndarray
+
+
+def new_replay(shop: Instance, punctual: bool = False) -> Replay:
+    """As the ``shop`` starts, without outages."""
+    ticks, settings = in_ticks(shop), np.zeros(1, SETTINGS)
+    settings["handling"], settings["agvs"], settings["limits"] = ticks.handling, shop.agvs, ticks.limits
+    settings["changeover_shapes"], settings["punctual"] = ticks.changeover_shapes, punctual
+    settings["instant"] = is_instant(shop)
+    return Replay(
+        settings=settings,
+        travel=ticks.travel,
+        changeovers=ticks.changeovers,
+        outages=np.full((len(ticks.openings), 1), np.array(NEVER, OUTAGE)),
+        prepared=np.full(len(shop.stations), NONE),
+        jobs=ticks.jobs.copy(),
+        resources=ticks.openings.copy(),
+        progress=np.full(len(shop.jobs), np.array((np.inf, DONE), JOB_PROGRESS)),
+    )
+
+
+def is_instant(shop: Instance) -> bool:
+    """Whether no trip takes any time. Under limits, the replay then lets an AGV make its trips in any order."""
+    return not (in_ticks(shop).travel.any() or shop.handling or shop.fleet_limits)
 
 
 @inline
@@ -81,14 +106,12 @@ def book(replay: Replay, task: Any) -> None:
     resource.free, resource.at = task.end, task.station
     if task.job != NONE:
         job = replay.jobs[index(task.job)]
-        job.free, job.at, resource.family = task.end + task.wait, task.station, job.family
+        job.free, job.at, resource.family = ready_after_wait(task.end, task.wait), task.station, job.family
 
 
 @kernel
 def plain_replay(tables: Replay, tasks: np.ndarray, booking: bool) -> None:
-    """For a shop without limits. Each task is as early as it can be. Unless it is
-    ``booking``, each is timed as if it came next.
-    """
+    """For a shop without limits. Unless it is ``booking``, each task is timed as if it came next."""
     replay = by_reference(tables)
     for number in range(len(tasks)):
         task = tasks[number]

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..compiled import Pinned, record_type
+from ..compiled import record_type
+from ..problem.floor.table import LIMITS
 from ..problem.shop.instance import Instance
 from ..problem.shop.remainder import Remainder
 from ..problem.timegrid import TimeGrid, find_grid
 from .changeovers import NONE, changeover_table
-from .limits.roads import NO_ROADS, Roads, pinned_roads
-from .limits.tables import limit_times, pinned_limits
+from .limits.packing import PackedLimits, pack_limits
+from .limits.state import EMPTY_STATE, LimitState
 
 T = TypeVar("T")
 # How a job, an AGV or a machine stands.
@@ -32,17 +33,21 @@ class ShopTicks(NamedTuple):
     openings: np.ndarray  # those of the AGVs, and then of the stations
     changeovers: np.ndarray
     changeover_shapes: int
-    pinned: Pinned | None  # the tables of its limits
-    roads: Pinned | None  # and those for batteries and traffic
+    packed: PackedLimits | None
 
     @property
     def limits(self) -> int:
-        """Their address."""
-        return self.pinned.address if self.pinned else 0
+        """The address of their tables, or 0."""
+        return self.packed.limits.address if self.packed else 0
 
     @property
-    def road_tables(self) -> Roads:
-        return self.roads.tables if self.roads else NO_ROADS
+    def roads(self) -> int:
+        """That of the tables for batteries and traffic, or 0."""
+        return self.packed.roads.address if self.packed and self.packed.roads else 0
+
+    @property
+    def first_state(self) -> LimitState:
+        return self.packed.first_state if self.packed else EMPTY_STATE
 
 
 def once_for_a_shop(function: Callable[[Instance], T]) -> Callable[[Instance], T]:
@@ -68,9 +73,9 @@ def in_ticks(shop: Instance) -> ShopTicks:
     durations = [duration for stop in shop.stops for option in stop.durations for duration in option]
     frees = [agv.free for agv in shop.start.agvs] + [machine.free for machine in shop.start.machines.values()]
     changeovers = {entry.time for entry in shop.changeovers} | {each.done for each in under_way.values()}
-    grid = find_grid(
-        np.concatenate([travel.ravel(), durations, releases, [shop.handling, *frees, *changeovers], limit_times(shop)])
-    )
+    of_limits = [time for name in shop.limits for time in LIMITS[name].times(shop)]
+    others = [shop.handling, *frees, *changeovers, *of_limits]
+    grid = find_grid(np.concatenate([travel.ravel(), durations, releases, others]))
 
     families: dict[str, int] = {}
     jobs = np.zeros(len(shop.jobs), POSITION)
@@ -88,9 +93,8 @@ def in_ticks(shop: Instance) -> ShopTicks:
         stations[station] = stations[station][0], 0, set_up
     entries: list[Any] = [(float(grid.ticks(time)), *key) for time, *key in _changeovers(shop, families, halfway)]
     openings, handling = np.array(agvs + stations, POSITION), float(grid.ticks(shop.handling))
-    roads = pinned_roads(shop, grid) if shop.fleet_limits else None
-    limits = pinned_limits(shop, grid, roads) if shop.limits else None, roads
-    return ShopTicks(grid, grid.ticks(travel), handling, families, jobs, openings, *changeover_table(entries), *limits)
+    limits = pack_limits(shop, grid) if shop.limits else None
+    return ShopTicks(grid, grid.ticks(travel), handling, families, jobs, openings, *changeover_table(entries), limits)
 
 
 def _changeovers(shop: Instance, families: dict[str, int], halfway: dict[int, int]) -> Iterator[tuple[Any, ...]]:
@@ -109,6 +113,6 @@ def _changeovers(shop: Instance, families: dict[str, int], halfway: dict[int, in
 
 
 @once_for_a_shop
-def limit_tables(shop: Instance) -> Pinned:
+def limit_tables(shop: Instance) -> PackedLimits:
     """Also for a shop without limits, so that the replay for limits can run on it."""
-    return in_ticks(shop).pinned or pinned_limits(shop, in_ticks(shop).grid, None)
+    return in_ticks(shop).packed or pack_limits(shop, in_ticks(shop).grid)

@@ -2,11 +2,12 @@
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from ..compiled import call
+from ..problem.schedules.decisions import Decisions, Driving
 from ..problem.schedules.movements import battery_levels
 from ..problem.schedules.schedule import (
     Arrival,
@@ -15,6 +16,7 @@ from ..problem.schedules.schedule import (
     Charge,
     Drive,
     EmptyRun,
+    Entry,
     Resource,
     Schedule,
     ScheduledOperation,
@@ -22,15 +24,16 @@ from ..problem.schedules.schedule import (
 )
 from ..problem.shop.instance import Instance
 from ..problem.shop.remainder import ChangeoverUnderWay
-from ..problem.timegrid import tidy
-from .changeovers import NONE
-from .decisions import Decision, Entry, ends, takes_job
-from .limited_replay import DONE, Run, limited_replay
-from .limits.roads import Fleet, book_movements, movements_of, new_fleet, written_down
+from .decisions import Decision, ends
+from .limited_replay import Run, limited_replay
+from .limits.buffers import give_up_place, unheld_departures
+from .limits.movements import book_movements, movements_of, written_down
+from .limits.state import LimitState
 from .outages import NEVER, OUTAGE, outages_of
-from .replay import ANY_FAMILY, JOB_PROGRESS, SETTINGS, TASK, Replay, plain_replay
+from .replay import ANY_FAMILY, DONE, Replay, new_replay, plain_replay
 from .spans import span_on, working_time
-from .ticks import in_ticks
+from .task_rows import Factors, TaskRows
+from .ticks import in_ticks, limit_tables
 
 
 class Deadlock(Exception):
@@ -39,31 +42,11 @@ class Deadlock(Exception):
     The timeline is then of no further use."""
 
 
-def new_replay(shop: Instance, punctual: bool = False) -> Replay:
-    """As the ``shop`` starts, without outages."""
-    ticks = in_ticks(shop)
-    instant = not (ticks.travel.any() or ticks.handling or shop.fleet_limits)
-    return Replay(
-        np.array(
-            [(0.0, ticks.handling, shop.agvs, ticks.changeover_shapes, punctual, ticks.limits, instant)], SETTINGS
-        ),
-        ticks.travel,
-        ticks.changeovers,
-        np.full((len(ticks.openings), 1), np.array(NEVER, OUTAGE)),
-        np.full(len(shop.stations), NONE),
-        ticks.jobs.copy(),
-        ticks.openings.copy(),
-        np.full(len(shop.jobs), np.array((np.inf, DONE), JOB_PROGRESS)),
-        np.bincount(ticks.jobs["at"], minlength=len(shop.stations)),
-        ticks.pinned.tables.departures.copy() if ticks.pinned else np.zeros(0),
-    )
-
-
 class Timeline:
     """Nothing new begins before ``now``. With ``punctual``, AGVs set off no sooner than they must.
 
     ``prepared`` names, by machine, the family that it was changing over to at ``now``, or ``None`` for whichever comes
-    next. ``factors`` has, by stop, true time ÷ planned time for the empty run, the loaded run and the work.
+    next.
     """
 
     def __init__(
@@ -74,7 +57,7 @@ class Timeline:
         arrivals: Iterable[Arrival] = (),
         *,
         prepared: Mapping[str, str | None] | None = None,
-        factors: Sequence[Sequence[float]] = (),
+        factors: Factors = (),
         punctual: bool = False,
     ) -> None:
         self.shop, self.arrivals, self.prepared, ticks = shop, tuple(arrivals), prepared or {}, in_ticks(shop)
@@ -86,24 +69,23 @@ class Timeline:
         self.delivered = [False] * len(shop.jobs)  # whether the trip to the next one, or to the sink, is made
         self.families = {name: start.family for name, start in shop.start.machines.items()}
         self.releases = [job.release for job in shop.jobs]
-        self._grid, self._given = ticks.grid, dict[float, float]()
-        self._factors = {
-            (stop.job, stop.operation + later): each
-            for stop, each in zip(shop.stops, factors, strict=False)
-            for later in range(len(stop.durations[0]) or 1)
-        }
-        self._replay, self._fleet = new_replay(shop, punctual), new_fleet(ticks.road_tables)
+        self._driving: dict[tuple[int, int], Driving] = {}
+        self._rows, self._replay, self._state = (
+            TaskRows(shop, factors),
+            new_replay(shop, punctual),
+            ticks.first_state.copy(),
+        )
         changing, jobs = self._replay.prepared, self._replay.jobs
         for machine, family in self.prepared.items():
             changing[shop.station_number[machine]] = ANY_FAMILY if family is None else ticks.families[family]
         for arrival in self.arrivals:
             self.releases[arrival.job] = max(self.releases[arrival.job], arrival.time)
-            jobs["free"][arrival.job] = self._ticks(self.releases[arrival.job])
+            jobs["free"][arrival.job] = self._rows.ticks(self.releases[arrival.job])
         self.set_breakdowns(breakdowns)
         self.advance(now)
 
     def advance(self, now: float) -> None:
-        self.now, self._replay.settings["now"] = now, self._ticks(now)
+        self.now, self._replay.settings["now"] = now, self._rows.ticks(now)
 
     def set_breakdowns(self, breakdowns: Iterable[Breakdown]) -> None:
         """In place of those so far. They hold for what is timed from here on."""
@@ -113,65 +95,72 @@ class Timeline:
             (len(self._replay.resources), max(map(len, by_resource.values()), default=1)), np.array(NEVER, OUTAGE)
         )
         for resource, outages in by_resource.items():
-            spans = [(self._ticks(start), self._ticks(end)) for start, end in outages[:-1].tolist()]
+            spans = [(self._rows.ticks(start), self._rows.ticks(end)) for start, end in outages[:-1].tolist()]
             table[self._number(resource), : len(spans)] = spans
         self._replay = self._replay._replace(outages=table)
 
     def extend(self, decisions: Iterable[Decision]) -> "Timeline":
         """Add the ``decisions`` in turn, each as early as it can be. Raises ``Deadlock`` if the limits forbid that."""
-        for entry in self._replayed(list(decisions), book=True):
+        decisions = list(decisions)
+        tasks = self._rows.of_decisions(decisions)
+        order = self._place_driven(tasks) if self.shop.fleet_limits else self._place(tasks, True, self._state)
+        for entry in self._rows.entries(decisions, tasks, order):
             self._note(entry)
+        if self.shop.fleet_limits:
+            self._driving |= {decisions[number][:2]: driving for number, driving in self._rows.drivings(tasks)}
         return self
 
-    def timed(self, *decisions: Decision) -> list[Entry]:
-        """The entry that each would become if it came next."""
-        return self._replayed(decisions, book=False)
+    def tried(self, decisions: Iterable[Decision], then: Iterable[int] = ()) -> "Timeline | None":
+        """A copy with the ``decisions``, and ``then`` with what is left of some jobs; ``None`` for a deadlock.
 
-    def add(self, entry: Entry | EmptyRun) -> None:
+        This is for decisions that were guessed, or were made for other circumstances.
+        """
+        try:
+            return self.copy().extend(decisions).finish(then)
+        except Deadlock:
+            return None
+
+    def timed(self, *decisions: Decision) -> list[Entry]:
+        """The entry that each would become if it came next. One that a limit holds up never ends."""
+        tasks = self._rows.of_decisions(decisions)
+        return list(self._rows.entries(decisions, tasks, self._place(tasks, False, self._state)))
+
+    def add(self, entry: Entry | EmptyRun, driving: Driving | None = None) -> None:
         """An entry whose times stand already."""
-        if isinstance(entry, EmptyRun):
-            job, station, agv, end = NONE, entry.destination, entry.agv, entry.arrive
-        else:
-            (job, _, station, carrier, *_), end = Decision.of(entry), ends(entry)
-            agv = NONE if carrier is None else carrier
-        task = np.zeros(1, TASK)
-        task[["end", "job", "station", "agv", "given"]] = (
-            self._ticks(end),
-            job,
-            self.shop.station_number[station],
-            agv,
-            1,
-        )
-        if not isinstance(entry, EmptyRun) and self.shop.limits:
-            task[["start", "factor"]] = self._ticks(takes_job(entry)), getattr(entry, "loaded_factor", 1.0)
-            self._add_limits(task, [Decision.of(entry)])
-        self._place_all(task, True)
+        self._place(self._rows.of_given(entry), True, self._state)
         self._note(entry)
+        if driving and isinstance(entry, Trip):
+            self._driving[entry.job, entry.index] = driving
 
     def add_movements(self, charges: Sequence[Charge], drives: Sequence[Drive]) -> None:
         """Those of all entries that were added, before any decision is."""
-        shop, fleet, scale = self.shop, self._fleet.with_room(0, 0), self._grid.denominator / self._grid.numerator
-        self.charges, self.drives, self._fleet = list(charges), list(drives), fleet
-        book_movements(shop, in_ticks(shop).road_tables, fleet, charges, drives, lambda times: times * scale)
+        shop, grid, roads = self.shop, self._rows.grid, limit_tables(self.shop).roads
+        assert roads
+        self.charges, self.drives = list(charges), list(drives)
+        book_movements(shop, grid, roads.tables, self._state, charges, drives)
         for charge in charges:
             if charge.end > self.agv_position(charge.agv)[1]:
-                self._replay.resources[["free", "at"]][charge.agv] = (
-                    self._ticks(charge.end),
-                    shop.station_number[charge.station],
-                )
+                agv = self._replay.resources[charge.agv]
+                agv["free"], agv["at"] = self._rows.ticks(charge.end), shop.station_number[charge.station]
         if shop.battery:
-            fleet.levels[:] = [curve.levels[-1] * scale for curve in battery_levels(shop, self.schedule())]
+            levels = [curve.levels[-1] for curve in battery_levels(shop, self.schedule())]
+            self._state.levels[:] = grid.unrounded(np.array(levels))
+
+    def pick_up(self, run: EmptyRun, decision: Decision) -> None:
+        """Add a trip whose AGV had set off for it with a ``run``. That is part of the trip from here on."""
+        charges = len(self.charges)
+        trip = self.extend([decision]).entries[-1]
+        if isinstance(trip, Trip) and len(self.charges) == charges:
+            self.entries[-1] = replace(trip, depart=run.depart, empty_factor=run.empty_factor)
+            self.empty_runs = [each for each in self.empty_runs if each is not run]
 
     def cancel(self, cancellation: Cancellation) -> None:
         """Once all that has begun of the job is added. It gives up its place when it is through that."""
-        job, replay, pinned = cancellation.job, self._replay, in_ticks(self.shop).pinned
-        if pinned and self.next_decisions(job):
-            free, at, _ = replay.jobs[job].item()
-            first, places = pinned.tables.stations[["first_place", "places"]][at].item()
-            times = [*replay.departures[first : first + places], max(free, self._ticks(cancellation.time))]
-            replay.departures[first : first + places] = sorted(times, reverse=True)[:places]
-            replay.held[at] -= 1
-        self.cancelled[job] = cancellation
+        if self.shop.places and self.next_decisions(cancellation.job):
+            free, at, _ = self._replay.jobs[cancellation.job].item()
+            time = max(free, self._rows.ticks(cancellation.time))
+            call(give_up_place, in_ticks(self.shop).limits, self._state, at, time)
+        self.cancelled[cancellation.job] = cancellation
 
     def finish(self, jobs: Iterable[int]) -> "Timeline":
         """Add what is left of the ``jobs``, one after the other, each part where its work ends first."""
@@ -187,8 +176,9 @@ class Timeline:
         if job in self.cancelled:
             return []
         if index == len(shop.jobs[job].operations):
-            carriers = shop.agvs * (shop.return_trip and place != shop.sink)
-            return [Decision(job, index, shop.sink, agv) for agv in range(carriers)]
+            if not shop.return_trip or place == shop.sink:
+                return []
+            return [Decision(job, index, shop.sink, agv) for agv in range(shop.agvs)]
         if self.delivered[job]:
             return [Decision(job, index, place)]
         return [
@@ -200,47 +190,48 @@ class Timeline:
 
     def charge(self, agv: int) -> float:
         """The share of a full battery that an ``agv`` has when its entries end."""
-        return (
-            min(1.0, self._grid.times(self._fleet.levels.item(agv)) / self.shop.battery.range)
-            if self.shop.battery
-            else 1.0
-        )
+        if not self.shop.battery:
+            return 1.0
+        return min(1.0, self._rows.grid.times(self._state.levels.item(agv)) / self.shop.battery.range)
 
     def job_position(self, job: int) -> tuple[str, float]:
         """Where and when its entries end."""
         free, at, _ = self._replay.jobs[job].item()
-        return self.shop.stations[at], self._time(free)
+        return self.shop.stations[at], self._rows.time(free)
 
     def agv_position(self, agv: int) -> tuple[str, float]:
         free, at, _ = self._replay.resources[agv].item()
-        return self.shop.stations[at], self._time(free)
+        return self.shop.stations[at], self._rows.time(free)
+
+    def free(self, resource: Resource) -> float:
+        """When the entries of a machine or an AGV end."""
+        return self._rows.time(self._replay.resources["free"].item(self._number(resource)))
 
     def available(self, resource: Resource) -> float:
-        """When a machine or an AGV could begin something new."""
-        free = self._time(self._replay.resources["free"].item(self._number(resource)))
-        return self.span(resource, max(free, self.now), 0.0)[0]
+        """When it could begin something new."""
+        return self.span(resource, max(self.free(resource), self.now), 0.0)[0]
 
     def span(self, resource: Resource, earliest: float, work: float) -> tuple[float, float]:
         """When ``work`` would begin and end on a machine or an AGV, around its outages and pauses."""
-        outages, times = self._replay.outages[self._number(resource)], (self._ticks(earliest), self._ticks(work))
+        outages, times = (
+            self._replay.outages[self._number(resource)],
+            (self._rows.ticks(earliest), self._rows.ticks(work)),
+        )
         start, end = span_on(self.shop, resource, outages, *times)
-        return self._time(start), self._time(end)
+        return self._rows.time(start), self._rows.time(end)
 
     def departures(self, machine: str) -> list[float]:
         """The latest times at which jobs leave a ``machine``: one for each place that no job holds."""
-        pinned, station = in_ticks(self.shop).pinned, self.shop.station_number[machine]
-        first, places = pinned.tables.stations[["first_place", "places"]][station].item() if pinned else (0, 0)
-        return list(
-            map(self._time, self._replay.departures[first : first + places - self._replay.held[station]].tolist())
-        )
+        limits, station = limit_tables(self.shop).limits.tables, self.shop.station_number[machine]
+        return [self._rows.time(ticks) for ticks in unheld_departures(limits, self._state, station).tolist()]
 
     def changeovers_under_way(self) -> dict[str, ChangeoverUnderWay]:
-        found, now, outages = {}, self._ticks(self.now), outages_of(self.breakdowns)
+        found, now, outages = {}, self._rows.ticks(self.now), outages_of(self.breakdowns)
         for machine, family in self.prepared.items() if self.shop.changeovers else ():
             free = self._replay.resources["free"].item(self._number(machine))
             if free < now:
                 found[machine] = ChangeoverUnderWay(
-                    working_time(self.shop, machine, outages.get(machine), self._time(free), self.now), family
+                    working_time(self.shop, machine, outages.get(machine), self._rows.time(free), self.now), family
                 )
         return found
 
@@ -256,88 +247,42 @@ class Timeline:
             tuple(self.charges),
             tuple(self.drives),
             tuple(self.cancelled.values()),
+            Decisions(tuple(self.entries), dict(self._driving)),
         )
 
     def copy(self) -> "Timeline":
         twin = copy.copy(self)
         vars(twin).update({name: part.copy() for name, part in vars(self).items() if isinstance(part, list | dict)})
-        twin._replay, twin._fleet = Replay._make(map(np.copy, self._replay)), self._fleet.with_room(0, 0)
+        twin._rows, twin._replay, twin._state = self._rows.copy(), _copied(self._replay), self._state.copy()
         return twin
 
-    def _replayed(self, decisions: Sequence[Decision], book: bool) -> list[Entry]:
-        shop, time, rows = self.shop, self._time, list[Any]()
-        for job, index, station, agv, earliest, (charger, charge_to, flags) in decisions:
-            empty, loaded, work = self._factors.get((job, index), (1.0, 1.0, 1.0))
-            duration = dict(shop.jobs[job].operations[index].options)[station] if agv is None else 0.0
-            times = (
-                earliest and self._ticks(earliest),
-                duration,
-                0.0,
-                work if agv is None else loaded,
-                empty,
-                0.0,
-                0.0,
-                0.0,
-                charge_to * self._grid.denominator / self._grid.numerator,
-            )
-            rows.append(
-                (*times, job, shop.station_number[station], NONE if agv is None else agv, 0, 0, 0, 0, charger, flags)
-            )
-        tasks = np.array(rows, TASK)
-        tasks["work"] = self._grid.ticks(tasks["work"])
-        if shop.limits:
-            self._add_limits(tasks, decisions)
-        order = self._place_all(tasks, book)
-        entries: list[Entry] = []
-        results = tasks[["factor", "empty_factor", "depart", "start", "end", "origin", "agv"]].tolist()
-        for number in order:
-            (job, index, station, *_) = decisions[number]
-            (factor, empty, depart, start, end, origin, agv) = results[number]
-            if agv == NONE:
-                entries.append(ScheduledOperation(job, index, station, time(start), time(end), factor))
-            else:
-                moments = time(depart), time(start), time(end)
-                entries.append(Trip(job, index, agv, shop.stations[origin], station, *moments, empty, factor))
-        return entries
-
-    def _add_limits(self, tasks: np.ndarray, decisions: Sequence[Decision]) -> None:
-        shop, coming, rows = self.shop, dict[int, int](), list[Any]()
-        for number, (job, index, station, agv, *_) in reversed(list(enumerate(decisions))):
-            own = shop.jobs[job]
-            last = station == shop.sink if shop.return_trip else agv is None and index == len(own.operations) - 1
-            rows.append((own.wait_after(index) * (agv is None), coming.get(job, DONE), last))
-            coming[job] = number
-        if rows:
-            waits, tasks["following"], tasks["finishes"] = zip(*reversed(rows), strict=True)
-            tasks["wait"] = self._grid.ticks(np.array(waits))
-        self._replay.progress["next"] = DONE
-        self._replay.progress["next"][list(coming)] = list(coming.values())
-
-    def _place_all(self, tasks: np.ndarray, book: bool) -> Sequence[int]:
+    def _place(self, tasks: np.ndarray, book: bool, state: LimitState) -> Sequence[int]:
         """Returns the order in which the tasks were placed."""
         if not self.shop.limits:
             call(plain_replay, self._replay, tasks, book)
             return range(len(tasks))
+        jobs, firsts = np.unique(tasks["job"], return_index=True)
+        self._replay.progress["next"] = DONE
+        self._replay.progress["next"][jobs[jobs >= 0]] = firsts[jobs >= 0]
         wanted = np.arange(len(tasks), dtype=np.int32)
-        run = Run(tasks, wanted, wanted.copy(), np.zeros(len(self.shop.jobs), np.int32), self._fleet)
-        if self.shop.fleet_limits and book and not tasks["given"].any():
-            replay, asked = self._replay, tasks.copy()
-
-            def drive(fleet: Fleet) -> None:
-                self._replay, tasks[:] = Replay._make(map(np.copy, replay)), asked
-                self._place(run._replace(fleet=fleet), book)
-
-            self._fleet = written_down(self._fleet, len(tasks), drive)
-            charges, drives = movements_of(self.shop, self._fleet, self._time)
-            self.charges += charges
-            self.drives += drives
-        else:
-            self._place(run, book)
-        return run.placed.tolist()
-
-    def _place(self, run: Run, book: bool) -> None:
+        run = Run(tasks, wanted, wanted.copy(), np.zeros(len(self.shop.jobs), np.int32), state)
         if not call(limited_replay, self._replay, run, book):
             raise Deadlock
+        return run.placed.tolist()
+
+    def _place_driven(self, tasks: np.ndarray) -> Sequence[int]:
+        """With the charges and the drives."""
+        replay, asked, order = self._replay, tasks.copy(), list[int]()
+
+        def drive(state: LimitState) -> None:
+            self._replay, tasks[:] = _copied(replay), asked
+            order[:] = self._place(tasks, True, state)
+
+        self._state = written_down(self._state, len(tasks), drive)
+        charges, drives = movements_of(self.shop, self._state, self._rows.time)
+        self.charges += charges
+        self.drives += drives
+        return order
 
     def _is_viable(self, job: int, index: int, origin: str, machine: str) -> bool:
         shop = self.shop
@@ -367,15 +312,6 @@ class Timeline:
     def _number(self, resource: Resource) -> int:
         return resource if isinstance(resource, int) else self.shop.agvs + self.shop.station_number[resource]
 
-    def _ticks(self, time: float) -> float:
-        """A time may lie between two ticks. It is remembered, so that it comes back without a rounding error."""
-        ticks = time * self._grid.denominator / self._grid.numerator
-        if self._grid.exact and ticks < np.inf and abs(ticks - round(ticks, 0)) <= 1e-14 * ticks:
-            ticks = round(ticks, 0)
-        self._given[ticks] = max(time, self._given.get(ticks, time))
-        return ticks
 
-    def _time(self, ticks: float) -> float:
-        if ticks in self._given:
-            return float(self._given[ticks])
-        return tidy(self._grid.times(ticks)) if self._grid.exact and not ticks.is_integer() else self._grid.times(ticks)
+def _copied(replay: Replay) -> Replay:
+    return Replay._make(map(np.copy, replay))

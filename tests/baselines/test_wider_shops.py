@@ -11,7 +11,7 @@ import plain
 from helpers import SAMPLES, wide_shop
 from jsagv_baselines import lower_bound
 from jsagv_baselines.milp import export_milp, solve_milp
-from jsagv_baselines.plans.plan import pack_plan, unpack_plan
+from jsagv_baselines.plans.packing import pack_plan, unpack_plan
 from jsagv_env import OBJECTIVES, Changeover, Instance, Job, Operation, check, load_instance
 
 

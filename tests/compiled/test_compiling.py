@@ -1,3 +1,6 @@
+import ast
+import importlib
+import inspect
 import os
 import pickle
 import pty
@@ -5,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +16,8 @@ import jsagv
 from helpers import ROOT
 from jsagv.methods.warming import warm
 from jsagv_env import RULE_SETS, RuleSet, agv_rule
+from jsagv_env.compiled.cache import sources_of
+from release.behaviour import PACKAGES, modules
 
 
 def test_kernels_work_where_no_folder_is_writable(monkeypatch):
@@ -179,3 +185,21 @@ def test_the_clock_stands_still_while_numba_compiles():
     with global_compiler_lock:
         first, _, second = clock(), sum(range(10_000)), clock()
     assert first == second < clock()
+
+
+def test_the_digest_covers_all_that_a_kernel_takes_from_other_modules():
+    for name in (name for package in PACKAGES for name in modules(package)):
+        module = importlib.import_module(name)
+        tree = ast.parse(inspect.getsource(module))
+        kernels = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef) and is_compiled(node)]
+        used = {
+            each.id for node in kernels for line in node.body for each in ast.walk(line) if isinstance(each, ast.Name)
+        }
+        for node in (node for node in tree.body if isinstance(node, ast.ImportFrom)):
+            home = importlib.import_module("." * node.level + (node.module or ""), module.__package__)
+            if used & {alias.name for alias in node.names} and home.__name__.startswith("jsagv"):
+                assert Path(home.__file__) in sources_of(Path(module.__file__).parent), (name, home.__name__)
+
+
+def is_compiled(function):
+    return any(ast.unparse(each) in ("kernel", "inline", "outlined", "spliced") for each in function.decorator_list)

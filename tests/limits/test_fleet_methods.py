@@ -13,9 +13,9 @@ import jsagv
 import plain
 from exact_fleet import BatteryModel, TrafficModel
 from helpers import IDS, SAMPLES, play_randomly, tracked_shop
+from jsagv.planning.setting_off import setting_off_late
 from jsagv_agents import SHIPPED
 from jsagv_baselines import lower_bound
-from jsagv_baselines.plans.plan import punctual
 from jsagv_env import (
     OBJECTIVES,
     Battery,
@@ -143,7 +143,7 @@ def test_the_search_takes_any_start_and_never_loses():
         result = jsagv.solve(shop, "search", iterations=20_000, objective=objective, initial=first.schedule)
         assert result.bound <= result.value * (1 + 1e-12) <= first.value * (1 + 1e-11), seed
         assert result.history[-1].value == pytest.approx(result.value), seed
-        late = punctual(shop, result.schedule)
+        late = setting_off_late(shop, result.schedule)
         assert check(shop, late) == [], seed
         assert releases_and_ends(shop, late) == releases_and_ends(shop, result.schedule)
 
@@ -172,7 +172,7 @@ def test_replans_keep_what_has_begun(seed):
     rng, objective = random.Random(seed), OBJECTIVES[seed // 3 % 3]
     shop = tracked_shop(seed, jobs=(3, 7), unit=UNITS[seed % 4])
     schedule, now = jsagv.solve(shop, "search", iterations=3000).schedule, 0
-    schedule = punctual(shop, schedule) if seed % 5 else schedule
+    schedule = setting_off_late(shop, schedule) if seed % 5 else schedule
     for turn in range(3):
         now += (schedule.makespan - now) * rng.random() / 2
         names = [*shop.machines, *(f"AGV {agv}" for agv in range(shop.agvs))]

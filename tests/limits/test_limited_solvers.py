@@ -4,10 +4,9 @@ import pytest
 
 import exact
 import jsagv
-from helpers import SAMPLES, limited_shop
+from helpers import SAMPLES, limited_shop, tidied
 from jsagv_baselines import lower_bound
 from jsagv_baselines.milp import solve_milp
-from jsagv_baselines.plans.plan import punctual
 from jsagv_env import OBJECTIVES, InputError, Instance, Job, Operation, Pause, check, load_instance, load_schedule
 
 SHOPS = [limited_shop(seed, jobs=(2, 3), steps=(1, 2), placed=False).replace(speed=1) for seed in range(45)]
@@ -22,7 +21,7 @@ def test_the_samples(name, optimum, without):
     assert (proven.makespan, proven.status) == (optimum, "optimal")
     assert jsagv.solve(shop, "search", iterations=2_000_000).makespan == optimum
     assert jsagv.solve(shop, "search", iterations=10, initial=given).makespan == optimum
-    assert punctual(shop, given).makespan == optimum
+    assert tidied(shop, given).makespan == optimum
     assert jsagv.solve(shop.without_limits(), "auto").makespan == without
 
 
@@ -82,7 +81,7 @@ def test_the_search_takes_any_start_and_never_loses():
         first = jsagv.solve(shop, "random-direct", objective=objective)
         result = jsagv.solve(shop, "search", iterations=20_000, objective=objective, initial=first.schedule)
         assert result.bound <= result.value <= first.value, seed
-        assert punctual(shop, result.schedule).makespan <= result.makespan * (1 + 1e-12)
+        assert tidied(shop, result.schedule).makespan <= result.makespan * (1 + 1e-12)
 
 
 def test_a_published_blocking_optimum():

@@ -43,7 +43,7 @@ def test_rules_agree_with_plain_python_and_close_only_what_they_must(rules):
         shop = limited_shop(seed, jobs=(2, 5), unit=unit)
         env = gym.make(IDS[0], instance=shop, rules=rules)
         if not plain.Episode(shop).open_moves():
-            with pytest.raises(InputError, match="use the method search"):
+            with pytest.raises(InputError, match=r"use the method search|has no schedule"):
                 env.reset()
             jams += 1
             continue

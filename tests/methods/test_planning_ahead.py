@@ -10,7 +10,7 @@ import pytest
 import jsagv
 from helpers import SAMPLES, wide_shop
 from jsagv.methods import auto
-from jsagv_baselines.plans.goal import standing
+from jsagv_baselines.plans.ranking import standing
 from jsagv_baselines.search.graph import cooling
 from jsagv_env import OBJECTIVES, InputError, Instance, Job, Operation, ShopGenerator, load_instance
 from jsagv_env.compiled import deadline
@@ -53,7 +53,7 @@ def test_spare_agvs_do_not_hinder_the_search():
 def test_whoever_wins_the_race_with_the_beam_the_best_schedule_is_kept(monkeypatch, threads, near):
     races, race = [], auto._race
     monkeypatch.setattr(auto, "_NEAR", near)
-    monkeypatch.setattr(auto, "_BEAM_OPERATIONS", np.inf)
+    monkeypatch.setattr(auto, "_BEAM_SIZE", np.inf)
     monkeypatch.setattr(auto, "_race", lambda *arguments: races.append(race(*arguments)) or races[-1])
     jsagv.solve("swv01", "search", 0.1)
     races.clear()

@@ -6,8 +6,7 @@ import random
 import pytest
 
 import jsagv
-from helpers import SAMPLES, limited_shop, wide_shop
-from jsagv_baselines.plans.plan import punctual
+from helpers import SAMPLES, limited_shop, tidied, wide_shop
 from jsagv_env import (
     OBJECTIVES,
     InputError,
@@ -66,7 +65,7 @@ def expect_promises(shop, old, now, add, down, result):
 def test_the_promises_hold_through_three_replans(seed):
     rng, shop, objective = random.Random(seed), wide_shop(seed, jobs=(2, 6)), OBJECTIVES[seed % 3]
     schedule, now, stopped = jsagv.solve(shop, "random-direct", seed=seed).schedule, 0, {}
-    schedule = punctual(shop, schedule) if seed % 2 else schedule
+    schedule = tidied(shop, schedule) if seed % 2 else schedule
     for turn in range(3):
         now = rng.choice([now + (schedule.makespan - now) * rng.random() / 2, min(schedule.makespan, math.ceil(now))])
         names = [*shop.machines, *(f"AGV {agv}" for agv in range(shop.agvs))]
@@ -163,7 +162,7 @@ def test_the_method_never_sees_the_future():
 @pytest.mark.parametrize("seed", range(80))
 def test_replans_keep_to_the_limits(seed):
     rng, shop, objective = random.Random(seed), limited_shop(seed, jobs=(3, 7), placed=False), OBJECTIVES[seed % 3]
-    schedule, now = punctual(shop, jsagv.solve(shop, "search", iterations=3000).schedule), 0
+    schedule, now = tidied(shop, jsagv.solve(shop, "search", iterations=3000).schedule), 0
     for turn in range(3):
         now += (schedule.makespan - now) * rng.random() / 2
         names = [*shop.machines, *(f"AGV {agv}" for agv in range(shop.agvs))]

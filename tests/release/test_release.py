@@ -149,7 +149,7 @@ def test_a_stored_plan_is_replanned_with_all_that_it_knew(release, version, cli,
     old, new = (json.loads((folder / "plan.json").read_text()) for folder in (stored, here / "new"))
     assert old["labels"].items() < new["labels"].items()
     assert [new[key] for key in ("objective", "routings", "groups")] == ["tardiness", old["routings"], old["groups"]]
-    assert (old["format"], new["format"]) == (f"jsagv-plan/{version}", "jsagv-plan/2")
+    assert (old["format"], new["format"]) == (f"jsagv-plan/{version}", "jsagv-plan/3")
     before, after = (jsagv_env.load_schedule(folder / "schedule.json") for folder in (stored, here / "new"))
     assert before.breakdowns and after.breakdowns == before.breakdowns
     assert {op for op in before.operations if op.start < 60} <= set(after.operations)

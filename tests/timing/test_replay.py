@@ -7,7 +7,7 @@ import pytest
 
 import jsagv
 from helpers import wide_shop
-from jsagv_baselines.plans.plan import in_order
+from jsagv_baselines.plans.guessing import guessed_decisions
 from jsagv_env import Instance, Job, Operation, check
 from jsagv_env.problem.schedules.schedule import Breakdown
 from jsagv_env.timing import Decision, Timeline, outages_of, paused, worked
@@ -35,7 +35,7 @@ def test_the_replay_of_an_episode_has_the_times_of_its_steps(unit):
     for seed in range(60):
         shop = wide_shop(seed, unit=unit)
         stepped = jsagv.solve(shop, "random-direct", seed=seed).schedule
-        entries = in_order(shop, stepped)
+        entries = guessed_decisions(shop, stepped).order
         for was, now in zip(entries, Timeline(shop).extend(map(Decision.of, entries)).entries, strict=True):
             assert times_of(now) == pytest.approx(times_of(was), rel=1e-12)
 

@@ -7,7 +7,7 @@ import torch
 
 from jsagv_env import Instance
 from jsagv_env.engine import SHORTLIST
-from jsagv_env.envs.core import Core
+from jsagv_env.envs.booked import BookedCore
 
 from ..layers import packed_layers
 from .forks import Judged, judge
@@ -18,7 +18,7 @@ _SHOPS_IN_A_BATCH = 12
 _USUAL_YIELD = 20  # judged decisions for each shop
 
 
-def improve(policy: ScorerPolicy, core: Core, settings: TrainingSettings, number: int, left: float) -> None:
+def improve(policy: ScorerPolicy, core: BookedCore, settings: TrainingSettings, number: int, left: float) -> None:
     """The update with that ``number``, when the share ``left`` of the run is to come."""
     rng = np.random.default_rng([settings.seed, number])
     judged = _collect(policy, core, settings, rng)
@@ -36,11 +36,11 @@ def improve(policy: ScorerPolicy, core: Core, settings: TrainingSettings, number
             policy.descend(loss, settings.learning_rate * left, number)
 
 
-def _collect(policy: ScorerPolicy, core: Core, settings: TrainingSettings, rng: np.random.Generator) -> Judged:
+def _collect(policy: ScorerPolicy, core: BookedCore, settings: TrainingSettings, rng: np.random.Generator) -> Judged:
     """As many decisions as a rollout of PPO has steps; fewer only if the shops leave no choice."""
     layers, wanted, parts = packed_layers(policy.arrays()), settings.envs * settings.rollout, list[Judged]()
     space = {name: getattr(core, name) for name in ("rules", "max_jobs", "max_agvs", "max_options")}
-    space |= {"scenario": core.batch.scenario, "wide": core.batch.wide, "shortlist": SHORTLIST * core.shortlist}
+    space |= {"scenario": core.batch.scenario, "wide": core.batch.wide, "shortlist": SHORTLIST if core.shortlist else 0}
     space["plant"] = core.batch.plant
 
     def shop() -> Instance:

@@ -1,11 +1,12 @@
 """A training run and its folder."""
 
+import contextlib
 import dataclasses
 import math
 import platform
 import shutil
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,8 @@ from stable_baselines3.common.logger import configure
 from jsagv_env import InputError
 from jsagv_env.envs.observations import ObservationLayout
 from jsagv_env.envs.supply import ShopSupply
-from jsagv_env.formats.files import PathLike, about, claim_folder, write_csv, write_json
+from jsagv_env.formats.files import PathLike, about, write_csv, write_json
+from jsagv_env.formats.folders import claimed_folder
 from jsagv_env.formats.json_text import read_json
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.problem.json_fields import expect_format, record
@@ -75,7 +77,8 @@ def train(
         if first:
             old = ObservationLayout(1, first.dynamic, first.wide, first.plant)
             model.policy.load_arrays(widened(first.weights, old, model.policy.layout))
-        _learn(model, settings, _open_folder(out, settings, resume, overwrite), progress, teacher)
+        with _opened_folder(out, settings, resume, overwrite) as folder:
+            _learn(model, settings, folder, progress, teacher)
     finally:
         torch.set_num_threads(threads)
     return load_agent(Path(out), settings.rule_set)
@@ -121,19 +124,21 @@ def _model(settings: TrainingSettings) -> Any:
     )
 
 
-def _open_folder(out: PathLike, settings: TrainingSettings, resume: bool, overwrite: bool) -> Path:
+@contextlib.contextmanager
+def _opened_folder(out: PathLike, settings: TrainingSettings, resume: bool, overwrite: bool) -> Iterator[Path]:
     if resume:
         stored = stored_settings(out)
         for name, value in settings.to_dict().items():
             if stored[name] != value and name not in ("steps", "threads"):
                 raise InputError(f"{out}: cannot resume with {name} {value}, since the run has {stored[name]}")
     inputs = [] if resume else shop_files(settings.shops, settings.shop_options) + _agent_files(settings.start_from)
-    folder = claim_folder(out, overwrite or resume, inputs=inputs, writes=_WRITTEN)
-    if not resume:
-        (folder / "checkpoint.npz").unlink(missing_ok=True)
-        shutil.rmtree(folder / "tensorboard", ignore_errors=True)
-    write_json(folder / "settings.json", {"format": FORMAT, "settings": settings.to_dict(), "versions": _versions()})
-    return folder
+    with claimed_folder(out, overwrite or resume, inputs=inputs, writes=_WRITTEN) as folder:
+        if not resume:
+            (folder / "checkpoint.npz").unlink(missing_ok=True)
+            shutil.rmtree(folder / "tensorboard", ignore_errors=True)
+        stored = {"format": FORMAT, "settings": settings.to_dict(), "versions": _versions()}
+        write_json(folder / "settings.json", stored)
+        yield folder
 
 
 def _agent_files(agent: str | None) -> list[Path]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from jsagv_env import Instance, Operation, Result
 from jsagv_env.compiled import Deadline, uncounted
 
+from ..plans.ranking import with_bound
 from ..plans.tasks import Tasks
 from ..search.driver import first_schedule, improved
 from .flows import MOST_WAYS, by_flows, way_count
@@ -41,14 +42,14 @@ def with_lags(best: Result, deadline: Deadline, seed: int, threads: int) -> Resu
         from .lags import by_lags  # its solver loads pandas
 
     tasks = Tasks.of(best.instance)
-    least, known = (float(tasks.grid.ticks(time)) for time in (best.bound or 0.0, best.makespan))
+    least, known = (tasks.grid.unrounded(time) for time in (best.bound or 0.0, best.makespan))
     return _with_bound(best, tasks, by_lags(tasks, least, known, deadline, seed, threads), deadline)
 
 
 def _with_bound(best: Result, tasks: Tasks, ticks: float, deadline: Deadline) -> Result:
-    bound = min(best.makespan, max(best.bound or 0.0, tasks.grid.times(ticks)))
-    deadline.note(best.makespan, bound)
-    return dataclasses.replace(best, bound=bound, status="optimal" if bound == best.makespan else best.status)
+    best = with_bound(best, tasks.grid.times(ticks))
+    deadline.note(best.makespan, best.bound)
+    return best
 
 
 def _with_machines(shop: Instance, stations: Sequence[int]) -> Instance:

@@ -15,9 +15,10 @@ from jsagv_env.compiled import Deadline
 
 from ..bounds import bound_in_ticks
 from ..plans.tasks import Tasks
-from .solvers import run_solver
+from .solvers import bound_of, longest_ticks, run_solver
 
 MOST_WAYS = 20_000
+_FARTHEST = 100  # times the quick bound: a longer run, even one that nobody needs, spoils the scale
 
 
 class Flows(NamedTuple):
@@ -33,15 +34,21 @@ def way_count(tasks: Tasks) -> int:
 
 def by_flows(tasks: Tasks, deadline: Deadline, seed: int = 0) -> Flows:
     """For a shop without batteries, whose empty runs all go the direct way."""
-    program, least = _Program(tasks), bound_in_ticks(tasks, tasks.grid.exact)
-    outcome = deadline.left() and run_solver(program.model, "scip", deadline.left(), seed, 1, deadline, lambda _: None)
-    if not outcome:
+    least, longest = bound_in_ticks(tasks, tasks.grid.exact), longest_ticks("scip")
+    # The solver's tolerances hold only for numbers of a modest size.
+    tick = None if tasks.grid.exact and least <= longest else (least or 1.0) / longest
+    whole = tasks if tick is None else tasks.rounded_down(tick)
+    if whole.travel.max() > _FARTHEST * longest or not deadline.left():
         return Flows(least, None, least)
-    dual, stations = outcome.termination.objective_bounds.dual_bound * (1 - 1e-6), None
-    if outcome.has_primal_feasible_solution():
+    program = _Program(whole)
+    outcome = run_solver(program.model, "scip", deadline.left(), seed, 1, deadline, lambda _: None)
+    bound, stations = least, None
+    if (dual := bound_of(outcome)) is not None:
+        bound = max(least, math.ceil(dual * (1 - 1e-6)) * (tick or 1.0))
+    if outcome and outcome.has_primal_feasible_solution():
         values = outcome.variable_values()
         stations = [max(uses, key=lambda station: values[uses[station]]) for uses in program.uses]
-    return Flows(max(least, math.ceil(dual) if tasks.grid.exact and dual > 0 else dual), stations, least)
+    return Flows(bound, stations, least)
 
 
 class _Program:
@@ -64,7 +71,7 @@ class _Program:
         for station, loads in self.loads.items():
             # A machine that may stay unused has no margin that must hold.
             sole = any(len(tasks.all[n].options) == 1 for n in tasks.by_machine[station])
-            self._require(self.makespan >= mathopt.fast_sum(loads) + sole * sum(self.margins[station]))
+            self._require(self.makespan >= mathopt.fast_sum(loads) + (sum(self.margins[station]) if sole else 0.0))
         self.model.minimize(self.makespan)
 
     def _require(self, row: Any) -> None:

@@ -15,7 +15,7 @@ def by_lags(tasks: Tasks, least: float, known: float, deadline: Deadline, seed: 
     """A bound from ``least`` up to a ``known`` makespan, in ticks. It leaves out changeovers and limits but waits."""
     if not tasks.grid.exact or least >= known or known > 2**40:
         return least
-    solver, model = cp_model.CpSolver(), _model(tasks, math.ceil(least), round(known))
+    solver, model = cp_model.CpSolver(), _model(tasks, math.floor(least), math.ceil(known))
     solver.parameters.max_time_in_seconds, solver.parameters.random_seed = deadline.left(), seed % 2**31
     solver.parameters.num_workers, solver.parameters.num_full_subsolvers = max(2, threads), max(2, threads)
     # These raise the bound, where the others would look for schedules.
@@ -26,8 +26,15 @@ def by_lags(tasks: Tasks, least: float, known: float, deadline: Deadline, seed: 
         deadline.interrupt()
         solver.stop_search()
 
-    run_interruptibly([lambda: solver.solve(model)], stop)
-    return max(least, min(known, math.ceil(solver.best_objective_bound - 1e-6)))
+    try:
+        (status,), _ = run_interruptibly([lambda: solver.solve(model)], stop)
+    except RuntimeError:
+        return least
+    # The known schedule is a solution, so any other status is a failure.
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.UNKNOWN):
+        return least
+    bound = solver.best_objective_bound
+    return max(least, math.ceil(bound - 1e-6)) if math.isfinite(bound) else least
 
 
 def _model(tasks: Tasks, least: int, most: int) -> cp_model.CpModel:

@@ -11,6 +11,7 @@ from ortools.math_opt.python import mathopt
 
 from jsagv_env import Schedule
 from jsagv_env.compiled import Deadline
+from jsagv_env.problem.floor.table import BY_JOB_FIELD
 from jsagv_env.problem.schedules.measures import releases_and_ends
 from jsagv_env.problem.schedules.movements import empty_legs
 from jsagv_env.problem.schedules.schedule import ScheduledOperation, Trip
@@ -18,7 +19,7 @@ from jsagv_env.problem.timegrid import find_grid
 from jsagv_env.timing import Timeline
 
 from ..plans.goal import Goal
-from ..plans.plan import Plan, decisions_of
+from ..plans.plan import Plan, decisions_in
 from ..plans.tasks import Tasks
 from .limits import WorkedTime, add_buffers, add_links, paused_windows
 from .resources import add_fleet, add_machines
@@ -72,7 +73,8 @@ class ShopModel:
         self.tasks, self.variables = tasks, Variables(tasks, deadlines, whole_starts, deadline or Deadline(), windows)
         # With a shorter trip a job may have to wait longer for its place, so rounded times cannot heed buffers.
         has_buffers = bool(shop.places) and tasks.tick is None
-        self.left_out = ["pauses"] * (len(windows) < len(shop.rotas)) + ["buffers"] * (bool(shop.places) > has_buffers)
+        held = {"waits": True, "links": True, "pauses": len(windows) == len(shop.rotas), "buffers": has_buffers}
+        self.left_out = [name for name in shop.limits if not held.get(name)]
         v = self.variables
         self.model = v.model
         self.makespan = self.model.add_variable(lb=least, ub=most, is_integer=whole_makespan, name="makespan")
@@ -118,7 +120,7 @@ class ShopModel:
         tick, line = tasks.grid.times(tasks.tick or 1.0), Timeline(shop)
         starts = [math.floor(values[start] + 1e-4) * tick for start in v.start]
         places, operations, trips = [job.at or shop.source for job in shop.jobs], [], []
-        for job, index, station, agv, *_ in decisions_of(tasks, plan):
+        for job, index, station, agv, *_ in decisions_in(tasks, plan):
             start = starts[tasks.numbers[job, index, agv is not None]]
             if agv is None:
                 work = dict(shop.jobs[job].operations[index].options)[station]
@@ -153,7 +155,7 @@ class ShopModel:
         for number, job in enumerate(shop.jobs):
             stakes = costs and (costs.weights[number], costs.dues[number])
             key = job.operations, job.release, job.at, job.kind if shop.changeovers else None, stakes
-            limits = job.waits, job.after, number if number in awaited else None
+            limits = *(getattr(job, field) for field in BY_JOB_FIELD), number if number in awaited else None
             twins.setdefault((key, limits), []).append(firsts[number])
         for group in twins.values():
             for first, second in pairwise(group):

@@ -48,7 +48,7 @@ def add_machines(v: Variables, makespan: Any, worked: WorkedTime) -> None:
         if any(len(tasks[n].options) > 1 for n in operations):
             sole = any(len(tasks[n].options) == 1 for n in operations)
             margin = min(v.earliest[n] for n in operations) + min(v.tasks.tails[n] for n in operations)
-            v.require(makespan >= mathopt.fast_sum(time[n] * used[n] for n in operations) + margin * sole)
+            v.require(makespan >= mathopt.fast_sum(time[n] * used[n] for n in operations) + (margin if sole else 0.0))
 
 
 def _changeovers(v: Variables, station: int, operations: list[int], time: dict[int, float]) -> tuple[Any, Any]:

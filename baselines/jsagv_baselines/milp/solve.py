@@ -1,6 +1,5 @@
 """From a heuristic schedule, through the model, to a result that says truly what is proven."""
 
-import contextlib
 import dataclasses
 import math
 from collections.abc import Sequence
@@ -12,19 +11,19 @@ from jsagv_env import InputError, Instance, Result, Schedule, check, objective_v
 from jsagv_env.compiled import Deadline, thread_count
 from jsagv_env.formats.files import PathLike, write_text
 from jsagv_env.problem.errors import real, whole
-from jsagv_env.timing import Deadlock
 
 from ..bounds import bound_in_ticks
-from ..plans.goal import Goal, standing
-from ..plans.plan import plan_of, timetable
+from ..plans.goal import Goal
+from ..plans.plan import plan_of, timetable, tried_timetable
+from ..plans.ranking import best_of, with_bound
 from ..plans.tasks import QUICK_PAIRS, Tasks
-from ..search.driver import first_schedule, improved, search
+from ..search.driver import first_schedule, improved, opening_seconds, search
 from ..search.limits.relaxing import by_relaxing
 from .bounding import with_flows, with_lags
 from .model import Costs, ShopModel, horizon
 from .mps import as_mps
 from .solvers import SOLVERS as SOLVERS
-from .solvers import available_solver, longest_ticks, run_solver
+from .solvers import available_solver, bound_of, longest_ticks, run_solver
 from .variables import OutOfTime
 
 DEFAULT_SECONDS = 60.0
@@ -74,7 +73,7 @@ def solve_milp(
     deadline, solver, threads = watch or Deadline(seconds), available_solver(solver), thread_count(threads)
     _refuse_large(shop)
     tasks, seed = Tasks.of(shop), whole(seed, "the seed")
-    opening = deadline.part(min(deadline.left() / 5, 1e-5 * len(tasks.all) ** 3 + 0.01))
+    opening = deadline.part(min(deadline.left() / 5, opening_seconds(tasks)))
     best = start or search(shop, None, seed, None, threads, objective=objective, initial=initial, watch=opening)
     if best.objective != objective:
         best = Result(shop, "milp", best.schedule, objective=objective)
@@ -115,9 +114,8 @@ def export_milp(shop: Instance, path: PathLike, objective: str = "makespan") -> 
         most = float(tasks.grid.ticks(known)) * (1 if tasks.grid.exact else 1 + 1e-9)
         model = ShopModel(tasks, 0, most, whole_starts=False, whole_makespan=tasks.grid.exact)
     if model.left_out:
-        raise InputError(
-            f"the model of {shop.name} cannot hold its pauses: they are too many, or off the grid of its times"
-        )
+        why = ": they are too many, or off the grid of its times" if model.left_out == ["pauses"] else ""
+        raise InputError(f"the model of {shop.name} cannot hold its {' and '.join(model.left_out)}{why}")
     write_text(path, as_mps(model.model))
     return tasks.grid.times(1)
 
@@ -146,7 +144,7 @@ def _bounded(tasks: Tasks, best: Result, solver: str, deadline: Deadline, seed: 
     """The model holds neither batteries nor traffic. Its optimum is a bound, and its plan is worth a replay."""
 
     def solve(first: Result, part: Deadline) -> Result:
-        opening = part.part(min(part.left() / 5, 1e-6 * len(tasks.all) ** 3 + 0.01))
+        opening = part.part(min(part.left() / 5, opening_seconds(tasks) / 10))
         return prove(
             Tasks.of(first.instance), improved(first, opening, seed, None, threads), solver, part, seed, threads
         )
@@ -187,30 +185,33 @@ class _Attempt:
             bound = self._run(most, most)
         else:
             bound = self._run(horizon(self.whole_tasks), most, costs=self.costs, budget=most)
-        value = self.best.value
-        proven = self.exact and bound >= round(value / self.unit)
-        bound = (
-            value
-            if proven
-            else min(value, max(self.best.bound or 0.0, bound * self.unit * (1 if self.exact else 1 - 1e-9)))
-        )
-        note = "" if proven else _STOPPED if self.exact else "times were rounded for the solver"
-        if self.left_out and not proven:
+        if not self.exact:
+            bound *= 1 - 1e-9
+        elif bound == round(self.best.value / self.unit):
+            bound = self.best.value / self.unit  # free of rounding errors
+        self.best = with_bound(self.best, bound * self.unit)
+        if self.best.status == "optimal":
+            note = ""
+        elif self.left_out:
             note = _only_a_bound(self.left_out)
-        self.best = dataclasses.replace(self.best, status="optimal" if proven else "feasible", bound=bound, note=note)
+        else:
+            note = _STOPPED if self.exact else "times were rounded for the solver"
+        self.best = dataclasses.replace(self.best, note=note)
 
     def break_ties(self) -> None:
         if self.exact:
             most, budget = float(self.tasks.grid.ticks(self.best.makespan)) - 1, round(self.best.value / self.unit)
             self._run(most, most, costs=self.costs, budget=budget, breaking_ties=True)
 
-    def _schedules(self, model: ShopModel, values: Any) -> list[Schedule]:
+    def _schedules(self, model: ShopModel, values: Any) -> list[Schedule | None]:
         if not self.tasks.shop.limits:
             return [timetable(self.tasks, model.plan(values))]
-        timed, found = model.schedule(values), []
-        with contextlib.suppress(Deadlock):
-            found.append(timetable(self.tasks, plan_of(self.tasks, timed)))
-        return found + [timed] * (not check(self.tasks.shop, timed))
+        # With buffers, the model can exchange jobs in ways that the replay cannot.
+        timed = model.schedule(values)
+        return [
+            tried_timetable(self.tasks, plan_of(self.tasks, timed)),
+            None if check(self.tasks.shop, timed) else timed,
+        ]
 
     def _run(self, longest: float, most: float, **options: Any) -> float:
         """Returns a bound on what is minimised, which is at ``most`` that in the model."""
@@ -239,10 +240,9 @@ class _Attempt:
         if outcome is None:
             return bound
         if outcome.has_primal_feasible_solution():
-            shop, found = self.tasks.shop, self._schedules(model, outcome.variable_values())
-            better = min([self.best.schedule, *found], key=lambda each: standing(shop, each, self.goal.objective))
-            self.best = dataclasses.replace(self.best, schedule=better)
+            self.best = best_of(self.best, self._schedules(model, outcome.variable_values()))
         if outcome.termination.reason == mathopt.TerminationReason.INFEASIBLE:
             return most + 1
-        dual = outcome.termination.objective_bounds.dual_bound
-        return max(bound, min(most + 1, math.ceil(dual - 1e-3))) if math.isfinite(dual) else bound
+        dual = bound_of(outcome)
+        # The model holds no solution above ``most``, so it says nothing of those.
+        return bound if dual is None else max(bound, min(most + 1, math.ceil(dual - 1e-3)))

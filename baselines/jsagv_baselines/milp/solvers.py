@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import datetime
+import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
@@ -24,6 +25,10 @@ SOLVERS = {
     "scip": mathopt.SolverType.GSCIP,
     "gurobi": mathopt.SolverType.GUROBI,
 }
+_REASON = mathopt.TerminationReason
+_WITH_A_BOUND = _REASON.OPTIMAL, _REASON.FEASIBLE, _REASON.NO_SOLUTION_FOUND
+# MathOpt raises the first two when a solver fails, and in some versions the third while it words that error.
+_FAILURES = RuntimeError, ValueError, AttributeError
 
 
 def available_solver(solver: str) -> str:
@@ -55,7 +60,30 @@ def run_solver(
     deadline: Deadline,
     tell: Callable[[Any], None],
 ) -> Any:
-    """The solver's outcome, or ``None`` if it had to be left behind. CP-SAT gives each new solution to ``tell``."""
+    """The solver's outcome, or ``None`` if it failed or was left behind. CP-SAT gives each new solution to ``tell``."""
+    try:
+        return _run(model, solver, seconds, seed, threads, deadline, tell)
+    except _FAILURES:
+        return None
+
+
+def bound_of(outcome: Any) -> float | None:
+    """The lower bound in an ``outcome``, if it is finite and the solver stands by it."""
+    if outcome is None or outcome.termination.reason not in _WITH_A_BOUND:
+        return None
+    bound = outcome.termination.objective_bounds.dual_bound
+    return bound if math.isfinite(bound) else None
+
+
+def _run(
+    model: mathopt.Model,
+    solver: str,
+    seconds: float,
+    seed: int,
+    threads: int,
+    deadline: Deadline,
+    tell: Callable[[Any], None],
+) -> Any:
     parameters = mathopt.SolveParameters(
         time_limit=datetime.timedelta(seconds=min(max(seconds, 0.001), 1e9)),
         random_seed=seed % 2**31,

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsagv_env import InputError, Instance, Schedule, check, objective_value
+from jsagv_env import InputError, Instance, Schedule, check
 from jsagv_env.problem.schedules.measures import objective_number
-from jsagv_env.problem.timegrid import tidy_sum
 from jsagv_env.timing import in_ticks
 
 
@@ -36,11 +35,6 @@ class Goal(NamedTuple):
     def costs(self, ends: list[float]) -> list[float]:
         """Each job's share of the sum."""
         return [weight * max(0.0, end - due) for weight, due, end in zip(self.weights, self.dues, ends, strict=True)]
-
-
-def standing(shop: Instance, schedule: Schedule, objective: str) -> tuple[float, float]:
-    """What schedules are ranked by: the objective, without its rounding errors, and then the makespan."""
-    return tidy_sum(objective_value(shop, schedule, objective)), schedule.makespan
 
 
 def expect_feasible(shop: Instance, schedule: Schedule, called: str) -> None:

@@ -1,27 +1,12 @@
 """A plan that holds still: the objective, and a price for each operation that is moved from an older plan."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
-
-from jsagv_env import Instance, Schedule, objective_value
-from jsagv_env.compiled import Deadline
+from jsagv_env import Instance, Schedule
 from jsagv_env.problem.schedules.changes import Slot, is_moved, tolerance_of
-from jsagv_env.problem.schedules.result import closing_seconds
-from jsagv_env.problem.timegrid import tidy_sum
-
-from ..search.limits.cooling import COOL, HOT, Found, ReplayAnnealer, better
-from ..search.limits.tables import new_tables
-from ..search.team import Team
-from .goal import Goal
-from .plan import Plan, plan_of, timetable
-from .tasks import Tasks
 
 _PRICE = 2 / 3  # of the tolerance
-_TRIAL, _MAKING_WAY = 0.15, 0.1  # shares of the time: for each start, and to build the one that makes way
-_ROUNDS = 6  # more would find nothing new on a small shop
 
 
 class Holding(NamedTuple):
@@ -42,70 +27,3 @@ class Holding(NamedTuple):
 
     def moved(self, schedule: Schedule) -> int:
         return sum(is_moved(op, self.slots.get((op.job, op.index)), self.tolerance) for op in schedule.operations)
-
-    def standing(self, shop: Instance, schedule: Schedule, objective: str) -> float:
-        """The objective with the price of the moves, without its rounding errors."""
-        return tidy_sum(objective_value(shop, schedule, objective) + self.price * self.moved(schedule))
-
-
-def held_still(
-    shop: Instance,
-    objective: str,
-    holding: Holding,
-    starts: Sequence[Schedule],
-    deadline: Deadline,
-    seed: int,
-    threads: int,
-) -> Schedule | None:
-    """The best that the annealing makes of the ``starts``; ``None`` if it can replay none of them."""
-    tasks = Tasks.of(shop)
-    tick = tasks.grid.times(1.0)
-    team = Team(tasks, Goal.of(shop, objective), deadline.unheard().sparing(closing_seconds(shop)), seed, None, threads)
-    team.bound = -1.0, 0.0
-    space = new_tables(tasks, team.goal, holds=True)
-    slots = [None if t.is_trip else holding.slots.get(t[:2]) for t in tasks.all]
-    # One whose time is over counts as moved wherever it goes.
-    slots = [slot if slot and slot.start >= -holding.tolerance else None for slot in slots]
-    space.walk.steps["planned"] = [max(0.0, slot.start) / tick if slot else -1 for slot in slots]
-    space.walk.steps["planned_station"] = [shop.station_number.get(slot.machine, -1) if slot else -1 for slot in slots]
-    space.walk.state[["move_price", "tolerance"]] = holding.price / tick, holding.tolerance / tick or 1e-9
-    annealer = ReplayAnnealer(team, space)
-    found = [annealer.judged(_held(tasks, schedule, slots, holding.tolerance)) for schedule in starts]
-    found = [each for each in found if math.isfinite(each.value[0])]
-    if not found:
-        return None
-    found += _making_way(annealer, found[0].plan)
-    whole = min(team.left(), _ROUNDS * annealer.round)
-    best = better(*(annealer.improve(each, _TRIAL * whole, COOL) for each in found))
-    return timetable(tasks, annealer.improve(best, whole * (1 - _TRIAL * len(found)), HOT).plan)
-
-
-def _making_way(annealer: ReplayAnnealer, plan: Plan) -> list[Found]:
-    """The rest of each job that cannot keep its slot comes last, so that it holds up no other."""
-    tasks, walk, found = annealer.team.tasks, annealer.spaces[0].walk, list[Found]()
-    steps, until, gone = walk.steps, (1 - _MAKING_WAY) * annealer.team.left(), set[int]()
-    current = annealer.judged(plan)
-    while math.isfinite(current.value[0]) and annealer.team.left() > until:
-        found = [current] * bool(gone)
-        late = (steps["planned"] >= 0) & (steps["start"] - steps["planned"] > walk.state["tolerance"])
-        first = next((task for task in current.plan.order if late[task] and task not in gone), None)
-        if first is None:
-            break
-        jobs = {tasks.all[first].job}
-        gone.update(range(first - (first > 0 and tasks.all[first - 1].is_trip), tasks.lasts[tasks.all[first].job] + 1))
-        for job in tasks.shop.link_order:
-            if jobs.intersection(tasks.shop.links[job]):
-                jobs.add(job)
-                gone.update(range(tasks.firsts[job], tasks.lasts[job] + 1))
-        current = annealer.judged(plan._replace(order=sorted(plan.order, key=gone.__contains__)))
-    return found
-
-
-def _held(tasks: Tasks, schedule: Schedule, slots: Sequence[Slot | None], tolerance: float) -> Plan:
-    """Each operation is held as close to its slot as the ``schedule`` has it."""
-    starts, earliest = {(op.job, op.index): op.start for op in schedule.operations}, np.zeros(len(slots))
-    for number, slot in enumerate(slots):
-        if slot:
-            times = slot.start, slot.start - tolerance, 0.0
-            earliest[number] = max(0.0, next(t for t in times if t <= starts[tasks.all[number][:2]] + 1e-9 * tolerance))
-    return plan_of(tasks, schedule)._replace(earliest=earliest.tolist())

@@ -1,22 +1,20 @@
 """The search as a method: from a first schedule to a result."""
 
-import contextlib
 import dataclasses
 
 from jsagv_env import InputError, Instance, Result, Schedule
 from jsagv_env.compiled import Deadline, thread_count
 from jsagv_env.problem.errors import JamError, real, whole
 from jsagv_env.problem.schedules.result import closing_seconds
-from jsagv_env.timing import Deadlock
 
 from ..pairs import best_rule
-from ..plans.goal import Goal, expect_fit, standing
-from ..plans.plan import plan_of, timetable
+from ..plans.goal import Goal, expect_fit
+from ..plans.plan import Plan, plan_of, timetable, tried_timetable
+from ..plans.ranking import best_of, with_bound
 from ..plans.tasks import Tasks
 from .limits.jams import out_of_a_jam
 from .limits.strategy import improve_within_limits
 from .strategy import POLISH as POLISH
-from .strategy import REHEAT as REHEAT
 from .strategy import improve
 from .team import Team
 
@@ -77,6 +75,11 @@ def first_schedule(shop: Instance, objective: str, seconds: float | None) -> Sch
         return out_of_a_jam(shop)
 
 
+def opening_seconds(tasks: Tasks) -> float:
+    """How long the search takes on a small shop to find what is mostly the optimum, so that a solver can prove it."""
+    return 1e-5 * len(tasks.all) ** 3 + 0.02
+
+
 def checked_moves(time_limit: float | None, iterations: int | None) -> int | None:
     if iterations is not None and time_limit is not None:
         raise InputError("give a time limit or a number of iterations, not both")
@@ -98,24 +101,25 @@ def improved(
             deadline.note(bound=bound)
             if not team.goal.sums and (shop.fleet_limits or tasks.grid.exact):  # a solver may have given a better one
                 team.bound = 0.0, max(team.bound[1], bound / tasks.grid.times(1.0) * (1 + 1e-12))
-            start, found = plan_of(tasks, first.schedule), first.schedule
-            with contextlib.suppress(Deadlock):  # a replay cannot rebuild every schedule with buffers
-                found = timetable(tasks, (improve_within_limits if shop.limits else improve)(team, start, heat))
-            best = dataclasses.replace(
-                first, schedule=min(found, first.schedule, key=lambda s: standing(shop, s, objective))
-            )
-            value = best.value
-            proven = (
-                first.status == "optimal"
-                or not value
-                or ((tasks.grid.exact or shop.fleet_limits) and value <= bound * (1 + 1e-11))
-            )
-            best = dataclasses.replace(
-                best, status="optimal" if proven else "feasible", bound=value if proven else bound
-            )
+            if start := _start(tasks, first, deadline):
+                plan = improve_within_limits(team, start, heat) if shop.limits else improve(team, start, heat)
+                best = best_of(first, [timetable(tasks, plan)])
+            best = with_bound(best, bound)
     except KeyboardInterrupt:
         deadline.interrupt()
     deadline.note(best.value, best.bound)
     return dataclasses.replace(
         best, seconds=deadline.elapsed(), interrupted=deadline.interrupted, history=tuple(deadline.history)
     )
+
+
+def _start(tasks: Tasks, first: Result, deadline: Deadline) -> Plan | None:
+    """The plan of the ``first`` schedule. Where that is a guess which fails, the search begins afresh."""
+    plan = plan_of(tasks, first.schedule)
+    if first.schedule.knows_its_decisions or not tasks.shop.booked_limits or tried_timetable(tasks, plan):
+        return plan
+    seconds = _RULES_SHARE * deadline.left() if deadline.limited else None
+    try:
+        return plan_of(tasks, first_schedule(tasks.shop, first.objective, seconds))
+    except JamError:
+        return None

@@ -11,6 +11,7 @@ from jsagv_env.compiled import Deadline, clock, run_interruptibly
 
 from ..bounds import bound_in_ticks, sum_bound
 from ..plans.goal import Goal
+from ..plans.ranking import ROUNDING
 from ..plans.tasks import Tasks
 
 T = TypeVar("T")
@@ -65,7 +66,7 @@ class Team:
         return other
 
     def reaches_bound(self, value: Sequence[float] | np.ndarray) -> bool:
-        return value[0] <= self.bound[0] * (1 + 1e-11) and value[1] <= self.bound[1]
+        return value[0] <= self.bound[0] * (1 + ROUNDING) and value[1] <= self.bound[1]
 
     def report(self, value: Sequence[float] | np.ndarray) -> bool:
         """Tell of a whole plan's value. Returns whether none can be better."""

@@ -3,10 +3,10 @@
 from ...compiled import index, inline
 from ...timing import (
     expected_end,
-    limits_at,
-    links_of,
     place_operation,
     place_trip,
+    ready_after_links,
+    ready_after_wait,
     set_up,
     worked_between,
     working_span,
@@ -30,12 +30,9 @@ def _expected_free(e: Episode, d: DynamicTables, resource: int, entry: int) -> f
 def _expected_ready(e: Episode, d: DynamicTables, entry: int, job: int) -> float:
     """When a ``job`` can go on after an ``entry`` of the log, or make its first move."""
     if entry != NONE:
-        return d.progress[index(entry)].expected_end + e.visits[index(e.log[index(entry)].visit)].wait
-    ready = e.jobs[index(job)].release
-    if e.shop.limits:
-        for link in links_of(limits_at(e.shop.limits), job):
-            ready = max(ready, e.jobs[index(link)].ready)
-    return ready
+        wait = e.visits[index(e.log[index(entry)].visit)].wait
+        return ready_after_wait(d.progress[index(entry)].expected_end, wait)
+    return ready_after_links(e.shop.limits, job, e.jobs[index(job)].release, e.jobs["ready"])
 
 
 @inline
@@ -50,7 +47,7 @@ def _is_down(d: DynamicTables, resource: int) -> bool:
 def _expected_arrival(e: Episode, d: DynamicTables, entry: Record, progress: Record, ready: float) -> float:
     """Of a trip that has not ended, whose job is expected to be ``ready`` then."""
     now, outages = d.simulation.now, d.outages[index(entry.agv)]
-    available = now + e.agvs[index(entry.agv)].down * d.simulation.agv_repair
+    available = now + d.simulation.agv_repair if e.agvs[index(entry.agv)].down else now
     if entry.pickup <= now:
         return expected_end(outages, entry.pickup, progress.loaded, now, available)
     free, empty = available, 0.0
@@ -68,7 +65,7 @@ def _expected_work_end(e: Episode, d: DynamicTables, entry: Record, progress: Re
     now, visit = d.simulation.now, e.visits[index(entry.visit)]
     resource, station, limits = e.shop.agvs + visit.station, visit.station, e.shop.limits
     outages = d.outages[index(resource)]
-    available = now + e.stations[index(visit.station)].down * d.simulation.machine_repair
+    available = now + d.simulation.machine_repair if e.stations[index(visit.station)].down else now
     if entry.start <= now:
         if not limits:
             return expected_end(outages, entry.start, visit.duration, now, available)
@@ -103,11 +100,11 @@ def estimate(e: Episode, d: DynamicTables) -> None:
             d.simulation.first_open += 1
         progress.expected_arrive, progress.expected_end = arrive, end
         if not progress.abandoned:
-            job.ready = end + visit.wait
+            job.ready = ready_after_wait(end, visit.wait)
 
     for number in range(agvs):
         agv, free = e.agvs[number], _expected_free(e, d, number, d.resources[number].last)
-        agv.free = max(free, now + agv.down * d.simulation.agv_repair)
+        agv.free = max(free, now + d.simulation.agv_repair if agv.down else now)
     for number in range(e.shop.stations):
         station, free = e.stations[number], _expected_free(e, d, agvs + number, d.resources[agvs + number].last)
         station.free = max(free, now + d.simulation.machine_repair) if station.down else free

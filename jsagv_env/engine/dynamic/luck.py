@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...compiled import inline, int64, mix
+from ...compiled import inline
 from ...problem.scenario import Scenario
 from ...problem.schedules.schedule import Arrival, Breakdown
 from ...problem.shop.instance import Instance
-from ...timing import paused, span_on
+from ...timing import comes_later, draw_arrival, draw_factors, draw_repair, draw_uptime, failing_unit, paused, span_on
 from ..packing import pack
 from ..tables import Episode
 from .tables import DynamicTables
@@ -28,40 +28,6 @@ def _outage_count(rate: float, stops: int) -> int:
 
 
 _compiled_count = inline(_outage_count)
-_NOISE, _OUTAGE, _ARRIVAL = range(3)
-
-
-@inline
-def _uniform(seed: Any, kind: int, item: int, draw: int) -> float:
-    """In (0, 1). Each draw has its own address, so one disturbance never shifts another."""
-    address = np.uint64((kind << 60) + (int64(item) << 32) + draw + 1)
-    return ((mix(seed + mix(address)) >> np.uint64(12)) + 0.5) / 2.0**52
-
-
-@inline
-def _factor(seed: Any, stop: int, draw: int, sigma: float) -> float:
-    if sigma == 0:
-        return 1.0
-    radius = math.sqrt(-2 * math.log(_uniform(seed, _NOISE, stop, 2 * draw)))
-    normal = radius * math.cos(2 * math.pi * _uniform(seed, _NOISE, stop, 2 * draw + 1))
-    return math.exp(sigma * normal - sigma * sigma / 2)
-
-
-@inline
-def _sigma(noise: float) -> float:
-    return math.sqrt(math.log1p(noise * noise))
-
-
-@inline
-def draw_factors(d: DynamicTables, stop: int, attempt: int) -> tuple[float, float, float]:
-    """For a stop's empty run, its loaded run and its work."""
-    seed, travel, work = d.seeds, _sigma(d.scenario.travel_noise), _sigma(d.scenario.processing_noise)
-    first = 3 * attempt
-    return (
-        _factor(seed, stop, first, travel),
-        _factor(seed, stop, first + 1, travel),
-        _factor(seed, stop, first + 2, work),
-    )
 
 
 @inline
@@ -70,23 +36,16 @@ def draw_outages(e: Episode, d: DynamicTables, resource: int, first: int, now: f
     is_agv, seed, outages, time = resource < e.shop.agvs, d.seeds, d.outages[resource], now
     rate = d.scenario.agv_failure_rate if is_agv else d.scenario.machine_failure_rate
     repair = d.simulation.agv_repair if is_agv else d.simulation.machine_repair
-    # Counting stations from the top keeps a machine's luck when the fleet changes.
-    item = resource if is_agv else 2**20 + resource - e.shop.agvs
-    count = _compiled_count(rate, e.shop.stops) * (repair > 0)
+    unit = failing_unit(resource, e.shop.agvs)
+    count = _compiled_count(rate, e.shop.stops) if repair > 0 else 0
     if first and outages[first - 1].end > now:
-        outages[first - 1].end = time = now - repair * math.log(_uniform(seed, _OUTAGE, item, 2 * first - 1))
+        outages[first - 1].end = time = now + draw_repair(seed, unit, first - 1, repair)
     for number in range(first, count):
         outage = outages[number]
-        outage.start = time - e.shop.mean_step / rate * math.log(_uniform(seed, _OUTAGE, item, 2 * number))
-        outage.end = time = outage.start - repair * math.log(_uniform(seed, _OUTAGE, item, 2 * number + 1))
+        outage.start = time + draw_uptime(seed, unit, number, e.shop.mean_step / rate)
+        outage.end = time = outage.start + draw_repair(seed, unit, number, repair)
     for number in range(count, len(outages)):
         outages[number].start = outages[number].end = np.inf
-
-
-@inline
-def draw_arrival(d: DynamicTables, job: int, now: float) -> float:
-    """When a job becomes known, if that is after ``now``."""
-    return now + _uniform(d.seeds, _ARRIVAL, job, 1) * (d.simulation.last_arrival - now)
 
 
 @inline
@@ -94,7 +53,7 @@ def draw_luck(e: Episode, d: DynamicTables, bound: float) -> None:
     shop, scenario, seed, simulation = e.shop, d.scenario, d.seeds, d.simulation
     for stop in range(shop.stops):
         factors = d.factors[stop]
-        factors.empty, factors.loaded, factors.work = draw_factors(d, stop, 0)
+        factors.empty, factors.loaded, factors.work = draw_factors(seed, scenario, stop, 0)
     simulation.agv_repair = scenario.agv_repair * shop.mean_step
     simulation.machine_repair = scenario.machine_repair * shop.mean_step
     simulation.last_arrival = scenario.arrival_window * bound
@@ -109,8 +68,8 @@ def draw_luck(e: Episode, d: DynamicTables, bound: float) -> None:
         job.known_at = 0.0
         if scenario.arrival_share > 0 and dated:
             job.known_at = release
-        elif _uniform(seed, _ARRIVAL, number, 0) < scenario.arrival_share:
-            job.known_at = draw_arrival(d, number, 0.0)
+        elif comes_later(seed, scenario, number):
+            job.known_at = draw_arrival(seed, number, 0.0, simulation.last_arrival)
         job.release = max(release, job.known_at)
         first = number if job.known_at < d.jobs[first].known_at else first
     if not dated:

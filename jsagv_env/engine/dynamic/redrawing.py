@@ -3,11 +3,11 @@
 import numpy as np
 
 from ...compiled import index, inline, kernel
-from ...timing import working_span
+from ...timing import draw_arrival, draw_factors, working_span
 from ..rewards import update_bounds
 from ..tables import NONE, Episode, Tables, episode_of
 from .estimates import estimate
-from .luck import draw_arrival, draw_factors, draw_outages
+from .luck import draw_outages
 from .simulator import requeue, true_work
 from .tables import DynamicTables, dynamic_rows
 
@@ -16,7 +16,7 @@ _ATTEMPTS = 10_000  # at a factor by which something under way has not ended yet
 
 @inline
 def _lasts(e: Episode, d: DynamicTables, resource: int, start: float, work: float) -> bool:
-    limits, station = e.shop.limits * (resource >= e.shop.agvs), resource - e.shop.agvs
+    limits, station = e.shop.limits if resource >= e.shop.agvs else 0, resource - e.shop.agvs
     return working_span(limits, station, d.outages[index(resource)], start, work)[1] > d.simulation.now
 
 
@@ -28,7 +28,9 @@ def _redraw_under_way(e: Episode, d: DynamicTables, number: int, old: np.ndarray
     factors, joined = d.factors[index(visit.stop)], d.factors[index(visit.stop + visit.joins)]
     for attempt in range(1, _ATTEMPTS + 1):
         was, last = old[index(visit.stop)], attempt == _ATTEMPTS
-        empty, loaded, work = (was.empty, was.loaded, was.work) if last else draw_factors(d, visit.stop, attempt)
+        empty, loaded, work = (
+            (was.empty, was.loaded, was.work) if last else draw_factors(d.seeds, d.scenario, visit.stop, attempt)
+        )
         if driven and entry.depart <= now < progress.reach:
             if _lasts(e, d, entry.agv, entry.depart, progress.empty * factors.empty):
                 return
@@ -41,7 +43,7 @@ def _redraw_under_way(e: Episode, d: DynamicTables, number: int, old: np.ndarray
             if _lasts(e, d, e.shop.agvs + visit.station, entry.start, true_work(d, visit)):
                 return
             stop = visit.stop + visit.joins
-            joined.work = old[index(stop)].work if last else draw_factors(d, stop, attempt)[2]
+            joined.work = old[index(stop)].work if last else draw_factors(d.seeds, d.scenario, stop, attempt)[2]
             factors.work = work
         else:
             return
@@ -73,10 +75,10 @@ def redraw_luck(t: Tables, dynamic: DynamicTables, lane: int, old: np.ndarray) -
     for number in range(e.shop.jobs):
         job = d.jobs[number]
         if job.known_at > max(now, e.orders[number].release):  # an arrival at a job's own release is no luck
-            job.known_at = job.release = draw_arrival(d, number, now)
+            job.known_at = job.release = draw_arrival(d.seeds, number, now, d.simulation.last_arrival)
     for stop in range(e.shop.stops):
         factors = d.factors[stop]
-        factors.empty, factors.loaded, factors.work = draw_factors(d, stop, 0)
+        factors.empty, factors.loaded, factors.work = draw_factors(d.seeds, d.scenario, stop, 0)
     for number in range(e.lane.logged):
         _redraw_under_way(e, d, number, old)
     for number in range(e.lane.logged):

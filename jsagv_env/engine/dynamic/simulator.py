@@ -8,7 +8,16 @@ happened up to now.
 import numpy as np
 
 from ...compiled import ROWS, anywhere, block, index, inline, row
-from ...timing import limits_at, links_of, place_operation, place_trip, set_up, span
+from ...timing import (
+    limits_at,
+    links_of,
+    place_operation,
+    place_trip,
+    ready_after_links,
+    ready_after_wait,
+    set_up,
+    span,
+)
 from ..limits.tables import apply_limits, delays_of, is_closed
 from ..rewards import FLOW_TIME, TARDINESS, cost
 from ..tables import NONE, Episode, Record
@@ -54,19 +63,15 @@ def _true_free(e: Episode, d: DynamicTables, resource: int) -> float:
 @inline
 def _true_end(e: Episode, entry: int) -> float:
     """Of an entry of the log, with its wait."""
-    return e.log[index(entry)].end + e.visits[index(e.log[index(entry)].visit)].wait
+    return ready_after_wait(e.log[index(entry)].end, e.visits[index(e.log[index(entry)].visit)].wait)
 
 
 @inline
 def _true_ready(e: Episode, d: DynamicTables, job: int) -> float:
-    last = d.jobs[index(job)].last
-    if last != NONE:
-        return _true_end(e, last)
-    ready = d.jobs[index(job)].release
-    if e.shop.limits:
-        for link in links_of(limits_at(e.shop.limits), job):
-            ready = max(ready, _true_end(e, d.jobs[index(link)].last))
-    return ready
+    own = d.jobs[index(job)]
+    if own.last != NONE:
+        return own.true_ready
+    return ready_after_links(e.shop.limits, job, own.release, d.jobs["true_ready"])
 
 
 @inline
@@ -110,6 +115,7 @@ def append(e: Episode, d: DynamicTables, offer_number: int, agv: int, begin_afte
     commit(e, offer_number, agv)
     if not e.shop.roads:  # such a shop is always calm, so the step's own times are the true ones
         entry.depart, entry.pickup, entry.arrive, entry.start, entry.end = depart, pickup, arrive, start, end
+    job.true_ready = _true_end(e, number)
 
 
 @inline

@@ -1,14 +1,11 @@
 """The memory of episodes in which things go wrong, beside the engine's own. All times are in ticks."""
 
-from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...compiled import by_reference, record_type, spliced
-from ...problem.scenario import Scenario
 
-SCENARIO = record_type(" ".join(field.name for field in fields(Scenario)))
 SIMULATION = record_type(
     """now                        # the moment of the next decision
     agv_repair machine_repair     # the mean times that these take
@@ -18,7 +15,8 @@ SIMULATION = record_type(
 )
 FACTORS = record_type("empty loaded work  # by stop: true time ÷ planned time")
 ARRIVAL = record_type(
-    "known_at release  # when a job becomes known, and when it may begin",
+    """known_at release  # when a job becomes known, and when it may begin
+    true_ready          # when its last entry in the log ends, with its wait""",
     "last withdrawn    # its last entry in the log, and whether a breakdown has taken its moves back",
 )
 RESOURCE = record_type("", "last next_outage  # its last entry in the log, and its first outage that has not begun")

@@ -1,1 +1,5 @@
-"""What pauses, waits, links and buffers do to an episode. The step calls this by address, and only for such a shop."""
+"""What the limits do to an episode. The step calls this by address, and only for a shop that has some."""
+
+from ...moved import moved_from
+
+__getattr__ = moved_from(__name__)

@@ -3,20 +3,9 @@
 from functools import cache
 
 from ...compiled import address_of_callback, index, inline, row
-from ...timing import copy_reservations, is_short, make_step_trip, outlook, place_operation, roads_at, step_errand
+from ...timing import is_short, make_step_trip, outlook, place_operation, roads_at, step_errand
 from ..tables import NONE, Episode, Record, example_episode
-from .tables import delays_of, fleet_of, lane_limits_at, times_of
-
-
-@inline
-def _begin(e: Episode) -> None:
-    roads, fleet = roads_at(e.shop.roads), fleet_of(e)
-    totals = fleet.totals[0]
-    totals.loaded = totals.empty = totals.waiting = totals.charging = 0.0
-    totals.kept = roads.reservations.shape[1] - 1
-    copy_reservations(fleet.counts, fleet.reservations, roads.counts, roads.reservations)
-    for agv in range(e.shop.agvs):
-        fleet.levels[agv] = roads.levels[agv]
+from .tables import delays_of, lane_limits_at, state_of, times_of
 
 
 @inline
@@ -28,15 +17,15 @@ def _retime(e: Episode, offer: Record, move: Record, pickup: float, arrive: floa
 @inline
 def _add_charges(e: Episode, number: int) -> None:
     """To the times of an AGV's moves, where it needs one first."""
-    roads, fleet, agv = roads_at(e.shop.roads), fleet_of(e), e.agvs[index(number)]
-    agv.level = fleet.levels[index(number)]
+    roads, state, agv = roads_at(e.shop.roads), state_of(e), e.agvs[index(number)]
+    agv.level = state.levels[index(number)]
     for live in e.live[: e.lane.live]:
         job = e.jobs[index(live)]
         for place in range(job.first_offer, job.first_offer + job.options):
             offer, held = row(e.offers, place), row(delays_of(e.space, e.number), place)
             if not (offer.stays or held.closed) and is_short(roads, agv.level, agv.at, offer.at, offer.station):
                 ready, move = max(offer.ready, held.pickup), row(times_of(e.space, e.number, number), place)
-                found = outlook(roads, fleet, step_errand(number, agv.at, agv.free, offer.at, offer.station, ready))
+                found = outlook(roads, state, step_errand(number, agv.at, agv.free, offer.at, offer.station, ready))
                 move.empty, pickup = found.empty, max(found.reach, ready)
                 _retime(e, offer, move, pickup, pickup + offer.loaded)
 
@@ -51,7 +40,7 @@ def _drive(e: Episode) -> None:
     trip.free = agv.free
     trip.ready = max(offer.ready, row(delays_of(e.space, e.number), place).pickup)
     trip.agv, trip.at, trip.origin, trip.destination = number, agv.at, offer.at, offer.station
-    move.agv_free, pickup, arrive = make_step_trip(roads_at(e.shop.roads), fleet_of(e), trip)
+    move.agv_free, pickup, arrive = make_step_trip(roads_at(e.shop.roads), state_of(e), trip)
     _retime(e, offer, move, pickup, arrive)
 
 
@@ -60,10 +49,9 @@ def _drive_or_charge(e: Episode) -> int:
     if e.lane.chosen_agv != NONE:
         _drive(e)
         return 0
-    if not e.lane.logged:
-        _begin(e)
-    for agv in range(e.shop.agvs * roads_at(e.shop.roads).settings[0].battery):
-        _add_charges(e, agv)
+    if roads_at(e.shop.roads).settings[0].battery:
+        for agv in range(e.shop.agvs):
+            _add_charges(e, agv)
     return 0
 
 

@@ -17,11 +17,33 @@ from ...compiled import (
     row,
     select,
 )
-from ...timing import first_pickup, is_full, leave, limits_at, links_of, place_free, place_operation, place_trip, set_up
+from ...timing import (
+    LimitState,
+    add_job,
+    add_links,
+    change_places,
+    copy_state,
+    find_way_out,
+    first_pickup,
+    is_full,
+    is_safe,
+    is_served,
+    leave,
+    limits_at,
+    links_of,
+    open_guard,
+    place_free,
+    place_operation,
+    place_trip,
+    ready_after_links,
+    ready_after_wait,
+    set_up,
+    stack_at,
+    state_in,
+)
 from ..moves import approach
 from ..tables import NONE, Episode, Record, example_episode
-from .deadlocks import find_way_out, is_safe, look_of, prepare
-from .tables import can_be_served, delays_of, lane_limits_at, times_of
+from .tables import delays_of, guard_of, state_of, times_of
 
 # In looks at a job's route: for one move, for all moves of a step, and for the start.
 _MOVE_BUDGET, _STEP_BUDGET, _START_BUDGET = 1000, 4000, 20_000_000
@@ -31,62 +53,66 @@ _UNSAFE = 2  # for fear of a deadlock
 
 
 @inline
-def _begin(e: Episode, departures: np.ndarray) -> None:
-    first = limits_at(e.shop.limits).departures
-    for place in range(len(first)):
-        departures[index(place)] = first[index(place)]
+def _begin(e: Episode, state: LimitState) -> None:
+    copy_state(state, state_in(stack_at(limits_at(e.shop.limits).settings[0].first_state), 0, 0))
     for number in range(e.shop.blocks):
         for agv in range(e.shop.agvs):
             block(times_of(e.space, e.number, agv), number).known_visit = NONE
 
 
 @inline
-def _give_up_places(e: Episode, departures: np.ndarray) -> None:
-    """Those that the last move leaves."""
+def _book(e: Episode, state: LimitState) -> None:
+    """Note the last move in the ``state``."""
     limits, entry = limits_at(e.shop.limits), e.log[index(e.lane.logged - 1)]
     visit = e.visits[index(entry.visit)]
     if entry.agv != NONE:
-        leave(limits, departures, entry.origin, entry.pickup + limits.settings[0].load_time)
+        change_places(limits, state, entry.origin, visit.station, entry.pickup + limits.settings[0].load_time)
     if visit.following == NONE:
-        leave(limits, departures, visit.station, entry.end + visit.wait)
+        leave(limits, state, visit.station, ready_after_wait(entry.end, visit.wait))
 
 
 @inline
 def _follow_links(e: Episode, number: int, job: Record) -> None:
     """For a job that has not begun."""
-    ready, job.awaits = job.release, 0
+    job.awaits = 0
     for link in links_of(limits_at(e.shop.limits), number):
-        other = e.jobs[index(link)]
-        job.awaits += other.options > 0 or not other.known
-        ready = max(ready, other.ready)
-    job.ready = job.release if job.awaits else ready
+        if e.jobs[index(link)].options or not e.jobs[index(link)].known:
+            job.awaits += 1
+    job.ready = job.release if job.awaits else ready_after_links(e.shop.limits, number, job.release, e.jobs["ready"])
     for offer in range(job.first_offer, job.first_offer + job.options):
         row(e.offers, offer).ready = job.ready
 
 
 @inline
-def _delay(e: Episode, departures: np.ndarray, offer: Record, delays: Record) -> None:
-    limits, station = limits_at(e.shop.limits), e.stations[index(offer.station)]
-    delays.pickup, delays.closed = 0.0, _HELD_UP * (e.jobs[index(offer.job)].awaits > 0)
-    if not can_be_served(e, offer.at, offer.visit) or (
-        not offer.stays and is_full(limits, offer.station, station.jobs_here)
-    ):
+def _delay(e: Episode, state: LimitState, offer: Record, delays: Record) -> None:
+    """Whether an offer is closed, and when the limits let its trip and its work begin."""
+    limits = limits_at(e.shop.limits)
+    delays.pickup, delays.closed = 0.0, _HELD_UP if e.jobs[index(offer.job)].awaits else 0
+    if not is_served(e.shop.limits, offer.at, offer.station, offer.visit):
         delays.closed = _HELD_UP
     elif not offer.stays:
-        place = place_free(limits, departures, offer.station, station.jobs_here)
-        delays.pickup = max(0.0, first_pickup(limits, place, offer.loaded - e.shop.handling))
+        if is_full(limits, offer.station, state.held[index(offer.station)]):
+            delays.closed = _HELD_UP
+        else:
+            place = place_free(limits, state, offer.station)
+            delays.pickup = max(0.0, first_pickup(limits, place, offer.loaded - e.shop.handling))
     delays.release = offer.release
     if offer.changeover and limits.settings[0].pauses:
-        delays.release = set_up(e.shop.limits, offer.station, None, station.free, offer.changeover)
+        free = e.stations[index(offer.station)].free
+        delays.release = set_up(e.shop.limits, offer.station, None, free, offer.changeover)
 
 
 @inline
-def _close_deadlocks(e: Episode, delays: np.ndarray) -> int:
+def _close_deadlocks(e: Episode, state: LimitState, delays: np.ndarray) -> int:
     """Returns how many offers stay open. Unless the shop is stuck from its start, there is one."""
-    look = look_of(e)
-    count, anchored = prepare(e, look)
-    hard, scale, found = anchored or limits_at(e.shop.limits).settings[0].blocking != 0, 1, 0
-    if not e.lane.logged and count and not find_way_out(e, look, count, _START_BUDGET)[0]:
+    guard, count = guard_of(e), 0
+    open_guard(guard, state.held)
+    for number in e.live[: e.lane.live]:
+        job = e.jobs[index(number)]
+        count = add_job(guard, count, number, job.at, row(e.offers, job.first_offer).visit, job.awaits > 0)
+    count, hard = add_links(guard, count)
+    scale, found = 1, 0
+    if not e.lane.logged and count and not find_way_out(guard, count, _START_BUDGET)[0]:
         return 0
     while not found:
         budget = _STEP_BUDGET * scale
@@ -98,7 +124,7 @@ def _close_deadlocks(e: Episode, delays: np.ndarray) -> int:
                     own = row(delays, job.first_offer + option)
                     if own.closed != _HELD_UP:
                         share = min(budget, _MOVE_BUDGET * scale)
-                        safe, left = is_safe(e, look, count, hard, number, option, share)
+                        safe, left = is_safe(guard, count, hard, number, option, share)
                         own.closed, found, budget = 0 if safe else _UNSAFE, found + safe, budget - (share - left)
         scale *= 8
     return found
@@ -131,21 +157,21 @@ def _time_moves(e: Episode, agv: int, delays: np.ndarray) -> None:
 
 def _apply_limits(e: Episode) -> int:
     limits, lane = limits_at(e.shop.limits), e.lane
-    departures, delays = lane_limits_at(e.space.lane_limits).departures[index(e.number)], delays_of(e.space, e.number)
+    state, delays = state_of(e), delays_of(e.space, e.number)
     if not lane.logged:
-        _begin(e, departures)
-    elif limits.settings[0].buffers and lane.applied < lane.logged:
-        _give_up_places(e, departures)
+        _begin(e, state)
+    elif lane.applied < lane.logged:
+        _book(e, state)
     lane.choosable, lane.applied = 0, lane.logged
     for number in e.live[: lane.live]:
         job = e.jobs[index(number)]
         if len(limits.links) and not job.next:
             _follow_links(e, number, job)
         for offer in range(job.first_offer, job.first_offer + job.options):
-            _delay(e, departures, row(e.offers, offer), row(delays, offer))
+            _delay(e, state, row(e.offers, offer), row(delays, offer))
             lane.choosable += not row(delays, offer).closed
     if limits.settings[0].buffers and lane.choosable:
-        lane.choosable = _close_deadlocks(e, delays)
+        lane.choosable = _close_deadlocks(e, state, delays)
     for agv in range(e.shop.agvs):
         _time_moves(e, agv, delays)
     if e.shop.roads:

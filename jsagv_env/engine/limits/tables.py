@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiled import block_type, by_reference, call_address, index, inline, lent, pinning, record_type, row, spliced
-from ...timing import CHARGE, DRIVE, LABEL, RESERVATION, STEP_TRIP, TOTALS, Fleet, is_served, limits_at, roads_at
+from ...compiled import block_type, by_reference, call_address, index, inline, lent, pinning, row, spliced
+from ...timing import PROBE, ROOM, STEP_TRIP, TRIED, Guard, LimitState, stack_at, state_in
 from ..tables import LANES_PER_GROUP, Episode, Record
 
 # For each AGV, beside each offer: the move's times under the limits.
@@ -20,81 +20,47 @@ DELAYS = block_type(
     "pickup release  # the first that its place allows; when its machine is set up, with the pauses",
     "closed",
 )
-# For the look ahead at deadlocks, by job: where it is and where it goes next, as moves are tried.
-PROBE = record_type("", "at visit needed gone  # some job on a machine waits for it; the depth at which it got out")
-ROOM = record_type("", "free stamp  # by station: its free places; the last test in which it could get one", "i8")
-TRIED = record_type("", "place option at visit  # a job's place in the list, its option, and how it stood before")
 
 
 class LaneLimits(NamedTuple):
+    """What the engine needs beside the stack of the lanes' states."""
+
     times: np.ndarray  # by lane
     delays: np.ndarray
-    departures: np.ndarray
-    probes: np.ndarray  # by group of lanes
-    inside: np.ndarray  # the jobs that matter for a deadlock
+    trips: np.ndarray  # and by entry of the log, with batteries or traffic
+    probes: np.ndarray  # by group of lanes, as in a Guard
+    inside: np.ndarray
     rooms: np.ndarray
     trail: np.ndarray
-    labels: np.ndarray  # from here on as in a Fleet
-    queue: np.ndarray
-    totals: np.ndarray  # by lane again
-    levels: np.ndarray
-    counts: np.ndarray
-    reservations: np.ndarray
-    drives: np.ndarray  # these two stay empty
-    charges: np.ndarray
-    trips: np.ndarray  # by lane and entry of the log
 
 
 def new_lane_limits(lanes: int, groups: int, sizes: Any, make_blocks: Any = np.zeros) -> LaneLimits:
     """``sizes`` is a ``Capacity``."""
     return LaneLimits(
-        make_blocks((lanes, sizes.agvs, sizes.blocks), TIMES),
-        make_blocks((lanes, sizes.blocks), DELAYS),
-        np.zeros((lanes, sizes.places)),
-        np.zeros((groups, sizes.jobs), PROBE),
-        np.zeros((groups, sizes.jobs), np.int32),
-        np.zeros((groups, sizes.stations + 1), ROOM),
-        np.zeros((groups, sizes.stops + 1), TRIED),
-        np.zeros((groups, sizes.labels), LABEL),
-        np.zeros((groups, sizes.labels), np.int32),
-        np.zeros((lanes, 1), TOTALS),
-        np.zeros((lanes, sizes.agvs)),
-        np.zeros((lanes, sizes.resources), np.int32),
-        np.zeros((lanes, sizes.resources, sizes.reservations), RESERVATION),
-        np.zeros(0, DRIVE),
-        np.zeros(0, CHARGE),
-        np.zeros((lanes, sizes.log * sizes.roads), STEP_TRIP),
+        times=make_blocks((lanes, sizes.agvs, sizes.blocks), TIMES),
+        delays=make_blocks((lanes, sizes.blocks), DELAYS),
+        trips=np.zeros((lanes, sizes.log if sizes.roads else 0), STEP_TRIP),
+        probes=np.zeros((groups, sizes.jobs), PROBE),
+        inside=np.zeros((groups, sizes.jobs), np.int32),
+        rooms=np.zeros((groups, sizes.stations + 1), ROOM),
+        trail=np.zeros((groups, sizes.stops + 1), TRIED),
     )
 
 
-_ONE_OF_EACH = SimpleNamespace(
-    agvs=1, blocks=1, places=1, jobs=1, stations=1, stops=1, labels=1, resources=1, reservations=1, log=1, roads=1
-)
+_ONE_OF_EACH = SimpleNamespace(agvs=1, blocks=1, jobs=1, stations=1, stops=1, log=1, roads=True)
 pin_lane_limits, lane_limits_at = pinning(new_lane_limits(1, 1, _ONE_OF_EACH))
 
 
 @spliced
-def fleet_of(e: Episode) -> Fleet:
-    own, lane, group = lane_limits_at(e.space.lane_limits), index(e.number), index(e.number // LANES_PER_GROUP)
-    rows = Fleet(
-        own.totals[lane],
-        own.levels[lane],
-        own.counts[lane],
-        own.reservations[lane],
-        own.labels[group],
-        own.queue[group],
-        own.drives,
-        own.charges,
-    )
-    return by_reference(rows)
+def state_of(e: Episode) -> LimitState:
+    return state_in(stack_at(e.space.limit_states), e.number, e.number // LANES_PER_GROUP)
 
 
-@inline
-def can_be_served(e: Episode, origin: int, visit: int) -> bool:
-    """Whether the batteries let a job go from an ``origin`` to a ``visit``."""
-    if not limits_at(e.shop.limits).settings[0].battery:
-        return True
-    return is_served(roads_at(e.shop.roads), origin, e.visits[index(visit)].station, visit)
+@spliced
+def guard_of(e: Episode) -> Guard:
+    own, group = lane_limits_at(e.space.lane_limits), index(e.number // LANES_PER_GROUP)
+    guard = Guard(e.shop.limits, e.visits, own.probes[group], own.inside[group], own.rooms[group], own.trail[group])
+    return by_reference(guard)
 
 
 @spliced

@@ -23,6 +23,11 @@ class Survey(NamedTuple):
 
 
 @inline
+def indicator(condition: bool) -> float:
+    return 1.0 if condition else 0.0
+
+
+@inline
 def _station_blocks(e: Episode) -> int:
     return index(e.shop.stations + ROWS - 1) // index(ROWS)
 
@@ -115,9 +120,9 @@ def onward_of(e: Episode, visit: Record, end: float) -> Onward:
     for number in range(visit.following, visit.following + options):
         option = e.visits[index(number)]
         station, machine = e.stations[index(option.station)], option.to_machine
-        loaded = e.travel[index(visit.station), index(option.station)] + e.shop.handling * (
-            option.station != visit.station
-        )
+        loaded = e.travel[index(visit.station), index(option.station)]
+        if option.station != visit.station:
+            loaded += e.shop.handling
         if max(end + loaded, station.free) + option.duration < soonest:
             soonest = max(end + loaded, station.free) + option.duration
             found = Onward(number, loaded, machine * (station.free - end - loaded), station.work_left)
@@ -180,7 +185,7 @@ def action_fields(e: Episode, s: Survey, offer: Record, move: Move) -> ActionFie
         machine_load=station.work_left * s.per_horizon,
         machine_slack=(bound - machine_end) * per_unit / 3,
         bound_rise=(max(bound, job_end, machine_end, fleet_end) - bound) * per_unit,
-        from_source=1.0 * (offer.at == e.shop.source),
+        from_source=indicator(offer.at == e.shop.source),
         to_sink=1.0 - machine,
         next_waste=first * per_unit,
         second_waste=second * per_unit,
@@ -210,8 +215,8 @@ def dynamic_shop_fields(e: Episode, s: Survey) -> DynamicShopFields:
     for number in range(e.shop.stations):
         machines_down += e.stations[index(number)].down
     return DynamicShopFields(
-        tardiness_objective=1.0 * (lane.objective == TARDINESS),
-        flow_time_objective=1.0 * (lane.objective == FLOW_TIME),
+        tardiness_objective=indicator(lane.objective == TARDINESS),
+        flow_time_objective=indicator(lane.objective == FLOW_TIME),
         late_jobs=late / max(1, lane.live),
         mean_due_slack=slack / max(1, lane.live),
         agvs_down=agvs_down / e.shop.agvs,

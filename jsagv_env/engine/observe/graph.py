@@ -9,7 +9,7 @@ from ...compiled import as_floats, call, index, inline, kernel, row, store_float
 from ...problem.shop.instance import Instance
 from ..dynamic.tables import PROGRESS, DynamicTables
 from ..tables import NONE, Episode, Record, Tables, episode_of
-from .features import survey
+from .features import indicator, survey
 from .flat import squashed
 from .graph_layout import (
     AgvFields,
@@ -40,7 +40,7 @@ def _operation(
     tail = node.after + visit.joined + visit.tail
     return OperationFields(
         scheduled=1.0 * scheduled,
-        is_next=1.0 * is_next,
+        is_next=indicator(is_next),
         to_sink=1.0 - visit.to_machine,
         duration=duration * per_unit,
         options=(node.options - 1) / 2,
@@ -59,7 +59,7 @@ def _add_scheduled(e: Episode, g: GraphTables, out: GraphArrays, place: int, ent
     time = end - visit.duration
     for number in range(g.first_nodes[slot, visit.stop], g.first_nodes[slot, visit.stop + 1 + visit.joins]):
         node, number = g.nodes[slot, index(number)], index(number)
-        edge = index(node.first_option + visit.option * (node.stop == visit.stop))
+        edge = index(node.first_option + (visit.option if node.stop == visit.stop else 0))
         duration = g.options[slot, edge].duration
         time += duration
         _write(out.operations[place, number], _operation(e, node, True, False, duration, time))
@@ -117,7 +117,7 @@ def _add_resources(e: Episode, out: GraphArrays, place: int) -> None:
         station = e.stations[number]
         fields = MachineFields(
             is_machine=1.0 * station.used,
-            is_source=1.0 * (number == e.shop.source),
+            is_source=indicator(number == e.shop.source),
             free=station.used * (station.free - clock) * s.per_unit / 2,
             work_left=station.work_left * s.per_horizon,
             sole_work=station.sole_work * s.per_horizon,

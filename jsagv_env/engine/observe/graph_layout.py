@@ -69,7 +69,7 @@ class GraphSizes(NamedTuple):
     @classmethod
     def of(cls, shop: Instance) -> "GraphSizes":
         """Those that a ``shop`` needs."""
-        sinks = len(shop.jobs) * shop.return_trip
+        sinks = len(shop.jobs) if shop.return_trip else 0
         options = sum(len(step.options) for job in shop.jobs for step in job.operations)
         return cls(len(shop.jobs), shop.operation_count + sinks, options + sinks, len(shop.stations), shop.agvs)
 

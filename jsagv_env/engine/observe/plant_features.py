@@ -70,7 +70,7 @@ def _note_urgencies(e: Episode, w: WideSurvey) -> float:
         first = row(e.assigned, job.first_offer)
         worth = math.log(first.weight * 2 * unit / (first.load + 0.3 * job.time_left + 0.5 * unit))
         slack = max(0.0, first.due - max(job.ready, w.front) - job.time_left)
-        urgency = worth * (e.lane.objective != MAKESPAN) - min(slack / look_ahead, FAR)
+        urgency = (0.0 if e.lane.objective == MAKESPAN else worth) - min(slack / look_ahead, FAR)
         most = max(most, urgency)
         for offer in range(job.first_offer, job.first_offer + job.options):
             noted = row(e.assigned, offer)
@@ -110,7 +110,8 @@ def plant_survey(e: Episode, s: Survey, w: WideSurvey) -> tuple[PlantSurvey, Pla
         job = e.jobs[index(number)]
         noted = row(e.assigned, job.first_offer)
         load, linked, offers = load + noted.load, linked + (job.awaits > 0), offers + job.options
-        late_weight += noted.weight * (noted.due < max(job.ready, w.front) + job.time_left)
+        if noted.due < max(job.ready, w.front) + job.time_left:
+            late_weight += noted.weight
         overdue += noted.load * min(1.0, max(0.0, (w.finish - noted.due) * w.per_span))
     critical = places = taken = charge = 0.0
     for number in range(e.shop.stations):
@@ -210,6 +211,7 @@ def plant_action_fields(
     charge_left = (agv.level - move.empty - move.loaded) / _battery_range(e) if battery else 1.0
     pause = resume - stop if stop < move.end + far else 0.0
     onward_room = _room(e, e.visits[index(onward)].station, 0) if onward != NONE else 1.0
+    broken_run = rivals.set_up_for if offer.changeover > 0 else 0.0
     return PlantActionFields(
         due_position=(own.due - move.start) * w.per_span,
         due_rank=total(sooner) * p.per_load,
@@ -222,7 +224,7 @@ def plant_action_fields(
         harm=rivals.harm * per_unit / 6,
         run_worth=math.log(rivals.run_weight * 2 / (rivals.run_work * per_unit + 0.2)) / 3,
         kin_behind=total(behind) * changes / 2,
-        breaks_run=rivals.set_up_for * (offer.changeover > 0) / 2,
+        breaks_run=broken_run / 2,
         extra_changeover=(offer.changeover - least_changeover) * per_unit,
         onward_changeover=_least_changeover(e, visit.following, offer.family) * per_unit,
         paused=(move.end - max(move.arrive, move.release) - move.duration) * per_unit / 2,

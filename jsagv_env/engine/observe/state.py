@@ -8,7 +8,7 @@ from ...compiled import index, inline, kernel, record_type, viewed
 from ...problem.shop.instance import Instance
 from ...problem.size_caps import JOBS
 from ...timing import in_ticks, is_full, limits_at, next_pause, once_for_a_shop, place_free
-from ..limits.tables import lane_limits_at
+from ..limits.tables import state_of
 from ..tables import Episode, Record, Tables, episode_of, in_time_units
 
 # What a step changes. A lane's row holds one of the first, and then so many of each of the others as there is room for.
@@ -51,10 +51,9 @@ def _sizes(shop: Instance) -> StateSizes:
 
 @inline
 def _write_limits(e: Episode, number: int, time: float, shown: Record) -> None:
-    limits, held = limits_at(e.shop.limits), e.stations[index(number)].jobs_here
-    if not is_full(limits, number, held):
-        departures = lane_limits_at(e.space.lane_limits).departures[index(e.number)]
-        shown.machine_place_free = in_time_units(e, place_free(limits, departures, number, held))
+    limits, state = limits_at(e.shop.limits), state_of(e)
+    if not is_full(limits, number, state.held[index(number)]):
+        shown.machine_place_free = in_time_units(e, place_free(limits, state, number))
     start, end = next_pause(limits, number, time)
     if start < np.inf:
         shown.machine_pause_start, shown.machine_pause_end = in_time_units(e, start), in_time_units(e, end)

@@ -109,14 +109,16 @@ def _look_ahead(e: Episode, w: WideSurvey, visit: Record, time: float) -> _Ahead
             later = e.visits[index(option)]
             station = e.stations[index(later.station)]
             wait = max(station.free, w.front) + station.queue - time
-            queue, critical = queue + is_next * share * wait, critical + is_next * share * station.critical
+            if is_next:
+                queue, critical = queue + share * wait, critical + share * station.critical
             feeds += station.critical * later.expected * near * near
             starves += share * station.critical * near * near * min(max(-wait, 0.0), 2 * unit)
             waits += share * max(wait, 0.0)
             critical_work += station.critical * later.expected
             critical_tail = max(critical_tail, share * station.critical * later.tail)
             squeeze = max(squeeze, time + share * (0.5 * station.work_left + later.tail))
-        duration += is_next * stop.least_work
+        if is_next:
+            duration += stop.least_work
         time, number, seen = time + stop.least_work, number + stop.options, seen + stop.options
     return _Ahead(duration, queue, critical, feeds, starves, waits, critical_work, critical_tail, squeeze)
 

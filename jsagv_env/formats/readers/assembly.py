@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...problem.errors import InputError, listed, whole
+from ...problem.floor.table import BY_ARGUMENT
 from ...problem.gc_pause import gc_paused
 from ...problem.shop.calendar import Calendar
 from ...problem.shop.instance import Instance
@@ -22,7 +23,7 @@ from .cells.dates import read_date
 from .cells.sheet import Sheet
 from .cells.vocabulary import bare, fold, words
 from .detection import open_file, reading, workbook_in
-from .fleet import TIMES, renamed, with_fleet
+from .fleet import TIMES, with_fleet
 from .jobs.making import JobMaker, MachineNames
 from .jobs.priorities import scale_of
 from .jobs.progress import Rest, rests_of
@@ -31,7 +32,7 @@ from .machines import Machines
 from .parts import FloorPlan, JobLabel, ReadOptions, Routing
 from .settings import CHANGES, accepted_topics, checked_options, merged_options, read_settings, settings_table
 from .sources import Sources
-from .stations import floor_of, join, no_floor, station_named
+from .stations import floor_of, join, no_floor, station_named, with_chargers_named
 from .tables.catalogue import Catalogue
 from .tables.columns import MOST_COLUMNS, Choices
 from .tables.orders import read_orders, routes_of
@@ -46,9 +47,7 @@ _APART_FROM_FLOOR = (
     "unload_time",
     "changeovers",
     "calendar",
-    "pauses",
-    "buffers",
-    "traffic",
+    *BY_ARGUMENT,
 )
 
 
@@ -294,8 +293,7 @@ def _kept(shop: Instance | None, given: dict[str, Any]) -> dict[str, Any]:
         return {}
     start = shop.replace(agvs=given["agvs"]).start if "agvs" in given else shop.start
     agvs = [agv._replace(at=None) if agv.at == shop.source else agv for agv in start.agvs]
-    moved = {"start": start._replace(agvs=agvs), "battery": shop.battery}
-    return {name: getattr(shop, name) for name in _APART_FROM_FLOOR} | moved
+    return {name: getattr(shop, name) for name in _APART_FROM_FLOOR} | {"start": start._replace(agvs=agvs)}
 
 
 def _adjusted(shop: Instance, no_travel: bool, options: ReadOptions, changes: dict[str, Any]) -> Instance:
@@ -304,7 +302,7 @@ def _adjusted(shop: Instance, no_travel: bool, options: ReadOptions, changes: di
             changes[role] = station_named(role, name, list(shop.stations))
     if battery := changes.get("battery"):
         points = list(dict.fromkeys([*shop.stations, *(point for track in shop.tracks or () for point in track[:2])]))
-        changes["battery"] = renamed(battery, lambda name: station_named("charger", name, points))
+        changes["battery"] = with_chargers_named(battery, points)
         changes["stations"] = list(dict.fromkeys([*shop.stations, *changes["battery"].chargers]))
     changes = {
         name: value

@@ -1,7 +1,7 @@
 """From the options for batteries and traffic to the arguments of a shop."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from ...problem.errors import InputError, flag, label
@@ -45,7 +45,3 @@ def with_fleet(settings: Mapping[str, Any], shop: Instance | None, floor: FloorP
 def _names(given: Any) -> list[str]:
     names = given.split(",") if isinstance(given, str) else items(given, "the chargers")
     return [label(name.strip() if isinstance(name, str) else name, "a charger") for name in names]
-
-
-def renamed(battery: Battery | None, name_of: Callable[[str], str]) -> Battery | None:
-    return battery and battery._replace(chargers=tuple(map(name_of, battery.chargers)))

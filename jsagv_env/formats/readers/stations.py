@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...problem.errors import InputError, NoWayError, listed, unknown
+from ...problem.floor.batteries import Battery
+from ...problem.floor.table import BY_ARGUMENT
 from ...problem.shop.instance import Instance
 from ...problem.shop.jobs import Choice, Operation
 from ...problem.shop.start import Start
@@ -15,7 +17,6 @@ from ...problem.shop.tracks import Track
 from ...shops.floors import DEPOT
 from ..account import note
 from .cells.vocabulary import fold
-from .fleet import renamed
 from .parts import FloorPlan, ReadOptions, Routing
 from .tables.resources import MachineGroup
 
@@ -71,11 +72,10 @@ def join(routing: Routing, floor: FloorPlan, groups: Mapping[str, MachineGroup],
         for name in labels
         if name not in machines and not (spots and floor.positions and floor.positions[name] in spots)
     ]
-    battery = renamed(
-        routing.settings.get("battery"), lambda name: station_named("charger", name, [*labels, *floor.aliases])
-    )
-    chargers = set(battery.chargers if battery else ())
-    idle |= {fold(name) for name in chargers if _CHARGER_WORDS.search(fold(name))}
+    settings = dict(routing.settings)
+    if settings.get("battery"):
+        settings["battery"] = with_chargers_named(settings["battery"], [*labels, *floor.aliases])
+        idle |= {fold(name) for name in settings["battery"].chargers if _CHARGER_WORDS.search(fold(name))}
     source, sink = _ends(floor, [name for name in unused if fold(name) not in idle] or unused, options)
 
     def named(name: Any) -> Any:
@@ -86,28 +86,29 @@ def join(routing: Routing, floor: FloorPlan, groups: Mapping[str, MachineGroup],
         return Choice(options) if len(options) != 1 else options[0]
 
     jobs = [job._replace(operations=list(map(step, job.operations)), at=named(job.at)) for job in routing.jobs]
-    settings = routing.settings
     changeovers = [entry._replace(machine=named(entry.machine)) for entry in settings.get("changeovers", ())]
     agvs, states = settings.get("start", Start())
     start = Start(
         [agv._replace(at=named(agv.at)) for agv in agvs], {named(name): state for name, state in states.items()}
     )
-    pauses = [
-        pause._replace(machine=named(pause.machine))
-        for pause in settings.get("pauses", ())
-        if fold(pause.machine) in spelling
-    ]
-    buffers = {named(name): buffer for name, buffer in settings.get("buffers", {}).items() if fold(name) in spelling}
+    limits = {key: limit for key, limit in BY_ARGUMENT.items() if settings.get(key)}
+    for key, limit in limits.items():
+        settings[key] = limit.renamed(settings[key], lambda name: spelling.get(fold(name)))
     if floor.tracks is not None:
         needed = {*machines, *start.machines, *(job.at for job in jobs), *(agv.at for agv in start.agvs)}
-        needed |= {entry.machine for entry in (*changeovers, *pauses)} | buffers.keys() | chargers
+        needed |= {entry.machine for entry in changeovers}
+        needed |= {name for key, limit in limits.items() for name in limit.stations(settings[key])}
         labels = list(dict.fromkeys([source, *(name for name in (*labels, *floor.aliases) if name in needed), sink]))
-    settings = settings | {"distances": floor.distances, "tracks": floor.tracks, "positions": floor.positions}
-    settings |= {"changeovers": changeovers, "start": start, "pauses": pauses, "buffers": buffers, "battery": battery}
+    settings |= {"distances": floor.distances, "tracks": floor.tracks, "positions": floor.positions}
+    settings |= {"changeovers": changeovers, "start": start}
     try:
         return Instance(stations=labels, source=source, sink=sink, jobs=jobs, **settings)
     except NoWayError as error:
         raise InputError(f"{_first_use(routing, *reversed(error.stations))}{error}") from None
+
+
+def with_chargers_named(battery: Battery, points: list[str]) -> Battery:
+    return battery._replace(chargers=tuple(station_named("charger", name, points) for name in battery.chargers))
 
 
 def _first_use(routing: Routing, *machines: str) -> str:
@@ -123,7 +124,7 @@ def _with_groups(floor: FloorPlan, groups: Mapping[str, MachineGroup]) -> FloorP
         added = [
             machine for machine in groups.get(fold(name), MachineGroup("", [])).machines if fold(machine) not in known
         ]
-        homes |= dict.fromkeys(added or [name] * (name in old), name)
+        homes |= dict.fromkeys(added or ([name] if name in old else []), name)
     if list(homes) == old:
         return floor
     positions = floor.positions and {

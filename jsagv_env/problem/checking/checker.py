@@ -146,7 +146,8 @@ class _Audit:
         arrivals, cancelled = ({each.job: each.time for each in entries} for entries in (s.arrivals, s.cancelled))
         for number, job in enumerate(shop.jobs):
             place, ready = job.at or shop.source, max(job.release, arrivals.get(number, 0.0))
-            for index, step in enumerate([*job.operations, *[Operation(shop.sink, 0.0)] * shop.return_trip]):
+            to_the_sink = [Operation(shop.sink, 0.0)] if shop.return_trip else []
+            for index, step in enumerate([*job.operations, *to_the_sink]):
                 options, at_machine = dict(step.options), index < len(job.operations)
                 operation = operations.pop((number, index), None) if at_machine else None
                 station = operation.machine if operation and len(options) > 1 else next(iter(options))
@@ -219,7 +220,7 @@ class _Audit:
             end < start - self.slack
             or abs(self._working_time(operation.machine, start, end, needed + self.slack) - needed) > self.slack
         ):
-            paused = " of unpaused time" * (operation.machine in self.pauses)
+            paused = " of unpaused time" if operation.machine in self.pauses else ""
             yield Violation("duration", f"{name} runs from {start:.10g} to {end:.10g}, but takes {needed:.10g}{paused}")
 
     def _machines(self) -> Iterator[Violation]:

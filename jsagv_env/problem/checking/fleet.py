@@ -20,7 +20,8 @@ def _by_agv(shop: Instance, entries: Any, key: Any) -> list[list[Any]]:
 
 def traffic_faults(shop: Instance, schedule: Schedule, slack: float) -> Iterator[str]:
     if shop.traffic is None:
-        yield from ["the schedule lists drives, but the shop has no traffic"] * bool(schedule.drives)
+        if schedule.drives:
+            yield "the schedule lists drives, but the shop has no traffic"
         return
     lengths, stations = defaultdict(list), set(shop.stations)
     for origin, destination, length, two_way in shop.tracks or ():
@@ -87,7 +88,8 @@ def _standstills(shop: Instance, task: Any) -> list[tuple[str, float, float, str
 
 def battery_faults(shop: Instance, schedule: Schedule, slack: float) -> Iterator[str]:
     if shop.battery is None:
-        yield from ["the schedule lists charges, but the shop has no batteries"] * bool(schedule.charges)
+        if schedule.charges:
+            yield "the schedule lists charges, but the shop has no batteries"
         return
     full, charge_time, chargers = shop.battery
     plugs = Counter(chargers or [shop.source] * shop.agvs)

@@ -1,17 +1,42 @@
 """Jobs that wait for other jobs, as when parts go into an assembly."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from .. import size_caps
 from ..errors import InputError, shown, unknown
 from ..shop.jobs import Job
+from .limit import Limit, Past
 
 
-def checked_links(job: str, given: object) -> tuple[str, ...]:
-    if not isinstance(given, list | tuple) or not all(isinstance(name, str) for name in given):
-        raise InputError(f'"after" of job {job} must be a list of names of jobs, not {shown(given)}')
-    return tuple(dict.fromkeys(map(str, given)))
+class Links(Limit):
+    name, phrase = "links", "jobs that need others"
+    job_field, job_keys = "after", ("after",)
+
+    def checked_in_job(self, job: Job) -> tuple[str, ...]:
+        if not isinstance(job.after, list | tuple) or not all(isinstance(name, str) for name in job.after):
+            raise InputError(f'"after" of job {job.name} must be a list of names of jobs, not {shown(job.after)}')
+        return tuple(dict.fromkeys(map(str, job.after)))
+
+    def expect_workable(self, shop: Any) -> None:
+        link_order(shop.jobs, shop.links)
+
+    def write_job(self, job: Job, entry: dict[str, Any], operations: list[dict[str, Any]]) -> None:
+        if job.after:
+            entry["after"] = list(job.after)
+
+    def read_job(self, entry: Mapping[str, Any]) -> Any:
+        return () if entry.get("after") is None else entry["after"]
+
+    def fingerprint(self, shop: Any, numbers: Mapping[str, int]) -> tuple[Any, ...]:
+        return (list(map(sorted, shop.links)),)
+
+    def rest_of_job(self, shop: Any, number: int, rest: Job, past: Past) -> Job:
+        """A link that has nothing left to do becomes a release."""
+        finishes = [past.since(past.finishes[link]) for link in shop.links[number] if link in past.finishes]
+        after = tuple(shop.jobs[link].name for link in shop.links[number] if link not in past.finishes)
+        return rest._replace(release=max([rest.release, *finishes]), after=after)
 
 
 def links_of(jobs: Sequence[Job]) -> tuple[tuple[int, ...], ...]:

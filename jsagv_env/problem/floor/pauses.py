@@ -1,14 +1,15 @@
 """The times at which a machine does not work."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from .. import size_caps
 from ..errors import InputError, label, unknown
 from ..json_fields import items, plain, record
+from .limit import Limit, Past, Renaming, Site
 
 Span = tuple[float, float]
 
@@ -54,18 +55,10 @@ class Rota(NamedTuple):
         if not repeating:
             return cls(merged(once), [])
         # As fractions, so that the repeats of 0.1 and of 0.3 meet exactly.
-        unit = _fraction(repeating[0].every)
-        exact = [
-            (_fraction(p.start), _fraction(p.end), unit * _fraction(Fraction(p.every or 0) / unit)) for p in repeating
-        ]
-        cycle = reduce(_common_multiple, (every for _, _, every in exact))
+        cycle, intervals = _cycle_of(repeating)
+        exact = [(_fraction(p.start), _fraction(p.end), intervals[p.every]) for p in repeating]
         since: Any = max(0, *(end - every for _, end, every in exact))
-        count = sum(max(0, since + cycle - start) / every for start, _, every in exact)
-        if count > size_caps.PAUSES_IN_A_CYCLE:
-            raise InputError(
-                f"the pauses of {pauses[0].machine} come more than {size_caps.PAUSES_IN_A_CYCLE:,} times before they "
-                "all repeat together; give them intervals that fit each other, such as a day and a week"
-            )
+        _expect_few(sum(max(0, since + cycle - start) / every for start, _, every in exact), pauses[0].machine)
         pattern: list[Span] = []
         for start, end, every in exact:
             for turn in range(math.ceil((since + cycle - start) / every)):
@@ -108,18 +101,77 @@ def merged(spans: Iterable[Span]) -> list[Span]:
     return found
 
 
+@lru_cache(maxsize=4096)
 def _fraction(time: Any) -> Fraction:
+    if time == int(time):
+        return Fraction(int(time))
     near = Fraction(time).limit_denominator(10**7)
     return near if math.isclose(near, time, rel_tol=1e-14) else Fraction(time)
 
 
-def _common_multiple(a: Fraction, b: Fraction) -> Fraction:
-    return a * (b / a).numerator
+def _cycle_of(repeating: Sequence[Pause]) -> tuple[Fraction, dict[Any, Fraction]]:
+    """The time after which the pauses all repeat together, and each of their intervals as a fraction."""
+    cycle = shortest = unit = _fraction(repeating[0].every)
+    intervals = {}
+    for every in dict.fromkeys(pause.every or 0.0 for pause in repeating):
+        intervals[every] = interval = unit * _fraction(Fraction(every) / unit)
+        cycle *= (interval / cycle).numerator
+        shortest = min(shortest, interval)
+        _expect_few(cycle / shortest - 1, repeating[0].machine)  # at once, since a cycle of many intervals is huge
+    return cycle, intervals
 
 
-def checked_pauses(given: Any, machines: Collection[str]) -> tuple[Pause, ...]:
-    size_caps.at_most(len(items(given, "pauses")), size_caps.PAUSES, "pauses")
-    return tuple(_checked(entry, f"pauses[{number}]", machines) for number, entry in enumerate(given))
+def _expect_few(count: Any, machine: str) -> None:
+    if count > size_caps.PAUSES_IN_A_CYCLE:
+        raise InputError(
+            f"the pauses of {machine} come more than {size_caps.PAUSES_IN_A_CYCLE:,} times before they "
+            "all repeat together; give them intervals that fit each other, such as a day and a week"
+        )
+
+
+class Pauses(Limit):
+    name, phrase = "pauses", "machines that pause"
+    argument, absent = "pauses", ()
+    only_delays = True
+
+    def checked(self, given: Any, site: Site) -> tuple[Pause, ...]:
+        size_caps.at_most(len(items(given, "pauses")), size_caps.PAUSES, "pauses")
+        return tuple(_checked(entry, f"pauses[{number}]", site.machines) for number, entry in enumerate(given))
+
+    def holds_up(self, shop: Any) -> bool:
+        return bool(shop.pauses and shop.rotas)
+
+    def expect_workable(self, shop: Any) -> None:
+        _expect_working_time(shop)
+
+    def to_json(self, value: Sequence[Pause]) -> list[dict[str, Any]]:
+        return [pause.to_dict() for pause in value]
+
+    def fingerprint(self, shop: Any, numbers: Mapping[str, int]) -> tuple[Any, ...]:
+        return (sorted((numbers[name], tuple(rota)) for name, rota in shop.rotas.items()),)
+
+    def times(self, shop: Any) -> Iterator[float]:
+        for rota in shop.rotas.values():
+            yield from (rota.since, rota.cycle)
+            for span in (*rota.once, *rota.pattern):
+                yield from span
+
+    def stations(self, value: Sequence[Pause]) -> list[str]:
+        return [pause.machine for pause in value]
+
+    def renamed(self, value: Sequence[Pause], name_of: Renaming) -> list[Pause]:
+        return [pause._replace(machine=new) for pause in value if (new := name_of(pause.machine))]
+
+    def rest(self, shop: Any, past: Past) -> tuple[Pause, ...]:
+        """Each from its first time that is not over, which may have begun already."""
+        found = []
+        for pause in shop.pauses:
+            if pause.every:
+                shift = pause.every * max(0, math.floor((past.now - pause.end) / pause.every) + 1)
+                found.append(pause._replace(start=past.since(pause.start + shift), end=past.since(pause.end + shift)))
+            elif (end := past.since(pause.end)) > 0:
+                found.append(pause._replace(start=max(0.0, past.since(pause.start)), end=end))
+        return tuple(found)
 
 
 def _checked(entry: Any, where: str, machines: Collection[str]) -> Pause:
@@ -137,7 +189,7 @@ def _checked(entry: Any, where: str, machines: Collection[str]) -> Pause:
     return Pause(str(entry.machine), start, end, every)
 
 
-def expect_working_time(shop: Any) -> None:
+def _expect_working_time(shop: Any) -> None:
     """Every machine that a route names must work again and again, and the work must not be cut too fine."""
     longest_changeover = max((entry.time for entry in shop.changeovers), default=0.0)
     work = dict.fromkeys(shop.rotas, 0.0)

@@ -1,11 +1,12 @@
 """Schedules, and the formats ``jsagv-schedule/1`` and ``/2``."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, ClassVar
 
 from ..errors import InputError, label, real, whole
 from ..json_fields import expect_format, items, plain, record
+from .decisions import Decisions
 
 FORMAT, LATER_FORMAT = "jsagv-schedule/1", "jsagv-schedule/2"
 Resource = str | int  # a machine's name, or an AGV's number
@@ -103,6 +104,7 @@ class Drive:
     leave: float
 
 
+Entry = ScheduledOperation | Trip
 _LISTS: dict[str, Any] = {
     "operations": ScheduledOperation,
     "trips": Trip,
@@ -134,6 +136,9 @@ class Schedule:
         For a shop with batteries, when AGVs charge; and for one with traffic, every track that they drive.
     cancelled
         The jobs that were given up, which count in no objective but the makespan.
+    decisions
+        What the method that made it decided, in its order, so that later methods can go on from there. They are no
+        part of the format ``jsagv-schedule``, and they no longer count once a trip or an operation is changed.
     """
 
     instance: str
@@ -146,6 +151,14 @@ class Schedule:
     charges: tuple[Charge, ...] = ()
     drives: tuple[Drive, ...] = ()
     cancelled: tuple[Cancellation, ...] = ()
+    decisions: Decisions | None = field(default=None, compare=False)
+
+    @property
+    def knows_its_decisions(self) -> bool:
+        """Whether it has ``decisions``, and they are those of its present trips and operations."""
+        if self.decisions is None:
+            return False
+        return set(map(id, self.decisions.order)) == {*map(id, self.operations), *map(id, self.trips)}
 
     @property
     def disturbed(self) -> bool:
@@ -182,7 +195,7 @@ class Schedule:
         """
         expect_format(data, FORMAT, LATER_FORMAT)
         record(data, "the schedule", ("makespan", "operations", "trips"), ("format", "instance", *_LISTS))
-        lists = {name: _entries(kind, data.get(name, ()), name) for name, kind in _LISTS.items()}
+        lists: dict[str, Any] = {name: _entries(kind, data.get(name, ()), name) for name, kind in _LISTS.items()}
         name = label(data.get("instance", "shop"), "the schedule's instance")
         return cls(name, real(data["makespan"], "the makespan", signed=True), **lists)
 
@@ -193,15 +206,15 @@ class Schedule:
 
 def _entry_to_dict(entry: Any) -> dict[str, Any]:
     return {
-        _KEYS.get(field.name, field.name): plain(value) if isinstance(value, float) else value
-        for field in fields(entry)
-        if (value := getattr(entry, field.name)) != field.default
+        _KEYS.get(each.name, each.name): plain(value) if isinstance(value, float) else value
+        for each in fields(entry)
+        if (value := getattr(entry, each.name)) != each.default
     }
 
 
 def _entries(kind: Any, data: Any, what: str) -> tuple[Any, ...]:
-    by_key = {_KEYS.get(field.name, field.name): field for field in fields(kind)}
-    required = [key for key, field in by_key.items() if field.default is MISSING]
+    by_key = {_KEYS.get(each.name, each.name): each for each in fields(kind)}
+    required = [key for key, each in by_key.items() if each.default is MISSING]
 
     def value(key: str, given: Any) -> Any:
         # Negative times are left for the checker to name.

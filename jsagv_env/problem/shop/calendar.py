@@ -140,7 +140,8 @@ def shifts_text(week: Iterable[tuple[int, int]]) -> str | None:
     parts = []
     for hours, run in groupby(range(7), days.__getitem__):
         names = [_DAYS[day][:3].title() for day in run]
-        parts += [f"{'-'.join(dict.fromkeys((names[0], names[-1])))} {hours}"] * bool(hours)
+        if hours:
+            parts.append(f"{'-'.join(dict.fromkeys((names[0], names[-1])))} {hours}")
     return None if spans == [(0, _WEEK)] else "; ".join(parts)
 
 
@@ -193,7 +194,7 @@ def _hours(text: str) -> tuple[int, int]:
         raise InputError(f"{text} is no time of day")
     if begin == end:
         raise InputError(f"{text} ends when it begins; a whole day is 00:00-24:00")
-    return begin, end + _DAY * (end < begin)
+    return begin, end + _DAY if end < begin else end
 
 
 def _merged(spans: list[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -4,16 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..floor.table import LIMITS
 from ..units import SECONDS
-
-_LIMITS = {
-    "pauses": "machines that pause",
-    "waits": "waits after operations",
-    "links": "jobs that need others",
-    "buffers": "limited room at machines",
-    "batteries": "batteries to charge",
-    "traffic": "AGVs that block each other",
-}
 
 
 def described(shop: Any) -> str:
@@ -26,8 +18,11 @@ def described(shop: Any) -> str:
         "changeovers": shop.changeovers,
         "work under way": any(shop.start) or any(job.at for job in shop.jobs),
     }
-    if present := [text for text, given in traits.items() if given] + [_LIMITS[name] for name in shop.limits]:
-        sentences.append(f"The shop has {', '.join(present[:-1])}{' and ' * (len(present) > 1)}{present[-1]}.")
+    present = [text for text, given in traits.items() if given] + [LIMITS[name].phrase for name in shop.limits]
+    if len(present) > 1:
+        sentences.append(f"The shop has {', '.join(present[:-1])} and {present[-1]}.")
+    elif present:
+        sentences.append(f"The shop has {present[0]}.")
     return " ".join(sentences)
 
 
@@ -37,7 +32,7 @@ def _transport(shop: Any) -> str:
     fleet = f"{_count(shop.agvs, 'AGV')} {'carries' if shop.agvs == 1 else 'carry'} them"
     drive = _span(mean, shop.time_unit)
     driving = f"a drive between two stations takes {drive} on average" if mean else "driving takes no time"
-    handling = f", plus {_span(shop.handling, shop.time_unit)} to load and unload" * bool(shop.handling)
+    handling = f", plus {_span(shop.handling, shop.time_unit)} to load and unload" if shop.handling else ""
     return f"{fleet}; {driving}{handling}."
 
 

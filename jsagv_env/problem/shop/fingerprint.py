@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..floor.table import LIMITS
 from .changeovers import Changeover
 
 
@@ -20,7 +21,8 @@ def fingerprint_of(shop: Any) -> str:
         for station in (*stop.origins, *stop.stations):
             order.setdefault(station, len(order))
     starts = [(order.setdefault(shop.station_number[at], len(order)), free) for at, free in shop.agv_starts]
-    plugs = sorted((order.setdefault(shop.station_number[name], len(order)), n) for name, n in shop.plugs.items())
+    for name in shop.plugs:
+        order.setdefault(shop.station_number[name], len(order))
     routes = [
         (stop.job, *(part for n, station in enumerate(stop.stations) for part in (order[station], stop.durations[n])))
         for stop in shop.stops
@@ -34,33 +36,25 @@ def fingerprint_of(shop: Any) -> str:
     changeovers = _changeovers(shop, numbers)
     wider = (
         shop.handling,
-        places * any(places),
-        starts * any(start != (0, 0) for start in starts),
+        places if any(places) else [],
+        starts if any(start != (0, 0) for start in starts) else [],
         busy,
         changeovers,
     )
     if shop.limits:
-        battery = shop.battery and (*shop.battery[:2], plugs, shop.first_levels)
-        return digest_of((content, wider, _limits(shop, order), battery, shop.traffic and _traffic(shop, order)))
+        return digest_of((content, wider, *_limits(shop, {shop.stations[station]: n for station, n in order.items()})))
     return digest_of((content, wider) if any(wider) else content)
 
 
-def _limits(shop: Any, order: dict[int, int]) -> Sequence[Any]:
-    def by_number(parts: Any) -> list[Any]:
-        return sorted((order[shop.station_number[name]], part) for name, part in parts.items())
-
-    rotas = {name: tuple(rota) for name, rota in shop.rotas.items()}
-    waits, links = list(map(shop.wait_after, shop.stops)), list(map(sorted, shop.links))
-    return by_number(rotas), waits, links, by_number(shop.places), shop.load_time * bool(shop.places)
-
-
-def _traffic(shop: Any, order: dict[int, int]) -> Sequence[Any]:
-    points = {shop.stations[station]: number for station, number in order.items()}
-    tracks = [
-        (*(points.setdefault(name, len(points)) for name in track[:2]), track.length / shop.speed, track.two_way)
-        for track in shop.tracks
-    ]
-    return tracks, sorted(points[name] for name in shop.stations if name in points), shop.clearance, shop.load_time
+def _limits(shop: Any, numbers: dict[str, int]) -> Sequence[Any]:
+    """Those of format 3 have fixed places. A later limit adds to the digest only where a shop has it."""
+    of_machines, others = list[Any](), list[Any]()
+    for name, limit in LIMITS.items():
+        if limit.version == 3:
+            (others if limit.of_fleet else of_machines).extend(limit.fingerprint(shop, numbers))
+        elif name in shop.limits:
+            others.append((name, limit.fingerprint(shop, numbers)))
+    return tuple(of_machines), *others
 
 
 def _changeovers(shop: Any, machines: dict[str, int]) -> Sequence[Any]:

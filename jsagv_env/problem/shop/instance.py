@@ -1,21 +1,24 @@
 """The problem: jobs, stations, a floor and a fleet."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
 from itertools import product
 from types import MappingProxyType
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from .. import units
-from ..errors import InputError, whole
-from ..floor.batteries import Battery, Reach, checked_battery, expect_reach, plugs_of, reach_of
-from ..floor.buffers import checked_buffers, expect_room, places_of
+from ..errors import InputError, unknown, whole
+from ..floor.batteries import Battery, plugs_of
+from ..floor.buffers import places_of
+from ..floor.limit import Site
 from ..floor.links import link_order, links_of
-from ..floor.pauses import Pause, Rota, checked_pauses, expect_working_time
-from ..floor.traffic import Traffic, checked_traffic
+from ..floor.pauses import Pause, Rota
+from ..floor.reach import Reach, reach_of
+from ..floor.table import BY_ARGUMENT, LIMITS, stripped
+from ..floor.traffic import Traffic
 from ..schedules.schedule import Charge, Drive
 from . import instance_json, validation
 from .calendar import Calendar
@@ -97,6 +100,8 @@ class Instance:
     buffers: Mapping[str, int]
     battery: Battery | None
     traffic: Traffic | None
+    # By name of limit: what earlier work still holds. Only a shop within a replan has any.
+    earlier: ClassVar[Mapping[str, Any]] = MappingProxyType({})
 
     def __init__(
         self,
@@ -142,18 +147,14 @@ class Instance:
             start=checked_start(start, stations, machines, source, settings["agvs"]),
             time_unit=None if time_unit is None else units.time_unit(time_unit),
             calendar=None if calendar is None else Calendar.of(calendar),
-            pauses=checked_pauses(pauses, machines),
-            buffers=MappingProxyType({} if buffers is None else checked_buffers(buffers, stations, machines)),
-            battery=None if battery is None else checked_battery(battery, stations),
-            traffic=None if traffic is None or traffic is False else checked_traffic(traffic, tracks),
         )
+        given = {"pauses": pauses, "buffers": buffers, "battery": battery, "traffic": traffic}
+        site = Site(stations, machines, tracks)
+        for argument, limit in BY_ARGUMENT.items():
+            vars(self)[argument] = limit.absent if given[argument] is None else limit.checked(given[argument], site)
         validation.journeys(self)
-        if self.limits:
-            link_order(self.jobs, self.links)
-            expect_working_time(self)
-            expect_room(self)
-        if self.battery:
-            expect_reach(self)
+        for present in self.limits:
+            LIMITS[present].expect_workable(self)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
@@ -176,22 +177,28 @@ class Instance:
             arguments.update(distances=None, tracks=None)
         return Instance(**(arguments | changes))
 
-    def without_limits(self) -> "Instance":
-        """The same shop with none of its ``limits``."""
-        jobs = tuple(job._replace(waits=(), after=()) for job in self.jobs)
-        return self.replace(jobs=jobs, pauses=(), buffers={}, battery=None, traffic=None)
+    def without_limits(self, names: Iterable[str] | None = None) -> "Instance":
+        """The same shop with none of its ``limits``, or without those of some ``names``."""
+        names = list(LIMITS if names is None else names)
+        for name in names:
+            if name not in LIMITS:
+                raise unknown("limit", name, LIMITS)
+        return self.replace(**stripped(self, names))
 
     @cached_property
     def limits(self) -> tuple[str, ...]:
         """Which of "pauses", "waits", "links", "buffers", "batteries" and "traffic" can hold up its work."""
-        waits, links = any(job.waits for job in self.jobs), any(job.after for job in self.jobs)
-        present = {"pauses": self.pauses and self.rotas, "waits": waits, "links": links, "buffers": self.places}
-        return (*(name for name, part in present.items() if part), *self.fleet_limits)
+        return tuple(name for name, limit in LIMITS.items() if limit.holds_up(self))
 
-    @property
+    @cached_property
     def fleet_limits(self) -> tuple[str, ...]:
-        """Which of the limits "batteries" and "traffic" the shop has."""
-        return ("batteries",) * bool(self.battery) + ("traffic",) * bool(self.traffic)
+        """Those of its ``limits`` that change how AGVs drive: "batteries" and "traffic"."""
+        return tuple(name for name in self.limits if LIMITS[name].of_fleet)
+
+    @cached_property
+    def booked_limits(self) -> tuple[str, ...]:
+        """Those of its ``limits`` under which a trip takes something ahead, such as a place, a plug or a track."""
+        return tuple(name for name in self.limits if LIMITS[name].is_booked)
 
     @cached_property
     def plugs(self) -> Mapping[str, int]:
@@ -216,7 +223,7 @@ class Instance:
 
     def earlier_movements(self) -> tuple[Sequence[Charge], Sequence[Drive]]:
         """The charges and drives of earlier work that are not over. Only a shop within a replan has any."""
-        return (), ()
+        return self.earlier.get("batteries", ()), self.earlier.get("traffic", ())
 
     @cached_property
     def rotas(self) -> Mapping[str, Rota]:
@@ -244,7 +251,7 @@ class Instance:
 
     def leaving(self, machine: str) -> Sequence[float]:
         """When jobs of earlier work leave a ``machine``. Only a shop within a replan has any."""
-        return ()
+        return self.earlier.get("buffers", {}).get(machine, ())
 
     def wait_after(self, stop: Stop) -> float:
         """How long a job stays after the work of a ``stop``."""
@@ -344,7 +351,7 @@ class Instance:
             return [np.inf if job.due is None else job.due for job in self.jobs]
         dues = list(releases)
         for stop, (origin, station) in zip(self.stops, self.shortest_trips, strict=True):
-            travel = self.distances.item(origin, station) / self.speed + self.handling * (origin != station)
+            travel = self.distances.item(origin, station) / self.speed + self.handling if origin != station else 0.0
             dues[stop.job] += DUE_DATE_FACTOR * (travel + min(map(sum, stop.durations)) + self.wait_after(stop))
         return dues
 
@@ -370,10 +377,7 @@ class Instance:
         if self.tracks is not None:
             arguments["distances"] = None
         arguments["start"] = self.start._replace(machines=dict(self.start.machines))
-        arguments["buffers"] = dict(self.buffers)
-        if self.positions is not None:
-            arguments["positions"] = dict(self.positions)
-        return arguments
+        return {name: dict(value) if type(value) is MappingProxyType else value for name, value in arguments.items()}
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, Instance) and self.to_dict() == other.to_dict())

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import size_caps
 from ..errors import InputError, flag, label, no_way, real, shown, unknown, whole
-from ..floor.links import checked_links
+from ..floor.table import BY_JOB_FIELD
 from .jobs import Choice, Job, Operation
 from .stops import Stop
 from .tracks import Track, shortest_distances
@@ -84,19 +84,15 @@ def jobs(given: Sequence[Job], names: tuple[str, ...], source: str, sink: str) -
                 size_caps.time(job.weight, f"the weight of job {name}"),
                 None if job.family in (None, name) else label(job.family, f"the family of job {name}"),
                 None if job.at in (None, source) else str(job.at),
-                _waits(name, job.waits, len(job.operations)),
-                checked_links(name, job.after) if job.after != () else (),
+                **{
+                    field: limit.checked_in_job(job)
+                    for field, limit in BY_JOB_FIELD.items()
+                    if getattr(job, field) != ()
+                },
             )
         )
     _distinct([job.name for job in checked], "jobs")
     return tuple(checked)
-
-
-def _waits(job: str, given: Any, operations: int) -> tuple[float, ...]:
-    if not isinstance(given, list | tuple) or len(given) not in (0, operations):
-        raise InputError(f"the waits of job {job} must be a list with a time for each operation, not {shown(given)}")
-    waits = tuple([size_caps.time(wait, f"job {job}, operation {n}: the wait") for n, wait in enumerate(given)])
-    return waits if any(waits) else ()
 
 
 def _choice(options: list[Operation]) -> Operation | Choice:

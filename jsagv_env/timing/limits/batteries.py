@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...compiled import index, inline, int64, outlined
+from ...problem.schedules.decisions import NO_CHARGER, TOPS_UP
 from .reservations import first_gap
-from .roads import BAY
+from .roads import BAY, roads_at
+from .tables import limits_at
 
-NO_CHARGER = -1
-TOPS_UP = 1  # as a habit: the AGV charges in time that it would spend waiting for its job
 _LEAST_TOP_UP = 0.05  # of a full battery; a stop for less is made only where it is asked for
 _LEAST_CHARGE = 1e-6  # likewise; a charge that takes no time could not be put in order
 
@@ -36,12 +36,15 @@ def wanting(e: Errand, charge_to: float) -> Errand:
 @inline
 def needed_level(roads: Any, origin: int, destination: int) -> float:
     """For a trip and the way on to a charger."""
-    return roads.travel[index(origin), index(destination)] + roads.stations[index(destination)].way_home
+    return roads.travel[index(origin), index(destination)] + roads.ways_home[index(destination)]
 
 
 @inline
-def is_served(roads: Any, origin: int, station: int, visit: int) -> bool:
-    """Whether a battery can bring a job to a ``station``, for the option with that number, and on from there."""
+def is_served(limits: int, origin: int, station: int, visit: int) -> bool:
+    """Whether the batteries can bring a job to a ``station``, for the option with that number, and on from there."""
+    if not limits_at(limits).settings[0].battery:
+        return True
+    roads = roads_at(limits_at(limits).settings[0].roads)
     return roads.covered[index(origin), index(station)] and not roads.dead_ends[index(visit)]
 
 
@@ -67,7 +70,7 @@ def first_hop(roads: Any, at: int, level: float, charger: int) -> int:
 
 @inline
 def plug_in(
-    roads: Any, fleet: Any, errand: Errand, number: int, last: bool, time: float, level: float
+    roads: Any, state: Any, errand: Errand, number: int, last: bool, time: float, level: float
 ) -> tuple[float, float, float, int]:
     """At the charger with that ``number``: the start, the end, the level then, and the plug."""
     settings, charger = roads.settings[0], roads.chargers[index(number)]
@@ -76,8 +79,9 @@ def plug_in(
     wanted = max(level, min(wanted, settings.range) if last else settings.range)
     work, start, taken, plug = (wanted - level) * settings.slowness, time, np.inf, BAY
     work = max(work, _LEAST_CHARGE * settings.range * settings.slowness)
-    for resource in range(charger.first_plug, charger.first_plug + charger.plugs * (charger.first_plug != BAY)):
-        free, until, _ = first_gap(fleet, resource, errand.agv, time, work)
+    plugs = 0 if charger.first_plug == BAY else charger.plugs
+    for resource in range(charger.first_plug, charger.first_plug + plugs):
+        free, until, _ = first_gap(state, resource, errand.agv, time, work)
         if plug == BAY or free < start:
             start, taken, plug = free, until, resource
     end = start + work
@@ -98,8 +102,8 @@ class Outlook(NamedTuple):
 
 
 @inline
-def _by_way_of(roads: Any, fleet: Any, errand: Errand, charger: int) -> Outlook:
-    station, level = roads.chargers[index(charger)].station, fleet.levels[index(errand.agv)]
+def _by_way_of(roads: Any, state: Any, errand: Errand, charger: int) -> Outlook:
+    station, level = roads.chargers[index(charger)].station, state.levels[index(errand.agv)]
     at, time, empty, gain = errand.at, errand.free, 0.0, 0.0
     hop = first_hop(roads, at, level, charger)
     if hop == NO_CHARGER or is_short(
@@ -109,7 +113,7 @@ def _by_way_of(roads: Any, fleet: Any, errand: Errand, charger: int) -> Outlook:
     while True:
         way = roads.travel[index(at), index(roads.chargers[index(hop)].station)]
         at, empty, left = int64(roads.chargers[index(hop)].station), empty + way, max(0.0, level - way)
-        _, time, level, _ = plug_in(roads, fleet, errand, hop, hop == charger, time + way, left)
+        _, time, level, _ = plug_in(roads, state, errand, hop, hop == charger, time + way, left)
         gain = level - left
         if hop == charger:
             break
@@ -119,13 +123,13 @@ def _by_way_of(roads: Any, fleet: Any, errand: Errand, charger: int) -> Outlook:
 
 
 @outlined
-def outlook(roads: Any, fleet: Any, errand: Errand) -> Outlook:
+def outlook(roads: Any, state: Any, errand: Errand) -> Outlook:
     """An AGV that must charge does so where that gives the earliest pick-up, and then the highest level."""
-    settings, level = roads.settings[0], fleet.levels[index(errand.agv)]
+    settings, level = roads.settings[0], state.levels[index(errand.agv)]
     empty, least = roads.travel[index(errand.at), index(errand.origin)], _LEAST_CHARGE * settings.range
     best = Outlook(NO_CHARGER, errand.free + empty, empty, level - empty, 0.0)
     if errand.charger != NO_CHARGER:
-        asked = _by_way_of(roads, fleet, errand, errand.charger)
+        asked = _by_way_of(roads, state, errand, errand.charger)
         if asked.gain > least:
             return asked
     if is_short(roads, level, errand.at, errand.origin, errand.destination):
@@ -136,7 +140,7 @@ def outlook(roads: Any, fleet: Any, errand: Errand) -> Outlook:
     else:
         return best
     for charger in range(len(roads.chargers)):
-        other = _by_way_of(roads, fleet, errand, charger)
+        other = _by_way_of(roads, state, errand, charger)
         better = (max(other.reach, errand.ready), -other.level) < (max(best.reach, errand.ready), -best.level)
         best = other if better and other.gain > least else best
     return best

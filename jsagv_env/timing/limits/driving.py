@@ -8,92 +8,92 @@ from typing import Any
 import numpy as np
 
 from ...compiled import by_reference, index, inline, int64, kernel, outlined, record_type
-from .batteries import NO_CHARGER, Errand, first_hop, needed_level, outlook, plug_in, wanting
+from ...problem.schedules.decisions import LEAVES_LATE, MAY_DETOUR, NO_CHARGER
+from .batteries import Errand, first_hop, needed_level, outlook, plug_in, wanting
 from .reservations import CLOSE, reserve
-from .roads import BAY, Fleet, roads_at
+from .roads import BAY, roads_at
+from .state import LimitState
 from .traffic import arrival, drive
 
-# Further flags: the AGV makes a detour where that is quicker; it sets off for its job no sooner than it must.
-MAY_DETOUR, LEAVES_LATE = 2, 4
 _FARTHEST = 1e300  # for a detour, which must stay finite
-# All that a trip of the step depends on.
-STEP_TRIP = record_type("past free ready", "agv at origin destination")
+# All that a trip of the step depends on; and then where its AGV charged, and to what level.
+STEP_TRIP = record_type("past free ready charged_to", "agv at origin destination charger")
 
 
 @inline
 def _go(
-    roads: Any, fleet: Any, errand: Errand, origin: int, goal: int, time: float, due: float, kept: float
+    roads: Any, state: Any, errand: Errand, origin: int, goal: int, time: float, due: float, kept: float
 ) -> tuple[float, float]:
     """Returns the arrival and the time spent driving. No detour takes the battery below the level ``kept``."""
-    length, level, agv = roads.travel[index(origin), index(goal)], fleet.levels[index(errand.agv)], errand.agv
+    length, level, agv = roads.travel[index(origin), index(goal)], state.levels[index(errand.agv)], errand.agv
     arrive = time + length
     if roads.settings[0].traffic and origin != goal:
         detour = min(level - length - kept, _FARTHEST) if errand.flags & MAY_DETOUR else 0.0
-        arrive, length = drive(roads, fleet, agv, origin, goal, time, due, detour)
-        fleet.totals[0].waiting += max(0.0, arrive - time - length)
-    fleet.levels[index(agv)] = max(level - length, kept)  # rounding errors must not add up
+        arrive, length = drive(roads, state, agv, origin, goal, time, due, detour)
+        state.totals[0].waiting += max(0.0, arrive - time - length)
+    state.levels[index(agv)] = max(level - length, kept)  # rounding errors must not add up
     return arrive, length
 
 
 @inline
-def _charge(roads: Any, fleet: Any, errand: Errand, charger: int) -> tuple[int, float]:
+def _charge(roads: Any, state: Any, errand: Errand, charger: int) -> tuple[int, float]:
     """Returns where and when the AGV is through."""
-    totals, agv, at, time = fleet.totals[0], errand.agv, errand.at, errand.free
-    hop = first_hop(roads, at, fleet.levels[index(agv)], charger)
+    totals, agv, at, time = state.totals[0], errand.agv, errand.at, errand.free
+    hop = first_hop(roads, at, state.levels[index(agv)], charger)
     while True:
         station = int64(roads.chargers[index(hop)].station)
-        arrive, length = _go(roads, fleet, errand, at, station, time, 0.0, 0.0)
-        start, end, level, plug = plug_in(roads, fleet, errand, hop, hop == charger, arrive, fleet.levels[index(agv)])
+        arrive, length = _go(roads, state, errand, at, station, time, 0.0, 0.0)
+        start, end, level, plug = plug_in(roads, state, errand, hop, hop == charger, arrive, state.levels[index(agv)])
         if plug != BAY:
-            reserve(fleet, plug, agv, start, end)
-        if totals.charges < len(fleet.charges):
-            noted = fleet.charges[index(totals.charges)]
+            reserve(state, plug, agv, start, end)
+        if totals.charges < len(state.charges):
+            noted = state.charges[index(totals.charges)]
             noted.depart, noted.start, noted.end, noted.agv, noted.station = time, start, end, agv, station
         totals.charges += 1
         totals.empty += length
         totals.waiting += start - arrive
         totals.charging += end - start
-        at, time, fleet.levels[index(agv)] = station, end, level
+        at, time, state.levels[index(agv)] = station, end, level
         if hop == charger:
             return at, time
         hop = int64(roads.hops[index(hop), index(charger)].next)
 
 
 @outlined
-def fetch(roads: Any, fleet: Any, errand: Errand) -> tuple[float, float, int, float]:
+def fetch(roads: Any, state: Any, errand: Errand) -> tuple[float, float, int, float]:
     """Bring the AGV to its job. Returns when it sets off and when it is there, its charger, and its level then.
 
     It is never there if no battery can make the trip.
     """
     at, depart, charger, gotten = errand.at, errand.free, NO_CHARGER, 0.0
     if roads.settings[0].battery:
-        found = outlook(roads, fleet, errand)
+        found = outlook(roads, state, errand)
         if found.reach == np.inf:
             return depart, np.inf, charger, gotten
         if found.charger != NO_CHARGER:
-            charger, (at, depart) = found.charger, _charge(roads, fleet, wanting(errand, found.level), found.charger)
-            gotten = fleet.levels[index(errand.agv)] - roads.travel[index(at), index(errand.origin)]
+            charger, (at, depart) = found.charger, _charge(roads, state, wanting(errand, found.level), found.charger)
+            gotten = state.levels[index(errand.agv)] - roads.travel[index(at), index(errand.origin)]
     latest = errand.ready - roads.travel[index(at), index(errand.origin)]
     if errand.flags & LEAVES_LATE and latest > depart * CLOSE and at != errand.origin:
         if (
             not roads.settings[0].traffic
-            or arrival(roads, fleet, errand.agv, at, errand.origin, latest) <= errand.ready * CLOSE
+            or arrival(roads, state, errand.agv, at, errand.origin, latest) <= errand.ready * CLOSE
         ):
             depart = latest
     needed = needed_level(roads, errand.origin, errand.destination)
-    reach, length = _go(roads, fleet, errand, at, errand.origin, depart, errand.ready, needed)
-    fleet.totals[0].empty += length
+    reach, length = _go(roads, state, errand, at, errand.origin, depart, errand.ready, needed)
+    state.totals[0].empty += length
     return depart, reach, charger, gotten
 
 
 @outlined
-def carry(roads: Any, fleet: Any, errand: Errand, pickup: float) -> float:
+def carry(roads: Any, state: Any, errand: Errand, pickup: float) -> float:
     """For an AGV that was fetched. Returns when it has unloaded."""
-    settings, home = roads.settings[0], roads.stations[index(errand.destination)].way_home
+    settings, home = roads.settings[0], roads.ways_home[index(errand.destination)]
     arrive, length = _go(
-        roads, fleet, errand, errand.origin, errand.destination, pickup + settings.load_time, 0.0, home
+        roads, state, errand, errand.origin, errand.destination, pickup + settings.load_time, 0.0, home
     )
-    fleet.totals[0].loaded += length
+    state.totals[0].loaded += length
     return arrive + settings.unload_time
 
 
@@ -106,18 +106,18 @@ def step_errand(agv: int, at: int, free: float, origin: int, destination: int, r
 
 
 @inline
-def make_step_trip(roads: Any, fleet: Any, trip: Any) -> tuple[float, float, float]:
+def make_step_trip(roads: Any, state: Any, trip: Any) -> tuple[float, float, float]:
     """Returns when the AGV sets off for the job, the pick-up and the arrival."""
     errand = step_errand(trip.agv, trip.at, trip.free, trip.origin, trip.destination, trip.ready)
-    fleet.totals[0].past = trip.past
-    depart, reach, _, _ = fetch(roads, fleet, errand)
+    state.totals[0].past = trip.past
+    depart, reach, trip.charger, trip.charged_to = fetch(roads, state, errand)
     pickup = max(reach, trip.ready)
-    return depart, pickup, carry(roads, fleet, errand, pickup)
+    return depart, pickup, carry(roads, state, errand, pickup)
 
 
 @kernel
-def retrace(roads: int, fleet: Fleet, trips: np.ndarray) -> None:
+def retrace(roads: int, state: LimitState, trips: np.ndarray) -> None:
     """Make the step's ``trips`` again. An episode need not keep its drives, then."""
-    tables = by_reference(fleet)
+    tables = by_reference(state)
     for trip in trips:
         make_step_trip(roads_at(roads), tables, trip)

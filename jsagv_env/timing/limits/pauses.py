@@ -5,8 +5,22 @@ from typing import Any
 import numpy as np
 
 from ...compiled import index, inline, kernel, outlined
-from ..outages import next_outage, span
+from ...problem.shop.instance import Instance
+from ...problem.timegrid import TimeGrid
+from ..outages import NEVER, OUTAGE, next_outage, span
 from .tables import limits_at
+
+
+def pause_rows(shop: Instance, grid: TimeGrid, stations: np.ndarray) -> np.ndarray:
+    """The ``pauses`` of its tables. Fills in the fields of the ``stations`` that lead to them."""
+    spans: list[tuple[float, float]] = []
+    for name, (once, pattern, since, cycle) in shop.rotas.items():
+        own = stations[shop.station_number[name]]
+        own["since"], own["cycle"] = grid.ticks(since), grid.ticks(cycle)
+        own["first_pause"], own["first_repeat"] = len(spans), len(spans) + len(once) + 1
+        spans += [*once, NEVER, *pattern, *[(start + cycle, end + cycle) for start, end in pattern[:1]]]
+        own["last_pause"] = len(spans)
+    return np.array(list(map(tuple, grid.ticks(np.array(spans)).tolist())), OUTAGE)
 
 
 @inline

@@ -20,12 +20,12 @@ def kept_reservations(agvs: int) -> int:
 
 
 @inline
-def first_gap(fleet: Any, resource: int, agv: int, time: float, length: float) -> tuple[float, float, int]:
+def first_gap(state: Any, resource: int, agv: int, time: float, length: float) -> tuple[float, float, int]:
     """The first time from which a ``resource`` is free for an ``agv`` for that ``length``.
 
     Also when another AGV takes it next, and the number of that reservation.
     """
-    taken, count = fleet.reservations[index(resource)], int64(fleet.counts[index(resource)])
+    taken, count = state.reservations[index(resource)], int64(state.counts[index(resource)])
     number = count
     while number and taken[index(number - 1)].end > time * CLOSE:
         number -= 1
@@ -40,9 +40,9 @@ def first_gap(fleet: Any, resource: int, agv: int, time: float, length: float) -
 
 
 @inline
-def reserve(fleet: Any, resource: int, agv: int, start: float, end: float) -> None:
-    totals, taken = fleet.totals[0], fleet.reservations[index(resource)]
-    count, gone = int64(fleet.counts[index(resource)]), 0
+def reserve(state: Any, resource: int, agv: int, start: float, end: float) -> None:
+    totals, taken = state.totals[0], state.reservations[index(resource)]
+    count, gone = int64(state.counts[index(resource)]), 0
     while gone < count and taken[index(gone)].end <= totals.past:
         gone += 1
     count -= gone
@@ -57,4 +57,4 @@ def reserve(fleet: Any, resource: int, agv: int, start: float, end: float) -> No
         taken[1].start, taken[1].end, taken[1].agv = taken[0].start, max(taken[0].end, taken[1].end), NOBODY
         for number in range(count):
             taken[index(number)] = taken[index(number + 1)]
-    fleet.counts[index(resource)] = min(count + 1, totals.kept)
+    state.counts[index(resource)] = min(count + 1, totals.kept)

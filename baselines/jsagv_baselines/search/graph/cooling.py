@@ -8,6 +8,7 @@ import numpy as np
 
 from jsagv_env.compiled import call
 
+from ..cooling import cooling
 from ..team import Budget, Team
 from .annealing import anneal, begin_window, new_scratch
 from .window import narrow
@@ -81,12 +82,12 @@ class Annealer:
         effort = min(1.0, moves / (30 * size**2))
         hot = pace * heat * _HOT * math.sqrt(effort)
         cold = min(hot / 3, pace * _COLD * math.sqrt(50 / size * effort))
-        stride, left, progress = max(1, int(min(moves / 30, _STRIDE))), budget.left(), 0.0
-        while progress < 1:
-            call(anneal, space.graph, scratch, space.best, hot * (cold / hot) ** progress, stride)
+        stride = max(1, int(min(moves / 30, _STRIDE)))
+        for temperature in cooling(budget, moves, hot, cold):
+            call(anneal, space.graph, scratch, space.best, temperature, stride)
             budget.tried += stride
-            done = size == self.size and self.team.report(space.best.value)
-            progress = 1.0 if done or not budget.left() else (left - budget.left()) / moves
+            if size == self.size and self.team.report(space.best.value):
+                break
 
     def _sweep(self, start: Solution, moves: float, heat: float) -> Solution:
         """Each member takes a stretch of the order, and the stretches are then joined."""

@@ -44,7 +44,9 @@ def propose_reorder(g: Graph, task: Any, old: Chains, new: Chains) -> bool:
     new.nodes[0, 0], new.nodes[0, index(count + 1)] = old.nodes[0, 0], old.nodes[0, index(count + 1)]
     for place in range(count):
         source = place + split
-        new.nodes[0, index(1 + place)] = old.nodes[0, index(1 + source - count * (source >= count))]
+        if source >= count:
+            source -= count
+        new.nodes[0, index(1 + place)] = old.nodes[0, index(1 + source)]
     new.sizes[0], new.sizes[1], old.sizes[1] = count + 2, 0, 0
     return True
 

@@ -35,7 +35,7 @@ class Population:
         memory, stride = new_memory(space.size), max(1, int(10_000 / self._cost))
         shop = self.team.tasks.shop
         run = memory.run
-        run["tenure"] = _TENURE * (not self._paused) + min(20, len(shop.jobs) / len(shop.machines))
+        run["tenure"] = (0 if self._paused else _TENURE) + min(20, len(shop.jobs) / len(shop.machines))
         run["spread"], run["work_price"] = _TENURE_SPREAD, _WORK_PRICE
         space.load(start)
         while (run["iteration"] - run["improved"]).item() < patience and budget.left():

@@ -38,7 +38,7 @@ def update_flows(g: Graph, makespan: float) -> None:
         start = start_of(g, g.nodes[way_out.node])
         latest = max(start, way_out.due) if way_out.weight else np.inf
         g.tails[way_out.node] = max(NEVER, -min(latest, makespan - way_out.tail))
-        g.flows[way_out.node] = state.sum_price * way_out.weight * (start > way_out.due)
+        g.flows[way_out.node] = state.sum_price * way_out.weight if start > way_out.due else 0.0
         if start + way_out.tail >= makespan:
             g.flows[way_out.node] += span_price
             span_price = 0.0
@@ -75,7 +75,9 @@ def narrow(graph: Graph, low: int, high: int) -> None:
             count += 1
             if state.sums:
                 holder = g.nodes[node.job_before if held_by_job(g, node) else node.before]
-                way_out.due = -g.tails[task] - state.pace * (g.flows[task] > 0 and low <= holder.position < high)
+                way_out.due = -g.tails[task]
+                if g.flows[task] > 0 and low <= holder.position < high:
+                    way_out.due -= state.pace
                 way_out.tail, way_out.weight = NEVER, max(g.flows[task], state.least_price) / state.sum_price
     for position in range(high, state.tasks):
         g.ends[g.order[position]] = 0.0

@@ -10,6 +10,7 @@ from jsagv_env.compiled import call
 from ...plans.goal import Goal
 from ...plans.plan import Plan
 from ...plans.tasks import Tasks
+from ..cooling import cooling
 from ..team import Budget, Team
 from .annealing import anneal_on_replay
 from .tables import GIVE_WAY, LOOSEN, OTHER_AGV, OTHER_MACHINE, OTHER_WAY, RECHARGE, TRADE_RUNS, Tables, new_tables
@@ -70,7 +71,7 @@ class ReplayAnnealer:
         return better(*found)
 
     def _cool(self, space: Tables, budget: Budget, moves: float, heat: float) -> None:
-        state, left, progress = space.walk.state, budget.left(), 0.0
+        state = space.walk.state
         # With few moves for its size, a plan could not recover from much heat.
         effort = min(1.0, moves / (30 * self.size**2))
         scale = state["pace"].item() * heat * math.sqrt(effort)
@@ -79,27 +80,31 @@ class ReplayAnnealer:
             price = (state["move_price"] * state["sum_price" if self.team.goal.sums else "span_price"]).item()
             hot, cold = price * _HOLDING_HOT * heat, price * _HOLDING_COLD
         stride = max(1, int(min(moves * _TASKS_A_MOVE / 30, _STRIDE)))
-        while progress < 1:
-            # The last stretch quenches.
-            call(anneal_on_replay, space, hot * (cold / hot) ** progress * min(1.0, 10.5 - 10 * progress) ** 3, stride)
+        for temperature in cooling(budget, moves, hot, cold, quench=True):
+            call(anneal_on_replay, space, temperature, stride)
             budget.tried += state["effort"].item() / _TASKS_A_MOVE
-            done = self.team.report(state[["best_total", "best_makespan"]].item())
-            progress = 1.0 if done or not budget.left() else (left - budget.left()) / moves
+            if self.team.report(state[["best_total", "best_makespan"]].item()):
+                break
 
 
 def _set_prices(space: Tables, team: Team) -> None:
     shop, goal, state, weights = team.tasks.shop, team.goal, space.walk.state, np.array(team.goal.weights)
     blocking = sum(places == 1 for places in shop.places.values()) > len(shop.machines) / 2
     odds = np.array(_BLOCKING_ODDS if blocking else _ODDS)
-    odds[OTHER_AGV : TRADE_RUNS + 1] *= team.tasks.needs_fleet and shop.agvs > 1
-    odds[OTHER_MACHINE] *= shop.max_options > 1
-    odds[GIVE_WAY] *= shop.agvs > 1 and (bool(shop.traffic) or min(shop.plugs.values(), default=shop.agvs) < shop.agvs)
-    odds[OTHER_WAY] *= shop.agvs > 1 and bool(shop.traffic)
-    odds[LOOSEN] *= state["holds"].item()
-    odds[RECHARGE] *= bool(shop.battery)
+    several, few_plugs = shop.agvs > 1, min(shop.plugs.values(), default=shop.agvs) < shop.agvs
+    possible = {
+        OTHER_AGV: several and team.tasks.needs_fleet,
+        TRADE_RUNS: several and team.tasks.needs_fleet,
+        OTHER_MACHINE: shop.max_options > 1,
+        GIVE_WAY: several and (shop.traffic or few_plugs),
+        OTHER_WAY: several and shop.traffic,
+        RECHARGE: shop.battery,
+        LOOSEN: state["holds"].item(),
+    }
+    odds[[kind for kind in possible if not possible[kind]]] = 0
     space.walk.odds[:] = odds.cumsum() / odds.cumsum()[-1]
     usual = weights[weights > 0].mean() if weights.any() else 1.0
-    state["sum_price"] = goal.sums * _SUM_PRICE / usual / math.sqrt(len(weights))
+    state["sum_price"] = _SUM_PRICE / usual / math.sqrt(len(weights)) if goal.sums else 0.0
     state["span_price"] = _TIE_PRICE * (0.05 if state["holds"] else 1) if goal.sums else 1.0
     state["flow_price"] = _FLOW_PRICE / len(weights) * state["span_price"]
     state["driving_price"] = len(weights) / shop.agvs

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from jsagv_env.compiled import index, inline, outlined
-from jsagv_env.timing import LEAVES_LATE, MAY_DETOUR, TOPS_UP, Replay, Run, limits_at, needed_level, roads_at
+from jsagv_env.problem.schedules.decisions import LEAVES_LATE, MAY_DETOUR, TOPS_UP
+from jsagv_env.timing import Replay, Run, limits_at, needed_level, roads_at
 
 from ..chance import chance, draw
 from .tables import NONE, Walk
@@ -71,7 +72,7 @@ def recharge(w: Walk, replay: Replay, task: int) -> None:
         step.flags ^= TOPS_UP
     elif kind < 3 and step.charger != NONE:
         longer = np.ceil(0.3 * roads.settings[0].range * chance(w) * chance(w)) * (2 * draw(w, 2) - 1)
-        step.wish, step.extra = step.charger, (step.charge_to + longer) * (draw(w, 4) > 0)
+        step.wish, step.extra = step.charger, step.charge_to + longer if draw(w, 4) else 0.0
     else:
         wish = draw(w, len(roads.chargers))
         step.wish, step.extra = NONE if step.wish != NONE and (wish == step.wish or draw(w, 2)) else wish, 0.0

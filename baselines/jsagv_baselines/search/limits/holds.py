@@ -51,7 +51,10 @@ def loosen(w: Walk, run: Run, task: int) -> tuple[int, int]:
     first, last = job.first if draw(w, 2) else task, job.last if draw(w, 2) else task
     for number in range(first, last + 1):
         step = w.steps[index(number)]
-        run.tasks[index(number)].earliest = (
-            0.0 if kind < 2 else max(0.0, step.planned - w.state[0].tolerance * (kind == 2))
-        )
+        earliest = 0.0
+        if kind == 2:
+            earliest = step.planned - w.state[0].tolerance
+        elif kind == 3:
+            earliest = step.planned
+        run.tasks[index(number)].earliest = max(0.0, earliest)
     return first, last

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from jsagv_env.compiled import index, inline, int64, outlined
-from jsagv_env.timing import STUCK, Replay, Run, copy_reservations, limits_at, links_of, place_wanted
+from jsagv_env.compiled import by_reference, copy_rows, index, inline, int64, outlined
+from jsagv_env.timing import STUCK, Replay, Run, copy_state, limits_at, links_of, place_wanted, state_in
 
 from ..chance import chance, draw
 from .driving import assign_driving
@@ -16,31 +16,19 @@ _TIES = 1e-3  # of a move's price, for each tolerance by which the mean job ends
 
 
 @inline
-def _copy(target: np.ndarray, source: np.ndarray) -> None:
-    for number in range(len(target)):
-        target[number] = source[number]
-
-
-@inline
 def _save(replay: Replay, run: Run, kept: Checkpoints, number: int) -> None:
-    _copy(kept.jobs[number], replay.jobs)
-    _copy(kept.resources[number], replay.resources)
-    _copy(kept.progress[number], replay.progress)
-    _copy(kept.held[number], replay.held)
-    _copy(kept.departures[number], replay.departures)
-    _copy(kept.levels[number], run.fleet.levels)
-    copy_reservations(kept.counts[number], kept.reservations[number], run.fleet.counts, run.fleet.reservations)
+    copy_rows(kept.jobs[number], replay.jobs, len(replay.jobs))
+    copy_rows(kept.resources[number], replay.resources, len(replay.resources))
+    copy_rows(kept.progress[number], replay.progress, len(replay.progress))
+    copy_state(state_in(kept.states, number, 0), by_reference(run.state))
 
 
 @inline
 def _restore(replay: Replay, run: Run, kept: Checkpoints, number: int) -> None:
-    _copy(replay.jobs, kept.jobs[number])
-    _copy(replay.resources, kept.resources[number])
-    _copy(replay.progress, kept.progress[number])
-    _copy(replay.held, kept.held[number])
-    _copy(replay.departures, kept.departures[number])
-    _copy(run.fleet.levels, kept.levels[number])
-    copy_reservations(run.fleet.counts, run.fleet.reservations, kept.counts[number], kept.reservations[number])
+    copy_rows(replay.jobs, kept.jobs[number], len(replay.jobs))
+    copy_rows(replay.resources, kept.resources[number], len(replay.resources))
+    copy_rows(replay.progress, kept.progress[number], len(replay.progress))
+    copy_state(by_reference(run.state), state_in(kept.states, number, 0))
 
 
 @inline
@@ -81,7 +69,7 @@ def measure(w: Walk, replay: Replay, run: Run, first: int) -> tuple[float, float
     for number in range(len(w.jobs)):
         job, finish = w.jobs[number], replay.progress[number].finish
         total, makespan, flow = total + job.weight * max(0.0, finish - job.due), max(makespan, finish), flow + finish
-    for agv in range(replay.settings[0].agvs * state.fleet):
+    for agv in range(replay.settings[0].agvs if state.fleet else 0):
         flow += state.driving_price * replay.resources[agv].free
     energy = state.sum_price * total + state.span_price * makespan + state.flow_price * flow
     if state.holds:

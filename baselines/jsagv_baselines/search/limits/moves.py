@@ -132,8 +132,10 @@ def _reinsert(w: Walk, replay: Replay, run: Run, number: int) -> None:
     time = (state.makespan - 0.7 * length) * (1.1 * chance(w) - 0.1)
     if draw(w, 2):
         time = began + (state.pace + length * chance(w)) * (2 * chance(w) - 1)
-    hurry, dawdle = 0.4 + 0.7 * chance(w), state.pace * 2 * chance(w) * chance(w) * draw(w, 2)
-    for station in range(len(replay.held)):
+    hurry, lingering = 0.4 + 0.7 * chance(w), state.pace * 2 * chance(w) * chance(w)
+    if not draw(w, 2):
+        lingering = 0.0
+    for station in range(len(replay.travel)):
         w.resources[index(agvs + station)].held = 0
     for other in range(len(w.jobs)):
         w.resources[index(agvs + w.steps[index(w.jobs[other].first)].origin)].held += other != number
@@ -151,7 +153,7 @@ def _reinsert(w: Walk, replay: Replay, run: Run, number: int) -> None:
             time += hurry * (
                 own.end - own.start if own.is_trip else run.tasks[index(task)].work + run.tasks[index(task)].wait
             )
-            time += 0.0 if own.is_trip else dawdle * chance(w)
+            time += 0.0 if own.is_trip else lingering * chance(w)
             _free_agv(w, run, task)
             run.tasks[index(task)].earliest = 0.0
             task += 1

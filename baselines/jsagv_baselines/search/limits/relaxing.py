@@ -1,17 +1,14 @@
 """For a shop with batteries or traffic: one without, in which no plan is worse."""
 
-import contextlib
-import dataclasses
 from collections.abc import Callable
 
 import numpy as np
 
 from jsagv_env import Instance, Result
 from jsagv_env.compiled import Deadline
-from jsagv_env.timing import Deadlock
 
-from ...plans.goal import standing
-from ...plans.plan import plan_of, timetable
+from ...plans.plan import plan_of, tried_timetable
+from ...plans.ranking import best_of, with_bound
 from ...plans.tasks import Tasks
 from .cooling import with_usual_charges
 
@@ -28,25 +25,19 @@ def with_free_agvs(shop: Instance, objective: str) -> Instance:
     if objective == "tardiness" and not shop.has_due_dates:  # those that are assumed depend on the distances
         dues = shop.due_dates([job.release for job in shop.jobs])
         shop = shop.replace(jobs=tuple(job._replace(due=due) for job, due in zip(shop.jobs, dues, strict=True)))
-    return shop.replace(battery=None, traffic=None, **shorter, **{"buffers": {}} if shorter or shop.traffic else {})
+    return shop.without_limits(shop.booked_limits if shorter or shop.traffic else shop.fleet_limits).replace(**shorter)
 
 
 def by_relaxing(best: Result, deadline: Deadline, solve: Callable[[Result, Deadline], Result]) -> Result:
     """``best``, with the bound that a method finds for its shop with free AGVs, and that plan if it replays well."""
     shop, objective, tasks = best.instance, best.objective, Tasks.of(best.instance)
     free = Tasks.of(with_free_agvs(shop, objective))
-    try:
-        start = timetable(free, plan_of(tasks, best.schedule))
-    except Deadlock:
+    start = tried_timetable(free, plan_of(tasks, best.schedule))
+    if start is None:
         return best
     relaxed = solve(Result(free.shop, best.method, start, objective=objective), deadline.unheard())
-    found = [best.schedule]
-    with contextlib.suppress(Deadlock):
-        plan = plan_of(free, relaxed.schedule)
-        found.append(timetable(tasks, with_usual_charges(tasks, plan) if shop.battery else plan))
-    best = dataclasses.replace(best, schedule=min(found, key=lambda each: standing(shop, each, objective)))
-    bound = min(best.value, max(best.bound or 0.0, relaxed.bound or 0.0))
-    deadline.note(best.value, bound)
-    if best.value <= bound * (1 + 1e-11):
-        return dataclasses.replace(best, status="optimal", bound=best.value)
-    return dataclasses.replace(best, bound=bound)
+    plan = plan_of(free, relaxed.schedule)
+    found = tried_timetable(tasks, with_usual_charges(tasks, plan) if shop.battery else plan)
+    best = with_bound(best_of(best, [found]), relaxed.bound)
+    deadline.note(best.value, best.bound)
+    return best

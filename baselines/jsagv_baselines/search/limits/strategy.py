@@ -1,26 +1,23 @@
 """How the budget is spent on a shop with limits.
 
-The search's graph holds pauses and waits, but no other limit. Its plans are replayed under all limits, and the
+The search's graph holds only the limits that delay by the clock. Its plans are replayed under all limits, and the
 annealing on the replay goes on from the best.
 """
 
-import contextlib
-
 import numpy as np
 
-from jsagv_env.problem.errors import JamError
+from jsagv_env.problem.floor.table import LIMITS
 
 from ...plans.goal import Goal
 from ...plans.plan import Plan, plan_of
 from ...plans.tasks import Tasks
-from ..priorities import by_priorities
 from ..strategy import improve
 from ..team import Team
 from .cooling import COOL, HOT, Found, ReplayAnnealer, better
 from .pacing import paced
 
-# Shares of the budget: to try an approach, for the search over priorities, and at most for pacing.
-_TRIAL, _PRIORITIES, _PACING = 0.06, 0.2, 0.4
+# Shares of the budget: to try an approach, and at most for pacing.
+_TRIAL, _PACING = 0.06, 0.4
 # For the graph: if a trial pays; if it holds the whole shop; and if its tabu search can then do all the work.
 _GRAPH, _WHOLE_GRAPH, _TABU = 0.3, 0.55, 0.93
 _OPENING_MOVES = 200  # for each task: what it takes to prepare the graph
@@ -34,7 +31,7 @@ def improve_within_limits(team: Team, start: Plan, heat: float | None) -> Plan:
         return best.plan
     if heat is not None:
         return _anneal(annealer, best) if team.tasks.shop.fleet_limits else annealer.improve(best, whole, COOL).plan
-    if not {"links", "buffers"}.intersection(team.tasks.shop.limits):
+    if all(LIMITS[name].only_delays or LIMITS[name].of_fleet for name in team.tasks.shop.limits):
         share = _WHOLE_GRAPH if team.tasks.needs_fleet or team.goal.sums else _TABU
         share = min(share, 3 * annealer.round / whole) if team.tasks.shop.fleet_limits and whole else share
         best = better(best, _on_the_graph(annealer, best.plan, share * whole))
@@ -45,8 +42,6 @@ def improve_within_limits(team: Team, start: Plan, heat: float | None) -> Plan:
         if trial.value < best.value:
             share = _WHOLE_GRAPH if team.goal.sums and not team.tasks.shop.places else _GRAPH
             best = better(trial, _on_the_graph(annealer, trial.plan, share * whole))
-        elif team.goal.sums:
-            best = better(best, *_by_priorities(annealer, _PRIORITIES * whole))
     team.report(best.value)
     return _anneal(annealer, best)
 
@@ -66,17 +61,8 @@ def _on_the_graph(annealer: ReplayAnnealer, start: Plan, moves: float) -> Found:
     if moves < _OPENING_MOVES * len(tasks.all):
         return annealer.judged(start)
     heads = tasks.grid.times(np.array(tasks.heads)[tasks.firsts]).tolist()
-    jobs = [
-        job._replace(after=(), release=head) if job.after else job
-        for job, head in zip(tasks.shop.jobs, heads, strict=True)
-    ]
-    shop = tasks.shop.replace(jobs=tuple(jobs), buffers={}, battery=None, traffic=None)
+    jobs = [job._replace(release=head) if job.after else job for job, head in zip(tasks.shop.jobs, heads, strict=True)]
+    shop = tasks.shop.replace(jobs=tuple(jobs))
+    shop = shop.without_limits(name for name, limit in LIMITS.items() if not limit.only_delays)
     inner = team.for_other(Tasks.of(shop), Goal.of(shop, team.goal.objective), moves)
     return annealer.judged(improve(inner, start) if inner.left() else start)
-
-
-def _by_priorities(annealer: ReplayAnnealer, moves: float) -> list[Found]:
-    with contextlib.suppress(JamError):
-        if schedule := by_priorities(annealer.team, moves):
-            return [annealer.judged(plan_of(annealer.team.tasks, schedule))]
-    return []

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from jsagv_env.compiled import record_type
+from jsagv_env.problem.schedules.decisions import TOPS_UP, Driving
 from jsagv_env.problem.timegrid import tidy_sum
-from jsagv_env.timing import DONE, TASK, TOPS_UP, Driving, Replay, Run, in_ticks, limit_tables, new_fleet, new_replay
+from jsagv_env.timing import DONE, TASK, LimitState, Replay, Run, limit_tables, new_replay
 
 from ...plans.goal import Goal
 from ...plans.plan import Plan
@@ -19,6 +20,7 @@ OVERTAKE, SHIFT, REINSERT, TRADE_JOBS, OTHER_AGV, TRADE_RUNS, OTHER_MACHINE, GIV
     range(KINDS := 11)
 )
 CHECKPOINTS, _CHECKPOINT_BYTES = 12, 50_000_000
+_COSTS = {"batteries": 1, "traffic": 4}  # what these add to the time in which the replay places a plain task
 # Beside each task, as the plan stands.
 STEP = record_type(
     """start end
@@ -67,11 +69,7 @@ class Checkpoints(NamedTuple):
     jobs: np.ndarray
     resources: np.ndarray
     progress: np.ndarray
-    held: np.ndarray
-    departures: np.ndarray
-    levels: np.ndarray
-    counts: np.ndarray
-    reservations: np.ndarray
+    states: LimitState  # a stack
     positions: np.ndarray
 
 
@@ -108,12 +106,12 @@ class Tables(NamedTuple):
         steps["agv"] = tasks["agv"] = np.where(steps["is_trip"], plan.agv, NONE)
         firsts = self.walk.jobs["first"]
         steps["origin"][firsts] = self.checkpoints.jobs[0]["at"]
-        drivings = plan.driving or [Driving(NONE, 0.0, TOPS_UP)] * len(steps)
+        drivings = plan.manner or [Driving(NONE, 0.0, TOPS_UP)] * len(steps)
         steps["charger"], levels, flags = zip(*drivings, strict=True)
         steps["charge_to"] = np.array(levels) / self.walk.state["tick"]
         steps["wish"], steps["extra"], steps["flags"] = steps["charger"], 0.0, flags
         steps["earliest"] = tasks["earliest"] = np.array(plan.earliest or 0.0) / self.walk.state["tick"]
-        self.walk.state["as_given"] = plan.driving is not None
+        self.walk.state["as_given"] = plan.manner is not None
         self.walk.state[["checkpoints", "best_total", "best_makespan"]] = 1, np.inf, np.inf
 
     def best(self) -> tuple[tuple[float, float], Plan]:
@@ -143,7 +141,8 @@ def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
     steps["first_option"], steps["is_trip"] = steps["options"].cumsum() - steps["options"], steps["options"] == 0
     jobs["weight"], jobs["due"], jobs["first"], jobs["last"] = goal.weights, goal.dues, tasks.firsts, tasks.lasts
     replay, state = new_replay(shop), np.zeros(1, STATE)
-    replay.progress["next"], replay.settings["limits"], state["holds"] = tasks.firsts, limit_tables(shop).address, holds
+    packed = limit_tables(shop)
+    replay.progress["next"], replay.settings["limits"], state["holds"] = tasks.firsts, packed.limits.address, holds
     timed = [task.duration for task in tasks.all if tasks.needs_fleet or not task.is_trip]
     state[["sums", "fleet", "choice", "buffers"]] = (
         goal.sums,
@@ -152,10 +151,9 @@ def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
         bool(shop.places),
     )
     state[["battery", "traffic"]] = (bool(shop.battery), bool(shop.traffic))
-    fleet = new_fleet(in_ticks(shop).road_tables)
     state["tick"] = tasks.grid.times(1.0)
-    state["cost"] = 1 + bool(shop.battery) + 4 * bool(shop.traffic)
-    checkpoints = min(CHECKPOINTS, 1 + _CHECKPOINT_BYTES // (1 + fleet.reservations.nbytes))
+    state["cost"] = 1 + sum(_COSTS.get(name, 0) for name in shop.limits)
+    checkpoints = min(CHECKPOINTS, 1 + _CHECKPOINT_BYTES // sum(table.nbytes for table in packed.first_state))
     state[["stride", "pace"]] = max(8, -(-count // checkpoints)), sum(timed) / max(1, len(timed)) or 1.0
     walk = Walk(
         state,
@@ -169,9 +167,15 @@ def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
         np.zeros(count, np.int32),
         np.zeros(count, WAIT),
         np.zeros((3, count), np.int32),
-        np.zeros(count * bool(shop.fleet_limits or holds), STEP),
+        np.zeros(count if shop.fleet_limits or holds else 0, STEP),
     )
-    run = Run(rows, np.zeros(count, np.int32), np.zeros(count, np.int32), np.zeros(len(jobs), np.int32), fleet)
-    given = replay._asdict() | fleet._asdict()
-    kept = [np.repeat(given[name][None], checkpoints + 1, axis=0) for name in Checkpoints._fields[:-1]]
-    return Tables(walk, replay, run, Checkpoints._make([*kept, np.zeros(checkpoints + 1, np.int64)]))
+    waiting = np.zeros(len(jobs), np.int32)
+    run = Run(rows, np.zeros(count, np.int32), np.zeros(count, np.int32), waiting, packed.first_state.copy())
+    return Tables(walk, replay, run, _new_checkpoints(replay, run.state, checkpoints + 1))
+
+
+def _new_checkpoints(replay: Replay, state: LimitState, count: int) -> Checkpoints:
+    jobs, resources, progress = (
+        np.repeat(table[None], count, axis=0) for table in (replay.jobs, replay.resources, replay.progress)
+    )
+    return Checkpoints(jobs, resources, progress, state.stacked(count), np.zeros(count, np.int64))

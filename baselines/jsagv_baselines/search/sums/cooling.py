@@ -6,6 +6,7 @@ import numpy as np
 
 from jsagv_env.compiled import call
 
+from ..cooling import cooling
 from ..graph.workspace import Solution, Workspace
 from ..team import Budget, Team
 from .annealing import anneal_list
@@ -40,15 +41,15 @@ class ListAnnealer:
             cost = min(_MOST_COST, _LEAST_COST + (best[0] - team.bound[0]) / jobs / self._unit)
             scale = self._unit * cost * math.sqrt(min(1.0, moves / (40 * start.order.size**2)))
             hot, cold = heat * scale * _HOT, scale * _COLD
-            heats = [hot * (cold / hot) ** (each / _STAGES) for each in (stage, stage + 1)]
-            state, found = self._stage(state, heats, (team.left() - floor) / (_STAGES - stage))
+            first, last = (hot * (cold / hot) ** (each / _STAGES) for each in (stage, stage + 1))
+            state, found = self._stage(state, (first, last), (team.left() - floor) / (_STAGES - stage))
             best = min(best, found, key=lambda each: each[0])
             if best[0] <= team.bound[0] or not team.left():
                 break
         return self.relaxed.evaluated(best[1][0], np.zeros(self.relaxed.size), best[1][1])
 
     def _stage(
-        self, start: np.ndarray, heats: list[float], moves: float
+        self, start: np.ndarray, heats: tuple[float, float], moves: float
     ) -> tuple[np.ndarray, tuple[float, np.ndarray]]:
         """Returns the list of the member that ends lowest, and the best that any has seen, with its sum."""
 
@@ -56,8 +57,10 @@ class ListAnnealer:
             space, stride = self.spaces[member], max(1, min(_STRIDE, 250_000 // start.shape[1]))
             space.random[0], space.best[:] = np.random.default_rng(seed).bit_generator.random_raw(), start
             call(anneal_list, space, 0.0, 0)
-            while (spent := budget.spent()) < 1 and space.state["best_total"] > self.team.bound[0]:
-                call(anneal_list, space, heats[0] * (heats[1] / heats[0]) ** spent, stride)
+            for temperature in cooling(budget, budget.moves, *heats):
+                if not budget.left() or space.state["best_total"] <= self.team.bound[0]:
+                    break
+                call(anneal_list, space, temperature, stride)
                 budget.tried += stride * (1 + start.shape[1] / _OPERATIONS_A_MOVE)
             return space
 

@@ -183,7 +183,7 @@ def _trade_jobs(s: Sequence, first: int, second: int) -> None:
 def _trade_stretches(s: Sequence, first: int, second: int) -> None:
     """Two machines trade what they do for a while from these two operations on."""
     stations = s.operations[index(first)].station, s.operations[index(second)].station
-    until = s.places[index(first)].key + s.state[0].pace * _LONGEST_STRETCH * chance(s) * (1 + 9 * (draw(s, 4) == 0))
+    until = s.places[index(first)].key + s.state[0].pace * _LONGEST_STRETCH * chance(s) * (1 if draw(s, 4) else 10)
     for number, station in ((first, stations[1]), (second, stations[0])):
         while number != NONE and s.places[index(number)].key <= until and s.state[0].moved < MOST_MOVED - 1:
             _put_on(s, number, s.places[index(number)].key, station)

@@ -72,7 +72,7 @@ def read_classic(sheet: Sheet, options: ReadOptions, hint: str | None = None) ->
     if not readings:
         raise next(iter(errors.values()))
     name, (routing, rest, doubts) = next(iter(readings.items()))
-    note("read", f"jobs in the format {name}{', and a matrix behind them' * bool(rest)}")
+    note("read", f"jobs in the format {name}{', and a matrix behind them' if rest else ''}")
     pass_on(doubts)
     # A third number on the first row is the flexible format's own.
     rivals = [other for other, (jobs, *_) in readings.items() if jobs.jobs != routing.jobs]

@@ -46,7 +46,8 @@ def read_job_shop_lib(data: Any, pick: str | int | None) -> Routing:
         due = next((dates[-1] for dates in (dues, deadlines) if dates and dates[-1] is not None), None)
         jobs.append(Job(f"J{number}", steps, releases[0] or 0.0 if releases else 0.0, due))
         dropped = [time for time in releases[1:] if time and time != releases[0]]
-        between += [f"J{number}"] * bool(dropped or {str(time) for time in (*dues, *deadlines)} - {"None", str(due)})
+        if dropped or {str(time) for time in (*dues, *deadlines)} - {"None", str(due)}:
+            between.append(f"J{number}")
     note("read", "an instance of job-shop-lib, whose machine 0 is M1")
     if between:
         note("left out", f"dates but the first release and the last due date of {listed(between)}", matters=True)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ....problem.errors import InputError, listed, shown
+from ....problem.errors import InputError, counted, listed, shown
 from ...account import note
 from ..cells.vocabulary import fold
 
@@ -22,7 +22,7 @@ def pick_from(names: Sequence[str], pick: str | int | None) -> int:
         place = int(wanted) - 1
     else:
         lacking = "" if pick is None else f", but not {shown(pick)}"
-        held = f"the file holds {len(names)} instance{'s' * (len(names) > 1)}{lacking}"
+        held = f"the file holds {counted(len(names), 'instance')}{lacking}"
         raise InputError(f"{held}; choose with --pick NAME or NUMBER from {listed(names, 200)}")
     note("read", f"instance {names[place]}, of {len(names)}")
     return place

@@ -40,7 +40,7 @@ def read_delimited(text: str, recognised: Callable[[Sheet], bool]) -> Sheet:
             known and delimiter != " ",
             known,
             even > 0 and not leftovers,
-            even + 2 * (delimiter != " "),
+            even if delimiter == " " else even + 2,
         )
     best = max(scores, key=scores.__getitem__, default=",")
     return Sheet(_rows(text, best), best)

@@ -50,7 +50,8 @@ def read_lif(data: Mapping[str, Any], vehicle: str | None) -> FloorPlan:
             closed.append(name)
             continue
         length = _curve_length(own["trajectory"]) if own.get("trajectory") else None
-        unsound += [name] * (length is None and bool(own.get("trajectory")))
+        if length is None and own.get("trajectory"):
+            unsound.append(name)
         plant.tracks.append(Track(start, end, round(length or math.dist(plant.nodes[start], plant.nodes[end]), 6)))
         if isinstance(rule := own.get("loadRestriction"), Mapping) and False in (
             rule.get("loaded"),

@@ -43,7 +43,8 @@ def read_opentcs(text: str) -> FloorPlan:
         plant.speed_limits[name] = min(speed for speed in (forwards, backwards) if speed > 0) / _MILLIMETRES
     for location in model.iterfind("{*}location"):
         name = label(location.get("name"), "a location's name")
-        plant.locked += [name] * (location.get("locked", "").lower() in ("true", "1"))
+        if location.get("locked", "").lower() in ("true", "1"):
+            plant.locked.append(name)
         plant.stations.append(
             (name, location.get("id") or name, [link.get("point", "") for link in location.iterfind("{*}link")])
         )

@@ -38,7 +38,8 @@ class MachineNames:
         cell = work.machine
         if cell not in self._machines:
             self._machines[cell] = self.of(cell)
-            self.parted += [cell] * (len(self._parts(cell)) > 1)
+            if len(self._parts(cell)) > 1:
+                self.parted.append(cell)
             for name in self._machines[cell]:
                 self.first_use.setdefault(name, self.place(work.row))
             size_caps.at_most(len(self.first_use), size_caps.STATIONS, "stations")
@@ -149,7 +150,8 @@ class JobMaker:
             whole = self.base(work.whole) * (left / quantity) if work.whole else 0.0
             each = self.base(Amount(left * work.per_piece.value, work.per_piece.unit)) if work.per_piece else 0.0
             duration = tidy(setup + whole + each) if work.per_piece or completed or (setup and whole) else setup + whole
-            self._zeros += [work.row.number] * (not (duration or completed or step in route.waits))
+            if not (duration or completed or step in route.waits):
+                self._zeros.append(work.row.number)
             for machine in self.machines(work):
                 if machine in options:
                     first = next(each for each in route.steps[step] if machine in self.machines(each))

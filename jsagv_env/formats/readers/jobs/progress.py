@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from ....problem.errors import InputError, listed, shown
+from ....problem.errors import InputError, counted, listed, shown
 from ...account import note
 from ..cells.vocabulary import fold
 from ..tables.columns import step_number
@@ -29,7 +29,7 @@ def rests_of(routes: Sequence[Route], planned: Collection[str] = ()) -> list[Res
     statuses = {id(route): _status(route) for route in routes}
     for status, words in _LISTED.items():
         if names := [route.name for route in routes if statuses[id(route)] == status]:
-            note("left out", f"{len(names):,} order{'s' * (len(names) > 1)} {words}: {listed(names, 50)}")
+            note("left out", f"{counted(len(names), 'order')} {words}: {listed(names, 50)}")
     rests = [_rest(route) for route in routes if statuses[id(route)] == OPEN]
     if any("needs" in rest.route.values for rest in rests):
         out = {fold(route.name): statuses[id(route)] for route in routes if statuses[id(route)] != OPEN}

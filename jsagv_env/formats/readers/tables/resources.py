@@ -133,7 +133,8 @@ def changeovers_of(
         names = [name for part in parts for name in (groups.get(fold(part), [part]) if part else [None])]
         used = [name and machines[fold(name)] for name in names if name is None or fold(name) in machines]
         found += [Changeover(base(time), name, *ends) for name in used]
-        idle += [f"{machine} ({place})"] * (not used and not any(fold(name or "") in known for name in names))
+        if not used and not any(fold(name or "") in known for name in names):
+            idle.append(f"{machine} ({place})")
         size_caps.at_most(len(found), size_caps.CHANGEOVERS, "changeovers")
     if idle:
         note(

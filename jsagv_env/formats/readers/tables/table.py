@@ -6,7 +6,7 @@ from datetime import datetime, time, timedelta
 from functools import cached_property
 from pathlib import Path
 
-from ....problem.errors import InputError, listed
+from ....problem.errors import InputError, counted, listed, plural
 from ...account import EACH, doubt, note, rows_named
 from ..cells.amounts import Amount, TimeBase, Unit, clock_parts, length_unit, read_time, unit_of, within
 from ..cells.dates import is_date, read_date, serial_day, settled_order, stands_for_none
@@ -159,7 +159,7 @@ class Table:
             f"{self.name(column)} as {role.replace('named', 'a machine').replace('_', ' ')}"
             for column, role in sorted(roles.items())
         ]
-        note("read", f"{sheet.where}{title}, from {count:,} row{'s' * (count != 1)}: {listed(became, 16)}")
+        note("read", f"{sheet.where}{title}, from {counted(count, 'row')}: {listed(became, 16)}")
         if above := [row.number for row in sheet.rows if row.number < self.heading.row.number]:
             crowded = any(
                 sum(map(bool, row.cells)) > 2 and any(map(is_number, row.cells)) for row in sheet.rows[: len(above)]
@@ -179,9 +179,9 @@ class Table:
             c for c in range(width) if c not in roles and any(not is_blank(row.at(c)) for row in self.heading.body)
         ]
         if names := [self.name(column) for column in others if self._matters(column)]:
-            doubt("left out", f"{sheet.where}the column{'s' * (len(names) > 1)} {EACH}, which could matter", names)
+            doubt("left out", f"{sheet.where}the {plural(len(names), 'column')} {EACH}, which could matter", names)
         if names := [self.name(column) for column in others if not self._matters(column)]:
-            note("left out", f"{sheet.where}the column{'s' * (len(names) > 1)} {listed(names, 30)}")
+            note("left out", f"{sheet.where}the {plural(len(names), 'column')} {listed(names, 30)}")
         for (topic, text), numbers in self._doubts.items():
             note("assumed", f"{sheet.where}{rows_named(numbers)}: {text}", matters=True, topic=topic)
 
@@ -242,7 +242,8 @@ class Table:
             own = bare(split_heading(self.name(column))[0]).removesuffix("time")
             named = [unit for unit in units if own and own in bare(self.name(unit))]
             beside = [unit for unit in units if unit == column + 1]
-            if chosen := named or beside or units * (len(units) == 1 and not self._units[column].time):
+            only = units if len(units) == 1 and not self._units[column].time else []
+            if chosen := named or beside or only:
                 found[column] = chosen[0]
         return found
 

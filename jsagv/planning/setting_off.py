@@ -3,8 +3,11 @@
 from bisect import bisect_left, insort
 from collections import defaultdict
 from dataclasses import replace
+from typing import Any
 
+from jsagv_baselines.plans.decisions import decisions_of, with_decisions
 from jsagv_env import Instance, Schedule
+from jsagv_env.problem.schedules.decisions import LEAVES_LATE, Decisions, Driving
 from jsagv_env.problem.schedules.movements import passages
 from jsagv_env.problem.schedules.schedule import Trip
 from jsagv_env.problem.timegrid import tidy
@@ -18,7 +21,9 @@ def setting_off_late(shop: Instance, schedule: Schedule, now: float = 0.0) -> Sc
     taken: Taken = defaultdict(list)
     for start, end, agv, resource in sorted(tracks_taken(shop, schedule.drives)):
         taken[resource].append((start, end, agv))
-    changed: dict[int, object] = {}
+    changed: dict[int, Any] = {}
+    order, driving = decisions_of(shop, schedule)
+    driving = dict(driving)
     for passage in reversed(list(passages(shop, schedule))):
         trip, drives = passage.task, passage.drives
         if passage.loaded or not isinstance(trip, Trip) or trip.depart < now:
@@ -33,10 +38,11 @@ def setting_off_late(shop: Instance, schedule: Schedule, now: float = 0.0) -> Sc
             changed[id(drive)] = replace(drive, enter=enter, leave=leave)
         depart = (drives[0].enter if drives else trip.depart) + delay
         changed[id(trip)] = replace(trip, depart=min(trip.pickup, tidy(depart)))
-    lists = {
-        name: tuple(changed.get(id(each), each) for each in getattr(schedule, name)) for name in ("trips", "drives")
-    }
-    return replace(schedule, **lists)  # type: ignore[arg-type]
+        own = driving.get((trip.job, trip.index), Driving())
+        driving[trip.job, trip.index] = own._replace(flags=own.flags | LEAVES_LATE)
+    drives_now = tuple(changed.get(id(each), each) for each in schedule.drives)
+    decisions = Decisions(tuple(changed.get(id(each), each) for each in order), driving)
+    return with_decisions(replace(schedule, drives=drives_now), decisions)
 
 
 def _put_off(taken: Taken, uses: list[tuple[float, float, int, int]], delay: float) -> float:

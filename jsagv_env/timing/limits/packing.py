@@ -1,0 +1,46 @@
+"""A shop's limits as tables for the kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled import Pinned
+from ...problem.shop.instance import Instance
+from ...problem.timegrid import TimeGrid
+from .buffers import first_departures
+from .links import link_rows
+from .movements import book_movements
+from .pauses import pause_rows
+from .roads import pin_roads, roads_of, with_first_fleet
+from .state import EMPTY_STATE, LimitState, pin_stack
+from .tables import SETTINGS, STATION_LIMITS, Limits, pin_limits
+
+
+class PackedLimits(NamedTuple):
+    """Their addresses hold as long as this lives."""
+
+    limits: Pinned
+    roads: Pinned | None  # with batteries or traffic
+    first_state: LimitState  # as the shop starts; change only a copy
+    first_stack: Pinned  # the same for kernels
+
+
+def pack_limits(shop: Instance, grid: TimeGrid) -> PackedLimits:
+    settings, stations = np.zeros(1, SETTINGS), np.zeros(len(shop.stations), STATION_LIMITS)
+    starts = [shop.station_number[job.at or shop.source] for job in shop.jobs]
+    state = EMPTY_STATE._replace(
+        held=np.bincount(starts, minlength=len(stations)).astype(np.int32),
+        departures=grid.ticks(first_departures(shop, stations)),
+    )
+    roads = pin_roads(roads_of(shop, grid)) if shop.fleet_limits else None
+    if roads:
+        settings["roads"], settings["battery"] = roads.address, bool(shop.battery)
+        state = with_first_fleet(state, shop, grid, roads.tables)
+        if any(shop.earlier_movements()):
+            book_movements(shop, grid, roads.tables, state, *shop.earlier_movements())
+    stack = pin_stack(state.stacked(1))
+    settings["first_state"], settings["load_time"] = stack.address, grid.ticks(shop.load_time)
+    settings["pauses"], settings["buffers"] = bool(shop.rotas), bool(shop.places)
+    settings["blocking"] = 1 in shop.places.values()
+    limits = Limits(settings, stations, pause_rows(shop, grid, stations), *link_rows(shop))
+    return PackedLimits(pin_limits(limits), roads, state, stack)

@@ -1,0 +1,71 @@
+"""The draws of luck. Each has its own address beside the seed, so one disturbance never shifts another."""
+
+import math
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from ..compiled import inline, int64, mix, record_type
+from ..problem.scenario import Scenario
+
+SCENARIO = record_type(" ".join(field.name for field in fields(Scenario)))
+_NOISE, _OUTAGE, _ARRIVAL = range(3)
+_FIRST_MACHINE = 2**20  # far above the AGVs, so that a machine keeps its luck when the fleet changes
+
+
+@inline
+def _uniform(seed: Any, kind: int, item: int, draw: int) -> float:
+    """In (0, 1)."""
+    address = np.uint64((kind << 60) + (int64(item) << 32) + draw + 1)
+    return ((mix(seed + mix(address)) >> np.uint64(12)) + 0.5) / 2.0**52
+
+
+@inline
+def _factor(seed: Any, stop: int, draw: int, noise: float) -> float:
+    """Log-normal, with a mean of 1 and that coefficient of variation."""
+    if noise == 0:
+        return 1.0
+    sigma = math.sqrt(math.log1p(noise * noise))
+    radius = math.sqrt(-2 * math.log(_uniform(seed, _NOISE, stop, 2 * draw)))
+    normal = radius * math.cos(2 * math.pi * _uniform(seed, _NOISE, stop, 2 * draw + 1))
+    return math.exp(sigma * normal - sigma * sigma / 2)
+
+
+@inline
+def draw_factors(seed: Any, scenario: Any, stop: int, attempt: int) -> tuple[float, float, float]:
+    """True time ÷ planned time for a stop's empty run, its loaded run and its work."""
+    first = 3 * attempt
+    return (
+        _factor(seed, stop, first, scenario.travel_noise),
+        _factor(seed, stop, first + 1, scenario.travel_noise),
+        _factor(seed, stop, first + 2, scenario.processing_noise),
+    )
+
+
+@inline
+def failing_unit(resource: int, agvs: int) -> int:
+    """Under which number a ``resource`` draws its failures. The resources are the AGVs, then the stations."""
+    return resource if resource < agvs else _FIRST_MACHINE + resource - agvs
+
+
+@inline
+def draw_uptime(seed: Any, unit: int, failure: int, mean: float) -> float:
+    """How long a ``unit`` works before the ``failure`` with that number."""
+    return -mean * math.log(_uniform(seed, _OUTAGE, unit, 2 * failure))
+
+
+@inline
+def draw_repair(seed: Any, unit: int, failure: int, mean: float) -> float:
+    return -mean * math.log(_uniform(seed, _OUTAGE, unit, 2 * failure + 1))
+
+
+@inline
+def comes_later(seed: Any, scenario: Any, job: int) -> bool:
+    """Whether a ``job`` is unknown at first."""
+    return _uniform(seed, _ARRIVAL, job, 0) < scenario.arrival_share
+
+
+@inline
+def draw_arrival(seed: Any, job: int, first: float, last: float) -> float:
+    return first + _uniform(seed, _ARRIVAL, job, 1) * (last - first)

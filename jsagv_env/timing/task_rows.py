@@ -1,0 +1,132 @@
+"""Between decisions and entries, which count in the shop's unit, and the replay's rows of tasks."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..problem.schedules.decisions import NO_CHARGER, TOPS_UP, Driving
+from ..problem.schedules.schedule import EmptyRun, Entry, ScheduledOperation, Trip
+from ..problem.shop.instance import Instance
+from ..problem.timegrid import tidy
+from .changeovers import NONE
+from .decisions import Decision, ends, takes_job
+from .replay import DONE, TASK
+from .ticks import in_ticks
+
+Factors = Sequence[Sequence[float]]  # by stop: true time ÷ planned time, for the empty run, the loaded run and the work
+
+
+class TaskRows:
+    def __init__(self, shop: Instance, factors: Factors) -> None:
+        self.shop, self.grid = shop, in_ticks(shop).grid
+        self._given: dict[float, float] = {}  # times by their ticks
+        self._told: dict[float, float] = {}  # and ticks by their times, where those were rounded
+        self._factors = {
+            (stop.job, stop.operation + later): each
+            for stop, each in zip(shop.stops, factors, strict=False)
+            for later in range(len(stop.durations[0]) or 1)
+        }
+
+    def copy(self) -> "TaskRows":
+        twin = TaskRows(self.shop, ())
+        twin._given, twin._told, twin._factors = dict(self._given), dict(self._told), self._factors
+        return twin
+
+    def ticks(self, time: float) -> float:
+        """A time may lie between two ticks. It is remembered, so that it comes back without a rounding error."""
+        ticks = self._told.get(time) or self.grid.unrounded(time)
+        if self.grid.exact and ticks < np.inf and abs(ticks - round(ticks, 0)) <= 1e-14 * ticks:
+            ticks = round(ticks, 0)
+        self._given[ticks] = max(time, self._given.get(ticks, time))
+        return ticks
+
+    def time(self, ticks: float) -> float:
+        if ticks in self._given:
+            return float(self._given[ticks])
+        if self.grid.exact and not ticks.is_integer():
+            time = tidy(self.grid.times(ticks))
+            self._told[time] = ticks
+            return time
+        return self.grid.times(ticks)
+
+    def of_decisions(self, decisions: Sequence[Decision]) -> np.ndarray:
+        shop, tasks = self.shop, self._routed(decisions)
+        is_trip = tasks["agv"] != NONE
+        durations = [
+            dict(shop.jobs[each.job].operations[each.operation].options)[each.station]
+            for each in decisions
+            if each.agv is None
+        ]
+        tasks["work"][~is_trip] = self.grid.ticks(np.array(durations))
+        tasks["earliest"] = [each.earliest and self.ticks(each.earliest) for each in decisions]
+        if self._factors and decisions:
+            empty, loaded, work = np.transpose([self._factors[each.job, each.operation] for each in decisions])
+            tasks["empty_factor"], tasks["factor"] = empty, np.where(is_trip, loaded, work)
+        if shop.fleet_limits and decisions:
+            tasks["charger"], levels, tasks["flags"] = zip(*(each.driving for each in decisions), strict=True)
+            tasks["charge_to"] = self.grid.unrounded(np.array(levels))
+        return tasks
+
+    def of_given(self, entry: Entry | EmptyRun) -> np.ndarray:
+        """One row, whose times stand already."""
+        if isinstance(entry, EmptyRun):
+            task = np.zeros(1, TASK)
+            task["job"], task["agv"], task["end"] = NONE, entry.agv, self.ticks(entry.arrive)
+            task["station"] = self.shop.station_number[entry.destination]
+        else:
+            task = self._routed([Decision.of(entry)])
+            task["start"], task["end"] = self.ticks(takes_job(entry)), self.ticks(ends(entry))
+            if isinstance(entry, Trip):
+                task["factor"] = entry.loaded_factor
+        task["given"] = True
+        return task
+
+    def entries(self, decisions: Sequence[Decision], tasks: np.ndarray, order: Sequence[int]) -> Iterator[Entry]:
+        """Of the ``tasks`` that were timed for the ``decisions``."""
+        names, time = self.shop.stations, self.time
+        results = tasks[["factor", "empty_factor", "depart", "start", "end", "origin", "agv"]].tolist()
+        for number in order:
+            job, index, station, *_ = decisions[number]
+            factor, empty_factor, depart, start, end, origin, agv = results[number]
+            if agv == NONE:
+                yield ScheduledOperation(job, index, station, time(start), time(end), factor)
+            else:
+                moments = time(depart), time(start), time(end)
+                yield Trip(job, index, agv, names[origin], station, *moments, empty_factor, factor)
+
+    def drivings(self, tasks: np.ndarray) -> Iterator[tuple[int, Driving]]:
+        """For each trip among the timed ``tasks``, its number and the driving that makes it again just so."""
+        rows = tasks[["agv", "charger", "charge_to", "flags"]].tolist()
+        for number, (agv, charger, level, flags) in enumerate(rows):
+            if agv != NONE:
+                charge_to = np.inf if charger == NO_CHARGER else self.grid.times(level)
+                yield number, Driving(charger, charge_to, flags & ~TOPS_UP)
+
+    def _routed(self, decisions: Sequence[Decision]) -> np.ndarray:
+        """Rows that say who goes where."""
+        shop, tasks = self.shop, np.zeros(len(decisions), TASK)
+        tasks["job"] = [each.job for each in decisions]
+        tasks["station"] = [shop.station_number[each.station] for each in decisions]
+        tasks["agv"] = [NONE if each.agv is None else each.agv for each in decisions]
+        tasks["factor"] = tasks["empty_factor"] = 1.0
+        if shop.limits:
+            waits = [shop.jobs[each.job].wait_after(each.operation) if each.agv is None else 0.0 for each in decisions]
+            tasks["wait"] = self.grid.ticks(np.array(waits))
+            tasks["finishes"] = [self._finishes(each) for each in decisions]
+            tasks["following"] = _following(decisions)
+        return tasks
+
+    def _finishes(self, decision: Decision) -> bool:
+        if self.shop.return_trip:
+            return decision.station == self.shop.sink
+        return decision.agv is None and decision.operation == len(self.shop.jobs[decision.job].operations) - 1
+
+
+def _following(decisions: Sequence[Decision]) -> list[int]:
+    """For each, the number of its job's next one."""
+    following, lasts = [DONE] * len(decisions), dict[int, int]()
+    for number, decision in enumerate(decisions):
+        if decision.job in lasts:
+            following[lasts[decision.job]] = number
+        lasts[decision.job] = number
+    return following
