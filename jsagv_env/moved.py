@@ -59,7 +59,7 @@ _MOVED = [
         "jsagv_baselines.search.graph",
         "annealing dispatch edits moves population rerouting tabu window",
     ),
-    ("jsagv_baselines.search", "jsagv_baselines.search", "workspace=graph.workspace priorities=strategy"),
+    ("jsagv_baselines.search", "jsagv_baselines.search.graph", "workspace"),
     ("jsagv_baselines", "jsagv.planning", "setting_off"),
     ("jsagv.planning", "jsagv.planning", "fixing_times=fixing"),
     ("jsagv_baselines.search.limits", "jsagv_baselines.search.limits", "manners=driving"),

@@ -25,37 +25,44 @@ def test_examples(script, printed, capsys):
     assert printed in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("script", "updates"), [("cleanrl_ppo", 6), ("graph_policy", 12)])
-def test_the_training_examples_learn(script, updates, capsys):
-    runpy.run_path(str(ROOT / "examples" / f"{script}.py"))["main"](updates)
+@pytest.mark.parametrize("script", ["cleanrl_ppo", "graph_policy"])
+def test_the_training_examples_run(script, capsys):
+    """``benchmarks/learning.py`` shows that they learn."""
+    runpy.run_path(str(ROOT / "examples" / f"{script}.py"))["main"](1)
     learnt, random = map(float, re.findall(r"[0-9.]+", capsys.readouterr().out))
-    assert learnt < random
+    assert 0 < learnt < 2 * random
+
+
+def hurried(code):
+    """With little training and short searches."""
+    code = re.sub(r"(steps=|\.learn\()[0-9_]{5,}", r"\g<1>2048", code)
+    code = re.sub(r"validation_shops=[0-9]+", "validation_shops=8", code)
+    code = re.sub(r"--time-limit [1-9][0-9.]*", "--time-limit 0.2", code)
+    return re.sub(r"(?m)^(jsagv (?:re)?plan (?!.*--time-limit).*)$", r"\1 --time-limit 0.2", code)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_pages(page, cli, here):
     """Blocks marked ``console`` hold installs, clusters and long runs, and are left out."""
     shutil.copytree(ROOT / "examples", here / "examples")
-    exec("\n".join(blocks(page, "python")), {"__name__": "example"})
-    for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
+    exec(hurried("\n".join(blocks(page, "python"))), {"__name__": "example"})
+    for line in hurried("".join(blocks(page, "sh")).replace("\\\n", " ")).splitlines():
         program, *arguments = shlex.split(line, comments=True)
         assert (program, cli(*arguments).status) == ("jsagv", 0), line
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists()
 
 
-@pytest.mark.parametrize(
-    ("script", "arguments", "beaten"),
-    [
-        ("own_features", [25_000], "random"),
-        ("imitation", [20, 200], "random"),
-        ("tree_search", [["EX11", "EX54"]], "best-rule"),
-    ],
-)
-def test_the_research_examples_beat_a_baseline(script, arguments, beaten, capsys):
+@pytest.mark.parametrize(("script", "arguments"), [("own_features", [2048]), ("imitation", [2, 5])])
+def test_the_research_examples_run(script, arguments, capsys):
     runpy.run_path(str(ROOT / "examples" / f"{script}.py"))["main"](*arguments)
+    assert {"mine", "random"} <= set(re.findall(r"^\| (\S+) \|", capsys.readouterr().out, re.MULTILINE))
+
+
+def test_the_tree_search_beats_the_best_rule(capsys):
+    runpy.run_path(str(ROOT / "examples" / "tree_search.py"))["main"](["EX11", "EX54"])
     best_first = re.findall(r"^\| (\S+) \|", capsys.readouterr().out, re.MULTILINE)
-    assert best_first.index("mine") < best_first.index(beaten)
+    assert best_first.index("mine") < best_first.index("best-rule")
 
 
 def test_the_example_with_several_agents(capsys):

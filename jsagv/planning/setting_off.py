@@ -7,7 +7,7 @@ from typing import Any
 
 from jsagv_baselines.plans.decisions import decisions_of, with_decisions
 from jsagv_env import Instance, Schedule
-from jsagv_env.problem.schedules.decisions import LEAVES_LATE, Decisions, Driving
+from jsagv_env.problem.schedules.decisions import Decisions
 from jsagv_env.problem.schedules.movements import passages
 from jsagv_env.problem.schedules.schedule import Trip
 from jsagv_env.problem.timegrid import tidy
@@ -23,7 +23,6 @@ def setting_off_late(shop: Instance, schedule: Schedule, now: float = 0.0) -> Sc
         taken[resource].append((start, end, agv))
     changed: dict[int, Any] = {}
     order, driving = decisions_of(shop, schedule)
-    driving = dict(driving)
     for passage in reversed(list(passages(shop, schedule))):
         trip, drives = passage.task, passage.drives
         if passage.loaded or not isinstance(trip, Trip) or trip.depart < now:
@@ -38,8 +37,7 @@ def setting_off_late(shop: Instance, schedule: Schedule, now: float = 0.0) -> Sc
             changed[id(drive)] = replace(drive, enter=enter, leave=leave)
         depart = (drives[0].enter if drives else trip.depart) + delay
         changed[id(trip)] = replace(trip, depart=min(trip.pickup, tidy(depart)))
-        own = driving.get((trip.job, trip.index), Driving())
-        driving[trip.job, trip.index] = own._replace(flags=own.flags | LEAVES_LATE)
+    # The driving stays as it was decided, since only that gives all jobs their times back.
     drives_now = tuple(changed.get(id(each), each) for each in schedule.drives)
     decisions = Decisions(tuple(changed.get(id(each), each) for each in order), driving)
     return with_decisions(replace(schedule, drives=drives_now), decisions)

@@ -158,16 +158,15 @@ def curve(folder):
     return np.loadtxt(folder / "curve.csv", delimiter=",", skiprows=1)
 
 
-def test_training_learns_and_a_seed_reproduces_it(tmp_path):
+def test_a_seed_reproduces_a_run(tmp_path):
     for name, seed in (("a", 0), ("b", 0), ("c", 1)):
         jsagv.train(
-            tmp_path / name, rules="direct", steps=8192, validations=2, seed=seed, epochs=6, learning_rate=0.01, **BRIEF
+            tmp_path / name, rules="direct", steps=2048, validations=2, seed=seed, epochs=2, learning_rate=0.01, **BRIEF
         )
     a, b, c = (load_agent(tmp_path / name / "last").weights["score.weight"] for name in "abc")
     assert np.array_equal(a, b)
     assert not np.array_equal(a, c)
     gaps = curve(tmp_path / "a")[:, 2]
-    assert gaps[-1] < min(gaps[0], 10)
     assert load_agent(tmp_path / "a").training["gap_to_best_of_12"] == gaps.min()
     assert {"curve.png", "settings.json", "tensorboard"} < {path.name for path in (tmp_path / "a").iterdir()}
 

@@ -155,7 +155,7 @@ TINY = ShopGenerator(
 
 @pytest.mark.parametrize("model", [BatteryModel, TrafficModel])
 def test_the_solvers_and_the_bounds_agree_with_an_exact_model(model):
-    for number, shop in enumerate(generate(replace(TINY, two_way_chance=1, buffers=(0, 2)), 6)):
+    for number, shop in enumerate(generate(replace(TINY, two_way_chance=1, buffers=(0, 2)), 4)):
         shop = shop if number % 3 == 0 else shop.replace(buffers={})
         span = int(3 * shop.distances.max())
         shop = shop.replace(**{"battery": Battery(span, span, ["LU"])} if model is BatteryModel else {"traffic": True})

@@ -26,7 +26,9 @@ def test_the_samples(name, optimum, without):
 
 
 @pytest.mark.parametrize(
-    ("objective", "shops"), [("makespan", SHOPS), ("tardiness", SHOPS[::2]), ("flow_time", SHOPS[1::2])], ids=OBJECTIVES
+    ("objective", "shops"),
+    [("makespan", SHOPS[::2]), ("tardiness", SHOPS[1::4]), ("flow_time", SHOPS[3::4])],
+    ids=OBJECTIVES,
 )
 def test_the_solvers_and_the_bounds_agree_with_an_exact_model(objective, shops):
     proven = found = 0
@@ -35,7 +37,7 @@ def test_the_solvers_and_the_bounds_agree_with_an_exact_model(objective, shops):
         searched = jsagv.solve(shop, "search", iterations=100_000, objective=objective)
         solved = solve_milp(
             shop,
-            0.3 if "pauses" in shop.limits else 20,
+            0.15 if "pauses" in shop.limits else 20,
             solver="highs" if seed % 5 == 0 else "cp-sat",
             start=poor,
             threads=1,

@@ -1,10 +1,11 @@
 """Which search gets the budget. That depends on whether the machines or the AGVs hold the shop up."""
 
-from ..plans.plan import Plan
+from ..plans.plan import Plan, plan_of
 from .graph.cooling import Annealer
 from .graph.dispatch import dispatched
 from .graph.population import Population
 from .graph.workspace import Solution, Workspace
+from .priorities import by_priorities
 from .sums.cooling import ListAnnealer
 from .sums.tables import fits
 from .team import Budget, Team
@@ -12,8 +13,8 @@ from .team import Budget, Team
 # Heats that mend a plan, that loosen it, and at which it forgets where it came from.
 _COOL, _WARM, _HOT = 0.15, 0.55, 1.0
 POLISH = _COOL  # for a caller with a good plan
-# Shares of the budget: to try an approach; for the makespan once a sum is low.
-_TRIAL, _TIES = 0.05, 0.15
+# Shares of the budget: to try an approach; for the search over priorities; for the makespan once a sum is low.
+_TRIAL, _PRIORITIES, _TIES = 0.05, 0.35, 0.15
 _LEAST_LISTED = 60  # operations
 _KEEPING_UP, _LEAST_GAIN = 0.2, 0.05  # of a sum: what the AGVs may add to it; what a trial on a long list must gain
 
@@ -44,6 +45,10 @@ def _lower_sum(annealer: Annealer, best: Solution) -> Solution:
         if pays:
             annealer.breaking_ties = best.value[0] <= team.bound[0]
             return annealer.improve(best, team.left(), _COOL / 3)
+    moves = _PRIORITIES * whole * (2 if annealer.in_windows else 1)
+    if not annealer.tiny and best.value[0] > team.bound[0] and (schedule := by_priorities(team, moves)):
+        best = _better(best, annealer.spaces[0].solution_of(plan_of(team.tasks, schedule)))
+        team.report(best.value)
     best = annealer.improve(best, _TRIAL * whole, _COOL)
     heat = _COOL if annealer.in_windows else _HOT if team.left() > annealer.round / 2 else _WARM
     best = annealer.improve(best, team.left() - _TIES * whole, heat)

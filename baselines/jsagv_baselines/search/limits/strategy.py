@@ -6,18 +6,20 @@ annealing on the replay goes on from the best.
 
 import numpy as np
 
+from jsagv_env.problem.errors import JamError
 from jsagv_env.problem.floor.table import LIMITS
 
 from ...plans.goal import Goal
 from ...plans.plan import Plan, plan_of
 from ...plans.tasks import Tasks
+from ..priorities import by_priorities
 from ..strategy import improve
 from ..team import Team
 from .cooling import COOL, HOT, Found, ReplayAnnealer, better
 from .pacing import paced
 
-# Shares of the budget: to try an approach, and at most for pacing.
-_TRIAL, _PACING = 0.06, 0.4
+# Shares of the budget: to try an approach, for the search over priorities, and at most for pacing.
+_TRIAL, _PRIORITIES, _PACING = 0.06, 0.2, 0.4
 # For the graph: if a trial pays; if it holds the whole shop; and if its tabu search can then do all the work.
 _GRAPH, _WHOLE_GRAPH, _TABU = 0.3, 0.55, 0.93
 _OPENING_MOVES = 200  # for each task: what it takes to prepare the graph
@@ -42,6 +44,8 @@ def improve_within_limits(team: Team, start: Plan, heat: float | None) -> Plan:
         if trial.value < best.value:
             share = _WHOLE_GRAPH if team.goal.sums and not team.tasks.shop.places else _GRAPH
             best = better(trial, _on_the_graph(annealer, trial.plan, share * whole))
+        elif team.goal.sums:
+            best = better(best, *_by_priorities(annealer, _PRIORITIES * whole))
     team.report(best.value)
     return _anneal(annealer, best)
 
@@ -66,3 +70,11 @@ def _on_the_graph(annealer: ReplayAnnealer, start: Plan, moves: float) -> Found:
     shop = shop.without_limits(name for name, limit in LIMITS.items() if not limit.only_delays)
     inner = team.for_other(Tasks.of(shop), Goal.of(shop, team.goal.objective), moves)
     return annealer.judged(improve(inner, start) if inner.left() else start)
+
+
+def _by_priorities(annealer: ReplayAnnealer, moves: float) -> list[Found]:
+    try:
+        schedule = by_priorities(annealer.team, moves)
+    except JamError:  # no rule can start in a jam
+        return []
+    return [annealer.judged(plan_of(annealer.team.tasks, schedule))] if schedule else []
