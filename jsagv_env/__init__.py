@@ -15,6 +15,7 @@ from .problem.errors import InputError, InputWarning, PlanWarning
 from .problem.floor.batteries import Battery
 from .problem.floor.pauses import Pause
 from .problem.floor.traffic import Traffic
+from .problem.floor.working_days import WorkingDays
 from .problem.scenario import SCENARIOS, Scenario
 from .problem.schedules.measures import OBJECTIVES, metrics, objective_value
 from .problem.schedules.occupancy import places_needed
@@ -64,6 +65,7 @@ __all__ = [
     "Track",
     "Traffic",
     "Violation",
+    "WorkingDays",
     "agv_rule",
     "aisle_floor",
     "check",

@@ -21,6 +21,7 @@ from jsagv_env import (
     Start,
     Track,
     Traffic,
+    WorkingDays,
 )
 from jsagv_env.timing import Timeline
 
@@ -188,3 +189,28 @@ def tracked_shop(seed, jobs=(1, 5), steps=(1, 4), unit=1.0, kinds=LIMITS, fleet=
 def tidied(shop, schedule):
     """As ``jsagv plan`` hands it over."""
     return just_in_time(shop, left_shifted(shop, schedule), Timeline(shop))
+
+
+def routes(shop):
+    """A shop's jobs in one line."""
+    return "; ".join(
+        f"{job.name}: " + ", ".join(" or ".join(f"{m} {time:g}" for m, time in step.options) for step in job.operations)
+        for job in shop.jobs
+    )
+
+
+def under_way(shop, seed, unit=1.0):
+    """The same ``shop`` with some half-done operations, and with waits that rest at times."""
+    rng, jobs = np.random.default_rng([seed, 4]), []
+    room = {machine: 1 + shop.buffers.get(machine, 9) for machine in shop.machines}
+    for job in shop.jobs:
+        job = job._replace(at=None if shop.buffers else job.at)
+        first = job.operations[0].options[0]
+        if rng.random() < 0.4 and not job.after and room[first.machine] and not shop.battery:
+            room[first.machine] -= 1
+            job = job._replace(operations=[first, *job.operations[1:]], at=first.machine, begun=True, release=0)
+        days = [index for index in range(len(job.operations)) if rng.random() < 0.4]
+        waits = [job.wait_after(n) or unit * int(rng.integers(9)) * (n in days) for n in range(len(job.operations))]
+        jobs.append(job._replace(waits=waits, day_waits=days))
+    off = [(unit * 3, unit * 6, unit * 11), (unit * 14, unit * int(rng.integers(15, 25)), None)]
+    return shop.replace(jobs=jobs, working_days=WorkingDays(unit * 8, off))

@@ -10,7 +10,7 @@ from jsagv_env.compiled import clock
 from jsagv_env.formats.account import note
 from jsagv_env.formats.moments import date_of, read_moment, shown_moment
 from jsagv_env.formats.plan_view import PlanView, step_name
-from jsagv_env.formats.readers import JobLabel
+from jsagv_env.formats.readers import JobLabel, Whereabouts, fold
 from jsagv_env.problem.schedules.changes import Slot
 from jsagv_env.problem.schedules.schedule import Trip
 from jsagv_env.problem.units import SECONDS
@@ -18,6 +18,19 @@ from jsagv_env.timing import Decision, Timeline
 
 from ..methods.conditions import Conditions
 from .holding import candidates, holding_of
+
+
+def whereabouts(old: PlanView) -> dict[tuple[str, str], Whereabouts]:
+    """Where an ``old`` plan has each order before each of its steps, and from when on."""
+    shop = old.shop
+    places = [(number, 0, job.at, job.release) for number, job in enumerate(shop.jobs) if job.at]
+    places += [
+        (op.job, op.index + 1, op.machine, shop.ready_after(op.job, op.index, op.end)) for op in old.schedule.operations
+    ]
+    return {
+        (fold(shop.jobs[job].name), fold(old.step_name(job, index))): Whereabouts(machine, date_of(shop, ready))
+        for job, index, machine, ready in places
+    }
 
 
 class Previous:
@@ -75,6 +88,8 @@ class Previous:
         place, steps = shop.jobs[job].at or shop.source, shop.jobs[job].operations
         for index in range(len(steps) + shop.return_trip):
             slot, trip = self.slots.get((job, index)), self.trips.get((job, index))
+            if not index and shop.jobs[job].begun:
+                slot = Slot(place, 0.0, 0.0)
             if index < len(steps) and slot is None:
                 break
             options = [machine for machine, _ in steps[index].options] if slot else [shop.sink]

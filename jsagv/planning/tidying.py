@@ -104,9 +104,9 @@ class _Fleet:
     def bring_forward(self, chosen: Callable[[Trip], bool]) -> None:
         """But not to a machine that can be full."""
         for trip in self._movable(lambda trip: chosen(trip) and trip.destination not in self.shop.places):
-            before, job = self.operations.get((trip.job, trip.index - 1)), self.shop.jobs[trip.job]
+            before = self.operations.get((trip.job, trip.index - 1))
             ready = max([self.releases[trip.job], *(self.ends[link] for link in self.shop.links[trip.job])])
-            ready = before.end + job.wait_after(before.index) if before else ready
+            ready = self.shop.ready_after(trip.job, before.index, before.end) if before else ready
             if ready < trip.pickup:
                 self._move(trip, ready, trip.pickup, late=False)
 

@@ -112,5 +112,5 @@ def _limit_bars(shop: Instance, schedule: Schedule, row_of: dict[Resource, int])
                 Bar(row_of[machine], start, end, "pause") for start, end in rota.once if start < schedule.makespan
             )
     for op in schedule.operations:
-        if wait := shop.jobs[op.job].wait_after(op.index):
-            yield Bar(row_of[op.machine], op.end, op.end + wait, "wait", op.job, op)
+        if shop.jobs[op.job].wait_after(op.index):
+            yield Bar(row_of[op.machine], op.end, shop.ready_after(op.job, op.index, op.end), "wait", op.job, op)

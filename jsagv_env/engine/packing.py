@@ -7,7 +7,7 @@ import numpy as np
 from ..compiled import blocks_for
 from ..problem.shop.instance import Instance
 from ..problem.timegrid import TimeGrid
-from ..timing import in_ticks, once_for_a_shop, wait_ticks
+from ..timing import in_ticks, is_in_days, once_for_a_shop, wait_ticks
 from .tables import NONE, ORDER, SHOP, VISIT
 
 
@@ -91,6 +91,7 @@ class _Rest(NamedTuple):
     stops: int = 0
     ways_on: tuple[float, ...] = ()  # by option
     wait: float = 0.0
+    in_days: bool = False
 
 
 def _visits(instance: Instance, travel: list[list[float]], handling: float, ticks: list[float]) -> np.ndarray:
@@ -105,9 +106,9 @@ def _visits(instance: Instance, travel: list[list[float]], handling: float, tick
         loaded = travel[origin][nearest] + handling if origin != nearest else 0.0
         least, count = min(works), len(works)
         ways_on: list[float] = []
-        wait = (
-            wait_ticks(instance, grid, job, stop.operation + len(stop.durations[0]) - 1) if stop.durations[0] else 0.0
-        )
+        last = stop.operation + len(stop.durations[0]) - 1
+        wait = wait_ticks(instance, grid, job, last) if stop.durations[0] else 0.0
+        in_days = bool(wait) and is_in_days(instance, job, last)
         for option, work in zip(reversed(range(count)), works, strict=True):
             station = stop.stations[option]
             runs, onward = travel[station], zip(rest.stations, rest.ways_on, strict=True)
@@ -118,8 +119,18 @@ def _visits(instance: Instance, travel: list[list[float]], handling: float, tick
             ahead = last_wait + after.time_left, after.work_left + work + joined
             times = work + joined, joined, *ahead, work / count, loaded, least, last_wait
             places = job, stop.operation, stop_number, option, count, station, bool(stop.durations[0])
-            rows.append((*times, ways_on[-1], *places, after.stops + 1, joins, after.first_visit))
+            rows.append(
+                (
+                    *times,
+                    ways_on[-1],
+                    *places,
+                    after.stops + 1,
+                    joins,
+                    after.first_visit,
+                    rest.in_days if joins else in_days,
+                )
+            )
         number -= count
         left = rest.time_left + (loaded + least) + wait, rest.work_left + least, rest.stops + 1
-        rest, later = _Rest(number, stop.stations, least, *left, tuple(ways_on[::-1]), wait), rest
+        rest, later = _Rest(number, stop.stations, least, *left, tuple(ways_on[::-1]), wait, in_days), rest
     return np.array(rows[::-1], VISIT)

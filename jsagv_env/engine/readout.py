@@ -89,6 +89,8 @@ def _schedule_of(shop: Instance, log: np.ndarray, luck: Luck, driving: dict[tupl
             start = finished
     ends = log["end"] + pack(shop).visits["wait"][log["visit"]]
     makespan = times(float(ends.max(initial=0.0)))
+    if shop.working_days:
+        makespan = max([makespan, *(shop.ready_after(op.job, op.index, op.end) for op in operations)])
     return Schedule(shop.name, makespan, tuple(operations), tuple(trips), decisions=Decisions(tuple(order), driving))
 
 

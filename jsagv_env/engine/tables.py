@@ -43,7 +43,8 @@ VISIT = record_type(
     way_on                  # the stop's own work and the quickest route from there, which unlike the tail joins up""",
     """job operation stop option options station  # the operation is the index of the stop's first
     to_machine trips_left   # 0 for the sink; the job's stops from here on
-    joins following         # whether the next stop is joined; the first visit of the stop after these""",
+    joins following         # whether the next stop is joined; the first visit of the stop after these
+    in_days                 # whether the wait counts working days""",
 )
 SPACE = record_type(
     "",

@@ -11,12 +11,14 @@ import numpy as np
 from ..compiled import by_reference, index, inline, int64, kernel, outlined
 from .changeovers import NONE
 from .limits.batteries import Errand, is_short, outlook
+from .limits.begun import is_kept
 from .limits.buffers import change_places, first_pickup, is_full, leave, place_free
 from .limits.driving import carry, fetch
 from .limits.links import links_of, ready_after_links
 from .limits.roads import roads_at
 from .limits.state import LimitState
 from .limits.tables import limits_at
+from .limits.waits import ready_after_days
 from .replay import DONE, Replay, book, time_operation, time_trip
 
 ANY_AGV = -2  # as a trip's AGV: the replay takes the one that picks the job up first
@@ -155,6 +157,9 @@ def _book(replay: Replay, run: Run, task: Any) -> None:
     limits, job, progress = limits_at(settings.limits), replay.jobs[index(task.job)], replay.progress[index(task.job)]
     if task.agv == NONE:
         book(replay, task)
+        job.free = ready_after_days(settings.limits, task.end, task.wait, task.in_days != 0)
+        if task.resumes:
+            state.begun[index(task.station)] -= 1
     elif task.station != job.at:
         change_places(limits, state, job.at, task.station, task.start + limits.settings[0].load_time * task.factor)
         free = replay.resources[index(task.agv)].free
@@ -168,8 +173,10 @@ def _book(replay: Replay, run: Run, task: Any) -> None:
 
 @inline
 def _is_blocked(replay: Replay, run: Run, task: Any) -> bool:
-    moves = task.agv != NONE and task.station != task.origin
-    return moves and is_full(limits_at(replay.settings[0].limits), task.station, run.state.held[index(task.station)])
+    limits = limits_at(replay.settings[0].limits)
+    if task.agv == NONE:
+        return is_kept(limits, by_reference(run.state), task.job, task.station)
+    return task.station != task.origin and is_full(limits, task.station, run.state.held[index(task.station)])
 
 
 @inline
@@ -191,7 +198,7 @@ def _can_exchange(replay: Replay, run: Run, first: int, height: int) -> bool:
 
 @inline
 def _job_in_the_way(replay: Replay, run: Run, position: int, height: int, task: Any) -> int:
-    """An unfinished link; or of the jobs at a full machine, the first in the list that can make room. Else NONE."""
+    """An unfinished link, a half-done job, or the first in the list that can make room at a full machine. Else NONE."""
     for link in links_of(limits_at(replay.settings[0].limits), task.job):
         if replay.progress[index(link)].finish == np.inf:
             able = replay.progress[index(link)].next != DONE and _depth_of(run, height, link) == NONE
@@ -199,7 +206,14 @@ def _job_in_the_way(replay: Replay, run: Run, position: int, height: int, task: 
     for later in range(position, len(run.wanted)):
         number = run.wanted[index(later)]
         job = run.tasks[index(number)].job
-        if replay.jobs[index(job)].at == task.station and replay.progress[index(job)].next == number:
+        if task.agv == NONE:
+            if (
+                run.tasks[index(number)].resumes
+                and run.tasks[index(number)].station == task.station
+                and replay.progress[index(job)].next == number
+            ):
+                return job
+        elif replay.jobs[index(job)].at == task.station and replay.progress[index(job)].next == number:
             depth = _depth_of(run, height, job)
             if depth == NONE or _can_exchange(replay, run, depth, height):
                 return job

@@ -34,7 +34,8 @@ TASK = record_type(
     given                # its times stand already
     origin               # where the job was before
     following finishes   # its job's next task in the list; whether the job is finished with this one
-    charger flags       # as in an Errand; the first is afterwards where the AGV charged""",
+    in_days resumes      # whether its wait counts working days; whether it is a half-done operation
+    charger flags        # as in an Errand; the first is afterwards where the AGV charged""",
 )
 # Only for a shop with limits.
 JOB_PROGRESS = record_type(

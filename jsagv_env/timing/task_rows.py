@@ -10,6 +10,7 @@ from ..problem.shop.instance import Instance
 from ..problem.timegrid import tidy
 from .changeovers import NONE
 from .decisions import Decision, ends, takes_job
+from .limits.waits import is_in_days
 from .replay import DONE, TASK
 from .ticks import in_ticks
 
@@ -114,6 +115,11 @@ class TaskRows:
             tasks["wait"] = self.grid.ticks(np.array(waits))
             tasks["finishes"] = [self._finishes(each) for each in decisions]
             tasks["following"] = _following(decisions)
+            work = [(number, each) for number, each in enumerate(decisions) if each.agv is None]
+            tasks["in_days"][[number for number, each in work if is_in_days(shop, each.job, each.operation)]] = True
+            tasks["resumes"][[number for number, each in work if not each.operation and shop.jobs[each.job].begun]] = (
+                True
+            )
         return tasks
 
     def _finishes(self, decision: Decision) -> bool:

@@ -160,11 +160,15 @@ class Timeline:
             free, at, _ = self._replay.jobs[cancellation.job].item()
             time = max(free, self._rows.ticks(cancellation.time))
             call(give_up_place, in_ticks(self.shop).limits, self._state, at, time)
+        if (job := self.shop.jobs[cancellation.job]).begun and not self.done[cancellation.job]:
+            self._state.begun[self.shop.station_number[job.at or ""]] -= 1
         self.cancelled[cancellation.job] = cancellation
 
     def finish(self, jobs: Iterable[int]) -> "Timeline":
         """Add what is left of the ``jobs``, one after the other, each part where its work ends first."""
         wanted = set(jobs)
+        for job in sorted(job for job in wanted if self.shop.jobs[job].begun and not self.done[job]):
+            self.extend(self.next_decisions(job))
         for job in filter(wanted.__contains__, self.shop.link_order):
             while choices := self.next_decisions(job):
                 self.extend([min(choices, key=self._work_ends)])

@@ -36,7 +36,7 @@ def tracks(*links):
         ({"speed": 0}, "speed must be above 0"),
         ({"return_trip": "false"}, "true or false"),
         ({"distances": [*CELL["distances"][:-1], [1, 2]]}, "ragged"),
-        ({"format": "jsagv-instance/4"}, "format"),
+        ({"format": "jsagv-instance/99"}, "format"),
         (one_step() | tracks(("Stock", "Saw")), "cannot reach Dispatch from Saw"),
         (
             {"jobs": one_step()["jobs"] * 2} | tracks(("Stock", "Saw"), ("Saw", "Dispatch")),

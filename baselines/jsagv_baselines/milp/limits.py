@@ -1,4 +1,4 @@
-"""The model's rows for links, buffers and pauses."""
+"""The model's rows for links, begun work, buffers and pauses."""
 
 from collections.abc import Mapping
 from itertools import combinations
@@ -17,6 +17,15 @@ def add_links(v: Variables) -> None:
     for first, links in zip(v.tasks.firsts, v.tasks.shop.links, strict=True):
         for link in links:
             v.require(v.start[first] >= v.finish(link))
+
+
+def add_begun_work(v: Variables, horizon: float) -> None:
+    tasks, jobs = v.tasks, v.tasks.shop.jobs
+    for half in (first for first, job in zip(tasks.firsts, jobs, strict=True) if job.begun):
+        station = tasks.all[half].station
+        for n in tasks.by_machine[station]:
+            if not jobs[tasks.all[n].job].begun or tasks.places[tasks.all[n].job] != station:
+                v.require(v.start[n] >= v.end[half] - horizon * failing([v.uses[n][station]]))
 
 
 class _Stay(NamedTuple):

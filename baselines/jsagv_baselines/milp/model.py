@@ -21,7 +21,7 @@ from jsagv_env.timing import Timeline
 from ..plans.goal import Goal
 from ..plans.plan import Plan, decisions_in
 from ..plans.tasks import Tasks
-from .limits import WorkedTime, add_buffers, add_links, paused_windows
+from .limits import WorkedTime, add_begun_work, add_buffers, add_links, paused_windows
 from .resources import add_fleet, add_machines
 from .variables import Variables
 
@@ -73,7 +73,13 @@ class ShopModel:
         self.tasks, self.variables = tasks, Variables(tasks, deadlines, whole_starts, deadline or Deadline(), windows)
         # With a shorter trip a job may have to wait longer for its place, so rounded times cannot heed buffers.
         has_buffers = bool(shop.places) and tasks.tick is None
-        held = {"waits": True, "links": True, "pauses": len(windows) == len(shop.rotas), "buffers": has_buffers}
+        held = {
+            "waits": True,
+            "links": True,
+            "begun work": True,
+            "pauses": len(windows) == len(shop.rotas),
+            "buffers": has_buffers,
+        }
         self.left_out = [name for name in shop.limits if not held.get(name)]
         v = self.variables
         self.model = v.model
@@ -88,6 +94,7 @@ class ShopModel:
         self._order_twins(costs)
         add_machines(v, self.makespan, WorkedTime(v, windows, max(deadlines)))
         add_links(v)
+        add_begun_work(v, max(deadlines))
         if has_buffers:
             add_buffers(v, max(deadlines))
         self.carries = add_fleet(v, self.makespan) if tasks.needs_fleet else {}

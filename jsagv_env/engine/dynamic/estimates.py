@@ -5,8 +5,8 @@ from ...timing import (
     expected_end,
     place_operation,
     place_trip,
+    ready_after_days,
     ready_after_links,
-    ready_after_wait,
     set_up,
     worked_between,
     working_span,
@@ -30,8 +30,8 @@ def _expected_free(e: Episode, d: DynamicTables, resource: int, entry: int) -> f
 def _expected_ready(e: Episode, d: DynamicTables, entry: int, job: int) -> float:
     """When a ``job`` can go on after an ``entry`` of the log, or make its first move."""
     if entry != NONE:
-        wait = e.visits[index(e.log[index(entry)].visit)].wait
-        return ready_after_wait(d.progress[index(entry)].expected_end, wait)
+        visit = e.visits[index(e.log[index(entry)].visit)]
+        return ready_after_days(e.shop.limits, d.progress[index(entry)].expected_end, visit.wait, visit.in_days != 0)
     return ready_after_links(e.shop.limits, job, e.jobs[index(job)].release, e.jobs["ready"])
 
 
@@ -100,7 +100,7 @@ def estimate(e: Episode, d: DynamicTables) -> None:
             d.simulation.first_open += 1
         progress.expected_arrive, progress.expected_end = arrive, end
         if not progress.abandoned:
-            job.ready = ready_after_wait(end, visit.wait)
+            job.ready = ready_after_days(e.shop.limits, end, visit.wait, visit.in_days != 0)
 
     for number in range(agvs):
         agv, free = e.agvs[number], _expected_free(e, d, number, d.resources[number].last)

@@ -13,8 +13,8 @@ from ...timing import (
     links_of,
     place_operation,
     place_trip,
+    ready_after_days,
     ready_after_links,
-    ready_after_wait,
     set_up,
     span,
 )
@@ -63,7 +63,8 @@ def _true_free(e: Episode, d: DynamicTables, resource: int) -> float:
 @inline
 def _true_end(e: Episode, entry: int) -> float:
     """Of an entry of the log, with its wait."""
-    return ready_after_wait(e.log[index(entry)].end, e.visits[index(e.log[index(entry)].visit)].wait)
+    visit = e.visits[index(e.log[index(entry)].visit)]
+    return ready_after_days(e.shop.limits, e.log[index(entry)].end, visit.wait, visit.in_days != 0)
 
 
 @inline

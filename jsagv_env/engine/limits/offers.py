@@ -26,6 +26,7 @@ from ...timing import (
     find_way_out,
     first_pickup,
     is_full,
+    is_kept,
     is_safe,
     is_served,
     leave,
@@ -35,8 +36,8 @@ from ...timing import (
     place_free,
     place_operation,
     place_trip,
+    ready_after_days,
     ready_after_links,
-    ready_after_wait,
     set_up,
     stack_at,
     state_in,
@@ -48,7 +49,7 @@ from .tables import delays_of, guard_of, state_of, times_of
 # In looks at a job's route: for one move, for all moves of a step, and for the start.
 _MOVE_BUDGET, _STEP_BUDGET, _START_BUDGET = 1000, 4000, 20_000_000
 # Why an offer is closed.
-_HELD_UP = 1  # by its links, a full machine or the batteries
+_HELD_UP = 1  # by its links, a machine that is full or kept, or the batteries
 _UNSAFE = 2  # for fear of a deadlock
 
 
@@ -67,8 +68,30 @@ def _book(e: Episode, state: LimitState) -> None:
     visit = e.visits[index(entry.visit)]
     if entry.agv != NONE:
         change_places(limits, state, entry.origin, visit.station, entry.pickup + limits.settings[0].load_time)
+    ready = ready_after_days(e.shop.limits, entry.end, visit.wait, visit.in_days != 0)
+    if visit.in_days:  # the step has counted the wait plainly
+        e.lane.makespan = max(e.lane.makespan, ready)
+        _set_ready(e, e.jobs[index(visit.job)], max(ready, e.jobs[index(visit.job)].ready))
     if visit.following == NONE:
-        leave(limits, state, visit.station, ready_after_wait(entry.end, visit.wait))
+        leave(limits, state, visit.station, ready)
+
+
+@inline
+def _set_ready(e: Episode, job: Record, ready: float) -> None:
+    job.ready = ready
+    for offer in range(job.first_offer, job.first_offer + job.options):
+        row(e.offers, offer).ready = ready
+
+
+@inline
+def _count_begun(e: Episode, state: LimitState) -> None:
+    """Anew at each step, since a breakdown takes moves back."""
+    begun_at = limits_at(e.shop.limits).begun_at
+    for station in range(e.shop.stations):
+        state.begun[station] = 0
+    for job in range(len(begun_at)):
+        if begun_at[job] != NONE and not (e.jobs[job].known and e.jobs[job].next):
+            state.begun[index(begun_at[job])] += 1
 
 
 @inline
@@ -78,9 +101,9 @@ def _follow_links(e: Episode, number: int, job: Record) -> None:
     for link in links_of(limits_at(e.shop.limits), number):
         if e.jobs[index(link)].options or not e.jobs[index(link)].known:
             job.awaits += 1
-    job.ready = job.release if job.awaits else ready_after_links(e.shop.limits, number, job.release, e.jobs["ready"])
-    for offer in range(job.first_offer, job.first_offer + job.options):
-        row(e.offers, offer).ready = job.ready
+    _set_ready(
+        e, job, job.release if job.awaits else ready_after_links(e.shop.limits, number, job.release, e.jobs["ready"])
+    )
 
 
 @inline
@@ -88,7 +111,9 @@ def _delay(e: Episode, state: LimitState, offer: Record, delays: Record) -> None
     """Whether an offer is closed, and when the limits let its trip and its work begin."""
     limits = limits_at(e.shop.limits)
     delays.pickup, delays.closed = 0.0, _HELD_UP if e.jobs[index(offer.job)].awaits else 0
-    if not is_served(e.shop.limits, offer.at, offer.station, offer.visit):
+    if is_kept(limits, state, offer.job, offer.station) or not is_served(
+        e.shop.limits, offer.at, offer.station, offer.visit
+    ):
         delays.closed = _HELD_UP
     elif not offer.stays:
         if is_full(limits, offer.station, state.held[index(offer.station)]):
@@ -163,6 +188,8 @@ def _apply_limits(e: Episode) -> int:
     elif lane.applied < lane.logged:
         _book(e, state)
     lane.choosable, lane.applied = 0, lane.logged
+    if len(limits.begun_at):
+        _count_begun(e, state)
     for number in e.live[: lane.live]:
         job = e.jobs[index(number)]
         if len(limits.links) and not job.next:

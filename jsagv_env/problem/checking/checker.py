@@ -13,7 +13,15 @@ from ..schedules.schedule import Charge, EmptyRun, Schedule, ScheduledOperation,
 from ..shop.instance import Instance
 from ..shop.jobs import Operation
 from .fleet import battery_faults, traffic_faults
-from .machines import MachinePauses, broken_links, finish_times, overfull_machines, pauses_by_machine
+from .machines import (
+    MachinePauses,
+    broken_links,
+    end_of_wait,
+    finish_times,
+    overfull_machines,
+    overtaken_work,
+    pauses_by_machine,
+)
 
 
 @dataclass(frozen=True)
@@ -92,6 +100,7 @@ class _Audit:
         finishes = finish_times(self.shop, s)
         yield from (Violation("link", text) for text in broken_links(self.shop, s, finishes, self.slack))
         yield from (Violation("buffer", text) for text in overfull_machines(self.shop, s, finishes, self.slack))
+        yield from (Violation("begun work", text) for text in overtaken_work(self.shop, s, self.slack))
         rounding = self.slack + 1e-13 * max(finishes)
         yield from (Violation("traffic", text) for text in traffic_faults(self.shop, s, rounding))
         yield from (Violation("battery", text) for text in battery_faults(self.shop, s, rounding))
@@ -165,7 +174,7 @@ class _Audit:
                     break
                 if operation:
                     yield from self._operation(operation, options, ready)
-                    ready = operation.end + job.wait_after(index)
+                    ready = end_of_wait(shop, operation)
                 elif at_machine:
                     yield Violation("missing", f"job {job.name} has no operation {index}, on {' or '.join(options)}")
         for entry in (*operations.values(), *(trip for own in trips.values() for trip in own)):

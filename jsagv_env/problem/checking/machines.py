@@ -8,7 +8,7 @@ from math import floor, inf
 
 from ..errors import listed
 from ..floor.pauses import Pause
-from ..schedules.schedule import Schedule, Trip
+from ..schedules.schedule import Schedule, ScheduledOperation, Trip
 from ..shop.instance import Instance
 
 
@@ -44,10 +44,33 @@ class MachinePauses:
             time = paused_until if paused_until > time else next_pause
 
 
+def end_of_wait(shop: Instance, op: ScheduledOperation) -> float:
+    left = shop.jobs[op.job].wait_after(op.index)
+    if left and shop.working_days and op.index in shop.jobs[op.job].day_waits:
+        off = sorted((each for each in shop.working_days.pauses if each.start < each.end), key=lambda each: each.start)
+        for first, last in MachinePauses(off).working_spans(op.end, inf):
+            if first + left <= last * (1 + 1e-15):
+                return first + left
+            left -= last - first
+    return op.end + left
+
+
+def overtaken_work(shop: Instance, schedule: Schedule, slack: float) -> Iterator[str]:
+    halves = [op for op in schedule.operations if not op.index and shop.jobs[op.job].begun]
+    lasts = {op.machine: op for op in sorted(halves, key=lambda op: op.end)}
+    for op in schedule.operations if lasts else ():
+        job, half = shop.jobs[op.job], lasts.get(op.machine)
+        if half and op.start < half.end - slack and not (job.begun and job.at == op.machine):
+            yield (
+                f"job {job.name} starts on {op.machine} at {op.start:.10g}, "
+                f"before the half-done job {shop.jobs[half.job].name} ends there at {half.end:.10g}"
+            )
+
+
 def finish_times(shop: Instance, schedule: Schedule) -> list[float]:
     finishes = [0.0] * len(shop.jobs)
     for op in schedule.operations:
-        finishes[op.job] = max(finishes[op.job], op.end + shop.jobs[op.job].wait_after(op.index))
+        finishes[op.job] = max(finishes[op.job], end_of_wait(shop, op))
     for trip in schedule.trips:
         finishes[trip.job] = max(finishes[trip.job], trip.arrive)
     return finishes

@@ -47,7 +47,7 @@ class Limit:
 
     argument: str | None = None
     absent: Any = None  # that argument in a shop without the limit
-    job_field: str | None = None  # it is () in a job without the limit
+    job_field: str | None = None  # it has its default in a job without the limit
     job_keys: tuple[str, ...] = ()  # in the JSON of a job
     operation_keys: tuple[str, ...] = ()  # and in that of an operation
 

@@ -1,9 +1,11 @@
 """The times at which a machine does not work."""
 
+import heapq
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import count
 from typing import Any, NamedTuple
 
 from .. import size_caps
@@ -79,6 +81,22 @@ class Rota(NamedTuple):
         repeated = [(begin + start, begin + end) for begin in begins for start, end in self.pattern]
         return merged((start, min(end, time)) for start, end in [*self.once, *repeated])
 
+    def times(self) -> Iterator[float]:
+        yield from (self.since, self.cycle)
+        for span in (*self.once, *self.pattern):
+            yield from span
+
+    def work_ends(self, time: float, work: float) -> float:
+        """When ``work`` ends that may begin at a ``time``."""
+        turns = count(max(0, math.floor((time - self.since) / self.cycle))) if self.pattern else ()
+        begins = (self.since + turn * self.cycle for turn in turns)
+        repeated = ((begin + start, begin + end) for begin in begins for start, end in self.pattern)
+        for start, end in heapq.merge(self.once, repeated):
+            if time + work <= start * (1 + 1e-15):
+                break
+            work, time = work - max(0.0, start - time), max(time, end)
+        return time + work
+
     def paused_until(self, time: float) -> float:
         """The sum of the pauses up to a ``time``."""
 
@@ -121,8 +139,8 @@ def _cycle_of(repeating: Sequence[Pause]) -> tuple[Fraction, dict[Any, Fraction]
     return cycle, intervals
 
 
-def _expect_few(count: Any, machine: str) -> None:
-    if count > size_caps.PAUSES_IN_A_CYCLE:
+def _expect_few(repeats: Any, machine: str) -> None:
+    if repeats > size_caps.PAUSES_IN_A_CYCLE:
         raise InputError(
             f"the pauses of {machine} come more than {size_caps.PAUSES_IN_A_CYCLE:,} times before they "
             "all repeat together; give them intervals that fit each other, such as a day and a week"
@@ -152,9 +170,7 @@ class Pauses(Limit):
 
     def times(self, shop: Any) -> Iterator[float]:
         for rota in shop.rotas.values():
-            yield from (rota.since, rota.cycle)
-            for span in (*rota.once, *rota.pattern):
-                yield from span
+            yield from rota.times()
 
     def stations(self, value: Sequence[Pause]) -> list[str]:
         return [pause.machine for pause in value]
@@ -163,15 +179,19 @@ class Pauses(Limit):
         return [pause._replace(machine=new) for pause in value if (new := name_of(pause.machine))]
 
     def rest(self, shop: Any, past: Past) -> tuple[Pause, ...]:
-        """Each from its first time that is not over, which may have begun already."""
-        found = []
-        for pause in shop.pauses:
-            if pause.every:
-                shift = pause.every * max(0, math.floor((past.now - pause.end) / pause.every) + 1)
-                found.append(pause._replace(start=past.since(pause.start + shift), end=past.since(pause.end + shift)))
-            elif (end := past.since(pause.end)) > 0:
-                found.append(pause._replace(start=max(0.0, past.since(pause.start)), end=end))
-        return tuple(found)
+        return remaining(shop.pauses, past)
+
+
+def remaining(pauses: Iterable[Pause], past: Past) -> tuple[Pause, ...]:
+    """Each from its first time that is not over, which may have begun already."""
+    found = []
+    for pause in pauses:
+        if pause.every:
+            shift = pause.every * max(0, math.floor((past.now - pause.end) / pause.every) + 1)
+            found.append(pause._replace(start=past.since(pause.start + shift), end=past.since(pause.end + shift)))
+        elif (end := past.since(pause.end)) > 0:
+            found.append(pause._replace(start=max(0.0, past.since(pause.start)), end=end))
+    return tuple(found)
 
 
 def _checked(entry: Any, where: str, machines: Collection[str]) -> Pause:
@@ -180,13 +200,17 @@ def _checked(entry: Any, where: str, machines: Collection[str]) -> Pause:
         entry = Pause(fields["machine"], fields["from"], fields["to"], fields.get("every"))
     if label(entry.machine, f'{where}: "machine"') not in machines:
         raise InputError(f"{where}: {unknown('machine', entry.machine, sorted(machines))}")
+    return Pause(str(entry.machine), *checked_span(entry, where))
+
+
+def checked_span(entry: Pause, where: str) -> tuple[float, float, float | None]:
     start, end = size_caps.time(entry.start, f'{where}: "from"'), size_caps.time(entry.end, f'{where}: "to"')
     every = None if entry.every is None else size_caps.time(entry.every, f'{where}: "every"')
     if end < start:
         raise InputError(f"{where} ends at {end:g}, before it begins at {start:g}")
     if every == 0:
         raise InputError(f'{where}: "every" must be above 0')
-    return Pause(str(entry.machine), start, end, every)
+    return start, end, every
 
 
 def _expect_working_time(shop: Any) -> None:

@@ -79,7 +79,7 @@ def releases_and_ends(shop: Instance, schedule: Schedule) -> tuple[list[float], 
     for arrival in schedule.arrivals:
         releases[arrival.job] = max(releases[arrival.job], arrival.time)
     done = list(releases)
-    worked = [(op.job, op.end + shop.jobs[op.job].wait_after(op.index)) for op in schedule.operations]
+    worked = [(op.job, shop.ready_after(op.job, op.index, op.end)) for op in schedule.operations]
     for job, time in worked + [(trip.job, trip.arrive) for trip in schedule.trips]:
         done[job] = max(done[job], time)
     return releases, done

@@ -19,6 +19,7 @@ from ..floor.pauses import Pause, Rota
 from ..floor.reach import Reach, reach_of
 from ..floor.table import BY_ARGUMENT, LIMITS, stripped
 from ..floor.traffic import Traffic
+from ..floor.working_days import WorkingDays, days_off_of
 from ..schedules.schedule import Charge, Drive
 from . import instance_json, validation
 from .calendar import Calendar
@@ -77,6 +78,8 @@ class Instance:
         A ``Battery``, if the AGVs must charge.
     traffic
         A ``Traffic``, if the AGVs cannot drive through each other. It needs ``tracks``.
+    working_days
+        ``WorkingDays``, if some waits count those.
     """
 
     name: str
@@ -100,6 +103,7 @@ class Instance:
     buffers: Mapping[str, int]
     battery: Battery | None
     traffic: Traffic | None
+    working_days: WorkingDays | None
     # By name of limit: what earlier work still holds. Only a shop within a replan has any.
     earlier: ClassVar[Mapping[str, Any]] = MappingProxyType({})
 
@@ -127,6 +131,7 @@ class Instance:
         buffers: Mapping[str, int] | None = None,
         battery: Battery | Mapping[str, Any] | None = None,
         traffic: Traffic | Mapping[str, Any] | bool | None = None,
+        working_days: WorkingDays | Mapping[str, Any] | None = None,
     ) -> None:
         stations = validation.stations(stations, source, sink)
         tracks, distances = validation.floor(stations, tracks, distances)
@@ -148,7 +153,13 @@ class Instance:
             time_unit=None if time_unit is None else units.time_unit(time_unit),
             calendar=None if calendar is None else Calendar.of(calendar),
         )
-        given = {"pauses": pauses, "buffers": buffers, "battery": battery, "traffic": traffic}
+        given = {
+            "pauses": pauses,
+            "buffers": buffers,
+            "battery": battery,
+            "traffic": traffic,
+            "working_days": working_days,
+        }
         site = Site(stations, machines, tracks)
         for argument, limit in BY_ARGUMENT.items():
             vars(self)[argument] = limit.absent if given[argument] is None else limit.checked(given[argument], site)
@@ -187,7 +198,7 @@ class Instance:
 
     @cached_property
     def limits(self) -> tuple[str, ...]:
-        """Which of "pauses", "waits", "links", "buffers", "batteries" and "traffic" can hold up its work."""
+        """The names of the limits that can hold up its work, such as "pauses", "links" or "traffic"."""
         return tuple(name for name, limit in LIMITS.items() if limit.holds_up(self))
 
     @cached_property
@@ -233,6 +244,18 @@ class Instance:
             if pause.machine in own and pause.start < pause.end:
                 own[pause.machine].append(pause)
         return MappingProxyType({name: Rota.of(pauses) for name, pauses in own.items() if pauses})
+
+    @cached_property
+    def days_off(self) -> Rota:
+        """The times in which a wait that counts working days rests."""
+        return days_off_of(self.working_days)
+
+    def ready_after(self, job: int, index: int, end: float) -> float:
+        """When a ``job`` is through the wait after the operation with that ``index`` and ``end``."""
+        own = self.jobs[job]
+        if index in own.day_waits and own.wait_after(index):
+            return self.days_off.work_ends(end, own.wait_after(index))
+        return end + own.wait_after(index)
 
     @cached_property
     def links(self) -> tuple[tuple[int, ...], ...]:

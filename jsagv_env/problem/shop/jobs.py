@@ -61,6 +61,10 @@ class Job(NamedTuple):
         For each operation, how long the job then stays where it is, as when it cools. It needs no machine for that.
     after
         The names of the jobs that must be finished before this one begins.
+    begun
+        Whether its first operation is half done, on the machine that it is ``at``. No other job goes before it there.
+    day_waits
+        The indices of the waits that count the shop's ``working_days``.
     """
 
     name: str
@@ -72,6 +76,8 @@ class Job(NamedTuple):
     at: str | None = None
     waits: Sequence[float] = ()
     after: Sequence[str] = ()
+    begun: bool = False
+    day_waits: Sequence[int] = ()
 
     @property
     def kind(self) -> str:

@@ -87,7 +87,7 @@ def jobs(given: Sequence[Job], names: tuple[str, ...], source: str, sink: str) -
                 **{
                     field: limit.checked_in_job(job)
                     for field, limit in BY_JOB_FIELD.items()
-                    if getattr(job, field) != ()
+                    if getattr(job, field) is not Job._field_defaults[field]
                 },
             )
         )

@@ -59,7 +59,7 @@ def _insert(guard: Guard, count: int, job: int) -> int:
 def open_guard(guard: Guard, held: np.ndarray) -> None:
     """For a shop whose stations have those jobs ``held``. Each unfinished job must be added next."""
     limits = limits_at(guard.limits)
-    for number in range(len(limits.stations)):
+    for number in range(len(limits.stations) - 1):
         places = limits.stations[index(number)].places
         guard.rooms[index(number)].free = places - held[index(number)] if places else _UNLIMITED
     for link in limits.links:

@@ -7,6 +7,7 @@ import numpy as np
 from ...compiled import Pinned
 from ...problem.shop.instance import Instance
 from ...problem.timegrid import TimeGrid
+from .begun import begun_rows
 from .buffers import first_departures
 from .links import link_rows
 from .movements import book_movements
@@ -26,10 +27,12 @@ class PackedLimits(NamedTuple):
 
 
 def pack_limits(shop: Instance, grid: TimeGrid) -> PackedLimits:
-    settings, stations = np.zeros(1, SETTINGS), np.zeros(len(shop.stations), STATION_LIMITS)
+    settings, stations = np.zeros(1, SETTINGS), np.zeros(len(shop.stations) + 1, STATION_LIMITS)
     starts = [shop.station_number[job.at or shop.source] for job in shop.jobs]
+    begun_at, begun = begun_rows(shop)
     state = EMPTY_STATE._replace(
-        held=np.bincount(starts, minlength=len(stations)).astype(np.int32),
+        begun=begun,
+        held=np.bincount(starts, minlength=len(shop.stations)).astype(np.int32),
         departures=grid.ticks(first_departures(shop, stations)),
     )
     roads = pin_roads(roads_of(shop, grid)) if shop.fleet_limits else None
@@ -42,5 +45,5 @@ def pack_limits(shop: Instance, grid: TimeGrid) -> PackedLimits:
     settings["first_state"], settings["load_time"] = stack.address, grid.ticks(shop.load_time)
     settings["pauses"], settings["buffers"] = bool(shop.rotas), bool(shop.places)
     settings["blocking"] = 1 in shop.places.values()
-    limits = Limits(settings, stations, pause_rows(shop, grid, stations), *link_rows(shop))
+    limits = Limits(settings, stations, pause_rows(shop, grid, stations), *link_rows(shop), begun_at)
     return PackedLimits(pin_limits(limits), roads, state, stack)

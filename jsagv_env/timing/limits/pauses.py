@@ -14,8 +14,11 @@ from .tables import limits_at
 def pause_rows(shop: Instance, grid: TimeGrid, stations: np.ndarray) -> np.ndarray:
     """The ``pauses`` of its tables. Fills in the fields of the ``stations`` that lead to them."""
     spans: list[tuple[float, float]] = []
-    for name, (once, pattern, since, cycle) in shop.rotas.items():
-        own = stations[shop.station_number[name]]
+    rotas = {shop.station_number[name]: rota for name, rota in shop.rotas.items()}
+    if shop.working_days:
+        rotas[len(shop.stations)] = shop.days_off
+    for station, (once, pattern, since, cycle) in rotas.items():
+        own = stations[station]
         own["since"], own["cycle"] = grid.ticks(since), grid.ticks(cycle)
         own["first_pause"], own["first_repeat"] = len(spans), len(spans) + len(once) + 1
         spans += [*once, NEVER, *pattern, *[(start + cycle, end + cycle) for start, end in pattern[:1]]]
@@ -91,7 +94,7 @@ def _next_stop(address: int, station: int, outages: Any, time: float) -> tuple[f
 
 
 @outlined
-def _walk(address: int, station: int, outages: Any, time: float, work: float) -> tuple[float, float]:
+def walk(address: int, station: int, outages: Any, time: float, work: float) -> tuple[float, float]:
     start = np.inf
     while time < np.inf:
         stop, resume = _next_stop(address, station, outages, time)
@@ -124,7 +127,7 @@ def working_span(limits: Any, station: int, outages: Any, earliest: Any, work: A
         return span(outages, earliest, work)
     if not limits or not work or not limits_at(limits).settings[0].pauses:
         return span(outages, earliest, work)
-    return _walk(limits, station, outages, earliest, work)
+    return walk(limits, station, outages, earliest, work)
 
 
 @kernel

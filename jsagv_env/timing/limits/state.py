@@ -34,6 +34,7 @@ Shapes = tuple[tuple[int, ...], ...]
 class LimitState(NamedTuple):
     held: np.ndarray  # by station: the unfinished jobs that are there
     departures: np.ndarray  # by place of a buffer
+    begun: np.ndarray  # by station: the half-done operations that are not placed yet
     totals: np.ndarray  # one row
     levels: np.ndarray  # by AGV: the driving that its battery holds
     counts: np.ndarray  # by track, junction and plug: how many reservations it has
@@ -63,6 +64,7 @@ class LimitState(NamedTuple):
 EMPTY_STATE = LimitState(
     held=np.zeros(0, np.int32),
     departures=np.zeros(0),
+    begun=np.zeros(0, np.int32),
     totals=np.zeros(1, TOTALS),
     levels=np.zeros(0),
     counts=np.zeros(0, np.int32),
@@ -89,6 +91,7 @@ def state_in(stack: Any, number: int, group: int) -> LimitState:
     state = LimitState(
         held=stack.held[own],
         departures=stack.departures[own],
+        begun=stack.begun[own],
         totals=stack.totals[own],
         levels=stack.levels[own],
         counts=stack.counts[own],
@@ -106,6 +109,7 @@ def copy_state(target: Any, source: Any) -> None:
     """Into a ``target`` that is at least as large."""
     copy_rows(target.held, source.held, len(source.held))
     copy_rows(target.departures, source.departures, len(source.departures))
+    copy_rows(target.begun, source.begun, len(source.begun))
     copy_rows(target.totals, source.totals, 1)
     copy_rows(target.levels, source.levels, len(source.levels))
     for resource in range(len(source.counts)):

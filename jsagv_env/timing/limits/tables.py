@@ -25,10 +25,11 @@ class Limits(NamedTuple):
     """What never changes while a schedule grows. The rest is in a ``LimitState``."""
 
     settings: np.ndarray  # one row
-    stations: np.ndarray
+    stations: np.ndarray  # one more, the last, has the times off of the working days as its pauses
     pauses: np.ndarray  # each station's two lists both end with a row that lies beyond them
     first_links: np.ndarray  # by job; one more ends the last
     links: np.ndarray
+    begun_at: np.ndarray  # by job: the station of its half-done operation, or -1; empty if no job has one
 
 
 pin_limits, limits_at = pinning(
@@ -38,5 +39,6 @@ pin_limits, limits_at = pinning(
         pauses=np.zeros(0, OUTAGE),
         first_links=np.zeros(0, np.int32),
         links=np.zeros(0, np.int32),
+        begun_at=np.zeros(0, np.int32),
     )
 )

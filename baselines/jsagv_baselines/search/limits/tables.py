@@ -8,7 +8,7 @@ import numpy as np
 from jsagv_env.compiled import record_type
 from jsagv_env.problem.schedules.decisions import TOPS_UP, Driving
 from jsagv_env.problem.timegrid import tidy_sum
-from jsagv_env.timing import DONE, TASK, LimitState, Replay, Run, limit_tables, new_replay
+from jsagv_env.timing import DONE, TASK, LimitState, Replay, Run, is_in_days, limit_tables, new_replay
 
 from ...plans.goal import Goal
 from ...plans.plan import Plan
@@ -137,6 +137,8 @@ def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
     rows["factor"], rows["empty_factor"], rows["station"] = 1.0, 1.0, shop.station_number[shop.sink]
     rows["following"] = np.arange(1, count + 1)
     rows["following"][tasks.lasts], rows["finishes"][tasks.lasts] = DONE, 1
+    rows["in_days"] = [not task.is_trip and is_in_days(shop, task.job, task.operation) for task in tasks.all]
+    rows["resumes"][tasks.firsts] = [job.begun for job in shop.jobs]
     steps["options"], steps["tail"] = [len(task.options) for task in tasks.all], tasks.long_tails
     steps["first_option"], steps["is_trip"] = steps["options"].cumsum() - steps["options"], steps["options"] == 0
     jobs["weight"], jobs["due"], jobs["first"], jobs["last"] = goal.weights, goal.dues, tasks.firsts, tasks.lasts
