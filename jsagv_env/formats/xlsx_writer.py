@@ -1,6 +1,6 @@
 """Writing workbooks that are ready to read and to print. Text stays text."""
 
-import contextlib
+import io
 import re
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
@@ -12,6 +12,15 @@ from rich.cells import cell_len
 from .files import PathLike, replacing
 
 _LONGEST_TITLE, _WIDEST = 31, 40
+_MOST_BREAKS = 1023  # Excel opens no sheet with more
+_CONTROL = re.compile(r"[\x00-\x1f\ufffe\uffff]")  # cells can escape these, but names and headers cannot
+_STYLES = {
+    "heading": {"bold": True, "bg_color": "#E8ECF1", "bottom": 1},
+    "warning": {"bold": True, "font_color": "#B03E00", "text_wrap": True, "valign": "top"},
+    "day": {"num_format": "yyyy-mm-dd"},
+    "minute": {"num_format": "yyyy-mm-dd hh:mm"},
+    "second": {"num_format": "yyyy-mm-dd hh:mm:ss"},
+}
 
 
 def write_workbook(
@@ -25,28 +34,22 @@ def write_workbook(
 
     In print, each page bears the ``stamp``, and a sheet begins a new page at the rows that ``breaks`` has for it.
     """
-    import openpyxl
-    from openpyxl.worksheet.pagebreak import Break
+    import xlsxwriter
 
-    book, taken = openpyxl.Workbook(write_only=True), set[str]()
+    content, taken = io.BytesIO(), set[str]()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        styles = {name: book.add_format(style) for name, style in _STYLES.items()}
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(_title(name, taken))
+            _fill(sheet, rows, warnings, styles)
+            _lay_out_pages(sheet, name, stamp, len(warnings), (breaks or {}).get(name, ()))
     with replacing(path) as draft:
-        try:
-            for name, rows in sheets.items():
-                sheet = book.create_sheet(_title(name, taken))
-                sheet.oddHeader.right.text = stamp or None
-                for row in (breaks or {}).get(name, ()):
-                    sheet.row_breaks.append(Break(id=len(warnings) + row))
-                _fill(sheet, name, rows, warnings)
-            book.save(draft)
-        finally:
-            for sheet in book.worksheets:  # one that is left open would complain at the exit
-                with contextlib.suppress(Exception):
-                    sheet.close()
+        draft.write_bytes(content.getvalue())
 
 
 def _title(name: str, taken: set[str]) -> str:
     """One that Excel takes."""
-    stem = re.sub(r"[][:*?/\\]", "_", name)[:_LONGEST_TITLE].strip("' ") or "_"
+    stem = re.sub(r"[][:*?/\\]", "_", _CONTROL.sub("_", name))[:_LONGEST_TITLE].strip("' ") or "_"
     title, number = stem, 1
     while title.lower() in taken or title.lower() == "history":
         number += 1
@@ -55,50 +58,50 @@ def _title(name: str, taken: set[str]) -> str:
     return title
 
 
-def _fill(sheet: Any, name: str, rows: Sequence[Sequence[Any]], warnings: Sequence[str]) -> None:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-    from openpyxl.utils import get_column_letter
-
-    for column, cells in enumerate(zip_longest(*rows[:500]), 1):
-        widths = [
-            (19 if getattr(cell, "second", 0) else 16)
-            if isinstance(cell, date)
-            else cell_len(f"{cell:.10g}" if isinstance(cell, float) else str(cell or ""))
-            for cell in cells
-        ]
-        sheet.column_dimensions[get_column_letter(column)].width = min(_WIDEST, 3 + max(widths[0] + 1, *widths))
-    top, last = len(warnings) + 1, get_column_letter(len(rows[0]))
-    sheet.freeze_panes, sheet.auto_filter.ref = f"A{top + 1}", f"A{top}:{last}{len(warnings) + len(rows)}"
-    sheet.print_title_rows, sheet.print_options.gridLines = f"{top}:{top}", True
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.oddHeader.left.text, sheet.oddFooter.right.text = name[:100].replace("&", "&&"), "&P / &N"
+def _fill(sheet: Any, rows: Sequence[Sequence[Any]], warnings: Sequence[str], styles: Mapping[str, Any]) -> None:
+    widths = [min(_WIDEST, 3 + max(_width(cells[0]) + 1, *map(_width, cells))) for cells in zip_longest(*rows[:500])]
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
+    top, last = len(warnings), len(rows[0]) - 1
+    for number, text in enumerate(warnings):
+        if last:
+            sheet.merge_range(number, 0, number, last, "", styles["warning"])
+        _write_text(sheet, number, 0, f"Warning: {text}", styles["warning"])
+        sheet.set_row(number, 15 * min(20, 1 + 1.1 * cell_len(f"Warning: {text}") // sum(widths)))
     # Seconds show only where some time has them.
     exact = any(isinstance(cell, datetime) and cell.second for row in rows for cell in row)
+    moment = styles["second" if exact else "minute"]
+    for number, row in enumerate(rows, top):
+        for column, value in enumerate(row):
+            if isinstance(value, str):
+                _write_text(sheet, number, column, value, styles["heading"] if number == top else None)
+            elif isinstance(value, date):
+                sheet.write_datetime(number, column, value, moment if isinstance(value, datetime) else styles["day"])
+            elif value is not None:
+                sheet.write(number, column, value)
+    sheet.freeze_panes(top + 1, 0)
+    sheet.autofilter(top, 0, top + len(rows) - 1, last)
 
-    def written(value: Any, heading: bool) -> Any:
-        if not (heading or isinstance(value, date) or (isinstance(value, str) and value[:1] in "=#")):
-            return value
-        cell = WriteOnlyCell(sheet, value or None)
-        if isinstance(value, str) and value:
-            cell.data_type = "s"  # openpyxl would store "=1+1" as a formula
-        elif isinstance(value, datetime):
-            cell.number_format = "yyyy-mm-dd hh:mm:ss" if exact else "yyyy-mm-dd hh:mm"
-        elif isinstance(value, date):
-            cell.number_format = "yyyy-mm-dd"
-        if heading:
-            cell.font = Font(bold=True)
-            cell.fill = PatternFill("solid", fgColor="E8ECF1")
-            cell.border = Border(bottom=Side("thin"))
-        return cell
 
-    width = sum(each.width for each in sheet.column_dimensions.values())
-    for number, text in enumerate(warnings, 1):
-        cell = WriteOnlyCell(sheet, f"Warning: {text}")
-        cell.font, cell.alignment = Font(bold=True, color="B03E00"), Alignment(wrap_text=True, vertical="top")
-        sheet.merged_cells.add(f"A{number}:{last}{number}")
-        sheet.row_dimensions[number].height = 15 * min(20, 1 + 1.1 * cell_len(cell.value) // width)
-        sheet.append([cell])
-    for number, row in enumerate(rows):
-        sheet.append([written(value, not number) for value in row])
+def _width(cell: Any) -> int:
+    if isinstance(cell, date):
+        return 19 if getattr(cell, "second", 0) else 16
+    return cell_len(f"{cell:.10g}" if isinstance(cell, float) else str(cell or ""))
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take that for its own markup
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    elif text:
+        sheet.write_string(row, column, text, style)
+
+
+def _lay_out_pages(sheet: Any, name: str, stamp: str, top: int, breaks: Sequence[int]) -> None:
+    title = _CONTROL.sub(" ", name)[:80].replace("&", "&&")
+    sheet.set_header(f"&L{title}&R{stamp}")
+    sheet.set_footer("&R&P / &N")
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.hide_gridlines(0)
+    sheet.repeat_rows(top)
+    sheet.set_h_pagebreaks([top + row for row in breaks[:_MOST_BREAKS]])

@@ -3,7 +3,7 @@
 import io
 import zipfile
 from collections.abc import Iterator
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any
 
@@ -76,4 +76,6 @@ def _text(value: Any, from_1904: bool) -> str:
         )
         minutes, rest = divmod(round(seconds, 3), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:06.3f}"
+    if isinstance(value, datetime) and value.time() == time():  # a date cell at midnight has no time of day
+        return str(value.date())
     return str(value)
