@@ -27,7 +27,7 @@ PlanObjective = Annotated[
     Option(help="What to minimise: makespan, tardiness or flow_time. With due dates the default is tardiness."),
 ]
 Encoding = Annotated[str | None, Option(help="The encoding of text files, if it is guessed wrongly.")]
-Columns = Annotated[str | None, Option(help="Says which heading holds what, as in job=Part,duration=Minutes.")]
+Columns = Annotated[str | None, Option(help="Says which heading holds what, as in job=Part,duration={Hours}*60.")]
 Dates = Annotated[str | None, Option(metavar="dmy|mdy", help="Whether 03/04/2026 has the day or the month first.")]
 
 _SHOP_OPTIONS: dict[str, Any] = {
@@ -48,7 +48,8 @@ _SHOP_OPTIONS: dict[str, Any] = {
     "encoding": Encoding,
     "columns": Columns,
     "format": Annotated[
-        str | None, Option(help="How to read a benchmark file that is ambiguous: orlib, taillard or flexible.")
+        str | None,
+        Option(help="How to read a benchmark file that is ambiguous: orlib, taillard, flexible or flowshop."),
     ],
     "first_machine": Annotated[
         int | None, Option(metavar="0|1", help="The number of the first machine in such a file.")
@@ -60,7 +61,8 @@ _SHOP_OPTIONS: dict[str, Any] = {
         str | None, Option(metavar="FILE", help="A table of orders: order, part, quantity, due date and more.")
     ],
     "machines": Annotated[
-        str | None, Option(metavar="FILE", help="A table of machines: machine, count, shifts, buffer.")
+        str | None,
+        Option(metavar="FILE", help="A table of machines: machine, count, group, efficiency, shifts, buffer."),
     ],
     "changeovers": Annotated[
         str | None, Option(metavar="FILE", help="A table of changeovers: machine, from, to, time.")

@@ -27,7 +27,7 @@ from ..methods.conditions import Conditions, checked
 from ..methods.solving import checked_conditions
 from ..planning.events import read_events
 from ..planning.folder import DISPATCH, FILES, PAGE, SHOP, read_folder, usual_objective, write_folder
-from ..planning.following import Previous, following
+from ..planning.following import Previous, following, whereabouts
 from ..planning.replanning import replanned
 from ..planning.summary import summary
 from ..planning.tidying import just_in_time, left_shifted
@@ -59,14 +59,17 @@ def plan(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Make a plan for the floor: a page, and dispatch lists."""
-    shop, notes, labels, catalogue = inspect_instance(instance, **shop_options)
+    old = read_folder(previous).view() if previous else None
+    shop, notes, labels, catalogue = inspect_instance(
+        instance, previous=whereabouts(old) if old else None, **shop_options
+    )
     tell(notes)
     objective, warnings = objective or usual_objective(shop), warnings_in(notes)
     if move_cost is not None and previous is None:
         raise InputError("--move-cost needs --previous, the plan from which operations would move")
     expect_folder(out, overwrite, inputs=shop_files(instance, shop_options), writes=FILES)
     with recording() as notes:
-        before = previous and Previous(read_folder(previous).view(), shop, labels)
+        before = Previous(old, shop, labels) if old else None
     tell(notes)
     with contextlib.suppress(BrokenPipeError):
         print(shop.describe(), flush=True)
@@ -117,7 +120,7 @@ def replan(
         raise InputError(f"the old plan stays as it is, so --out must lie outside {folder}")
     expect_folder(out, overwrite, inputs=[folder / SHOP, *(add or ())], writes=FILES)
     with about("--now"):
-        time = read_moment(old.shop, now)
+        time = read_moment(old.shop, now, old.now)
     if old.now is not None and 0 <= time < old.now:
         raise InputError(
             f"--now is before the last replan, at {shown_moment(old.shop, old.now)}; go back to the plan before"
@@ -133,7 +136,10 @@ def replan(
         jobs, labels = jobs + more, named | labels
     with recording() as notes:
         stopped, ending = _pairs("--down", down, "Lathe 1=240"), dict(_pairs("--ends", ends, "WO-1=10:30"))
-        started, events = clock(), read_events(old.shop, old.schedule, now, jobs, stopped, ending, cancel or ())
+        started, events = (
+            clock(),
+            read_events(old.shop, old.schedule, time if old.now else now, jobs, stopped, ending, cancel or ()),
+        )
         with live_progress(objective := objective or old.objective):
             conditions = Conditions(time_limit, seed, None, objective)
             result = replanned(old.shop, old.schedule, events, conditions, move_cost, started)

@@ -12,8 +12,10 @@ from typer import Argument, Option
 
 import jsagv_env
 from jsagv_env import load_instance, save_instance
+from jsagv_env.formats.account import settling
 from jsagv_env.formats.folders import expect_folder, replacing_folder
 from jsagv_env.formats.loading import shop_files
+from jsagv_env.formats.saved_settings import SUFFIXES, save_settings
 from jsagv_env.formats.template import template_start, write_template
 from jsagv_env.problem.errors import counted, listed
 from jsagv_env.rules import BUILT_IN
@@ -66,9 +68,23 @@ def convert(
 
 
 @reads_shops
-def inspect(instance: options.InstanceName, shop_options: dict[str, Any]) -> None:
+def inspect(
+    instance: options.InstanceName,
+    shop_options: dict[str, Any],
+    target: Annotated[
+        Path | None,
+        Option("--save-settings", metavar="FILE", help="Writes the reading as a .csv or .xlsx table for --settings."),
+    ] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace that file if it is there.")] = False,
+) -> None:
     """Say how a file is read, without solving it."""
-    shop, notes, *_ = jsagv_env.inspect_instance(instance, **shop_options)
+    expect_output(target, SUFFIXES, shop_files(instance, shop_options))
+    if target and target.exists() and not overwrite:
+        raise jsagv_env.InputError(f"{target} exists; choose another name, or pass --overwrite")
+    with settling() as settings:
+        shop, notes, *_ = jsagv_env.inspect_instance(instance, **shop_options)
+    if target:
+        save_settings(target, settings, notes)
     for note in sorted(notes, key=lambda note: (note.matters, ("read", "assumed", "left out").index(note.kind))):
         show_note(note, sys.stdout)
     print(shop.describe())
@@ -91,6 +107,8 @@ def inspect(instance: options.InstanceName, shop_options: dict[str, Any]) -> Non
         print(textwrap.shorten(f"{job.name}: {route}", 200, placeholder=" …") + extras)
     if len(shop.jobs) > _SHOWN_JOBS:
         print(f"and {len(shop.jobs) - _SHOWN_JOBS:,} more jobs")
+    if target:
+        print(f"wrote {target}; correct it, and give it back as --settings {shlex.quote(str(target))}")
 
 
 def template(

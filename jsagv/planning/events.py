@@ -106,7 +106,7 @@ def _with_jobs(shop: Instance, add: Sequence[Job]) -> Instance:
         for job in add:
             if job.at in shop.buffers:
                 raise InputError(f"job {job.name} cannot be at {job.at}, whose buffer the old plan may have filled")
-        return shop.replace(jobs=[*shop.jobs, *add]) if add else shop
+        return shop.replace(jobs=[*shop.jobs, *(job._replace(begun=False) for job in add)]) if add else shop
 
 
 def _plain(text: Any) -> str:

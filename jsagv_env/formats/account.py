@@ -27,6 +27,7 @@ class Note(NamedTuple):
 
 _notes: ContextVar[list[Note] | None] = ContextVar("notes", default=None)
 _file: ContextVar[str] = ContextVar("file", default="")
+_options: ContextVar[dict[str, list[Any]] | None] = ContextVar("options", default=None)
 _listener: ContextVar[Callable[[Sequence[Note]], None] | None] = ContextVar("listener", default=None)
 
 
@@ -59,6 +60,21 @@ def _add(entry: Note) -> None:
         tell([entry])
     elif entry not in notes:
         notes.append(entry)
+
+
+def settle(option: str, value: Any) -> None:
+    """Say that the reading is as if this ``option`` had that ``value``. Only the columns add up."""
+    if (options := _options.get()) is not None:
+        options[option] = [*options.get(option, ()), value] if option == "columns" else [value]
+
+
+def settling() -> contextlib.AbstractContextManager[dict[str, list[Any]]]:
+    return _setting(_options, dict[str, list[Any]]())
+
+
+def file_prefix() -> str:
+    """How a note would begin now."""
+    return _file.get()
 
 
 def pass_on(notes: Sequence[Note]) -> None:

@@ -83,8 +83,8 @@ class Delays:
             times["machine", machine] += waited - late
             times["work", None] += work
             self._stops(machine, entry.start, entry.end, times)
-            times["lead", None] += shop.jobs[job].wait_after(entry.index)
-            time = arrive = entry.end + shop.jobs[job].wait_after(entry.index)
+            time = arrive = shop.ready_after(job, entry.index, entry.end)
+            times["lead", None] += time - entry.end
         times["agv", None] += max(0.0, self.ends[job] - time)
 
         def names(kind: str, machine: str | None) -> tuple[str, ...]:

@@ -28,7 +28,7 @@ def about(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {str(error).removeprefix(f'{os.path.basename(str(place))}: ')}") from None
 
 
 def read_bytes(path: PathLike) -> bytes:

@@ -92,9 +92,9 @@ def load_instance(
     encoding
         Of text files, where it cannot be guessed.
     columns
-        A sheet's headings by role, as in ``"job=Part,duration=Minutes"``.
+        A sheet's headings by role, as in ``"job=Part,duration=Minutes"``; or formulas, as in ``"run={Cycle}/60"``.
     format
-        Of a file of bare numbers that fits several: "orlib", "taillard" or "flexible".
+        Of a file of bare numbers that fits several: "orlib", "taillard", "flexible" or "flowshop".
     first_machine
         Whether such a file counts its machines from 0 or from 1.
     pick

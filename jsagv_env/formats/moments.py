@@ -11,7 +11,7 @@ from ..problem.units import SECONDS
 from .readers.cells.amounts import given_time
 from .readers.cells.dates import is_date, read_date
 
-_CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])")
+_CLOCK = re.compile(r"([01]?[0-9]|2[0-3]|24(?=:00)):([0-5][0-9])")
 
 
 def date_of(shop: Instance, moment: float, ending: bool = False) -> datetime | None:
@@ -39,7 +39,8 @@ def shown_span(shop: Instance, span: float) -> str:
 def read_moment(shop: Instance, given: float | datetime | str, now: float | None = None, day: object = None) -> float:
     """From a number, a time with its unit, a date, or a time on the day of the plan's start.
 
-    If ``day`` is a date, such a time lies on that. After a plus, a span counts from ``now``, on the wall clock.
+    If ``day`` is a date, such a time lies on that; and if it would lie before ``now``, on the day of that.
+    After a plus, a span counts from ``now``, on the wall clock.
     """
     calendar, unit = shop.calendar, shop.time_unit
     if isinstance(given, str) and now is not None and given.lstrip().startswith("+"):
@@ -50,9 +51,11 @@ def read_moment(shop: Instance, given: float | datetime | str, now: float | None
         given = moment + timedelta(seconds=min(span * SECONDS[unit or ""], 1e10))
     day = read_date(day, None) if isinstance(day, str) and is_date(day) else day
     if isinstance(given, str) and calendar and (clock := _CLOCK.fullmatch(given.strip())):
-        given = datetime.combine(
-            (day if isinstance(day, datetime) else calendar.start).date(), time(int(clock[1]), int(clock[2]))
-        )
+        since_midnight = timedelta(hours=int(clock[1]), minutes=int(clock[2]))
+        given = datetime.combine((day if isinstance(day, datetime) else calendar.start).date(), time()) + since_midnight
+        today = None if now is None or isinstance(day, datetime) else date_of(shop, now)
+        if today and given < today:
+            given = datetime.combine(today.date(), time()) + since_midnight
     if isinstance(given, str) and is_date(given):
         given = read_date(given, None)
     if isinstance(given, datetime):

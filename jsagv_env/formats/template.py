@@ -51,7 +51,7 @@ def write_template(path: PathLike, start: datetime) -> None:
             ("Flange", 30, "Drill", "Drill", 4, 0.25),
             ("Shaft", 10, "Cut to length", "Saw", 5, 0.4),
             ("Shaft", 20, "Turn", "Lathe", 20, 2),
-            ("Shaft", 30, "Mill the keyway", "Mill A / Mill B", 10, 1),
+            ("Shaft", 30, "Mill the keyway", "Mills", 10, 1),
             ("Bracket", 10, "Mill", "Mill A", 12, 1.5),
             ("Bracket", 10, "Mill", "Mill B", 12, 2),
             ("Bracket", 20, "Drill", "Drill", 4, 0.5),
@@ -59,9 +59,11 @@ def write_template(path: PathLike, start: datetime) -> None:
             ("Pump", 20, "Paint and dry", "Painter", None, None, 4),
         ],
         "Machines": [
-            ("Machine", "Count", "Shifts", "Buffer"),
+            ("Machine", "Count", "Shifts", "Buffer", "Group", "Efficiency"),
             ("Lathe", 2, "Mon-Fri 06:00-14:00,14:00-22:00"),
             ("Drill", 1, None, 3),
+            ("Mill A", 1, None, None, "Mills"),
+            ("Mill B", 1, None, None, "Mills", "100%"),
         ],
         "Downtimes": [
             ("Machine", "From", "To", "Reason"),

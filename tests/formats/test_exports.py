@@ -5,7 +5,7 @@ import re
 import openpyxl
 import pytest
 
-from helpers import SAMPLES
+from helpers import SAMPLES, routes
 from jsagv_env import InputError, inspect_instance
 
 INPUTS = SAMPLES / "inputs"
@@ -18,13 +18,6 @@ def read(name, **options):
     files = {key: INPUTS / value for key, value in options.items() if key in ("orders", "layout") and value}
     shop, notes, *_ = inspect_instance(INPUTS / name, **{"layout": "none"} | options | files)
     return shop, [note.text for note in notes if note.matters]
-
-
-def routes(shop):
-    return "; ".join(
-        f"{job.name}: " + ", ".join(" or ".join(f"{m} {time:g}" for m, time in step.options) for step in job.operations)
-        for job in shop.jobs
-    )
 
 
 PAIR = "J1: M1 20, M2 35, M3 10; J2: M3 15, M1 40, M2 25; J3: M2 30, M3 5, M1 45"

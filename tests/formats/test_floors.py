@@ -126,6 +126,17 @@ def test_opentcs_paths(on_floor):
     assert shop.positions["Saw"] != shop.positions["In"]
 
 
+def test_a_station_on_a_through_way_gets_a_warning_under_traffic(on_floor):
+    way = 'length="3000" maxVelocity="1000" maxReverseVelocity="1000"'
+    further = (
+        f'<point name="c" xPosition="9" yPosition="0"/><path name="q" sourcePoint="b" destinationPoint="c" {way}/>'
+    )
+    floor = opentcs(way).replace("</model>", f"{further}</model>")
+    (warning,) = (note.text for note in on_floor(floor, speed="1m/s", traffic=True).notes if note.matters)
+    assert "through way" in warning and "Saw" in warning and "In," not in warning
+    assert not any(note.matters for note in on_floor(floor, speed="1m/s").notes)
+
+
 def test_xml_loads_no_entities(on_floor, tmp_path):
     (tmp_path / "length.txt").write_text("3000")
     for entity in ('"3000"', f'SYSTEM "{(tmp_path / "length.txt").as_uri()}"'):

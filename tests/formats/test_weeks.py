@@ -49,7 +49,7 @@ def test_the_calendar_sample():
         "Thu 00:00",
     ]
     assert (ends["D", "Bench"], ends["B", "Lathe"]) == ("Mon 2027-03-22 12:10", "Thu 2027-03-25 07:00")
-    assert (shop.to_dict()["format"], Instance.from_dict(shop.to_dict())) == ("jsagv-instance/3", shop)
+    assert (shop.to_dict()["format"], Instance.from_dict(shop.to_dict())) == ("jsagv-instance/4", shop)
 
 
 def test_begun_orders(read):
@@ -66,7 +66,8 @@ elsewhere,A,10,20,4,mill
         ("Lathe", [{"Lathe": 12}, {"Supplier": 0}]),
         ("Mill", [{"Mill": 12}, {"Supplier": 0}]),
     ]
-    assert (shop.jobs[2].waits, warnings) == ((0, 960), "")
+    assert shop.jobs[2].waits == (0, 960) and [job.begun for job in shop.jobs] == [False, False, True, True]
+    assert "which had a choice: waiting at Saw 1;" in warnings
     with pytest.raises(
         InputError, match="row 2: the current operation of x is '25', but its operations are 10, 20, 30"
     ):
@@ -226,7 +227,7 @@ def test_warnings_travel_with_the_plan(cli, here):
 
 def test_the_template_needs_no_option_and_takes_tomorrows_orders(cli, here):
     write_template(here / "shop.xlsx", datetime(2027, 3, 22, 6))
-    assert load_instance(here / "shop.xlsx", strict=True).limits == ("pauses", "waits", "links")
+    assert load_instance(here / "shop.xlsx", strict=True).limits == ("pauses", "waits", "links", "begun work")
     (here / "new.csv").write_text("Order,Part,Quantity,Needs\nWO-9,Pump,5,\n")
     assert len(load_instance(here / "shop.xlsx", orders=here / "new.csv", strict=True).jobs) == 1
     (here / "new.csv").write_text("Order,Part,Quantity,Needs,Priority\nWO-9,Pump,5,WO-2,urgent\n")

@@ -11,15 +11,20 @@ from ..files import about
 from .assembly import routes_in
 from .cells.amounts import TimeBase
 from .cells.vocabulary import fold
-from .jobs.making import JobMaker, MachineNames
+from .guesses import guessing, weigh
+from .hours import working_days
+from .jobs.machine_names import MachineNames
+from .jobs.making import JobMaker, Plant
 from .jobs.priorities import scale_of
 from .jobs.progress import rests_of
 from .parts import JobLabel, ReadOptions
 from .sources import Sources
 from .tables.catalogue import Catalogue
 from .tables.orders import routes_of
+from .tables.resources import members_of
 
 
+@guessing()
 def read_additions(
     path: Path, shop: Instance, catalogue: Catalogue, options: ReadOptions
 ) -> tuple[list[Job], dict[str, JobLabel]]:
@@ -27,7 +32,7 @@ def read_additions(
     sources = Sources(path, options, orders_suffice=True)
     base = TimeBase(shop.time_unit, shop.calendar.start if shop.calendar else None)
     groups = {name: list(machines) for name, machines in catalogue.groups.items()}
-    groups |= {name: machines for name, (_, machines, *_) in sources.machines().items()}
+    groups |= members_of(sources.machines())
     known = catalogue.routes(shop.time_unit) or [
         replace(route, part=job.kind) for job, route in zip(shop.jobs, routes_of(shop.jobs, None), strict=True)
     ]
@@ -43,10 +48,18 @@ def read_additions(
             rests = rests_of(routes, [job.name for job in shop.jobs])
             priorities = [rest.route.values["priority"] for rest in rests if "priority" in rest.route.values]
             names = MachineNames({*map(fold, shop.stations), *groups}, groups, sources.place)
-            maker = JobMaker(base, shop.calendar, names, catalogue.priorities or scale_of(priorities, None))
+            scale = catalogue.priorities or scale_of(priorities, None)
+            maker = JobMaker(base, names, Plant(shop.calendar, scale, _day(shop, base), bool(shop.working_days)))
             routing.jobs, routing.labels = maker.jobs(rests, families=True)
         sources.finish()
+        weigh(routing.jobs, base.unit, {*map(fold, shop.stations), *groups})
         return _spelt(routing.jobs, shop), routing.labels
+
+
+def _day(shop: Instance, base: TimeBase) -> float:
+    if shop.working_days:
+        return shop.working_days.length
+    return working_days(shop.calendar, None, base.seconds).length if shop.calendar else 0.0
 
 
 def _spelt(jobs: list[Job], shop: Instance) -> list[Job]:

@@ -16,7 +16,7 @@ from ...problem.shop.instance import Instance
 from ...problem.shop.start import MachineStart, Start
 from ...problem.timegrid import tidy
 from ...problem.units import SECONDS, time_unit
-from ..account import note, pass_on, recording, settled, warnings_in
+from ..account import EACH, doubt, note, pass_on, recording, settle, settled, warnings_in
 from ..files import PathLike, about
 from .cells.amounts import METRES, TimeBase, given_speed, given_time
 from .cells.dates import read_date
@@ -24,10 +24,12 @@ from .cells.sheet import Sheet
 from .cells.vocabulary import bare, fold, words
 from .detection import open_file, reading, workbook_in
 from .fleet import TIMES, with_fleet
-from .jobs.making import JobMaker, MachineNames
+from .guesses import guessing, weigh
+from .jobs.machine_names import MachineNames
+from .jobs.making import JobMaker, Plant
 from .jobs.priorities import scale_of
 from .jobs.progress import Rest, rests_of
-from .jobs.sanity import doubt_durations
+from .jobs.sanity import doubt_durations, doubt_machines, doubt_options
 from .machines import Machines
 from .parts import FloorPlan, JobLabel, ReadOptions, Routing
 from .settings import CHANGES, accepted_topics, checked_options, merged_options, read_settings, settings_table
@@ -36,7 +38,7 @@ from .stations import floor_of, join, no_floor, station_named, with_chargers_nam
 from .tables.catalogue import Catalogue
 from .tables.columns import MOST_COLUMNS, Choices
 from .tables.orders import read_orders, routes_of
-from .tables.resources import changeovers_of
+from .tables.resources import MachineGroup, changeovers_of, members_of
 from .tables.routing import Route, RoutingReader
 
 _APART_FROM_FLOOR = (
@@ -66,9 +68,12 @@ def read_labelled(
         name: value for name, value in (options._asdict() | changes | {"layout": layout}).items() if value is not None
     }
     checked_options(given)
-    with recording() as notes, gc_paused():
+    with recording() as notes, guessing(), gc_paused():
         sheets, settings = _sheets_and_settings(origin, options)
         given = merged_options(settings, given)
+        for name in dict.fromkeys(["columns", *given]):
+            if name not in ("settings", "previous"):
+                settle(name, given.get(name, {}))
         layout, changes = given.pop("layout", None), {name: given.pop(name) for name in CHANGES if name in given}
         options = ReadOptions(**given)
         shop, labels, catalogue = _read(Sources(origin, options, sheets=sheets), layout, changes)
@@ -114,47 +119,55 @@ def _read(
     unit = (shop and shop.time_unit) or (options.time_unit and time_unit(options.time_unit)) or None
     base = TimeBase(unit, calendar.start if calendar else None)
     groups, entries = sources.machines(), sources.changeovers(base)
-    members = {key: group.machines for key, group in groups.items()}
+    members = members_of(groups)
     routing, routes, parts = routes_in(sources, base, calendar)
     holidays, downtimes = sources.holidays(calendar), sources.downtimes(calendar)
     with about(place):
         base.settle(_need_of_unit(calendar, changes))
-        names = MachineNames(_whole_names(floor, routing, groups), members, sources.place)
+        known = _whole_names(floor, routing, members)
+        cells = {work.machine: None for route in parts for step in route.steps.values() for work in step}
+        names = MachineNames(known, members, sources.place, cells)
         rests = rests_of(routes) if routes else []
         working = (
             names.working(rests)
             if rests
             else [o.machine for job in routing.jobs for step in job.operations for o in step.options]
         )
-        routing.spare = [
-            name
-            for cell in {w.machine: 0 for r in parts for step in r.steps.values() for w in step}
-            for name in names.of(cell)
-        ]
+        routing.spare = [name for cell in cells for name in names.of(cell)]
         machines = Machines(calendar, groups, names, working, routing.spare)
         clock = machines.clock(holidays)
         priorities = scale_of(
             (rest.route.values["priority"] for rest in rests if "priority" in rest.route.values), options.priority
         )
-        maker = JobMaker(base, clock, names, priorities)
+        days = machines.working_days(clock, base)
+        day, has_days_off = (days.length, bool(days.off)) if days else (0.0, False)
+        plant = Plant(clock, priorities, day, has_days_off, machines.efficiencies(), options.previous or {})
+        maker = JobMaker(base, names, plant)
         if rests:
             _make_jobs(routing, rests, sources, maker, bool(entries))
-        elif base.unit != (base.given or base.unit) or any(len(each) > 1 for each in members.values()):
+        elif (
+            base.unit != (base.given or base.unit)
+            or plant.efficiencies
+            or any(len(row.machines) > 1 for row in groups.values())
+        ):
             raise InputError(
                 "this file holds a finished shop, so its machine counts and units cannot be changed; "
                 "give its routings as a table, or add --orders"
             )
         given = with_fleet(_settings(changes, base, floor), shop, floor) | {"time_unit": base.unit, "calendar": clock}
         given |= machines.limits(clock, base, downtimes, shop)
+        if has_days_off:
+            given["working_days"] = days
         if entries:
-            known = {*map(fold, routing.spare), *(fold(part.part or part.name) for part in parts)}
+            others = {*map(fold, routing.spare), *(fold(part.part or part.name) for part in parts)}
             given["changeovers"] = [
-                *changeovers_of(entries, routing.jobs, members, base, known),
+                *changeovers_of(entries, routing.jobs, members, base, others),
                 *(shop.changeovers if shop else ()),
             ]
         if entries and maker.begun and not shop:
             given["start"] = Start((), {machine: MachineStart(0.0, family) for machine, family in maker.begun.items()})
         sources.finish()
+        weigh(routing.jobs, base.unit, known)
         if shop and not routes and layout in (None, "none"):
             return with_buffer(_adjusted(shop, layout == "none", options, given), buffer), {}, Catalogue()
         routing.settings |= {"name": routing.name or place.stem} | _kept(shop, given) | given
@@ -165,11 +178,23 @@ def _read(
             raise InputError(
                 "the file has jobs but no floor; give distances or tracks with --layout FILE, or --layout none"
             )
-        joined = join(routing, floor or floor_of(shop), groups, options)  # type: ignore[arg-type]
+        joined = join(routing, floor or floor_of(shop), _with_pools(groups), options)  # type: ignore[arg-type]
     _note_speeds(joined, floor, "speed" in changes or bool(shop))
+    if joined.traffic and floor:
+        if passed := [name for name in floor.on_through_ways if name in joined.stations]:
+            text = f"these stations lie on a through way, but have a bay here, so other AGVs drive past: {EACH}"
+            doubt("assumed", text, passed)
+    for name in ("agvs", "return_trip", "source", "sink"):
+        settle(name, getattr(joined, name))
     if locked := [name for name in (floor.locked if floor else ()) if name in joined.stations]:
         note("assumed", f"locked locations are served like the others: {listed(locked)}", True, "locked locations")
     return with_buffer(joined, buffer), routing.labels, Catalogue.of(parts, maker)
+
+
+def _with_pools(rows: dict[str, MachineGroup]) -> dict[str, MachineGroup]:
+    """A floor may name a group, where all its machines then stand."""
+    members, pools = members_of(rows), [pool for row in rows.values() for pool in row.pools]
+    return {fold(pool): MachineGroup(pool, members[fold(pool)]) for pool in pools} | rows
 
 
 def with_buffer(shop: Instance, buffer: int | None) -> Instance:
@@ -216,12 +241,9 @@ def routes_in(
                 table.columns["base"] = table.columns.pop("quantity")
             elif counted:
                 table.unused("quantity", matters=True)
-            reader = RoutingReader(table, sources.chosen, base, dates, counted)
+            reader = RoutingReader(table, sources.chosen, base, dates, counted, bool(orders))
             routes = reader.read()
             table.give_account("routings")
-            if name := reader.whole_times():
-                text = f'{name} is the time for the whole quantity; if it is per piece, say --columns "run={name}"'
-                note("assumed", table.sheet.where + text, matters=True, topic=f"{name} for the whole quantity")
     else:
         base.see(None, f"{main.path.name}'s work")
         routes = routes_of(routing.jobs, None) if orders or (sources.has_groups and not shop) else []
@@ -244,7 +266,10 @@ def routes_in(
 
 
 def _whole_names(floor: FloorPlan | None, routing: Routing, groups: dict[str, Any]) -> set[str]:
-    return {*map(fold, [*((floor and floor.labels) or ()), *(routing.numbered or ())]), *groups}
+    return {
+        *map(fold, [*((floor and floor.labels) or ()), *(floor.aliases if floor else ()), *(routing.numbered or ())]),
+        *groups,
+    }
 
 
 def _make_jobs(routing: Routing, rests: list[Rest], sources: Sources, maker: JobMaker, changeovers: bool) -> None:
@@ -254,6 +279,8 @@ def _make_jobs(routing: Routing, rests: list[Rest], sources: Sources, maker: Job
     routing.first_use = maker.machines.first_use
     if sources.routing:
         doubt_durations(routing.jobs, routing.labels, maker.base.unit)
+        doubt_options(routing.jobs)
+        doubt_machines(routing.jobs, maker.machines.whole_names)
 
 
 def _need_of_unit(calendar: Calendar | None, changes: dict[str, Any]) -> str:

@@ -4,11 +4,12 @@ import contextlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from ...problem.errors import InputError
 from ...problem.shop.instance import Instance
-from ..account import in_file, note
+from ..account import in_file, note, recording
 from ..decoding import decode
 from ..files import about, read_bytes
 from ..json_text import parse_json
@@ -18,16 +19,17 @@ from .benchmarks.several import picked_text
 from .cells.delimited import read_delimited
 from .cells.json_rows import json_sheet
 from .cells.sheet import Sheet, is_number
-from .cells.vocabulary import bare, words
+from .cells.vocabulary import bare, fold, words
 from .cells.xlsx import read_workbook
-from .floors.charts import looks_like_chart, shows_a_floor
+from .floors.charts import find_labelled_chart, looks_like_chart, shows_a_floor
 from .floors.lif import read_lif
 from .floors.opentcs import read_opentcs
 from .layouts.options_across import options_in_rows
 from .layouts.paired import joined_pair
 from .parts import FloorPlan, ReadOptions, Routing
-from .tables.columns import Choices
-from .tables.headings import JOB_VALUES, ROUTINGS, Heading, by_machine, find_heading, has_heading, names_changeovers
+from .tables.columns import KEYS, ROUTINGS, Choices
+from .tables.formulas import with_formulas
+from .tables.headings import JOB_VALUES, Heading, by_machine, find_heading, has_heading, names_changeovers
 from .tables.routing import routes_without_heading
 from .tables.table import Table
 
@@ -36,7 +38,9 @@ _UNSUPPORTED = {
     "YAML": re.compile(
         r"(?m)\A---\s*$|^[A-Za-z_]\w*: *\n *(?:- |  ?[A-Za-z_]\w*: )|^[A-Za-z_]\w*: \[.*\n[A-Za-z_]\w*:"
     ),
-    "the data of OPL, MiniZinc or AMPL": re.compile(r"(?m)^ *(?:param )?[A-Za-z_]\w* *:?= *(?:[0-9]+ *;|\[|\{|array)"),
+    "data for a program in OPL, MiniZinc, AMPL or Python": re.compile(
+        r"(?m)^ *(?:param )?[A-Za-z_]\w* *:?= *(?:[0-9]+ *;|\[|\{|array)"
+    ),
 }
 _SUPPORTED = (
     "jsagv reads .xlsx, CSV, its own and job-shop-lib's JSON, "
@@ -67,6 +71,8 @@ class Content:
     sheets: list[Sheet] = field(default_factory=list)
     tables: dict[str, list[Table]] = field(default_factory=dict)  # by kind; all routings count as "routing"
     unsorted: list[Sheet] = field(default_factory=list)  # charts, and what is not known
+    families: set[str] = field(default_factory=set)  # the folded names in its tables, where it has charts too
+    machines: set[str] = field(default_factory=set)
 
     def only(self, kind: str) -> Table | None:
         found = self.tables.pop(kind, [])
@@ -77,7 +83,7 @@ class Content:
         return found[0] if found else None
 
     def chart(self, of_changeovers: bool) -> Sheet | None:
-        found = [t for t in self.unsorted if names_changeovers(t.name) == of_changeovers and looks_like_chart(t)]
+        found = [t for t in self.unsorted if looks_like_chart(t) and self._holds_changeovers(t) == of_changeovers]
         found = [sheet for sheet in found if of_changeovers or shows_a_floor(sheet)]
         if len(found) > 1:
             names = " and ".join(sheet.name for sheet in found[:3])
@@ -85,6 +91,12 @@ class Content:
             raise InputError(f"the sheets {names} each hold {what}; hide or remove all but one")
         self.unsorted = [sheet for sheet in self.unsorted if sheet not in found]
         return found[0] if found else None
+
+    def _holds_changeovers(self, sheet: Sheet) -> bool:
+        """By its name, or by labels that are families and no machines."""
+        chart = find_labelled_chart(sheet)
+        labels = set(map(fold, chart.names)) if chart else set()
+        return names_changeovers(sheet.name) or (bool(labels & self.families) and not labels & self.machines)
 
     def note_unread(self, matters: bool) -> None:
         for kind, tables in self.tables.items():
@@ -135,7 +147,9 @@ def open_file(
     for name, sign in _UNSUPPORTED.items():
         if sign.search(text[:20_000]) or (name == "YAML" and path.suffix.lower() in (".yaml", ".yml")):
             raise InputError(f"this looks like {name}, which is not supported; {_SUPPORTED}")
-    _sorted(content, [read_delimited(text, lambda sheet: has_heading(sheet, chosen))], chosen, jobs)
+    if jobs and _has_only_comments_and_numbers(text) and _classic(content, text, options, sure=False):
+        return content
+    _sorted(content, [read_delimited(text, partial(_is_known, chosen))], chosen, jobs)
     numeric = path.suffix.lower() == ".fjs" or not _has_words(content.sheets[0])
     commented = all(table.heading.row.at(0).startswith("#") for tables in content.tables.values() for table in tables)
     if (
@@ -149,12 +163,25 @@ def open_file(
     return content
 
 
+def _is_known(chosen: Choices, sample: Sheet) -> bool:
+    with recording():  # the notes on the whole sheet come later
+        return has_heading(with_formulas(sample, chosen), chosen)
+
+
+def _has_only_comments_and_numbers(text: str) -> bool:
+    """And a first row of sizes, which no table has below its heading."""
+    rows = [line.split() for line in text[:5000].splitlines()[:-1] if line.strip() and line.lstrip()[0] != "#"]
+    return len(rows) > 1 and len(rows[0]) < len(rows[1]) and all(is_number(cell) for row in rows for cell in row)
+
+
 def _json(content: Content, text: str, options: ReadOptions, chosen: Choices, jobs: bool) -> Content:
     data = parse_json(text)
     if is_job_shop_lib(data):
         content.routing = read_job_shop_lib(data, options.pick)
     elif isinstance(data, dict) and "layouts" in data:
         content.floor = read_lif(data, options.vehicle)
+    elif isinstance(data, dict) and {"metaInformation", "origins"} <= data.keys():
+        raise InputError("this floor is in a draft of LIF 2, which is not supported; export it as LIF 1")
     elif sheet := json_sheet(data):
         _sorted(content, [sheet], chosen, jobs)
     else:
@@ -189,7 +216,7 @@ def _sorted(content: Content, sheets: list[Sheet], chosen: Choices, jobs: bool) 
     def lack_routing() -> bool:
         return jobs and not any(heading and heading.kind in ROUTINGS for _, heading in headings)
 
-    headings = headings_of(sheets)
+    headings = headings_of([with_formulas(sheet, chosen) for sheet in sheets])
     if lack_routing():
         sheets = [options_in_rows(sheet, chosen, JOB_VALUES) or sheet for sheet in joined_pair(sheets)]
         headings = headings_of(sheets)
@@ -202,6 +229,10 @@ def _sorted(content: Content, sheets: list[Sheet], chosen: Choices, jobs: bool) 
             content.tables.setdefault(kind, []).append(Table(content.path, sheet, heading))
         else:
             content.unsorted.append(sheet)
+    for heading in (heading for _, heading in headings if heading and content.unsorted):
+        for names, roles in (content.families, ("family", *KEYS)), (content.machines, ("machine",)):
+            columns = [heading.columns[role] for role in roles if role in heading.columns]
+            names.update(fold(cell) for cell in {row.at(column) for row in heading.body for column in columns})
     return content
 
 

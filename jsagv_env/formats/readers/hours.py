@@ -1,18 +1,21 @@
 """From shifts, downtimes and holidays to a shop's clock, and the pauses of its machines."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
+from itertools import product
 
 from ...problem import size_caps
 from ...problem.errors import InputError
 from ...problem.floor.pauses import Pause, merged
+from ...problem.floor.working_days import WorkingDays
 from ...problem.shop.calendar import Calendar, shifts_text
 from ...problem.timegrid import tidy
 from ..account import note
 from .tables.absences import Downtime
 
-_WEEK = timedelta(weeks=1)
+_WEEK, _DAY = timedelta(weeks=1), 86_400
 _NEAR = timedelta(days=730)  # up to the last holiday, each pause must be spelt out
 
 
@@ -48,6 +51,18 @@ def pauses_of(
     pauses = [Pause(machine, *span) for machine, own in shifts.items() for span in spans[own]]
     pauses += [Pause(each.machine, timed(each.start), timed(each.end)) for each in downtimes]
     return [pause for pause in pauses if pause.start < pause.end]
+
+
+def working_days(clock: Calendar, shifts: str | None, unit: int) -> WorkingDays:
+    """Those of the usual ``shifts``, as far as the ``clock`` runs in them."""
+    pairs = product(clock.week, Calendar(clock.start, shifts).week)
+    spans = merged((max(a[0], b[0]), min(a[1], b[1])) for a, b in pairs)
+    if not spans:
+        return working_days(clock, None, unit)
+    # A night shift belongs to the day on which it begins.
+    days = {begin // _DAY + later for begin, end in spans for later in range(math.ceil((end - begin) / _DAY))}
+    length = tidy(sum(end - begin for begin, end in spans) / len(days) / unit)
+    return WorkingDays(length, [pause[1:] for pause in pauses_of(clock, unit, {"": shifts}, ())])
 
 
 def _missed(clock: Calendar, own: Calendar) -> list[tuple[datetime, datetime, float | None]]:

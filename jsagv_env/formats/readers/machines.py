@@ -5,13 +5,14 @@ from datetime import date
 from typing import Any
 
 from ...problem.errors import listed
+from ...problem.floor.working_days import WorkingDays
 from ...problem.shop.calendar import Calendar
 from ...problem.shop.instance import Instance
 from ..account import EACH, doubt, note
 from .cells.amounts import TimeBase
 from .cells.vocabulary import fold
-from .hours import clock_of, pauses_of, started
-from .jobs.making import MachineNames
+from .hours import clock_of, pauses_of, started, working_days
+from .jobs.machine_names import MachineNames
 from .tables.absences import Downtime
 from .tables.resources import MachineGroup
 
@@ -44,6 +45,15 @@ class Machines:
         if not (own or holidays):
             return self.usual
         return clock_of(started(self.usual, "the machines' shifts"), [*own, *map(self._shifts, self.working)], holidays)
+
+    def efficiencies(self) -> dict[str, float]:
+        return {key: row.efficiency for key, row in self.rows.items() if row.efficiency != 1}
+
+    def working_days(self, clock: Calendar | None, base: TimeBase) -> WorkingDays | None:
+        """If some lead time is in days."""
+        if not (clock and self.usual and base.working_days):
+            return None
+        return working_days(clock, self.usual.shifts, base.seconds)
 
     def limits(
         self, clock: Calendar | None, base: TimeBase, downtimes: Sequence[Downtime], shop: Instance | None

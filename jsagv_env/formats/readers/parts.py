@@ -12,6 +12,13 @@ from ...problem.shop.tracks import Track
 from ..files import PathLike
 
 
+class Whereabouts(NamedTuple):
+    """An order is at a ``machine``, and is through its lead time there when it is ``ready``."""
+
+    machine: str
+    ready: datetime | None
+
+
 class ReadOptions(NamedTuple):
     """How files are read.
 
@@ -21,6 +28,8 @@ class ReadOptions(NamedTuple):
         As ``load_instance`` takes them.
     metric, vehicle, start, shifts, dates, time_unit, downtimes, holidays, settings, priority, accept, strict
         Likewise.
+    previous
+        Where an earlier plan has each order before each of its steps, by the names of both.
     """
 
     source: str | None = None
@@ -46,6 +55,7 @@ class ReadOptions(NamedTuple):
     priority: str | None = None
     accept: Sequence[str] | str | None = None
     strict: bool | None = None
+    previous: Mapping[tuple[str, str], Whereabouts] | None = None
 
 
 class _Names(NamedTuple):
@@ -105,3 +115,4 @@ class FloorPlan:
     speed_limits: dict[str, float] = field(default_factory=dict)  # by track, in metres a second
     traffic_rules: list[str] = field(default_factory=list)  # what the file says about traffic, and a shop cannot hold
     locked: list[str] = field(default_factory=list)  # stations that the fleet manager would not serve
+    on_through_ways: list[str] = field(default_factory=list)  # stations whose node other vehicles must pass

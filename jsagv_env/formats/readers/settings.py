@@ -26,7 +26,7 @@ SIDE_FILES = ("layout", "orders", "machines", "changeovers", "downtimes", "holid
 # The options that change a shop, and not how its files are read.
 CHANGES = ("agvs", "speed", "return_trip", "load_time", "unload_time", "buffer", *FLEET_OPTIONS)
 _AMONG = {"depot": ("first", "last"), "format": FORMATS, "metric": METRICS, "dates": ORDERS, "priority": DIRECTIONS}
-_KNOWN = [name for name in (*ReadOptions._fields, "layout", *CHANGES) if name != "settings"]
+_KNOWN = [name for name in (*ReadOptions._fields, "layout", *CHANGES) if name not in ("settings", "previous")]
 _WHOLE, _FLAGS = ("agvs", "buffer", "first_machine"), ("return_trip", "traffic", "strict")
 _LISTS = {"accept": "; ", "columns": ",", "chargers": ","}  # these may have several rows
 
@@ -77,7 +77,7 @@ def read_settings(table: Table) -> dict[str, Any]:
         if name not in _KNOWN:
             text = f"{table.sheet.place(row)}: {unknown('setting', given, [each.replace('_', ' ') for each in _KNOWN])}"
             note("left out", text, matters=True, topic=f"setting {given}")
-        elif name in found and name not in _LISTS:
+        elif name in found and name not in _LISTS and not is_blank(cell):
             raise table.sheet.error(row, f"{given} is set twice")
         elif not is_blank(cell) or (name, fold(cell)) == ("layout", "none"):
             value = _value(table, row, name, cell)
@@ -92,7 +92,7 @@ def merged_options(settings: Mapping[str, Any], given: Mapping[str, Any]) -> dic
     """Columns and accepted warnings add up."""
     options = {**settings, **given}
     if "columns" in settings:
-        options["columns"] = Choices.of(settings["columns"]).headings | Choices.of(given.get("columns")).headings
+        options["columns"] = Choices.of(settings["columns"]).overruled_by(Choices.of(given.get("columns")))
     if "accept" in options:
         options["accept"] = accepted_topics(settings.get("accept")) + accepted_topics(given.get("accept"))
     if given.get("traffic") is False and "clearance" not in given:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
@@ -35,7 +35,7 @@ _NO_JOBS = {
     "machines": "this is a table of machines; give it as --machines, beside a file of jobs",
     "changeovers": "these are changeovers; give them as --changeovers, beside a file of jobs",
     **{
-        kind: f"these are {kind}; give them as --{kind}, beside a file of jobs"
+        kind: f"these look like {kind}; give them as --{kind}, beside a file of jobs"
         for kind in ("downtimes", "holidays", "settings")
     },
 }
@@ -53,12 +53,14 @@ class Sources:
         self.options, self.chosen = options, Choices.of(options.columns)
         self.routing: Table | None = None
         self.has_orders = self.has_groups = False
+        self._sheets: list[Sheet] = []  # of all files
         if isinstance(origin, Instance):
             self.main = Content(Path(origin.name), instance=origin)
             return
         with reading(origin):
             self.main = main = open_file(origin, options, self.chosen, True, sheets)
             self.routing = main.only("routing")
+            self._sheets += main.sheets
             if not (main.instance or main.routing or self.routing or (orders_suffice and "orders" in main.tables)):
                 raise self._no_jobs()
 
@@ -99,18 +101,18 @@ class Sources:
             return groups
 
     def holidays(self, calendar: Calendar | None) -> list[date]:
-        return self._dated("holidays", calendar, lambda table, start: read_holidays(table, start, self.options.dates))
+        return self._dated("holidays", calendar, lambda table, own: read_holidays(table, own.start, self.options.dates))
 
     def downtimes(self, calendar: Calendar | None) -> list[Downtime]:
         order, unit = self.options.dates, self.options.time_unit and time_unit(self.options.time_unit)
-        return self._dated("downtimes", calendar, lambda table, start: read_downtimes(table, start, order, unit))
+        return self._dated("downtimes", calendar, lambda table, own: read_downtimes(table, own, order, unit))
 
-    def _dated(self, kind: str, calendar: Calendar | None, read: Callable[[Table, datetime], list[T]]) -> list[T]:
+    def _dated(self, kind: str, calendar: Calendar | None, read: Callable[[Table, Calendar], list[T]]) -> list[T]:
         table = self._sheet(kind, getattr(self.options, kind))
         if table is None or not table.heading.body:
             return []
         with reading(table.path):
-            found = read(table, started(calendar, kind).start)
+            found = read(table, started(calendar, kind))
             table.give_account(kind)
             return found
 
@@ -133,7 +135,7 @@ class Sources:
 
     def finish(self) -> None:
         if self.main.sheets and self.routing:
-            self.chosen.expect_all_found()
+            self.chosen.expect_all_found(self._sheets)
         with in_file(self.main.path.name):
             self.main.note_unread(matters=True)
 
@@ -150,6 +152,7 @@ class Sources:
             if not content.sheets:
                 raise InputError(f"--{kind} needs a table, in CSV or .xlsx")
             table = content.only(kind)
+            self._sheets += content.sheets
             for sheet in content.sheets if table is None else ():
                 if heading := find_heading(sheet, self.chosen, only=kind):
                     return Table(path, sheet, heading)
@@ -193,4 +196,5 @@ class Sources:
                 return InputError(_NO_JOBS[kind])
         if main.unsorted and not unknown and not main.tables and find_labelled_chart(main.unsorted[0]):
             return InputError("this is a from-to chart; give it as --layout, beside a file of jobs")
+        self.chosen.expect_formulas_found(self._sheets)
         return missing_heading((unknown or main.sheets)[0], self.chosen)

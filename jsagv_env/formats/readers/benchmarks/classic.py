@@ -1,4 +1,4 @@
-"""The literature's job files: OR-Library, Taillard, and the flexible format, perhaps with a matrix behind it."""
+"""The literature's job files: OR-Library, Taillard, flexible and flow shops, perhaps with a matrix behind them."""
 
 import io
 import re
@@ -10,12 +10,13 @@ from ....problem.errors import InputError, shown
 from ....problem.shop.instance import Job, Operation
 from ....problem.shop.jobs import Choice
 from ....shops.floors import machine_names
-from ...account import Note, note, pass_on, recording
+from ...account import Note, note, pass_on, recording, settle
 from ..cells.sheet import Row, Sheet, is_number
 from ..floors.charts import unlabelled_matrix
 from ..parts import FloorPlan, ReadOptions, Routing
+from .unread import unread_format
 
-FORMATS = ("orlib", "taillard", "flexible")
+FORMATS = ("orlib", "taillard", "flexible", "flowshop")
 _NO_SIZES = "this row looks like a job, but the first must give the numbers of jobs and of machines"
 _MOST_NUMBERS = 2 * size_caps.OPTIONS + 2 * size_caps.OPERATIONS + size_caps.STATIONS**2
 # For each job, its row; and for each of its operations, the options as a machine's number and a duration.
@@ -45,7 +46,7 @@ def numeric_rows(text: str) -> Sheet:
         if (rows and is_number(cells[0])) or all(map(is_number, cells)):
             rows.append((number, cells))
         elif rows and not re.fullmatch(
-            r"(times|machines|[+=-]+|[+ ]*eof[+ ]*|end.*):?", line.strip(" \t\n,;"), re.IGNORECASE
+            r"((processing )?times ?|machines|[+=-]+|[+ ]*eof[+ ]*|end.*):?", line.strip(" \t\n,;"), re.IGNORECASE
         ):
             raise InputError(f"row {number}: expected numbers, not {shown(line.strip())}")
     return Sheet(rows, " ")
@@ -61,12 +62,21 @@ def read_classic(sheet: Sheet, options: ReadOptions, hint: str | None = None) ->
     for name in [chosen] if chosen else _likeliest_first(top, rows, sizes):
         try:
             routes, rest = _READERS[name](sheet, rows, sizes)
-            if name != "taillard" and _is_job(top, routes, sizes):
+            if name in ("orlib", "flexible") and _is_job(top, routes, sizes):
                 raise sheet.error(top, _NO_SIZES)
             with recording() as doubts:
                 readings[name] = _routing(sheet, routes, sizes.machines, name, options.first_machine), rest, doubts
         except InputError as error:
             errors[name] = error
+    if (
+        not readings
+        and not chosen
+        and len(rows) == sizes.jobs == sizes.machines
+        and {len(row.cells) for row in rows} == {sizes.jobs}
+    ):
+        return read_classic(sheet, options, "flowshop")
+    if not readings and (other := unread_format(top, rows[: sizes.jobs])):
+        raise InputError(f"this looks like {other}, which is not read")
     if not readings and len(top.cells) > 3 and _unlike_sizes(top, rows, sizes):
         raise sheet.error(top, _NO_SIZES)
     if not readings:
@@ -74,6 +84,9 @@ def read_classic(sheet: Sheet, options: ReadOptions, hint: str | None = None) ->
     name, (routing, rest, doubts) = next(iter(readings.items()))
     note("read", f"jobs in the format {name}{', and a matrix behind them' if rest else ''}")
     pass_on(doubts)
+    settle("format", name)
+    if name == "flowshop" and sizes.jobs == sizes.machines and not options.format:
+        note("assumed", "each row was taken for a machine, and each column for a job", True, "rows as machines")
     # A third number on the first row is the flexible format's own.
     rivals = [other for other, (jobs, *_) in readings.items() if jobs.jobs != routing.jobs]
     if rivals and not (name == "flexible" and len(top.cells) == 3):
@@ -110,7 +123,9 @@ def _is_job(top: Row, routes: _Routes, sizes: _Sizes) -> bool:
 
 
 def _likeliest_first(top: Row, rows: list[Row], sizes: _Sizes) -> list[str]:
-    if len(rows) == 2 * sizes.jobs and all(len(row.cells) == sizes.machines for row in rows[: sizes.jobs]):
+    if len(rows) == sizes.machines != sizes.jobs and all(len(row.cells) == sizes.jobs for row in rows):
+        return ["flowshop"]
+    if len(rows) == 2 * sizes.jobs and max(len(row.cells) for row in rows) == sizes.machines:
         return ["taillard", "flexible"]
     # In the OR-Library, every job visits every machine once.
     visiting = sum(len(set(row.cells[::2])) == sizes.machines == len(row.cells) / 2 for row in rows)
@@ -163,15 +178,26 @@ def _orlib(sheet: Sheet, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, list[
 def _taillard(sheet: Sheet, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, list[Row]]:
     rows, rest = _job_rows(sheet, rows, sizes, 2 * sizes.jobs)
     size_caps.at_most(sizes.jobs * sizes.machines, size_caps.OPERATIONS, "operations")
-    for row in rows:
-        if len(row.cells) != sizes.machines:
-            raise sheet.error(row, f"the row has {len(row.cells)} numbers, for {sizes.machines} machines")
     routes: _Routes = []
     for times, order in zip(rows[: sizes.jobs], rows[sizes.jobs :], strict=True):
-        steps = zip(order.cells, times.cells, strict=True)
+        # A short job's rows are filled up with -1, or its machines with 0.
+        cells = [cell for cell in times.cells if cell != "-1"]
+        if not len(cells) <= len(order.cells) <= sizes.machines or set(order.cells[len(cells) :]) - {"0", "-1"}:
+            row = times if len(times.cells) != sizes.machines else order
+            raise sheet.error(row, f"the row has {len(row.cells)} numbers, for {sizes.machines} machines")
+        steps = zip(order.cells, cells, strict=False)
         route = [[(_count(sheet, order, m, "a machine"), sheet.number(times, t, "the duration"))] for m, t in steps]
         routes.append((order, route))
     return routes, rest
+
+
+def _flowshop(sheet: Sheet, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, list[Row]]:
+    """A row for each machine, which all jobs visit from the top down."""
+    if len(rows) != sizes.machines or any(len(row.cells) != sizes.jobs for row in rows):
+        raise sheet.error(sheet.rows[0], f"a flow shop of this size has {sizes.machines} rows of {sizes.jobs} times")
+    size_caps.at_most(sizes.jobs * sizes.machines, size_caps.OPERATIONS, "operations")
+    times = [[sheet.number(row, cell, "the duration") for cell in row.cells] for row in rows]
+    return [(rows[0], [[step] for step in enumerate(job, 1)]) for job in zip(*times, strict=True)], []
 
 
 def _flexible(sheet: Sheet, rows: list[Row], sizes: _Sizes) -> tuple[_Routes, list[Row]]:
@@ -206,6 +232,7 @@ _READERS: dict[str, Callable[[Sheet, list[Row], _Sizes], tuple[_Routes, list[Row
     "orlib": _orlib,
     "taillard": _taillard,
     "flexible": _flexible,
+    "flowshop": _flowshop,
 }
 
 
@@ -217,6 +244,7 @@ def _routing(sheet: Sheet, routes: _Routes, machines: int, form: str, first: int
         if 0 not in used and machines not in used:
             text = f"machines were counted from {first}, though they might from {1 - first}; --first-machine settles it"
             note("assumed", text, matters=True)
+    settle("first_machine", first)
     names, jobs = machine_names(machines), list[Job]()
     for row, route in routes:
         steps: list[Operation | Choice] = []

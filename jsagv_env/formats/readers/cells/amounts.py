@@ -10,12 +10,10 @@ from ....problem.timegrid import tidy
 from ....problem.units import SECONDS, TIME_UNITS
 from ...account import note
 from .sheet import Row, Sheet, Stored, is_number
-from .vocabulary import bare, fold, words
+from .vocabulary import PER, bare, fold, split_heading, time_words, unit_code, words
 
 METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "km": 1000.0, "ft": 0.3048}
 _LENGTHS = dict.fromkeys("meter meters metre metres metros 米 メートル".split(), "m") | {"feet": "ft", "毫米": "mm"}
-# Epicor's formats of a production standard.
-_STANDARDS = {"hp": "h/pc", "mp": "min/pc", "ph": "pc/h", "pm": "pc/min"}
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?")
 _PART = re.compile(r" ?([+-]?[0-9.,][0-9.,']*) ?([^0-9 ][^0-9]*)")
 _NUMBER_FIRST = re.compile(r" ?([+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?) ?(.*)")
@@ -28,6 +26,7 @@ class Unit(NamedTuple):
     long_clock: bool = False  # 1:30 is an hour and a half, although the unit is minutes
     lot: bool = False  # it says that it is for the whole lot
     per_unknown: bool = False  # as in min/kg
+    size: float = 1.0  # of a smaller unit such as ms, in that time
 
 
 class Amount(NamedTuple):
@@ -41,21 +40,23 @@ def unit_of(text: str) -> Unit | None:
     text = fold(text[:40]).removeprefix("in ").removeprefix("en ")
     if text in ("h:mm", "hh:mm", "hh:mm:ss", "h:mm:ss", "mm:ss", "m:ss"):
         return Unit("min", long_clock=text[0] == "h")
-    first, per, second = [
-        *re.split(r" ?(/|\bper |\bpro |\bje |\bpor ) ?", _STANDARDS.get(text, text), maxsplit=1),
-        "",
-        "",
-    ][:3]
-    time, other = TIME_UNITS.get(first.strip(". ")), TIME_UNITS.get(second.strip(". "))
-    count = re.fullmatch(r"([1-9][0-9]{0,8})? ?(.*)", second)
-    if not per:
-        return (time and Unit(time)) or None
-    if other and bare(first) in words("piece"):
+    first, per, second = [*PER.split(unit_code(text), maxsplit=1), "", ""][:3]
+    time, size = time_words().get(first.strip(". "), (None, 1.0))
+    if (other := TIME_UNITS.get(second.strip(". "))) and bare(first) in words("piece"):
         return Unit(other, 1.0, rate=True)
-    if count and (time or not first) and (bare(count[2]) in words("piece") or (count[1] and not count[2])):
-        return Unit(time, float(count[1] or 1))
+    if not time and (first or not second):
+        return None
+    if not per:
+        return Unit(time, size=size)
+    count = re.fullmatch(r"([1-9][0-9]{0,8})? ?(.*)", second)
+    if count and (bare(count[2]) in words("piece") or (count[1] and not count[2])):
+        return Unit(time, float(count[1] or 1), size=size)
     whole = bare(second) in words("lot")
-    return Unit(time, lot=whole, per_unknown=not whole) if time else None
+    return Unit(time, lot=whole, per_unknown=not whole, size=size)
+
+
+def unit_in(heading: str) -> Unit:
+    return unit_of(split_heading(heading)[1]) or Unit()
 
 
 def length_unit(text: str) -> str | None:
@@ -66,7 +67,7 @@ def length_unit(text: str) -> str | None:
 def read_time(sheet: Sheet, row: Row, cell: str, unit: Unit, what: str, signed: bool = False) -> tuple[float, Unit]:
     """A cell such as 12, 1.5 h, 1 h 30 min or 0:45, whose own unit goes before that of its column."""
     if isinstance(cell, Stored) or is_number(cell) or len(cell) > 60:
-        return sheet.number(row, cell, what, signed), unit
+        return _sized(sheet.number(row, cell, what, signed), unit), unit
     text = fold(cell)
     if clock := _CLOCK.fullmatch(text):
         first, second, third = (float((part or "0").replace(",", ".")) for part in clock.groups())
@@ -76,16 +77,24 @@ def read_time(sheet: Sheet, row: Row, cell: str, unit: Unit, what: str, signed: 
     parts = [(number, unit_of(word.strip())) for number, word in _PART.findall(text)]
     if not parts or _PART.sub("", text) or not all(own and own.time for _, own in parts):
         return sheet.number(row, cell, what, signed), unit
-    amounts = [(sheet.number(row, number, what, signed), own or unit) for number, own in parts]
+    amounts = [(_sized(sheet.number(row, number, what, signed), own), own) for number, own in parts if own]
     value, own = amounts[0]
     if len(amounts) > 1:
         value, own = sum(value * SECONDS[own.time or "s"] for value, own in amounts) / 60, Unit("min")
     return value, within(own, unit)
 
 
+def _sized(value: float, unit: Unit) -> float:
+    return value if unit.size == 1 else tidy(value * unit.size)
+
+
 def within(own: Unit, column: Unit) -> Unit:
     """A cell's ``own`` unit is for as many pieces as its ``column``'s, unless it says otherwise."""
-    return own if own.pieces or own.lot else own._replace(pieces=column.pieces, lot=column.lot)
+    return (
+        own
+        if own.pieces or own.lot
+        else own._replace(pieces=column.pieces, lot=column.lot, per_unknown=own.per_unknown or column.per_unknown)
+    )
 
 
 def clock_parts(cell: str) -> list[float]:

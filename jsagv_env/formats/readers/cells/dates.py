@@ -42,6 +42,16 @@ def is_date(cell: str) -> bool:
     return any(form.match(text) for form in (_YEAR_FIRST, _DOTTED, _EITHER_WAY, _NAMED_MONTH))
 
 
+def has_time_of_day(cell: str) -> bool:
+    return bool(re.search(r"[0-9]:[0-9]{2}|[0-9] ?[ap]m\b|[0-9]{8}[ t][0-9]{4}", _plain(cell)))
+
+
+def offset_of(cell: str) -> str | None:
+    """From UTC, if the cell has one."""
+    found = re.search(r":[0-9]{2}(?:\.[0-9]+)? ?(?:(z|utc|gmt)|([+-][0-9]{2}):?([0-9]{2})?)$", _plain(cell))
+    return found and ("+0000" if found[1] else found[2] + (found[3] or "00"))
+
+
 def serial_day(number: float, start: datetime | None, from_1904: bool = False) -> datetime | None:
     """A date that has lost its format: a spreadsheet's count of days, if that lies near the plan's ``start``."""
     zero = datetime(1904, 1, 1) if from_1904 else _SERIAL_ZERO
@@ -85,7 +95,7 @@ def read_date(cell: str, order: str | None) -> datetime:
         r"[0-9]:[0-9]{2}(?<!t[0-9]{2}:[0-9]{2})(?<!t[0-9]{2}:[0-9]{2}:[0-9]{2}) ?[-–—] ?[0-9]{1,2}:[0-9]", text
     ):
         raise InputError(f"{shown(cell)} holds two times, but one is needed here")
-    text = re.sub(r"[ t]24:00(:00)?$", "", text)  # the end of that day, as for a date alone
+    text, ends_the_day = re.subn(r"(?<=[ t])24:00(?=(:00(\.0*)?)?($|[ z+-]))", "00:00", text)
     try:
         with warnings.catch_warnings(action="ignore"):
             found = parser.parse(text.upper(), default=datetime(1, 1, 1), ignoretz=True)
@@ -93,4 +103,4 @@ def read_date(cell: str, order: str | None) -> datetime:
         found = datetime.min
     if not is_date(cell) or not 1900 < found.year < 9000:
         raise InputError(f"{shown(cell)} is no date; write it like 2026-03-06 or 2026-03-06 12:00")
-    return found
+    return found + timedelta(days=ends_the_day)

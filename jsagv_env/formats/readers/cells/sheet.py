@@ -43,6 +43,8 @@ class Sheet:
         self.remarks: list[int] = []  # the numbers of the rows of comments and totals, which are not among those
         self.hidden_rows: list[int] = []
         self.counts_from_1904 = False  # its days, as old Macs did
+        self.operands: set[int] = set()  # the columns that the user's formulas name
+        self.is_recast = False  # it was made from a table of another shape, so its headings are not the file's
         size = 0
         for number, raw in rows:
             if not any(raw):
@@ -55,7 +57,7 @@ class Sheet:
                 cells.pop()
             if cells and _is_remark(cells):
                 self.remarks.append(number)
-            elif cells:
+            elif cells and not _is_rule(cells):
                 self.rows.append(Row(number, cells))
 
     @property
@@ -143,6 +145,11 @@ def _is_remark(cells: list[str]) -> bool:
         return False
     first, *rest = filter(None, cells)
     return (first[0] == "#" and not rest and first not in _ERRORS) or (is_total(first) and all(map(is_number, rest)))
+
+
+def _is_rule(cells: list[str]) -> bool:
+    """A line that is drawn across a printed list or a Markdown table."""
+    return cells[-1][-1] in "-=+:_" and bool(re.fullmatch(r"[-=+:_| ]{3,}", "".join(cells))) and len(cells[-1]) > 1
 
 
 @lru_cache(maxsize=4096)

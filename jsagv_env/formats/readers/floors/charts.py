@@ -1,5 +1,6 @@
 """From-to charts."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from ....problem.errors import InputError, listed, unknown
 from ...account import note
 from ..cells.sheet import Row, Sheet, is_number, is_total, is_zero
 from ..cells.vocabulary import fold, mentions
+from ..guesses import ZERO_IS_A_DISTANCE, guessed
 from ..parts import FloorPlan
 from .lists import floor_unit, without_length_units
 
@@ -202,6 +204,7 @@ def _matrix(
         note("assumed", f"{sheet.where}one triangle of the chart is empty or zero, so it counts as symmetric")
     if not row_names:
         return FloorPlan(None, distances)
+    guessed(ZERO_IS_A_DISTANCE, sheet.where, [f"{names[a]} to {names[b]}" for a, b in _odd_zeros(distances)])
     return FloorPlan(names, distances, column_order=[names[number] for number in order])
 
 
@@ -212,3 +215,10 @@ def _empty_triangle(rows: list[Row], order: list[int]) -> np.ndarray | None:
         given[origin, order[: len(row.cells)]] = [fold(cell) not in _BLANKS and not is_zero(cell) for cell in row.cells]
     below = np.tri(len(rows), k=-1, dtype=bool)
     return next((half for half in (below, below.T) if not given[half].any() and given[half.T].any()), None)
+
+
+def _odd_zeros(distances: np.ndarray) -> Iterator[tuple[int, int]]:
+    """The first few. Two stations at one place would be equally far from all others."""
+    _, places = np.unique(np.hstack([distances, distances.T]), axis=0, return_inverse=True)
+    places = places.ravel()
+    yield from np.argwhere((distances == 0) & (places[:, None] != places))[:20].tolist()

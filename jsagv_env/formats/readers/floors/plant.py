@@ -1,6 +1,7 @@
 """What the floors of fleet managers share: nodes, tracks between them, and stations at some of the nodes."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -62,7 +63,7 @@ class Plant:
         if unplaced := [name or key for name, key, nodes in self.stations if not any(n in self.nodes for n in nodes)]:
             note("left out", f"stations at no node that may be used: {listed(unplaced)}")
         labels = list(dict.fromkeys(labels)) or list(self.nodes)
-        named = set(labels)
+        named, through = set(labels), self._through_nodes()
         aliases = [name for name in positions if name not in named]
         return FloorPlan(
             labels,
@@ -73,7 +74,17 @@ class Plant:
             speed_limits=self.speed_limits,
             traffic_rules=self.traffic_rules,
             locked=self.locked,
+            on_through_ways=[name for name, node in homes.values() if node in through],
         )
+
+    def _through_nodes(self) -> set[str]:
+        """Those that a vehicle can enter from one side and leave on another."""
+        ins, outs = defaultdict(set), defaultdict(set)
+        for origin, destination, _, two_way in self.tracks:
+            for first, second in [(origin, destination), (destination, origin)][: 2 if two_way else 1]:
+                outs[first].add(second)
+                ins[second].add(first)
+        return {node for node in ins if outs[node] and len(ins[node] | outs[node]) > 1}
 
 
 def figure(value: Any, what: str) -> float:

@@ -1,9 +1,9 @@
 """From what is left of the orders to jobs."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
-from datetime import datetime, time, timedelta
-from typing import Any
+import math
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
 
 from ....problem import size_caps
 from ....problem.errors import InputError, listed, unknown
@@ -12,61 +12,32 @@ from ....problem.shop.jobs import Choice, Job, Operation
 from ....problem.timegrid import tidy
 from ...account import note, rows_named
 from ..cells.amounts import Amount, TimeBase
-from ..cells.sheet import Row
 from ..cells.vocabulary import fold
-from ..parts import JobLabel
-from ..tables.routing import Route, Work
+from ..parts import JobLabel, Whereabouts
+from ..tables.routing import Route
+from .machine_names import MachineNames
 from .priorities import Scale, factor_of
 from .progress import Rest
 
-# What a row's place is called in a message.
-Place = Callable[[Row], str]
-_DAY = 86_400
 
+class Plant(NamedTuple):
+    """What the other tables say that bears on the jobs."""
 
-class MachineNames:
-    """Which machines a cell stands for. ``whole_names`` are never parted, and ``groups`` are names for several."""
-
-    def __init__(self, whole_names: set[str], groups: Mapping[str, list[str]], place: Place) -> None:
-        self.whole_names, self.groups, self.place = whole_names, groups, place
-        self.first_use: dict[str, str] = {}
-        self.parted: list[str] = []
-        self._spelling = {fold(name): name for group in groups.values() for name in group}
-        self._machines: dict[str, list[str]] = {}
-
-    def __call__(self, work: Work) -> list[str]:
-        cell = work.machine
-        if cell not in self._machines:
-            self._machines[cell] = self.of(cell)
-            if len(self._parts(cell)) > 1:
-                self.parted.append(cell)
-            for name in self._machines[cell]:
-                self.first_use.setdefault(name, self.place(work.row))
-            size_caps.at_most(len(self.first_use), size_caps.STATIONS, "stations")
-        return self._machines[cell]
-
-    def of(self, cell: str) -> list[str]:
-        names = (name for part in self._parts(cell) for name in self.groups.get(fold(part), [part]))
-        return [self._spelling.setdefault(fold(name), str(name)) for name in names]
-
-    def _parts(self, cell: str) -> list[str]:
-        parts = [cell] if fold(cell) in self.whole_names else re.split(r"[/／|]| or ", cell)
-        return [part.strip() for part in parts if part.strip()]
-
-    def working(self, rests: Sequence[Rest]) -> list[str]:
-        """Those that have work to do, unlike a supplier who only takes a lead time."""
-        works = (work for rest in rests for step in rest.steps for work in rest.route.steps[step])
-        cells: dict[str, Work] = {}
-        for work in (work for work in works if work.whole or work.per_piece or work.setup):
-            cells.setdefault(work.machine, work)
-        return list(dict.fromkeys(name for work in cells.values() for name in self(work)))
+    calendar: Calendar | None
+    priorities: Scale
+    day: float  # of a lead time, in the shop's unit; 0 if a day is 24 hours
+    has_days_off: bool  # whether the clock runs at times that such a day leaves out
+    efficiencies: Mapping[str, float] = {}  # by folded name of machine
+    previous: Mapping[tuple[str, str], Whereabouts] = {}
 
 
 class JobMaker:
-    def __init__(self, base: TimeBase, calendar: Calendar | None, machines: MachineNames, priorities: Scale) -> None:
-        self.base, self.calendar, self.machines, self.priorities = base, calendar, machines, priorities
+    def __init__(self, base: TimeBase, machines: MachineNames, plant: Plant) -> None:
+        self.base, self.machines, self.plant = base, machines, plant
         self.begun: dict[str, str] = {}  # by machine: the family of the first order that is in work there
         self._zeros: list[int] = []
+        self._back: list[str] = []  # the orders that were taken to be back from a lead time
+        self._placed: list[str] = []  # and those whose place was guessed
 
     def jobs(self, rests: Sequence[Rest], families: bool) -> tuple[list[Job], dict[str, JobLabel]]:
         """With ``families``, a job's is its part."""
@@ -76,40 +47,33 @@ class JobMaker:
             route, values = rest.route, rest.route.values
             family = values.get("family") or (route.part if families else None)
             steps = [self._options(route, step, rest.completed.get(step, 0.0)) for step in rest.steps]
-            at = self._position(rest, steps)
-            starts = [
-                self._moment(values[role], ending=False) for role in ("release", "material", "hold") if role in values
-            ]
+            label = _label(rest, steps)
+            earlier = self.plant.previous.get((fold(route.name), fold(label.steps[0] if label.steps else "1")))
+            at = self._position(rest, steps, earlier)
+            has_begun = bool(at and rest.completed.get(rest.steps[0]))
+            waits = [self.lead_time(route.waits[step]) if step in route.waits else 0.0 for step in rest.steps]
             job = Job(
                 route.name,
                 [_step(options) for options in steps],
-                max([0.0, *starts]),
-                self._moment(values["due"], ending=True) if "due" in values else None,
-                values.get("weight", 1.0) * factor_of(values.get("priority"), self.priorities),
+                self._release(rest, has_begun, earlier),
+                self._moment(values["due"]) if "due" in values else None,
+                values.get("weight", 1.0) * factor_of(values.get("priority"), self.plant.priorities),
                 family and spellings.setdefault(fold(family), family),
                 at,
-                [self.lead_time(route.waits[step]) if step in route.waits else 0.0 for step in rest.steps]
-                if route.waits
-                else (),
+                waits if route.waits else (),
                 rest.after,
+                has_begun and not rest.after,
+                [n for n, step in enumerate(rest.steps) if step in route.day_waits and self.plant.has_days_off],
             )
-            if at and rest.completed.get(rest.steps[0]):
+            if at and has_begun:
                 self.begun.setdefault(at, job.kind)
             jobs.append(job)
-            labels[route.name] = _label(rest, steps)
+            labels[route.name] = _label(rest, steps) if has_begun else label
         self._give_account()
         return jobs, labels
 
     def lead_time(self, amount: Amount) -> float:
-        if amount.unit == "d" and self.calendar and self.base.working_days:
-            return self.base(Amount(amount.value * self._working_day(), "s"))
-        return self.base(amount)
-
-    def _working_day(self) -> float:
-        """In seconds: the clock's mean over the days on which it runs."""
-        assert self.calendar
-        days = {day for begin, end in self.calendar.week for day in range(begin // _DAY, (end - 1) // _DAY + 1)}
-        return sum(end - begin for begin, end in self.calendar.week) / len(days)
+        return tidy(amount.value * self.plant.day) if amount.unit == "d" and self.plant.day else self.base(amount)
 
     def _expect_within_limits(self, rests: Sequence[Rest]) -> None:
         size_caps.at_most(len(rests), size_caps.JOBS, "jobs")
@@ -123,18 +87,47 @@ class JobMaker:
         if self._zeros:
             text = f"no time is taken in {rows_named(self._zeros)} of the routings, but the jobs are carried there"
             note("assumed", text, matters=True, topic="steps without time")
-        if self.base.working_days and self.calendar:
+        if self.base.working_days and self.plant.day:
             note(
                 "assumed",
-                f"a day of lead time is {self._working_day() / 3600:.4g} h, the clock's mean working day",
+                f"a day of lead time is {self.plant.day * self.base.seconds / 3600:.4g} h, the mean working day",
             )
+        if self._back:
+            text = f"orders count as back from the lead time of their step before: {listed(self._back, 20)}"
+            advice = "when are they back? Put that under Material available, or give --previous"
+            note("assumed", f"{text}; {advice}", matters=True, topic="back from a lead time")
+        if self._placed:
+            text = (
+                f"orders wait at the first machine of their step before, which had a choice: {listed(self._placed, 20)}"
+            )
+            advice = "put the true one under Current machine, or give --previous"
+            note("assumed", f"{text}; {advice}", matters=True, topic="places of orders under way")
 
-    def _position(self, rest: Rest, steps: list[dict[str, tuple[float, float]]]) -> str | None:
+    def _release(self, rest: Rest, has_begun: bool, earlier: Whereabouts | None) -> float:
+        route = rest.route
+        starts = [self._moment(route.values[role]) for role in ("release", "material", "hold") if role in route.values]
+        if rest.before in route.waits and not has_begun and "material" not in route.values:
+            if earlier and earlier.ready and self.plant.calendar:
+                starts.append(self._moment(earlier.ready))
+            else:
+                self._back.append(route.name)
+        return max([0.0, *starts])
+
+    def _position(
+        self, rest: Rest, steps: list[dict[str, tuple[float, float]]], earlier: Whereabouts | None
+    ) -> str | None:
         """An order that has begun its first step stays on one machine for it."""
         route, named = rest.route, rest.route.values.get("current_machine")
         at = named and self.machines.of(named)[0]
         if not rest.completed.get(rest.steps[0]):
-            return at or (None if rest.before is None else self.machines(route.steps[rest.before][0])[0])
+            if at or rest.before is None:
+                return at or None
+            machines = [machine for work in route.steps[rest.before] for machine in self.machines(work)]
+            if earlier and earlier.machine in machines:
+                return earlier.machine
+            if len(machines) > 1:
+                self._placed.append(f"{route.name} at {machines[0]}")
+            return machines[0]
         at = at or next(iter(steps[0]))
         if at not in steps[0]:
             raise InputError(f"{route.place}: {route.name} is at the wrong machine: {unknown('machine', at, steps[0])}")
@@ -148,6 +141,8 @@ class JobMaker:
             quantity = work.quantity or route.values.get("quantity", 1.0)
             left, setup = max(0.0, quantity - completed), self.base(work.setup) if work.setup and not completed else 0.0
             whole = self.base(work.whole) * (left / quantity) if work.whole else 0.0
+            if work.per_cycle:
+                left = math.ceil(tidy(left / work.per_cycle)) * work.per_cycle
             each = self.base(Amount(left * work.per_piece.value, work.per_piece.unit)) if work.per_piece else 0.0
             duration = tidy(setup + whole + each) if work.per_piece or completed or (setup and whole) else setup + whole
             if not (duration or completed or step in route.waits):
@@ -159,16 +154,15 @@ class JobMaker:
                         f"{self.machines.place(work.row)}: job {route.name} has operation {step:g} twice on {machine}; "
                         f"it is also in row {first.row.number}"
                     )
-                options[machine] = duration, setup
+                efficiency = self.plant.efficiencies.get(fold(machine)) if self.plant.efficiencies else None
+                options[machine] = tidy(setup + (whole + each) / efficiency) if efficiency else duration, setup
         return options
 
-    def _moment(self, given: Any, ending: bool) -> float:
+    def _moment(self, given: Any) -> float:
         if isinstance(given, Amount):
             return self.base(given)
-        assert self.calendar and isinstance(given, datetime)
-        if ending and given.time() == time():
-            given += timedelta(days=1)
-        return tidy(self.calendar.seconds_until(given) / self.base.seconds)
+        assert self.plant.calendar and isinstance(given, datetime)
+        return tidy(self.plant.calendar.seconds_until(given) / self.base.seconds)
 
 
 def _step(options: dict[str, tuple[float, float]]) -> Operation | Choice:

@@ -87,4 +87,6 @@ def _joined(machines: _Grid, times: _Grid, columns: range) -> Sheet:
                 raise machines.sheet.error(
                     names, f"{machines.top.at(column)} of {own.at(0)} has a time, but no machine"
                 )
-    return Sheet(rows, times.sheet.delimiter, times.sheet.name)
+    recast = Sheet(rows, times.sheet.delimiter, times.sheet.name)
+    recast.is_recast = True
+    return recast

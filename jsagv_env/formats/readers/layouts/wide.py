@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-from ..cells.amounts import Unit, read_time, unit_of
+from ..cells.amounts import Unit, read_time, unit_in
 from ..cells.sheet import Row, Sheet, is_number, is_total
 from ..cells.vocabulary import fold, mentions, split_heading
 from ..tables.columns import MOST_COLUMNS, TIMES, Choices, cells_of, matches
@@ -12,6 +12,7 @@ Group = dict[str, int]  # by role; the role "named" is a column whose heading is
 _NUMBERING = re.compile(
     r"(?:\b(?:op|operation|step)|工序|工程)?[ _.#-]*([0-9]{1,4})(?:st|nd|rd|th)?(?![0-9]|[^(\[]*[)\]])\.?"
 )
+NO_OPTION = ("x", "×", "inf", "∞", "-1")  # under a machine that cannot do the work
 _LETTERS = {"m": "machine", "t": "time", "p": "time", "d": "time"}
 
 
@@ -50,8 +51,8 @@ def machine_groups(sheet: Sheet, row: Row, body: Sequence[Row], taken: Collectio
 
     def holds_times(column: int) -> bool:
         name, unit = split_heading(row.cells[column])
-        cells = [cell for cell in cells_of(body, column) if fold(cell) != "x"]
-        if not name or is_total(name) or mentions(name, "harmless") or (unit and unit != name and not unit_of(unit)):
+        cells = [cell for cell in cells_of(body, column) if fold(cell) not in NO_OPTION]
+        if not name or is_total(name) or mentions(name, "harmless") or (unit and not unit_in(row.cells[column]).time):
             return False
         try:
             return bool(cells) and all(is_number(c) or read_time(sheet, row, c, Unit(), "")[1].time for c in cells)
@@ -67,6 +68,14 @@ def machine_groups(sheet: Sheet, row: Row, body: Sequence[Row], taken: Collectio
     return [{"named": column, "run" if per_piece else "duration": column} for column in columns]
 
 
+def without_units(row: Row, body: Sequence[Row], columns: Sequence[int]) -> list[str]:
+    """The headings of those ``columns`` in which nothing shows that the numbers are times."""
+    unitless = [column for column in columns if not unit_in(row.at(column)).time]
+    return [
+        row.at(c) for c in unitless if all(is_number(cell) or fold(cell) in NO_OPTION for cell in cells_of(body, c))
+    ]
+
+
 def machine_in(heading: str) -> str:
     """Without its unit."""
-    return re.sub(r" ?[(\[（][^()\[\]]*[)\]）]$", "", heading) if unit_of(split_heading(heading)[1]) else heading
+    return re.sub(r" ?[(\[（][^()\[\]]*[)\]）]$", "", heading) if unit_in(heading).time else heading

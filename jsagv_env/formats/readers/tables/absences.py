@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from ....problem import size_caps
 from ....problem.errors import shown
+from ....problem.shop.calendar import Calendar
 from ....problem.units import SECONDS
-from ..cells.amounts import clock_parts
-from ..cells.sheet import Row
+from ..cells.amounts import clock_parts, unit_in
+from ..cells.sheet import Row, is_number
 from .table import Table
 
 _DAY, _LONGEST = timedelta(days=1), timedelta(days=366)
@@ -20,17 +21,20 @@ class Downtime(NamedTuple):
     end: datetime
 
 
-def read_downtimes(table: Table, start: datetime, order: str | None, unit: str | None) -> list[Downtime]:
+def read_downtimes(table: Table, calendar: Calendar, order: str | None, unit: str | None) -> list[Downtime]:
     """A day without a time counts as a whole. A duration without a unit is in the given one, if any."""
     size_caps.at_most(len(table.heading.body), size_caps.PAUSES, "downtimes")
-    found = []
+    found, start = [], calendar.start
     for row in table.rows():
         if not (machine := table.at(row, "machine")):
             raise table.sheet.error(row, "the machine is empty; for the whole shop, list the day among the holidays")
         day = _moment(table, row, "date", None, start, order)
-        first = _moment(table, row, "since", day, start, order) or day
+        first = _on_the_clock(table, row, "since", calendar) or _moment(table, row, "since", day, start, order) or day
         if first is None:
             raise table.sheet.error(row, "the downtime has no beginning")
+        if last := _on_the_clock(table, row, "until", calendar):
+            found.append(_downtime(table, row, machine, first, last))
+            continue
         last = _moment(table, row, "until", first, start, order)
         if last is None and table.at(row, "duration"):
             value, own = table.time(row, table.columns["duration"], "the duration")
@@ -40,18 +44,32 @@ def read_downtimes(table: Table, start: datetime, order: str | None, unit: str |
         elif last is None:
             table.doubt(row, "downtimes without an end", "the downtime has no end, so it lasts until midnight")
             last = datetime.combine(first.date(), time()) + _DAY
-        elif last.time() == time() and not clock_parts(table.at(row, "until")) and first.time() == time():
+        elif not table.has_time_of_day(row, "until"):
             last += _DAY
+            if first.time() != time() and last - first > _DAY and table.sheet.delimiter is None:
+                table.doubt(row, "downtimes until midnight", "a last date whose cell is at midnight counts whole")
         elif (
             last <= first
             and last.date() == first.date()
             and (clock_parts(table.at(row, "until")) or last.time() == time())
         ):
             last += _DAY  # through the night
-        if last < first:
-            raise table.sheet.error(row, f"the downtime ends at {last:%Y-%m-%d %H:%M}, before it begins")
-        found.append(Downtime(table.sheet.place(row), str(machine), first, last))
+        found.append(_downtime(table, row, machine, first, last))
     return found
+
+
+def _downtime(table: Table, row: Row, machine: str, first: datetime, last: datetime) -> Downtime:
+    if last < first:
+        raise table.sheet.error(row, f"the downtime ends at {last:%Y-%m-%d %H:%M}, before it begins")
+    return Downtime(table.sheet.place(row), str(machine), first, last)
+
+
+def _on_the_clock(table: Table, row: Row, role: str, calendar: Calendar) -> datetime | None:
+    """For a number under a heading with a unit, which counts from the plan's start."""
+    if not is_number(table.at(row, role)) or not unit_in(table.name(table.columns[role])).time:
+        return None
+    value, unit = table.time(row, table.columns[role], f"the cell under {table.name(table.columns[role])}")
+    return calendar.moment(value * SECONDS[unit.time or ""])
 
 
 def read_holidays(table: Table, start: datetime, order: str | None) -> list[date]:

@@ -1,21 +1,23 @@
 """What a shop's tables know beyond its jobs, kept so that later orders can be read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ....problem import size_caps
-from ....problem.errors import label
+from ....problem.errors import label, real
 from ....problem.timegrid import tidy
 from ..cells.amounts import Amount
 from ..cells.sheet import Row
+from ..cells.vocabulary import fold
 from ..jobs.making import JobMaker
 from ..jobs.priorities import Scale
 from .routing import Route, Work
 
-# A machine as the table names it, the time for the lot, any time for each piece, and the set-up within the first.
-Offer = tuple[str, float, float | None, float]
-# A step's name, its offers, its lead time and its description.
-Step = tuple[str, Sequence[Offer], float, str]
+# A machine as the table names it, the time for the lot, any time for each piece, the set-up within the first, and
+# perhaps the pieces of a cycle.
+Offer = tuple[Any, ...]
+# A step's name, its offers, its lead time, its description, and perhaps that the lead time counts working days.
+Step = tuple[Any, ...]
 
 
 class Catalogue(NamedTuple):
@@ -32,25 +34,25 @@ class Catalogue(NamedTuple):
     @classmethod
     def of(cls, routes: Sequence[Route], maker: JobMaker) -> "Catalogue":
         """Of several ``routes`` for a part, the first counts. The ``maker`` knows the units."""
-        base = maker.base
+        base, efficiencies = maker.base, maker.plant.efficiencies
 
-        def offer(work: Work) -> Offer:
+        def offers(work: Work) -> Iterator[Offer]:
+            setup, whole = (base(amount) if amount else 0.0 for amount in (work.setup, work.whole))
             each = work.per_piece and work.per_piece.value * base(Amount(1.0, work.per_piece.unit))
-            setup = base(work.setup) if work.setup else 0.0
-            return str(work.machine), tidy(setup + base(work.whole)) if work.whole else setup, each, setup
+            for machine in maker.machines.of(work.machine) if efficiencies else [str(work.machine)]:
+                efficiency = efficiencies.get(fold(machine), 1.0)
+                offer = machine, tidy(setup + whole / efficiency) if whole else setup, each and each / efficiency, setup
+                yield (*offer, work.per_cycle) if work.per_cycle else offer
 
         def step(route: Route, number: float) -> Step:
             wait = maker.lead_time(route.waits[number]) if number in route.waits else 0.0
-            return (
-                route.labels.get(number, ""),
-                list(map(offer, route.steps[number])),
-                wait,
-                route.descriptions.get(number, ""),
-            )
+            own = [offer for work in route.steps[number] for offer in offers(work)]
+            found = route.labels.get(number, ""), own, wait, route.descriptions.get(number, "")
+            return (*found, True) if number in route.day_waits and maker.plant.has_days_off else found
 
         parts = {route.part or route.name: route for route in reversed(routes)}
         routings = {part: [step(route, number) for number in sorted(route.steps)] for part, route in parts.items()}
-        return cls(routings, maker.machines.groups, maker.priorities)
+        return cls(routings, maker.machines.groups, maker.plant.priorities)
 
     def routes(self, unit: str | None) -> list[Route]:
         """In the shop's ``unit`` of time. Older plans have no set-ups, lead times and descriptions."""
@@ -58,14 +60,18 @@ class Catalogue(NamedTuple):
         def amount(time: Any) -> Amount:
             return Amount(size_caps.time(time, "a time"), unit)
 
-        def work(machine: Any, whole: Any, each: Any, setup: Any = 0.0) -> Work:
+        def work(machine: Any, whole: Any, each: Any, setup: Any = 0.0, per_cycle: Any = 0.0) -> Work:
             times = amount(tidy(whole - setup)), None if each is None else amount(each), amount(setup)
-            return Work(Row(0, []), label(machine, "a machine"), *times)
+            return Work(Row(0, []), label(machine, "a machine"), *times, per_cycle=real(per_cycle, "a cycle's pieces"))
 
-        def add(route: Route, name: Any, offers: Any, wait: Any = 0.0, description: Any = "") -> None:
+        def add(
+            route: Route, name: Any, offers: Any, wait: Any = 0.0, description: Any = "", in_days: Any = False
+        ) -> None:
             number = len(route.steps)
             route.steps[number], route.labels[number] = [work(*offer) for offer in offers], str(name)
             route.waits |= {number: amount(wait)} if wait else {}
+            if in_days:
+                route.day_waits.add(number)
             route.descriptions |= {number: str(description)} if description else {}
 
         routes = [Route(part, Row(0, []), part) for part in self.routings]

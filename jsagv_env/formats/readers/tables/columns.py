@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ....problem.errors import InputError, shown, unknown
-from ..cells.amounts import clock_parts, unit_of
+from ..cells.amounts import clock_parts, unit_in
 from ..cells.dates import is_date
 from ..cells.sheet import Row, Sheet, is_blank, is_number
 from ..cells.vocabulary import bare, fold, habit_of, rank, roles, split_heading, words
@@ -13,12 +13,18 @@ from ..cells.vocabulary import bare, fold, habit_of, rank, roles, split_heading,
 KEYS = ("job", "order", "part", "lot")
 TIMES = ("duration", "run", "setup")
 _SPARE = ("description",)  # of several such columns, the first will do
-MOST_COLUMNS, SAMPLE_ROWS = 600, 200
+ROUTINGS = ("operations", "routes", "steps", "by machine")
+_BRACED = re.compile(r"\{ *(.*?) *\}")
+_TABLES = ("routings", "orders", "machines", "changeovers", "downtimes", "holidays", "tracks", "points")
+MOST_COLUMNS, SEARCHED_ROWS, SAMPLE_ROWS = 600, 50, 200
 
 
 @dataclass
 class Choices:
-    """The headings that the user has named, by role; an empty one leaves the role out."""
+    """The headings or formulas that the user has given, by role; an empty one leaves the role out.
+
+    A key such as "orders.due" holds for one table alone.
+    """
 
     headings: dict[str, str]
     found: set[str] = field(default_factory=set)
@@ -27,23 +33,59 @@ class Choices:
     def of(cls, columns: Mapping[str, str] | str | None) -> "Choices":
         """``"job=Part,due="`` takes the jobs from the column Part, and due dates from none."""
         if isinstance(columns, str):
-            pairs = [part.partition("=") for part in re.split(r"[,;](?=[^,;=]*=)", columns)]
+            pairs = [part.partition("=") for part in re.split(r"[,;](?=[^,;={}]*=)", columns)]
             if not all(sign for _, sign, _ in pairs):
                 raise InputError(f"--columns must look like job=Part,duration=Minutes, not {shown(columns)}")
             columns = {role: heading for role, _, heading in pairs}
-        same = {"qty": "quantity", "time": "duration", "set-up": "setup"}
-        same |= {role.replace("_", mark): role for role in roles() for mark in " -"} | {
-            "completed quantity": "completed"
-        }
-        chosen = {same.get(fold(role), fold(role)): str(heading).strip() for role, heading in (columns or {}).items()}
-        for role in chosen.keys() - set(roles()):
-            raise unknown("role in --columns", role, roles())
-        return cls(chosen)
+        return cls({_key(role): str(heading).strip() for role, heading in (columns or {}).items()})
 
-    def expect_all_found(self) -> None:
-        for role, heading in self.headings.items():
-            if heading and role not in self.found:
-                raise InputError(f"there is no column {shown(heading)} for the {role}")
+    def in_table(self, kind: str) -> "Choices":
+        """Those that hold for a table of that ``kind``."""
+        prefix = f"{table_name(kind)}."
+        own = {key.removeprefix(prefix): name for key, name in self.headings.items() if key.startswith(prefix)}
+        return Choices({role: name for role, name in self.headings.items() if "." not in role} | own, self.found)
+
+    def overruled_by(self, later: "Choices") -> dict[str, str]:
+        """Without the earlier choices for the same roles and headings."""
+        names = {fold(name) for key, name in later.headings.items() if name and "." not in key}
+        return {
+            key: name
+            for key, name in self.headings.items()
+            if key.rpartition(".")[2] not in later.headings and fold(name) not in names
+        } | later.headings
+
+    def expect_formulas_found(self, sheets: Sequence[Sheet]) -> None:
+        cells = {fold(cell): cell for sheet in sheets for row in sheet.rows[:SEARCHED_ROWS] for cell in row.cells}
+        for formula in (text for text in self.headings.values() if "{" in text and fold(text) not in cells):
+            for name in _BRACED.findall(formula):
+                if fold(name) not in cells:
+                    raise InputError(f"the formula {shown(formula)} has an {unknown('heading', name, cells.values())}")
+            raise InputError(f"the headings of the formula {shown(formula)} must all be in one table")
+
+    def expect_all_found(self, sheets: Sequence[Sheet]) -> None:
+        self.expect_formulas_found(sheets)
+        for key, heading in self.headings.items():
+            role = key.rpartition(".")[2]
+            if not heading or role in self.found:
+                continue
+            if any(fold(heading) in map(fold, row.cells) for sheet in sheets for row in sheet.rows[:SEARCHED_ROWS]):
+                raise InputError(f"the table with the column {shown(heading)} has no use for a {role}")
+            raise InputError(f"there is no column {shown(heading)} for the {role}")
+
+
+def table_name(kind: str) -> str:
+    return "routings" if kind in ROUTINGS else kind
+
+
+def _key(given: str) -> str:
+    table, dot, role = fold(given).rpartition(".")
+    role = {"qty": "quantity", "time": "duration", "set-up": "setup", "completed quantity": "completed"}.get(role, role)
+    role = re.sub("[ -]", "_", role)
+    if role not in roles():
+        raise unknown("role in --columns", role, roles())
+    if dot and table not in _TABLES:
+        raise unknown("table in --columns", table, _TABLES)
+    return table + dot + role
 
 
 def matches(row: Row, role: str, chosen: Choices) -> dict[int, int]:
@@ -54,6 +96,8 @@ def matches(row: Row, role: str, chosen: Choices) -> dict[int, int]:
         if named or not wanted:
             return named
     taken = set(map(fold, chosen.headings.values()))
+    if role in TIMES:  # what a formula has counted must not count again
+        taken |= {fold(name) for each in TIMES for name in _BRACED.findall(chosen.headings.get(each, ""))}
     habit = habit_of(tuple(cells)).columns
     if role in habit and fold(cells[habit[role]]) not in taken:
         return {habit[role]: 0}
@@ -66,13 +110,16 @@ def matches(row: Row, role: str, chosen: Choices) -> dict[int, int]:
 
 def _rank(heading: str, role: str) -> int | None:
     """A unit can decide: a time per piece is a run time, and a weight in kg is no priority."""
-    unit = split_heading(heading)[1]
-    per_piece = bool(unit and role in ("run", "duration") and (found := unit_of(unit)) and found.pieces)
-    if role == "weight" and bare(unit) in words("mass"):
+    unit = unit_in(heading)
+    if role == "weight" and bare(split_heading(heading)[1]) in words("mass"):
         return None
-    if per_piece and rank(heading, "setup") is None:
-        return None if role == "duration" else rank(heading, "run") or 0
-    return rank(heading, role)
+    if role not in ("run", "duration") or not unit.pieces:
+        return rank(heading, role)
+    if role == "duration" or any(rank(heading, other) is not None for other in ("setup", "lead_time")):
+        return None
+    if rank(heading, "run") is not None or rank(heading, "duration") is not None:
+        return rank(heading, "run") or 0
+    return 2 if unit.time else None  # a price per piece is no time
 
 
 def assign(sheet: Sheet, row: Row, body: Sequence[Row], wanted: Sequence[str], chosen: Choices) -> dict[str, int]:
@@ -82,8 +129,13 @@ def assign(sheet: Sheet, row: Row, body: Sequence[Row], wanted: Sequence[str], c
         ranks = {
             column: found
             for column, found in matches(row, role, chosen).items()
-            if column not in columns.values() and (found < 0 or _can_hold(role, cells_of(body, column)))
+            if column not in columns.values()
+            and (found < 0 or can_hold(role, row.cells[column], cells_of(body, column)))
         }
+        if len(ranks) > 1 and role == "step":  # a column that never changes numbers nothing
+            ranks = {column: ranks[column] for column in ranks if len(set(cells_of(body, column))) > 1} or ranks
+        if len(ranks) > 1 and role == "machine" and "group" in wanted:
+            ranks = {column: ranks[column] for column in ranks if rank(row.cells[column], "group") is None} or ranks
         best = [column for column, found in ranks.items() if found == min(ranks.values())]
         if len(best) > 1 and role == "machine":
             # SAP has a time of that name.
@@ -101,8 +153,8 @@ def cells_of(body: Sequence[Row], column: int) -> list[str]:
     return [cell for row in body[:SAMPLE_ROWS] if not is_blank(cell := row.at(column))]
 
 
-def _can_hold(role: str, cells: list[str]) -> bool:
-    if role in ("since", "date"):
+def can_hold(role: str, heading: str, cells: list[str]) -> bool:
+    if role in ("since", "date") and not unit_in(heading).time:
         return not cells or any(is_date(cell) or clock_parts(cell) for cell in cells)
     if role == "completed":
         # A column "Completed" may hold marks or dates.

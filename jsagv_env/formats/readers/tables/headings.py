@@ -7,7 +7,7 @@ from ....problem.errors import InputError, shown
 from ..cells.sheet import Row, Sheet, is_number
 from ..cells.vocabulary import bare, fold, mentions, rank, words
 from ..layouts.wide import Group, machine_groups, step_groups
-from .columns import KEYS, MOST_COLUMNS, TIMES, Choices, assign, cells_of, matches, step_order
+from .columns import KEYS, MOST_COLUMNS, SEARCHED_ROWS, TIMES, Choices, assign, can_hold, cells_of, matches, step_order
 
 JOB_VALUES: tuple[str, ...] = (
     "quantity",
@@ -23,7 +23,10 @@ JOB_VALUES: tuple[str, ...] = (
 JOB_VALUES += ("status", "current_step", "current_machine", "completed")
 # For each kind, the roles that it needs (one of each tuple), and the further ones that it may have.
 KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
-    "operations": ((KEYS, ("machine",), TIMES), ("step", "base", "lead_time", "fixed", *JOB_VALUES, "description")),
+    "operations": (
+        (KEYS, ("machine",), TIMES),
+        ("step", "per_cycle", "assembly", "base", "lead_time", "fixed", *JOB_VALUES, "description"),
+    ),
     "routes": ((("route",), KEYS), JOB_VALUES),
     "settings": ((("option",), ("value",)), ()),
     "downtimes": ((("machine",), ("since", "date"), ("until", "duration")), ()),
@@ -31,11 +34,9 @@ KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
     "changeovers": ((("before", "from"), ("after", "to"), ("changeover", "setup", "duration")), ("machine",)),
     "tracks": ((("from",), ("to",), ("length",)), ("two_way", "one_way")),
     "points": ((("x",), ("y",)), ("station", "machine")),
-    "machines": ((("machine",), ("count", "shifts", "buffer")), ()),
+    "machines": ((("machine",), ("count", "shifts", "buffer", "group", "efficiency")), ()),
     "orders": ((KEYS,), JOB_VALUES),
 }
-ROUTINGS = ("operations", "routes", "steps", "by machine")
-_SEARCHED_ROWS = 50
 
 
 class Heading(NamedTuple):
@@ -70,13 +71,14 @@ def find_heading(sheet: Sheet, chosen: Choices, only: str | None = None) -> Head
     come last.
     """
     for kinds in [[only]] if only else [list(KINDS)[:-1], ["orders"]]:
-        for position, row in enumerate(sheet.rows[:_SEARCHED_ROWS]):
+        for position, row in enumerate(sheet.rows[:SEARCHED_ROWS]):
             if sum(map(bool, row.cells)) < (1 if only or mentions(sheet.name, "holidays_sheet") else 2):
                 continue
             for kind in kinds:
-                if heading := _try_kind(sheet, position, kind, chosen, forced=bool(only)):
-                    chosen.found.update(role for role in heading.columns if -1 in matches(row, role, chosen).values())
-                    blank = [role for role, name in chosen.headings.items() if not name]
+                own = chosen.in_table(kind)
+                if heading := _try_kind(sheet, position, kind, own, forced=bool(only)):
+                    chosen.found.update(role for role in heading.columns if -1 in matches(row, role, own).values())
+                    blank = [role for role, name in own.headings.items() if not name]
                     unwanted = [
                         c for c, name in enumerate(row.cells) if any(rank(name, role) is not None for role in blank)
                     ]
@@ -106,6 +108,10 @@ def _try_kind(sheet: Sheet, position: int, kind: str, chosen: Choices, forced: b
         forced or any(mentions(name, "holidays_sheet") for name in (sheet.name, *row.cells))
     ):
         return None  # any table may have a date
+    if kind == "machines":
+        if not forced and any(matches(row, key, chosen) for key in ("job", "order")):
+            return None  # a routing whose time has an unknown heading
+        chosen = _for_machines(row, body, chosen)
     columns = assign(sheet, row, body, [*(role for either in needed for role in either), *further], chosen)
     if kind in ("operations", "orders"):
         _settle_keys(kind, row, body, columns, chosen)
@@ -129,6 +135,18 @@ def _try_kind(sheet: Sheet, position: int, kind: str, chosen: Choices, forced: b
         return Heading(kind, row, body, columns)
     _settle_order_column(row, body, columns, chosen)
     return Heading(kind, row, body, columns, [{role: columns[role] for role in ("machine", *TIMES) if role in columns}])
+
+
+def _for_machines(row: Row, body: list[Row], chosen: Choices) -> Choices:
+    """What the user has named as the routings' machine may here be the group of several."""
+    named, others = matches(row, "machine", chosen), Choices({"group": chosen.headings.get("machine", "")})
+    for column in (column for column, found in named.items() if found < 0 and matches(row, "machine", others)):
+        cells = cells_of(body, column)
+        if rank(row.cells[column], "group") is not None or len(set(cells)) < len(cells):
+            return Choices(
+                others.headings | {role: name for role, name in chosen.headings.items() if role != "machine"}
+            )
+    return chosen
 
 
 def _settle_keys(kind: str, row: Row, body: list[Row], columns: dict[str, int], chosen: Choices) -> None:
@@ -169,8 +187,9 @@ def _settle_order_column(row: Row, body: list[Row], columns: dict[str, int], cho
 
 def by_machine(sheet: Sheet, chosen: Choices) -> Heading | None:
     """A routing with a column for each machine. Any table of numbers looks like one, so this is tried last."""
-    for position, row in enumerate(sheet.rows[:_SEARCHED_ROWS]):
-        if not position and not row.at(0) and _names_rows_and_columns(sheet):
+    chosen = chosen.in_table("routings")
+    for position, row in enumerate(sheet.rows[:SEARCHED_ROWS]):
+        if not position and not row.at(0) and names_rows_and_columns(sheet):
             row = Row(row.number, ["Job", *row.cells[1:]])
         if any(matches(row, key, chosen) for key in KEYS) and len(row.cells) > 2:
             body = _body(sheet, position)
@@ -187,7 +206,7 @@ def by_machine(sheet: Sheet, chosen: Choices) -> Heading | None:
     return None
 
 
-def _names_rows_and_columns(sheet: Sheet) -> bool:
+def names_rows_and_columns(sheet: Sheet) -> bool:
     """With other names each, as a from-to chart does not."""
     columns, rows = set(map(fold, sheet.rows[0].cells[1:])), {fold(row.at(0)) for row in sheet.rows[1:]}
     return not columns & rows and all(name and not is_number(name) for name in columns | rows)
@@ -195,12 +214,13 @@ def _names_rows_and_columns(sheet: Sheet) -> bool:
 
 def missing_heading(sheet: Sheet, chosen: Choices, kind: str = "operations") -> InputError:
     """The error for a table whose columns were not all found."""
+    chosen = chosen.in_table(kind)
 
     def lacking(row: Row) -> list[str]:
         return [either[0] for either in KINDS[kind][0] if not any(matches(row, role, chosen) for role in either)]
 
-    row = min(sheet.rows[:_SEARCHED_ROWS], key=lambda row: (len(lacking(row)), len(row.cells) < 2))
-    missing = lacking(row) or [KINDS[kind][0][0][0]]
+    row = min(sheet.rows[:SEARCHED_ROWS], key=lambda row: (len(lacking(row)), len(row.cells) < 2))
+    missing = lacking(row)
     routes = [
         cell
         for column in matches(row, "route", chosen)
@@ -208,6 +228,10 @@ def missing_heading(sheet: Sheet, chosen: Choices, kind: str = "operations") -> 
     ]
     if kind == "operations" and not all(map(is_number, routes)) and "job" not in missing:
         return sheet.error(row, "a route must look like Saw(12) Lathe(25.5); or give the columns machine and duration")
+    if kind == "operations" and len(missing) == 2 and 0 in matches(row, "machine", chosen) and _are_jobs(row.cells[1:]):
+        return sheet.error(row, "this table has a column for each job; turn it, so that each job has a row")
+    if not missing:
+        return _unfit_column(sheet, row, chosen, kind)
     wanted = " or ".join(
         f"{role} ({shown(chosen.headings[role])})" if role in chosen.headings else role for role in missing
     )
@@ -216,3 +240,21 @@ def missing_heading(sheet: Sheet, chosen: Choices, kind: str = "operations") -> 
         f"found no column for the {wanted.replace('since', 'date')} among {shown(', '.join(row.cells[:20]))}; "
         f"name it with --columns {missing[0]}=HEADING",
     )
+
+
+def _are_jobs(names: Sequence[str]) -> bool:
+    stems = [bare(name).rstrip("0123456789") for name in names]
+    return len(stems) > 1 and all(stem == "j" or rank(stem, "job") is not None for stem in stems)
+
+
+def _unfit_column(sheet: Sheet, row: Row, chosen: Choices, kind: str) -> InputError:
+    """For a table that has all the headings."""
+    body = _body(sheet, sheet.rows.index(row))
+    for role in (role for either in KINDS[kind][0] for role in either):
+        for column in matches(row, role, chosen):
+            name, cells = row.cells[column], cells_of(body, column)
+            if role in ("since", "date") and not can_hold(role, name, cells):
+                advice = f'give dates such as 2026-03-06 08:00, or a unit as in "{name} (min)"'
+                return sheet.error(row, f"the column {name} has {shown(cells[0])}; {advice}")
+    roles = ", ".join(either[0] for either in KINDS[kind][0]).replace("since", "from")
+    return sheet.error(row, f"a table of {kind} needs a column of its own for each of these: {roles}")

@@ -1,5 +1,6 @@
 """The tables of machines and of changeovers."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
@@ -10,13 +11,14 @@ from ....problem.shop.calendar import Calendar
 from ....problem.shop.changeovers import Changeover
 from ....problem.shop.jobs import Job
 from ...account import note
-from ..cells.amounts import Amount, TimeBase, Unit, read_time, unit_of
+from ..cells.amounts import Amount, TimeBase, read_time, unit_in
 from ..cells.sheet import Row, Sheet, is_blank
-from ..cells.vocabulary import fold, split_heading
+from ..cells.vocabulary import fold
 from ..floors.charts import find_labelled_chart
 from .table import Table
 
 _ANY = ("*", "any", "all", "(any)", "(all)", "alle", "todos", "任意", "全部")
+_MOST_EFFICIENCY = 5  # a larger number is a percentage
 
 
 class Entry(NamedTuple):
@@ -36,6 +38,8 @@ class MachineGroup(NamedTuple):
     machines: list[str]
     shifts: str | None = None
     buffer: int | None = None
+    pools: Sequence[str] = ()  # the groups that it is in
+    efficiency: float = 1.0
 
 
 def read_machines(table: Table) -> dict[str, MachineGroup]:
@@ -53,11 +57,33 @@ def read_machines(table: Table) -> dict[str, MachineGroup]:
             most = f"{size_caps.OPTIONS_EACH} of a kind and {size_caps.STATIONS} stations"
             raise sheet.error(row, f"too many machines: the limits are {most}")
         machines = [f"{name} {number + 1}" for number in range(int(count))] if count > 1 else [name]
-        groups[fold(name)] = MachineGroup(name, machines, _shifts(table, row), _buffer(table, row))
+        pools = [each.strip() for each in re.split("[,;，；]", table.at(row, "group")) if each.strip()]
+        groups[fold(name)] = MachineGroup(
+            name, machines, _shifts(table, row), _buffer(table, row), pools, _efficiency(table, row)
+        )
     several = [f"{name} ({len(group)})" for name, group, *_ in groups.values() if len(group) > 1]
     if several:
         note("read", f"{sheet.where}groups of machines, which are numbered from 1: {listed(several)}")
     return groups
+
+
+def members_of(rows: Mapping[str, MachineGroup]) -> dict[str, list[str]]:
+    """The machines that each folded name stands for. A group's name goes before a machine's."""
+    pools: dict[str, list[str]] = {}
+    for row in rows.values():
+        for pool in row.pools:
+            pools.setdefault(fold(pool), []).extend(row.machines)
+    return {key: row.machines for key, row in rows.items()} | pools
+
+
+def _efficiency(table: Table, row: Row) -> float:
+    """As 0.8, 80% or 80."""
+    if not (cell := table.at(row, "efficiency")):
+        return 1.0
+    value = table.sheet.number(row, cell.removesuffix("%").strip() if "%" in cell else cell, "the efficiency")
+    if not value:
+        raise table.sheet.error(row, "the efficiency must be above 0")
+    return value / 100 if "%" in cell or value > _MOST_EFFICIENCY else value
 
 
 def _shifts(table: Table, row: Row) -> str | None:
@@ -101,7 +127,7 @@ def read_changeover_matrix(sheet: Sheet, base: TimeBase, file: str) -> list[Entr
     if chart is None:
         return None
     size_caps.at_most(len(chart.rows) * len(chart.columns), size_caps.CHANGEOVERS, "changeovers")
-    usual = unit_of(split_heading(chart.corner)[1]) or unit_of(split_heading(sheet.name)[1]) or Unit()
+    usual = unit_in(chart.corner) if unit_in(chart.corner).time else unit_in(sheet.name)
     entries = []
     for before, row in zip(chart.names, chart.rows, strict=True):
         for after, cell in zip(chart.columns, row.cells, strict=False):

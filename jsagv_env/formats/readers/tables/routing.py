@@ -8,11 +8,20 @@ from typing import Any, NamedTuple
 from ....problem import size_caps
 from ....problem.errors import listed, shown
 from ...account import note
-from ..cells.amounts import Amount, TimeBase, Unit, read_time, unit_of
+from ..cells.amounts import Amount, TimeBase, Unit, read_time, unit_in
 from ..cells.sheet import Row, Sheet, is_blank, is_number, is_zero
-from ..cells.vocabulary import bare, fold, mentions, split_heading, words, yes_or_no
+from ..cells.vocabulary import bare, fold, mentions, words, yes_or_no
+from ..guesses import (
+    COLUMNS_ARE_MACHINES,
+    RATE_IS_A_TIME,
+    ROWS_ARE_JOBS,
+    SETUP_IS_ALL,
+    TIME_IS_PER_PIECE,
+    TIME_IS_WHOLE,
+    guessed,
+)
 from ..layouts.paired import lists_machines
-from ..layouts.wide import Group, machine_in
+from ..layouts.wide import Group, machine_in, without_units
 from .columns import TIMES, Choices, step_number, step_order
 from .headings import JOB_VALUES, Heading
 from .table import Table
@@ -33,6 +42,7 @@ class Work(NamedTuple):
     per_piece: Amount | None = None
     setup: Amount | None = None
     quantity: float | None = None
+    per_cycle: float = 0.0  # the pieces that are made together, and take as long however few they are
 
 
 @dataclass
@@ -44,6 +54,7 @@ class Route:
     labels: dict[float, str] = field(default_factory=dict)
     values: dict[str, Any] = field(default_factory=dict)  # as job_values gives them
     waits: dict[float, Amount] = field(default_factory=dict)  # by step, like all that follows
+    day_waits: set[float] = field(default_factory=set)  # those that count working days
     descriptions: dict[float, str] = field(default_factory=dict)
     statuses: dict[float, str] = field(default_factory=dict)  # those that are not open
     completed: dict[float, float] = field(default_factory=dict)  # pieces
@@ -62,7 +73,9 @@ def routes_without_heading(sheet: Sheet) -> Heading | None:
 class RoutingReader:
     """With ``ordered``, an orders table gives the quantities."""
 
-    def __init__(self, table: Table, chosen: Choices, base: TimeBase, dates: str | None, ordered: bool) -> None:
+    def __init__(
+        self, table: Table, chosen: Choices, base: TimeBase, dates: str | None, ordered: bool, has_orders: bool
+    ) -> None:
         self.table, self.sheet, self.base, self.dates = table, table.sheet, base, dates
         self.routes: dict[tuple[str, str], Route] = {}
         self._count, self._steps, self._last_step = 0, 0, 0.0
@@ -71,7 +84,9 @@ class RoutingReader:
         self._by_part = self._whole = self._found_per_piece = False
         self._has_values = bool(table.columns.keys() & set(JOB_VALUES))
         self._by_row = bool(table.columns.keys() & {"status", "hold", "completed"})
-        self._choose_columns(chosen, ordered or "quantity" in table.columns)
+        self._assemblies: dict[str, Route] = {}  # by the name of a sub-assembly's job: the job that needs it
+        self._ordered = has_orders
+        self._choose_columns(chosen.in_table("routings"), ordered or "quantity" in table.columns)
 
     def read(self) -> list[Route]:
         table, kind = self.table, self.table.heading.kind
@@ -86,18 +101,44 @@ class RoutingReader:
         if kind == "operations" and "step" not in table.columns:
             self._ask_about_steps(rows)
         if kind == "by machine":
-            note(
-                "assumed",
-                f"{self.sheet.where}jobs visit the machines from left to right, but not where a cell is empty or 0",
-            )
-        if kind == "by machine" and lists_machines(rows, [group["named"] for group in table.groups]):
-            text = (
-                "each row looks like a route of machine numbers, but is read as times; put the times on a second sheet"
-            )
-            note("assumed", self.sheet.where + text, matters=True)
+            self._doubt_columns(rows)
         if self._by_part:
             self._name_by_part()
-        return list(self.routes.values())
+        if self._whole and not self._found_per_piece:
+            guessed(TIME_IS_WHOLE, self.sheet.where, [table.name(table.groups[0]["duration"])])
+        self._link_assemblies()
+        return [route for route in self.routes.values() if route.steps]
+
+    def _doubt_columns(self, rows: list[Row]) -> None:
+        table, where = self.table, self.sheet.where
+        columns = [group["named"] for group in table.groups]
+        note("assumed", f"{where}jobs visit the machines from left to right, but not where a cell is empty or 0")
+        if lists_machines(rows, columns):
+            text = "each row looks like a route of machine numbers, but is read as times"
+            note("assumed", f"{where}{text}; put the times on a second sheet", matters=True)
+        guessed(COLUMNS_ARE_MACHINES, where, without_units(table.heading.row, rows, columns))
+        # Under an empty corner, only their names or a time on every machine show that the rows are jobs.
+        has_gaps = any(len(route.steps) < len(columns) for route in self.routes.values())
+        names = [route.name for route in self.routes.values()]
+        numbered = all(re.fullmatch(r"(j|job) ?[0-9]{1,2}", fold(name)) for name in names)
+        if (
+            not self.sheet.rows[0].at(0)
+            and table.heading.row.number == self.sheet.rows[0].number
+            and has_gaps
+            and not numbered
+        ):
+            guessed(ROWS_ARE_JOBS, where, names[:1])
+
+    def _link_assemblies(self) -> None:
+        needed: dict[int, list[str]] = {}
+        for name, whole in self._assemblies.items():
+            needed.setdefault(id(whole), []).append(name)
+        for route in self.routes.values():
+            if own := needed.get(id(route)):
+                route.values["needs"] = ",".join(filter(None, [route.values.get("needs"), *own]))
+        if self._assemblies:
+            text = f"each sub-assembly is a job that its order waits for: {listed(list(self._assemblies))}"
+            note("assumed", self.sheet.where + text)
 
     def _refuse_early(self) -> None:
         """A count of the operations takes far less time than reading them."""
@@ -122,8 +163,11 @@ class RoutingReader:
         if not table.groups:
             return
         name = table.name(first.get("duration", first.get("run", 0)))
-        per_piece = (unit := unit_of(split_heading(name)[1])) and unit.pieces
-        self._whole = counted and "duration" in first and not per_piece and "duration" not in chosen.headings
+        unit = unit_in(name)
+        per_piece = unit.pieces
+        self._whole = counted and "duration" in first and not (per_piece or unit.lot or "duration" in chosen.headings)
+        if not first.keys() & {"duration", "run"} and "setup" not in chosen.headings:
+            guessed(SETUP_IS_ALL, self.sheet.where, [table.name(first["setup"])])
         if "run" in first and not counted:
             note("assumed", f"{self.sheet.where}there is no quantity, so {name} counts once", matters=True)
         elif "run" in first and not per_piece and "run" not in chosen.headings:
@@ -133,16 +177,9 @@ class RoutingReader:
 
     def _doubt_run(self, name: str) -> None:
         if mentions(name, "rate"):
-            advice = f'if it is pieces an hour, make its heading "{name} (pcs/h)"'
+            guessed(RATE_IS_A_TIME, self.sheet.where, [name])
         elif bare(name) in words("run_or_whole"):
-            advice = f'if it is for the whole quantity, say --columns "duration={name}"'
-        else:
-            return
-        note("assumed", f"{self.sheet.where}{name} is the time for each piece; {advice}", True, f"{name} per piece")
-
-    def whole_times(self) -> str | None:
-        """The column whose times were taken for the whole lot, beside a quantity."""
-        return self.table.name(self.table.groups[0]["duration"]) if self._whole and not self._found_per_piece else None
+            guessed(TIME_IS_PER_PIECE, self.sheet.where, [name])
 
     def _survey_parts(self, rows: list[Row]) -> None:
         """An order for several parts is a job for each. A part that changes along one route is just some material."""
@@ -171,7 +208,7 @@ class RoutingReader:
         table = self.table
         rows = [row for row in rows if row.at(table.groups[0]["machine"])]
         for column in table.others() if self._may_ask else ():
-            if step_order(rows, table.heading.key, column) is False:
+            if step_order(rows, table.heading.key, column) is False and not mentions(table.name(column), "harmless"):
                 name = table.name(column)
                 raise self.sheet.error(
                     table.heading.row,
@@ -220,6 +257,8 @@ class RoutingReader:
         if value:
             self.base.see_lead_time(unit.time, self.table.place(column))
             route.waits[step] = Amount(value, unit.time)
+            if unit.time == "d":
+                route.day_waits.add(step)
         return value > 0
 
     def _take_progress(self, route: Route, row: Row, step: float) -> None:
@@ -277,9 +316,7 @@ class RoutingReader:
             machine = machine.lstrip(_BETWEEN_STOPS) if position else machine
             if not is_number(stop[1].strip()) and _STOP.match(text[stop.end() : stop.end() + 40].lstrip()):
                 continue  # part of a name, as in "Lathe (old)(12)"
-            value, unit = read_time(
-                sheet, row, stop[1].strip(), unit_of(split_heading(heading.at(first))[1]) or Unit(), "the duration"
-            )
+            value, unit = read_time(sheet, row, stop[1].strip(), unit_in(heading.at(first)), "the duration")
             self._see(first, unit)
             amount = Amount(value / (unit.pieces or 1), unit.time)
             self._add(
@@ -297,34 +334,49 @@ class RoutingReader:
         name, part = row.at(self.table.heading.key), self.table.at(row, "part")
         if not name:
             raise self.sheet.error(row, "the job is empty")
+        route = self._named(row, name, part)
+        if (assembly := self.table.at(row, "assembly")) and not is_zero(assembly):
+            if self._ordered:
+                advice = "give it an order and a routing of its own, and name that order under Needs"
+                raise self.sheet.error(row, f"this operation belongs to the sub-assembly {assembly}; {advice}")
+            whole, route = route, self._named(row, f"{name}/{assembly}", part)
+            self._assemblies[route.name] = whole
+        route.part = route.part or str(part) or None
+        return route
+
+    def _named(self, row: Row, name: str, part: str) -> Route:
         key = fold(name), fold(part) if self._by_part else ""
         if key not in self.routes:
             self.routes[key] = Route(str(name), row, place=self.sheet.place(row))
-        self.routes[key].part = self.routes[key].part or str(part) or None
         return self.routes[key]
 
     def _work(self, row: Row, group: Group, quantity: float | None, has_lead_time: bool = False) -> Work:
-        table, times = self.table, dict[str, Amount]()
+        table, times, per_cycle = self.table, dict[str, Amount](), 0.0
         roles = [role for role in TIMES if role in group]
         filled = [role for role in roles if not is_blank(row.at(group[role]))]
         for role in filled or roles[: not has_lead_time]:
             value, unit = table.time(row, group[role], _WHAT[role])
             self._see(group[role], unit)
             is_fixed = unit.lot or ("fixed" in table.columns and yes_or_no(table.at(row, "fixed")))
+            if role == "setup" and unit.pieces:
+                name = table.name(group[role])
+                table.doubt(row, f"unit of {name}", f"{name} is per piece, but a set-up counts once")
             if role == "setup" or is_fixed or not (role == "run" or unit.pieces):
                 times["setup" if role == "setup" else "whole"] = Amount(value, unit.time)
                 continue
             if unit.rate and not value:
                 raise self.sheet.error(row, "a rate must be above 0")
-            base = (
-                "base" in table.columns and self.sheet.number(row, table.at(row, "base") or "1", "the base quantity")
-            ) or 1.0
+            per_cycle = self._count_in(row, "per_cycle", "the pieces of a cycle")
+            base = per_cycle or self._count_in(row, "base", "the base quantity") or 1.0
             times["each"] = Amount((1 / value if unit.rate else value) / (unit.pieces or 1) / base, unit.time)
             self._found_per_piece = True
         for role in set(roles).difference(filled) if len(filled) < len(roles) and not has_lead_time else ():
             table.doubt(row, f"empty {table.name(group[role])}", f"{table.name(group[role])} is empty, and counts as 0")
         machine = row.at(group["machine"]) if "machine" in group else machine_in(table.name(group["named"]))
-        return Work(row, machine, times.get("whole"), times.get("each"), times.get("setup"), quantity)
+        return Work(row, machine, times.get("whole"), times.get("each"), times.get("setup"), quantity, per_cycle)
+
+    def _count_in(self, row: Row, role: str, what: str) -> float:
+        return self.sheet.number(row, self.table.at(row, role) or "0", what) if role in self.table.columns else 0.0
 
     def _see(self, column: int, unit: Unit) -> None:
         if (column, unit.time) not in self._seen:

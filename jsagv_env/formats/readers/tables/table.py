@@ -7,15 +7,15 @@ from functools import cached_property
 from pathlib import Path
 
 from ....problem.errors import InputError, counted, listed, plural
-from ...account import EACH, doubt, note, rows_named
-from ..cells.amounts import Amount, TimeBase, Unit, clock_parts, length_unit, read_time, unit_of, within
-from ..cells.dates import is_date, read_date, serial_day, settled_order, stands_for_none
-from ..cells.sheet import Row, Sheet, Stored, is_blank, is_number, is_total
+from ...account import EACH, doubt, note, rows_named, settle
+from ..cells.amounts import Amount, TimeBase, Unit, clock_parts, length_unit, read_time, unit_in, unit_of, within
+from ..cells.dates import has_time_of_day, is_date, offset_of, read_date, serial_day, settled_order, stands_for_none
+from ..cells.sheet import Row, Sheet, Stored, is_blank, is_number, is_total, is_zero
 from ..cells.vocabulary import bare, fold, habit_of, mentions, rank, split_heading, words
-from .columns import KEYS, MOST_COLUMNS, TIMES, cells_of
+from .columns import KEYS, MOST_COLUMNS, SEARCHED_ROWS, TIMES, cells_of, table_name
 from .headings import Heading
 
-_TIMED = (*TIMES, "changeover", "release", "due", "material", "lead_time")
+_TIMED = (*TIMES, "changeover", "release", "due", "material", "lead_time", "since", "until")
 _DATED = {"release": "the release", "due": "the due date", "material": "the material's date"}
 
 
@@ -26,8 +26,10 @@ class Table:
         self.path, self.sheet, self.heading = path, sheet, _with_row_of_units(heading)
         self.columns, self.groups = dict(heading.columns), [dict(group) for group in heading.groups]
         self._skipped: list[int] = []
+        self._offsets: dict[str, int] = {}  # from UTC, each with a row that has it
         # Columns that are left out for a known reason, and whether that matters.
-        self._known = dict.fromkeys([*habit_of(tuple(heading.row.cells)).harmless, *heading.unwanted], False)
+        self._habit, self._written = habit_of(tuple(heading.row.cells)), heading.row
+        self._known = dict.fromkeys([*self._habit.harmless, *heading.unwanted], False)
         self._doubts: dict[tuple[str, str], list[int]] = {}  # by topic and text: the rows
 
     def name(self, column: int) -> str:
@@ -70,13 +72,19 @@ class Table:
     def time(self, row: Row, column: int, what: str, signed: bool = False) -> tuple[float, Unit]:
         unit, (source, cell) = self._units[column], (self._unit_columns.get(column), row.at(column))
         if source is not None and not is_blank(word := row.at(source)):
-            own = unit_of(word)
+            own = unit_of(self._habit.units.get(fold(word), word))
             if own is None or own.time is None:
                 raise self.sheet.error(
                     row, f"{self.name(source)} must be a unit of time such as min, not {word[:30]!r}"
                 )
             unit = within(own, unit)
         value, own = read_time(self.sheet, row, cell, unit, what, signed)
+        if own is unit and source is None and (strange := self._strange_units.get(column)):
+            self.doubt(
+                row,
+                f"unit of {self.name(column)}",
+                f"{strange!r} in {self.name(column)} is no unit that is known, and is not heeded",
+            )
         if not isinstance(cell, Stored) or own.per_unknown:
             self._doubt_form(row, column, unit, own)
         return value, own
@@ -104,10 +112,19 @@ class Table:
         clocks = {column: list(map(clock_parts, cells_of(self.heading.body, column))) for column in self._time_columns}
         return {c for c, own in clocks.items() if ":" in self.name(c) or (all(own) and max(own, default=[0])[0] > 24)}
 
+    def has_time_of_day(self, row: Row, role: str) -> bool:
+        """For a cell that holds a date."""
+        cell = self.at(row, role)
+        return has_time_of_day(cell) or (
+            not is_date(cell) and is_number(cell) and self.sheet.number(row, cell, "") % 1 > 0
+        )
+
     def date(self, row: Row, role: str, start: datetime | None, order: str | None, what: str) -> datetime | None:
         """If the cell holds one, perhaps as a spreadsheet's count of days near the ``start``."""
         cell = self.at(row, role)
         if is_date(cell):
+            if offset := offset_of(cell):
+                self._offsets.setdefault(offset, row.number)
             try:
                 return read_date(cell, order or self._date_order)
             except InputError as error:
@@ -123,15 +140,15 @@ class Table:
         return day
 
     def moment(self, row: Row, role: str, base: TimeBase, order: str | None) -> Amount | datetime | None:
-        """A release or a due date."""
+        """A release or a due date. One that is due on a day without a time is due at its end."""
         cell, what = self.at(row, role), _DATED[role]
         if not cell or stands_for_none(cell):
             return None
         column, clock = self.columns[role], clock_parts(cell)
         try:
             if day := self.date(row, role, base.start, order, what):
-                return day
-            if clock and clock[0] < 24 and base.start and not self._units[column].time:
+                return day + timedelta(days=1) if role == "due" and not self.has_time_of_day(row, role) else day
+            if clock and clock[:2] <= [24, 0] and base.start and not self._units[column].time:
                 self.doubt(
                     row, f"form of {self.name(column)}", f"{what} is a time of day alone, so it lies on the first day"
                 )
@@ -153,6 +170,8 @@ class Table:
     def give_account(self, title: str) -> None:
         sheet, roles = self.sheet, {column: role for role, column in self.columns.items()}
         roles |= {column: role for group in self.groups for role, column in reversed(group.items())}
+        self._settle_columns()
+        roles = dict.fromkeys(sheet.operands, "part of a formula") | roles
         roles |= dict.fromkeys(self._unit_columns.values(), "unit")
         count = len(self.heading.body) - len(self._skipped)
         became = [
@@ -182,12 +201,31 @@ class Table:
             doubt("left out", f"{sheet.where}the {plural(len(names), 'column')} {EACH}, which could matter", names)
         if names := [self.name(column) for column in others if not self._matters(column)]:
             note("left out", f"{sheet.where}the {plural(len(names), 'column')} {listed(names, 30)}")
+        if len(self._offsets) > 1:
+            text = f"dates have different offsets from UTC, as in {rows_named(self._offsets.values())}"
+            note("assumed", f"{sheet.where}{text}; all count as local times", True, "offsets from UTC")
         for (topic, text), numbers in self._doubts.items():
             note("assumed", f"{sheet.where}{rows_named(numbers)}: {text}", matters=True, topic=topic)
 
+    def _settle_columns(self) -> None:
+        """For a table of settings that says the same."""
+        names = list(map(fold, self._written.cells))
+        is_written = any(row is self._written for row in self.sheet.rows[:SEARCHED_ROWS])
+        for role, column in (
+            self.columns.items() if is_written and not self.sheet.is_recast and self.heading.kind != "settings" else ()
+        ):
+            name = self._written.at(column)
+            if name and names.count(fold(name)) == 1 and "=" not in name:
+                settle("columns", f"{table_name(self.heading.kind)}.{role}={name}")
+
     def others(self) -> list[int]:
         """The columns with a heading that are not read."""
-        return sorted(set(range(min(MOST_COLUMNS, len(self.heading.row.cells)))) - self._used() - self._known.keys())
+        return sorted(
+            set(range(min(MOST_COLUMNS, len(self.heading.row.cells))))
+            - self._used()
+            - self._known.keys()
+            - self.sheet.operands
+        )
 
     def _used(self) -> set[int]:
         return {*self.columns.values(), *(column for group in self.groups for column in group.values())}
@@ -198,12 +236,17 @@ class Table:
         name, unit = split_heading(self.name(column))
         if bare(unit) in words("mass") or bare(name) in words("harmless_whole") or self._counts_rows(column):
             return False
+        if (
+            all(is_zero(row.at(column)) or is_blank(row.at(column)) for row in self.heading.body)
+            and rank(name, "step") is not None
+        ):
+            return False
         # Beside "Machine No.", "Machine name" tells nothing new.
         if any(bare(name).endswith(word) for word in words("name")) and any(
             rank(name, role) is not None for role in self.columns
         ):
             return False
-        return not mentions(name, "harmless") or mentions(name, "telling") or bool(unit_of(unit))
+        return not mentions(name, "harmless") or mentions(name, "telling") or bool(unit_in(self.name(column)).time)
 
     def _counts_rows(self, column: int) -> bool:
         cells = cells_of(self.heading.body, column)
@@ -217,13 +260,24 @@ class Table:
     @cached_property
     def _units(self) -> dict[int, Unit]:
         """By the headings, or else by the sheet's name."""
-        of_name = unit_of(split_heading(self.sheet.name)[1]) or Unit()
-        return {column: unit_of(split_heading(self.name(column))[1]) or of_name for column in self._time_columns}
+        units, usual = {column: unit_in(self.name(column)) for column in self._time_columns}, unit_in(self.sheet.name)
+        return {column: unit if unit.time else within(usual, unit) for column, unit in units.items()}
+
+    @cached_property
+    def _strange_units(self) -> dict[int, str]:
+        """What stands in a heading where a unit would, and is none."""
+        texts = {c: split_heading(self.name(c))[1] for c, role in self._time_columns.items() if role not in _DATED}
+        harmless = words("no_unit") | words("inner_table")
+        return {c: text for c, text in texts.items() if text and not unit_of(text) and bare(text) not in harmless}
 
     @cached_property
     def _unit_columns(self) -> dict[int, int]:
         """For a column of times, that of its units: the one that bears its name, else the next, else the only one."""
-        times = {column: role for column, role in self._time_columns.items() if role not in _DATED}
+        times = {
+            column: role
+            for column, role in self._time_columns.items()
+            if role not in _DATED and "{" not in self.name(column)
+        }
         units = [
             column
             for column in range(
