@@ -5,6 +5,7 @@ from .blocks import ROWS, aligned, block, block_of_reals, block_type, blocks_for
 from .chance import mix, random_bits
 from .deadline import Deadline
 from .floats import (
+    LIMIT,
     PIECE,
     RUN,
     as_floats,
@@ -13,6 +14,7 @@ from .floats import (
     lowest_bit,
     multiply_add,
     nonzero_bits,
+    squashed,
     store_floats,
 )
 from .helpers import ROUNDS_AWAKE, add_atomically, helper_threads
@@ -34,6 +36,7 @@ from .jit import (
 from .pinned import Pinned, pinning
 from .ranking import NOBODY, precedes, rank_of, select_rank, winner
 from .references import address_of_callback, by_reference, call_address, call_with_numbers, lent
+from .sharing import LANES_PER_GROUP, OBSERVE, RESET, all_finished, call_helpers, claim_group, finish_group, share_out
 from .stopwatch import clock, notice_of_compiling, on_compiling, uncounted
 from .threads import run_interruptibly, thread_count
 from .vectors import anywhere, bits_of, gather, greatest, least, select, total, two_least

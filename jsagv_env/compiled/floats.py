@@ -7,7 +7,7 @@ import numpy as np
 from llvmlite import binding, ir
 from numba import types
 
-from .jit import COMPILED, machine_code
+from .jit import COMPILED, inline, machine_code
 from .vectors import Vector, llvm_function
 
 
@@ -23,6 +23,7 @@ def _has_wide_registers() -> bool:
 # Four runs of this many, and a fifth, must fit the processor's registers.
 RUN = 1 if not COMPILED else 64 if _has_wide_registers() else 16
 PIECE = 16 if COMPILED else 1  # of an observation
+LIMIT = 2.0  # no number in an observation lies further from 0
 _RUN = Vector(types.float32, RUN)
 
 
@@ -95,3 +96,9 @@ def multiply_add(context: Any, run: Any, factor: Any, addend: Any) -> Any:
     return _RUN(_RUN, _RUN, _RUN), lambda context, builder, signature, values: llvm_function(
         builder, "fmuladd", *values
     )
+
+
+@inline
+def squashed(values: Any) -> Any:
+    """As an observation holds them. This keeps 0 and 1, and has no outliers."""
+    return np.float32(LIMIT) * (values / (np.float32(1) + abs(values)))

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import call, entry, thread_count
-from ..problem.errors import JamError
-from ..problem.floor.buffers import expect_no_standoff
+from ..compiled import call, entry, share_out
+from ..problem.floor.buffers import jam_at_the_start
+from ..problem.floor.reach import expect_no_doubt
 from ..problem.scenario import Scenario
 from ..problem.schedules.measures import objective_number
 from ..problem.schedules.schedule import Schedule
@@ -25,14 +25,12 @@ from .observe.lane_states import LaneStates
 from .observe.state import StateSizes
 from .packing import pack
 from .readout import outcomes, read_schedule
-from .sharing import step_lanes
+from .sharing import for_all_lanes
 from .space import ActionSpace
 from .standing import Standing
 from .store import Store
 from .tables import ILLEGAL
 
-# With fewer lanes for each thread, waking it costs more than it saves.
-_LANES_PER_THREAD = 32
 _ILLEGAL = np.array(ILLEGAL, np.int32)  # NumPy compares with this twice as fast as with a Python number
 
 
@@ -167,9 +165,9 @@ class Batch:
         results = np.empty((count, width), kind), np.empty(count), np.empty(count, bool)
         if self._dynamic is not None and self._store.keep_log_space():
             self._take_tables()
-        threads = min(thread_count(None), count // _LANES_PER_THREAD) if self.parallel else 1
         commands = np.array(commands, np.int64)
-        step_lanes(self._step, (self._tables, self._dynamic, commands, self.dense, results), threads)
+        arguments = self._tables, self._dynamic, commands, self.dense, results
+        share_out(for_all_lanes(self._step), arguments, count, self.parallel)
         return results
 
     def reset(self, count: int | None = None) -> np.ndarray:
@@ -305,17 +303,9 @@ class Batch:
         return float(pack(self.instance(lane)).grid.times(self._tables.lanes["scale"][lane]))
 
     def _expect_way_out(self, lane: int, shop: Instance) -> None:
-        if shop.battery and shop.reach.doubt:
-            raise JamError(
-                f"{shop.name} can be done only with the charge that the AGVs start with, on which no step can count "
-                f"({shop.reach.doubt}); use the method search"
-            )
+        expect_no_doubt(shop)
         if any(job.at in shop.places for job in shop.jobs) and not call(stepping.can_begin, self._tables, lane):
-            expect_no_standoff(shop)
-            raise JamError(
-                f"in {shop.name}, the jobs that start at machines block each other unless some exchange their places, "
-                "which no step can do; use the method search"
-            )
+            raise jam_at_the_start(shop)
 
     def _kernel(self, raw: bool) -> Any:
         observation: Any = "state" if raw else "plant" if self.plant else "wide" if self.wide else "flat"

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiled import ROWS, aligned, blocks_for
+from ..compiled import LANES_PER_GROUP, ROWS, aligned, blocks_for
 from ..problem.scenario import Scenario
 from ..problem.shop.instance import Instance
 from ..timing import CHANGEOVER, EMPTY_STATE, OUTAGE, POSITION, SCENARIO, LimitState, Shapes, in_ticks, new_stack
@@ -72,7 +72,7 @@ class Memory(NamedTuple):
 
     @classmethod
     def new(cls, capacity: Capacity, lanes: int, space: ActionSpace, scenario: Scenario | None) -> "Memory":
-        groups = lanes // tables.LANES_PER_GROUP + 1
+        groups = lanes // LANES_PER_GROUP + 1
         return cls(
             _new_tables(capacity, lanes, groups, space),
             None if scenario is None else _new_dynamic_tables(capacity, lanes, scenario),

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..compiled import inline, int64, kernel
+from ..compiled import OBSERVE, RESET, inline, int64, kernel
 from .choices import legal_action, list_direct_moves, move_by_rules
 from .dynamic.luck import draw_luck
 from .dynamic.simulator import append, restart, run_clock
@@ -21,8 +21,6 @@ from .rule_kernels import rule_tables
 from .tables import Episode, Tables, episode_of, in_time_units
 from .transitions import admit, clear, commit
 
-RESET = -1
-OBSERVE = -2
 REWIND = -3  # a reset that keeps the future as it stands in the tables
 
 

@@ -7,13 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiled import block_type, by_reference, inline, record_type, spliced
+from ..compiled import LANES_PER_GROUP, block_type, by_reference, inline, record_type, spliced
 from ..timing import CHANGEOVER, POSITION
 
 Record = Any
 NONE = -1  # no visit, no family, no entry; and the AGV of a job that stays
-# One thread steps a group of lanes in turn, so they share their scratch rows and those stay in its cache.
-LANES_PER_GROUP = 8
 
 SHOP = record_type(
     """tick numerator denominator  # a tick's time; as a fraction too, which rounds less in a result

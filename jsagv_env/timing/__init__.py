@@ -5,17 +5,17 @@ from ..moved import moved_from
 from .changeovers import CHANGEOVER, changeover_time
 from .decisions import Decision, begins, ends, resource_of, takes_job
 from .limited_replay import ANY_AGV, STUCK, Run, place_wanted
-from .limits.batteries import is_served, is_short, needed_level, outlook
+from .limits.batteries import Errand, by_way_of, is_served, is_short, needed_level, outlook
 from .limits.begun import is_kept
 from .limits.buffers import change_places, first_pickup, is_full, leave, place_free
 from .limits.deadlocks import PROBE, ROOM, TRIED, Guard, add_job, add_links, find_way_out, is_safe, open_guard
-from .limits.driving import STEP_TRIP, make_step_trip, retrace, step_errand
+from .limits.driving import STEP_TRIP, carry, charge_at, fetch, make_step_trip, retrace, step_errand
 from .limits.links import links_of, ready_after_links
 from .limits.movements import movements_of, tracks_taken, written_down
-from .limits.pauses import next_pause, worked_between, working_span
-from .limits.roads import roads_at
+from .limits.pauses import next_pause, walk, worked_between, working_span
+from .limits.roads import pin_roads, roads_at
 from .limits.state import EMPTY_STATE, LimitState, Shapes, copy_state, new_stack, pin_stack, stack_at, state_in
-from .limits.tables import limits_at
+from .limits.tables import limits_at, pin_limits
 from .limits.waits import is_in_days, ready_after_days, ready_after_wait, wait_ticks
 from .luck import SCENARIO, comes_later, draw_arrival, draw_factors, draw_repair, draw_uptime, failing_unit
 from .outages import OUTAGE, expected_end, outages_of, paused, span, worked

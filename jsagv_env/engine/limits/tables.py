@@ -5,9 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiled import block_type, by_reference, call_address, index, inline, lent, pinning, row, spliced
+from ...compiled import (
+    LANES_PER_GROUP,
+    block_type,
+    by_reference,
+    call_address,
+    index,
+    inline,
+    lent,
+    pinning,
+    row,
+    spliced,
+)
 from ...timing import PROBE, ROOM, STEP_TRIP, TRIED, Guard, LimitState, stack_at, state_in
-from ..tables import LANES_PER_GROUP, Episode, Record
+from ..tables import Episode, Record
 
 # For each AGV, beside each offer: the move's times under the limits.
 TIMES = block_type(

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from ...compiled import LIMIT as LIMIT
+
 
 class ShopFields(NamedTuple):
     progress: float
@@ -171,8 +173,6 @@ SHOP_WIDTH, ACTION_WIDTH = len(ShopFields._fields), len(ActionFields._fields)
 SHARE, DISTINCT = ActionFields._fields.index("share"), ActionFields._fields.index("distinct")
 SHORTLISTED = ACTION_WIDTH + WideActionFields._fields.index("shortlisted")
 SHORTLIST = 20  # moves
-# A field with the value x is stored as LIMIT * x / (1 + |x|), which keeps 0 and 1 and has no outliers.
-LIMIT = 2.0
 
 
 def shop_fields(dynamic: bool, wide: bool = False, plant: bool = False) -> tuple[str, ...]:

@@ -7,22 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ...compiled import PIECE, as_floats, index, inline, load_piece, row, store_floats, viewed
+from ...compiled import PIECE, as_floats, index, inline, load_piece, row, squashed, store_floats, viewed
 from ..choices import list_direct_moves, list_rule_moves
 from ..moves import move_of
 from ..tables import ILLEGAL, NONE, Episode, Record
 from . import features
 from .features import Survey
-from .fields import DISTINCT, LIMIT, SHARE, SHORTLISTED, WideShopFields
+from .fields import DISTINCT, SHARE, SHORTLISTED, WideShopFields
 from .plant_features import plant_action_fields, plant_survey
 from .wide_features import wide_action_fields, wide_survey
 
 _WIDE_WIDTH = len(WideShopFields._fields)
-
-
-@inline
-def squashed(values: Any) -> Any:
-    return np.float32(LIMIT) * (values / (np.float32(1) + abs(values)))
 
 
 @inline

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...compiled import as_floats, call, index, inline, kernel, row, store_floats
+from ...compiled import as_floats, call, index, inline, kernel, row, squashed, store_floats
 from ...problem.shop.instance import Instance
 from ..dynamic.tables import PROGRESS, DynamicTables
 from ..tables import NONE, Episode, Record, Tables, episode_of
 from .features import indicator, survey
-from .flat import squashed
 from .graph_layout import (
     AgvFields,
     GraphArrays,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import Any
 
-from ..errors import InputError, listed, shown, unknown, whole
+from ..errors import InputError, JamError, listed, shown, unknown, whole
 from .limit import Limit, Past, Renaming, Site
 
 
@@ -68,6 +68,15 @@ def places_of(shop: Any) -> dict[str, int]:
         for name, buffer in shop.buffers.items()
         if buffer + 1 < visitors[name] + len(shop.leaving(name))
     }
+
+
+def jam_at_the_start(shop: Any) -> JamError:
+    """The error for a shop from whose start the deadlock guard finds no way out."""
+    expect_no_standoff(shop)
+    return JamError(
+        f"in {shop.name}, the jobs that start at machines block each other unless some exchange their places, "
+        "which no step can do; use the method search"
+    )
 
 
 def expect_no_standoff(shop: Any) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, listed
+from ..errors import InputError, JamError, listed
 
 ROUNDING = 1e-12  # a battery may seem short by this share of its range
 
@@ -52,6 +52,15 @@ def reach_of(shop: Any) -> Reach:
     if len(networks) > 1:
         doubt += f"; no full battery leads both ways between some of the chargers {listed([*shop.plugs])}"
     raise InputError(doubt)
+
+
+def expect_no_doubt(shop: Any) -> None:
+    """For whatever decides one move at a time."""
+    if shop.battery and shop.reach.doubt:
+        raise JamError(
+            f"{shop.name} can be done only with the charge that the AGVs start with, on which no step can count "
+            f"({shop.reach.doubt}); use the method search"
+        )
 
 
 def _shortest_chains(hops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -102,7 +102,7 @@ class Outlook(NamedTuple):
 
 
 @inline
-def _by_way_of(roads: Any, state: Any, errand: Errand, charger: int) -> Outlook:
+def by_way_of(roads: Any, state: Any, errand: Errand, charger: int) -> Outlook:
     station, level = roads.chargers[index(charger)].station, state.levels[index(errand.agv)]
     at, time, empty, gain = errand.at, errand.free, 0.0, 0.0
     hop = first_hop(roads, at, level, charger)
@@ -129,7 +129,7 @@ def outlook(roads: Any, state: Any, errand: Errand) -> Outlook:
     empty, least = roads.travel[index(errand.at), index(errand.origin)], _LEAST_CHARGE * settings.range
     best = Outlook(NO_CHARGER, errand.free + empty, empty, level - empty, 0.0)
     if errand.charger != NO_CHARGER:
-        asked = _by_way_of(roads, state, errand, errand.charger)
+        asked = by_way_of(roads, state, errand, errand.charger)
         if asked.gain > least:
             return asked
     if is_short(roads, level, errand.at, errand.origin, errand.destination):
@@ -140,7 +140,7 @@ def outlook(roads: Any, state: Any, errand: Errand) -> Outlook:
     else:
         return best
     for charger in range(len(roads.chargers)):
-        other = _by_way_of(roads, state, errand, charger)
+        other = by_way_of(roads, state, errand, charger)
         better = (max(other.reach, errand.ready), -other.level) < (max(best.reach, errand.ready), -best.level)
         best = other if better and other.gain > least else best
     return best

@@ -36,7 +36,7 @@ def _go(
 
 
 @inline
-def _charge(roads: Any, state: Any, errand: Errand, charger: int) -> tuple[int, float]:
+def charge_at(roads: Any, state: Any, errand: Errand, charger: int) -> tuple[int, float]:
     """Returns where and when the AGV is through."""
     totals, agv, at, time = state.totals[0], errand.agv, errand.at, errand.free
     hop = first_hop(roads, at, state.levels[index(agv)], charger)
@@ -71,7 +71,7 @@ def fetch(roads: Any, state: Any, errand: Errand) -> tuple[float, float, int, fl
         if found.reach == np.inf:
             return depart, np.inf, charger, gotten
         if found.charger != NO_CHARGER:
-            charger, (at, depart) = found.charger, _charge(roads, state, wanting(errand, found.level), found.charger)
+            charger, (at, depart) = found.charger, charge_at(roads, state, wanting(errand, found.level), found.charger)
             gotten = state.levels[index(errand.agv)] - roads.travel[index(at), index(errand.origin)]
     latest = errand.ready - roads.travel[index(at), index(errand.origin)]
     if errand.flags & LEAVES_LATE and latest > depart * CLOSE and at != errand.origin:
