@@ -97,7 +97,7 @@ def test_an_old_path_gives_the_same_module():
 import pickle, jsagv_env
 from jsagv_env.readers.table import Row
 from jsagv_env.instance_json import instance_from_dict, instance_to_dict
-assert Row is jsagv_env.formats.readers.cells.sheet.Row and jsagv_env.limits.JOBS == 2000
+assert Row is jsagv_env.formats.readers.cells.sheet.Row and jsagv_env.limits.JOBS >= 2000
 assert pickle.loads(b"cjsagv_env.instance\\nJob\\n.") is jsagv_env.Job
 assert instance_from_dict(instance_to_dict(jsagv_env.load_instance("EX11"))).name == "EX11"
 """

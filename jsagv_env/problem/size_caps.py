@@ -6,7 +6,7 @@ from .errors import InputError, real
 
 FILE_BYTES = 20_000_000
 UNPACKED_BYTES = 200_000_000
-JOBS = 2_000
+JOBS = 5_000
 OPERATIONS = 50_000
 OPTIONS_EACH = 100
 OPTIONS = 200_000  # of all operations together

@@ -189,7 +189,7 @@ def bloated_workbook():
         (lambda: bytes(size_caps.FILE_BYTES + 1), "20 MB"),
         (bloated_workbook, "200 MB"),
         (lambda: '{"jobs":' + "[" * 100_000, "nested"),
-        (lambda: "job,route\n" + "".join(f"J{n},Saw(1)\n" for n in range(2001)), "too many jobs"),
+        (lambda: "job,route\n" + "".join(f"J{n},Saw(1)\n" for n in range(5001)), "too many jobs"),
         (lambda: "job,machine,time\n" + "J,Saw,1\n" * 50_001, "too many operations"),
         (lambda: "job,machine,time\n" + "".join(f"J,M{n},1\n" for n in range(501)), "too many stations"),
     ],

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...compiled import index, inline, kernel, record_type, viewed
 from ...problem.shop.instance import Instance
-from ...problem.size_caps import JOBS
 from ...timing import in_ticks, is_full, limits_at, next_pause, once_for_a_shop, place_free
 from ..limits.tables import state_of
 from ..tables import Episode, Record, Tables, episode_of, in_time_units
@@ -21,6 +20,8 @@ _STATION = record_type(
 )
 _AGV = record_type("agv_free agv_charge", "agv_at agv_down", "i8")
 _TOTALS_WORDS, _JOB_WORDS, _STATION_WORDS = (kind.itemsize // 8 for kind in (_TOTALS, _JOB, _STATION))
+
+_LARGEST_BUFFER = 2000  # that a state shows
 
 
 class StateSizes(NamedTuple):
@@ -203,7 +204,7 @@ def _limit_arrays(shop: Instance, sizes: StateSizes) -> dict[str, Any]:
         "pause_start": [pause.start for pause in shop.pauses],
         "pause_end": [pause.end for pause in shop.pauses],
         "pause_every": [pause.every or 0.0 for pause in shop.pauses],
-        "machine_places": [min(shop.buffers.get(name, -1), JOBS) + 1 for name in shop.stations],
+        "machine_places": [min(shop.buffers.get(name, -1), _LARGEST_BUFFER) + 1 for name in shop.stations],
         "machine_plugs": [shop.plugs.get(name, 0) for name in shop.stations],
         "battery_range": shop.battery.range if shop.battery else 0.0,
         "charge_time": shop.battery.charge_time if shop.battery else 0.0,
