@@ -40,11 +40,13 @@ def timed_span(
 def changeovers_in(shop: Instance, schedule: Schedule) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
     """Each operation that follows a changeover, the family before it, and when that begins and ends.
 
-    A changeover begins as soon as its machine is free, and stands still while that is down or paused.
+    One that is not listed begins as soon as its machine is free, and stands still while that is down or paused.
     """
     outages = outages_of(schedule.breakdowns)
+    listed = {(each.job, each.index): (each.start, each.end) for each in schedule.changeovers}
     for op, before, free, time in family_changes(shop, schedule):
-        yield op, before, *timed_span(shop, op.machine, outages.get(op.machine), free, time)
+        span = listed.get((op.job, op.index)) or timed_span(shop, op.machine, outages.get(op.machine), free, time)
+        yield op, before, *span
 
 
 def working_time(shop: Instance, machine: str, outages: np.ndarray | None, start: float, end: float) -> float:

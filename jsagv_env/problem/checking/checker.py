@@ -23,6 +23,9 @@ from .machines import (
     pauses_by_machine,
 )
 
+# The drives come last, since they may name junctions too.
+_PARTS = "operations trips empty_runs breakdowns arrivals charges cancelled changeovers drives".split()
+
 
 @dataclass(frozen=True)
 class Violation:
@@ -46,7 +49,7 @@ def _malformed(shop: Instance, s: Schedule) -> Iterator[Violation]:
         yield Violation("number", f"the makespan is {s.makespan}")
     known: dict[str, Any] = {"job": range(len(shop.jobs)), "agv": range(shop.agvs)}
     known |= dict.fromkeys(("machine", "origin", "destination", "station"), frozenset(shop.stations))
-    for part in ("operations", "trips", "empty_runs", "breakdowns", "arrivals", "charges", "drives", "cancelled"):
+    for part in _PARTS:
         entries = getattr(s, part)
         if entries and part == "drives":
             points = {*shop.stations, *(point for track in shop.tracks or () for point in track[:2])}
@@ -85,6 +88,7 @@ class _Audit:
             name: MachinePauses(own) for name, own in pauses_by_machine(shop).items()
         }
         self.changeovers: dict[tuple[str | None, ...], tuple[int, float]] = {}
+        self.listed = {(each.job, each.index): each for each in schedule.changeovers}
         for rank, entry in enumerate(shop.changeovers):
             self.changeovers.setdefault((entry.machine, entry.before, entry.after), (rank, entry.time))
 
@@ -92,6 +96,8 @@ class _Audit:
         s = self.schedule
         yield from self._routes()
         yield from self._machines()
+        if len(self.listed.keys() & {(op.job, op.index) for op in s.operations}) < len(s.changeovers):
+            yield Violation("changeover", "a changeover is listed twice, or for an operation that is not scheduled")
         yield from self._agvs()
         for resource, outages in self.outages.items():
             for (_, end), (start, _) in pairwise(outages):
@@ -255,12 +261,21 @@ class _Audit:
             yield Violation(
                 "not free", f"{self._name(operation)} starts at {start:.10g}, before {machine} is free at {free:.10g}"
             )
-        elif needed := self._changeover(machine, family, shop.jobs[operation.job].kind):
-            if self._working_time(machine, free, start, needed) < needed - self.slack:
+            return
+        needed = self._changeover(machine, family, shop.jobs[operation.job].kind)
+        if needed and self._working_time(machine, free, start, needed) < needed - self.slack:
+            yield Violation(
+                "changeover",
+                f"{self._name(operation)} starts on {machine} at {start:.10g}, but the changeover from {family} "
+                f"to {shop.jobs[operation.job].kind} takes {needed:.10g} from {free:.10g} on",
+            )
+        elif listed := self.listed.get((operation.job, operation.index)):
+            worked = self._working_time(machine, listed.start, listed.end, needed + self.slack)
+            if listed.start < free - self.slack or listed.end > start + self.slack or abs(worked - needed) > self.slack:
                 yield Violation(
                     "changeover",
-                    f"{self._name(operation)} starts on {machine} at {start:.10g}, but the changeover from {family} "
-                    f"to {shop.jobs[operation.job].kind} takes {needed:.10g} from {free:.10g} on",
+                    f"the changeover for {self._name(operation)} runs from {listed.start:.10g} to {listed.end:.10g}, "
+                    f"but takes {needed:.10g} between {free:.10g} and {start:.10g}",
                 )
 
     def _agvs(self) -> Iterator[Violation]:

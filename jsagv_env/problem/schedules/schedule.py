@@ -1,4 +1,4 @@
-"""Schedules, and the formats ``jsagv-schedule/1`` and ``/2``."""
+"""Schedules, and the formats ``jsagv-schedule/1``, ``/2`` and ``/3``."""
 
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, field, fields
@@ -8,7 +8,7 @@ from ..errors import InputError, label, real, whole
 from ..json_fields import expect_format, items, plain, record
 from .decisions import Decisions
 
-FORMAT, LATER_FORMAT = "jsagv-schedule/1", "jsagv-schedule/2"
+FORMAT, LATER_FORMAT, CHANGEOVERS_FORMAT = "jsagv-schedule/1", "jsagv-schedule/2", "jsagv-schedule/3"
 Resource = str | int  # a machine's name, or an AGV's number
 
 
@@ -104,6 +104,16 @@ class Drive:
     leave: float
 
 
+@dataclass(frozen=True, slots=True)
+class ScheduledChangeover:
+    """A machine changes over for the operation of that ``job`` and ``index``."""
+
+    job: int
+    index: int
+    start: float
+    end: float
+
+
 Entry = ScheduledOperation | Trip
 _LISTS: dict[str, Any] = {
     "operations": ScheduledOperation,
@@ -114,6 +124,7 @@ _LISTS: dict[str, Any] = {
     "charges": Charge,
     "drives": Drive,
     "cancelled": Cancellation,
+    "changeovers": ScheduledChangeover,
 }
 _KEYS = {"origin": "from", "destination": "to"}
 
@@ -136,6 +147,8 @@ class Schedule:
         For a shop with batteries, when AGVs charge; and for one with traffic, every track that they drive.
     cancelled
         The jobs that were given up, which count in no objective but the makespan.
+    changeovers
+        Those whose times were decided. Any other begins as soon as its machine is free.
     decisions
         What the method that made it decided, in its order, so that later methods can go on from there. They are no
         part of the format ``jsagv-schedule``, and they no longer count once a trip or an operation is changed.
@@ -151,6 +164,7 @@ class Schedule:
     charges: tuple[Charge, ...] = ()
     drives: tuple[Drive, ...] = ()
     cancelled: tuple[Cancellation, ...] = ()
+    changeovers: tuple[ScheduledChangeover, ...] = ()
     decisions: Decisions | None = field(default=None, compare=False)
 
     @property
@@ -181,6 +195,8 @@ class Schedule:
     def to_dict(self) -> dict[str, Any]:
         """The schedule in the format ``jsagv-schedule``, ready for ``json.dump``."""
         version = LATER_FORMAT if self.charges or self.drives or self.records_replans else FORMAT
+        if self.changeovers:
+            version = CHANGEOVERS_FORMAT
         data: dict[str, Any] = {"format": version, "instance": self.instance, "makespan": plain(self.makespan)}
         for name in _LISTS:
             if getattr(self, name) or name in ("operations", "trips"):
@@ -193,7 +209,7 @@ class Schedule:
 
         It is not checked for feasibility.
         """
-        expect_format(data, FORMAT, LATER_FORMAT)
+        expect_format(data, FORMAT, LATER_FORMAT, CHANGEOVERS_FORMAT)
         record(data, "the schedule", ("makespan", "operations", "trips"), ("format", "instance", *_LISTS))
         lists: dict[str, Any] = {name: _entries(kind, data.get(name, ()), name) for name, kind in _LISTS.items()}
         name = label(data.get("instance", "shop"), "the schedule's instance")
