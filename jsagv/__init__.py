@@ -12,6 +12,8 @@ from jsagv_env.moved import moved_from
 from .evaluation import Study, evaluate
 from .evaluation.choices import Choices, choices
 from .evaluation.references import Reference, reference
+from .evaluation.runs import Runs
+from .evaluation.simulation import simulate
 from .methods.own_policy import Policy
 from .methods.solving import solve
 from .methods.training import train
@@ -24,6 +26,7 @@ __all__ = [
     "Choices",
     "Policy",
     "Reference",
+    "Runs",
     "Study",
     "choices",
     "evaluate",
@@ -31,6 +34,7 @@ __all__ = [
     "recommend_fleet",
     "reference",
     "replan",
+    "simulate",
     "solve",
     "train",
     "why",

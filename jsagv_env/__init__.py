@@ -9,6 +9,8 @@ import gymnasium
 
 from .formats.loading import inspect_instance, load_instance, load_schedule, load_suite
 from .formats.writing import save_instance, save_schedule
+from .live.rules import LiveRules
+from .live.streams import STREAMS, Stream
 from .moved import MovedModules, moved_from
 from .problem.checking.checker import Violation, check
 from .problem.errors import InputError, InputWarning, PlanWarning
@@ -39,6 +41,7 @@ __all__ = [
     "PRESETS",
     "RULE_SETS",
     "SCENARIOS",
+    "STREAMS",
     "SUITES",
     "AgvStart",
     "Battery",
@@ -50,6 +53,7 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Job",
+    "LiveRules",
     "MachineStart",
     "Move",
     "Operation",
@@ -62,6 +66,7 @@ __all__ = [
     "Schedule",
     "ShopGenerator",
     "Start",
+    "Stream",
     "Track",
     "Traffic",
     "Violation",
@@ -85,14 +90,14 @@ __all__ = [
 ]
 
 for _name, _vector in (
-    ("JobShopAGV", "JobShopAGVVectorEnv"),
-    ("JobShopAGVDirect", "direct_vector_env"),
-    ("JobShopAGVDynamic", "dynamic_vector_env"),
-    ("JobShopAGVDynamicDirect", "dynamic_direct_vector_env"),
+    ("JobShopAGV", "vector:JobShopAGVVectorEnv"),
+    ("JobShopAGVDirect", "vector:direct_vector_env"),
+    ("JobShopAGVDynamic", "vector:dynamic_vector_env"),
+    ("JobShopAGVDynamicDirect", "vector:dynamic_direct_vector_env"),
+    ("JobShopAGVLive", "live:live_vector_env"),
+    ("JobShopAGVLiveDirect", "live:live_direct_vector_env"),
 ):
-    gymnasium.register(
-        f"{_name}-v0", f"jsagv_env.envs:{_name}Env", vector_entry_point=f"jsagv_env.envs.vector:{_vector}"
-    )
+    gymnasium.register(f"{_name}-v0", f"jsagv_env.envs:{_name}Env", vector_entry_point=f"jsagv_env.envs.{_vector}")
 
 # First in line, or a moved folder's files would be found and run a second time under their old names.
 sys.meta_path.insert(0, MovedModules())

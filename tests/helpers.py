@@ -29,6 +29,8 @@ ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "examples" / "shops"
 WORKS_OPTIONS = {"speed": "0.5m/s", "start": "2026-03-06 12:00", "shifts": "Mon-Fri 06:00-14:00"}
 IDS = ("JobShopAGV-v0", "JobShopAGVDirect-v0", "JobShopAGVDynamic-v0", "JobShopAGVDynamicDirect-v0")
+LIVE_IDS = ("JobShopAGVLive-v0", "JobShopAGVLiveDirect-v0")
+ALL_IDS = IDS + LIVE_IDS
 
 
 def awkward_shop(seed, jobs=(1, 5), steps=(1, 4), unit=1.0):
@@ -122,7 +124,8 @@ def play_randomly(env, seed=0):
     actions, observations, rewards = [], [env.reset(seed=seed)[0]], []
     while not done:
         actions.append(int(rng.choice(np.flatnonzero(env.unwrapped.action_masks()))))
-        observation, reward, done, _, info = env.step(actions[-1])
+        observation, reward, *ends, info = env.step(actions[-1])
+        done = any(ends)
         observations.append(observation)
         rewards.append(reward)
     return actions, np.array(observations), rewards, info

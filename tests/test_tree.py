@@ -24,7 +24,8 @@ MAY_IMPORT = {
     "jsagv_env.formats": "problem shops timing moved",
     "jsagv_env.engine": "problem rules compiled timing moved",
     "jsagv_env.drawing": "problem timing formats",
-    "jsagv_env.envs": "problem shops rules formats engine drawing",
+    "jsagv_env.envs": "problem shops rules formats compiled engine live drawing",
+    "jsagv_env.live": "problem shops formats compiled timing",
 }
 ALL = [name for package in PACKAGES for name in modules(package)]
 

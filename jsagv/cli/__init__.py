@@ -14,7 +14,7 @@ from jsagv_env.compiled import notice_of_compiling
 from jsagv_env.formats.account import listening
 
 from ..starting import running
-from . import planning, setup, shops, solving, studies, training
+from . import live, planning, setup, shops, solving, studies, training
 from .account import ShortAccount
 
 app = typer.Typer(
@@ -35,6 +35,7 @@ _COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
     "inspect": (shops.inspect, "routing.csv --layout distances.csv"),
     "solve": (solving.solve, "EX11 --method auto --gantt EX11.html --out EX11.json"),
     "check": (solving.check, "EX11 EX11.json"),
+    "simulate": (live.simulate, "live-agv --rules FIFO+STT,SPT+STT,HOLTHAUS+STT --seeds 30"),
     "train": (training.train, "--out runs/first --rules direct --steps 500000"),
     "evaluate": (studies.evaluate, "--out study --suite small --methods best-rule,ppo-direct,search@0.1"),
     "paper": (studies.paper, "--out paper"),

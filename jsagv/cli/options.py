@@ -19,6 +19,8 @@ TimeLimit = Annotated[
 ]
 OutFolder = Annotated[Path, Option(metavar="DIR", help="The folder to write.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Write into a folder that is not empty.")]
+Workers = Annotated[int, Option(help="How many processes to run on this machine.")]
+Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
 Solver = Annotated[str, Option(help="The solver for milp: cp-sat, highs, scip or gurobi.")]
 ScenarioName = Annotated[str | None, Option(help="What goes wrong: calm, noisy, breakdowns, arrivals or mixed.")]
 Objective = Annotated[str, Option(help="What to minimise: makespan, tardiness or flow_time.")]

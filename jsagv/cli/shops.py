@@ -17,6 +17,7 @@ from jsagv_env.formats.folders import expect_folder, replacing_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.saved_settings import SUFFIXES, save_settings
 from jsagv_env.formats.template import template_start, write_template
+from jsagv_env.live.rules import LIVE, NAMED
 from jsagv_env.problem.errors import counted, listed
 from jsagv_env.rules import BUILT_IN
 from jsagv_env.shops.named import BILGE_ULUSOY, instance_names
@@ -133,12 +134,13 @@ def list_names() -> None:
             name for name in instance_names() if name not in (*BILGE_ULUSOY, *jsagv_env.SUITES["flexible"])
         ],
         "generator presets": list(jsagv_env.PRESETS),
+        "streams": list(jsagv_env.STREAMS),
         "methods": [
             *METHOD_NAMES,
             *jsagv_env.RULE_SETS["paper"].names,
             "(or any other pair or triple of the rules below)",
         ],
-        "rule sets": list(jsagv_env.RULE_SETS),
+        "rule sets": [*jsagv_env.RULE_SETS, LIVE],
         "scenarios": list(jsagv_env.SCENARIOS),
         "objectives": list(jsagv_env.OBJECTIVES),
     }
@@ -149,3 +151,6 @@ def list_names() -> None:
         )
     for kind, rules in BUILT_IN.items():
         print(f"{kind} rules:", *(f"  {name:4} {rule.key.__doc__}" for name, rule in rules.items()), sep="\n")
+    for choice, named in NAMED.items():
+        keys = [f"  {name:8} {key or 'A machine takes the job when it is idle.'}" for name, key in named.items()]
+        print(f"live {choice} rules:", *keys, sep="\n")

@@ -47,8 +47,8 @@ def evaluate(
     baseline: Annotated[str | None, Option(help="The method that wins and losses are counted against.")] = None,
     reference_time: Annotated[float, Option(help="Seconds for each reference that is not known.")] = DEFAULT_SECONDS,
     solver: options.Solver = "cp-sat",
-    workers: Annotated[int, Option(help="How many processes to run on this machine.")] = 1,
-    dask: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
+    workers: options.Workers = 1,
+    dask: options.Dask = None,
     resume: Annotated[bool, Option("--resume", help="Do only what is missing in the folder.")] = False,
     overwrite: options.Overwrite = False,
 ) -> None:

@@ -13,6 +13,7 @@ from jsagv_env.drawing.canvas import job_colour, new_figure, shortened
 from .statistics import Estimate, Summary
 
 _BINS = 6
+_COLOURED = 7
 _SITUATIONS = {
     "progress": "progress\n(the share of the steps taken)",
     "fleet_pressure": "fleet pressure\n(at 1, the AGVs are the bottleneck)",
@@ -78,4 +79,23 @@ def choices_plot(choices: Any) -> Figure:
         axes.set_xlabel(label)
     panels[0].set_yticks(range(len(choices.pairs)), [shortened(pair, 24) for pair in choices.pairs], fontsize=8)
     figure.colorbar(image, ax=panels, label="offered the move made (%)", pad=0.01)
+    return figure
+
+
+def jobs_over_time_plot(runs: Any) -> Figure:
+    """The best few rules in colour, and the others in grey."""
+    figure, (times, means), ranking = new_figure(9, 4.2), runs.jobs_over_time(), runs.ranking()
+    axes, handles, labels = figure.subplots(), list[Any](), []
+    for place, row in enumerate(ranking):
+        style = {"color": job_colour(place), "zorder": 3} if place < _COLOURED else {"color": "0.8", "linewidth": 0.7}
+        (line,) = axes.plot(times, means[row], **style)
+        if place <= _COLOURED:
+            handles.append(line)
+            labels.append(shortened(runs.names[row], 36) if place < _COLOURED else "the others")
+    if runs.warm_up_ends:
+        handles.append(axes.axvspan(0, runs.warm_up_ends, color="0.93", zorder=0))
+        labels.append("warm-up, not measured")
+    axes.set(xlabel="time", ylabel="jobs in the shop, mean of the seeds", xlim=(0, times[-1]), ylim=(0, None))
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(handles, labels, loc="outside right upper", frameon=False)
     return figure

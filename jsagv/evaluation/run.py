@@ -9,6 +9,7 @@ from jsagv_env import PlanWarning, RuleSet, Scenario
 from jsagv_env.formats.files import PathLike
 from jsagv_env.formats.folders import replacing_files
 from jsagv_env.formats.loading import shop_files
+from jsagv_env.live.rules import LIVE
 from jsagv_env.problem.errors import real, unknown, whole
 from jsagv_env.rules import get_rules
 
@@ -84,7 +85,7 @@ def evaluate(
     conditions = conditions._replace(threads=threads_per_task(whole(workers, "workers", least=1), dask))
     static = scenario is None and objective == "makespan"
     # Without a scenario, best-rule chooses its own rule set for each shop.
-    pairs = get_rules(rules or ("paper" if static else "due-dates"))
+    pairs = get_rules(rules if rules not in (None, LIVE) else "paper" if static else "due-dates")
     methods = _default_methods(conditions) if methods is None else methods
     chosen = get_methods(methods, rules, pairs, pairs if scenario else None)
     for method in chosen:
@@ -103,7 +104,7 @@ def evaluate(
     settings = {
         "shops": {name: shop.digest() for name, shop in shops.items()},
         "methods": [method.identity() for method in chosen],
-        "rules": pairs.names,
+        "rules": LIVE if rules == LIVE else pairs.names,
         "seeds": [runs.start, len(runs)],
         "scenario": conditions.scenario and vars(conditions.scenario),
         "objective": objective,

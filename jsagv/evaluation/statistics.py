@@ -50,6 +50,24 @@ def paired_change(pairs: np.ndarray) -> Estimate:
     return bootstrap(pairs, lambda means: 100 * (means[0] / means[1] - 1))
 
 
+def student(degrees: int) -> float:
+    """The factor on a standard error that gives a 95% interval, from Student's t with so many degrees of freedom."""
+    # With t = √degrees · tan(angle), the density of the angle is that of cos^(degrees − 1).
+    angles = np.linspace(0, np.pi / 2, 20_001)
+    density = np.cos(angles) ** (degrees - 1)
+    mass = np.cumsum(density) - (density + density[0]) / 2
+    return float(np.sqrt(degrees) * np.tan(np.interp(0.95 * mass[-1], mass, angles)))
+
+
+def change_over_seeds(own: np.ndarray, other: np.ndarray) -> Estimate:
+    """Of the mean of ``own`` against that of ``other``, in percent. Student's t holds for few seeds too."""
+    ratio, count = own.mean() / other.mean(), len(own)
+    margin = np.nan
+    if count > 1:
+        margin = student(count - 1) * (own - ratio * other).std(ddof=1) / (other.mean() * np.sqrt(count))
+    return Estimate(*(float(100 * (each - 1)) for each in (ratio, ratio - margin, ratio + margin)))
+
+
 def failures(rows: list[Row]) -> Counter[str]:
     """By method, the number of shops on which it failed."""
     return Counter(method for method, _ in {(row.method, row.instance) for row in rows if row.error})

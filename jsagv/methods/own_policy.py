@@ -11,15 +11,21 @@ import gymnasium
 import numpy as np
 
 from jsagv_agents.passes import play_in_time
-from jsagv_env import SCENARIOS, InputError, Instance, Result, RuleSet
-from jsagv_env.compiled import uncounted
+from jsagv_env import SCENARIOS, InputError, Instance, Result
+from jsagv_env.compiled import Deadline, uncounted
+from jsagv_env.envs import JobShopAGVLiveDirectEnv, JobShopAGVLiveEnv
 from jsagv_env.envs.booked import BookedCore
+from jsagv_env.envs.core import OVER
 from jsagv_env.envs.lane import LaneEnv
+from jsagv_env.live.lanes import LiveLanes
+from jsagv_env.live.rules import LIVE
 from jsagv_env.problem.errors import shown
 from jsagv_env.problem.schedules.result import closing_seconds
 from jsagv_env.rules import get_rules
 
 from .conditions import Conditions
+
+LIVE_DIRECT = "live-direct"
 
 
 class Policy(NamedTuple):
@@ -31,14 +37,15 @@ class Policy(NamedTuple):
         A function from an observation to an action, or a model with Stable-Baselines3's ``predict``. A model acts
         deterministically, and gets the action mask if it takes one.
     rules
-        Its action space: a rule set, the name of one, or "direct".
+        Its action space: a rule set, the name of one, or "direct". In the live shop: "live", a list of live rules, or
+        "live-direct".
     make_env
         Makes the environment that the policy was trained in, with its wrappers. That then decides the action space
         and the observation, and gets each shop through ``reset(options={"instance": shop})``.
     """
 
     act: Any
-    rules: RuleSet | str = "paper"
+    rules: Any = "paper"
     make_env: Callable[[], gymnasium.Env[Any, Any]] | None = None
 
 
@@ -63,10 +70,20 @@ def checked_policy(policy: Policy) -> Policy:
         raise InputError(f"a Policy needs a function or a model with predict(), not {shown(policy.act)}")
     if policy.make_env is not None and not callable(policy.make_env):
         raise InputError("make_env must be a function that makes the environment, as in lambda: gym.make(...)")
-    return policy if policy.rules == "direct" else policy._replace(rules=get_rules(policy.rules))
+    if policy.rules == "direct" or is_live(policy):
+        return policy
+    return policy._replace(rules=get_rules(policy.rules))
 
 
-def make_env(policy: Policy, shop: Instance, c: Conditions, room: Room | None = None) -> gymnasium.Env[Any, Any]:
+def is_live(policy: Policy) -> bool:
+    return isinstance(policy.rules, list | tuple) or policy.rules in (LIVE, LIVE_DIRECT)
+
+
+def make_env(policy: Policy, shop: Any, c: Conditions, room: Room | None = None) -> gymnasium.Env[Any, Any]:
+    if policy.make_env is None and is_live(policy):
+        if policy.rules == LIVE_DIRECT:
+            return JobShopAGVLiveDirectEnv(shop, scenario=c.scenario, objective=c.objective)
+        return JobShopAGVLiveEnv(shop, policy.rules, scenario=c.scenario, objective=c.objective)
     if policy.make_env is None:
         rules = None if policy.rules == "direct" else get_rules(policy.rules)
         sizes = room._asdict() if room and rules is None else {}
@@ -87,10 +104,10 @@ def make_env(policy: Policy, shop: Instance, c: Conditions, room: Room | None = 
 class Episode:
     """A ``policy`` on one ``shop``, with the luck that the environment gives after ``reset(seed=seed)``."""
 
-    def __init__(self, policy: Policy, env: Any, shop: Instance, seed: int) -> None:
+    def __init__(self, policy: Policy, env: Any, shop: Any, seed: int) -> None:
         self.env, self.inner = env, env.unwrapped
         self._observation = env.reset(seed=seed, options={"instance": shop})[0]
-        if self.inner.instance is not shop and self.inner.instance.digest() != shop.digest():
+        if self.inner.instance != shop:
             raise InputError(
                 f"the environment of make_env does not play {shop.name} as it was given. Its wrappers must pass on "
                 "the options of reset, and options such as agvs= must be given to this run too"
@@ -100,7 +117,7 @@ class Episode:
     def step(self) -> bool:
         """Returns whether the schedule is whole."""
         self._observation, _, terminated, truncated, _ = self.env.step(self._act(self._observation))
-        done = bool(self.inner.core.batch.standing().done[self.inner.lane])
+        done = self.inner.core.phases[self.inner.lane] == OVER
         if (terminated or truncated) and not done:
             raise InputError("the environment of make_env ended the episode before every job was scheduled")
         return done
@@ -112,10 +129,25 @@ def run_own_policy(policy: Policy, room: Room | None, shop: Instance, c: Conditi
     with closing(env):
         deadline = c.deadline().sparing(closing_seconds(shop))
         episode = Episode(policy, env, shop, c.seed)
-        rule = play_in_time(episode.inner.core.batch, episode.step, c.objective, deadline)
+        batch = episode.inner.core.batch
+        if isinstance(batch, LiveLanes):
+            rule = _play_live(batch, episode.step, deadline)
+        else:
+            rule = play_in_time(batch, episode.step, c.objective, deadline)
         schedule = dataclasses.replace(episode.inner.schedule(), instance=shop.name)
     note = f"finished by {rule}" if rule else ""
     return Result(shop, "policy", schedule, note=note, interrupted=deadline.interrupted, finished_by=rule)
+
+
+def _play_live(lanes: LiveLanes, step: Callable[[], bool], deadline: Deadline) -> str:
+    """As ``play_in_time``."""
+    try:
+        while deadline.left():
+            if step():
+                return ""
+    except KeyboardInterrupt:
+        deadline.interrupt()
+    return lanes.finish(0)
 
 
 def _predicting(model: Any, env: gymnasium.Env[Any, Any]) -> Callable[[Any], Any]:

@@ -1,7 +1,7 @@
 """The methods that make a schedule move by move: rules, random choices and agents."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,12 @@ from jsagv_agents import Agent, uniform_guide
 from jsagv_agents.beam import Guide, schedule_below
 from jsagv_agents.passes import action_space, one_pass
 from jsagv_agents.scorer import Scorer
-from jsagv_env import SCENARIOS, Instance, Result, RuleSet, objective_value
+from jsagv_env import SCENARIOS, Instance, LiveRules, Result, RuleSet, objective_value
 from jsagv_env.compiled import Deadline
 from jsagv_env.engine import SHARE, Batch, episodes, pack
+from jsagv_env.live.playing import Setting
+from jsagv_env.live.readout import MEASURE_OF, measures_of
+from jsagv_env.live.simulation import live_schedule, run_all
 from jsagv_env.problem.schedules.result import closing_seconds
 from jsagv_env.rules import default_rules, pair
 
@@ -24,6 +27,17 @@ def run_pair(one: RuleSet, shop: Instance, c: Conditions) -> Result:
     if c.scenario is None:
         return jsagv_baselines.solve_pair(shop, one.names[0], one)
     return _play(_episode(shop, one, c), lambda _: 0, None, c, c._replace(time_limit=None).deadline())
+
+
+def run_live(rules: LiveRules, shop: Instance, c: Conditions) -> Result:
+    return Result(shop, rules.name, live_schedule(shop, rules, c.scenario, c.seed))
+
+
+def run_best_live_rule(rules: Sequence[LiveRules], shop: Instance, c: Conditions) -> Result:
+    values = run_all(Setting(shop, c.scenario), [(each, c.seed) for each in rules], measures_of, c.threads)
+    best = rules[int(np.argmin([each[MEASURE_OF[c.objective]] for each in values]))]
+    note = best.name + (", chosen in hindsight" if c.scenario else "")
+    return dataclasses.replace(run_live(best, shop, c), note=note)
 
 
 def run_best_rule(rules: RuleSet | None, shop: Instance, c: Conditions) -> Result:

@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 from jsagv_agents import SHIPPED, Agent, load_agent
-from jsagv_env import RULE_SETS, InputError, Instance, Result, RuleSet
+from jsagv_env import RULE_SETS, InputError, Instance, LiveRules, Result, RuleSet
+from jsagv_env.live.rules import LIVE, PAIRS, is_live_name, live_rules, rule_list, split_outside_brackets
 from jsagv_env.problem.errors import real, shown, unknown
 from jsagv_env.rules import get_rules, pair
 
@@ -38,9 +39,12 @@ class Method:
     agent: Agent | None = None
     policy: Policy | None = None  # a user's own
     rules: RuleSet | None = None  # those that it was given
+    live: LiveRules | None = None
 
     def identity(self) -> str:
         """The name, and for an agent a digest of its weights."""
+        if self.live and (self.live.name != self.name or self.live != live_rules(self.name)):
+            return f"{self.name} ({self.live.digest()[:8]})"
         if self.agent is None:
             return self.name
         weights = b"".join(self.agent.weights[key].tobytes() for key in sorted(self.agent.weights))
@@ -60,9 +64,12 @@ class Method:
 
 def get_method(method: Any, rules: RuleSet | str | None = None, name: str | None = None) -> Method:
     """From a name, the path of a run, an ``Agent``, a ``Policy`` or what acts in one. "ppo@0.1" has a time limit."""
-    rules = None if rules is None else get_rules(rules)
     if isinstance(method, Method):
         return method
+    if isinstance(method, LiveRules):
+        return _live_method(name or method.name, method)
+    if rules not in (None, LIVE):
+        rules = get_rules(rules)
     if isinstance(method, Agent):
         return _agent_method(name or "agent", method)
     if isinstance(method, Policy) or can_act(method):
@@ -90,14 +97,17 @@ def get_methods(
     Without ``rules``, "pairs" stands for ``pairs``, and "best-rule" chooses among ``best_of``.
     """
     if isinstance(methods, str):
-        methods = [name.strip() for name in methods.split(",") if name.strip()]
+        methods = [name for name in split_outside_brackets(methods, ",") if name]
     elif isinstance(methods, Policy) or not isinstance(methods, Iterable):
         methods = [methods]
     found: dict[str, Method] = {}
     for name, method in methods.items() if isinstance(methods, dict) else [(None, method) for method in methods]:
-        is_group = isinstance(method, str) and method == "pairs"
+        is_group = isinstance(method, str) and method in ("pairs", LIVE)
         for made in (
-            [get_method(each, rules) for each in get_rules(rules or pairs).names]
+            [
+                get_method(each, rules)
+                for each in (PAIRS if LIVE in (method, rules) else get_rules(rules or pairs).names)
+            ]
             if is_group
             else [get_method(method, (rules or best_of) if isinstance(method, str) else rules, name)]
         ):
@@ -116,8 +126,14 @@ def _seconds(text: str, method: str) -> float:
         raise InputError(f"the time limit in {shown(method)} must be a number of seconds above 0") from None
 
 
-def _by_name(text: str, rules: RuleSet | None) -> Method:
-    name = text.lower()
+def _live_method(name: str, rules: LiveRules) -> Method:
+    return Method(name, partial(policies.run_live, rules), ABILITIES["pair"], live=rules)
+
+
+def _by_name(text: str, given: RuleSet | str | None) -> Method:
+    name, rules = text.lower(), given if isinstance(given, RuleSet) else None
+    if name == "best-rule" and given == LIVE:
+        return Method(name, partial(policies.run_best_live_rule, rule_list(LIVE)), ABILITIES[name])
     if name == "best-rule":
         return Method(name, partial(policies.run_best_rule, rules), ABILITIES[name], rules=rules)
     if name in _PLANNERS:
@@ -129,6 +145,8 @@ def _by_name(text: str, rules: RuleSet | None) -> Method:
         return _agent_method(name, load_agent(name))
     if os.path.exists(text):
         return _agent_method(text, load_agent(text))
+    if is_live_name(text) and not (rules and text in rules.names):
+        return _live_method(live_rules(text).name, live_rules(text))
     if "+" in text and os.sep not in text:
         one = pair(text, rules)
         return Method(one.names[0], partial(policies.run_pair, one), ABILITIES["pair"], rules=one)

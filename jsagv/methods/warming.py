@@ -1,15 +1,18 @@
 """Compiling every kernel ahead, by giving each a little work."""
 
 import itertools
+import warnings
 from collections.abc import Callable
 from functools import partial
 
+import gymnasium
 import numpy as np
 
 from jsagv_agents import SHIPPED
 from jsagv_env import SCENARIOS, InputError, RuleSet, ShopGenerator, load_instance
 from jsagv_env.compiled import can_keep_kernels, helper_threads, thread_count
 from jsagv_env.engine import Batch, GraphSizes, StateSizes
+from jsagv_env.live.loop.hooks import HOOKS
 from jsagv_env.problem.schedules.schedule import Cancellation
 from jsagv_env.rules import BUILT_IN, RULE_SETS
 from jsagv_env.timing import Timeline
@@ -23,10 +26,13 @@ def warm(workers: int | None, progress: Callable[[int, int], None]) -> None:
     if not can_keep_kernels():
         raise InputError("compiled kernels cannot be kept: no folder for them is writable; name one in NUMBA_CACHE_DIR")
     # The kernels of a part share their helpers, which a process compiles once. The longest parts come first.
-    parts: list[Callable[[], None]] = [_static_steps, partial(_steps, dynamic=True), _limits, _search, _rules]
+    parts: list[Callable[[], None]] = [_static_steps, _live, partial(_steps, dynamic=True), _limits, _search, _rules]
     pool = joblib.Parallel(min(len(parts), thread_count(workers)), return_as="generator_unordered", batch_size=1)
-    for count, _ in enumerate(pool(joblib.delayed(part)() for part in parts), 1):
-        progress(count, len(parts))
+    with warnings.catch_warnings():
+        # Compiling takes memory, so joblib suspects a leak and starts a new worker. Nothing is lost.
+        warnings.filterwarnings("ignore", "A worker stopped")
+        for count, _ in enumerate(pool(joblib.delayed(part)() for part in parts), 1):
+            progress(count, len(parts))
 
 
 def _steps(dynamic: bool) -> None:
@@ -73,6 +79,14 @@ def _limits() -> None:
     solve(shop, "search", iterations=10_000, initial=solve(shop, "JAT+EFR").schedule)
     solve(placed, "JAT+EFR")
     Timeline(placed).cancel(Cancellation(0, 0.0))
+
+
+def _live() -> None:
+    env = gymnasium.make_vec("JobShopAGVLiveDirect-v0")
+    env.reset()
+    env.state(), env.moves()  # type: ignore[attr-defined]
+    for hook in HOOKS:
+        hook()
 
 
 def _rules() -> None:

@@ -76,8 +76,11 @@ class Table:
         kind, note = ("prose" if self.prose else "figures", f"<p>{html.escape(self.note)}</p>" if self.note else "")
         return f'<div class="{kind}"><table><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table></div>{note}'
 
-    def save(self, folder: Path) -> None:
+    def save_csv(self, folder: Path) -> None:
         write_csv(folder / f"{self.name}.csv", self.header, self.rows)
+
+    def save(self, folder: Path) -> None:
+        self.save_csv(folder)
         write_text(folder / f"{self.name}.md", self.markdown())
         write_text(folder / f"{self.name}.tex", self.latex())
 

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -15,6 +16,7 @@ from matplotlib.text import Text
 
 from ..formats.files import PICTURE_SUFFIXES, PathLike, expect_suffix, replacing
 
+FRAME_DPI = 90  # of an environment's pictures
 _CHINESE_FONTS = (
     *("Noto Sans CJK SC", "Noto Sans SC", "Source Han Sans SC", "Microsoft YaHei", "PingFang SC", "SimHei"),
     *("Noto Sans CJK JP", "WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "Hiragino Sans GB", "Droid Sans Fallback"),
@@ -25,6 +27,18 @@ def new_figure(width: float, height: float, dpi: int = 130) -> Figure:
     figure = Figure((width, height), dpi=dpi, layout="constrained")
     FigureCanvasAgg(figure)
     return figure
+
+
+def frame_inches(inches: tuple[float, float]) -> tuple[float, float]:
+    """Video codecs need an even number of pixels."""
+    width, height = ((2 * round(side * FRAME_DPI / 2) + 0.01) / FRAME_DPI for side in inches)
+    return width, height
+
+
+def pixels_of(figure: Any) -> np.ndarray:
+    with literal_text(figure):
+        figure.canvas.draw()
+    return np.asarray(figure.canvas.buffer_rgba())[..., :3].copy()
 
 
 def job_colour(job: int) -> Any:

@@ -20,7 +20,16 @@ from ..problem.schedules.occupancy import levels, stays
 from ..problem.schedules.schedule import Schedule
 from ..problem.shop.instance import Instance
 from .bars import MEANINGS, Bar, bars, row_names
-from .canvas import ink_on, job_colour, literal_text, new_figure, save_figure, shortened
+from .canvas import (
+    FRAME_DPI,
+    frame_inches,
+    ink_on,
+    job_colour,
+    new_figure,
+    pixels_of,
+    save_figure,
+    shortened,
+)
 from .page import write_page
 
 _HEIGHTS = {"busy": 0.76, "changeover": 0.5, "work": 0.76, "loaded": 0.62, "handling": 0.62, "empty": 0.24, "down": 0.9}
@@ -38,7 +47,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "charge": {"facecolor": "honeydew", "edgecolor": "darkgreen", "hatch": "++++", "linewidth": 0.5},
 }
 _LEGEND_JOBS, _LABEL_POINTS = 20, 7.0
-_MARGIN, _FRAME_DPI = 1.7, 90  # inches for the title, the axis and the legend; pixels an inch
+_MARGIN = 1.7  # inches for the title, the axis and the legend
 
 
 def chart_inches(shop: Instance, rows: int | None = None) -> tuple[float, float]:
@@ -105,12 +114,7 @@ def save_gantt(shop: Instance, schedule: Schedule, path: PathLike, title: str | 
 
 def gantt_pixels(shop: Instance, schedule: Schedule, inches: tuple[float, float] | None = None) -> np.ndarray:
     """The chart of a ``schedule`` as RGB pixels. Its size depends on ``inches``, or else on the ``shop`` alone."""
-    # Video codecs need an even number of pixels.
-    width, height = ((2 * round(side * _FRAME_DPI / 2) + 0.01) / _FRAME_DPI for side in inches or chart_inches(shop))
-    figure: Any = gantt_figure(shop, schedule, dpi=_FRAME_DPI, inches=(width, height))
-    with literal_text(figure):
-        figure.canvas.draw()
-    return np.asarray(figure.canvas.buffer_rgba())[..., :3].copy()
+    return pixels_of(gantt_figure(shop, schedule, dpi=FRAME_DPI, inches=frame_inches(inches or chart_inches(shop))))
 
 
 def _draw_bars(axes: Axes, chosen: list[Bar], kind: str) -> None:

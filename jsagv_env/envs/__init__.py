@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..problem.errors import require_extra
+from .live import JobShopAGVLiveDirectEnv, JobShopAGVLiveEnv
 from .single import JobShopAGVDirectEnv, JobShopAGVDynamicDirectEnv, JobShopAGVDynamicEnv, JobShopAGVEnv
 from .vector import JobShopAGVVectorEnv
 
@@ -11,6 +12,8 @@ __all__ = [
     "JobShopAGVDynamicDirectEnv",
     "JobShopAGVDynamicEnv",
     "JobShopAGVEnv",
+    "JobShopAGVLiveDirectEnv",
+    "JobShopAGVLiveEnv",
     "JobShopAGVVectorEnv",
     "agents_env",
 ]

@@ -26,6 +26,10 @@ class LanesEnv(PortableSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
 
     metadata = copy.deepcopy(METADATA) | {"autoreset_mode": AutoresetMode.NEXT_STEP}
 
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        cls.metadata = copy.deepcopy(cls.metadata)
+
     def __init__(self, core: Core, autoreset_mode: AutoresetMode | str, max_episode_steps: int | None) -> None:
         self.core, self.num_envs = core, len(core.phases)
         unlimited = max_episode_steps in (None, -1)  # -1 as in gym.make
@@ -156,7 +160,7 @@ class LanesEnv(PortableSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
     def _outcome(self, ended: np.ndarray) -> dict[str, Any]:
         columns = {}
         for name, values in self.core.batch.outcomes(np.flatnonzero(ended)).items():
-            columns[name] = np.zeros(self.num_envs)
+            columns[name] = np.zeros(self.num_envs, values.dtype)
             columns[name][ended] = values
         return _info(columns, ended)
 

@@ -10,7 +10,7 @@ from stable_baselines3.common.monitor import Monitor
 from stable_baselines3.common.vec_env import VecEnv
 
 from ..problem.errors import InputError
-from .vector import JobShopAGVVectorEnv
+from .lanes import LanesEnv
 
 
 class SB3VecEnv(VecEnv):
@@ -25,7 +25,7 @@ class SB3VecEnv(VecEnv):
     """
 
     def __init__(self, envs: VectorEnv[Any, Any, Any]) -> None:
-        if not isinstance(envs, JobShopAGVVectorEnv):
+        if not isinstance(envs, LanesEnv):
             raise InputError("SB3VecEnv takes the native vector environment of gym.make_vec, without wrappers")
         self.envs = envs
         envs.autoreset_mode = envs.metadata["autoreset_mode"] = AutoresetMode.SAME_STEP

@@ -9,6 +9,13 @@ from typing import Any
 import numpy as np
 from gymnasium.envs.registration import EnvSpec
 
+from ..live.rules import LiveRules
+from ..live.streams import Stream
+from ..problem.floor.batteries import Battery
+from ..problem.floor.pauses import Pause
+from ..problem.floor.traffic import Traffic
+from ..problem.schedules.schedule import Schedule
+from ..problem.shop.changeovers import Changeover
 from ..problem.shop.instance import Instance
 from ..rules import RuleSet
 from ..shops.generator import Mixture, ShopGenerator
@@ -41,8 +48,10 @@ class _Spec(EnvSpec):
 
 
 def _written(value: Any) -> Any:
-    if isinstance(value, Instance):
+    if isinstance(value, Instance | Schedule | Battery | Traffic | Pause | Changeover):
         return value.to_dict()
+    if isinstance(value, Stream | LiveRules):
+        return {field.name: _written(getattr(value, field.name)) for field in dataclasses.fields(value)}
     if isinstance(value, RuleSet) and all(rule.built_in for rules in value.actions for rule in rules):
         return {kind: [rule.name for rule in getattr(value, kind)] for kind in ("sequencing", "agv", "machine")}
     if isinstance(value, Mapping):
@@ -55,7 +64,10 @@ def _written(value: Any) -> Any:
 
 
 def shops_from_json(data: Mapping[str, Any]) -> Any:
-    """The shop or the generator that a spec holds as ``data``."""
+    """The shop, the stream or the generator that a spec holds as ``data``."""
+    if "due_factor" in data and "floor" in data:
+        arguments = {**data, "shop": data["shop"] and Instance.from_dict(data["shop"])}
+        return Stream(**arguments.pop("floor"), **arguments)
     if "generators" in data:
         return Mixture(tuple(map(shops_from_json, data["generators"])), tuple(data["weights"]))
     for kind in (ShopGenerator, PlantGenerator):

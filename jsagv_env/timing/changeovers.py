@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..compiled import index, inline, lowest_bit, outlined, record_type
+from ..compiled import index, inline, int64, lowest_bit, outlined, record_type
 
 NONE = -1  # as a family: a machine is set up for none; as a key: the place is free
 CHANGEOVER = record_type(
@@ -63,4 +63,5 @@ def changeover_time(table: np.ndarray, places: int, shapes: int, station: int, b
     """From a ``table`` with so many ``places`` and those ``shapes``: on a ``station``, from ``before`` to ``after``."""
     if not shapes or before == after or before == NONE:
         return 0.0
-    return _look_up(table, places, shapes, (station + 1) | (before + 1) << _BITS | (after + 1) << 2 * _BITS)
+    key = int64(station + 1) | int64(before + 1) << _BITS | int64(after + 1) << 2 * _BITS
+    return _look_up(table, places, shapes, key)

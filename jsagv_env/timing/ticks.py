@@ -50,7 +50,7 @@ class ShopTicks(NamedTuple):
         return self.packed.first_state if self.packed else EMPTY_STATE
 
 
-def once_for_a_shop(function: Callable[[Instance], T]) -> Callable[[Instance], T]:
+def once_for_a_shop(function: Callable[[Any], T]) -> Callable[[Any], T]:
     """Keeps results by the shop's identity: hashing its content would cost more than working them out."""
     results: dict[int, T] = {}
 

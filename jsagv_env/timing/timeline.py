@@ -251,7 +251,7 @@ class Timeline:
             tuple(self.charges),
             tuple(self.drives),
             tuple(self.cancelled.values()),
-            Decisions(tuple(self.entries), dict(self._driving)),
+            decisions=Decisions(tuple(self.entries), dict(self._driving)),
         )
 
     def copy(self) -> "Timeline":

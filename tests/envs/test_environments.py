@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
-from helpers import IDS, ROOT, SAMPLES, awkward_shop, play_randomly, scaled
+from helpers import ALL_IDS, ROOT, SAMPLES, awkward_shop, play_randomly, scaled
 from jsagv_env import InputError, ShopGenerator, check, load_instance
 from jsagv_env.envs.observations import ObservationLayout
 
-every_id = pytest.mark.parametrize("name", IDS)
+every_id = pytest.mark.parametrize("name", ALL_IDS)
 
 
 @every_id
@@ -28,7 +28,7 @@ def test_both_env_checkers_pass_without_warnings(name):
 @pytest.mark.parametrize("reward", ["dense", "sparse"])
 def test_rewards_sum_to_the_scaled_makespan(name, reward):
     for seed in range(40):
-        env = gym.make(name, instance=awkward_shop(seed), reward=reward)
+        env = gym.make(name, instance=awkward_shop(seed), reward=reward, objective="makespan")
         _, observations, rewards, info = play_randomly(env, seed)
         assert sum(rewards) == pytest.approx(-info["makespan"] / env.unwrapped.reward_scale, abs=1e-9)
         assert reward == "dense" or not any(rewards[:-1])
@@ -75,11 +75,12 @@ def test_copies_go_on_alike_and_old_observations_stay(name):
     first = env.reset(seed=5)[0]
     kept = first.copy()
     env.step(1)
+    so_far = env.unwrapped.schedule()
     for twin in (copy.deepcopy(env), pickle.loads(pickle.dumps(env))):
         original = copy.deepcopy(env)
         np.testing.assert_array_equal(twin.step(2)[0], original.step(2)[0])
         np.testing.assert_array_equal(twin.reset()[0], original.reset()[0])
-    assert len(env.unwrapped.schedule().trips) <= 1
+    assert env.unwrapped.schedule() == so_far
     np.testing.assert_array_equal(first, kept)
     np.testing.assert_array_equal(env.reset(seed=5)[0], kept)
     assert not np.array_equal(env.reset(seed=6)[0], kept)
@@ -108,11 +109,11 @@ def test_an_illegal_direct_action_is_harmless():
 
 @every_id
 def test_bad_steps_are_refused(name):
-    env = gym.make(name).unwrapped
+    env = gym.make(name, instance="EX11").unwrapped
     with pytest.raises(gym.error.ResetNeeded):
         env.step(0)
     env.reset()
-    for action in (-1, 12, 1.5, None, "0", np.array([1, 2])):
+    for action in (-1, env.action_space.n, 1.5, None, "0", np.array([1, 2])):
         with pytest.raises(InputError, match="action must be"):
             env.step(action)
     play_randomly(env)
@@ -140,7 +141,7 @@ def test_bad_arguments_are_refused(options, message):
 
 @every_id
 def test_rendering(name):
-    text, picture = (gym.make(name, render_mode=mode) for mode in ("ansi", "rgb_array"))
+    text, picture = (gym.make(name, instance="EX11", render_mode=mode) for mode in ("ansi", "rgb_array"))
     picture.reset()
     empty = picture.render()
     for env in (text, picture):
@@ -169,7 +170,10 @@ def test_the_info_has_a_mask_that_gymnasium_takes(name):
 
 @every_id
 def test_a_reset_may_name_the_shop_of_one_episode(name):
-    env, other = gym.make(name, instance="EX21", speed=2), gym.make(name, instance="EX54", speed=2, max_jobs=6)
+    env, other = (
+        gym.make(name, instance="EX21", speed=2),
+        gym.make(name, instance="EX54", speed=2, **{} if "Live" in name else {"max_jobs": 6}),
+    )
     np.testing.assert_array_equal(env.reset(seed=1, options={"instance": "EX54"})[0], other.reset(seed=1)[0])
     assert env.unwrapped.instance == other.unwrapped.instance
     with pytest.warns(UserWarning, match="did you mean instance"):

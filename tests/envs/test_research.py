@@ -6,7 +6,7 @@ import pytest
 from gymnasium.envs.registration import EnvSpec
 
 import jsagv
-from helpers import IDS, SAMPLES, play_randomly, wide_shop
+from helpers import ALL_IDS, IDS, SAMPLES, play_randomly, wide_shop
 from jsagv_env import InputError, RuleSet, Scenario, ShopGenerator, check, load_instance, load_suite
 from jsagv_env.envs import agents_env
 
@@ -48,7 +48,7 @@ def test_moves_foretell_the_step_and_the_state_follows_the_schedule(name, option
             assert (state["job_ready"][move["job"]], state["job_at"][move["job"]]) == (move["end"], move["machine"])
 
 
-@pytest.mark.parametrize("name", IDS)
+@pytest.mark.parametrize("name", ALL_IDS)
 def test_the_state_is_the_same_whatever_the_observation_and_in_every_lane(name):
     options = {"instance": ["EX11", "FJSPT1", "EX104"]}
     lanes = gym.make_vec(name, num_envs=3, observation="state", **options)
@@ -74,7 +74,7 @@ def test_the_state_tells_nothing_of_jobs_to_come():
     assert not any(part[unknown].any() for key, part in state.items() if key.startswith(("job_", "operation_")))
 
 
-@pytest.mark.parametrize("name", IDS)
+@pytest.mark.parametrize("name", ALL_IDS)
 def test_a_fork_goes_its_own_way(name):
     env = gym.make(name, instance="small").unwrapped
     actions, observations, _, _ = play_randomly(env, 3)

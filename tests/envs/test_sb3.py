@@ -2,7 +2,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
-from helpers import IDS
+from helpers import ALL_IDS
 
 
 def adapter_and_dummy(name, **options):
@@ -20,7 +20,7 @@ def adapter_and_dummy(name, **options):
     return both
 
 
-@pytest.mark.parametrize("name", IDS)
+@pytest.mark.parametrize("name", ALL_IDS)
 def test_the_adapter_steps_and_resets_as_stable_baselines_does(name):
     ours, theirs = adapter_and_dummy(name, instance="small", max_episode_steps=21)
     for actions in np.random.default_rng(0).integers(12, size=(70, 3)):

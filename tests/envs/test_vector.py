@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import jsagv
-from helpers import IDS
+from helpers import ALL_IDS
 from jsagv_env import InputError, check, load_instance
 
 
@@ -23,7 +23,7 @@ def expect_same_info(ours, theirs):
             np.testing.assert_equal(list(value), list(theirs[key]))
 
 
-@pytest.mark.parametrize("name", IDS)
+@pytest.mark.parametrize("name", ALL_IDS)
 @pytest.mark.parametrize(
     ("instance", "lanes", "mode", "limit"),
     [
@@ -36,6 +36,7 @@ def expect_same_info(ours, theirs):
     ],
 )
 def test_native_and_single_environments_agree_step_by_step(name, instance, lanes, mode, limit):
+    limit = limit and (13 if "Live" in name else limit)  # some episodes are shorter, and some longer
     options = {"instance": instance, "max_episode_steps": limit, "disable_env_checker": True}
     native = gym.make_vec(name, num_envs=lanes, autoreset_mode=mode, **options)
     singles = gym.vector.SyncVectorEnv([partial(gym.make, name, **options)] * lanes, autoreset_mode=mode)
@@ -74,7 +75,7 @@ def test_a_reset_mask_of_numbers_is_refused():
 
 
 def test_no_two_environments_share_their_metadata():
-    made = [make(name) for name in IDS for make in (gym.make, gym.make, gym.make_vec)]
+    made = [make(name) for name in ALL_IDS for make in (gym.make, gym.make, gym.make_vec)]
     owners = [env.unwrapped for env in made] + list({type(env.unwrapped) for env in made})
     assert len({id(owner.metadata["render_modes"]) for owner in owners}) == len(owners)
 

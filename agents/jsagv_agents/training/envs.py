@@ -53,6 +53,8 @@ def sized_shops(settings: TrainingSettings) -> Any:
 class TrainingEnv(SB3VecEnv):
     """Pays the change in expected cost in units of one trip or operation, so that all shop sizes look alike."""
 
+    envs: JobShopAGVVectorEnv
+
     def __init__(self, settings: TrainingSettings) -> None:
         super().__init__(
             JobShopAGVVectorEnv(

@@ -1,0 +1,195 @@
+"""Many runs of the live shop."""
+
+import dataclasses
+import itertools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
+from functools import partial
+from typing import Any
+
+from jsagv_env import InputError, LiveRules, Scenario, Schedule, Stream
+from jsagv_env.live.lanes import LiveLanes
+from jsagv_env.live.playing import Play, Setting
+from jsagv_env.live.rules import LIVE, rule_list, split_outside_brackets
+from jsagv_env.live.simulation import Outcome, run_all
+from jsagv_env.live.streams import STREAMS, stream_or_shop
+from jsagv_env.problem.errors import shown, whole
+from jsagv_env.problem.scenario import get_scenario
+from jsagv_env.problem.schedules.measures import objective_number
+
+from ..methods.conditions import Conditions
+from ..methods.own_policy import LIVE_DIRECT, Episode, Policy, can_act, checked_policy, make_env
+from .runs import Runs
+from .workers import executor, threads_per_task
+
+Player = LiveRules | Policy
+_TASKS_A_WORKER = 8  # so that none is left with much to do when the others are through
+_CLUSTER_TASKS = 256
+
+
+def simulate(
+    stream: Any = "live-agv",
+    rules: Any = LIVE,
+    seeds: Iterable[int] | int = 10,
+    scenario: Scenario | str | None = None,
+    *,
+    objective: str = "flow_time",
+    warm_up: int | None = None,
+    jobs: int | None = None,
+    plan: Schedule | None = None,
+    threads: int | None = None,
+    workers: int = 1,
+    dask: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Any,
+) -> Runs:
+    """Play the live shop with each of some rules, on the same arrivals and luck.
+
+    Parameters
+    ----------
+    stream
+        A ``Stream``, a name in ``STREAMS``, or a shop as ``load_instance`` takes it.
+    rules
+        A list, or a dict by name, of ``LiveRules``, names such as "SPT+STT", sequencing expressions, agents and
+        ``Policy`` objects. "live" stands for all named pairs.
+    seeds
+        The seeds, or how many from 0 on.
+    scenario
+        Adds noise and breakdowns.
+    objective
+        What agents and policies aim at, and the table is sorted by: "flow_time" or "tardiness".
+    warm_up, jobs
+        The first so many jobs are not measured, and the next so many are. By default as the stream says, and all
+        jobs of a shop.
+    plan
+        A schedule of the shop, for the fields ``PLANNED`` and ``AS_PLANNED``.
+    threads
+        By default all cores.
+    workers, dask
+        As in ``evaluate``.
+    progress
+        Called with the number of finished runs, and of all; perhaps from another thread.
+    **options
+        Arguments of the stream, such as ``utilisation``, or options of ``load_instance``.
+    """
+    setting = setting_of(stream, scenario, warm_up, jobs, options)
+    if not objective_number(objective) and isinstance(setting.source, Stream):
+        raise InputError("a stream never ends, so it has no makespan; use flow_time or tardiness")
+    names, players = _players(rules, plan)
+    seeds = checked_seeds(seeds)
+    runs = list(itertools.product(players, seeds))
+    for player in players if workers != 1 or dask else ():
+        if isinstance(player, LiveRules):
+            Play(setting, [player])  # a fault here would fail on every worker
+    outcomes = play_runs(setting, runs, objective, threads, workers, dask, progress)
+    rows = [outcomes[first : first + len(seeds)] for first in range(0, len(runs), len(seeds))]
+    title = stream if isinstance(stream, str) and stream in STREAMS else setting.source.name
+    return Runs(title, names, seeds, rows, objective)
+
+
+def setting_of(stream: Any, scenario: Any, warm_up: int | None, jobs: int | None, options: dict[str, Any]) -> Setting:
+    scenario = None if scenario is None else get_scenario(scenario)
+    if isinstance(stream, Stream) or (isinstance(stream, str) and stream in STREAMS):
+        return Setting(stream_or_shop(stream, warm_up=warm_up, jobs=jobs, **options), scenario)
+    return Setting(stream_or_shop(stream, **options), scenario, warm_up or 0, jobs)
+
+
+def checked_seeds(seeds: Iterable[int] | int) -> list[int]:
+    if isinstance(seeds, str) or not isinstance(seeds, Iterable):
+        seeds = range(whole(seeds, "the number of seeds", least=1))
+    found = [whole(seed, "a seed") for seed in seeds]
+    if not found:
+        raise InputError("no seed was given")
+    return found
+
+
+def _players(rules: Any, plan: Schedule | None) -> tuple[list[str], list[Player]]:
+    if isinstance(rules, str):
+        rules = [part for part in split_outside_brackets(rules, ",") if part]
+    elif isinstance(rules, Policy) or not isinstance(rules, Iterable):
+        rules = [rules]
+    names, players = list[str](), list[Player]()
+    for name, given in rules.items() if isinstance(rules, Mapping) else [(None, each) for each in rules]:
+        if isinstance(given, Policy) or can_act(given):
+            players.append(policy := _live_policy(given if isinstance(given, Policy) else Policy(given)))
+            names.append(name or getattr(policy.act, "__name__", type(policy.act).__name__))
+            continue
+        for each in (found := rule_list(given)):
+            players.append(dataclasses.replace(each, plan=plan) if plan and not each.plan else each)
+            names.append(name if name and len(found) == 1 else each.name)
+    if not players:
+        raise InputError("no rules were given")
+    return names, players
+
+
+def _live_policy(policy: Policy) -> Policy:
+    """Here, the usual action spaces are those of the live shop."""
+    if isinstance(policy.rules, str):
+        policy = policy._replace(rules={"paper": LIVE, "direct": LIVE_DIRECT}.get(policy.rules, policy.rules))
+    return checked_policy(policy)
+
+
+def play_runs(
+    setting: Setting,
+    runs: Sequence[tuple[Player, int]],
+    objective: str,
+    threads: int | None = None,
+    workers: int = 1,
+    dask: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[Outcome]:
+    """Each of the ``runs`` has its player and its seed."""
+    counter = itertools.count(1)
+
+    def count() -> None:
+        if progress:
+            progress(next(counter), len(runs))
+
+    if whole(workers, "workers", least=1) == 1 and not dask:
+        return _play(setting, runs, objective, threads, count)
+    size = -(-len(runs) // (_CLUSTER_TASKS if dask else _TASKS_A_WORKER * workers))
+    own_threads, outcomes = threads or threads_per_task(workers, dask), {}
+    with executor(workers, dask) as execute:
+        parts = {first: runs[first : first + size] for first in range(0, len(runs), size)}
+        tasks = [partial(_task, first, setting, part, objective, own_threads) for first, part in parts.items()]
+        for entry in execute(tasks):
+            outcomes[entry["first"]] = entry["outcomes"]
+            for _ in entry["outcomes"]:
+                count()
+    return [outcome for first in parts for outcome in outcomes[first]]
+
+
+def _task(first: int, *arguments: Any) -> dict[str, Any]:
+    return {"first": first, "outcomes": _play(*arguments)}
+
+
+def _play(
+    setting: Setting,
+    runs: Sequence[tuple[Player, int]],
+    objective: str,
+    threads: int | None,
+    count: Callable[[], None] = lambda: None,
+) -> list[Outcome]:
+    compiled = [run for run in runs if not isinstance(run[0], Policy)]
+    found = iter(run_all(setting, compiled, Outcome.of, threads, count) if compiled else ())
+    outcomes = []
+    for player, seed in runs:
+        if isinstance(player, Policy):
+            outcomes.append(_play_policy(player, setting, objective, seed))
+            count()
+        else:
+            outcomes.append(next(found))
+    return outcomes
+
+
+def _play_policy(policy: Policy, setting: Setting, objective: str, seed: int) -> Outcome:
+    conditions = Conditions(scenario=setting.scenario, objective=objective)
+    with closing(make_env(policy, setting.source, conditions)) as env:
+        lanes = env.unwrapped.core.batch  # type: ignore[attr-defined]
+        if not isinstance(lanes, LiveLanes):
+            raise InputError(f"simulate needs a policy for the live shop, not one for {shown(env.unwrapped)}")
+        lanes.measured = setting.warm_up, setting.jobs
+        episode = Episode(policy, env, setting.source, seed)
+        while not episode.step():
+            pass
+        return Outcome.of(lanes.plays[0])
