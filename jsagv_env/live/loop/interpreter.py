@@ -2,9 +2,22 @@
 
 import numpy as np
 
-from ...compiled import ROWS, block, index, inline, outlined, row, select
+from ...compiled import (
+    ROWS,
+    anywhere,
+    bits_of,
+    block,
+    block_of_reals,
+    index,
+    inline,
+    least,
+    lowest_bit,
+    outlined,
+    row,
+    select,
+)
 from .fields import field_of
-from .tables import Run
+from .tables import PLACES, Run
 
 FIELD, NUMBER, COPY, ADD, SUBTRACT, MULTIPLY, DIVIDE, NEGATE, LEAST, GREATEST = range(10)
 ABSOLUTE, EXPONENTIAL, LOGARITHM, IF_ELSE, LESS, AT_MOST, EQUAL, UNEQUAL = range(10, 18)
@@ -86,6 +99,24 @@ def _is_better(r: Run, first_key: int, keys: int, place: int, one: int, best: in
     return _wins_the_tie(r, one, best)
 
 
+@inline
+def _best_of_block(r: Run, first_key: int, keys: int, begin: int, count: int) -> int:
+    """Its place. Which key is less cannot be predicted, so only a tie takes a branch."""
+    leading = block_of_reals(PLACES, 0) < count
+    for key in range(keys):
+        values = block(r.registers, first_key + key).value
+        are_least = leading & (values == least(select(leading & (values == values), values, np.inf)))
+        if anywhere(are_least):
+            leading = are_least
+    tied = bits_of(leading)
+    best = lowest_bit(tied)
+    if tied != 1 << best:
+        for place in range(best + 1, count):
+            if tied >> place & 1 and _wins_the_tie(r, begin + place, begin + best):
+                best = place
+    return best
+
+
 @outlined
 def best_candidate(r: Run, program: int, first: int) -> int:
     """The one with the least keys, from the ``first`` on."""
@@ -93,9 +124,9 @@ def best_candidate(r: Run, program: int, first: int) -> int:
     for begin in range(first, stop, ROWS):
         count = min(ROWS, stop - begin)
         first_key = evaluate(r, program, r.candidates, begin, count)
-        for place in range(count):
-            if begin + place == first or _is_better(r, first_key, keys, place, begin + place, best):
-                best = begin + place
-                for key in range(keys):
-                    r.best_keys[index(key)] = row(r.registers, (first_key + key) * ROWS + place).value
+        place = _best_of_block(r, first_key, keys, begin, count)
+        if begin == first or _is_better(r, first_key, keys, place, begin + place, best):
+            best = begin + place
+            for key in range(keys):
+                r.best_keys[index(key)] = row(r.registers, (first_key + key) * ROWS + place).value
     return best

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compiled import index, inline, int64
+from ...compiled import index, inline, int64, select
 from .tables import Run
 
 
@@ -10,13 +10,13 @@ from .tables import Run
 def set_timer(r: Run, timer: int, time: float) -> None:
     """The timers are the leaves of a knock-out tournament, whose node 1 has the earliest. Infinity stops one."""
     timers = r.timers
-    node = len(timers) // 2 + timer
+    node, number = len(timers) // 2 + timer, float(timer)
     while True:
-        timers[index(node)].time, timers[index(node)].number = time, timer
+        timers[index(node)].time, timers[index(node)].number = time, number
         if node == 1:
             return
         rival = timers[index(node ^ 1)]
-        timer = rival.number if rival.time < time else timer
+        number = select(rival.time < time, rival.number, number)
         time = min(rival.time, time)
         node >>= 1
 

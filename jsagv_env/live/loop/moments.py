@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compiled import index, inline
+from ...compiled import index, inline, int64
 from .agvs import on_agv_timer, set_off
 from .hooks import ask, hook, tell
 from .interpreter import best_candidate
@@ -143,7 +143,7 @@ def _work_through_stage(r: Run) -> None:
     clock = r.clock[0]
     if clock.stage == EVENTS:
         if r.timers[1].time <= clock.now:
-            _take_effect(r, r.timers[1].number)
+            _take_effect(r, int64(r.timers[1].number))
             return
         tell(r, r.addresses[0].open_pass, NEW_PASS)
         clock.stage, clock.pulled = ROUTING, 0

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiled import aligned, block_type, inline, pinning, record_type
+from ...compiled import ROWS, aligned, block_type, inline, pinning, record_type
 from ...timing import CHANGEOVER, PROBE, ROOM, SCENARIO, TRIED
 
 NONE = -1
@@ -96,13 +96,14 @@ TOTALS = record_type(
     "arrived_operations finished tardy samples",
     "i8",
 )
-TIMER = record_type("time", "number", "i8")
+TIMER = record_type("time number  # a real, since the processor chooses between two of those without a branch")
 ENTRY = record_type("", "key member")  # of a stack that has the least key on top
 CANDIDATE = record_type("", "visit agv place  # its place in the queue or among the calls")
 INSTRUCTION = record_type("number", "code first second third  # registers; for a field, its number")
 PROGRAM = record_type("", "first stop keys  # its instructions, of which the last so many give the keys")
 ACTION = record_type("charge_below", "routing transport sequencing pulls  # the first three are programs")
 REGISTER = block_type("value", "")
+PLACES = np.arange(ROWS, dtype=float)
 PLANNED = record_type("start as_planned")
 # What has happened, for a shop's schedule.
 LOGGED_OPERATION = record_type("start end factor changeover_start changeover_end", "visit")
