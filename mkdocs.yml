@@ -36,12 +36,14 @@ nav:
   - Tutorials:
       - Train a rule selector: tutorials/selector.md
       - Your own features, reward and rule: tutorials/own-ideas.md
+      - Rules for a live shop: tutorials/live.md
       - Plan a week: planning.md
   - The model:
       - Shops: problem.md
       - The limits of a real floor: floor.md
       - Steps and rules: rules.md
       - When things go wrong: dynamic.md
+      - The live shop: live.md
   - For researchers:
       - Environments: environments.md
       - State, moves and policies: research.md

@@ -20,7 +20,7 @@ TURNS, LANES = 5, 256
 HOLTHAUS = "2*PT + WINQ + NPT"
 FIFTY_NODES = (
     "2*PT + WINQ + NPT + 0.1 * max(PT, NFREE) - min(NINQ, NOR) * 0.3 + if_else(SLACK < 0, W, 0.5 * NIQ)"
-    " + WKR / (NOW - RELEASE + 100) - abs(DUE - NOW) / (WIQ + 1000) + 1"
+    " + WKR / (NOW - RELEASE + 100) - abs(DUE - NOW) / (WIQ + 1000) + 2 * -W"
 )
 LONG_RUN = """
 import sys, time, jsagv

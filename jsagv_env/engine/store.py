@@ -40,7 +40,7 @@ class Store:
         if self.scenario and not self.scenario.is_calm and shop.booked_limits:
             raise InputError(
                 f"{shop.name} has {' and '.join(shop.booked_limits)}, which cannot be simulated when things go wrong; "
-                "use no scenario, or calm"
+                "play it live, as with the method SPT+STT, or use no scenario"
             )
         packed, slot, slots = pack(shop), self.slots.next_free(), self._capacity.slots
         if not kept:
