@@ -34,7 +34,7 @@ from .observe.state import StateObserver as StateObserver
 from .observe.state import StateSizes as StateSizes
 from .packing import fleet_load, pack
 from .released import Watch
-from .rollout import always, episodes, play
+from .rollout import always, episodes, pair_costs, play
 from .standing import Standing
 from .stepping import OBSERVE, RESET
 
@@ -72,6 +72,7 @@ __all__ = [
     "nonzero_bits",
     "on_compiling",
     "pack",
+    "pair_costs",
     "play",
     "record_type",
     "run_interruptibly",

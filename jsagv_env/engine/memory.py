@@ -7,7 +7,7 @@ import numpy as np
 from ..compiled import LANES_PER_GROUP, ROWS, aligned, blocks_for
 from ..problem.scenario import Scenario
 from ..problem.shop.instance import Instance
-from ..timing import CHANGEOVER, EMPTY_STATE, OUTAGE, POSITION, SCENARIO, LimitState, Shapes, in_ticks, new_stack
+from ..timing import CHANGEOVER, EMPTY_STATE, OUTAGE, POSITION, LimitState, Shapes, in_ticks, new_stack, scenario_table
 from . import tables
 from .dynamic import tables as dynamic
 from .dynamic.luck import outage_count
@@ -48,7 +48,7 @@ class Capacity(NamedTuple):
             blocks=packed.shop["blocks"].item(),
             changeovers=len(packed.changeovers),
             log=stops,
-            outages=outage_count(scenario, stops) + 1 if scenario else 0,
+            outages=outage_count(scenario, shop) + 1 if scenario else 0,
             limits=bool(shop.limits),
             roads=bool(shop.fleet_limits),
             limit_state=in_ticks(shop).first_state.shapes if shop.limits else EMPTY_STATE.shapes,
@@ -122,7 +122,7 @@ def _new_tables(capacity: Capacity, lanes: int, groups: int, space: ActionSpace)
 def _new_dynamic_tables(capacity: Capacity, lanes: int, scenario: Scenario) -> DynamicTables:
     resources = capacity.agvs + capacity.stations
     return DynamicTables(
-        scenario=np.array([tuple(vars(scenario).values())], SCENARIO),
+        scenario=scenario_table(scenario),
         seeds=np.zeros(lanes, np.uint64),
         simulation=np.zeros(lanes, dynamic.SIMULATION),
         factors=np.zeros((lanes, capacity.stops), dynamic.FACTORS),

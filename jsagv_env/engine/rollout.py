@@ -7,7 +7,7 @@ import numpy as np
 
 from ..problem.scenario import Scenario
 from ..problem.shop.instance import Instance
-from ..rules import RuleSet
+from ..rules import RuleSet, pair
 from .batch import Batch
 from .stepping import OBSERVE
 
@@ -53,3 +53,17 @@ def play(batch: Batch, policy: BatchPolicy) -> np.ndarray:
 def always(action: int) -> BatchPolicy:
     """The policy that takes one ``action`` throughout."""
     return lambda observations: np.full(len(observations), action)
+
+
+def pair_costs(
+    shops: Sequence[Instance], rules: RuleSet, scenario: Scenario | None, objective: str, seeds: Sequence[int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each pair of the ``rules`` and each of the ``shops``: the ``objective``, divided by the reward's scale.
+
+    Also returns those scales. A ``scenario`` needs the shops' ``seeds``.
+    """
+    costs = np.empty((len(rules), len(shops)))
+    for action, name in enumerate(rules.names):
+        batch = episodes(shops, pair(name, rules), scenario, objective, seeds)
+        costs[action] = -play(batch, always(0))
+    return costs, np.array([batch.reward_scale(lane) for lane in range(len(shops))])

@@ -1,6 +1,5 @@
 """One run of a shop or a stream, from Python."""
 
-import dataclasses
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -12,7 +11,7 @@ from ..problem.floor.buffers import jam_at_the_start
 from ..problem.scenario import SCENARIOS, Scenario
 from ..problem.schedules.schedule import Schedule
 from ..problem.shop.instance import Instance
-from ..timing import SCENARIO, LimitState, in_ticks, pin_stack
+from ..timing import LimitState, failures_in_paces, in_ticks, pin_stack, scenario_table
 from .loop import arrivals, calendar, closing, fleet, luck, moments, redrawing
 from .loop.hooks import invoke
 from .loop.tables import (
@@ -175,7 +174,7 @@ def _first_tables(setting: Setting, packed: Packed) -> Run:
         rows |= {"probes": slots, "inside": slots, "rooms": stations + 1, "trail": len(first.visits) + 2}
     tables = first._replace(
         shop=first.shop.copy(),
-        scenario=np.array([dataclasses.astuple(scenario)], SCENARIO),
+        scenario=scenario_table(scenario),
         queues=np.zeros((stations, slots), np.int32),
         visits=first.visits
         if isinstance(setting.source, Instance)
@@ -213,10 +212,10 @@ def _set_measured(row: Any, setting: Setting) -> None:
 
 
 def _set_failures(row: Any, scenario: Scenario, pace: float) -> None:
-    for kind in ("agv", "machine"):
-        rate, repair = getattr(scenario, f"{kind}_failure_rate"), getattr(scenario, f"{kind}_repair") * pace
-        if rate and repair:
-            row[f"{kind}_uptime"], row[f"{kind}_repair"] = pace / rate, repair
+    laws = failures_in_paces(scenario, pace * row["numerator"] / row["denominator"])
+    for kind, (rate, repair) in zip(("agv", "machine"), laws, strict=True):
+        if rate and repair and pace:
+            row[f"{kind}_uptime"], row[f"{kind}_repair"] = pace / rate, repair * pace
 
 
 def _set_addresses(tables: Run, packed: Packed, scenario: Scenario) -> None:

@@ -48,6 +48,7 @@ TRANSPORT = {"STT": "EMPTY, SINCE", "FCFS": "SINCE, JOB, EMPTY", "URGENT": "DUE,
 ROUTING = {"LWQ": "WIQ + WAY + FREE + PT + LOADED", "SMT": "PT", "NEM": "LOADED", PULL: ""}
 NAMED = {"sequencing": SEQUENCING, "transport": TRANSPORT, "routing": ROUTING}
 PAIRS = tuple(map("+".join, product(SEQUENCING, TRANSPORT)))
+TRIPLES = (*PAIRS, *(f"{pair}+{routing}" for routing in ROUTING if routing != "LWQ" for pair in PAIRS))
 
 
 @dataclass(frozen=True)

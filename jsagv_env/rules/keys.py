@@ -5,6 +5,7 @@ import math
 from .move import Move
 
 Key = tuple[float, float]
+ReadyKey = tuple[float, float, float]  # it begins with how long the job is still busy
 _SLACK_SPAN, _WAIT_SPAN = 3.0, 0.12  # of ATC, in paces; chosen on generated shops
 
 
@@ -86,6 +87,33 @@ def ATC(move: Move) -> Key:
     return (min(slack / _SLACK_SPAN, 1e3 * move.pace) + move.start / _WAIT_SPAN) / move.pace - worth, move.start
 
 
+def REDD(move: Move) -> ReadyKey:
+    """earliest due date, of the jobs that are ready"""
+    return max(move.job_ready - move.now, 0.0), move.due, move.start
+
+
+def RSPT(move: Move) -> ReadyKey:
+    """shortest processing time, of the jobs that are ready"""
+    return max(move.job_ready - move.now, 0.0), move.duration, move.start
+
+
+def RSLK(move: Move) -> ReadyKey:
+    """least slack, of the jobs that are ready"""
+    slack = move.due - max(move.now, move.job_ready) - move.time_left
+    return max(move.job_ready - move.now, 0.0), slack, move.start
+
+
+def RCR(move: Move) -> ReadyKey:
+    """critical ratio, of the jobs that are ready"""
+    ratio = (move.due - max(move.now, move.job_ready)) / max(move.time_left, 1e-12)
+    return max(move.job_ready - move.now, 0.0), ratio, move.start
+
+
+def RMWR(move: Move) -> ReadyKey:
+    """most work remaining, of the jobs that are ready"""
+    return max(move.job_ready - move.now, 0.0), -move.work_left, move.start
+
+
 def EFR(move: Move) -> Key:
     """earliest free"""
     return move.agv_free, move.pickup
@@ -121,6 +149,6 @@ def SMT(move: Move) -> Key:
     return move.duration, move.end
 
 
-SEQUENCING = (JAT, JEO, MER, JFO, SPT, MWR, EPU, LAW, PWR, SWR, WWR, EDD, SLK, CR, ATC)
+SEQUENCING = (JAT, JEO, MER, JFO, SPT, MWR, EPU, LAW, PWR, SWR, WWR, EDD, SLK, CR, ATC, REDD, RSPT, RSLK, RCR, RMWR)
 AGV = (EFR, EPR, SER, LWR)
 MACHINE = (EET, NEM, SMT)

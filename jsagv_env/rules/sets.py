@@ -149,6 +149,7 @@ RULE_SETS = {
     "due-dates": RuleSet([*_SEQUENCING, "EDD", "SLK", "CR"], _AGV),
     "flexible": RuleSet(_SEQUENCING, _AGV, ["EET", "NEM", "SMT"]),
     "weighted": RuleSet([*_SEQUENCING, "EDD", "SLK", "CR", "ATC"], _AGV),
+    "ready": RuleSet(["REDD", "RSPT", "RSLK", "RCR", "RMWR"], _AGV),
 }
 
 

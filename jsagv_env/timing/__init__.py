@@ -17,7 +17,18 @@ from .limits.roads import pin_roads, roads_at
 from .limits.state import EMPTY_STATE, LimitState, Shapes, copy_state, new_stack, pin_stack, stack_at, state_in
 from .limits.tables import limits_at, pin_limits
 from .limits.waits import is_in_days, ready_after_days, ready_after_wait, wait_ticks
-from .luck import SCENARIO, comes_later, draw_arrival, draw_factors, draw_repair, draw_uptime, failing_unit
+from .luck import (
+    SCENARIO,
+    comes_later,
+    draw_arrival,
+    draw_factors,
+    draw_repair,
+    draw_uptime,
+    failing_unit,
+    failure_law,
+    failures_in_paces,
+    scenario_table,
+)
 from .outages import OUTAGE, expected_end, outages_of, paused, span, worked
 from .placing import addresses_for_pauses, place_operation, place_trip, set_up
 from .replay import DONE, TASK, Replay, is_instant, new_replay

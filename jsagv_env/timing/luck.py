@@ -7,11 +7,48 @@ from typing import Any
 import numpy as np
 
 from ..compiled import inline, int64, mix, record_type
+from ..problem.errors import InputError
 from ..problem.scenario import Scenario
 
 SCENARIO = record_type(" ".join(field.name for field in fields(Scenario)))
+_MOST_FAILURES = 10.0  # in a pace
 _NOISE, _OUTAGE, _ARRIVAL = range(3)
 _FIRST_MACHINE = 2**20  # far above the AGVs, so that a machine keeps its luck when the fleet changes
+
+
+def scenario_table(scenario: Scenario) -> np.ndarray:
+    """One row, in which what is not set is 0, and ``releases`` is 1 where a job is unknown until its release."""
+    values = vars(scenario) | {"releases": scenario.hides_jobs}
+    return np.array([tuple(value or 0.0 for value in values.values())], SCENARIO)
+
+
+def _failure_law(scenario: Any, is_agv: bool, pace: float) -> tuple[float, float]:
+    """The failures in a ``pace``, and a mean repair in paces."""
+    rate, repair = scenario["machine_failure_rate"], scenario["machine_repair"]
+    mtbf, mttr = scenario["machine_mtbf"], scenario["machine_mttr"]
+    if is_agv:
+        rate, repair = scenario["agv_failure_rate"], scenario["agv_repair"]
+        mtbf, mttr = scenario["agv_mtbf"], scenario["agv_mttr"]
+    if mtbf:
+        rate = pace / mtbf
+    if mttr and pace:
+        repair = mttr / pace
+    return rate, repair
+
+
+failure_law = inline(_failure_law)
+
+
+def failures_in_paces(scenario: Scenario, pace: float) -> list[tuple[float, float]]:
+    """``failure_law`` for the AGVs and for the machines, from Python."""
+    laws = [_failure_law(scenario_table(scenario)[0], is_agv, pace) for is_agv in (True, False)]
+    for kind, (rate, _) in zip(("agv", "machine"), laws, strict=True):
+        if rate > _MOST_FAILURES:
+            raise InputError(
+                f"{kind}_mtbf must be at least {pace / _MOST_FAILURES:.3g} in this shop, whose mean trip and operation "
+                f"take {pace:.3g}; it counts in the shop's own unit"
+            )
+    return laws
 
 
 @inline

@@ -42,7 +42,7 @@ def follow_plan(shop: Instance, planned: Schedule, scenario: Scenario, seed: int
     seed
         Gives the luck of ``env.reset(seed=seed)``.
     """
-    if scenario.arrival_share:
+    if scenario.hides_jobs:
         raise InputError("a fixed plan needs a scenario in which all jobs are known at the start")
     if scenario.is_calm and shop.booked_limits:  # for such a shop, any other scenario is refused
         return planned

@@ -9,18 +9,30 @@ from ...compiled import inline
 from ...problem.scenario import Scenario
 from ...problem.schedules.schedule import Arrival, Breakdown
 from ...problem.shop.instance import Instance
-from ...timing import comes_later, draw_arrival, draw_factors, draw_repair, draw_uptime, failing_unit, paused, span_on
+from ...timing import (
+    comes_later,
+    draw_arrival,
+    draw_factors,
+    draw_repair,
+    draw_uptime,
+    failing_unit,
+    failure_law,
+    failures_in_paces,
+    paused,
+    span_on,
+)
 from ..packing import pack
 from ..tables import Episode
 from .tables import DynamicTables
 
 
-def outage_count(scenario: Scenario, stops: int) -> int:
+def outage_count(scenario: Scenario, shop: Instance) -> int:
     """Enough outages for twice the time that the shop's steps take one after another.
 
     There are none beyond these, which is why every episode ends.
     """
-    return _outage_count(max(scenario.agv_failure_rate, scenario.machine_failure_rate), stops)
+    mean_step, tick = pack(shop).shop[["mean_step", "tick"]].item()
+    return _outage_count(max(rate for rate, _ in failures_in_paces(scenario, mean_step * tick)), len(shop.stops))
 
 
 def _outage_count(rate: float, stops: int) -> int:
@@ -34,7 +46,7 @@ _compiled_count = inline(_outage_count)
 def draw_outages(e: Episode, d: DynamicTables, resource: int, first: int, now: float) -> None:
     """Those from the ``first`` on, which begin after ``now``; and the end of one that lasts then."""
     is_agv, seed, outages, time = resource < e.shop.agvs, d.seeds, d.outages[resource], now
-    rate = d.scenario.agv_failure_rate if is_agv else d.scenario.machine_failure_rate
+    rate = failure_law(d.scenario, is_agv, e.shop.mean_step * e.shop.tick)[0]
     repair = d.simulation.agv_repair if is_agv else d.simulation.machine_repair
     unit = failing_unit(resource, e.shop.agvs)
     count = _compiled_count(rate, e.shop.stops) if repair > 0 else 0
@@ -54,8 +66,8 @@ def draw_luck(e: Episode, d: DynamicTables, bound: float) -> None:
     for stop in range(shop.stops):
         factors = d.factors[stop]
         factors.empty, factors.loaded, factors.work = draw_factors(seed, scenario, stop, 0)
-    simulation.agv_repair = scenario.agv_repair * shop.mean_step
-    simulation.machine_repair = scenario.machine_repair * shop.mean_step
+    simulation.agv_repair = failure_law(scenario, True, shop.mean_step * shop.tick)[1] * shop.mean_step
+    simulation.machine_repair = failure_law(scenario, False, shop.mean_step * shop.tick)[1] * shop.mean_step
     simulation.last_arrival = scenario.arrival_window * bound
     for resource in range(shop.agvs + shop.stations):
         draw_outages(e, d, resource, 0, 0.0)
@@ -66,7 +78,7 @@ def draw_luck(e: Episode, d: DynamicTables, bound: float) -> None:
     for number in range(shop.jobs):
         job, release = d.jobs[number], e.orders[number].release
         job.known_at = 0.0
-        if scenario.arrival_share > 0 and dated:
+        if scenario.releases and dated:
             job.known_at = release
         elif comes_later(seed, scenario, number):
             job.known_at = draw_arrival(seed, number, 0.0, simulation.last_arrival)

@@ -23,7 +23,7 @@ class LaneStates:
 
     def read(self, store: Store, lane: int | None, rows: np.ndarray | None) -> dict[str, np.ndarray]:
         (t, dynamic, _, _), observer = store.memory, self._observer
-        if observer and store.scenario and store.scenario.arrival_share:
+        if observer and store.scenario and store.scenario.hides_jobs:
             observer.stale.update(observer.lanes_with_arrivals(t))
         if observer is None or observer.stale:
             observer = self.observer_for(store)
