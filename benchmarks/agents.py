@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 
 import jsagv
+from jsagv.evaluation.inference import interval
 from jsagv.evaluation.plots import quality_time_plot
-from jsagv.evaluation.statistics import bootstrap
-from jsagv_baselines import pair_makespans
+from jsagv.methods.best_fixed import best_of, screen
+from jsagv.methods.conditions import Conditions
 from jsagv_env import Instance, load_suite
 from jsagv_env.drawing.canvas import save_figure
-from shops import ALL_PAIRS, benchmark_set
+from shops import benchmark_set
 
 # Each agent, and random choice in its action space.
 AGENTS = {"ppo": "random", "ppo-extended": "random-extended", "ppo-direct": "random-direct", "ppo-flex": "random-flex"}
@@ -27,15 +28,13 @@ def gap(shops: list[tuple[Instance, float]], method: str, seconds: float | None 
         [[100 * (each.makespan / best - 1) for each in row] for row, (_, best) in zip(results, shops, strict=True)]
     )
     milliseconds = 1000 * np.mean([result.seconds for result in results.flat])
-    return "{} {:.2f}% ({:.1f}, {:.1f}) in {:.1f} ms".format(
-        method, *bootstrap(gaps, lambda means: means.mean(axis=0)), milliseconds
-    )
+    return "{} {:.2f}% ({:.1f}, {:.1f}) in {:.1f} ms".format(method, *interval([gaps.mean(axis=1)[None]]), milliseconds)
 
 
 def best_pair(shops: list[tuple[Instance, float]]) -> str:
-    """Of all built-in pairs, chosen in hindsight for these shops."""
-    ratios = np.array([np.divide(list(pair_makespans(shop, ALL_PAIRS).values()), best) for shop, best in shops])
-    return ALL_PAIRS.names[ratios.mean(axis=0).argmin()]
+    """What best-fixed stands for on these shops, with these best known makespans."""
+    triples = any(shop.max_options > 1 for shop, _ in shops)
+    return best_of([screen(shop, Conditions(), [0], triples) for shop, _ in shops], [best for _, best in shops])
 
 
 def greedy(given: argparse.Namespace) -> None:
@@ -60,7 +59,7 @@ def searching(given: argparse.Namespace) -> None:
 
 
 def variants(_: argparse.Namespace) -> None:
-    """One pass against the best built-in pair for each row, with the number of shops won."""
+    """One pass against best-fixed, with the number of shops won."""
     cases = [("large", {}), ("small", {"speed": 2}), ("small", {"return_trip": False}), ("light", {})]
     for suite, options in cases + [("small", {"agvs": agvs}) for agvs in (1, 3, 5)]:
         shops = load_suite(suite, **options)

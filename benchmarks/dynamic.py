@@ -5,10 +5,11 @@ import sys
 import numpy as np
 
 import jsagv
-from jsagv.evaluation.statistics import paired_change
+from jsagv.evaluation.inference import interval, relative_change
+from jsagv.methods.best_fixed import best_of, screen
+from jsagv.methods.conditions import Conditions
 from jsagv_baselines import follow_plan
 from jsagv_env import OBJECTIVES, SCENARIOS, Result, Scenario, check, load_suite
-from shops import ALL_PAIRS
 
 AGENTS = ["ppo-dynamic", "ppo-dynamic-direct"]
 # Seconds for a fixed plan and for each of replan's, and episodes on each shop.
@@ -16,16 +17,16 @@ EFFORT = {"small": (0.3, 0.01, 3), "large": (3, 0.05, 1)}
 
 
 def agents() -> None:
-    """Under ``mixed``, against the best built-in pair for each suite and objective. Targets: -9% and -22%; tardiness
+    """Under ``mixed``, against best-fixed. Targets: -9% and -22%; tardiness
     -25%.
     """
     for suite in ("small", "large"):
         for objective in OBJECTIVES:
             methods = [*AGENTS, "ppo-flex"] if objective == "makespan" else AGENTS
-            study = jsagv.evaluate(suite, [*ALL_PAIRS.names, *methods], scenario="mixed", objective=objective)
+            study = jsagv.evaluate(suite, ["best-fixed", *methods], scenario="mixed", objective=objective)
             summaries = study.summary()
             cells = ["{} {:+.1f}% ({:+.1f}, {:+.1f})".format(name, *summaries[name].change) for name in methods]
-            print(suite, objective, *cells, sep=" | ", flush=True)
+            print(suite, objective, study.methods[0].chosen, *cells, sep=" | ", flush=True)
 
 
 def rivals() -> None:
@@ -37,8 +38,10 @@ def rivals() -> None:
         for level in (0.25, 1, 2, "mixed"):
             scenario = SCENARIOS["mixed"] if level == "mixed" else known.scaled(level)
             if scenario.arrival_share:
-                pairs = ([r.makespan for r in _played(cases, name, scenario)] for name in ALL_PAIRS.names)
-                baseline = min(pairs, key=sum)
+                screened = [
+                    screen(plan.instance, Conditions(scenario=scenario), range(episodes), False) for plan in plans
+                ]
+                baseline = [r.makespan for r in _played(cases, best_of(screened, [1.0] * len(plans)), scenario)]
             else:
                 baseline = [_followed(plan, scenario, seed) for plan, seed in cases]
             cells = [_cell(_played(cases, method, scenario), baseline) for method in (*AGENTS, f"replan@{each}")]
@@ -56,7 +59,7 @@ def _followed(plan: Result, scenario: Scenario, seed: int) -> float:
 
 
 def _cell(results: list[Result], baseline: list[float]) -> str:
-    change = paired_change(np.array([[result.makespan for result in results], baseline]).T)
+    change = interval([np.array([[result.makespan for result in results]]), np.array([baseline])], relative_change)
     decisions = [int(r.note.split()[0]) if r.method.startswith("replan") else len(r.instance.stops) for r in results]
     milliseconds = 1000 * np.median([result.seconds / count for result, count in zip(results, decisions, strict=True)])
     timing = f"{np.mean(decisions):.0f} decisions of {milliseconds:.3f} ms"

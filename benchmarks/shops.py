@@ -7,12 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from jsagv import reference
-from jsagv_env import InputWarning, Instance, Job, Operation, RuleSet, load_instance, load_suite
-from jsagv_env.rules import BUILT_IN
+from jsagv_env import InputWarning, Instance, Job, Operation, load_instance, load_suite
 from jsagv_env.shops.published import published, published_rows
 
 # An agent is compared with the best of these, and not only with the paper's 12.
-ALL_PAIRS = RuleSet(*(list(rules) for rules in list(BUILT_IN.values())[:2]))
 CLASSIC = {
     "la": ["ft10", *(f"la{n}" for n in range(21, 41)), *(f"orb{n:02}" for n in range(1, 11))],
     "ta01": [f"ta{n:02}" for n in range(1, 11)],

@@ -7,9 +7,9 @@ import numpy as np
 
 import jsagv
 from against_release import python, release
+from jsagv.methods.best_fixed import BOOKED_PAIRS
 from jsagv_baselines import best_rule
 from jsagv_env import Instance, PlantGenerator, generate, save_instance
-from shops import ALL_PAIRS
 
 WEEKS = PlantGenerator(orders=(100, 100), machines=(14, 14), agvs=(3, 3), limit_chance=0)
 SOLVE = """
@@ -32,7 +32,7 @@ def agent() -> None:
         ("weeks", weeks, "flow_time", None),
         ("random-floor", floors, "makespan", -8),
     ):
-        rules = sum(best_rule(shop, ALL_PAIRS, objective).value for shop in shops)
+        rules = sum(best_rule(shop, BOOKED_PAIRS, objective).value for shop in shops)
         changes = [f"{m} {total(shops, m, objective) / rules - 1:+.1%}" for m in ("ppo-plant", "ppo-dynamic-direct")]
         print(f"{name}, {objective} (target: {target}%):", *changes, flush=True)
     print(f"random-floor, ppo-plant with 0.05 s: {total(floors, 'ppo-plant', 'makespan', 0.05) / rules - 1:+.1%}")

@@ -1,5 +1,7 @@
 """A network learns to make the moves of the local search. Needs the extra [train]."""
 
+import warnings
+
 import gymnasium as gym
 import numpy as np
 import torch
@@ -24,6 +26,7 @@ def scores(network, observations):
 
 def demonstrations(count):
     env, observations, actions = make_env(), [], []
+    warnings.filterwarnings("ignore", "these actions cannot follow")  # a label that is a little off will do
     for shop in jsagv_env.generate("random-small", count):
         schedule = jsagv.solve(shop, "search", iterations=30_000, threads=1).schedule
         observation, _ = env.reset(options={"instance": shop})

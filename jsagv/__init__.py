@@ -16,7 +16,7 @@ from .evaluation.runs import Runs
 from .evaluation.simulation import simulate
 from .methods.own_policy import Policy
 from .methods.solving import solve
-from .methods.training import train
+from .methods.training import curves, train
 from .planning.fleet import fleet, recommend_fleet
 from .planning.replanning import replan
 from .planning.why import why
@@ -29,6 +29,7 @@ __all__ = [
     "Runs",
     "Study",
     "choices",
+    "curves",
     "evaluate",
     "fleet",
     "recommend_fleet",

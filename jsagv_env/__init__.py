@@ -5,8 +5,7 @@ Imports none of the other three packages.
 
 import sys
 
-import gymnasium
-
+from .envs.registration import register_environments
 from .formats.loading import inspect_instance, load_instance, load_schedule, load_suite
 from .formats.writing import save_instance, save_schedule
 from .live.rules import LiveRules
@@ -89,15 +88,7 @@ __all__ = [
     "time_shares",
 ]
 
-for _name, _vector in (
-    ("JobShopAGV", "vector:JobShopAGVVectorEnv"),
-    ("JobShopAGVDirect", "vector:direct_vector_env"),
-    ("JobShopAGVDynamic", "vector:dynamic_vector_env"),
-    ("JobShopAGVDynamicDirect", "vector:dynamic_direct_vector_env"),
-    ("JobShopAGVLive", "live:live_vector_env"),
-    ("JobShopAGVLiveDirect", "live:live_direct_vector_env"),
-):
-    gymnasium.register(f"{_name}-v0", f"jsagv_env.envs:{_name}Env", vector_entry_point=f"jsagv_env.envs.{_vector}")
+register_environments()
 
 # First in line, or a moved folder's files would be found and run a second time under their old names.
 sys.meta_path.insert(0, MovedModules())

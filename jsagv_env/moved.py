@@ -11,6 +11,7 @@ from types import ModuleType
 _MOVED = [
     ("jsagv_env", "jsagv_env.problem", "checker errors instance instance_json json_fields limits measures result"),
     ("jsagv_env", "jsagv_env.problem", "scenario schedule timegrid tracks validation"),
+    ("jsagv.evaluation", "jsagv.methods", "workers"),
     ("jsagv_env", "jsagv_env.shops", "catalog=named floors generator published"),
     ("jsagv_env", "jsagv_env.formats", "files loading readers writing"),
     ("jsagv_env", "jsagv_env", "cores=compiled.threads rollout=engine.rollout rule_keys=rules.keys"),

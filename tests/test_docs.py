@@ -18,10 +18,15 @@ def blocks(page, language):
 
 @pytest.mark.parametrize(
     ("script", "printed"),
-    [("stock_ppo", "makespan on EX11"), ("own_rule", "| NEAR+EPR |"), ("own_policy", r"| least\_waste |")],
+    [
+        ("stock_ppo", "makespan on EX11"),
+        ("own_rule", "| NEAR+EPR |"),
+        ("own_policy", r"| least\_waste |"),
+        ("energy", "| energy |"),
+    ],
 )
-def test_examples(script, printed, capsys):
-    runpy.run_path(str(ROOT / "examples" / f"{script}.py"))
+def test_examples(script, printed, capsys, here):
+    runpy.run_path(str(ROOT / "examples" / f"{script}.py"), run_name="__main__")
     assert printed in capsys.readouterr().out
 
 
@@ -36,7 +41,7 @@ def test_the_training_examples_run(script, capsys):
 def hurried(code):
     """With little training and short searches."""
     code = re.sub(r"(steps=|\.learn\()[0-9_]{5,}", r"\g<1>2048", code)
-    code = re.sub(r"validation_shops=[0-9]+", "validation_shops=8", code)
+    code = re.sub(r"validation_shops=[0-9]+", "validation_shops=8", code).replace("workers=2", "workers=1")
     code = re.sub(r"--time-limit [1-9][0-9.]*", "--time-limit 0.2", code)
     return re.sub(r"(?m)^(jsagv (?:re)?plan (?!.*--time-limit).*)$", r"\1 --time-limit 0.2", code)
 
@@ -53,10 +58,25 @@ def test_pages(page, cli, here):
         assert (page.parent / target).exists()
 
 
-@pytest.mark.parametrize(("script", "arguments"), [("own_features", [2048]), ("imitation", [2, 5])])
-def test_the_research_examples_run(script, arguments, capsys):
+@pytest.mark.parametrize(
+    ("script", "arguments"), [("own_features", [2048]), ("imitation", [2, 5]), ("stock_dqn", [200])]
+)
+def test_the_research_examples_run(script, arguments, capsys, here):
     runpy.run_path(str(ROOT / "examples" / f"{script}.py"))["main"](*arguments)
     assert {"mine", "random"} <= set(re.findall(r"^\| (\S+) \|", capsys.readouterr().out, re.MULTILINE))
+
+
+def test_the_study_example(capsys, here):
+    runpy.run_path(str(ROOT / "examples" / "study.py"))["main"](2, 1, 1)
+    assert "| empty runs |" in capsys.readouterr().out
+    assert {"curves.pdf", "summary.tex"} < {path.name for path in here.rglob("*")}
+
+
+def test_the_tutorials_can_share_a_folder():
+    outputs = [
+        re.findall(r'(?:out=|train\()"(\w+)"', page.read_text("utf-8")) for page in PAGES if "tutorials" in page.parts
+    ]
+    assert 2 < sum(map(len, outputs)) == len({name for names in outputs for name in names})
 
 
 def test_the_tree_search_beats_the_best_rule(capsys):

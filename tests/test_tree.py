@@ -144,7 +144,7 @@ def test_environments_have_the_same_headings():
         "Termination",
         "Registered Configurations",
     ]
-    for name in set(envs.__all__) - {"agents_env"}:
+    for name in set(envs.__all__) - {"agents_env", "ActionMaskObservation"}:
         assert re.findall(r"## (.*)", getattr(envs, name).__doc__) == headings
 
 

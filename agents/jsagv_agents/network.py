@@ -1,6 +1,6 @@
 """The policy and value network in NumPy. Its twins are ``scorer.py``, compiled, and ``training/policy.py``."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -50,6 +50,12 @@ def widened(weights: Mapping[str, np.ndarray], old: ObservationLayout, new: Obse
     fields = dict.fromkeys(("shop.weight", "context.weight"), (old.shop_fields, new.shop_fields))
     fields["row.weight"] = old.action_fields, new.action_fields
     return {name: spread(array, *fields[name]) if name in fields else array for name, array in weights.items()}
+
+
+def seen_inputs(layout: ObservationLayout, width: int, hidden: Sequence[str]) -> dict[str, np.ndarray]:
+    """For each layer that reads fields, a 0 for the inputs that are ``hidden`` and a 1 for the others."""
+    shop, row = layout.shown(hidden)
+    return {"shop": shop, "row": row, "context": np.concatenate([np.ones(2 * width, np.float32), shop])}
 
 
 def layer_shapes(dynamic: bool, width: int, wide: bool = False, plant: bool = False) -> dict[str, tuple[int, int]]:

@@ -12,6 +12,7 @@ import typer
 from jsagv_env import InputError
 from jsagv_env.compiled import notice_of_compiling
 from jsagv_env.formats.account import listening
+from jsagv_env.problem.flags import on_the_command_line
 
 from ..starting import running
 from . import live, planning, setup, shops, solving, studies, training
@@ -60,6 +61,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # Searching numba's many objects for garbage, now and at the exit, would take a sixth of a short command.
         gc.freeze()
         atexit.register(gc.freeze)
+    with on_the_command_line():
+        _run(arguments)
+
+
+def _run(arguments: Sequence[str] | None) -> None:
     try:
         # Asked now, since a progress line puts a stream of its own in place of the terminal.
         with running(), notice_of_compiling(sys.stderr.isatty()), listening(ShortAccount()):

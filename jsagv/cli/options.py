@@ -22,7 +22,13 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Write into a folder that
 Workers = Annotated[int, Option(help="How many processes to run on this machine.")]
 Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
 Solver = Annotated[str, Option(help="The solver for milp: cp-sat, highs, scip or gurobi.")]
-ScenarioName = Annotated[str | None, Option(help="What goes wrong: calm, noisy, breakdowns, arrivals or mixed.")]
+ScenarioName = Annotated[
+    str | None,
+    Option(
+        help="What goes wrong: calm, noisy, breakdowns, arrivals or mixed. "
+        "Changes may follow, as in noisy,machine_mtbf=480."
+    ),
+]
 Objective = Annotated[str, Option(help="What to minimise: makespan, tardiness or flow_time.")]
 PlanObjective = Annotated[
     str | None,

@@ -12,8 +12,8 @@ from jsagv_env import InputError, PlanWarning
 from jsagv_env.formats.folders import expect_folder, replacing_folder
 from jsagv_env.problem.errors import real
 
+from ..evaluation.explaining import verdict
 from ..evaluation.references import DEFAULT_SECONDS
-from ..evaluation.summary_table import verdict
 from . import options
 from .console import progress, show, tell_unused
 from .options import expect_output, reads_shops
@@ -33,7 +33,8 @@ def evaluate(
     methods: Annotated[
         str | None,
         Option(
-            help="Methods or run folders, separated by commas. 'pairs' means all rule pairs, and ppo@0.1 gets 0.1 s."
+            help="Methods or run folders, separated by commas. 'pairs' means all rule pairs, ppo@0.1 gets 0.1 s, "
+            "and mine=runs/* is one method that was trained several times."
         ),
     ] = None,
     rules: Annotated[str | None, Option(help="The rule set of 'pairs' and best-rule; see 'jsagv list'.")] = None,
@@ -44,7 +45,7 @@ def evaluate(
     ] = None,
     scenario: options.ScenarioName = None,
     objective: options.Objective = "makespan",
-    baseline: Annotated[str | None, Option(help="The method that wins and losses are counted against.")] = None,
+    baseline: Annotated[str | None, Option(help="The method that the others are tested against.")] = None,
     reference_time: Annotated[float, Option(help="Seconds for each reference that is not known.")] = DEFAULT_SECONDS,
     solver: options.Solver = "cp-sat",
     workers: options.Workers = 1,
@@ -85,7 +86,7 @@ def paper(
     from ..paper import write_paper
 
     real(time_limit, "the time limit", positive=True)
-    expect_folder(out, overwrite, writes=("*.csv", "*.tex", "*.png", "report.html"))
+    expect_folder(out, overwrite, writes=("*.csv", "*.tex", "*.png", "*.pdf", "report.html"))
     with progress("running the study") as advance, replacing_folder(out, overwrite, last="report.html") as folder:
         findings = write_paper(folder, time_limit if resolve else None, advance)
     show(findings)

@@ -7,7 +7,7 @@ from typer import Option
 from jsagv_agents import TrainingSettings, load_agent
 from jsagv_env import RULE_SETS
 
-from ..methods.training import require_training, teach
+from ..methods.training import expect_one_process, require_training, train_one, train_seeds
 from . import options
 from .console import progress
 from .options import reads_shops
@@ -38,6 +38,11 @@ def train(
     ] = None,
     resume: Annotated[bool, Option("--resume", help="Go on from the folder's last checkpoint.")] = False,
     overwrite: options.Overwrite = False,
+    seeds: Annotated[int | None, Option(help="Train so many runs, each in a folder of --out.")] = None,
+    workers: options.Workers = 1,
+    dask: options.Dask = None,
+    reward: Annotated[str | None, _option("reward", "dense, or sparse for one reward at the end.")] = None,
+    hide: Annotated[str | None, Option(metavar="FIELDS", help="Fields that the agent never sees, with commas.")] = None,
     envs: Annotated[int | None, _option("envs", "How many environments run side by side.")] = None,
     rollout: Annotated[int | None, _option("rollout", "The steps of each environment between two updates.")] = None,
     batch_size: Annotated[int | None, _option("batch_size", "Steps in a minibatch.")] = None,
@@ -76,26 +81,33 @@ def train(
     require_training()
     from jsagv_agents.training import run
 
-    chosen = (run.stored_settings(out) if resume else _defaults(start_from, scenario, plant_fields)) | given
+    first_run = out / str(seed or 0) if seeds is not None else out
+    chosen = (run.stored_settings(first_run) if resume else _defaults(start_from, scenario, plant_fields)) | given
     if chosen.get("rules") == "flexible":
         chosen.setdefault("shops", "random-flexible")  # without a choice, machine rules would have nothing to learn
-    names = chosen.get("objectives", _USUAL.objectives)
-    chosen["objectives"] = tuple(name.strip() for name in names.split(",")) if isinstance(names, str) else tuple(names)
     settings = TrainingSettings(**chosen)
     with progress("training") as advance:
 
         def report(steps: int, curve: list[Any]) -> None:
-            advance(
-                min(steps, settings.steps),
-                settings.steps,
-                f"{curve[-1].gap_to_best_of_12:+.1f}% against the best of 12",
-            )
+            advance(min(steps, settings.steps), settings.steps, f"{curve[-1].gap:+.1f}% against the best rule")
 
-        best = run.train(out, settings, resume=resume, overwrite=overwrite, progress=report, teacher=teach).training
-    gap = best["gap_to_best_of_12"]
-    verdict = f"{abs(gap):.1f}% {'better' if gap < 0 else 'worse'} than the best of the 12 rule pairs for each shop"
-    print(f"The best agent is that of step {best['steps']:,}. On the validation shops it is {verdict}.")
-    print(f"Judge it with: jsagv evaluate --methods pairs,best-rule,{out} --out DIR")
+        if seeds is None:
+            expect_one_process(workers, dask)
+            agents = [train_one(out, settings, resume, overwrite, report)]
+        else:
+            agents = train_seeds(out, settings, seeds, workers, dask, resume, overwrite, advance)
+    for number, agent in enumerate(agents, settings.seed):
+        gap = agent.training.get("gap", agent.training.get("gap_to_best_of_12"))
+        which = "The best agent" if seeds is None else f"The best agent of seed {number}"
+        verdict = f"{abs(gap):.1f}% {'better' if gap < 0 else 'worse'} than the best rule for each"
+        print(f"{which} is that of step {agent.training['steps']:,}. On the validation shops it is {verdict}.")
+    method = out if seeds is None else f"mine={out / '*'}"
+    print(f'Judge it with: jsagv evaluate --methods "best-fixed,best-rule,{method}"{_conditions(settings)} --out DIR')
+
+
+def _conditions(settings: TrainingSettings) -> str:
+    scenario = f" --scenario {settings.scenario}" if settings.scenario else ""
+    return scenario + (f" --objective {settings.objectives[0]}" if settings.objectives[0] != "makespan" else "")
 
 
 def _defaults(start_from: str | None, scenario: str | None, plant_fields: bool | None) -> dict[str, Any]:

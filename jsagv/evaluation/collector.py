@@ -24,19 +24,21 @@ class Collector:
 
     def collect(self) -> None:
         """The rows in the order of the shops and methods, whatever order the work was done in."""
-        study, entries = self.study, {(entry["instance"], entry["method"]): entry for entry in self.journal.entries}
+        study, entries = self.study, self.journal.by_task()
         study.rows, study.examples = [], []
         for name, shop in study.shops.items():
             for method in study.methods:
-                entry = entries.get((name, method.name), {})
-                study.rows += _rows(name, method, entry, entries.get((name, None), {}))
+                entry = entries.get((name, method.name, method.training), {})
+                study.rows += _rows(name, method, entry, entries.get((name, None, None), {}))
                 if "example" in entry:
                     study.examples.append(Result(shop, method.name, Schedule.from_dict(entry["example"])))
         study.rows += [
-            Row(name, method.name, error=error) for name, error in self.unread.items() for method in study.methods
+            Row(name, method.name, error=error, run=method.training)
+            for name, error in self.unread.items()
+            for method in study.methods
         ]
         if self.out is not None:
-            write_rows(Path(self.out, "results.csv"), study.rows)
+            write_rows(Path(self.out, "results.csv"), study.rows, study.measures)
 
     def collect_now_and_then(self) -> None:
         """Keeps the file fresh while the study runs, in at most a twentieth of the time."""
@@ -47,7 +49,8 @@ class Collector:
 
 
 def _rows(name: str, method: Method, entry: dict[str, Any], reference_entry: dict[str, Any]) -> list[Row]:
-    rows = [Row(name, method.name, **run, error=reference_entry.get("error")) for run in entry.get("runs", ())]
+    blank = Row(name, method.name, run=method.training)
+    rows = [blank._replace(**run, error=reference_entry.get("error")) for run in entry.get("runs", ())]
     if reference := reference_entry.get("reference"):
         best = reference["makespan"]
         gaps = [100 * (run["makespan"] - best) / best if best else None for run in entry.get("runs", ())]
@@ -55,4 +58,4 @@ def _rows(name: str, method: Method, entry: dict[str, Any], reference_entry: dic
             row._replace(reference=best, reference_status=reference["status"], gap=gap)
             for row, gap in zip(rows, gaps, strict=True)
         ]
-    return rows + ([Row(name, method.name, error=entry["error"])] if "error" in entry else [])
+    return rows + ([blank._replace(error=entry["error"])] if "error" in entry else [])

@@ -25,8 +25,10 @@ _WRITTEN = (
     "summary.*",
     "shops.*",
     "failures.*",
+    "words.*",
     "choices-*",
     "*.png",
+    "*.pdf",
 )
 
 
@@ -73,6 +75,10 @@ class Journal:
                 digests += {Digest(code).text} - {None, *digests}
             write_json(self._path.with_name("study.json"), self._stored)
 
+    def by_task(self) -> dict[tuple[str, str | None, str | None], dict[str, Any]]:
+        """The latest entry for each shop, method and training. That of a reference has no method."""
+        return {(entry["instance"], entry["method"], entry.get("run")): entry for entry in self.entries}
+
     def add(self, entry: dict[str, Any]) -> None:
         self.entries.append(entry)
         if self._path is not None:
@@ -86,6 +92,7 @@ def _expect_same(path: Path, settings: dict[str, Any], own_code: dict[str, Any])
         stored = read_json(path)
         expect_format(stored, FORMAT)
         differing = [name.replace("_", " ") for name, value in settings.items() if stored.get(name) != value]
+        differing += ["measures"] if "measures" in stored.keys() - settings.keys() else []
         if differing:
             raise InputError(f"cannot resume, since these settings differ from the study's: {', '.join(differing)}")
         digests = dict(record(stored.get("own_code", {}), "own_code", (), list(own_code)))

@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.transforms import Bbox
 
 from jsagv_env.drawing.canvas import job_colour, new_figure, shortened
 
-from .statistics import Estimate, Summary
+from .inference import Estimate
+from .rows import Row
+from .statistics import Summary
 
 _BINS = 6
 _COLOURED = 7
+_NAMED_PAIRS = 5
 _SITUATIONS = {
     "progress": "progress\n(the share of the steps taken)",
     "fleet_pressure": "fleet pressure\n(at 1, the AGVs are the bottleneck)",
@@ -37,19 +41,18 @@ def interval_plot(estimates: Mapping[str, Estimate], points: Mapping[str, Sequen
 
 
 def quality_time_plot(summaries: Mapping[str, Summary]) -> Figure:
-    """One line for each method over its time limits. The single pairs are a grey cloud."""
-    lines = defaultdict(list)
+    """One line for each method over its time limits. Many single pairs are a grey cloud."""
+    lines, is_cloud = defaultdict(list), sum("+" in name for name in summaries) > _NAMED_PAIRS
     for name, summary in summaries.items():
         if summary.gap is not None:
-            lines["single pairs" if "+" in name else name.partition("@")[0]].append(
+            lines["single pairs" if "+" in name and is_cloud else name.partition("@")[0]].append(
                 (summary.seconds, summary.gap.value)
             )
     figure = new_figure(8, 4.6)
     axes = figure.subplots()
-    handles = []
     for number, name in enumerate(sorted(lines)):
         style = {"color": "0.6", "linestyle": "none"} if name == "single pairs" else {"color": job_colour(number)}
-        handles += axes.plot(*zip(*sorted(lines[name]), strict=True), marker="o", markersize=5, **style)
+        axes.plot(*zip(*sorted(lines[name]), strict=True), marker="o", markersize=5, **style)
     axes.set(xscale="log", xlabel="mean seconds for a shop", ylabel="mean gap (%)")
     decades = np.log10([max(seconds, 1e-6) for points in lines.values() for seconds, _ in points])
     axes.set(
@@ -58,8 +61,49 @@ def quality_time_plot(summaries: Mapping[str, Summary]) -> Figure:
     )
     axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
     axes.grid(color="0.92")
-    figure.legend(handles, [shortened(name, 30) for name in sorted(lines)], loc="outside right upper", frameon=False)
+    _name_dots(axes, {name: min(points, key=lambda point: point[1]) for name, points in lines.items()})
     return figure
+
+
+def columns_plot(by_method: Mapping[str, Sequence[Row]], x: str, y: str) -> Figure:
+    """A dot for each method, and a ring for each of its trainings."""
+
+    def mean(rows: Sequence[Row]) -> tuple[float, float]:
+        across, up = np.nanmean(np.array([(row.value(x), row.value(y)) for row in rows], float), axis=0).tolist()
+        return across, up
+
+    figure, dots = new_figure(8, 4.6), {name: mean(rows) for name, rows in by_method.items()}
+    axes = figure.subplots()
+    for number, (name, rows) in enumerate(by_method.items()):
+        for run in {row.run for row in rows} - {None}:
+            ring = mean([row for row in rows if row.run == run])
+            axes.plot(*ring, "o", markersize=4, markerfacecolor="none", color=job_colour(number))
+        axes.plot(*dots[name], "o", color=job_colour(number))
+    axes.set_xlabel(f"mean {x.replace('_', ' ')}", parse_math=False)
+    axes.set_ylabel(f"mean {y.replace('_', ' ')}", parse_math=False)
+    axes.margins(0.12)
+    axes.grid(color="0.92")
+    _name_dots(axes, dots)
+    return figure
+
+
+def _name_dots(axes: Any, dots: Mapping[str, tuple[float, float]]) -> None:
+    """Each name goes to the nearest place where it covers no other name and no dot; from afar, a line points."""
+    axes.figure.draw_without_rendering()
+    taken = [Bbox([axes.transData.transform(dot)] * 2).padded(5) for dot in dots.values()]
+    places = [(side * 7, rise) for step in range(40) for rise in (9 * step, -9 * step) for side in (1, -1)]
+    for name, dot in dots.items():
+        text = axes.annotate(shortened(name, 30), dot, (0, 0), textcoords="offset points", va="center", fontsize=9)
+        text.set(parse_math=False, in_layout=False)
+        for place in places:
+            text.set(position=place, ha="left" if place[0] > 0 else "right")
+            box = text.get_window_extent()
+            if not box.count_overlaps(taken) and axes.bbox.count_contains(box.corners()) == 4:
+                break
+        taken.append(box)
+        if abs(place[1]) > 9:
+            line = {"arrowstyle": "-", "color": "0.7", "linewidth": 0.6, "shrinkA": 0}
+            axes.annotate("", dot, place, textcoords="offset points", arrowprops=line).set_in_layout(False)
 
 
 def choices_plot(choices: Any) -> Figure:
@@ -75,6 +119,10 @@ def choices_plot(choices: Any) -> Figure:
         bins = np.searchsorted(edges[1:-1], values, side="right")
         shares = np.array([[*choices.agreement(bins == number).values()] for number in range(len(edges) - 1)])
         image = axes.imshow(100 * shares.T, cmap="viridis", vmin=0, vmax=100, aspect="auto")
+        for (column, row), share in np.ndenumerate(shares):
+            if not np.isnan(share):
+                colour = "white" if share < 0.6 else "black"
+                axes.text(column, row, f"{100 * share:.0f}", ha="center", va="center", fontsize=7, color=colour)
         axes.set_xticks(np.arange(len(edges)) - 0.5, [f"{edge:g}" for edge in edges], fontsize=8)
         axes.set_xlabel(label)
     panels[0].set_yticks(range(len(choices.pairs)), [shortened(pair, 24) for pair in choices.pairs], fontsize=8)

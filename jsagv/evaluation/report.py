@@ -7,11 +7,13 @@ from pathlib import Path
 from jsagv_env import Instance, objective_value
 from jsagv_env.drawing import gantt_figure
 
+from ..methods.registry import Method
 from ..reporting.page import Plot, write_report
 from ..reporting.tables import Table
 from ..version import __version__
 from . import plots
 from .choices import record_choices
+from .explaining import conclusion, glossary
 from .statistics import Summary, comparable
 from .study import Study
 
@@ -22,17 +24,17 @@ def write_study_report(study: Study, folder: Path) -> None:
     summaries, conditions = study.summary(), study.conditions
     parts: list[Table | Plot] = [study.table(summaries)]
     if summaries:
-        parts += [*_plots(study, summaries, folder), _shops_table(study, list(summaries)[:8])]
+        parts += [*_plots(study, summaries, folder), _shops_table(study, list(summaries))]
+    parts.append(Table("words", "What the words mean", ("word", "meaning"), glossary(study.methods), prose=True))
     if study.failures:
         rows = [(row.instance, row.method, row.error) for row in study.failures]
         parts.insert(1, Table("failures", "Failures", ("instance", "method", "error"), rows, prose=True))
     seeds = len({row.seed for row in study.rows if not row.error})
-    introduction = f"Objective: {conditions.objective}. Seeds: {seeds}. Every schedule has passed the checker."
+    method = f"Objective: {conditions.objective}. Seeds: {seeds}. Every schedule has passed the checker."
     if conditions.scenario is not None:
-        introduction += " Scenario: " + ", ".join(
-            f"{name} {value:g}" for name, value in vars(conditions.scenario).items()
-        )
-    write_report(folder, f"jsagv {__version__} evaluation", introduction.replace("_", " "), parts)
+        method += " Scenario: " + ", ".join(f"{name} {value}" for name, value in conditions.scenario.to_dict().items())
+    introduction = f"{conclusion(summaries, conditions.objective)}\n{method.replace('_', ' ')}"
+    write_report(folder, f"jsagv {__version__} evaluation", introduction, parts)
 
 
 def _plots(study: Study, summaries: dict[str, Summary], folder: Path) -> Iterator[Plot]:
@@ -42,17 +44,30 @@ def _plots(study: Study, summaries: dict[str, Summary], folder: Path) -> Iterato
         rows = comparable(study.rows)
         points = {name: [row.gap for row in rows[name] if row.gap is not None] for name in gaps}
         figure = plots.interval_plot(gaps, points, "gap to the reference (%)")
-        yield Plot("gaps", "Gaps by method", figure, "Grey: single runs. Blue: the mean and its 95% interval.")
+        yield Plot(
+            "gaps",
+            "Gaps by method",
+            figure,
+            "Each grey dot is one run on one shop. Blue is the mean with its 95% interval.",
+        )
         yield Plot("quality-time", "Quality against time", plots.quality_time_plot(summaries))
     elif changes:
         label = f"change in mean {study.conditions.objective} against {next(iter(summaries.values())).baseline} (%)"
         figure = plots.interval_plot(changes, {}, label.replace("_", " "))
         yield Plot("gaps", "Paired differences", figure, "Each with its 95% interval; to the left is better.")
+    for number, measure in enumerate(study.measures, 1):
+        objective = study.conditions.objective
+        title = f"{measure} against the {objective.replace('_', ' ')}"
+        yield Plot(
+            f"measure-{number}", title, study.plot(objective, measure), "Means over the shops; a ring is one training."
+        )
 
-    selectors = {
-        m.name.partition("@")[0]: m for m in study.methods if m.name in summaries and m.agent and m.agent.rules
-    }
+    selectors: dict[str, Method] = {}
+    for method in study.methods:
+        if method.name in summaries and method.agent and method.agent.rules:
+            selectors.setdefault(method.name.partition("@")[0], method)
     for number, (name, method) in enumerate(selectors.items(), 1):
+        name += "" if method.training is None else f" (run {method.training})"
         seed = study.conditions.seed
         found = record_choices(method, _some_shops(study, method.name), study.conditions, range(seed, seed + 1))
         found.save(folder / f"choices-{number}.csv")
@@ -94,5 +109,9 @@ def _shops_table(study: Study, methods: list[str]) -> Table:
         rows.append([shop, *(references.get(shop, [None, None]) if references else []), *means])
     header = ["instance", *(["reference", "status"] if references else []), *methods]
     return Table(
-        "shops", "The leading methods, shop by shop", header, rows, "Means over the seeds; results.csv has every run."
+        "shops",
+        "The methods, shop by shop",
+        header,
+        rows,
+        "Means over the seeds and the trainings; results.csv has every run.",
     )

@@ -1,7 +1,8 @@
-"""The formats ``jsagv-results/1`` and ``/2``. The second adds a column, and is written only where that is needed."""
+"""The formats ``jsagv-results/1`` to ``/3``. Each adds columns, and is written only where those are needed."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from jsagv_env.formats.files import write_csv
 
@@ -31,6 +32,10 @@ class Row(NamedTuple):
         The rule that made the last moves, if the method ran out of time.
     agv_waiting, agv_charging
         As ``metrics`` gives them for a shop with batteries or traffic.
+    run
+        Which training this is, of a method that has several: its folder, or its place in the list.
+    measures
+        The values of your own measures, by name. Each has a column of its own in the file.
     """
 
     instance: str
@@ -54,11 +59,20 @@ class Row(NamedTuple):
     finished_by: str | None = None
     agv_waiting: float | None = None
     agv_charging: float | None = None
+    run: str | None = None
+    measures: Mapping[str, float] | None = None
+
+    def value(self, column: str) -> Any:
+        """Of the ``column`` with that heading, which may be a measure's."""
+        return getattr(self, column) if column in self._fields else (self.measures or {}).get(column)
 
 
-def write_rows(path: Path, rows: list[Row]) -> None:
-    if any(row.finished_by or row.agv_waiting is not None for row in rows):
-        write_csv(path, Row._fields, [row._replace(format="jsagv-results/2") for row in rows])
-    else:
-        columns = Row._fields.index("format") + 1
-        write_csv(path, Row._fields[:columns], [row[:columns] for row in rows])
+def write_rows(path: Path, rows: list[Row], measures: Sequence[str]) -> None:
+    version, last = 1, "format"
+    if measures or any(row.run is not None for row in rows):
+        version, last = 3, "run"
+    elif any(row.finished_by or row.agv_waiting is not None for row in rows):
+        version, last = 2, "agv_charging"
+    header = [*Row._fields[: Row._fields.index(last) + 1], *measures]
+    versioned = (row._replace(format=f"jsagv-results/{version}") for row in rows)
+    write_csv(path, header, [list(map(row.value, header)) for row in versioned])

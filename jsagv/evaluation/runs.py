@@ -10,7 +10,7 @@ from jsagv_env.live.simulation import Outcome
 from jsagv_env.problem.errors import counted, unknown
 
 from ..reporting.tables import Table
-from .statistics import change_over_seeds
+from .inference import change_over_seeds
 
 _POINTS = 120  # of a curve over time
 _COLUMNS = {

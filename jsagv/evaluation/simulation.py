@@ -19,8 +19,8 @@ from jsagv_env.problem.schedules.measures import objective_number
 
 from ..methods.conditions import Conditions
 from ..methods.own_policy import LIVE_DIRECT, Episode, Policy, can_act, checked_policy, make_env
+from ..methods.workers import executor, threads_per_task
 from .runs import Runs
-from .workers import executor, threads_per_task
 
 Player = LiveRules | Policy
 _TASKS_A_WORKER = 8  # so that none is left with much to do when the others are through

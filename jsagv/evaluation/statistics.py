@@ -1,22 +1,16 @@
-"""Means, bootstrap confidence intervals, and paired comparisons."""
+"""From a study's rows to the figures of each method."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
+from .inference import Estimate, holm, interval, p_value, relative_change
 from .rows import Row
 
-_RESAMPLES = 2000
-
-
-class Estimate(NamedTuple):
-    """A value with its 95% interval."""
-
-    value: float
-    low: float
-    high: float
+Means = dict[Hashable, list[float]]  # by shop or episode, the mean of each training
 
 
 class Summary(NamedTuple):
@@ -34,38 +28,12 @@ class Summary(NamedTuple):
     shops: int = 0  # those that all the figures above are taken from
     failed: int = 0  # the shops on which it failed
     finished_by_rule: int = 0  # its runs that ran out of time
-
-
-def bootstrap(columns: np.ndarray, statistic: Callable[[np.ndarray], np.ndarray] = lambda means: means[0]) -> Estimate:
-    """The percentile interval of a function of the columns' means. Rows are resampled whole, which keeps pairs."""
-    rng, count = np.random.default_rng(0), len(columns)
-    means = np.array([columns[rng.integers(count, size=count)].mean(axis=0) for _ in range(_RESAMPLES)])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        low, high = np.percentile(statistic(means.T), [2.5, 97.5])
-        return Estimate(float(statistic(columns.mean(axis=0))), float(low), float(high))
-
-
-def paired_change(pairs: np.ndarray) -> Estimate:
-    """Of the first column's mean against the second's, in percent."""
-    return bootstrap(pairs, lambda means: 100 * (means[0] / means[1] - 1))
-
-
-def student(degrees: int) -> float:
-    """The factor on a standard error that gives a 95% interval, from Student's t with so many degrees of freedom."""
-    # With t = √degrees · tan(angle), the density of the angle is that of cos^(degrees − 1).
-    angles = np.linspace(0, np.pi / 2, 20_001)
-    density = np.cos(angles) ** (degrees - 1)
-    mass = np.cumsum(density) - (density + density[0]) / 2
-    return float(np.sqrt(degrees) * np.tan(np.interp(0.95 * mass[-1], mass, angles)))
-
-
-def change_over_seeds(own: np.ndarray, other: np.ndarray) -> Estimate:
-    """Of the mean of ``own`` against that of ``other``, in percent. Student's t holds for few seeds too."""
-    ratio, count = own.mean() / other.mean(), len(own)
-    margin = np.nan
-    if count > 1:
-        margin = student(count - 1) * (own - ratio * other).std(ddof=1) / (other.mean() * np.sqrt(count))
-    return Estimate(*(float(100 * (each - 1)) for each in (ratio, ratio - margin, ratio + margin)))
+    trainings: int = 1
+    sd: float | None = None  # of the trainings' mean gaps, or without references of their mean objectives
+    difference: Estimate | None = None  # of that mean, from the baseline's
+    p: float | None = None  # for that difference, corrected for the number of methods
+    measures: Mapping[str, Estimate] = MappingProxyType({})
+    measure_sds: Mapping[str, float | None] = MappingProxyType({})
 
 
 def failures(rows: list[Row]) -> Counter[str]:
@@ -90,51 +58,80 @@ def comparable(rows: list[Row]) -> dict[str, list[Row]]:
     }
 
 
-def summarise(all_rows: list[Row], objective: str, by_episode: bool, baselines: list[list[str]]) -> dict[str, Summary]:
+def summarise(
+    all_rows: list[Row], objective: str, by_episode: bool, baselines: list[list[str]], measures: Sequence[str] = ()
+) -> dict[str, Summary]:
     """The sample is the episodes, or else the shops, each with its mean over the seeds.
 
     The baseline is the best method of the first group in ``baselines`` that has any results, or else the first method.
     """
     by_method = comparable(all_rows)
-    values = {name: _means(rows, objective, by_episode) for name, rows in by_method.items()}
-    if not values:
+    if not by_method:
         return {}
+    values = {name: _means(rows, objective, by_episode) for name, rows in by_method.items()}
+    gaps = {name: _means(rows, "gap", by_episode) for name, rows in by_method.items()}
+    scores = gaps if all(gaps.values()) else values
     group = next(filter(None, ([name for name in names if name in values] for names in baselines)), [*values][:1])
-    baseline = min(group, key=lambda name: np.mean([*values[name].values()]))
+    baseline, failed = min(group, key=lambda name: _sample(values[name]).mean()), failures(all_rows)
 
     summaries = {}
     for name, rows in by_method.items():
-        gaps = _means(rows, "gap", by_episode)
-        paired = np.array(
-            [(value, values[baseline][key]) for key, value in values[name].items() if key in values[baseline]]
-        )
-        own, other = paired.reshape(-1, 2).T
-        ties = np.isclose(own, other, rtol=1e-9, atol=0)
+        paired, scored = _paired(values[name], values[baseline]), _paired(scores[name], scores[baseline])
+        own, other = (sample.mean(axis=0) for sample in paired)
+        ties, is_tested = np.isclose(own, other, rtol=1e-9, atol=0), name != baseline and scored[0].size > 0
+        measured = {measure: _sample(_means(rows, measure, by_episode)) for measure in measures}
+        change = interval(paired, relative_change) if other.any() else None
         summaries[name] = Summary(
-            len(rows),
-            bootstrap(np.array([*values[name].values()])[:, None]),
-            bootstrap(np.array([*gaps.values()])[:, None]) if gaps else None,
-            _mean_gap(rows, "optimal"),
-            _mean_gap(rows, "feasible"),
-            baseline,
-            paired_change(paired) if other.any() else None,
-            int((own < other)[~ties].sum()),
-            int(ties.sum()),
-            int((own > other)[~ties].sum()),
-            float(np.mean([row.seconds or 0.0 for row in rows])),
-            len({row.instance for row in rows}),
-            failures(all_rows)[name],
-            sum(bool(row.finished_by) for row in rows),
+            runs=len(rows),
+            objective=interval([_sample(values[name])]),
+            gap=interval([_sample(gaps[name])]) if gaps[name] else None,
+            gap_to_optimal=_mean_gap(rows, "optimal"),
+            gap_to_best_known=_mean_gap(rows, "feasible"),
+            baseline=baseline,
+            change=Estimate(0.0, 0.0, 0.0) if change and name == baseline else change,
+            wins=int((own < other)[~ties].sum()),
+            ties=int(ties.sum()),
+            losses=int((own > other)[~ties].sum()),
+            seconds=float(np.mean([row.seconds or 0.0 for row in rows])),
+            shops=len({row.instance for row in rows}),
+            failed=failed[name],
+            finished_by_rule=sum(bool(row.finished_by) for row in rows),
+            trainings=len(_sample(scores[name])),
+            sd=_spread(_sample(scores[name])),
+            difference=interval(scored, lambda means: means[0] - means[1]) if is_tested else None,
+            p=p_value(*scored) if is_tested else None,
+            measures={measure: interval([sample]) for measure, sample in measured.items()},
+            measure_sds={measure: _spread(sample) for measure, sample in measured.items()},
         )
+    tested = {name: summary.p for name, summary in summaries.items() if summary.p is not None}
+    for name, p in zip(tested, holm([*tested.values()]), strict=True):
+        summaries[name] = summaries[name]._replace(p=p)
     return dict(sorted(summaries.items(), key=lambda item: (item[1].gap or item[1].objective).value))
 
 
-def _means(rows: list[Row], column: str, by_episode: bool) -> dict[Hashable, float]:
-    groups = defaultdict(list)
+def _means(rows: list[Row], column: str, by_episode: bool) -> Means:
+    """Of the shops or episodes that all trainings have finished."""
+    groups = defaultdict[Hashable, dict[str | None, list[float]]](dict)
     for row in rows:
-        if getattr(row, column) is not None:
-            groups[(row.instance, row.seed) if by_episode else row.instance].append(getattr(row, column))
-    return {key: sum(group) / len(group) for key, group in groups.items()}
+        if (value := row.value(column)) is not None:
+            groups[(row.instance, row.seed) if by_episode else row.instance].setdefault(row.run, []).append(value)
+    trainings = max(map(len, groups.values()), default=0)
+    return {
+        key: [sum(each) / len(each) for each in runs.values()] for key, runs in groups.items() if len(runs) == trainings
+    }
+
+
+def _sample(table: Means) -> np.ndarray:
+    return np.array([*table.values()], float, ndmin=2).T
+
+
+def _paired(own: Means, other: Means) -> list[np.ndarray]:
+    common = [key for key in own if key in other]
+    return [_sample({key: table[key] for key in common}) if common else np.zeros((1, 0)) for table in (own, other)]
+
+
+def _spread(sample: np.ndarray) -> float | None:
+    return float(sample.mean(axis=1).std(ddof=1)) if len(sample) > 1 else None
 
 
 def _mean_gap(rows: list[Row], status: str) -> float | None:

@@ -30,6 +30,7 @@ ABILITIES = {
     "milp": _OBJECTIVES | Ability.TIME_LIMIT | Ability.INITIAL | Ability.SOLVER,
     "replan": _OBJECTIVES | Ability.TIME_LIMIT | Ability.EVENTS | Ability.ITERATIONS,
     "best-rule": _OBJECTIVES | Ability.EVENTS,
+    "best-fixed": _OBJECTIVES | Ability.EVENTS,
     "pair": _OBJECTIVES | Ability.EVENTS,
     "random": _OBJECTIVES | Ability.BEAM | Ability.EVENTS,
     "policy": _OBJECTIVES | Ability.EVENTS,
@@ -43,7 +44,7 @@ def expect_able(name: str, abilities: Ability, c: Conditions) -> None:
     demands = {Ability[c.objective.upper()]: f"optimise {c.objective}"}
     if c.initial is not None:
         demands[Ability.INITIAL] = "start from a schedule"
-    if c.scenario and c.scenario.arrival_share:
+    if c.scenario and c.scenario.hides_jobs:
         demands[Ability.EVENTS] = "plan for jobs that are not known at the start"
     for ability, demand in demands.items():
         if ability not in abilities:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
@@ -11,7 +12,7 @@ import gymnasium
 import numpy as np
 
 from jsagv_agents.passes import play_in_time
-from jsagv_env import SCENARIOS, InputError, Instance, Result
+from jsagv_env import SCENARIOS, InputError, Instance, PlanWarning, Result
 from jsagv_env.compiled import Deadline, uncounted
 from jsagv_env.envs import JobShopAGVLiveDirectEnv, JobShopAGVLiveEnv
 from jsagv_env.envs.booked import BookedCore
@@ -42,11 +43,15 @@ class Policy(NamedTuple):
     make_env
         Makes the environment that the policy was trained in, with its wrappers. That then decides the action space
         and the observation, and gets each shop through ``reset(options={"instance": shop})``.
+    vec_normalize
+        The ``VecNormalize`` that a model was trained under, whose statistics then scale its observations. A model that
+        still has its environment needs none.
     """
 
     act: Any
     rules: Any = "paper"
     make_env: Callable[[], gymnasium.Env[Any, Any]] | None = None
+    vec_normalize: Any = None
 
 
 class Room(NamedTuple):
@@ -70,9 +75,26 @@ def checked_policy(policy: Policy) -> Policy:
         raise InputError(f"a Policy needs a function or a model with predict(), not {shown(policy.act)}")
     if policy.make_env is not None and not callable(policy.make_env):
         raise InputError("make_env must be a function that makes the environment, as in lambda: gym.make(...)")
+    policy = policy._replace(vec_normalize=_statistics(policy))
     if policy.rules == "direct" or is_live(policy):
         return policy
     return policy._replace(rules=get_rules(policy.rules))
+
+
+def _statistics(policy: Policy) -> Any:
+    model, statistics = policy.act, policy.vec_normalize
+    if statistics is None and hasattr(model, "get_vec_normalize_env"):
+        statistics = model.get_vec_normalize_env()
+        # Models without a replay buffer keep this observation only under VecNormalize.
+        was_normalised = getattr(model, "_last_original_obs", None) is not None and not hasattr(model, "replay_buffer")
+        if statistics is None and was_normalised:
+            advice = "pass VecNormalize.load(path, envs) to Policy as vec_normalize="
+            warnings.warn(f"this model was trained under VecNormalize; {advice}", PlanWarning, stacklevel=2)
+    if statistics is not None and not hasattr(statistics, "normalize_obs"):
+        raise InputError(
+            f"vec_normalize must be a VecNormalize, such as VecNormalize.load gives, not {shown(statistics)}"
+        )
+    return statistics
 
 
 def is_live(policy: Policy) -> bool:
@@ -113,10 +135,12 @@ class Episode:
                 "the options of reset, and options such as agvs= must be given to this run too"
             )
         self._act = _predicting(policy.act, env) if hasattr(policy.act, "predict") else policy.act
+        self._statistics = policy.vec_normalize
 
     def step(self) -> bool:
         """Returns whether the schedule is whole."""
-        self._observation, _, terminated, truncated, _ = self.env.step(self._act(self._observation))
+        seen = self._statistics.normalize_obs(self._observation) if self._statistics else self._observation
+        self._observation, _, terminated, truncated, _ = self.env.step(self._act(seen))
         done = self.inner.core.phases[self.inner.lane] == OVER
         if (terminated or truncated) and not done:
             raise InputError("the environment of make_env ended the episode before every job was scheduled")

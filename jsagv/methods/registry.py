@@ -1,22 +1,26 @@
 """Methods by name. Each is a function from a shop and the conditions to a result."""
 
+import glob
 import hashlib
 import os
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from jsagv_agents import SHIPPED, Agent, load_agent
 from jsagv_env import RULE_SETS, InputError, Instance, LiveRules, Result, RuleSet
+from jsagv_env.formats.files import PathLike
 from jsagv_env.live.rules import LIVE, PAIRS, is_live_name, live_rules, rule_list, split_outside_brackets
 from jsagv_env.problem.errors import real, shown, unknown
 from jsagv_env.rules import get_rules, pair
 
 from . import auto, policies
 from .abilities import ABILITIES, Ability
+from .best_fixed import BEST_FIXED, best_of, screen
 from .conditions import Conditions
-from .own_policy import Policy, Room, can_act, checked_policy, run_own_policy
+from .own_policy import Policy, Room, can_act, checked_policy, is_live, run_own_policy
 from .rolling_horizon import run_rolling_horizon
 
 _RANDOM = {
@@ -26,7 +30,7 @@ _RANDOM = {
     "random-flex": None,
 }
 _PLANNERS = {"auto": auto.run_auto, "search": auto.run_search, "milp": auto.run_milp, "replan": run_rolling_horizon}
-METHOD_NAMES = ("best-rule", *_PLANNERS, *SHIPPED, *_RANDOM)
+METHOD_NAMES = ("best-rule", BEST_FIXED, *_PLANNERS, *SHIPPED, *_RANDOM)
 
 
 @dataclass(frozen=True)
@@ -40,9 +44,25 @@ class Method:
     policy: Policy | None = None  # a user's own
     rules: RuleSet | None = None  # those that it was given
     live: LiveRules | None = None
+    training: str | None = None  # which run this is, of a method that was trained several times
+    chosen: str | None = None  # for best-fixed, the rule that it stands for; "" until that is known
+
+    @property
+    def label(self) -> str:
+        return self.name if self.training is None else f"{self.name}, run {self.training}"
+
+    @property
+    def is_live(self) -> bool:
+        return self.live is not None or (self.policy is not None and is_live(self.policy))
+
+    def standing_for(self, rule: str) -> "Method":
+        """best-fixed, once its ``rule`` is known."""
+        return replace(_by_name(rule, None), name=self.name, chosen=rule)
 
     def identity(self) -> str:
         """The name, and for an agent a digest of its weights."""
+        if self.training is not None:
+            return replace(self, name=self.label, training=None).identity()
         if self.live and (self.live.name != self.name or self.live != live_rules(self.name)):
             return f"{self.name} ({self.live.digest()[:8]})"
         if self.agent is None:
@@ -92,31 +112,66 @@ def get_method(method: Any, rules: RuleSet | str | None = None, name: str | None
 def get_methods(
     methods: Any, rules: RuleSet | str | None = None, pairs: RuleSet | str = "paper", best_of: RuleSet | None = None
 ) -> list[Method]:
-    """From a list, a dict by name, or names apart by commas.
+    """From a list, a dict by name, or text with commas. A list in a dict gives a ``Method`` for each of its runs.
 
     Without ``rules``, "pairs" stands for ``pairs``, and "best-rule" chooses among ``best_of``.
     """
+
+    def one(method: Any, name: str | None) -> Method:
+        return get_method(method, (rules or best_of) if isinstance(method, str) else rules, name)
+
+    found: dict[str, list[Method]] = {}
+    for name, method in _named(methods):
+        if isinstance(method, str) and method in ("pairs", LIVE):
+            names = PAIRS if LIVE in (method, rules) else get_rules(rules or pairs).names
+            found |= {each: [get_method(each, rules)] for each in names}
+            continue
+        if isinstance(method, list | tuple) and not isinstance(method, Policy):
+            if name is None or not method:
+                raise InputError('a list of runs needs a name and some runs, as in {"mine": runs}')
+            made = [replace(one(run, name), training=label) for label, run in _labelled(method)]
+        else:
+            made = [one(method, name)]
+        if made[0].name in found and (name or not isinstance(method, str)):
+            raise InputError(f"two methods are named {made[0].name}; give each a name of its own, as in a dict")
+        found[made[0].name] = made
+    if not found:
+        raise InputError("no method was given")
+    return [method for runs in found.values() for method in runs]
+
+
+def _named(methods: Any) -> Iterator[tuple[str | None, Any]]:
+    """Text such as "mine=runs/*" has a name, and a pattern becomes a list."""
     if isinstance(methods, str):
         methods = [name for name in split_outside_brackets(methods, ",") if name]
     elif isinstance(methods, Policy) or not isinstance(methods, Iterable):
         methods = [methods]
-    found: dict[str, Method] = {}
     for name, method in methods.items() if isinstance(methods, dict) else [(None, method) for method in methods]:
-        is_group = isinstance(method, str) and method in ("pairs", LIVE)
-        for made in (
-            [
-                get_method(each, rules)
-                for each in (PAIRS if LIVE in (method, rules) else get_rules(rules or pairs).names)
-            ]
-            if is_group
-            else [get_method(method, (rules or best_of) if isinstance(method, str) else rules, name)]
-        ):
-            if made.name in found and not isinstance(method, str):
-                raise InputError(f"two methods are named {made.name}; pass a dict that names them")
-            found[made.name] = made
-    if not found:
-        raise InputError("no method was given")
-    return list(found.values())
+        if name is None and isinstance(method, str) and not os.path.exists(method):
+            if named := re.fullmatch(r"([^=()]+)=(.+)", method):
+                name, method = named[1].strip(), named[2].strip()
+        if isinstance(method, str | os.PathLike) and (folders := run_folders(method)):
+            name, method = name or os.fspath(method), folders
+        yield name, method
+
+
+def run_folders(pattern: PathLike) -> list[str]:
+    """Those that a ``pattern`` such as "runs/*" stands for; none if it is no pattern."""
+    text = os.fspath(pattern)
+    if not re.search(r"[*?[]", text) or os.path.exists(text) or is_live_name(text):
+        return []
+    folders = sorted(filter(os.path.isdir, glob.glob(text)), key=lambda name: (len(name), name))
+    if not folders:
+        raise InputError(f"no folder matches {shown(text)}")
+    return folders
+
+
+def _labelled(runs: Sequence[Any]) -> Iterator[tuple[str, Any]]:
+    """By their paths, or else by their places."""
+    paths = [os.fspath(run) for run in runs if isinstance(run, str | os.PathLike)]
+    if len(set(paths)) < len(paths):
+        raise InputError("a list of runs names one of them twice; seeds= repeats a method")
+    return zip(paths if len(paths) == len(runs) else map(str, range(len(runs))), runs, strict=True)
 
 
 def _seconds(text: str, method: str) -> float:
@@ -130,12 +185,20 @@ def _live_method(name: str, rules: LiveRules) -> Method:
     return Method(name, partial(policies.run_live, rules), ABILITIES["pair"], live=rules)
 
 
+def _run_best_fixed(shop: Instance, c: Conditions) -> Result:
+    """Outside a study, the suite is this one shop."""
+    rule = best_of([screen(shop, c, [c.seed], shop.max_options > 1)], [1.0])
+    return replace(_by_name(rule, None).run(shop, c), note=f"{rule}, chosen in hindsight")
+
+
 def _by_name(text: str, given: RuleSet | str | None) -> Method:
     name, rules = text.lower(), given if isinstance(given, RuleSet) else None
     if name == "best-rule" and given == LIVE:
         return Method(name, partial(policies.run_best_live_rule, rule_list(LIVE)), ABILITIES[name])
     if name == "best-rule":
         return Method(name, partial(policies.run_best_rule, rules), ABILITIES[name], rules=rules)
+    if name == BEST_FIXED:
+        return Method(name, _run_best_fixed, ABILITIES[name], chosen="")
     if name in _PLANNERS:
         return Method(name, _PLANNERS[name], ABILITIES[name])
     if name in _RANDOM:

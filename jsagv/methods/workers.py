@@ -1,4 +1,4 @@
-"""Where a study's tasks run: here, on joblib's processes, or on a Dask cluster."""
+"""Where tasks run: here, on joblib's processes, or on a Dask cluster."""
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence

@@ -18,6 +18,7 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff }
 body { max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
 h2 { margin-top: 2.5rem; font-size: 1.2rem }
 p { color: #555; max-width: 52rem }
+h1 + p { color: inherit; font-size: 1.15rem }
 div { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .7rem; text-align: left; vertical-align: top }
@@ -44,16 +45,18 @@ def write_report(folder: Path, title: str, introduction: str, parts: Sequence[Ta
             part.save(folder)
             content = part.html()
         else:
-            save_figure(part.figure, folder / f"{part.name}.png")
+            for suffix in ("png", "pdf"):
+                save_figure(part.figure, folder / f"{part.name}.{suffix}")
             data = base64.b64encode((folder / f"{part.name}.png").read_bytes()).decode()
             width = round(100 * part.figure.get_figwidth())
             content = f'<img alt="{heading}" width="{width}" src="data:image/png;base64,{data}">'
             content += f"<p>{html.escape(part.note)}</p>"
         sections.append(f"<h2>{heading}</h2>\n{content}\n")
+    paragraphs = "".join(f"<p>{html.escape(line)}</p>\n" for line in introduction.splitlines())
     write_text(
         folder / "report.html",
         f'<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<meta name="viewport" content="width=device-width, initial-scale=1"><title>{html.escape(title)}</title>\n'
-        f"<style>{_STYLE}</style></head>\n<body><h1>{html.escape(title)}</h1>\n<p>{html.escape(introduction)}</p>\n"
+        f"<style>{_STYLE}</style></head>\n<body><h1>{html.escape(title)}</h1>\n{paragraphs}"
         f"{''.join(sections)}</body></html>\n",
     )

@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,19 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
 }
 
 
+def escaped(text: str) -> str:
+    """For LaTeX."""
+    return text.translate(str.maketrans(_LATEX))
+
+
+def tabular(columns: str, header: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str] = ()) -> str:
+    """From cells that are LaTeX already. Each of the ``notes`` is a line below the table."""
+    top, *body = (" & ".join(row) + " \\\\" for row in (header, *rows))
+    below = [f"\\multicolumn{{{len(header)}}}{{l}}{{\\footnotesize {note}}} \\\\" for note in notes]
+    lines = [f"\\begin{{tabular}}{{{columns}}}", "\\toprule", top, "\\midrule", *body, "\\bottomrule", *below]
+    return "\n".join([*lines, "\\end{tabular}\n"])
+
+
 @dataclass(frozen=True)
 class Table:
     name: str  # of its files
@@ -29,6 +42,9 @@ class Table:
     note: str = ""
     prose: bool = False  # its cells are sentences, and stand to the left
     labels: Mapping[str, str] = field(default_factory=dict)  # for people, in place of some headings of the CSV
+    names: Mapping[str, str] = field(default_factory=dict)  # the same for the first cells of some rows
+    only_in_csv: Collection[str] = ()  # headings
+    tex: str = ""  # in place of the plain form
 
     def console(self) -> Any:
         # Only now, since most commands print no table.
@@ -54,20 +70,8 @@ class Table:
 
     def latex(self) -> str:
         """Needs the package booktabs."""
-        escape = str.maketrans(_LATEX)
-        header, *rows = [" & ".join(cell.translate(escape) for cell in row) + " \\\\" for row in self._texts()]
-        columns = "l" + ("p{6cm}" if self.prose else "r") * (len(self.header) - 1)
-        return "\n".join(
-            [
-                f"\\begin{{tabular}}{{{columns}}}",
-                "\\toprule",
-                header,
-                "\\midrule",
-                *rows,
-                "\\bottomrule",
-                "\\end{tabular}\n",
-            ]
-        )
+        header, *rows = [[escaped(cell) for cell in row] for row in self._texts()]
+        return self.tex or tabular("l" + ("p{6cm}" if self.prose else "r") * (len(header) - 1), header, rows)
 
     def html(self) -> str:
         header, *rows = [[html.escape(cell) for cell in row] for row in self._texts()]
@@ -86,8 +90,11 @@ class Table:
 
     def _texts(self) -> list[list[str]]:
         """A column's numbers all get as many decimals as the one that needs most."""
-        columns = []
+        columns = list[list[str]]()
         for heading, *cells in zip(self.header, *self.rows, strict=True):
+            if heading in self.only_in_csv:
+                continue
+            cells = cells if columns else [self.names.get(cell, cell) for cell in cells]
             decimals = max(
                 (len(f"{c:.6f}".rstrip("0").partition(".")[2]) for c in cells if isinstance(c, float)), default=0
             )

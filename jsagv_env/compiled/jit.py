@@ -35,8 +35,9 @@ def record_type(reals: str, integers: str = "", integer_type: str = "i4", shorts
 
 
 def _compile(function: F, helper: bool = False, **options: Any) -> F:
-    own = function.__module__.startswith("jsagv")  # a user's function may need all of numba
-    unroll = not function.__module__.startswith("jsagv_env")  # that makes a step's short loops no quicker, only longer
+    module = function.__module__ or ""  # a function that exec has made has none
+    own = module.startswith("jsagv")  # a user's function may need all of numba
+    unroll = not module.startswith("jsagv_env")  # that makes a step's short loops no quicker, only longer
     compiled = numba.njit(**_OPTIONS, **options, **quick_compiler(helper, unroll) if own else {})(function)
     return compile_once(compiled) if own and COMPILED else compiled
 

@@ -6,8 +6,10 @@ from ..problem.errors import require_extra
 from .live import JobShopAGVLiveDirectEnv, JobShopAGVLiveEnv
 from .single import JobShopAGVDirectEnv, JobShopAGVDynamicDirectEnv, JobShopAGVDynamicEnv, JobShopAGVEnv
 from .vector import JobShopAGVVectorEnv
+from .wrappers import ActionMaskObservation
 
 __all__ = [
+    "ActionMaskObservation",
     "JobShopAGVDirectEnv",
     "JobShopAGVDynamicDirectEnv",
     "JobShopAGVDynamicEnv",
@@ -19,11 +21,12 @@ __all__ = [
 ]
 
 
-def agents_env(instance: Any = "EX11", **options: Any) -> Any:
+def agents_env(instance: Any = "EX11", *, padded: bool = False, **options: Any) -> Any:
     """A turn-based PettingZoo environment, whose agents "job", "machine" and "agv" make each move together.
 
     The ``instance`` and the ``options`` are those of ``JobShopAGVDirectEnv``, or with a ``scenario`` of its
-    dynamic twin. It needs the extra ``[multiagent]``.
+    dynamic twin. With ``padded``, all agents have the same spaces, and ``observation`` also holds whose turn it is
+    and what has been chosen. It needs the extra ``[multiagent]``.
     """
     require_extra("multiagent", "pettingzoo")
     from pettingzoo.utils import OrderEnforcingWrapper
@@ -36,4 +39,4 @@ def agents_env(instance: Any = "EX11", **options: Any) -> Any:
         if scenario is None
         else JobShopAGVDynamicDirectEnv(instance, scenario, **options)
     )
-    return OrderEnforcingWrapper(TurnBasedEnv(direct))
+    return OrderEnforcingWrapper(TurnBasedEnv(direct, padded))

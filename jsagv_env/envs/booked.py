@@ -19,6 +19,7 @@ from .graph import graph_space
 from .imitation import actions_for
 from .observations import ObservationLayout, state_space
 from .supply import Largest, ShopSupply
+from .yardstick import Yardstick
 
 
 class BookedCore(Core):
@@ -146,6 +147,9 @@ class BookedCore(Core):
         if standing.steps_left[env.lane] < standing.steps[env.lane]:
             raise InputError("actions_for needs an episode that has just begun; call reset() first")
         return actions_for(env, schedule)
+
+    def yardstick(self, count: int) -> Yardstick:
+        return Yardstick(self.supply, count, self.rules, self.batch.scenario, [self.objective])
 
     def fork(self) -> "BookedCore":
         twin = super().fork()

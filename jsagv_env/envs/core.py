@@ -63,6 +63,7 @@ class Core:
     observation_space: spaces.Space[Any]
     action_space: spaces.Discrete
     action_names: list[str]
+    objective: str
     all_legal: bool  # whether every action always is
     draws = True  # whether a reset has anything to draw
     frame_inches: tuple[float, float] = 10.0, 5.0
@@ -94,6 +95,16 @@ class Core:
 
     def actions_for(self, env: Any, schedule: Schedule) -> list[int]:
         raise InputError("this environment cannot follow a schedule")
+
+    def yardstick(self, count: int) -> Any:
+        """What a learning curve is measured against, on ``count`` shops."""
+        raise NotImplementedError
+
+    def cost(self, lane: int, info: Mapping[str, Any]) -> float:
+        """Of an episode with that last ``info``, as the yardstick counts it."""
+        if self.objective not in info:
+            raise InputError("a validation's episode was cut short before every job was scheduled")
+        return info[self.objective] / self.batch.reward_scale(lane)
 
     def guests(self, options: Mapping[str, Any] | None) -> Any:
         """The shops that a reset's options ask for, if any."""

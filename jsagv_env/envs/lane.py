@@ -1,13 +1,15 @@
 """One lane of episodes as a Gymnasium environment."""
 
 import copy
+import warnings
 from typing import Any, Generic, TypeVar
 
 import gymnasium
 import numpy as np
 
 from ..engine import RESET
-from ..problem.errors import whole
+from ..problem.errors import InputWarning, whole
+from ..problem.schedules.measures import objective_value
 from ..problem.schedules.schedule import Schedule
 from ..problem.shop.instance import Instance
 from .core import METADATA, OVER, RUNNING, UNSET, Core, checked_action
@@ -100,9 +102,24 @@ class LaneEnv(PortableSpec, gymnasium.Env[Any, Any], Generic[AnyCore]):
         return self.core.batch.moves(self.lane)
 
     def actions_for(self, schedule: Schedule) -> list[int]:
-        """Just after a reset: the actions that follow a ``schedule`` as closely as the action space can."""
+        """Just after a reset: the actions that follow a ``schedule`` as closely as the action space can.
+
+        It warns if they end with a worse objective than the schedule has.
+        """
         self._expect_reset()
-        return self.core.actions_for(self, schedule)
+        actions, twin, objective = self.core.actions_for(self, schedule), self.fork(), self.core.objective
+        for action in actions:
+            twin.step(action)
+        wanted, reached = (objective_value(self.instance, each, objective) for each in (schedule, twin.schedule()))
+        if reached > wanted * (1 + 1e-9):
+            excess = f", {100 * (reached / wanted - 1):.1f}% above" if wanted else ", in place of"
+            warnings.warn(
+                f"these actions cannot follow the schedule of {self.instance.name}: they end with a "
+                f"{objective.replace('_', ' ')} of {reached:g}{excess} its {wanted:g}",
+                InputWarning,
+                stacklevel=2,
+            )
+        return actions
 
     def fork(self, seed: int | None = None) -> "LaneEnv":
         """An independent copy, without wrappers. With a ``seed``, the luck that lies ahead is drawn anew."""

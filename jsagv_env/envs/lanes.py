@@ -26,6 +26,8 @@ class LanesEnv(PortableSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
 
     metadata = copy.deepcopy(METADATA) | {"autoreset_mode": AutoresetMode.NEXT_STEP}
 
+    only_restarts = False  # while set, a step begins the episodes that wait for it, and leaves the others as they are
+
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         cls.metadata = copy.deepcopy(cls.metadata)
@@ -86,6 +88,8 @@ class LanesEnv(PortableSpec, VectorEnv[Any, np.ndarray, np.ndarray]):
         if len(waiting) and (self.autoreset_mode == AutoresetMode.DISABLED or UNSET in core.phases[waiting]):
             raise gymnasium.error.ResetNeeded("call reset() before this step")
         commands = self._checked(actions)
+        if self.only_restarts:
+            commands[:], stepped[:] = OBSERVE, False
         if len(waiting):
             commands[waiting] = RESET
             self._prepare(waiting)

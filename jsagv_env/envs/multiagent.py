@@ -1,12 +1,14 @@
 """The direct environment for several agents, in PettingZoo's turn-based form. Needs the extra ``[multiagent]``."""
 
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 from pettingzoo import AECEnv
 
-from ..problem.errors import InputError
+from ..compiled import LIMIT
+from ..problem.errors import InputError, flag
 from ..problem.schedules.schedule import Schedule
 from .core import METADATA, checked_action
 from .lane import LaneEnv
@@ -22,18 +24,23 @@ class TurnBasedEnv(AECEnv):
     _open: np.ndarray  # the direct actions that agree with what has been chosen
     _chosen: list[int]
 
-    def __init__(self, env: LaneEnv) -> None:
-        self.env, self.render_mode, core = env, env.render_mode, env.core
+    def __init__(self, env: LaneEnv, padded: bool = False) -> None:
+        if flag(padded, "padded") and not isinstance(env.observation_space, spaces.Box):
+            raise InputError("padded=True needs the flat observation")
+        self.env, self.render_mode, self._padded, core = env, env.render_mode, padded, env.core
         sizes = {"job": core.max_jobs, "machine": core.max_options, "agv": core.max_agvs}
         self.possible_agents = [name for name in sizes if name != "machine" or core.max_options > 1]
-        self.action_spaces = {name: spaces.Discrete(sizes[name]) for name in self.possible_agents}
+        self._sizes, most = [sizes[name] for name in self.possible_agents], max(sizes.values())
+        self.action_spaces = {name: spaces.Discrete(most if padded else sizes[name]) for name in self.possible_agents}
+        width = env.layout.size + len(self._sizes) + sum(self._sizes[:-1])
+        self.state_space = spaces.Box(-LIMIT, LIMIT, (width,), np.float32)
+        seen: dict[str, Any] = {"observation": self.state_space}
+        if not padded:
+            chosen = spaces.Box(-1, most, (len(self._sizes) - 1,), np.int64)
+            seen = {"observation": env.observation_space, "chosen": chosen}
         self.observation_spaces = {
-            name: spaces.Dict(
-                observation=env.observation_space,
-                chosen=spaces.Box(-1, max(sizes.values()), (len(self.possible_agents) - 1,), np.int64),
-                action_mask=spaces.Box(0, 1, (sizes[name],), np.int8),
-            )
-            for name in self.possible_agents
+            name: spaces.Dict(**seen, action_mask=spaces.Box(0, 1, (int(actions.n),), np.int8))
+            for name, actions in self.action_spaces.items()
         }
 
     def observation_space(self, agent: str) -> spaces.Space[Any]:
@@ -60,12 +67,22 @@ class TurnBasedEnv(AECEnv):
         chosen, mask = np.full(len(self.possible_agents) - 1, -1), np.zeros(self.action_spaces[agent].n, np.int8)
         chosen[: len(self._chosen)] = self._chosen
         mask[self._parts(agent)] = agent == self.agent_selection
+        if self._padded:
+            return {"observation": self.state(), "action_mask": mask}
         return {"observation": self._observation, "chosen": chosen, "action_mask": mask}
+
+    def state(self) -> np.ndarray:
+        """The flat observation; then whose turn it is, and each choice but the last, as a 1 among zeros."""
+        flat = self._observation if isinstance(self._observation, np.ndarray) else self.env.core.batch.flat(0)
+        parts = [flat, np.arange(len(self._sizes)) == len(self._chosen)]
+        for size, chosen in zip_longest(self._sizes[:-1], self._chosen, fillvalue=-1):
+            parts.append(np.arange(size) == chosen)
+        return np.concatenate(parts, dtype=np.float32)
 
     def step(self, action: Any) -> None:
         """An illegal ``action`` falls to the next legal one."""
         agent = self.agent_selection
-        if self.terminations[agent]:
+        if self.terminations[agent] or self.truncations[agent]:
             return self._was_dead_step(action)
         wanted, parts = checked_action(action, int(self.action_spaces[agent].n)), self._parts(agent)
         part = int(parts[parts >= wanted].min() if parts.max() >= wanted else parts.min())

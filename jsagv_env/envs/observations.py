@@ -1,5 +1,6 @@
 """Where each field sits in an observation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -9,7 +10,7 @@ from gymnasium import spaces
 
 from .. import engine
 from ..problem import size_caps
-from ..problem.errors import InputError
+from ..problem.errors import InputError, unknown
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,14 @@ class ObservationLayout:
             {name: shop[..., column] for column, name in enumerate(self.shop_fields)},
             {name: rows[..., column] for column, name in enumerate(self.action_fields)},
         )
+
+    def shown(self, hidden: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+        """For the shop's fields and for a row's: 0 where a name is among the ``hidden``, and otherwise 1."""
+        for name in hidden:
+            if name not in (*self.shop_fields, *self.action_fields):
+                raise unknown("field of this observation", name, [*self.shop_fields, *self.action_fields])
+        shop, row = ([name not in hidden for name in names] for names in (self.shop_fields, self.action_fields))
+        return np.array(shop, np.float32), np.array(row, np.float32)
 
     def static_part(self, observations: np.ndarray) -> np.ndarray:
         """A batch of ``observations`` without the fields that only the dynamic environment has."""

@@ -4,6 +4,7 @@ import dataclasses
 import os
 from collections.abc import Mapping
 from datetime import datetime
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from gymnasium.envs.registration import EnvSpec
 
 from ..live.rules import LiveRules
 from ..live.streams import Stream
+from ..problem.errors import InputError
 from ..problem.floor.batteries import Battery
 from ..problem.floor.pauses import Pause
 from ..problem.floor.traffic import Traffic
@@ -34,12 +36,14 @@ class PortableSpec:
 
     @spec.setter
     def spec(self, spec: EnvSpec | None) -> None:
-        self._spec = spec and _Spec(
+        self._spec = spec and PortableEnvSpec(
             **{field.name: getattr(spec, field.name) for field in dataclasses.fields(spec) if field.init}
         )
 
 
-class _Spec(EnvSpec):
+class PortableEnvSpec(EnvSpec):
+    """One whose JSON can hold shops, rules and the like."""
+
     def to_json(self) -> str:
         return EnvSpec.to_json(dataclasses.replace(self, kwargs=_written(self.kwargs)))
 
@@ -58,6 +62,8 @@ def _written(value: Any) -> Any:
         return {key: _written(part) for key, part in value.items()}
     if isinstance(value, list | tuple):
         return [_written(part) for part in value]
+    if isinstance(value, Enum):
+        return value.value
     if isinstance(value, np.generic):
         return value.item()
     return os.fspath(value) if isinstance(value, os.PathLike) else str(value) if isinstance(value, datetime) else value
@@ -65,6 +71,8 @@ def _written(value: Any) -> Any:
 
 def shops_from_json(data: Mapping[str, Any]) -> Any:
     """The shop, the stream or the generator that a spec holds as ``data``."""
+    if "instance" in data:
+        raise InputError("the environment got its arguments as one dict; unpack it, as in gym.make(name, **config)")
     if "due_factor" in data and "floor" in data:
         arguments = {**data, "shop": data["shop"] and Instance.from_dict(data["shop"])}
         return Stream(**arguments.pop("floor"), **arguments)

@@ -7,13 +7,21 @@ from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
 from typing import Any
 
+from .flags import for_the_caller
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place and the cause."""
 
+    def __str__(self) -> str:
+        return for_the_caller(super().__str__())
+
 
 class InputWarning(UserWarning):
     """Something was assumed, or left out, while input was read."""
+
+    def __str__(self) -> str:
+        return for_the_caller(super().__str__())
 
 
 class PlanWarning(InputWarning):

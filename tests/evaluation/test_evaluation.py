@@ -8,9 +8,9 @@ import pytest
 
 import jsagv
 from helpers import SAMPLES
+from jsagv.evaluation.inference import interval
 from jsagv.evaluation.rebuild import reference_shops
 from jsagv.evaluation.references import known_reference, shipped_references
-from jsagv.evaluation.statistics import bootstrap
 from jsagv_baselines import lower_bound
 from jsagv_env import InputError, check, generate, load_instance
 from jsagv_env.shops.published import published
@@ -65,7 +65,7 @@ def test_gaps_and_wins():
 
 def test_the_bootstrap_interval_has_the_textbook_width():
     sample = np.random.default_rng(1).normal(size=(400, 1))
-    mean, low, high = bootstrap(sample)
+    mean, low, high = interval([sample.T])
     assert (mean - low, high - mean) == pytest.approx((1.96 * sample.std() / 20,) * 2, rel=0.1)
 
 

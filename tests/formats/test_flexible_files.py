@@ -27,7 +27,7 @@ def test_any_suffix_any_first_machine_and_a_matrix_behind(read, name, text):
 
 
 def test_rows_that_happen_to_hold_pairs_are_not_taken_for_the_or_library(read):
-    with pytest.warns(InputWarning, match="read as flexible; --format orlib"):
+    with pytest.warns(InputWarning, match="read as flexible; format=.orlib"):
         shop = read("2 9\n1 2 1 7 9 9\n1 2 2 3 1 4\n", layout="none", first_machine=1)
     assert shop.operation_count == 2
     assert read("2 9\n1 2 1 7 9 9\n1 2 2 3 1 4\n", layout="none", format="orlib").operation_count == 6
@@ -35,7 +35,7 @@ def test_rows_that_happen_to_hold_pairs_are_not_taken_for_the_or_library(read):
 
 def test_where_the_numbers_do_not_show_the_first_machine(read):
     text = "1 4 2\n1 2 1 7 2 9\n"
-    with pytest.warns(InputWarning, match="counted from 1.*--first-machine"):
+    with pytest.warns(InputWarning, match="counted from 1.*first_machine="):
         assert read(text, layout="none").machines == ("M1", "M2")
     assert read(text, layout="none", first_machine=0).machines == ("M2", "M3")
 

@@ -101,7 +101,7 @@ def test_lif_edges_are_one_way_and_as_long_as_their_curve(on_floor):
 
 def test_lif_vehicle_types(on_floor):
     floor = lif(edge("a", "b"), edge("b", "a"), edge("a", "b", "fork"))
-    with pytest.raises(InputError, match="--vehicle"):
+    with pytest.raises(InputError, match="vehicle="):
         on_floor(floor)
     with pytest.raises(InputError, match="Saw"):
         on_floor(floor, vehicle="fork")

@@ -151,7 +151,7 @@ def test_dates_before_the_start_and_with_a_time_of_day(reading):
 
 def test_day_and_month_are_settled_by_other_dates_or_by_the_user(reading):
     text, start = "job,machine,time (h),due\nA,Saw,1,03/04/2026\n", "2026-03-04"
-    with pytest.raises(InputError, match=r"row 2: .*--dates"):
+    with pytest.raises(InputError, match=r"row 2: .*dates="):
         reading(text, start=start)
     assert reading(text, start=start, dates="mdy").shop.jobs[0].due == 24
     assert reading(text + "B,Saw,1,13/04/2026\n", start=start).shop.jobs[0].due == 31 * 24
@@ -179,15 +179,15 @@ def test_speed_and_handling_with_units(reading):
         (ROUTINGS, {"orders": "Order,Part,Qty\nW1,A,1\nW2,C,1\n"}, "orders.csv: row 3: order W2 has no routing"),
         (ROUTINGS, {"orders": "Order,Part,Qty\nW1,A,0\n"}, "orders.csv: row 2: the quantity must be above 0"),
         (ROUTINGS, {"orders": "Order,Part,Qty\nW1,A,-3\n"}, "orders.csv: row 2: the quantity must be above 0"),
-        (ROUTINGS, {"orders": "Order,Part,Due\nW1,A,20260302\n"}, "orders.csv: row 2: .*--start"),
+        (ROUTINGS, {"orders": "Order,Part,Due\nW1,A,20260302\n"}, "orders.csv: row 2: .*start="),
         (ROUTINGS, {"machines": "Machine,Count\nLathe,1.5\n"}, "machines.csv: row 2: "),
         (ROUTINGS, {"changeovers": "Machine,From,To,Time (min)\nLathe,A,B,-1\n"}, "changeovers.csv: row 2: "),
         (ROUTINGS, {"start": "2026-03-06", "shifts": "Mon-Fry 06:00-14:00"}, "Fry"),
-        (ROUTINGS, {"shifts": "Mon-Fri 06:00-14:00"}, "--start"),
+        (ROUTINGS, {"shifts": "Mon-Fri 06:00-14:00"}, "start="),
         (ROUTINGS, {"layout": "from,to,length,two_way\nIn,Saw,1,yes\nLathe,Saw,1,no\n"}, "jobs.csv.*row 3: .*Lathe"),
-        ("job,machine,time\nA,Saw,1\n", {"speed": "1m/s"}, "--time-unit"),
-        ("job,machine,time,due\nA,Saw,1,2026-03-06\n", {"start": "2026-03-06"}, "--time-unit"),
-        ("job,zz,machine,time\nA,20,Mill,1\nA,10,Saw,1\nB,10,Saw,1\nB,20,Mill,1\n", {}, '--columns "step=zz"'),
+        ("job,machine,time\nA,Saw,1\n", {"speed": "1m/s"}, "time_unit="),
+        ("job,machine,time,due\nA,Saw,1,2026-03-06\n", {"start": "2026-03-06"}, "time_unit="),
+        ("job,zz,machine,time\nA,20,Mill,1\nA,10,Saw,1\nB,10,Saw,1\nB,20,Mill,1\n", {}, 'columns="step=zz"'),
         ("jobs:\n  - name: A\n", {}, "YAML, which is not supported"),
         ("nbJobs = 2;\nOps = [[<0,1>]];\n", {}, "OPL"),
     ],
@@ -261,7 +261,7 @@ def test_a_classic_file_without_its_sizes_is_refused(reading, first):
 
 
 def test_one_of_several_instances_is_picked():
-    with pytest.raises(InputError, match=r"--pick.*tiny|tiny.*--pick"):
+    with pytest.raises(InputError, match=r"pick=.*tiny"):
         load_instance(SAMPLES / "several.txt", layout="none")
     first, second = (load_instance(SAMPLES / "several.txt", layout="none", pick=number) for number in (1, 2))
     assert first.jobs != second.jobs

@@ -158,6 +158,6 @@ def test_the_options(here):
     assert jsagv.solve(shop).schedule.drives
     assert load_instance(shop, traffic=False, charge_time="30min").battery == Battery(60, 30, ("Goods Out",))
     assert load_instance(SAMPLES / "floor" / "battery.json", chargers="X1").plugs == {"X1": 1}
-    for options, message in [({"battery": 9}, "--charge-time"), ({"battery": "9h", "charge_time": 1}, "--time-unit")]:
+    for options, message in [({"battery": 9}, "charge_time="), ({"battery": "9h", "charge_time": 1}, "time_unit=")]:
         with pytest.raises(InputError, match=message):
             load_instance("swv01", **options)

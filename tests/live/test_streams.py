@@ -9,7 +9,7 @@ import pytest
 
 import jsagv
 from helpers import SAMPLES
-from jsagv.evaluation.statistics import change_over_seeds, student
+from jsagv.evaluation.inference import change_over_seeds, student
 from jsagv_env import STREAMS, InputError, LiveRules, Pause, Stream, load_instance, objective_value
 from jsagv_env.live.rules import live_rules
 from jsagv_env.live.streams import least_work, stream_or_shop

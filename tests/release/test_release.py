@@ -126,7 +126,7 @@ def test_a_stored_run_solves_and_goes_on(release, cli, here):
     before = (here / "run" / "curve.csv").read_text()
     assert cli("train", "--out", "run", "--resume", "--steps", 1024).status == 0
     after = (here / "run" / "curve.csv").read_text()
-    assert after.startswith(before)
+    assert all(new.startswith(f"{old},") for old, new in zip(before.splitlines(), after.splitlines(), strict=False))
     assert after.splitlines()[-1].startswith("1024,")
 
 

@@ -1,24 +1,18 @@
 """All that a run needs to go on, in one file of plain arrays."""
 
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import torch
 
 from jsagv_env import InputError
+from jsagv_env.formats.curves import CurvePoint
 from jsagv_env.formats.files import about, read_bytes, replacing
 
 from ..storage import arrays_from_bytes, arrays_to_bytes
 from .policy import ScorerPolicy
 
 _VERSION = 1
-
-
-class CurvePoint(NamedTuple):
-    steps: int
-    seconds: float
-    gap_to_best_of_12: float
 
 
 def save_checkpoint(path: Path, policy: ScorerPolicy, curve: list[CurvePoint]) -> None:
@@ -46,6 +40,6 @@ def load_checkpoint(path: Path, policy: ScorerPolicy) -> list[CurvePoint]:
                         optimiser["state"].setdefault(int(number), {})[name] = torch.tensor(array)
             policy.load_arrays(weights)
             policy.optimizer.load_state_dict(optimiser)
-            return [CurvePoint(int(steps), seconds, gap) for steps, seconds, gap in arrays["curve"].tolist()]
+            return [CurvePoint(int(steps), *others) for steps, *others in arrays["curve"].tolist()]
         except (KeyError, ValueError, TypeError, RuntimeError):
             raise InputError("the checkpoint does not fit the run's settings") from None

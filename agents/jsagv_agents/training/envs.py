@@ -1,18 +1,20 @@
 """The environments as the trainer sees them."""
 
+import copy
 import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from jsagv_env import OBJECTIVES, InputWarning, Instance
+from jsagv_env import OBJECTIVES, InputError, InputWarning, Instance
 from jsagv_env.envs import JobShopAGVVectorEnv
 from jsagv_env.envs.sb3 import SB3VecEnv
+from jsagv_env.problem.errors import shown
 from jsagv_env.shops.generator import drawn
 
 from ..units import mean_weight, value_unit
-from .settings import TrainingSettings
+from .settings import Reward, TrainingSettings
 
 # Episodes on each generated shop, which keeps the generator a small part of the run time.
 _REPEATS = 12
@@ -50,18 +52,30 @@ def sized_shops(settings: TrainingSettings) -> Any:
     return _Sized(settings.shops) if unsized and settings.rule_set is None else settings.shops
 
 
+class _Watched(JobShopAGVVectorEnv):
+    """Keeps the state that a step has left, before any lane begins anew."""
+
+    last_state: dict[str, np.ndarray] | None = None
+
+    def _restart(self, *arguments: Any) -> dict[str, Any]:
+        self.last_state = copy.deepcopy(self.state())
+        return super()._restart(*arguments)
+
+
 class TrainingEnv(SB3VecEnv):
     """Pays the change in expected cost in units of one trip or operation, so that all shop sizes look alike."""
 
-    envs: JobShopAGVVectorEnv
+    envs: _Watched
 
     def __init__(self, settings: TrainingSettings) -> None:
+        self._own_reward = settings.reward if callable(settings.reward) else None
         super().__init__(
-            JobShopAGVVectorEnv(
+            (_Watched if self._own_reward else JobShopAGVVectorEnv)(
                 settings.envs,
                 sized_shops(settings),
                 settings.rule_set,
                 settings.scenario,
+                reward="dense" if self._own_reward else settings.reward,
                 repeats=_REPEATS,
                 max_options=settings.max_options,
                 shortlist=settings.shortlist,
@@ -85,10 +99,26 @@ class TrainingEnv(SB3VecEnv):
         super().step_async(actions)
 
     def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
-        lanes = self.batch.standing()
-        for lane in np.flatnonzero(self._new & (lanes.objective == OBJECTIVES.index("tardiness"))).tolist():
+        rewards, infos = self._step_with(self._own_reward) if self._own_reward else self._step_in_units()
+        return self._seen, (rewards - self._fines).astype(np.float32), self._new, infos
+
+    def _step_in_units(self) -> tuple[np.ndarray, list[dict[str, Any]]]:
+        lanes, was_new = self.batch.standing(), self._new
+        for lane in np.flatnonzero(was_new & (lanes.objective == OBJECTIVES.index("tardiness"))).tolist():
             self._mean_weights[lane] = mean_weight(self.batch.instance(lane))
-        # The first reward also carries the opening forecast, which no action can change.
-        opening, scale, unit = self._new * lanes.opening_cost, lanes.scale.copy(), value_unit(lanes, self._mean_weights)
+        opening, scale, unit = lanes.opening_cost.copy(), lanes.scale.copy(), value_unit(lanes, self._mean_weights)
         self._seen, rewards, self._new, infos = super().step_wait()
-        return self._seen, ((rewards * scale + opening) / unit - self._fines).astype(np.float32), self._new, infos
+        # An episode's first reward also carries the opening forecast, which no action can change.
+        is_first = was_new if self.batch.dense else self._new
+        return (rewards * scale + is_first * opening) / unit, infos
+
+    def _step_with(self, reward: Reward) -> tuple[np.ndarray, list[dict[str, Any]]]:
+        before, self.envs.last_state = copy.deepcopy(self.envs.state()), None
+        self._seen, _, self._new, infos = super().step_wait()
+        rewards = np.asarray(reward(before, self.envs.last_state or self.envs.state()), float)
+        if rewards.shape not in ((self.num_envs,), (self.num_envs, 1)) or not np.isfinite(rewards).all():
+            raise InputError(
+                f"the reward function must give a finite number for each of the {self.num_envs} environments, "
+                f"not {shown(rewards.tolist())}"
+            )
+        return rewards.ravel(), infos

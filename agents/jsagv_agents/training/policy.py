@@ -1,5 +1,6 @@
 """The network of ``network.py`` as a Stable-Baselines3 policy, and a rollout buffer that suits it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from torch import Tensor, nn
 
 from jsagv_env.envs.observations import ObservationLayout
 
-from ..network import Candidates, candidates, layer_shapes
+from ..network import Candidates, candidates, layer_shapes, seen_inputs
 
 _ROW_MULTIPLE = 512
 _WARM_UPDATES = 10  # Adam's first steps are as long for noise as for signal, which would spoil a trained agent
@@ -81,6 +82,13 @@ class ScorerPolicy(ActorCriticPolicy):
         for name, layer in self.layers.items():
             self.init_weights(layer, gain={"score": 0.01, "attention": 0.1, "value": 0.5}.get(name, 1.2))
         self.optimizer = torch.optim.Adam(self.parameters(), lr_schedule(1), eps=1e-6, fused=True)
+
+    def hide(self, fields: Sequence[str]) -> None:
+        """Their weights become 0, and get no gradient. So the stored agent is blind to them too."""
+        for name, seen in seen_inputs(self.layout, self.width, fields).items() if fields else ():
+            weight: Any = self.layers[name].weight
+            weight.data *= torch.tensor(seen)
+            weight.register_hook(torch.tensor(seen).mul)
 
     def judge(self, observations: Any) -> tuple[Tensor, Tensor]:
         """The log-probability of every action, and the values."""

@@ -18,7 +18,8 @@ from stable_baselines3.common.logger import configure
 from jsagv_env import InputError
 from jsagv_env.envs.observations import ObservationLayout
 from jsagv_env.envs.supply import ShopSupply
-from jsagv_env.formats.files import PathLike, about, write_csv, write_json
+from jsagv_env.formats.curves import CurvePoint, write_curve
+from jsagv_env.formats.files import PathLike, about, write_json
 from jsagv_env.formats.folders import claimed_folder
 from jsagv_env.formats.json_text import read_json
 from jsagv_env.formats.loading import shop_files
@@ -27,7 +28,7 @@ from jsagv_env.problem.json_fields import expect_format, record
 from ..agent import Agent
 from ..network import widened
 from ..storage import SHIPPED, load_agent, rule_names, save_agent
-from .checkpoint import CurvePoint, load_checkpoint, save_checkpoint
+from .checkpoint import load_checkpoint, save_checkpoint
 from .envs import TrainingEnv, sized_shops
 from .imitation import Imitation
 from .lessons import Teacher
@@ -36,9 +37,9 @@ from .policy import CandidateBuffer, ScorerPolicy
 from .settings import TrainingSettings
 from .validation import Validation
 
-FORMAT, _OLD_FORMATS = "jsagv-run/3", ("jsagv-run/1", "jsagv-run/2")
+FORMAT, _OLD_FORMATS = "jsagv-run/4", ("jsagv-run/1", "jsagv-run/2", "jsagv-run/3")
 # Older versions lack some of these settings.
-_ADDED = "max_options", "shortlist", "commitment", "lookahead", "plant_fields", "imitation"
+_ADDED = "max_options", "shortlist", "commitment", "lookahead", "plant_fields", "imitation", "reward", "hide"
 _WRITTEN = ("settings.json", "checkpoint.npz", "curve.*", "best/*", "last/*")
 _LIBRARIES = ("jsagv", "gymnasium", "numba", "numpy", "stable-baselines3", "torch")
 # Called after each update with the steps so far and the learning curve.
@@ -77,6 +78,7 @@ def train(
         if first:
             old = ObservationLayout(1, first.dynamic, first.wide, first.plant)
             model.policy.load_arrays(widened(first.weights, old, model.policy.layout))
+        model.policy.hide(settings.hide)
         with _opened_folder(out, settings, resume, overwrite) as folder:
             _learn(model, settings, folder, progress, teacher)
     finally:
@@ -96,9 +98,11 @@ def _first_agent(settings: TrainingSettings) -> Agent | None:
 
 
 def _suited(settings: TrainingSettings, agent: Agent) -> TrainingSettings:
-    """An agent that is fine-tuned may gain fields, but keeps those that it has."""
+    """An agent that is fine-tuned may gain fields, but keeps those that it has, and stays blind to the hidden."""
     settings = dataclasses.replace(settings, width=agent.width, shortlist=settings.shortlist or agent.shortlist)
     settings = dataclasses.replace(settings, plant_fields=settings.plant_fields or agent.plant)
+    hidden = agent.training.get("settings", {}).get("hide", ())
+    settings = dataclasses.replace(settings, hide=tuple(dict.fromkeys([*hidden, *settings.hide])))
     if agent.wide and agent.rules is None and not settings.shortlist:
         needed = ShopSupply(sized_shops(settings), settings.shop_options).largest().options
         return dataclasses.replace(settings, max_options=max(2, settings.max_options or needed))
@@ -166,20 +170,22 @@ def _learn(
     layout = model.policy.layout
     validation, kind = Validation(settings, layout.wide), {"wide": layout.wide, "shortlist": settings.shortlist}
     kind["plant"] = layout.plant
+    curve = [validation.completed(point) if math.isnan(point.gap) else point for point in curve]
 
     def validate() -> None:
         agent = Agent(model.policy.arrays(), settings.rule_set, settings.objectives, layout.dynamic, **kind)
-        point = CurvePoint(model.num_timesteps, round(time.perf_counter() - started, 1), validation.gap(agent))
+        point = validation.point(model.num_timesteps, time.perf_counter() - started, validation.costs(agent))
         agent = dataclasses.replace(
             agent, training=point._asdict() | {"settings": settings.to_dict(), "versions": _versions()}
         )
-        if all(point.gap_to_best_of_12 < earlier.gap_to_best_of_12 for earlier in curve):
+        if all(point.gap < earlier.gap for earlier in curve):
             save_agent(agent, folder / "best")
         curve.append(point)
         save_agent(agent, folder / "last")
         save_checkpoint(checkpoint, model.policy, curve)
-        write_csv(folder / "curve.csv", CurvePoint._fields, curve)
+        write_curve(folder, curve)
         model.logger.record("validation/gap_to_best_of_12", point.gap_to_best_of_12)
+        model.logger.record("validation/gap", point.gap)
         model.logger.dump(model.num_timesteps)
 
     imitation = Imitation(model.policy, model.env, settings, teacher) if teacher and settings.imitation else None
@@ -208,16 +214,10 @@ def _learn(
     finally:
         model.logger.close()
         if curve:
-            _draw_curve(curve, folder / "curve.png")
+            _draw_curve(curve, folder)
 
 
-def _draw_curve(curve: list[CurvePoint], path: Path) -> None:
-    from jsagv_env.drawing.canvas import new_figure, save_figure
+def _draw_curve(curve: list[CurvePoint], folder: Path) -> None:
+    from jsagv_env.drawing.curves import save_curves
 
-    figure = new_figure(7, 4)
-    axes = figure.subplots()
-    axes.axhline(0, color="grey", linestyle="--", label="best of the 12 pairs")
-    axes.plot([p.steps / 1e6 for p in curve], [p.gap_to_best_of_12 for p in curve], marker=".", label="agent, greedy")
-    axes.set(xlabel="million steps", ylabel="gap on the validation shops (%)")
-    axes.legend()
-    save_figure(figure, path)
+    save_curves({"the agent": [curve]}, folder / "curve")

@@ -1,15 +1,20 @@
 """What a training run is asked to do."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+import numpy as np
+
 from jsagv_env import RULE_SETS, InputError, RuleSet, Scenario
-from jsagv_env.problem.errors import real, unknown, whole
+from jsagv_env.problem.errors import real, shown, unknown, whole
 from jsagv_env.problem.scenario import get_scenario
 from jsagv_env.problem.schedules.measures import objective_number
 from jsagv_env.rules import get_rules
 
 from ..storage import rule_names
+
+Reward = Callable[[dict[str, np.ndarray], dict[str, np.ndarray]], Any]
 
 
 @dataclass(frozen=True)
@@ -59,10 +64,16 @@ class TrainingSettings:
         If not 0, an update plays so many moves of a decision to the end, with the same luck, and learns which is the
         better. This takes the place of PPO, and a step is then one such decision.
     plant_fields
-        Adds the fields for urgency, runs of one family and the floor's limits. Any objective then needs no scenario.
+        Adds the fields for urgency, runs of one family and the floor's limits. Without a scenario, tardiness and the
+        flow time turn them on.
     imitation
         If not 0, the agent learns from schedules that the search finds by trying so many changes for each operation.
         Every move that agrees with one counts as right. This takes the place of PPO.
+    reward
+        "dense", "sparse", or a function of the states before and after a step of all environments, which gives a
+        reward for each. Where an episode has ended, the state after is its last.
+    hide
+        Names of the observation's fields that the agent never sees, in training or later.
     """
 
     rules: RuleSet | str = "paper"
@@ -93,8 +104,12 @@ class TrainingSettings:
     lookahead: int = 0
     plant_fields: bool = False
     imitation: int = 0
+    reward: str | Reward = "dense"
+    hide: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        for name in ("objectives", "hide"):
+            object.__setattr__(self, name, _names(getattr(self, name), name))
         for setting in fields(self):
             value, name = getattr(self, setting.name), setting.name.replace("_", " ")
             if setting.type is int:
@@ -114,7 +129,11 @@ class TrainingSettings:
         if self.rule_set is not None and (self.shortlist or self.max_options is not None):
             raise InputError("max options and the shortlist belong to the direct action space")
         if max(map(objective_number, self.objectives or ("",))) and self.scenario is None and not self.plant_fields:
-            raise InputError("tardiness and flow time need --plant-fields or a scenario; in 'calm' nothing goes wrong")
+            object.__setattr__(self, "plant_fields", True)
+        if not callable(self.reward) and self.reward not in ("dense", "sparse"):
+            raise unknown("reward", self.reward, ("dense", "sparse"))
+        if self.reward != "dense" and (self.lookahead or self.imitation):
+            raise InputError("only PPO learns from a reward; a lookahead and imitation do not")
         if self.lookahead and (self.lookahead not in range(2, 17) or self.scenario is None or self.commitment):
             raise InputError("a lookahead takes 2 to 16 moves, a scenario, and no price of commitment")
         if self.imitation and (self.scenario is not None or self.rule_set is not None):
@@ -139,3 +158,12 @@ class TrainingSettings:
             return value if plain else getattr(value, "__qualname__", str(value))
 
         return described(vars(self))
+
+
+def _names(given: Any, what: str) -> tuple[str, ...]:
+    """From a list, or from text with commas."""
+    if isinstance(given, str):
+        return tuple(name.strip() for name in given.split(",") if name.strip())
+    if not isinstance(given, list | tuple) or not all(isinstance(name, str) for name in given):
+        raise InputError(f"{what} must be a list of names, not {shown(given)}")
+    return tuple(given)
