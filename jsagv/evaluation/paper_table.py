@@ -17,7 +17,8 @@ def paper_table(
     means = [(summary.gap or summary.objective).value for summary in all_]
     decimals = 1 if has_gaps else _decimals(means)
     columns = {"Method": [escaped(f"{name} ({chosen[name]})" if name in chosen else name) for name in summaries]}
-    if has_trainings := any(summary.trainings > 1 for summary in all_):
+    counts = {summary.trainings for summary in all_} - {1}
+    if len(counts) > 1:
         columns["Runs"] = [str(summary.trainings) if summary.trainings > 1 else "" for summary in all_]
     cells = _mean_cells(means, [summary.sd for summary in all_], decimals, best=min(means))
     columns[r"Gap (\%)" if has_gaps else objective.capitalize()] = cells
@@ -28,10 +29,11 @@ def paper_table(
         spreads = [summary.measure_sds[measure] for summary in all_]
         columns[escaped(measure) + "{}"] = _mean_cells(values, spreads, _decimals(values))
 
-    notes = [escaped(f"{title}. The best mean is in bold. Differences and tests are against {baseline}.")]
+    notes = [escaped(f"{title}. The best is in bold. Differences are from {baseline}.")]
     notes.append(r"Paired permutation tests with Holm's correction: $^{*}p<0.05$, $^{**}p<0.01$, $^{***}p<0.001$.")
-    if has_trainings:
-        notes.append(r"Mean $\pm$ standard deviation over independent training runs.")
+    if counts:
+        runs = f"{min(counts)} training runs" if len(counts) == 1 else "the training runs"
+        notes.append(rf"Mean $\pm$ standard deviation over {runs}.")
     notes += [escaped(f"{name} is the best built-in rule on these shops, chosen in hindsight.") for name in chosen]
     notes += [escaped(f"{name} failed on {count} of the shops.") for name, count in failed.items()]
     notes += [

@@ -57,7 +57,7 @@ def quality_time_plot(summaries: Mapping[str, Summary]) -> Figure:
     decades = np.log10([max(seconds, 1e-6) for points in lines.values() for seconds, _ in points])
     axes.set(
         xlim=(10 ** np.floor(decades.min()), 10 ** (np.floor(decades.max()) + 1)),
-        ylim=(min(0, axes.get_ylim()[0]), None),
+        ylim=(min(0, axes.get_ylim()[0]), 1.06 * max(axes.get_ylim()[1], 0.1)),
     )
     axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
     axes.grid(color="0.92")

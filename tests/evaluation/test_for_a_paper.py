@@ -71,7 +71,7 @@ def test_a_measure_is_a_column_and_an_axis(written):
 def test_the_files_for_a_paper(written):
     study, out = written
     tex, page = (out / "summary.tex").read_text("utf-8"), (out / "report.html").read_text("utf-8")
-    assert re.search(r"my\\_\\\$x\\\$ & 3 & \\textbf\{[0-9.]+\} \$\\pm\$ [0-9.]+ &", tex)
+    assert re.search(r"my\\_\\\$x\\\$ & \\textbf\{[0-9.]+\} \$\\pm\$ [0-9.]+ &", tex)
     assert (tex.count("textbf"), tex.count("chosen in hindsight")) == (1, 1)
     assert {path.stem for path in out.glob("*.pdf")} == {path.stem for path in out.glob("*.png")} != set()
     assert re.search(r"</h1>\n<p>The best method, my_\$x\$, is [0-9.]+% above .* than best-fixed", page)
