@@ -9,6 +9,7 @@ from .envs.registration import register_environments
 from .formats.loading import inspect_instance, load_instance, load_schedule, load_suite
 from .formats.writing import save_instance, save_schedule
 from .live.rules import LiveRules
+from .live.rules_file import load_rules, save_rules
 from .live.streams import STREAMS, Stream
 from .moved import MovedModules, moved_from
 from .problem.checking.checker import Violation, check
@@ -76,6 +77,7 @@ __all__ = [
     "generate",
     "inspect_instance",
     "load_instance",
+    "load_rules",
     "load_schedule",
     "load_suite",
     "machine_rule",
@@ -83,6 +85,7 @@ __all__ = [
     "objective_value",
     "places_needed",
     "save_instance",
+    "save_rules",
     "save_schedule",
     "sequencing_rule",
     "time_shares",

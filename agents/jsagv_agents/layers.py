@@ -1,6 +1,6 @@
 """Linear layers as compiled code. All numbers lie in flat float32 arrays, in rows that are padded to whole runs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,11 +38,11 @@ def padded(width: int) -> int:
     return -(-width // RUN) * RUN
 
 
-def packed_layers(weights: Mapping[str, np.ndarray]) -> Layers:
+def packed_layers(weights: Mapping[str, np.ndarray], names: Sequence[str] = NAMES) -> Layers:
     shapes, parts, first = [], [], 0
-    for name in NAMES:
+    for name in names:
         weight, bias = weights[f"{name}.weight"], weights[f"{name}.bias"]
-        rows = [bias, *weight] if name in ("attention", "score", "value") else [bias, *weight.T]
+        rows = [bias, *weight] if name.endswith(("attention", "score", "value")) else [bias, *weight.T]
         part = np.zeros((len(rows), padded(len(rows[1]))), np.float32)
         for number, row in enumerate(rows):
             part[number, : len(row)] = row

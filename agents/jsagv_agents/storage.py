@@ -1,6 +1,6 @@
 """The format ``jsagv-agent``: a folder with ``agent.json`` and the plain arrays that it names.
 
-Version 2 has the wide fields, and version 3 the plant fields too.
+Version 2 has the wide fields, and version 3 the plant fields too. Version 4 is for the live shop.
 """
 
 import hashlib
@@ -16,17 +16,21 @@ from typing import Any
 import numpy as np
 
 from jsagv_env import OBJECTIVES, InputError, RuleSet
+from jsagv_env.envs.live_core import LiveLayout
 from jsagv_env.envs.observations import ObservationLayout
 from jsagv_env.formats.files import PathLike, about, read_bytes, replacing, write_json
 from jsagv_env.formats.json_text import read_json
+from jsagv_env.live.rules import live_rules
 from jsagv_env.problem import size_caps
-from jsagv_env.problem.errors import flag, label, unknown, whole
+from jsagv_env.problem.errors import flag, label, real, unknown, whole
 from jsagv_env.problem.json_fields import expect_format, items, record
 
 from .agent import Agent
+from .live.agent import LiveAgent, live_shapes
 from .network import layer_shapes
 
 FORMAT, WIDE_FORMAT, PLANT_FORMAT = "jsagv-agent/1", "jsagv-agent/2", "jsagv-agent/3"
+LIVE_FORMAT = "jsagv-agent/4"
 SHIPPED = ("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic", "ppo-flex", "ppo-dynamic-direct", "ppo-plant")
 _FIELDS = ("format", "rules", "dynamic", "objectives", "observation", "width", "weights", "sha256")
 
@@ -40,12 +44,8 @@ def save_agent(agent: Agent, folder: PathLike) -> None:
     with replacing(weights) as draft:
         draft.write_bytes(data)
     description = {
-        "format": PLANT_FORMAT if agent.plant else WIDE_FORMAT if agent.wide else FORMAT,
-        "rules": rule_names(agent.rules),
-        "dynamic": agent.dynamic,
+        **_kind(agent),
         "objectives": agent.objectives,
-        "observation": _observation(agent.dynamic, agent.wide, agent.plant),
-        **({"shortlist": agent.shortlist} if agent.wide else {}),
         "width": agent.width,
         "weights": weights.name,
         "sha256": digest,
@@ -54,6 +54,19 @@ def save_agent(agent: Agent, folder: PathLike) -> None:
     write_json(Path(folder, "agent.json"), description)
     for outdated in set(Path(folder).glob("weights-*.npz")) - {weights}:
         outdated.unlink()
+
+
+def _kind(agent: Agent) -> dict[str, Any]:
+    if isinstance(agent, LiveAgent):
+        pairs = [each.to_dict() for each in agent.pairs]
+        return {"format": LIVE_FORMAT, "rules": pairs, "hold": agent.hold, "observation": _fields(LiveLayout(1))}
+    return {
+        "format": PLANT_FORMAT if agent.plant else WIDE_FORMAT if agent.wide else FORMAT,
+        "rules": rule_names(agent.rules),
+        "dynamic": agent.dynamic,
+        "observation": _fields(ObservationLayout(1, agent.dynamic, agent.wide, agent.plant)),
+        **({"shortlist": agent.shortlist} if agent.wide else {}),
+    }
 
 
 def load_agent(source: PathLike, rules: RuleSet | None = None) -> Agent:
@@ -84,36 +97,66 @@ def _shipped(name: str) -> Agent:
 
 def _read(path: Path, rules: RuleSet | None) -> Agent:
     data = read_json(path)
-    expect_format(data, FORMAT, WIDE_FORMAT, PLANT_FORMAT)
+    expect_format(data, FORMAT, WIDE_FORMAT, PLANT_FORMAT, LIVE_FORMAT)
+    if data.get("format") == LIVE_FORMAT:
+        return _read_live(path, data, rules)
     wide, plant = data.get("format") in (WIDE_FORMAT, PLANT_FORMAT), data.get("format") == PLANT_FORMAT
     record(data, "the agent", (*_FIELDS, "shortlist") if wide else _FIELDS, ("training",))
     dynamic, shortlist = flag(data["dynamic"], "dynamic"), flag(data.get("shortlist", False), "shortlist")
-    if data["observation"] != _observation(dynamic, wide, plant):
-        raise InputError("the agent was made for another observation than this version's")
+    _expect_fields(data, ObservationLayout(1, dynamic, wide, plant))
     if rules is not None and rule_names(rules) != data["rules"]:
         raise InputError(f"the agent was made for another rule set: {data['rules'] or 'the direct action space'}")
     if rules is None and data["rules"] is not None:
         names = record(data["rules"], "rules", ("sequencing", "agv"), ("machine",))
         with about("the agent was made for a rule set that is not built in, so pass it to load_agent as rules="):
             rules = RuleSet(**{kind: items(listed, kind) for kind, listed in names.items()})
+    weights = _weights(path, data, layer_shapes(dynamic, whole(data["width"], "the width", least=1), wide, plant))
+    return Agent(weights, rules, _objectives(data), dynamic, data.get("training", {}), wide, shortlist, plant)
+
+
+def _read_live(path: Path, data: Any, rules: RuleSet | None) -> LiveAgent:
+    record(data, "the agent", [*(name for name in _FIELDS if name != "dynamic"), "hold"], ("training",))
+    _expect_fields(data, LiveLayout(1))
+    if rules is not None:
+        raise InputError("the agent was made for the live shop, and not for a rule set")
+    pairs, objectives = tuple(map(live_rules, items(data["rules"], "rules"))), _objectives(data)
+    weights = _weights(path, data, live_shapes(len(pairs), objectives, whole(data["width"], "the width", least=1)))
+    return LiveAgent(
+        weights, None, objectives, training=data.get("training", {}), pairs=pairs, hold=real(data["hold"], "hold")
+    )
+
+
+def _expect_fields(data: Any, layout: ObservationLayout) -> None:
+    if data["observation"] != _fields(layout):
+        raise InputError("the agent was made for another observation than this version's")
+
+
+def _objectives(data: Any) -> tuple[str, ...]:
     objectives = tuple(items(data["objectives"], "objectives"))
     if not objectives or any(objective not in OBJECTIVES for objective in objectives):
         raise InputError(f"the objectives must be among {', '.join(OBJECTIVES)}")
+    return objectives
 
+
+def _weights(path: Path, data: Any, layers: Mapping[str, tuple[int, int]]) -> dict[str, np.ndarray]:
     name = Path(label(data["weights"], "weights")).name
     with about(name):
         content = read_bytes(path.with_name(name or "weights.npz"))
         if hashlib.sha256(content).hexdigest() != data["sha256"]:
             raise InputError("the weights are damaged: their checksum differs")
         weights = arrays_from_bytes(content)
-        shapes: dict[str, tuple[int, ...]] = {}
-        for layer, shape in layer_shapes(dynamic, whole(data["width"], "the width", least=1), wide, plant).items():
-            shapes |= {f"{layer}.weight": shape, f"{layer}.bias": shape[:1]}
-        if {key: array.shape for key, array in weights.items()} != shapes:
+        if {key: array.shape for key, array in weights.items()} != array_shapes(layers):
             raise InputError("the arrays do not have the shapes of this network")
         if not all(array.dtype == np.float32 and np.isfinite(array).all() for array in weights.values()):
             raise InputError("the arrays must hold finite float32 numbers")
-    return Agent(weights, rules, objectives, dynamic, data.get("training", {}), wide, shortlist, plant)
+    return weights
+
+
+def array_shapes(layers: Mapping[str, tuple[int, int]]) -> dict[str, tuple[int, ...]]:
+    shapes: dict[str, tuple[int, ...]] = {}
+    for layer, shape in layers.items():
+        shapes |= {f"{layer}.weight": shape, f"{layer}.bias": shape[:1]}
+    return shapes
 
 
 def rule_names(rules: RuleSet | None) -> dict[str, list[str]] | None:
@@ -123,8 +166,7 @@ def rule_names(rules: RuleSet | None) -> dict[str, list[str]] | None:
     return {kind: [rule.name for rule in listed] for kind, listed in kinds.items() if listed}
 
 
-def _observation(dynamic: bool, wide: bool, plant: bool) -> dict[str, Any]:
-    layout = ObservationLayout(1, dynamic, wide, plant)
+def _fields(layout: ObservationLayout) -> dict[str, Any]:
     return {"version": 0, "shop": list(layout.shop_fields), "action": list(layout.action_fields)}
 
 

@@ -4,8 +4,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from jsagv_agents import TrainingSettings, load_agent
+from jsagv_agents import LiveAgent, TrainingSettings, load_agent
 from jsagv_env import RULE_SETS
+from jsagv_env.live.rules import LIVE_DIRECT
 
 from ..methods.training import expect_one_process, require_training, train_one, train_seeds
 from . import options
@@ -28,7 +29,12 @@ def train(
     seed: Annotated[int | None, _option("seed", "The same seed repeats a run on one machine.")] = None,
     rules: Annotated[
         str | None,
-        _option("rules", "The actions: a rule set such as extended, or direct.", "--rules", "--action-space"),
+        _option(
+            "rules",
+            "The actions: a rule set such as extended, direct, live or live-direct.",
+            "--rules",
+            "--action-space",
+        ),
     ] = None,
     shops: Annotated[str | None, _option("shops", "The shops to train on: a preset, suite, folder or file.")] = None,
     start_from: Annotated[str | None, Option("--from", metavar="AGENT", help="Fine-tune this agent.")] = None,
@@ -43,6 +49,9 @@ def train(
     dask: options.Dask = None,
     reward: Annotated[str | None, _option("reward", "dense, or sparse for one reward at the end.")] = None,
     hide: Annotated[str | None, Option(metavar="FIELDS", help="Fields that the agent never sees, with commas.")] = None,
+    hold: Annotated[float | None, Option(help="For how many paces the choice of a live selector holds.")] = None,
+    noise: Annotated[float | None, _option("noise", "How far evolution strategies shake each weight.")] = None,
+    calm_share: Annotated[float | None, Option(help="The share of live runs that have no scenario.")] = None,
     envs: Annotated[int | None, _option("envs", "How many environments run side by side.")] = None,
     rollout: Annotated[int | None, _option("rollout", "The steps of each environment between two updates.")] = None,
     batch_size: Annotated[int | None, _option("batch_size", "Steps in a minibatch.")] = None,
@@ -85,7 +94,7 @@ def train(
     chosen = (run.stored_settings(first_run) if resume else _defaults(start_from, scenario, plant_fields)) | given
     if chosen.get("rules") == "flexible":
         chosen.setdefault("shops", "random-flexible")  # without a choice, machine rules would have nothing to learn
-    settings = TrainingSettings(**chosen)
+    settings = TrainingSettings.usual(**chosen)
     with progress("training") as advance:
 
         def report(steps: int, curve: list[Any]) -> None:
@@ -115,6 +124,14 @@ def _defaults(start_from: str | None, scenario: str | None, plant_fields: bool |
     if start_from is None:
         return {"rules": "due-dates"} if scenario else {}
     agent = load_agent(start_from)
+    if isinstance(agent, LiveAgent):
+        usual = TrainingSettings.usual(rules=list(agent.pairs) or LIVE_DIRECT)
+        return {
+            "rules": usual.rules,
+            "objectives": agent.objectives,
+            "hold": agent.hold,
+            "learning_rate": usual.learning_rate / 4,
+        }
     named = [name for name, rules in RULE_SETS.items() if rules == agent.rules]
     rules = "direct" if agent.rules is None else named[0] if named else agent.rules
     return {"rules": rules, "learning_rate": _USUAL.learning_rate / 4} | (

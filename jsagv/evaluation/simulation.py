@@ -2,15 +2,18 @@
 
 import dataclasses
 import itertools
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from functools import partial
 from typing import Any
 
+from jsagv_agents import SHIPPED, Agent, LiveAgent
+from jsagv_agents.live.scoring import Scoring
 from jsagv_env import InputError, LiveRules, Scenario, Schedule, Stream
 from jsagv_env.live.lanes import LiveLanes
 from jsagv_env.live.playing import Play, Setting
-from jsagv_env.live.rules import LIVE, rule_list, split_outside_brackets
+from jsagv_env.live.rules import LIVE, LIVE_DIRECT, rule_list, split_outside_brackets
 from jsagv_env.live.simulation import Outcome, run_all
 from jsagv_env.live.streams import STREAMS, stream_or_shop
 from jsagv_env.problem.errors import shown, whole
@@ -18,11 +21,13 @@ from jsagv_env.problem.scenario import get_scenario
 from jsagv_env.problem.schedules.measures import objective_number
 
 from ..methods.conditions import Conditions
-from ..methods.own_policy import LIVE_DIRECT, Episode, Policy, can_act, checked_policy, make_env
+from ..methods.own_policy import Episode, Policy, can_act, checked_policy, make_env
+from ..methods.policies import live_player
+from ..methods.registry import load_method_file
 from ..methods.workers import executor, threads_per_task
 from .runs import Runs
 
-Player = LiveRules | Policy
+Player = LiveRules | Scoring | Policy
 _TASKS_A_WORKER = 8  # so that none is left with much to do when the others are through
 _CLUSTER_TASKS = 256
 
@@ -75,7 +80,7 @@ def simulate(
     setting = setting_of(stream, scenario, warm_up, jobs, options)
     if not objective_number(objective) and isinstance(setting.source, Stream):
         raise InputError("a stream never ends, so it has no makespan; use flow_time or tardiness")
-    names, players = _players(rules, plan)
+    names, players = _players(rules, plan, objective, setting.scenario)
     seeds = checked_seeds(seeds)
     runs = list(itertools.product(players, seeds))
     for player in players if workers != 1 or dask else ():
@@ -103,13 +108,25 @@ def checked_seeds(seeds: Iterable[int] | int) -> list[int]:
     return found
 
 
-def _players(rules: Any, plan: Schedule | None) -> tuple[list[str], list[Player]]:
+def _players(
+    rules: Any, plan: Schedule | None, objective: str, scenario: Scenario | None
+) -> tuple[list[str], list[Player]]:
     if isinstance(rules, str):
         rules = [part for part in split_outside_brackets(rules, ",") if part]
     elif isinstance(rules, Policy) or not isinstance(rules, Iterable):
         rules = [rules]
     names, players = list[str](), list[Player]()
     for name, given in rules.items() if isinstance(rules, Mapping) else [(None, each) for each in rules]:
+        if isinstance(given, os.PathLike) or (isinstance(given, str) and (given in SHIPPED or os.path.exists(given))):
+            name, given = name or os.fspath(given), load_method_file(given)
+        if isinstance(given, Agent):
+            if not isinstance(given, LiveAgent):
+                raise InputError(
+                    f"{name or 'this agent'} books ahead; the live shop's agents are ppo-live and live-direct"
+                )
+            players.append(live_player(given, objective, scenario))
+            names.append(name or "agent")
+            continue
         if isinstance(given, Policy) or can_act(given):
             players.append(policy := _live_policy(given if isinstance(given, Policy) else Policy(given)))
             names.append(name or getattr(policy.act, "__name__", type(policy.act).__name__))
@@ -170,7 +187,7 @@ def _play(
     threads: int | None,
     count: Callable[[], None] = lambda: None,
 ) -> list[Outcome]:
-    compiled = [run for run in runs if not isinstance(run[0], Policy)]
+    compiled = [(player, seed) for player, seed in runs if not isinstance(player, Policy)]
     found = iter(run_all(setting, compiled, Outcome.of, threads, count) if compiled else ())
     outcomes = []
     for player, seed in runs:

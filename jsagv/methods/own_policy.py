@@ -19,14 +19,12 @@ from jsagv_env.envs.booked import BookedCore
 from jsagv_env.envs.core import OVER
 from jsagv_env.envs.lane import LaneEnv
 from jsagv_env.live.lanes import LiveLanes
-from jsagv_env.live.rules import LIVE
+from jsagv_env.live.rules import LIVE, LIVE_DIRECT
 from jsagv_env.problem.errors import shown
 from jsagv_env.problem.schedules.result import closing_seconds
 from jsagv_env.rules import get_rules
 
 from .conditions import Conditions
-
-LIVE_DIRECT = "live-direct"
 
 
 class Policy(NamedTuple):

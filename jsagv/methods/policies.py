@@ -2,16 +2,18 @@
 
 import dataclasses
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import jsagv_baselines
-from jsagv_agents import Agent, uniform_guide
+from jsagv_agents import Agent, LiveAgent, uniform_guide
 from jsagv_agents.beam import Guide, schedule_below
+from jsagv_agents.live.scoring import Scoring
 from jsagv_agents.passes import action_space, one_pass
 from jsagv_agents.scorer import Scorer
-from jsagv_env import SCENARIOS, Instance, LiveRules, Result, RuleSet, objective_value
+from jsagv_env import SCENARIOS, InputError, Instance, LiveRules, Result, RuleSet, Scenario, objective_value
 from jsagv_env.compiled import Deadline
 from jsagv_env.engine import SHARE, Batch, episodes, pack
 from jsagv_env.live.playing import Setting
@@ -21,6 +23,7 @@ from jsagv_env.problem.schedules.result import closing_seconds
 from jsagv_env.rules import default_rules, pair
 
 from .conditions import Conditions
+from .own_policy import Policy, run_own_policy
 
 
 def run_pair(one: RuleSet, shop: Instance, c: Conditions) -> Result:
@@ -31,6 +34,22 @@ def run_pair(one: RuleSet, shop: Instance, c: Conditions) -> Result:
 
 def run_live(rules: LiveRules, shop: Instance, c: Conditions) -> Result:
     return Result(shop, rules.name, live_schedule(shop, rules, c.scenario, c.seed))
+
+
+def run_live_agent(agent: LiveAgent, shop: Instance, c: Conditions) -> Result:
+    player = live_player(agent, c.objective, c.scenario)
+    if isinstance(player, Policy):
+        return run_own_policy(player, None, shop, c)
+    return Result(shop, "policy", live_schedule(shop, player, c.scenario, c.seed))
+
+
+def live_player(agent: LiveAgent, objective: str, scenario: Scenario | None) -> Scoring | Policy:
+    """A scorer plays inside the compiled loop, and a selector in its environment."""
+    if objective not in agent.objectives:
+        raise InputError(f"this agent was trained for {' and '.join(agent.objectives)}, not for {objective}")
+    if agent.pairs:
+        return Policy(agent, agent.pairs, partial(agent.make_env, "EX11", scenario=scenario, objective=objective))
+    return Scoring.of(agent.weights, objective)
 
 
 def run_best_live_rule(rules: Sequence[LiveRules], shop: Instance, c: Conditions) -> Result:

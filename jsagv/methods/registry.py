@@ -7,12 +7,14 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
-from jsagv_agents import SHIPPED, Agent, load_agent
+from jsagv_agents import SHIPPED, Agent, LiveAgent, load_agent
 from jsagv_env import RULE_SETS, InputError, Instance, LiveRules, Result, RuleSet
 from jsagv_env.formats.files import PathLike
 from jsagv_env.live.rules import LIVE, PAIRS, is_live_name, live_rules, rule_list, split_outside_brackets
+from jsagv_env.live.rules_file import is_rules_file, load_rules
 from jsagv_env.problem.errors import real, shown, unknown
 from jsagv_env.rules import get_rules, pair
 
@@ -53,7 +55,7 @@ class Method:
 
     @property
     def is_live(self) -> bool:
-        return self.live is not None or (self.policy is not None and is_live(self.policy))
+        return bool(self.live or isinstance(self.agent, LiveAgent) or (self.policy and is_live(self.policy)))
 
     def standing_for(self, rule: str) -> "Method":
         """best-fixed, once its ``rule`` is known."""
@@ -207,7 +209,7 @@ def _by_name(text: str, given: RuleSet | str | None) -> Method:
     if name in SHIPPED:
         return _agent_method(name, load_agent(name))
     if os.path.exists(text):
-        return _agent_method(text, load_agent(text))
+        return get_method(load_method_file(text), name=text)
     if is_live_name(text) and not (rules and text in rules.names):
         return _live_method(live_rules(text).name, live_rules(text))
     if "+" in text and os.sep not in text:
@@ -216,8 +218,19 @@ def _by_name(text: str, given: RuleSet | str | None) -> Method:
     raise unknown("method or run folder", text, [*METHOD_NAMES, *get_rules(rules or "paper").names])
 
 
+def load_method_file(source: PathLike) -> Agent | LiveRules:
+    """A shipped agent, the folder or file of one, or a file of live rules."""
+    if Path(source).is_file() and is_rules_file(source):
+        return load_rules(source)
+    return load_agent(source)
+
+
 def _agent_method(name: str, agent: Agent) -> Method:
-    abilities = ABILITIES["agent"] & ~Ability.BEAM if agent.dynamic else ABILITIES["agent"]
+    abilities = ABILITIES["agent"]
+    if agent.dynamic or isinstance(agent, LiveAgent):
+        abilities &= ~Ability.BEAM
     for objective in agent.objectives:
         abilities |= Ability[objective.upper()]
+    if isinstance(agent, LiveAgent):
+        return Method(name, partial(policies.run_live_agent, agent), abilities, direct=not agent.pairs, agent=agent)
     return Method(name, partial(policies.run_agent, agent), abilities, direct=agent.rules is None, agent=agent)

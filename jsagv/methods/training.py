@@ -74,8 +74,8 @@ def train(
         settings["objectives"] = objective
     if seeds is None:
         expect_one_process(workers, dask)
-        return train_one(out, TrainingSettings(**settings), resume, overwrite)
-    return train_seeds(out, TrainingSettings(**settings), seeds, workers, dask, resume, overwrite)
+        return train_one(out, TrainingSettings.usual(**settings), resume, overwrite)
+    return train_seeds(out, TrainingSettings.usual(**settings), seeds, workers, dask, resume, overwrite)
 
 
 def expect_one_process(workers: int, dask: str | None) -> None:

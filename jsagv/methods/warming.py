@@ -9,6 +9,7 @@ import gymnasium
 import numpy as np
 
 from jsagv_agents import SHIPPED
+from jsagv_agents.live.scoring import choosing_hook
 from jsagv_env import SCENARIOS, InputError, RuleSet, ShopGenerator, load_instance
 from jsagv_env.compiled import can_keep_kernels, helper_threads, thread_count
 from jsagv_env.engine import Batch, GraphSizes, StateSizes
@@ -87,6 +88,7 @@ def _live() -> None:
     env.state(), env.moves()  # type: ignore[attr-defined]
     for hook in HOOKS:
         hook()
+    choosing_hook()
 
 
 def _rules() -> None:

@@ -24,11 +24,16 @@ def _digest(data: bytes) -> str:
 
 
 def sources_of(folder: Path) -> list[Path]:
-    """All that a kernel in a ``folder`` may inline. That includes the whole branch of its package."""
+    """All that a kernel in a ``folder`` may inline. That includes the whole branch of its package.
+
+    It may also use its package's own modules, and the branch of ``jsagv_env`` that has the same name.
+    """
     while (folder.parent.parent / "__init__.py").exists():
         folder = folder.parent
     own = folder.rglob("*.py") if (folder / "__init__.py").exists() else folder.glob("*.py")
-    return sorted({*own, *(path for pattern in _INLINED for path in _PACKAGE.glob(pattern))})
+    beside = folder.parent.glob("*.py") if (folder.parent / "__init__.py").exists() else ()
+    patterns = *_INLINED, f"{folder.name}/**/*.py"
+    return sorted({*own, *beside, *(path for pattern in patterns for path in _PACKAGE.glob(pattern))})
 
 
 @cache

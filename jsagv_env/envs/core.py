@@ -100,12 +100,6 @@ class Core:
         """What a learning curve is measured against, on ``count`` shops."""
         raise NotImplementedError
 
-    def cost(self, lane: int, info: Mapping[str, Any]) -> float:
-        """Of an episode with that last ``info``, as the yardstick counts it."""
-        if self.objective not in info:
-            raise InputError("a validation's episode was cut short before every job was scheduled")
-        return info[self.objective] / self.batch.reward_scale(lane)
-
     def guests(self, options: Mapping[str, Any] | None) -> Any:
         """The shops that a reset's options ask for, if any."""
         for name in options or ():

@@ -96,21 +96,24 @@ class CurveCallback(BaseCallback):
         return gymnasium.make(dataclasses.replace(spec, kwargs=arguments, additional_wrappers=wrappers))
 
     def _validate(self) -> None:
-        cases = list(zip(self._yardstick.shops, self._yardstick.seeds, strict=True))
+        cases = range(len(self._yardstick.shops))
         groups = [cases[first : first + len(self._envs)] for first in range(0, len(cases), len(self._envs))]
         cost = sum(map(self._cost, groups))
         self.curve.append(self._yardstick.point(self.model.num_timesteps, time.perf_counter() - self._began, [cost]))
         write_curve(self._folder, self.curve)
 
-    def _cost(self, cases: list[tuple[Any, int]]) -> float:
+    def _cost(self, cases: range) -> float:
         running, cost = dict[Any, Any](), 0.0
-        for env, (shop, seed) in zip(self._envs, cases, strict=False):
+        for env, number in zip(self._envs, cases, strict=False):
+            shop, seed = self._yardstick.shops[number], self._yardstick.seeds[number]
             running[env] = env.reset(seed=seed, options={"instance": shop})[0]
         while running:
             for env, action in zip(list(running), self._actions(running), strict=True):
                 running[env], _, terminated, truncated, info = env.step(action)
                 if terminated or truncated:
-                    cost += env.unwrapped.core.cost(env.unwrapped.lane, info)
+                    if "flow_time" not in info and "makespan" not in info:
+                        raise InputError("a validation's episode was cut short by a wrapper")
+                    cost += self._yardstick.cost(cases[self._envs.index(env)], env.unwrapped, info)
                     del running[env]
         return cost
 

@@ -52,7 +52,8 @@ class JobShopAGVLiveEnv(LaneEnv):
         A list of ``LiveRules`` or of their names. "live" stands for all named pairs.
     **options
         ``scenario`` adds noise and breakdowns. ``objective`` is "flow_time", "tardiness", or for a shop "makespan".
-        ``hold`` is as above, and ``charge_below`` and ``plan`` go to all the rules. ``reward``, ``render_mode`` and
+        ``hold`` is as above, and ``hold_paces`` gives it in the shop's mean time for a trip and its operation.
+        ``charge_below`` and ``plan`` go to all the rules. ``reward``, ``render_mode`` and
         ``observation="state"`` are as in ``JobShopAGVEnv``. Any other goes to the stream or to ``load_instance``.
     """
 

@@ -9,12 +9,13 @@ import numpy as np
 from gymnasium import spaces
 
 from ..compiled import LIMIT
+from ..live.generator import LIVE_PRESETS
 from ..live.lanes import LiveLanes
 from ..live.loop.tables import SEQUENCING
-from ..live.observing import ROW_FIELDS, ShopFields
+from ..live.observing import RowFields, ShopFields
 from ..live.packing import pack
 from ..live.playing import Play, Setting
-from ..live.rules import LiveRules, checked_charge_below, rule_list
+from ..live.rules import LIVE, LiveRules, checked_charge_below, rule_list
 from ..live.states import StateSizes, state_of
 from ..live.streams import STREAMS, Stream, stream_or_shop
 from ..problem.errors import InputError, real, shown, unknown, whole
@@ -26,6 +27,7 @@ from .core import Core
 from .observations import ObservationLayout, state_space
 from .spec import shops_from_json
 from .supply import ShopSupply
+from .yardstick import VALIDATION_SEED, LiveYardstick
 
 Source = Stream | Instance
 
@@ -34,7 +36,7 @@ class LiveLayout(ObservationLayout):
     """Where each field sits in an observation of a live environment."""
 
     shop_fields = ShopFields._fields
-    action_fields = tuple(ROW_FIELDS)
+    action_fields = RowFields._fields
 
 
 class LiveSupply:
@@ -43,7 +45,7 @@ class LiveSupply:
     def __init__(self, instance: Any, options: dict[str, Any]) -> None:
         self.options, self.sources = options, list[Source]()
         if isinstance(instance, str):
-            instance = PRESETS.get(instance, instance)
+            instance = LIVE_PRESETS.get(instance) or PRESETS.get(instance, instance)
         elif isinstance(instance, Mapping):
             instance = shops_from_json(instance)
         self.generator: Callable[[np.random.Generator], Any] | None = instance if callable(instance) else None
@@ -63,6 +65,11 @@ class LiveSupply:
         if not isinstance(drawn, Stream | Instance):
             raise InputError(f"a generator must give a Stream or an Instance, not {shown(drawn)}")
         return stream_or_shop(drawn, **self.options)
+
+    def sample(self, count: int, seed: Any) -> list[Source]:
+        """So many that are drawn, or else the fixed ones in turns."""
+        rng = np.random.default_rng(seed)
+        return [self.sources[number % len(self.sources)] if self.sources else self.draw(rng) for number in range(count)]
 
     @cached_property
     def known(self) -> list[Source]:
@@ -84,6 +91,7 @@ class LiveCore(Core):
         scenario: Scenario | str | None = None,
         objective: str = "flow_time",
         hold: float = 0.0,
+        hold_paces: float = 0.0,
         charge_below: float | None = None,
         plan: Schedule | Mapping[str, Any] | None = None,
         reward: str = "dense",
@@ -103,7 +111,7 @@ class LiveCore(Core):
         self.all_legal, self.raw, self.objective = max_candidates is None, observation == "state", objective
         if max_candidates is not None:
             max_candidates = whole(max_candidates, "max_candidates", least=2)
-            if len(self.rules) > 1 or hold:
+            if len(self.rules) > 1 or hold or hold_paces:
                 raise InputError("with direct actions, rules= is one pair that orders the candidates, and no hold")
         self.supply = LiveSupply(instance, options)
         self.batch = LiveLanes(
@@ -114,6 +122,7 @@ class LiveCore(Core):
             objective,
             real(hold, "hold"),
             reward == "dense",
+            real(hold_paces, "hold_paces"),
         )
         known = [StateSizes.of(pack(source).first) for source in self.supply.known]
         told = [getattr(self.supply.generator, f"max_{name}", 0) for name in ("jobs", "machines", "agvs")]
@@ -142,6 +151,10 @@ class LiveCore(Core):
             if count > room:
                 raise InputError(f"{source.name} has {count} {name}, but the state has room for {room}")
         self.batch.place(lane, source, rng.bit_generator.random_raw())
+
+    def yardstick(self, count: int) -> LiveYardstick:
+        settings = [Setting(source, self.batch.scenario) for source in self.supply.sample(count, VALIDATION_SEED)]
+        return LiveYardstick(settings, self.rules if self.all_legal else rule_list(LIVE), [self.objective])
 
     def observed(self, flat: np.ndarray, lane: int | None = None) -> Any:
         return self.batch.states(lane) if self.raw else flat

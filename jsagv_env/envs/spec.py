@@ -52,9 +52,9 @@ class PortableEnvSpec(EnvSpec):
 
 
 def _written(value: Any) -> Any:
-    if isinstance(value, Instance | Schedule | Battery | Traffic | Pause | Changeover):
+    if isinstance(value, Instance | Schedule | LiveRules | Battery | Traffic | Pause | Changeover):
         return value.to_dict()
-    if isinstance(value, Stream | LiveRules):
+    if isinstance(value, Stream):
         return {field.name: _written(getattr(value, field.name)) for field in dataclasses.fields(value)}
     if isinstance(value, RuleSet) and all(rule.built_in for rules in value.actions for rule in rules):
         return {kind: [rule.name for rule in getattr(value, kind)] for kind in ("sequencing", "agv", "machine")}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import call, share_out
+from ..compiled import OBSERVE, call, share_out
 from ..problem.errors import InputError
 from ..problem.scenario import Scenario
 from ..problem.schedules.measures import objective_number
@@ -14,8 +14,9 @@ from ..problem.schedules.schedule import Schedule
 from ..problem.shop.instance import Instance
 from . import stepping
 from .loop.tables import CANDIDATE, CHOICE, OVER, RESTING, UNSTABLE
-from .observing import MAKESPAN, PROGRAMS, ROW_WIDTH, SHOP_WIDTH
+from .observing import MAKESPAN, ROW_WIDTH, SHOP_WIDTH
 from .playing import Play, Setting
+from .programs import ALL_FIELDS
 from .readout import measures_of, schedule_of
 from .rules import LiveRules
 from .states import StateSizes, in_time, moves_of, state_of
@@ -34,8 +35,10 @@ class LiveLanes:
         objective: str,
         hold: float = 0.0,
         dense: bool = True,
+        hold_paces: float = 0.0,
     ) -> None:
         self.rules, self.scenario, self.direct = rules, scenario, candidates is not None
+        self._hold, self._hold_paces = hold, hold_paces
         self.actions = candidates or len(rules)
         self.width = SHOP_WIDTH + self.actions * ROW_WIDTH
         self.sizes = StateSizes(0, 0, 0)  # the least to which states are padded
@@ -44,9 +47,9 @@ class LiveLanes:
         self._t = stepping.LaneTables(
             np.zeros(lanes, stepping.LANE),
             np.zeros((lanes, self.actions), CANDIDATE),
-            np.zeros((lanes, len(PROGRAMS) + 3 * len(rules)), np.int32),
+            np.zeros((lanes, 1 + 3 * len(rules)), np.int32),
         )
-        for name, value in {"objective": objective_number(objective), "hold": hold, "dense": dense}.items():
+        for name, value in {"objective": objective_number(objective), "dense": dense}.items():
             self._t.lanes[name] = value
         self._masks = np.tri(self.actions + 1, self.actions, -1, bool) | (not self.direct)  # by count
         self._masks[0, 0] = True
@@ -56,15 +59,16 @@ class LiveLanes:
         play, own = self.plays[lane], self._t.lanes[lane]
         if isinstance(source, Stream) and own["objective"] == MAKESPAN:
             raise InputError("a stream never ends, so it has no makespan; use flow_time or tardiness")
-        if play is None or play.setting.source is not source or play.setting[2:4] != self.measured:
-            setting = Setting(source, self.scenario, *self.measured, logged=True)
-            play = self.plays[lane] = Play(setting, self.rules, PROGRAMS)
+        setting = Setting(source, self.scenario, *self.measured, logged=True)
+        if play is None or play.setting.source is not source or play.setting[1:] != setting[1:]:
+            play = self.plays[lane] = Play(setting, self.rules, [ALL_FIELDS])
         play.begin(seed)
         play.tables.clock["held_until"], play.tables.clock["direct"] = -np.inf, self.direct
         # A step's reward is then near 1, whatever the shop's size and unit.
         scale = (in_time(play, play.packed.pace) or 1.0) * (
             1 if own["objective"] == MAKESPAN else len(play.packed.shop.machines)
         )
+        own["hold"] = self._hold + self._hold_paces * in_time(play, play.packed.pace)
         own["run"], own["scale"], own["paid"], own["stepped"], own["illegal"] = play.address, scale, 0.0, 0, 0
 
     def step_lane(self, lane: int, command: int) -> tuple[np.ndarray, float, bool]:
@@ -93,6 +97,18 @@ class LiveLanes:
         while play.tables.clock["status"].item() != OVER and play.advance() == RESTING:
             pass
         return self.rules[0].name
+
+    def aim_at(self, objectives: Sequence[str]) -> None:
+        """One for each lane."""
+        self._t.lanes["objective"] = [objective_number(objective) for objective in objectives]
+
+    def hold(self, lane: int) -> float:
+        """For how long an action holds; if only for its moment, about the time between two of those."""
+        play = self.plays[lane]
+        return self._t.lanes["hold"][lane].item() or in_time(play, play.packed.pace) / len(play.tables.stations)
+
+    def flat(self, lane: int) -> np.ndarray:
+        return self.step_lane(lane, OBSERVE)[0]
 
     def relink(self) -> None:
         """Expressions are data, so nothing can have changed."""

@@ -1,49 +1,47 @@
 """What an agent sees: the shop's fields, and then a row for each candidate that is shown."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiled import ROWS, as_floats, block, index, inline, row, squashed, store_floats
-from ..problem.expressions import parse
-from .loop.fields import pace
-from .loop.interpreter import best_candidate, evaluate
+from ..compiled import as_floats, index, inline, int64, squashed, store_floats
+from .loop.fields import AS_PLANNED, CHARGE, EMPTY, NFREE, NINQ, NWAY, SETUP, WINQ, at_next_machine, field_of, pace
+from .loop.interpreter import best_candidate
+from .loop.machines import loaded_time, time_until_idle
 from .loop.moments import program_of
 from .loop.tables import CHOICE, IDLE, NONE, ROUTING, SEQUENCING, TRANSPORT, Run, in_units
-from .rules import FIELDS, GRAMMAR
 
-# PACE is the mean duration of the operations that have arrived so far.
-ROW_FIELDS = {
-    "legal": "1",
-    "duration": "PT / PACE",
-    "next_duration": "NPT / PACE",
-    "work_left": "WKR / (4*PACE)",
-    "operations_left": "NOR / 4",
-    "waits_left": "WAITS / (8*PACE)",
-    "slack": "SLACK / (8*PACE)",
-    "critical_ratio": "(DUE - NOW) / WKR / 4",
-    "weight": "W",
-    "age": "(NOW - RELEASE) / (16*PACE)",
-    "waited": "(NOW - SINCE) / (4*PACE)",
-    "queue_work": "WIQ / (4*PACE)",
-    "queue_jobs": "NIQ / 4",
-    "machine_free": "FREE / PACE",
-    "changeover": "SETUP / PACE",
-    "coming_work": "WAY / PACE",
-    "next_queue_work": "WINQ / (4*PACE)",
-    "next_queue_jobs": "NINQ / 4",
-    "next_free": "NFREE / PACE",
-    "loaded": "LOADED / PACE",
-    "empty": "EMPTY / PACE",
-    "charge": "CHARGE",
-    "planned_in": "if_else(PLANNED + AS_PLANNED, PLANNED - NOW, 0) / (8*PACE)",
-    "as_planned": "AS_PLANNED",
-}
-_GRAMMAR = GRAMMAR._replace(fields=(*FIELDS, "PACE"))
-# The first two programs of an environment's runs.
-PROGRAMS = parse(", ".join(ROW_FIELDS.values()), _GRAMMAR), parse(", ".join(FIELDS), _GRAMMAR)
-ROW_PROGRAM, RAW_PROGRAM = range(2)
 _FAR = 1e6  # in paces; where there is no due date
+
+
+class RowFields(NamedTuple):
+    legal: float
+    duration: float
+    next_duration: float
+    work_left: float
+    operations_left: float
+    waits_left: float
+    slack: float
+    critical_ratio: float
+    weight: float
+    age: float
+    waited: float
+    queue_work: float
+    queue_jobs: float
+    machine_free: float
+    changeover: float
+    coming_work: float
+    next_queue_work: float
+    next_queue_jobs: float
+    next_free: float
+    next_coming_work: float
+    queues_ahead: float
+    loaded: float
+    empty: float
+    charge: float
+    planned_in: float
+    as_planned: float
 
 
 class ShopFields(NamedTuple):
@@ -61,11 +59,15 @@ class ShopFields(NamedTuple):
     agvs_down: float
     late_jobs: float
     slack: float
+    operations_left: float
+    options: float
+    weight_spread: float
+    machine_load: float
     aims_at_tardiness: float
     aims_at_makespan: float
 
 
-SHOP_WIDTH, ROW_WIDTH = len(ShopFields._fields), len(ROW_FIELDS)
+SHOP_WIDTH, ROW_WIDTH = len(ShopFields._fields), len(RowFields._fields)
 MAKESPAN, TARDINESS, FLOW_TIME = range(3)  # as in OBJECTIVES
 
 
@@ -97,7 +99,9 @@ def show_picks(r: Run, shown: np.ndarray, picks: np.ndarray) -> int:
 @inline
 def shop_fields(r: Run, objective: int) -> ShopFields:
     clock, unit, now = r.clock[0], pace(r), in_units(r, r.clock[0].now)
-    machines = queued = longest = busy = down = agvs_down = late = slack = 0.0
+    machines = queued = longest = busy = down = agvs_down = late = slack = operations = options = weights = squares = (
+        0.0
+    )
     for station in r.stations:
         machines += station.is_machine
         queued += station.queued_work
@@ -110,9 +114,15 @@ def shop_fields(r: Run, objective: int) -> ShopFields:
     for slot in r.present[: clock.present]:
         job = r.jobs[index(slot)]
         late += job.due < now
-        left = 0.0 if job.visit == NONE else r.visits[index(job.visit)].work_after * tick
-        slack += min(job.due - now - left, 64 * unit)
+        weights += job.weight
+        squares += job.weight**2
+        if job.visit != NONE:
+            visit = r.visits[index(job.visit)]
+            slack += min(job.due - now - visit.work_after * tick, 64 * unit)
+            operations += visit.operations_left
+            options += visit.options - 1
     stage, jobs = clock.stage if clock.status == CHOICE else NONE, max(1, clock.present)
+    spread = math.sqrt(max(0.0, squares * jobs / weights**2 - 1)) if weights else 0.0
     return ShopFields(
         routing=1.0 * (stage == ROUTING),
         transport=1.0 * (stage == TRANSPORT),
@@ -128,24 +138,87 @@ def shop_fields(r: Run, objective: int) -> ShopFields:
         agvs_down=agvs_down / len(r.agvs),
         late_jobs=late / jobs,
         slack=max(-_FAR, slack / (8 * unit * jobs)),
+        operations_left=operations / (4 * jobs),
+        options=options / jobs,
+        weight_spread=spread,
+        machine_load=r.totals[0].arrived_work * tick / (machines * max(now, unit)),
         aims_at_tardiness=1.0 * (objective == TARDINESS),
         aims_at_makespan=1.0 * (objective == MAKESPAN),
     )
 
 
 @inline
+def observe_shop(r: Run, objective: int, out: np.ndarray) -> None:
+    store_floats(out, 0, squashed(as_floats(shop_fields(r, objective))))
+
+
+@inline
+def _queues_ahead(r: Run, number: int) -> float:
+    """The work that waits at the machines of all later operations; with options, the least."""
+    work = 0.0
+    for _ in range(r.visits[index(number)].operations_left - 1):
+        number, least = r.visits[index(number)].following, np.inf
+        for option in range(number, number + r.visits[index(number)].options):
+            least = min(least, r.stations[index(r.visits[index(option)].station)].queued_work)
+        work += least
+    return work
+
+
+@inline
+def _near(value: float) -> float:
+    return max(min(value, _FAR), -_FAR)
+
+
+@inline
+def row_fields(r: Run, number: int, agv: int) -> RowFields:
+    """For the visit with that ``number``. Nothing here may depend on jobs that have yet to arrive."""
+    visit, now, planned = r.visits[index(number)], r.clock[0].now, len(r.planned) > 0
+    job, station, tick = r.jobs[index(visit.slot)], r.stations[index(visit.station)], in_units(r, 1.0)
+    scale, work = tick / pace(r), visit.duration + visit.work_after  # from ticks to paces
+    until_due = job.due / tick - now
+    ratio = until_due / work if work else 1.0
+    weight = job.weight * r.clock[0].arrivals / r.totals[0].arrived_weight if job.weight else 0.0
+    planned_in = r.planned[index(number)].start / tick - now if planned else 0.0
+    return RowFields(
+        legal=1.0,
+        duration=visit.duration * scale,
+        next_duration=visit.next_duration * scale,
+        work_left=work * scale / 4,
+        operations_left=visit.operations_left / 4,
+        waits_left=visit.waits_left * scale / 8,
+        slack=_near((until_due - work) * scale / 8),
+        critical_ratio=_near(ratio / 4),
+        weight=weight,
+        age=(now - job.release) * scale / 16,
+        waited=(now - job.since) * scale / 4,
+        queue_work=station.queued_work * scale / 4,
+        queue_jobs=station.queued / 4,
+        machine_free=time_until_idle(r, visit.station) * scale,
+        changeover=field_of(r, int64(SETUP), number, agv) / tick * scale,
+        coming_work=station.coming_work * scale,
+        next_queue_work=at_next_machine(r, int64(WINQ), number) * scale / 4,
+        next_queue_jobs=at_next_machine(r, int64(NINQ), number) / 4,
+        next_free=at_next_machine(r, int64(NFREE), number) * scale,
+        next_coming_work=at_next_machine(r, int64(NWAY), number) * scale,
+        queues_ahead=_queues_ahead(r, number) * scale / 16,
+        loaded=loaded_time(r, job.at, visit.station) * scale,
+        empty=field_of(r, int64(EMPTY), number, agv) / tick * scale,
+        charge=field_of(r, int64(CHARGE), number, agv),
+        planned_in=planned_in * scale / 8,
+        as_planned=field_of(r, int64(AS_PLANNED), number, agv),
+    )
+
+
+@inline
+def observe_row(r: Run, candidate: Any, out: np.ndarray, first: int) -> None:
+    store_floats(out, first, squashed(as_floats(row_fields(r, candidate.visit, candidate.agv))))
+
+
+@inline
 def observe(r: Run, objective: int, shown: np.ndarray, count: int, out: np.ndarray) -> None:
     """With rows for the first ``count`` of the ``shown``; the other rows are 0."""
-    store_floats(out, 0, squashed(as_floats(shop_fields(r, objective))))
-    for first in range(0, count, ROWS):
-        rows = min(ROWS, count - first)
-        first_key = evaluate(r, ROW_PROGRAM, shown, first, rows)
-        for field in range(ROW_WIDTH):
-            values = block(r.registers, first_key + field)
-            values.value = squashed(max(min(values.value, _FAR), -_FAR))
-        for place in range(rows):
-            for field in range(ROW_WIDTH):
-                value = row(r.registers, (first_key + field) * ROWS + place).value
-                out[index(SHOP_WIDTH + (first + place) * ROW_WIDTH + field)] = value
+    observe_shop(r, objective, out)
+    for place in range(count):
+        observe_row(r, shown[place], out, SHOP_WIDTH + place * ROW_WIDTH)
     for place in range(SHOP_WIDTH + count * ROW_WIDTH, len(out)):
         out[index(place)] = 0.0

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiled import aligned, call
+from ..compiled import Pinned, aligned, call
 from ..problem.errors import InputError, JamError, whole
 from ..problem.floor.buffers import jam_at_the_start
 from ..problem.scenario import SCENARIOS, Scenario
@@ -70,7 +70,7 @@ class Play:
 
     def use(self, rules: Sequence[LiveRules], others: Sequence[Keys] = ()) -> None:
         """Each of the ``rules`` becomes an action, and the ``others`` become the first programs."""
-        self._rules, self._others = rules, others
+        self._rules, self._others, self.tables.addresses["choose"] = rules, others, 0
         programs, plans = assemble(rules, others), [each.plan for each in rules if each.plan]
         if any(plan is not plans[0] for plan in plans):
             raise InputError("rules that take turns in one run must have the same plan")
@@ -83,6 +83,11 @@ class Play:
         longest = int((programs.programs["stop"] - programs.programs["first"]).max())
         registers = aligned((longest + 1,), REGISTER)
         self._pin(self.tables._replace(**programs._asdict(), planned=planned, registers=registers))
+
+    def let_choose(self, hook: int, tables: Pinned) -> None:
+        """A ``hook`` makes all choices, and gets the address of its ``tables``. The next ``use`` ends that."""
+        self._chooser = tables
+        self.tables.addresses["choose"], self.tables.addresses["chooser"] = hook, tables.address
 
     def begin(self, seed: int) -> None:
         """With the luck of a 64-bit ``seed``. The first action makes all choices."""

@@ -31,6 +31,7 @@ _CODES = {
 }
 _MIRRORED = {">": "<", ">=": "<="}
 Keys = tuple[Term, ...]
+ALL_FIELDS = tuple(Term(FIELD, value=name) for name in FIELD_NUMBERS)  # the first program of an environment's runs
 
 
 class Instruction(NamedTuple):

@@ -1,5 +1,6 @@
 """From a run's tables to its measures and its schedule."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -34,6 +35,12 @@ def measures_of(play: Play) -> dict[str, float]:
     if not tables.shop["is_stream"].item():
         found["makespan"] = in_ticks(play.packed.shop).grid.times(now)
     return found | {"unstable": status == UNSTABLE}
+
+
+def yardstick_of(measures: Mapping[str, float], objective: str) -> float:
+    """What a difference in the ``objective`` is set against. A tardiness near 0 would make any difference huge."""
+    floor = 0.02 * measures["flow_time"] if objective == "tardiness" else 0.0
+    return measures[MEASURE_OF[objective]] + floor or 1.0
 
 
 def jobs_over_time(play: Play) -> tuple[float, np.ndarray]:

@@ -24,6 +24,7 @@ FUNCTIONS = {"min": _SEVERAL, "max": _SEVERAL, "abs": _ONE, "exp": _ONE, "log": 
 GRAMMAR = Grammar(FIELDS, FUNCTIONS | dict.fromkeys(SPELT_OUT, _TWO), compares=True)
 MOST_KEYS = 8
 LIVE = "live"  # the set of all named pairs
+LIVE_DIRECT = "live-direct"  # as an action space: the candidates of each choice
 PULL = "PULL"
 CHARGE_BELOW = 0.3
 
@@ -102,6 +103,11 @@ class LiveRules:
     def follows_a_plan(self) -> bool:
         """Whether some rule reads ``PLANNED`` or ``AS_PLANNED``."""
         return any("PLANNED" in name for kind in NAMED for key in self.keys(kind) for name in key.fields)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its fields as JSON can hold them."""
+        plan = {"plan": self.plan.to_dict()} if self.plan else {}
+        return {kind: getattr(self, kind) for kind in NAMED} | {"charge_below": self.charge_below} | plan
 
     def digest(self) -> str:
         """A digest of all that decides its choices."""

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -34,9 +34,22 @@ class Outcome(NamedTuple):
         return cls(measures_of(play), *jobs_over_time(play), float(opened))
 
 
+class Chooser(Protocol):
+    """Compiled code that plays in place of rules."""
+
+    def take_over(self, play: Play) -> None: ...
+
+
+def _hand_over(play: Play, player: LiveRules | Chooser) -> None:
+    if isinstance(player, LiveRules):
+        play.use([player])
+    else:
+        player.take_over(play)
+
+
 def run_all(
     setting: Setting,
-    runs: Sequence[tuple[Any, int]],
+    runs: Sequence[tuple[LiveRules | Chooser, int]],
     read: Callable[[Play], T],
     threads: int | None = None,
     progress: Callable[[], object] | None = None,
@@ -47,12 +60,12 @@ def run_all(
     words = {seed: luck_of(seed) for seed in {seed for _, seed in runs}}
 
     def work(play: Play) -> None:
-        in_use = runs[0][0]
+        in_use = None
         try:
             for number in waiting:
                 rules, seed = runs[number]
                 if rules is not in_use:
-                    play.use([in_use := rules])
+                    _hand_over(play, in_use := rules)
                 play.begin(words[seed])
                 while play.advance() == RESTING and not stopped.is_set():
                     pass
@@ -66,7 +79,8 @@ def run_all(
             raise
 
     # Made here, so that one thread does the compiling.
-    plays = [Play(setting, [runs[0][0]]) for _ in range(min(thread_count(threads), len(runs)))]
+    plays = [Play(setting, [LiveRules()]) for _ in range(min(thread_count(threads), len(runs)))]
+    _hand_over(plays[0], runs[0][0])
     if len(plays) == 1:
         work(plays[0])
     elif run_interruptibly([partial(work, play) for play in plays], stopped.set)[1]:
@@ -74,6 +88,8 @@ def run_all(
     return results
 
 
-def live_schedule(shop: Instance, rules: LiveRules, scenario: Scenario | None = None, seed: int = 0) -> Schedule:
+def live_schedule(
+    shop: Instance, rules: LiveRules | Chooser, scenario: Scenario | None = None, seed: int = 0
+) -> Schedule:
     """What happens in a ``shop`` that is played live."""
     return run_all(Setting(shop, scenario, logged=True), [(rules, seed)], schedule_of)[0]

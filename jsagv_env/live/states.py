@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import ROWS, call, index, inline, kernel, record_type, row
+from ..compiled import ROWS, call, index, inline, int64, kernel, record_type, row
 from .loop.fields import CHARGE, field_of
 from .loop.interpreter import evaluate
 from .loop.lists import timer_time
@@ -26,7 +26,6 @@ from .loop.tables import (
     in_units,
     run_at,
 )
-from .observing import RAW_PROGRAM
 from .playing import Play
 from .rules import FIELDS
 
@@ -112,10 +111,11 @@ def in_time(play: Play, ticks: float) -> float:
 
 @kernel
 def _raw_fields(address: int, shown: np.ndarray, count: int, out: np.ndarray) -> None:
+    """By the first program, which is ``ALL_FIELDS``."""
     r = run_at(address)
     for first in range(0, count, ROWS):
         rows = min(ROWS, count - first)
-        first_key = evaluate(r, RAW_PROGRAM, shown, first, rows)
+        first_key = evaluate(r, int64(0), shown, first, rows)
         for field in range(len(out)):
             for place in range(rows):
                 out[field, first + place] = row(r.registers, (first_key + field) * ROWS + place).value

@@ -12,12 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import torch
-from stable_baselines3 import PPO
 from stable_baselines3.common.logger import configure
 
 from jsagv_env import InputError
-from jsagv_env.envs.observations import ObservationLayout
-from jsagv_env.envs.supply import ShopSupply
 from jsagv_env.formats.curves import CurvePoint, write_curve
 from jsagv_env.formats.files import PathLike, about, write_json
 from jsagv_env.formats.folders import claimed_folder
@@ -26,20 +23,29 @@ from jsagv_env.formats.loading import shop_files
 from jsagv_env.problem.json_fields import expect_format, record
 
 from ..agent import Agent
-from ..network import widened
-from ..storage import SHIPPED, load_agent, rule_names, save_agent
+from ..live.agent import LiveAgent
+from ..storage import SHIPPED, load_agent, save_agent
+from . import booked
 from .checkpoint import load_checkpoint, save_checkpoint
-from .envs import TrainingEnv, sized_shops
-from .imitation import Imitation
+from .learner import Learner
 from .lessons import Teacher
-from .lookahead import improve
-from .policy import CandidateBuffer, ScorerPolicy
+from .live.selector import SelectorLearner
+from .live.strategies import Strategies
 from .settings import TrainingSettings
-from .validation import Validation
 
 FORMAT, _OLD_FORMATS = "jsagv-run/4", ("jsagv-run/1", "jsagv-run/2", "jsagv-run/3")
 # Older versions lack some of these settings.
-_ADDED = "max_options", "shortlist", "commitment", "lookahead", "plant_fields", "imitation", "reward", "hide"
+_ADDED: tuple[str, ...] = (
+    "max_options",
+    "shortlist",
+    "commitment",
+    "lookahead",
+    "plant_fields",
+    "imitation",
+    "reward",
+    "hide",
+)
+_ADDED += "hold", "noise", "calm_share"
 _WRITTEN = ("settings.json", "checkpoint.npz", "curve.*", "best/*", "last/*")
 _LIBRARIES = ("jsagv", "gymnasium", "numba", "numpy", "stable-baselines3", "torch")
 # Called after each update with the steps so far and the learning curve.
@@ -69,63 +75,36 @@ def train(
     settings = settings or TrainingSettings()
     if settings.imitation and teacher is None:
         raise InputError("imitation needs a teacher; jsagv.train has the search for one")
-    first = _first_agent(settings) if not resume or not Path(out, "checkpoint.npz").exists() else None
-    settings = _suited(settings, first) if first else settings
+    first = None
+    if settings.start_from is not None and not (resume and Path(out, "checkpoint.npz").exists()):
+        first = load_agent(settings.start_from, settings.rule_set)
+        settings = _suited(settings, first)
     threads = torch.get_num_threads()
     torch.set_num_threads(settings.threads)
     try:
-        model = _model(settings)
-        if first:
-            old = ObservationLayout(1, first.dynamic, first.wide, first.plant)
-            model.policy.load_arrays(widened(first.weights, old, model.policy.layout))
-        model.policy.hide(settings.hide)
+        learner = _learner(settings, first, teacher)
         with _opened_folder(out, settings, resume, overwrite) as folder:
-            _learn(model, settings, folder, progress, teacher)
+            _learn(learner, settings, folder, progress)
     finally:
         torch.set_num_threads(threads)
     return load_agent(Path(out), settings.rule_set)
 
 
-def _first_agent(settings: TrainingSettings) -> Agent | None:
-    if settings.start_from is None:
-        return None
-    agent = load_agent(settings.start_from, settings.rule_set)
-    lacks_fields = agent.dynamic and settings.scenario is None and not settings.plant_fields
-    if lacks_fields or rule_names(agent.rules) != rule_names(settings.rule_set):
-        kind = "dynamic" if agent.dynamic else "static"
-        raise InputError(f"{settings.start_from} was made for another action space or observation: a {kind} one")
-    return agent
-
-
 def _suited(settings: TrainingSettings, agent: Agent) -> TrainingSettings:
-    """An agent that is fine-tuned may gain fields, but keeps those that it has, and stays blind to the hidden."""
-    settings = dataclasses.replace(settings, width=agent.width, shortlist=settings.shortlist or agent.shortlist)
-    settings = dataclasses.replace(settings, plant_fields=settings.plant_fields or agent.plant)
-    hidden = agent.training.get("settings", {}).get("hide", ())
-    settings = dataclasses.replace(settings, hide=tuple(dict.fromkeys([*hidden, *settings.hide])))
-    if agent.wide and agent.rules is None and not settings.shortlist:
-        needed = ShopSupply(sized_shops(settings), settings.shop_options).largest().options
-        return dataclasses.replace(settings, max_options=max(2, settings.max_options or needed))
+    """An agent that is fine-tuned keeps its width, and stays blind to what was hidden."""
+    hidden = dict.fromkeys([*agent.training.get("settings", {}).get("hide", ()), *settings.hide])
+    settings = dataclasses.replace(settings, width=agent.width, hide=tuple(hidden))
+    if not isinstance(agent, LiveAgent) and not settings.is_live:
+        return booked.suited(settings, agent)
+    if not (isinstance(agent, LiveAgent) and settings.is_live and agent.pairs == settings.pairs):
+        raise InputError(f"{settings.start_from} was made for another action space")
     return settings
 
 
-def _model(settings: TrainingSettings) -> Any:
-    env = TrainingEnv(settings)
-    return PPO(
-        ScorerPolicy,
-        env,
-        n_steps=settings.rollout,
-        batch_size=min(settings.batch_size, settings.envs * settings.rollout),
-        n_epochs=settings.epochs,
-        gamma=settings.gamma,
-        gae_lambda=settings.gae_lambda,
-        clip_range=settings.clip,
-        rollout_buffer_class=CandidateBuffer,
-        rollout_buffer_kwargs={"layout": env.envs.layout},
-        policy_kwargs={"layout": env.envs.layout, "width": settings.width, "low_precision": settings.bfloat16},
-        seed=settings.seed,
-        device="cpu",
-    )
+def _learner(settings: TrainingSettings, first: Agent | None, teacher: Teacher | None) -> Learner:
+    if not settings.is_live:
+        return booked.BookedLearner(settings, first, teacher)
+    return SelectorLearner(settings, first) if settings.pairs else Strategies(settings, first)
 
 
 @contextlib.contextmanager
@@ -157,62 +136,44 @@ def _versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
 
 
-def _learn(
-    model: Any, settings: TrainingSettings, folder: Path, progress: Progress | None, teacher: Teacher | None
-) -> None:
+def _learn(learner: Learner, settings: TrainingSettings, folder: Path, progress: Progress | None) -> None:
     checkpoint = folder / "checkpoint.npz"
-    curve = load_checkpoint(checkpoint, model.policy) if checkpoint.exists() else []
-    model.num_timesteps = curve[-1].steps if curve else 0
-    started = time.perf_counter() - (curve[-1].seconds if curve else 0)
-    # Lanes take consecutive seeds, so runs that differ by 1 must not begin at neighbouring ones.
-    model.set_random_seed((settings.seed * 1_000_003 + model.num_timesteps) % 2**31)
-    model.set_logger(configure(str(folder / "tensorboard"), ["tensorboard"]))
-    layout = model.policy.layout
-    validation, kind = Validation(settings, layout.wide), {"wide": layout.wide, "shortlist": settings.shortlist}
-    kind["plant"] = layout.plant
+    curve = load_checkpoint(checkpoint, learner) if checkpoint.exists() else []
+    steps, started = (curve[-1].steps, time.perf_counter() - curve[-1].seconds) if curve else (0, time.perf_counter())
+    validation, logger = learner.validation(), configure(str(folder / "tensorboard"), ["tensorboard"])
     curve = [validation.completed(point) if math.isnan(point.gap) else point for point in curve]
 
     def validate() -> None:
-        agent = Agent(model.policy.arrays(), settings.rule_set, settings.objectives, layout.dynamic, **kind)
-        point = validation.point(model.num_timesteps, time.perf_counter() - started, validation.costs(agent))
-        agent = dataclasses.replace(
-            agent, training=point._asdict() | {"settings": settings.to_dict(), "versions": _versions()}
-        )
+        agent = learner.agent()
+        point = validation.point(steps, time.perf_counter() - started, validation.costs(agent))
+        figures = {name: value for name, value in point._asdict().items() if not math.isnan(value)}
+        agent = dataclasses.replace(agent, training=figures | {"settings": settings.to_dict(), "versions": _versions()})
         if all(point.gap < earlier.gap for earlier in curve):
             save_agent(agent, folder / "best")
         curve.append(point)
         save_agent(agent, folder / "last")
-        save_checkpoint(checkpoint, model.policy, curve)
+        save_checkpoint(checkpoint, learner, curve)
         write_curve(folder, curve)
-        model.logger.record("validation/gap_to_best_of_12", point.gap_to_best_of_12)
-        model.logger.record("validation/gap", point.gap)
-        model.logger.dump(model.num_timesteps)
+        for name in figures.keys() - {"steps", "seconds"}:
+            logger.record(f"validation/{name}", figures[name])
+        logger.dump(steps)
 
-    imitation = Imitation(model.policy, model.env, settings, teacher) if teacher and settings.imitation else None
-    update = settings.envs * settings.rollout
-    updates = math.ceil(settings.steps / update)
+    def validations_due() -> int:
+        return min(steps, settings.steps) * settings.validations // settings.steps
+
     try:
+        learner.begin(steps, logger)
         if not curve:
             validate()
-        for number in range(model.num_timesteps // update, updates):
-            left = 1 - number / updates
-            if imitation:
-                imitation.improve(number, left)
-                model.logger.record("imitation/stray_share", imitation.stray_share)
-                model.num_timesteps += update
-            elif settings.lookahead:
-                improve(model.policy, model.env.envs.core, settings, number, left)
-                model.num_timesteps += update
-            else:
-                model.lr_schedule = lambda _, left=left: settings.learning_rate * left
-                model.ent_coef = settings.entropy * left
-                model.learn(update, reset_num_timesteps=False)
-            if (number + 1) * settings.validations // updates > number * settings.validations // updates:
+        while steps < settings.steps:
+            done = validations_due()
+            steps += learner.improve(steps, 1 - steps / settings.steps)
+            if validations_due() > done:
                 validate()
             if progress:
-                progress(model.num_timesteps, curve)
+                progress(steps, curve)
     finally:
-        model.logger.close()
+        logger.close()
         if curve:
             _draw_curve(curve, folder)
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from jsagv_env import RULE_SETS, InputError, RuleSet, Scenario
+from jsagv_env import RULE_SETS, InputError, LiveRules, RuleSet, Scenario
+from jsagv_env.live.rules import LIVE, LIVE_DIRECT, is_live_name, rule_list
 from jsagv_env.problem.errors import real, shown, unknown, whole
 from jsagv_env.problem.scenario import get_scenario
 from jsagv_env.problem.schedules.measures import objective_number
@@ -16,6 +17,11 @@ from ..storage import rule_names
 
 Reward = Callable[[dict[str, np.ndarray], dict[str, np.ndarray]], Any]
 
+_ACTION_SPACES = *RULE_SETS, "direct", LIVE, LIVE_DIRECT
+_USUAL_LIVE: dict[str, Any] = {"shops": "live-agv", "objectives": ("flow_time",), "validation_shops": 20}
+_USUAL_SELECTOR = _USUAL_LIVE | {"hold": 6.0, "steps": 1_000_000, "entropy": 0.02, "gamma": 0.9, "gae_lambda": 0.9}
+_USUAL_SCORER = _USUAL_LIVE | {"steps": 10_000_000, "envs": 64, "width": 16, "learning_rate": 0.04}
+
 
 @dataclass(frozen=True)
 class TrainingSettings:
@@ -24,7 +30,8 @@ class TrainingSettings:
     Parameters
     ----------
     rules
-        The action space: a rule set, the name of one, or "direct".
+        The action space: a rule set, the name of one, or "direct". In the live shop: "live" or a list of live rules for
+        a selector, and "live-direct" for a scorer, which learns by evolution strategies. Its step is one job.
     shops, shop_options
         Anything that an environment takes as ``instance``, and options of ``load_instance`` for each shop.
     scenario
@@ -74,9 +81,15 @@ class TrainingSettings:
         reward for each. Where an episode has ended, the state after is its last.
     hide
         Names of the observation's fields that the agent never sees, in training or later.
+    hold
+        For how many paces the choice of a live selector holds.
+    noise
+        How far evolution strategies shake each weight.
+    calm_share
+        In the live shop: the share of the training's shops and streams that are played without the scenario.
     """
 
-    rules: RuleSet | str = "paper"
+    rules: Any = "paper"
     shops: Any = "random-mixed"
     shop_options: dict[str, Any] = field(default_factory=dict)
     scenario: Scenario | str | None = None
@@ -106,6 +119,16 @@ class TrainingSettings:
     imitation: int = 0
     reward: str | Reward = "dense"
     hide: tuple[str, ...] = ()
+    hold: float = 0.0
+    noise: float = 0.1
+    calm_share: float = 0.0
+
+    @classmethod
+    def usual(cls, **given: Any) -> "TrainingSettings":
+        """The ``given`` settings, and for the others what suits their action space."""
+        rules = given.get("rules", "paper")
+        own = _USUAL_SCORER if rules == LIVE_DIRECT else _USUAL_SELECTOR if _is_live(rules) else {}
+        return cls(**own | given)
 
     def __post_init__(self) -> None:
         for name in ("objectives", "hide"):
@@ -119,13 +142,32 @@ class TrainingSettings:
                     least={"seed": 0, "lookahead": 0, "imitation": 0, "batch size": 2, "rollout": 2}.get(name, 1),
                 )
             elif setting.type is float:
-                real(value, name, positive=name not in ("entropy", "commitment"))
+                real(value, name, positive=name not in ("entropy", "commitment", "hold", "calm share"))
         if max(self.gamma, self.gae_lambda) > 1 or self.seed >= 2**31 or self.width > 128:
             raise InputError("gamma and gae lambda must be at most 1, the width at most 128, and the seed below 2^31")
-        if isinstance(self.rules, str) and self.rules not in (*RULE_SETS, "direct"):
-            raise unknown("action space", self.rules, [*RULE_SETS, "direct"])
+        if isinstance(self.rules, str) and self.rules not in _ACTION_SPACES:
+            raise unknown("action space", self.rules, _ACTION_SPACES)
         if self.scenario is not None:
             get_scenario(self.scenario)
+        if self.is_live:
+            self._check_live()
+        else:
+            self._check_booked()
+
+    def _check_live(self) -> None:
+        for name in ("max_options", "shortlist", "commitment", "lookahead", "plant_fields", "imitation", "bfloat16"):
+            if getattr(self, name):
+                raise InputError(f"the setting {name.replace('_', ' ')} is not for the live shop")
+        if self.reward != "dense" or self.calm_share >= 1:
+            raise InputError("in the live shop, the reward is the dense one, and the calm share is below 1")
+        for objective in self.objectives or ("",):
+            objective_number(objective)
+        if self.rules != LIVE_DIRECT and len(self.pairs) < 2:
+            raise InputError("a selector needs two rules or more to choose among")
+
+    def _check_booked(self) -> None:
+        if self.hold or self.calm_share:
+            raise InputError("a hold and a calm share are for the live shop, whose rules are live or live-direct")
         if self.rule_set is not None and (self.shortlist or self.max_options is not None):
             raise InputError("max options and the shortlist belong to the direct action space")
         if max(map(objective_number, self.objectives or ("",))) and self.scenario is None and not self.plant_fields:
@@ -141,8 +183,18 @@ class TrainingSettings:
 
     @property
     def rule_set(self) -> RuleSet | None:
-        """The rule set that ``rules`` is or names, or ``None`` for direct actions."""
-        return None if self.rules == "direct" else get_rules(self.rules)
+        """The rule set that ``rules`` is or names, or ``None`` for direct actions and the live shop."""
+        return None if self.rules == "direct" or self.is_live else get_rules(self.rules)
+
+    @property
+    def is_live(self) -> bool:
+        """Whether the action space is one of the live shop."""
+        return _is_live(self.rules)
+
+    @property
+    def pairs(self) -> tuple[LiveRules, ...]:
+        """Those that a live selector chooses among."""
+        return tuple(rule_list(self.rules)) if self.is_live and self.rules != LIVE_DIRECT else ()
 
     def to_dict(self) -> dict[str, Any]:
         """The settings as JSON can hold them. Objects are described, and not stored."""
@@ -150,6 +202,8 @@ class TrainingSettings:
         def described(value: Any) -> Any:
             if isinstance(value, RuleSet):
                 return rule_names(value)
+            if isinstance(value, LiveRules):
+                return value.to_dict()
             if isinstance(value, dict):
                 return {key: described(item) for key, item in value.items()}
             if isinstance(value, list | tuple):
@@ -158,6 +212,14 @@ class TrainingSettings:
             return value if plain else getattr(value, "__qualname__", str(value))
 
         return described(vars(self))
+
+
+def _is_live(rules: Any) -> bool:
+    if isinstance(rules, list | tuple):
+        return any(
+            isinstance(each, LiveRules | dict) or (isinstance(each, str) and is_live_name(each)) for each in rules
+        )
+    return rules in (LIVE, LIVE_DIRECT)
 
 
 def _names(given: Any, what: str) -> tuple[str, ...]:

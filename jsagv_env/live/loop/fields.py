@@ -10,8 +10,8 @@ from .tables import NONE, OFFERED, QUEUED, Run, in_units
 
 PT, NPT, WKR, NOR, WAITS, DUE, W, RELEASE, JOB, NOW, SINCE, SLACK = range(12)
 WIQ, NIQ, FREE, SETUP, WAY, WINQ, NINQ, NFREE, LOADED, EMPTY, CHARGE, PLANNED, AS_PLANNED = range(12, len(FIELDS))
-PACE = len(FIELDS)  # the unit of time of an observation
-FIELD_NUMBERS = {name: globals()[name] for name in (*FIELDS, "PACE")}
+FIELD_NUMBERS = {name: globals()[name] for name in FIELDS}
+NWAY = len(FIELDS)  # WAY at the next machine, which only observations have
 
 
 @inline
@@ -38,8 +38,8 @@ def _own_visit(r: Run, number: int, station: int) -> int:
 
 
 @inline
-def _at_next_machine(r: Run, field: int, number: int) -> float:
-    """WINQ, NINQ or NFREE; times are in ticks."""
+def at_next_machine(r: Run, field: int, number: int) -> float:
+    """WINQ, NINQ, NWAY or NFREE; times are in ticks."""
     visit, least = r.visits[index(number)], np.inf
     if visit.operations_left < 2:
         return 0.0
@@ -50,6 +50,8 @@ def _at_next_machine(r: Run, field: int, number: int) -> float:
             value = station.queued_work - (0.0 if own == NONE else r.visits[index(own)].duration)
         elif field == NINQ:
             value = station.queued - (own != NONE)
+        elif field == NWAY:
+            value = station.coming_work
         else:
             value = time_until_idle(r, machine)
         least = min(least, value)
@@ -96,11 +98,11 @@ def field_of(r: Run, field: int, number: int, agv: int) -> float:
     elif field == WAY:
         ticks = station.coming_work
     elif field == WINQ:
-        ticks = _at_next_machine(r, WINQ, number)
+        ticks = at_next_machine(r, WINQ, number)
     elif field == NINQ:
-        return _at_next_machine(r, NINQ, number)
+        return at_next_machine(r, NINQ, number)
     elif field == NFREE:
-        ticks = _at_next_machine(r, NFREE, number)
+        ticks = at_next_machine(r, NFREE, number)
     elif field == LOADED:
         ticks = loaded_time(r, job.at, visit.station)
     elif field == EMPTY:
@@ -109,8 +111,6 @@ def field_of(r: Run, field: int, number: int, agv: int) -> float:
         return 1.0 if agv == NONE or not r.addresses[0].level else ask(r, r.addresses[0].level, agv)
     elif field == PLANNED:
         return r.planned[index(number)].start if len(r.planned) else 0.0
-    elif field == AS_PLANNED:
-        return r.planned[index(number)].as_planned if len(r.planned) else 0.0
     else:
-        return pace(r)
+        return r.planned[index(number)].as_planned if len(r.planned) else 0.0
     return in_units(r, ticks)

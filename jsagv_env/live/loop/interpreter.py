@@ -75,7 +75,7 @@ def evaluate(r: Run, number: int, candidates: np.ndarray, first: int, count: int
 
 
 @inline
-def _wins_the_tie(r: Run, one: int, other: int) -> bool:
+def wins_the_tie(r: Run, one: int, other: int) -> bool:
     """By job number, then AGV number, then option."""
     a, b = r.candidates[index(one)], r.candidates[index(other)]
     job_a = r.jobs[index(r.visits[index(a.visit)].slot)].number
@@ -96,7 +96,7 @@ def _is_better(r: Run, first_key: int, keys: int, place: int, one: int, best: in
             return True
         if np.isnan(own) != np.isnan(other):
             return np.isnan(other)
-    return _wins_the_tie(r, one, best)
+    return wins_the_tie(r, one, best)
 
 
 @inline
@@ -112,7 +112,7 @@ def _best_of_block(r: Run, first_key: int, keys: int, begin: int, count: int) ->
     best = lowest_bit(tied)
     if tied != 1 << best:
         for place in range(best + 1, count):
-            if tied >> place & 1 and _wins_the_tie(r, begin + place, begin + best):
+            if tied >> place & 1 and wins_the_tie(r, begin + place, begin + best):
                 best = place
     return best
 

@@ -14,6 +14,7 @@ def admit(r: Run, slot: int, work: float, operations: int) -> None:
     if clock.arrivals == shop.first_measured and clock.arrivals:
         totals.opened, totals.job_time_before, totals.worked, totals.driven = clock.now, totals.job_time, 0.0, 0.0
     totals.arrived_work += work
+    totals.arrived_weight += job.weight
     totals.arrived_operations += operations
     place = clock.present
     while place and r.jobs[index(r.present[index(place - 1)])].number > job.number:

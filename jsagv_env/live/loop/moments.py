@@ -217,6 +217,8 @@ def advance(r: Run, moments: int) -> float:
             _work_through_stage(r)
         else:
             chosen = 0 if clock.candidates == 1 else clock.chosen
+            if chosen == NONE and r.addresses[0].choose:
+                chosen = int64(ask(r, r.addresses[0].choose, r.addresses[0].chooser))
             if chosen == NONE and _action_holds(r):
                 chosen = best_candidate(r, program_of(r, clock.action), 0)
             if chosen == NONE:

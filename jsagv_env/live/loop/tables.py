@@ -90,7 +90,8 @@ CLOCK = record_type(
 TOTALS = record_type(
     """job_time         # the time integral of the jobs in the shop
     late_cost        # the weighted tardiness of all finished jobs
-    arrived_work opened job_time_before  # the measured span has opened then, after so much job_time
+    arrived_work arrived_weight
+    opened job_time_before  # the measured span has opened then, after so much job_time
     flow_time tardiness weighted_tardiness max_flow_time max_tardiness worked driven
     interval next_sample""",
     "arrived_operations finished tardy samples",
@@ -130,7 +131,8 @@ ADDRESSES = record_type(
     """run limits roads state  # of this run, the shop's limits and roads, and a stack with its LimitState
     advance arrive draw_factor time_work time_resume time_wait fail
     close open_pass take_place leave_place note_begun follow_links
-    drive charge level  # the hooks; 0 for one that the shop does not need""",
+    drive charge level  # the hooks; 0 for one that the shop does not need
+    choose chooser      # a hook that takes the place of the rules, and its tables""",
     "i8",
 )
 

@@ -1,0 +1,1 @@
+"""How agents for the live shop learn."""
