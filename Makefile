@@ -30,7 +30,7 @@ speed: .venv/installed .venv-peers/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[train,graph,cluster,multiagent,dev,docs]'
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[train,graph,evolve,cluster,multiagent,dev,docs]'
 	touch $@
 
 .venv-peers/installed: benchmarks/peers.txt

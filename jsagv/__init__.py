@@ -14,6 +14,8 @@ from .evaluation.choices import Choices, choices
 from .evaluation.references import Reference, reference
 from .evaluation.runs import Runs
 from .evaluation.simulation import simulate
+from .evolution.evolving import evolve
+from .evolution.found import Evolved
 from .methods.own_policy import Policy
 from .methods.solving import solve
 from .methods.training import curves, train
@@ -24,6 +26,7 @@ from .version import __version__ as __version__
 
 __all__ = [
     "Choices",
+    "Evolved",
     "Policy",
     "Reference",
     "Runs",
@@ -31,6 +34,7 @@ __all__ = [
     "choices",
     "curves",
     "evaluate",
+    "evolve",
     "fleet",
     "recommend_fleet",
     "reference",

@@ -37,6 +37,7 @@ _COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
     "solve": (solving.solve, "EX11 --method auto --gantt EX11.html --out EX11.json"),
     "check": (solving.check, "EX11 EX11.json"),
     "simulate": (live.simulate, "live-agv --rules FIFO+STT,SPT+STT,HOLTHAUS+STT --seeds 30"),
+    "evolve": (live.evolve, "live-agv --objective tardiness --out rules.json"),
     "train": (training.train, "--out runs/first --rules direct --steps 500000"),
     "evaluate": (studies.evaluate, "--out study --suite small --methods best-rule,ppo-direct,search@0.1"),
     "paper": (studies.paper, "--out paper"),

@@ -2,7 +2,9 @@
 
 import functools
 import inspect
+import math
 import re
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,6 +19,7 @@ from jsagv_env.formats.folders import expect_folder, replacing_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.problem.errors import shown, whole
 
+from ..evolution.evolving import SECONDS
 from . import options
 from .console import progress, show
 from .options import expect_output, reads_shops
@@ -89,7 +92,8 @@ def simulate(
     shop_options: dict[str, Any],
     stream: StreamName,
     rules: Annotated[
-        str, Option(help="Pairs such as SPT+STT, expressions or agents, with commas. 'live' means all named pairs.")
+        str,
+        Option(help="Pairs such as SPT+STT, expressions, agents or files, with commas. 'live' means all named pairs."),
     ] = "live",
     seeds: Annotated[int, Option(help="How many runs each rule gets.")] = 10,
     seed: Annotated[int, Option(help="The seed of the first run.")] = 0,
@@ -129,6 +133,49 @@ def simulate(
             picture = Plot("jobs", "Jobs in the shop", runs.plot(), note)
             write_report(folder, table.title, f"The best rules are {table.rows[0][0]}.", [table, picture])
         print(f"Open {out / 'report.html'} for the table and the plot. Every run is in runs.csv.")
+
+
+@reads_streams
+def evolve(
+    shop_options: dict[str, Any],
+    stream: StreamName,
+    objective: LiveObjective = "flow_time",
+    time_limit: Annotated[float | None, Option(help="Seconds; by default 60, unless --generations is given.")] = None,
+    generations: Annotated[int | None, Option(help="End after so many. A seed then repeats the result.")] = None,
+    population: Annotated[int, Option(help="How many rules a generation has.")] = 100,
+    seed: Annotated[int, Option(help="Fixes the random choices and the luck.")] = 0,
+    scenario: LiveScenario = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the rules as .json, which is then a method.")
+    ] = None,
+    workers: options.Workers = 1,
+    dask: options.Dask = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace the file if it is there.")] = False,
+) -> None:
+    """Find short formulas by which a live shop chooses well. Ctrl-C gives the best so far."""
+    expect_output(out, (".json",), shop_files(stream, shop_options) if stream not in STREAMS else ())
+    if out and out.exists() and not overwrite:
+        raise InputError(f"{out} is there already; choose another file, or pass --overwrite")
+    source, given = stream_and_options(stream, shop_options)
+    effort: dict[str, Any] = {"generations": generations, "population": population, "workers": workers, "dask": dask}
+    with progress("evolving") as advance:
+        started = time.monotonic()
+
+        def report(best: jsagv.Evolved) -> None:
+            remark = f"generation {best.generations}: {best.rules.sequencing[:50]}"
+            if generations:
+                advance(best.generations, generations, remark)
+            else:
+                seconds = math.ceil(time_limit or SECONDS)
+                advance(min(seconds, int(time.monotonic() - started)), seconds, remark)
+
+        found = jsagv.evolve(source, objective, time_limit, seed, scenario=scenario, progress=report, **effort, **given)
+    print(found)
+    if out:
+        found.save(out)
+        print(f"wrote {out}; give it to simulate as --rules, or to solve as --method")
+    if found.interrupted:
+        raise KeyboardInterrupt
 
 
 def _curves(runs: jsagv.Runs) -> str:

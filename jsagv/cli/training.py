@@ -110,6 +110,10 @@ def train(
         which = "The best agent" if seeds is None else f"The best agent of seed {number}"
         verdict = f"{abs(gap):.1f}% {'better' if gap < 0 else 'worse'} than the best rule for each"
         print(f"{which} is that of step {agent.training['steps']:,}. On the validation shops it is {verdict}.")
+    if settings.is_live:
+        runs = out if seeds is None else ",".join(str(out / str(settings.seed + number)) for number in range(seeds))
+        print(f'Judge it with: jsagv simulate live-agv --rules "live,{runs}"{_conditions(settings)}')
+        return
     method = out if seeds is None else f"mine={out / '*'}"
     print(f'Judge it with: jsagv evaluate --methods "best-fixed,best-rule,{method}"{_conditions(settings)} --out DIR')
 

@@ -23,6 +23,11 @@ _SITUATIONS = {
     "fleet_pressure": "fleet pressure\n(at 1, the AGVs are the bottleneck)",
     "machine_pressure": "machine pressure\n(at 1, a machine is the bottleneck)",
 }
+_LIVE_SITUATIONS = {
+    "queue_work": "the work in a mean queue\n(1 is four mean operations)",
+    "slack": "the jobs' mean slack\n(1 is eight mean operations)",
+    "late_jobs": "the share of the jobs that are late",
+}
 
 
 def interval_plot(estimates: Mapping[str, Estimate], points: Mapping[str, Sequence[float]], label: str) -> Figure:
@@ -108,16 +113,19 @@ def _name_dots(axes: Any, dots: Mapping[str, tuple[float, float]]) -> None:
 
 def choices_plot(choices: Any) -> Figure:
     """Each column of a panel holds about as many steps as the others."""
-    figure, contested = new_figure(11, 1.6 + 0.22 * len(choices.pairs)), choices.columns["moves"] > 1
+    is_live, contested = "progress" not in choices.columns, choices.columns["moves"] > 1
+    pairs = [pair for pair in choices.pairs if choices.columns[pair].any() or not is_live]
+    figure = new_figure(11, 1.6 + 0.22 * max(5, len(pairs)))
     panels = figure.subplots(1, len(_SITUATIONS), sharey=True)
-    for axes, (field, label) in zip(panels, _SITUATIONS.items(), strict=True):
+    for axes, (field, label) in zip(panels, (_LIVE_SITUATIONS if is_live else _SITUATIONS).items(), strict=True):
         values = choices.columns[field]
         edges = np.unique(
             np.quantile(values[contested] if contested.any() else values, np.linspace(0, 1, _BINS + 1)).round(2)
         )
         edges = edges if len(edges) > 1 else edges.repeat(2)
         bins = np.searchsorted(edges[1:-1], values, side="right")
-        shares = np.array([[*choices.agreement(bins == number).values()] for number in range(len(edges) - 1)])
+        agreements = [choices.agreement(bins == number) for number in range(len(edges) - 1)]
+        shares = np.array([[agreement[pair] for pair in pairs] for agreement in agreements])
         image = axes.imshow(100 * shares.T, cmap="viridis", vmin=0, vmax=100, aspect="auto")
         for (column, row), share in np.ndenumerate(shares):
             if not np.isnan(share):
@@ -125,8 +133,8 @@ def choices_plot(choices: Any) -> Figure:
                 axes.text(column, row, f"{100 * share:.0f}", ha="center", va="center", fontsize=7, color=colour)
         axes.set_xticks(np.arange(len(edges)) - 0.5, [f"{edge:g}" for edge in edges], fontsize=8)
         axes.set_xlabel(label)
-    panels[0].set_yticks(range(len(choices.pairs)), [shortened(pair, 24) for pair in choices.pairs], fontsize=8)
-    figure.colorbar(image, ax=panels, label="offered the move made (%)", pad=0.01)
+    panels[0].set_yticks(range(len(pairs)), [shortened(pair, 24) for pair in pairs], fontsize=8)
+    figure.colorbar(image, ax=panels, label="chosen (%)" if is_live else "offered the move made (%)", pad=0.01)
     return figure
 
 

@@ -64,7 +64,7 @@ def _plots(study: Study, summaries: dict[str, Summary], folder: Path) -> Iterato
 
     selectors: dict[str, Method] = {}
     for method in study.methods:
-        if method.name in summaries and method.agent and method.agent.rules:
+        if method.name in summaries and method.agent and not method.direct:
             selectors.setdefault(method.name.partition("@")[0], method)
     for number, (name, method) in enumerate(selectors.items(), 1):
         name += "" if method.training is None else f" (run {method.training})"
@@ -74,6 +74,7 @@ def _plots(study: Study, summaries: dict[str, Summary], folder: Path) -> Iterato
         note = (
             "How often each pair offered the move that was made, at the steps where the pairs offered different moves."
         )
+        note = "How often each pair was chosen." if method.is_live else note
         yield Plot(f"choices-{number}", f"The pairs that {name} follows", found.plot(), note)
 
     if study.examples:

@@ -3,8 +3,8 @@
 import dataclasses
 import itertools
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any
 
@@ -29,7 +29,8 @@ from .runs import Runs
 
 Player = LiveRules | Scoring | Policy
 _TASKS_A_WORKER = 8  # so that none is left with much to do when the others are through
-_CLUSTER_TASKS = 256
+_CLUSTER_WORKERS = 32  # as a guess
+Runner = Callable[[Setting, Sequence[tuple[Player, int]]], list[Outcome]]  # each run has its player and its seed
 
 
 def simulate(
@@ -86,7 +87,14 @@ def simulate(
     for player in players if workers != 1 or dask else ():
         if isinstance(player, LiveRules):
             Play(setting, [player])  # a fault here would fail on every worker
-    outcomes = play_runs(setting, runs, objective, threads, workers, dask, progress)
+    counter = itertools.count(1)
+
+    def count() -> None:
+        if progress:
+            progress(next(counter), len(runs))
+
+    with runner(objective, threads, workers, dask, count=count) as play:
+        outcomes = play(setting, runs)
     rows = [outcomes[first : first + len(seeds)] for first in range(0, len(runs), len(seeds))]
     title = stream if isinstance(stream, str) and stream in STREAMS else setting.source.name
     return Runs(title, names, seeds, rows, objective)
@@ -146,34 +154,37 @@ def _live_policy(policy: Policy) -> Policy:
     return checked_policy(policy)
 
 
-def play_runs(
-    setting: Setting,
-    runs: Sequence[tuple[Player, int]],
+@contextmanager
+def runner(
     objective: str,
-    threads: int | None = None,
-    workers: int = 1,
-    dask: str | None = None,
-    progress: Callable[[int, int], None] | None = None,
-) -> list[Outcome]:
-    """Each of the ``runs`` has its player and its seed."""
-    counter = itertools.count(1)
-
-    def count() -> None:
-        if progress:
-            progress(next(counter), len(runs))
-
+    threads: int | None,
+    workers: int,
+    dask: str | None,
+    tasks_a_worker: int = _TASKS_A_WORKER,
+    count: Callable[[], None] = lambda: None,
+) -> Iterator[Runner]:
+    """Gives a function that plays runs, here or on workers. It calls ``count`` after each."""
     if whole(workers, "workers", least=1) == 1 and not dask:
-        return _play(setting, runs, objective, threads, count)
-    size = -(-len(runs) // (_CLUSTER_TASKS if dask else _TASKS_A_WORKER * workers))
-    own_threads, outcomes = threads or threads_per_task(workers, dask), {}
-    with executor(workers, dask) as execute:
+        yield lambda setting, runs: _play(setting, runs, objective, threads, count)
+        return
+    own_threads, tasks = (
+        threads or threads_per_task(workers, dask),
+        tasks_a_worker * (_CLUSTER_WORKERS if dask else workers),
+    )
+
+    def share_out(setting: Setting, runs: Sequence[tuple[Player, int]]) -> list[Outcome]:
+        size, outcomes = -(-len(runs) // tasks), {}
         parts = {first: runs[first : first + size] for first in range(0, len(runs), size)}
-        tasks = [partial(_task, first, setting, part, objective, own_threads) for first, part in parts.items()]
-        for entry in execute(tasks):
+        for entry in execute(
+            [partial(_task, first, setting, part, objective, own_threads) for first, part in parts.items()]
+        ):
             outcomes[entry["first"]] = entry["outcomes"]
             for _ in entry["outcomes"]:
                 count()
-    return [outcome for first in parts for outcome in outcomes[first]]
+        return [outcome for first in parts for outcome in outcomes[first]]
+
+    with executor(workers, dask) as execute:
+        yield share_out
 
 
 def _task(first: int, *arguments: Any) -> dict[str, Any]:

@@ -30,8 +30,8 @@ def random_stream(rng: np.random.Generator) -> Stream:
         "operations": (one_of([1, 2, 2, 3, most]), most),
         "due_factor": rng.uniform(1.8, 4.5) if options[1] > 1 else rng.uniform(2.5, 6.0),
         "weights": one_of([(1,), (1,), (1, 2, 2, 2, 4), (1, 2, 3, 5, 8)]),
-        "warm_up": 25 * machines,
-        "jobs": 90 * machines,
+        "warm_up": 10 * machines,
+        "jobs": 80 * machines,
         "max_jobs": 40 * machines,
     }
     if rng.random() < 0.4:

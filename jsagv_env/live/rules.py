@@ -104,6 +104,9 @@ class LiveRules:
         """Whether some rule reads ``PLANNED`` or ``AS_PLANNED``."""
         return any("PLANNED" in name for kind in NAMED for key in self.keys(kind) for name in key.fields)
 
+    def __str__(self) -> str:
+        return "\n".join(f"{kind}: {getattr(self, kind)}" for kind in NAMED)
+
     def to_dict(self) -> dict[str, Any]:
         """Its fields as JSON can hold them."""
         plan = {"plan": self.plan.to_dict()} if self.plan else {}

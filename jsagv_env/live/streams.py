@@ -164,6 +164,11 @@ class Stream:
             bare = self._on_the_aisle_floor()
         return _adjusted(bare, {"agvs": self.agvs, **self.floor})
 
+    @property
+    def max_options(self) -> int:
+        """The most machines that an operation may use."""
+        return self.shop.max_options if self.shop else self.options[1]
+
     @cached_property
     def mean_work(self) -> float:
         """Of a job, with the shortest of each operation's options."""

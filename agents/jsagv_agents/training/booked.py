@@ -43,7 +43,7 @@ class BookedLearner:
     def __init__(self, settings: TrainingSettings, first: Agent | None, teacher: Teacher | None) -> None:
         self._settings, self._teacher, self._env = settings, teacher, TrainingEnv(settings)
         self._layout = layout = self._env.envs.layout
-        self.model: Any = PPO(
+        model: Any = PPO(
             ScorerPolicy,
             self._env,
             rollout_buffer_class=CandidateBuffer,
@@ -51,7 +51,7 @@ class BookedLearner:
             policy_kwargs={"layout": layout, "width": settings.width, "low_precision": settings.bfloat16},
             **ppo_settings(settings),
         )
-        self._policy: Any = self.model.policy
+        self.model, self._policy = model, model.policy
         if first:
             old = ObservationLayout(1, first.dynamic, first.wide, first.plant)
             self._policy.load_arrays(widened(first.weights, old, layout))

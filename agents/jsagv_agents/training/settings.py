@@ -20,7 +20,7 @@ Reward = Callable[[dict[str, np.ndarray], dict[str, np.ndarray]], Any]
 _ACTION_SPACES = *RULE_SETS, "direct", LIVE, LIVE_DIRECT
 _USUAL_LIVE: dict[str, Any] = {"shops": "live-agv", "objectives": ("flow_time",), "validation_shops": 20}
 _USUAL_SELECTOR = _USUAL_LIVE | {"hold": 6.0, "steps": 1_000_000, "entropy": 0.02, "gamma": 0.9, "gae_lambda": 0.9}
-_USUAL_SCORER = _USUAL_LIVE | {"steps": 10_000_000, "envs": 64, "width": 16, "learning_rate": 0.04}
+_USUAL_SCORER = _USUAL_LIVE | {"steps": 10_000_000, "envs": 64, "width": 16, "learning_rate": 0.015}
 
 
 @dataclass(frozen=True)
@@ -120,14 +120,14 @@ class TrainingSettings:
     reward: str | Reward = "dense"
     hide: tuple[str, ...] = ()
     hold: float = 0.0
-    noise: float = 0.1
+    noise: float = 0.08
     calm_share: float = 0.0
 
     @classmethod
     def usual(cls, **given: Any) -> "TrainingSettings":
         """The ``given`` settings, and for the others what suits their action space."""
         rules = given.get("rules", "paper")
-        own = _USUAL_SCORER if rules == LIVE_DIRECT else _USUAL_SELECTOR if _is_live(rules) else {}
+        own: dict[str, Any] = _USUAL_SCORER if rules == LIVE_DIRECT else _USUAL_SELECTOR if _is_live(rules) else {}
         return cls(**own | given)
 
     def __post_init__(self) -> None:

@@ -18,7 +18,7 @@ from jsagv_env.live.simulation import run_all
 
 from ...agent import Agent
 from ...live.agent import LiveAgent
-from ...live.scoring import Scoring, scorer_shapes
+from ...live.scoring import KINDS, Scoring, scorer_shapes
 from ...storage import array_shapes
 from ..settings import TrainingSettings
 from .cases import Case, Cases, LiveValidation, training_seed
@@ -26,11 +26,19 @@ from .cases import Case, Cases, LiveValidation, training_seed
 _PAIRS = 8  # that play one case together
 _POOL = 96  # cases, of which each update replaces one
 _DECAYS = 0.9, 0.99  # of Adam's two moments
-# At first one hidden unit prefers less of these fields, so that the shop is stable from the start.
-_FIRST_RULES = {
-    "routing": ("queue_work", "coming_work", "machine_free", "duration", "loaded"),
-    "transport": ("empty",),
-    "sequencing": ("duration",),
+_CONTEXT_STEP = 0.4  # the shop's many fields only shift a unit, so their weights move less
+_SEQUENCING_SHARE = 0.6  # of the cases; they shake nothing else, since the other choices would drown its signal
+# The first hidden units, whose sum begins as about LWQ, STT, and HOLTHAUS or a weighted CRSPT. Less is better.
+_FIRST_UNITS: dict[str, list[dict[str, float]]] = {
+    "routing": [
+        {"queue_work": 4, "coming_work": 1.5, "machine_free": 1.5, "duration": 1.5, "loaded": 1, "changeover": 1}
+    ],
+    "transport": [{"empty": 6}],
+    "flow_time": [{"duration": 2.5, "changeover": 3, "next_queue_work": 1.5, "next_duration": 0.5}],
+    "tardiness": [
+        {"duration": 2, "changeover": 3, "weight": -2, "next_queue_work": 0.5, "legal": 4},
+        {"critical_ratio": 3, "legal": -1.2},
+    ],
 }
 
 
@@ -44,16 +52,21 @@ class _Weights:
         self.values = self.state[0]
         self.values[:] = np.random.default_rng(settings.seed).normal(0, 0.1, len(self.values))
         arrays, layout = self.arrays(self.values), LiveLayout(1)
-        for kind, fields in _FIRST_RULES.items():
-            arrays[f"{objective}.{kind}.row.weight"][0, [layout.action_fields.index(name) for name in fields]] = 1.0
-            arrays[f"{objective}.{kind}.row.bias"][0], arrays[f"{objective}.{kind}.score.weight"][0, 0] = 1.0, -1.0
+        for kind in KINDS:
+            rows, scores = (arrays[f"{objective}.{kind}.{part}.weight"] for part in ("row", "score"))
+            rows *= 2
+            scores *= 0.3
+            units = _FIRST_UNITS.get(kind) or _FIRST_UNITS.get(objective, _FIRST_UNITS["flow_time"])
+            for unit, fields in enumerate(units[: settings.width]):
+                rows[unit], scores[0, unit] = [fields.get(name, 0.0) for name in layout.action_fields], -1.0
+                arrays[f"{objective}.{kind}.shop.weight"][unit] = 0.0
         for name in arrays.keys() & first.weights.keys() if first else ():
             arrays[name][:] = first.weights[name]  # type: ignore[union-attr]
-        self._free = np.ones_like(self.values)
-        for part, shown in zip(("shop", "row"), layout.shown(settings.hide), strict=True):
-            for kind in _FIRST_RULES:
-                self.arrays(self._free)[f"{objective}.{kind}.{part}.weight"][:] = shown
-        self.values *= self._free
+        self._steps = np.ones_like(self.values)  # how far each weight moves; one that is hidden stays 0
+        shop, row = layout.shown(settings.hide)
+        for name, steps in self.arrays(self._steps).items():
+            steps *= _CONTEXT_STEP * shop if name.endswith("shop.weight") else row if name.endswith("row.weight") else 1
+        self.values *= self._steps > 0
 
     def arrays(self, vector: np.ndarray) -> dict[str, np.ndarray]:
         """Views of a ``vector``."""
@@ -61,20 +74,27 @@ class _Weights:
         return {name: part.reshape(shape) for (name, shape), part in zip(self._shapes.items(), parts, strict=True)}
 
     def directions(self, rng: np.random.Generator, case: Case) -> np.ndarray:
-        """The routing's network is left alone where the case has no choice of machines."""
-        free, source = self._free.copy(), case.setting.source
-        options = (
-            max(source.options[1], source.template.max_options) if isinstance(source, Stream) else source.max_options
+        """Each shakes the network for sequencing, or else those of the other choices that the case has."""
+        others = ["transport"] * (case.usual["agv_utilisation"] > 0) + ["routing"] * (
+            case.setting.source.max_options > 1
         )
-        for name, array in self.arrays(free).items():
-            array *= options > 1 or ".routing." not in name
-        return free * rng.standard_normal((_PAIRS, len(free)), np.float32)
+        kinds = others if others and rng.random() > _SEQUENCING_SHARE else ["sequencing"]
+        steps = self._steps.copy()
+        for name, array in self.arrays(steps).items():
+            array *= name.split(".")[1] in kinds
+        return steps * rng.standard_normal((_PAIRS, len(steps)), np.float32)
 
     def descend(self, gradient: np.ndarray, rate: float, update: int) -> None:
         _, mean, square = self.state
         mean += (1 - _DECAYS[0]) * (gradient - mean)
         square += (1 - _DECAYS[1]) * (gradient**2 - square)
-        self.values -= rate * mean / (1 - _DECAYS[0] ** update) / (np.sqrt(square / (1 - _DECAYS[1] ** update)) + 1e-8)
+        self.values -= (
+            rate
+            * self._steps
+            * mean
+            / (1 - _DECAYS[0] ** update)
+            / (np.sqrt(square / (1 - _DECAYS[1] ** update)) + 1e-8)
+        )
 
 
 class Strategies:

@@ -1,0 +1,1 @@
+"""Evolving rules for the live shop, by genetic programming."""

@@ -1,0 +1,137 @@
+"""New rules from old ones, with DEAP's trees. DEAP draws from Python's own generator, and so does this module."""
+
+import dataclasses
+import math
+import random
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from deap import gp
+
+from jsagv_env import LiveRules
+from jsagv_env.live.rules import FIELDS, GRAMMAR, NAMED, PULL
+from jsagv_env.problem.expressions import FIELD, NUMBER, Term, parse
+
+from .formulas import number, rounded, simplified, simplified_key, text_of
+
+_MOST_NODES = 45  # of one formula
+_OPERATORS = {"+": "add", "-": "sub", "*": "mul", "/": "div", "min": "min", "max": "max"}
+_KINDS = {name: kind for kind, name in _OPERATORS.items()}
+# Times count from now, or a rule would work differently as the clock goes on.
+_FROM_NOW = {"DUE": "DUE - NOW", "SINCE": "SINCE - NOW", "NOW": "0"}
+_SPANS = [parse(text, GRAMMAR)[0] for text in ("DUE - NOW", "SINCE - NOW", "NOW - SINCE", "NOW - RELEASE")]
+_COUNTS = "NOR", "NIQ", "NINQ", "W", "CHARGE"  # the other fields are times
+
+
+class Material(NamedTuple):
+    """What the formulas for one kind of choice are made of."""
+
+    kind: str
+    fields: Sequence[str]
+    share: float  # of the changes
+
+
+def size_of(rules: LiveRules) -> int:
+    """The nodes of its formulas. A name counts by its first key."""
+    return sum(len(list(key.walk())) for kind in NAMED for key in rules.keys(kind)[:1])
+
+
+class Breeder:
+    """``pace`` is a typical time, which tells what numbers are worth trying."""
+
+    def __init__(self, materials: Sequence[Material], pace: float) -> None:
+        self._materials, self._pace = materials, pace
+        self._sets = {material.kind: self._primitives(material) for material in materials}
+
+    def child(self, mother: LiveRules, father: LiveRules) -> LiveRules:
+        """With one kind of rule changed. It may be the mother herself."""
+        (material,) = random.choices(self._materials, [each.share for each in self._materials])
+        kind = material.kind
+        is_pulled = PULL in (mother.routing, father.routing) and kind == "routing"
+        if is_pulled or (random.random() < 0.1 and getattr(mother, kind) != getattr(father, kind)):
+            other = getattr(father, kind) if random.random() < 0.8 else random.choice(list(NAMED[kind]))
+            return _changed(mother, kind, other)
+        tree, primitives = self._tree(mother, kind), self._sets[kind]
+        changes = {
+            partial(gp.cxOnePoint, tree, self._tree(father, kind)): 3,
+            partial(self._graft, tree, material): 4,
+            partial(self._tune, tree, kind): 4,
+            partial(gp.mutUniform, tree, partial(gp.genGrow, min_=0, max_=2), primitives): 1,
+            partial(gp.mutNodeReplacement, tree, primitives): 1,
+            partial(gp.mutShrink, tree): 2,
+        }
+        (change,) = random.choices(list(changes), list(changes.values()))
+        change()  # each works in place
+        key = rounded(simplified_key(_term_of(iter(tree))))
+        if len(list(key.walk())) > _MOST_NODES or not key.fields or key == mother.keys(kind)[0]:
+            return mother
+        return _changed(mother, kind, text_of(key))
+
+    def _primitives(self, material: Material) -> Any:
+        primitives = gp.PrimitiveSet(material.kind, 0)
+        for name in _OPERATORS.values():
+            primitives.addPrimitive(None, 2, name)  # the live shop works them out
+        for place, text in enumerate([*material.fields, "1", f"{self._pace:.1g}"]):
+            primitives.addTerminal(None, name := f"leaf{place}")
+            primitives.mapping[name].value = parse(text, GRAMMAR)[0]
+        return primitives
+
+    def _tree(self, rules: LiveRules, kind: str) -> Any:
+        key = rules.keys(kind)[0]
+        if getattr(rules, kind) in NAMED[kind]:
+            key = simplified(_from_now(key))
+        return gp.PrimitiveTree(self._nodes(key, kind))
+
+    def _nodes(self, term: Term, kind: str) -> list[Any]:
+        if term.kind == "neg":
+            term = Term("*", (number(-1), *term.operands))
+        if term.kind not in _OPERATORS or term in _SPANS:
+            return [gp.Terminal(term, False, object)]
+        first, *others = term.operands
+        rest = others[0] if len(others) == 1 else Term(term.kind, tuple(others))
+        return [self._sets[kind].mapping[_OPERATORS[term.kind]], *self._nodes(first, kind), *self._nodes(rest, kind)]
+
+    def _graft(self, tree: Any, material: Material) -> None:
+        """Join some part with a field or a number. Most such steps are small, unlike a random subtree."""
+        place, field = 0 if random.random() < 0.4 else random.randrange(len(tree)), random.choice(material.fields)
+        part, usual = tree.searchSubtree(place), 1.0 if field in _COUNTS else self._pace
+        factor, size = _about(0.3, 1.3), _about(4 * usual, 1.0)
+        weighted = f"{factor * random.choice((1, self._pace)) / usual:.2g} * ({field})"
+        forms = [f"PART + {weighted}"] * 2 + [f"PART - {weighted}", f"max(PART, {weighted})", f"min(PART, {weighted})"]
+        forms += [f"PART * ({field} + {size:.2g}) / {size:.2g}", f"PART / ({field} + {size:.2g}) * {size:.2g}"]
+        forms += [f"{name}(PART, {_about(self._pace, 1.5):.2g})" for name in ("min", "max")]
+        joined = parse(random.choice(forms), GRAMMAR._replace(fields=(*FIELDS, "PART")))[0]
+        tree[part] = self._nodes(_with(joined, {"PART": _term_of(iter(tree[part]))}), material.kind)
+
+    def _tune(self, tree: Any, kind: str) -> None:
+        """Change a number, or put a factor on some part."""
+        numbers = [place for place, node in enumerate(tree) if not node.arity and node.value.kind == NUMBER]
+        part = tree.searchSubtree(
+            random.choice(numbers) if numbers and random.random() < 0.6 else random.randrange(len(tree))
+        )
+        tree[part] = self._nodes(Term("*", (number(_about(1.0, 0.6)), _term_of(iter(tree[part])))), kind)
+
+
+def _changed(rules: LiveRules, kind: str, text: Any) -> LiveRules:
+    return dataclasses.replace(rules, **{kind: text})
+
+
+def _about(value: float, spread: float) -> float:
+    return value * math.exp(random.gauss(0, spread))
+
+
+def _term_of(nodes: Iterator[Any]) -> Term:
+    node = next(nodes)
+    return Term(_KINDS[node.name], (_term_of(nodes), _term_of(nodes))) if node.arity else node.value
+
+
+def _with(term: Term, fields: dict[str, Term]) -> Term:
+    if term.kind == FIELD:
+        return fields.get(str(term.value), term)
+    return term._replace(operands=tuple(_with(each, fields) for each in term.operands))
+
+
+def _from_now(key: Term) -> Term:
+    """A named rule's key, with the same choices."""
+    return _with(key, {name: parse(text, GRAMMAR)[0] for name, text in _FROM_NOW.items()})
