@@ -31,7 +31,8 @@ from .network import layer_shapes
 
 FORMAT, WIDE_FORMAT, PLANT_FORMAT = "jsagv-agent/1", "jsagv-agent/2", "jsagv-agent/3"
 LIVE_FORMAT = "jsagv-agent/4"
-SHIPPED = ("ppo", "ppo-extended", "ppo-direct", "ppo-dynamic", "ppo-flex", "ppo-dynamic-direct", "ppo-plant")
+BOOKED_AGENTS = "ppo", "ppo-extended", "ppo-direct", "ppo-dynamic", "ppo-flex", "ppo-dynamic-direct", "ppo-plant"
+SHIPPED = (*BOOKED_AGENTS, "ppo-live", "live-direct")
 _FIELDS = ("format", "rules", "dynamic", "objectives", "observation", "width", "weights", "sha256")
 
 

@@ -13,7 +13,7 @@ from jsagv_agents.beam import Guide, schedule_below
 from jsagv_agents.live.scoring import Scoring
 from jsagv_agents.passes import action_space, one_pass
 from jsagv_agents.scorer import Scorer
-from jsagv_env import SCENARIOS, InputError, Instance, LiveRules, Result, RuleSet, Scenario, objective_value
+from jsagv_env import SCENARIOS, Instance, LiveRules, Result, RuleSet, Scenario, objective_value
 from jsagv_env.compiled import Deadline
 from jsagv_env.engine import SHARE, Batch, episodes, pack
 from jsagv_env.live.playing import Setting
@@ -45,8 +45,7 @@ def run_live_agent(agent: LiveAgent, shop: Instance, c: Conditions) -> Result:
 
 def live_player(agent: LiveAgent, objective: str, scenario: Scenario | None) -> Scoring | Policy:
     """A scorer plays inside the compiled loop, and a selector in its environment."""
-    if objective not in agent.objectives:
-        raise InputError(f"this agent was trained for {' and '.join(agent.objectives)}, not for {objective}")
+    objective = agent.aim_for(objective)
     if agent.pairs:
         return Policy(agent, agent.pairs, partial(agent.make_env, "EX11", scenario=scenario, objective=objective))
     return Scoring.of(agent.weights, objective)

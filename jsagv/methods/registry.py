@@ -232,5 +232,7 @@ def _agent_method(name: str, agent: Agent) -> Method:
     for objective in agent.objectives:
         abilities |= Ability[objective.upper()]
     if isinstance(agent, LiveAgent):
+        if Ability.FLOW_TIME in abilities:
+            abilities |= Ability.MAKESPAN
         return Method(name, partial(policies.run_live_agent, agent), abilities, direct=not agent.pairs, agent=agent)
     return Method(name, partial(policies.run_agent, agent), abilities, direct=agent.rules is None, agent=agent)

@@ -8,8 +8,8 @@ from functools import partial
 import gymnasium
 import numpy as np
 
-from jsagv_agents import SHIPPED
 from jsagv_agents.live.scoring import choosing_hook
+from jsagv_agents.storage import BOOKED_AGENTS
 from jsagv_env import SCENARIOS, InputError, RuleSet, ShopGenerator, load_instance
 from jsagv_env.compiled import can_keep_kernels, helper_threads, thread_count
 from jsagv_env.engine import Batch, GraphSizes, StateSizes
@@ -57,7 +57,7 @@ def _steps(dynamic: bool) -> None:
 
 def _static_steps() -> None:
     _steps(dynamic=False)
-    for method in (*(name for name in SHIPPED if "dynamic" not in name), "random"):
+    for method in (*(name for name in BOOKED_AGENTS if "dynamic" not in name), "random"):
         solve("EX11", method, time_limit=0.05)
 
 

@@ -7,14 +7,15 @@ import pytest
 
 import jsagv
 from helpers import ROOT, SAMPLES, play_randomly
-from jsagv_agents import SHIPPED, TrainingSettings, load_agent
+from jsagv_agents import TrainingSettings, load_agent
+from jsagv_agents.storage import BOOKED_AGENTS
 from jsagv_env import OBJECTIVES, RULE_SETS, InputError, Instance, Job, Operation, generate, load_instance
 
 FOLDER = ROOT / "agents" / "jsagv_agents" / "shipped"
 BRIEF = {"shops": "random-small", "envs": 32, "rollout": 16, "batch_size": 256, "validation_shops": 20, "width": 16}
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.parametrize("name", BOOKED_AGENTS)
 def test_numpy_gives_what_the_torch_policy_gives(name):
     import torch
 

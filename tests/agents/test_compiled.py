@@ -9,10 +9,11 @@ import pytest
 
 import jsagv
 from helpers import IDS, SAMPLES, wide_shop
-from jsagv_agents import SHIPPED, Agent, beam_search, load_agent, save_agent
+from jsagv_agents import Agent, beam_search, load_agent, save_agent
 from jsagv_agents.network import candidates, layer_shapes
 from jsagv_agents.passes import action_space
 from jsagv_agents.scorer import Scorer
+from jsagv_agents.storage import BOOKED_AGENTS
 from jsagv_env import SCENARIOS, ShopGenerator, check, generate, load_instance
 from jsagv_env.engine import episodes
 
@@ -28,7 +29,7 @@ def random_agent(width):
 
 
 @pytest.mark.parametrize(
-    "agent", [*map(load_agent, SHIPPED), *map(random_agent, (1, 7, 65, 128))], ids=lambda agent: agent.width
+    "agent", [*map(load_agent, BOOKED_AGENTS), *map(random_agent, (1, 7, 65, 128))], ids=lambda agent: agent.width
 )
 def test_the_compiled_network_is_the_numpy_one(agent):
     shop, rng = load_instance("FJSPT3"), np.random.default_rng(0)
@@ -44,7 +45,7 @@ def test_the_compiled_network_is_the_numpy_one(agent):
         observations = batch.step((rng.random((37, batch.actions)) * batch.legal()).argmax(axis=1))[0]
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.parametrize("name", BOOKED_AGENTS)
 def test_shipped_agents_run_on_the_wider_model(name):
     for shop in [load_instance(SAMPLES / "paint.json"), *map(wide_shop, range(25))]:
         assert (

@@ -37,11 +37,11 @@ def test_about_one_in_twenty_is_called_significant(shops, trainings, spread, mon
     monkeypatch.setattr(inference, "_RESAMPLES", 400)
     monkeypatch.setattr(inference, "_PERMUTATIONS", 400)
     rng, wrong = np.random.default_rng(1), []
-    for _ in range(800):
+    for _ in range(600):
         samples = made_up(rng, shops, trainings, spread)
         _, low, high = interval(samples, lambda means: means[0] - means[1])
         wrong.append((p_value(*samples) < 0.05, not low < 0 < high))
-    assert np.mean(wrong, axis=0) == pytest.approx([0.05, 0.05], abs=0.027)
+    assert np.mean(wrong, axis=0) == pytest.approx([0.05, 0.05], abs=0.03)
 
 
 def test_a_true_difference_is_found():

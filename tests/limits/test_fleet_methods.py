@@ -14,7 +14,7 @@ import plain
 from exact_fleet import BatteryModel, TrafficModel
 from helpers import IDS, SAMPLES, play_randomly, tracked_shop
 from jsagv.planning.setting_off import setting_off_late
-from jsagv_agents import SHIPPED
+from jsagv_agents.storage import BOOKED_AGENTS
 from jsagv_baselines import lower_bound
 from jsagv_env import (
     OBJECTIVES,
@@ -130,7 +130,7 @@ def test_each_move_is_driven_as_early_as_the_earlier_ones_allow():
 
 def test_agents_run_and_the_dynamic_shop_refuses():
     for shop in generate("random-floor", 3, seed=1):
-        greedy = {name: jsagv.solve(shop, name).makespan for name in SHIPPED}
+        greedy = {name: jsagv.solve(shop, name).makespan for name in BOOKED_AGENTS}
         assert jsagv.solve(shop, "ppo-flex", time_limit=0.05).makespan <= greedy["ppo-flex"]
     with pytest.raises(InputError, match="has traffic, which cannot be simulated"):
         gym.make(IDS[2], instance="swv01", traffic=True).reset()

@@ -9,7 +9,7 @@ import pytest
 import jsagv
 import plain
 from helpers import IDS, LIMITS, SAMPLES, limited_shop, play_randomly
-from jsagv_agents import SHIPPED
+from jsagv_agents.storage import BOOKED_AGENTS
 from jsagv_env import (
     InputError,
     Instance,
@@ -139,7 +139,7 @@ def test_released_agents_and_own_rules_run_as_they_are():
 
     for seed in range(4):
         shop = ALL(np.random.default_rng(seed))
-        greedy = {name: jsagv.solve(shop, name).makespan for name in SHIPPED}
+        greedy = {name: jsagv.solve(shop, name).makespan for name in BOOKED_AGENTS}
         assert jsagv.solve(shop, "ppo-flex", time_limit=0.02).makespan <= greedy["ppo-flex"]
         assert jsagv.solve(shop, "LAST+EPR", rules=RuleSet([LAST], ["EPR"])).makespan > min(greedy.values())
 

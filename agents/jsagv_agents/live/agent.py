@@ -44,6 +44,13 @@ class LiveAgent(Agent):
         """The width of the network's layers."""
         return next(len(array) for name, array in self.weights.items() if name.endswith("shop.bias"))
 
+    def aim_for(self, objective: str) -> str:
+        """What it aims at when an ``objective`` is asked for. The flow time stands in for the makespan."""
+        aim = "flow_time" if objective == "makespan" and objective not in self.objectives else objective
+        if aim not in self.objectives:
+            raise InputError(f"this agent was trained for {' and '.join(self.objectives)}, not for {objective}")
+        return aim
+
     def make_env(self, instance: Any = "live-agv", **options: Any) -> Any:
         """The environment that it acts in, for an ``instance`` and with further ``options``."""
         if self.pairs:
@@ -76,10 +83,11 @@ class LiveAgent(Agent):
         scores = np.full(rows.shape[:2], -np.inf, np.float32)
         scores[:, 0], aims = 0.0, np.where(shop["aims_at_makespan"], 0, np.where(shop["aims_at_tardiness"], 1, 2))
         for objective in {OBJECTIVES[aim] for aim in aims.tolist()}:
-            if objective not in self.objectives:
-                raise InputError(f"this agent was trained for {' and '.join(self.objectives)}, not for {objective}")
             for kind in KINDS:
-                own, name = (shop[kind] > 0) & (aims == OBJECTIVES.index(objective)), f"{objective}.{kind}"
+                own, name = (
+                    (shop[kind] > 0) & (aims == OBJECTIVES.index(objective)),
+                    f"{self.aim_for(objective)}.{kind}",
+                )
                 hidden = (
                     _layer(self.weights, f"{name}.row", rows[own])
                     + _layer(self.weights, f"{name}.shop", shops[own])[:, None]

@@ -30,6 +30,7 @@ from ..settings import TrainingSettings
 from .cases import Cases, LiveValidation, training_seed
 
 _GROUP = 8  # lanes
+_LARGEST = 3.0  # reward
 _REPEATS = 6  # episodes on each case
 
 
@@ -68,7 +69,7 @@ class _Groups(VecEnv):
             self._begin(group)
             for lane in range(group * self._size, (group + 1) * self._size):
                 infos[lane] = {"terminal_observation": last[lane], "TimeLimit.truncated": bool(endless[group])}
-        return self._seen(), rewards.clip(-1, 1).astype(np.float32), over.repeat(self._size), infos
+        return self._seen(), rewards.clip(-_LARGEST, _LARGEST).astype(np.float32), over.repeat(self._size), infos
 
     def _begin(self, group: int) -> None:
         self._left[group] = self._left[group] or [self._cases.draw(self._rng)] * _REPEATS
