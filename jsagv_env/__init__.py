@@ -5,7 +5,6 @@ Imports none of the other three packages.
 
 import sys
 
-from .envs.registration import register_environments
 from .formats.loading import inspect_instance, load_instance, load_schedule, load_suite
 from .formats.writing import save_instance, save_schedule
 from .live.rules import LiveRules
@@ -30,6 +29,7 @@ from .problem.shop.instance import Instance, Job, Operation
 from .problem.shop.jobs import Choice
 from .problem.shop.start import AgvStart, MachineStart, Start
 from .problem.shop.tracks import Track
+from .registration import register_environments
 from .rules import RULE_SETS, Move, RuleSet, agv_rule, machine_rule, sequencing_rule
 from .shops.floors import aisle_floor
 from .shops.generator import PRESETS, ShopGenerator, generate

@@ -40,8 +40,11 @@ def test_the_training_examples_run(script, capsys):
 
 def hurried(code):
     """With little training and short searches."""
-    code = re.sub(r"(steps=|\.learn\()[0-9_]{5,}", r"\g<1>2048", code)
+    code = re.sub(r"\.learn\([0-9_]{5,}", ".learn(2048", code)
+    code = re.sub(r"steps=[0-9_]{5,}", "steps=256, envs=8", code).replace("--steps 20000", "--steps 256 --envs 8")
     code = re.sub(r"validation_shops=[0-9]+", "validation_shops=8", code).replace("workers=2", "workers=1")
+    code = code.replace("time_limit=30", "time_limit=0.2").replace("warm_up=1000, jobs=4000", "warm_up=20, jobs=200")
+    code = re.sub(r"(jsagv evolve \S+)", r"\1 --warm-up 20 --jobs 100", code)
     code = re.sub(r"--time-limit [1-9][0-9.]*", "--time-limit 0.2", code)
     return re.sub(r"(?m)^(jsagv (?:re)?plan (?!.*--time-limit).*)$", r"\1 --time-limit 0.2", code)
 
@@ -67,7 +70,9 @@ def test_the_research_examples_run(script, arguments, capsys, here):
 
 
 def test_the_study_example(capsys, here):
-    runpy.run_path(str(ROOT / "examples" / "study.py"))["main"](2, 1, 1)
+    runpy.run_path(str(ROOT / "examples" / "study.py"))["main"](
+        1, "EX11", steps=1, envs=2, validation_shops=2, workers=1
+    )
     assert "| empty runs |" in capsys.readouterr().out
     assert {"curves.pdf", "summary.tex"} < {path.name for path in here.rglob("*")}
 

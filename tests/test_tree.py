@@ -24,7 +24,7 @@ MAY_IMPORT = {
     "jsagv_env.formats": "problem shops timing moved",
     "jsagv_env.engine": "problem rules compiled timing moved",
     "jsagv_env.drawing": "problem timing formats",
-    "jsagv_env.envs": "problem shops rules formats compiled engine live drawing",
+    "jsagv_env.envs": "problem shops rules formats compiled engine live drawing registration",
     "jsagv_env.live": "problem shops formats compiled timing",
 }
 ALL = [name for package in PACKAGES for name in modules(package)]
@@ -60,7 +60,7 @@ def test_packages_and_folders_import_one_way():
         if part(name) in MAY_IMPORT and part(name) != part(target):
             assert part(target).removeprefix("jsagv_env.") in MAY_IMPORT[part(name)].split(), (name, target)
     assert {target for _, target in OWN} <= set(ALL), "an old path"
-    assert {path.stem for path in (ROOT / "jsagv_env").glob("*.py")} == {"__init__", "moved"}
+    assert {path.stem for path in (ROOT / "jsagv_env").glob("*.py")} == {"__init__", "moved", "registration"}
 
 
 @pytest.mark.parametrize("depth", [2, 9], ids=["folders", "modules"])

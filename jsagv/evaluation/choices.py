@@ -67,11 +67,11 @@ class Choices:
 
 def choices(
     method: Any,
-    suite: Any = None,
+    suite: Any = "small",
     *,
     rules: RuleSet | str | None = None,
     scenario: Scenario | str | None = None,
-    objective: str | None = None,
+    objective: str = "makespan",
     seed: int = 0,
     seeds: int = 1,
     **shop_options: Any,
@@ -83,12 +83,9 @@ def choices(
     method
         An agent, its name or its run's folder, a ``Policy``, or a function or model that acts in one.
     suite, rules, scenario, objective, seed, seeds, **shop_options
-        As in ``evaluate``. A live selector also takes a stream, and by default aims at the flow time on "live-agv".
+        As in ``evaluate``. A live selector also takes a stream.
     """
     chosen = get_method(method, rules)
-    objective = objective or ("flow_time" if chosen.is_live else "makespan")
-    if suite is None:
-        suite = "live-agv" if chosen.is_live else "small"
     conditions = checked_conditions(None, seed, scenario, objective, "cp-sat")
     expect_able(chosen.name, chosen.abilities, conditions)
     runs = range(seed, seed + whole(seeds, "the number of seeds", least=1))

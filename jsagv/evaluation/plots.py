@@ -130,7 +130,16 @@ def choices_plot(choices: Any) -> Figure:
         for (column, row), share in np.ndenumerate(shares):
             if not np.isnan(share):
                 colour = "white" if share < 0.6 else "black"
-                axes.text(column, row, f"{100 * share:.0f}", ha="center", va="center", fontsize=7, color=colour)
+                axes.text(
+                    column,
+                    row,
+                    f"{100 * share:.0f}",
+                    ha="center",
+                    va="center",
+                    fontsize=7,
+                    color=colour,
+                    in_layout=False,
+                )
         axes.set_xticks(np.arange(len(edges)) - 0.5, [f"{edge:g}" for edge in edges], fontsize=8)
         axes.set_xlabel(label)
     panels[0].set_yticks(range(len(pairs)), [shortened(pair, 24) for pair in pairs], fontsize=8)

@@ -18,9 +18,10 @@ from .formulas import number, rounded, simplified, simplified_key, text_of
 _MOST_NODES = 45  # of one formula
 _OPERATORS = {"+": "add", "-": "sub", "*": "mul", "/": "div", "min": "min", "max": "max"}
 _KINDS = {name: kind for kind, name in _OPERATORS.items()}
-# Times count from now, or a rule would work differently as the clock goes on.
-_FROM_NOW = {"DUE": "DUE - NOW", "SINCE": "SINCE - NOW", "NOW": "0"}
-_SPANS = [parse(text, GRAMMAR)[0] for text in ("DUE - NOW", "SINCE - NOW", "NOW - SINCE", "NOW - RELEASE")]
+# Times count from now, or a rule would work differently as the clock goes on. While breeding, such a span is one field.
+_BREEDING = GRAMMAR._replace(fields=(*FIELDS, "UNTIL_DUE", "WAITED", "PART"))
+_FROM_NOW = {"DUE": "UNTIL_DUE", "SINCE": "-WAITED", "NOW": "0"}
+_SPELT_OUT = {"UNTIL_DUE": "DUE - NOW", "WAITED": "NOW - SINCE"}
 _COUNTS = "NOR", "NIQ", "NINQ", "W", "CHARGE"  # the other fields are times
 
 
@@ -63,7 +64,7 @@ class Breeder:
         }
         (change,) = random.choices(list(changes), list(changes.values()))
         change()  # each works in place
-        key = rounded(simplified_key(_term_of(iter(tree))))
+        key = _rewritten(rounded(simplified_key(_term_of(iter(tree)))), _SPELT_OUT)
         if len(list(key.walk())) > _MOST_NODES or not key.fields or key == mother.keys(kind)[0]:
             return mother
         return _changed(mother, kind, text_of(key))
@@ -74,19 +75,16 @@ class Breeder:
             primitives.addPrimitive(None, 2, name)  # the live shop works them out
         for place, text in enumerate([*material.fields, "1", f"{self._pace:.1g}"]):
             primitives.addTerminal(None, name := f"leaf{place}")
-            primitives.mapping[name].value = parse(text, GRAMMAR)[0]
+            primitives.mapping[name].value = parse(text, _BREEDING)[0]
         return primitives
 
     def _tree(self, rules: LiveRules, kind: str) -> Any:
-        key = rules.keys(kind)[0]
-        if getattr(rules, kind) in NAMED[kind]:
-            key = simplified(_from_now(key))
-        return gp.PrimitiveTree(self._nodes(key, kind))
+        return gp.PrimitiveTree(self._nodes(simplified(_rewritten(rules.keys(kind)[0], _FROM_NOW)), kind))
 
     def _nodes(self, term: Term, kind: str) -> list[Any]:
         if term.kind == "neg":
             term = Term("*", (number(-1), *term.operands))
-        if term.kind not in _OPERATORS or term in _SPANS:
+        if term.kind not in _OPERATORS:
             return [gp.Terminal(term, False, object)]
         first, *others = term.operands
         rest = others[0] if len(others) == 1 else Term(term.kind, tuple(others))
@@ -101,7 +99,7 @@ class Breeder:
         forms = [f"PART + {weighted}"] * 2 + [f"PART - {weighted}", f"max(PART, {weighted})", f"min(PART, {weighted})"]
         forms += [f"PART * ({field} + {size:.2g}) / {size:.2g}", f"PART / ({field} + {size:.2g}) * {size:.2g}"]
         forms += [f"{name}(PART, {_about(self._pace, 1.5):.2g})" for name in ("min", "max")]
-        joined = parse(random.choice(forms), GRAMMAR._replace(fields=(*FIELDS, "PART")))[0]
+        joined = parse(random.choice(forms), _BREEDING)[0]
         tree[part] = self._nodes(_with(joined, {"PART": _term_of(iter(tree[part]))}), material.kind)
 
     def _tune(self, tree: Any, kind: str) -> None:
@@ -132,6 +130,5 @@ def _with(term: Term, fields: dict[str, Term]) -> Term:
     return term._replace(operands=tuple(_with(each, fields) for each in term.operands))
 
 
-def _from_now(key: Term) -> Term:
-    """A named rule's key, with the same choices."""
-    return _with(key, {name: parse(text, GRAMMAR)[0] for name, text in _FROM_NOW.items()})
+def _rewritten(key: Term, fields: dict[str, str]) -> Term:
+    return _with(key, {name: parse(text, _BREEDING)[0] for name, text in fields.items()})

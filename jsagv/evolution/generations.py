@@ -106,17 +106,15 @@ def _materials(settings: Sequence[Setting], objective: str, is_busy: bool) -> li
     weights |= {weight for each in settings if isinstance(each.source, Stream) for weight in each.source.weights}
     job = ["PT", "WKR", "NOR"]
     if objective == "tardiness":
-        job += ["SLACK", "DUE - NOW", *(["W"] if len(weights) > 1 else [])]
+        job += ["SLACK", "UNTIL_DUE", *(["W"] if len(weights) > 1 else [])]
     if any("waits" in shop.limits for shop in shops):
         job.append("WAITS")
     setup = ["SETUP"] * 2 if any(shop.changeovers for shop in shops) else []
     machine = ["WIQ", "NIQ", "FREE", "WAY", "LOADED"]
-    materials = [
-        Material("sequencing", [*job, *setup, "NPT", "WINQ", "NINQ", "NFREE", "WIQ", "NIQ", "NOW - SINCE"], 0.65)
-    ]
+    materials = [Material("sequencing", [*job, *setup, "NPT", "WINQ", "NINQ", "NFREE", "WIQ", "NIQ", "WAITED"], 0.65)]
     if is_busy:
         charge = ["CHARGE"] if any(shop.battery for shop in shops) else []
-        materials.append(Material("transport", [*job, *machine, *charge, "EMPTY", "NOW - SINCE"], 0.25))
+        materials.append(Material("transport", [*job, *machine, *charge, "EMPTY", "WAITED"], 0.25))
     if any(each.source.max_options > 1 for each in settings):
         materials.append(Material("routing", [*machine, *setup, "PT"], 0.15))
     return materials

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from jsagv_env.drawing.canvas import save_figure
+from jsagv_env.drawing.canvas import save_in_both_forms
 from jsagv_env.formats.files import write_text
 
 from .tables import Table
@@ -45,8 +45,7 @@ def write_report(folder: Path, title: str, introduction: str, parts: Sequence[Ta
             part.save(folder)
             content = part.html()
         else:
-            for suffix in ("png", "pdf"):
-                save_figure(part.figure, folder / f"{part.name}.{suffix}")
+            save_in_both_forms(part.figure, folder / part.name)
             data = base64.b64encode((folder / f"{part.name}.png").read_bytes()).decode()
             width = round(100 * part.figure.get_figwidth())
             content = f'<img alt="{heading}" width="{width}" src="data:image/png;base64,{data}">'

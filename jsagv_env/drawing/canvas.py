@@ -5,6 +5,7 @@ import logging
 import warnings
 from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -60,6 +61,13 @@ def save_figure(figure: Figure, path: PathLike) -> None:
     suffix = expect_suffix(path, PICTURE_SUFFIXES)
     with replacing(path) as draft, literal_text(figure):
         figure.savefig(draft, format=suffix[1:])
+
+
+def save_in_both_forms(figure: Figure, stem: Path) -> None:
+    """As PNG for a screen, and as PDF for a paper."""
+    save_figure(figure, f"{stem}.png")
+    figure.set_layout_engine("none")  # laying it out takes most of the time, and is done
+    save_figure(figure, f"{stem}.pdf")
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..formats.curves import CurvePoint
-from .canvas import job_colour, new_figure, save_figure, shortened
+from .canvas import job_colour, new_figure, save_in_both_forms, shortened
 
 Curves = Mapping[str, Sequence[Sequence[CurvePoint]]]  # by method, its runs
 
@@ -44,6 +44,4 @@ def _line(run: Sequence[CurvePoint], is_old: bool) -> tuple[list[int], list[floa
 
 
 def save_curves(methods: Curves, stem: Path) -> None:
-    figure = curves_figure(methods)
-    for suffix in (".png", ".pdf"):
-        save_figure(figure, stem.with_suffix(suffix))
+    save_in_both_forms(curves_figure(methods), stem)

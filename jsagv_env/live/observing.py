@@ -10,7 +10,7 @@ from .loop.fields import AS_PLANNED, CHARGE, EMPTY, NFREE, NINQ, NWAY, SETUP, WI
 from .loop.interpreter import best_candidate
 from .loop.machines import loaded_time, time_until_idle
 from .loop.moments import program_of
-from .loop.tables import CHOICE, IDLE, NONE, ROUTING, SEQUENCING, TRANSPORT, Run, in_units
+from .loop.tables import IDLE, NONE, ROUTING, SEQUENCING, TRANSPORT, Run, in_units
 
 _FAR = 1e6  # in paces; where there is no due date
 
@@ -121,7 +121,7 @@ def shop_fields(r: Run, objective: int) -> ShopFields:
             slack += min(job.due - now - visit.work_after * tick, 64 * unit)
             operations += visit.operations_left
             options += visit.options - 1
-    stage, jobs = clock.stage if clock.status == CHOICE else NONE, max(1, clock.present)
+    stage, jobs = clock.stage if clock.candidates else NONE, max(1, clock.present)
     spread = math.sqrt(max(0.0, squares * jobs / weights**2 - 1)) if weights else 0.0
     return ShopFields(
         routing=1.0 * (stage == ROUTING),

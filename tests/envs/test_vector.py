@@ -28,7 +28,7 @@ def expect_same_info(ours, theirs):
     ("instance", "lanes", "mode", "limit"),
     [
         ("random-small", 5, "NextStep", None),
-        (["EX11", "ft06", "EX74"], 70, "NextStep", None),
+        (["EX11", "ft06", "EX74"], 36, "NextStep", None),
         ("random-small", 5, "SameStep", None),
         ("small", 4, "NextStep", 21),
         ("small", 4, "SameStep", 21),

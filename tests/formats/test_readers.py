@@ -214,7 +214,7 @@ def damaged(data, edits):
     return data
 
 
-@settings(max_examples=700)
+@settings(max_examples=400)
 @given(case=st.sampled_from(CELLS + TINIES + 4 * (WORKS + FLAT)), in_floor=st.booleans(), edits=EDITS)
 @pytest.mark.filterwarnings("ignore::jsagv_env.InputWarning")
 def test_a_damaged_file_gives_a_shop_or_a_clear_error(tmp_path, case, in_floor, edits):

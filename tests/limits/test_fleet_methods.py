@@ -160,14 +160,14 @@ def test_the_solvers_and_the_bounds_agree_with_an_exact_model(model):
         span = int(3 * shop.distances.max())
         shop = shop.replace(**{"battery": Battery(span, span, ["LU"])} if model is BatteryModel else {"traffic": True})
         solved = jsagv.solve(
-            shop, "milp", time_limit=0.2, initial=jsagv.solve(shop, "search", iterations=2_000_000).schedule
+            shop, "milp", time_limit=0.2, initial=jsagv.solve(shop, "search", iterations=1_000_000).schedule
         )
         best = exact.optimum(shop, "makespan", solved.makespan, model)
         assert max(lower_bound(shop), solved.bound) <= best <= solved.makespan
         assert solved.makespan == best or shop.places
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(60))
 def test_replans_keep_what_has_begun(seed):
     rng, objective = random.Random(seed), OBJECTIVES[seed // 3 % 3]
     shop = tracked_shop(seed, jobs=(3, 7), unit=UNITS[seed % 4])

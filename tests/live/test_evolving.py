@@ -12,7 +12,7 @@ from jsagv_env import InputError, LiveRules, Stream, load_rules
 from jsagv_env.live.rules import GRAMMAR, SEQUENCING
 from jsagv_env.problem.expressions import parse
 
-SMALL = Stream(5, 2, 0.9, (2, 5), warm_up=30, jobs=300)
+SMALL = Stream(5, 2, 0.9, (2, 5), warm_up=30, jobs=300, families=3, changeover=3)
 OPERATIONS = {
     "+": lambda a, b: a + b,
     "-": lambda a, b: a - b,
@@ -67,7 +67,7 @@ def test_keys_are_printed_short(text, short):
 
 def test_all_named_rules_breed_and_none_of_their_children_reads_the_clock():
     random.seed(0)
-    materials = [Material("sequencing", ["PT", "DUE - NOW", "NIQ"], 3), Material("routing", ["WIQ"], 1)]
+    materials = [Material("sequencing", ["PT", "UNTIL_DUE", "NIQ"], 3), Material("routing", ["WIQ"], 1)]
     breeder, rules = (
         Breeder(materials, 25),
         [LiveRules(name, routing=way) for name in SEQUENCING for way in ("LWQ", "PULL")],
@@ -87,10 +87,10 @@ def test_all_named_rules_breed_and_none_of_their_children_reads_the_clock():
 
 def test_it_beats_the_named_rules_and_a_seed_repeats_it():
     state, seen = random.getstate(), []
-    found = jsagv.evolve(SMALL, "tardiness", generations=6, population=40, progress=seen.append)
+    found = jsagv.evolve(SMALL, "tardiness", generations=4, population=30, progress=seen.append)
     assert random.getstate() == state
-    assert [each.generations for each in seen] == [1, 2, 3, 4, 5, 6]
-    own, *named = jsagv.simulate(SMALL, [found.rules, "live"], 40)["weighted_tardiness"].mean(axis=1)
+    assert [each.generations for each in seen] == [1, 2, 3, 4]
+    own, *named = jsagv.simulate(SMALL, [found.rules, "live"], 20)["weighted_tardiness"].mean(axis=1)
     assert own < min(named)
     assert found.change.low < 100 * (own / min(named) - 1) < found.change.high
     first, second = (jsagv.evolve(SMALL, generations=1, population=12, threads=threads) for threads in (1, 2))

@@ -63,7 +63,7 @@ class _Weights:
         for name in arrays.keys() & first.weights.keys() if first else ():
             arrays[name][:] = first.weights[name]  # type: ignore[union-attr]
         self._steps = np.ones_like(self.values)  # how far each weight moves; one that is hidden stays 0
-        shop, row = layout.shown(settings.hide)
+        shop, row = layout.shown([*settings.hide, *KINDS])  # each network knows its kind of choice
         for name, steps in self.arrays(self._steps).items():
             steps *= _CONTEXT_STEP * shop if name.endswith("shop.weight") else row if name.endswith("row.weight") else 1
         self.values *= self._steps > 0
