@@ -1,4 +1,4 @@
-"""Evolved and learned rules against the best named ones: ``live_rules.py agents|evolved|speed|plants [WORKBOOK]``."""
+"""Evolved and learned rules against the best named ones: ``live_rules.py agents|evolved|speed``."""
 
 import sys
 import time
@@ -8,13 +8,10 @@ import numpy as np
 
 import jsagv
 from jsagv.evaluation.inference import change_over_seeds
-from jsagv.methods.best_fixed import BOOKED_PAIRS
-from jsagv_baselines import best_rule
-from jsagv_env import Stream, generate, load_instance
+from jsagv_env import Stream
 from jsagv_env.live.readout import MEASURE_OF
 from jsagv_env.live.rules import PAIRS, TRIPLES
 from jsagv_env.live.streams import stream_or_shop
-from weeks import WEEKS
 
 SEEDS, OBJECTIVES = range(50), ("flow_time", "tardiness")
 PRESETS = {
@@ -69,23 +66,5 @@ def speed() -> None:
     print(f"a run of live-direct takes {learned / named:.1f} times as long as one of HOLTHAUS (target: at most 10)")
 
 
-def plants(*workbooks: str) -> None:
-    """One pass, as a multiple of best-fixed's sum. The best rules are chosen for each shop."""
-    for title, shops in {
-        "weeks": generate(WEEKS, 40, seed=25),
-        **{name: [load_instance(name)] for name in workbooks},
-    }.items():
-        for objective in OBJECTIVES:
-            study = jsagv.evaluate(shops, ["best-fixed", "ppo-plant", "ppo-live", "live-direct"], objective=objective)
-            means = {name: summary.objective.value for name, summary in study.summary().items()}
-            means["best booked"] = np.mean([best_rule(shop, BOOKED_PAIRS, objective).value for shop in shops])
-            live = [jsagv.simulate(shop, TRIPLES, 1)[MEASURE_OF[objective]].min() * len(shop.jobs) for shop in shops]
-            means["best live"] = np.mean(live)
-            cells = [f"{name} {mean / means['best-fixed']:.2f}" for name, mean in means.items()]
-            print(
-                title, objective, f"{study.methods[0].chosen} {means['best-fixed']:.0f}", *cells, sep=" | ", flush=True
-            )
-
-
 if __name__ == "__main__":
-    {part.__name__: part for part in (agents, evolved, speed, plants)}[sys.argv[1]](*sys.argv[2:])
+    {part.__name__: part for part in (agents, evolved, speed)}[sys.argv[1]](*sys.argv[2:])

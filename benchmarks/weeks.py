@@ -1,4 +1,4 @@
-"""The targets on a plant's weeks, on an idle machine: ``python benchmarks/weeks.py agent|search [COMMIT]``."""
+"""A plant's weeks, on an idle machine: ``weeks.py agent [WORKBOOK ...]`` or ``weeks.py search [COMMIT]``."""
 
 import json
 import sys
@@ -7,9 +7,9 @@ import numpy as np
 
 import jsagv
 from against_release import python, release
-from jsagv.methods.best_fixed import BOOKED_PAIRS
-from jsagv_baselines import best_rule
-from jsagv_env import Instance, PlantGenerator, generate, save_instance
+from jsagv.methods.best_fixed import best_of, screen
+from jsagv.methods.conditions import Conditions
+from jsagv_env import Instance, PlantGenerator, generate, load_instance, save_instance
 
 WEEKS = PlantGenerator(orders=(100, 100), machines=(14, 14), agvs=(3, 3), limit_chance=0)
 SOLVE = """
@@ -17,25 +17,28 @@ import json, sys, jsagv
 jsagv.solve(sys.argv[1], "auto", 1, objective="tardiness")
 print(json.dumps([jsagv.solve(path, "auto", 5, objective="tardiness").value for path in sys.argv[1:]]))
 """
+AGENTS = "ppo-plant", "ppo-dynamic-direct", "live-direct", "ppo-live"
 
 
 def total(shops: list[Instance], method: str, objective: str, seconds: float | None = None, seed: int = 0) -> float:
     return sum(jsagv.solve(shop, method, seconds, seed, objective=objective).value for shop in shops)
 
 
-def agent() -> None:
-    """One pass against the best built-in pair for each shop, as a ratio of the sums."""
+def agent(*workbooks: str) -> None:
+    """One pass against best-fixed, as a ratio of the sums. The best rules are also chosen for each shop."""
     weeks, floors = generate(WEEKS, 40, seed=25), generate("random-floor", 200, seed=25)
-    for name, shops, objective, target in (
-        ("weeks", weeks, "tardiness", -10),
-        ("weeks", weeks, "makespan", -4),
-        ("weeks", weeks, "flow_time", None),
-        ("random-floor", floors, "makespan", -8),
-    ):
-        rules = sum(best_rule(shop, BOOKED_PAIRS, objective).value for shop in shops)
-        changes = [f"{m} {total(shops, m, objective) / rules - 1:+.1%}" for m in ("ppo-plant", "ppo-dynamic-direct")]
-        print(f"{name}, {objective} (target: {target}%):", *changes, flush=True)
-    print(f"random-floor, ppo-plant with 0.05 s: {total(floors, 'ppo-plant', 'makespan', 0.05) / rules - 1:+.1%}")
+    cases = [("weeks", weeks, objective) for objective in ("tardiness", "flow_time", "makespan")]
+    cases += [(name, [load_instance(name)], each) for name in workbooks for each in ("tardiness", "flow_time")]
+    for name, shops, objective in [*cases, ("random-floor", floors, "makespan")]:
+        screened = [screen(shop, Conditions(objective=objective), [0], True) for shop in shops]
+        fixed = best_of(screened, [1.0] * len(shops))
+        sums = {"the best rule for each": sum(min(values.values()) for values in screened)}
+        sums |= {method: total(shops, method, objective) for method in AGENTS}
+        rival = total(shops, fixed, objective)
+        print(
+            name, objective, fixed, *(f"{m} {each / rival - 1:+.1%}" for m, each in sums.items()), sep=" | ", flush=True
+        )
+    print(f"random-floor, ppo-plant with 0.05 s: {total(floors, 'ppo-plant', 'makespan', 0.05) / rival - 1:+.1%}")
 
 
 def search(commit: str = "afd414a") -> None:

@@ -15,10 +15,9 @@ from jsagv_env.live.lanes import LiveLanes
 from jsagv_env.live.playing import Play, Setting
 from jsagv_env.live.rules import LIVE, LIVE_DIRECT, rule_list, split_outside_brackets
 from jsagv_env.live.simulation import Outcome, run_all
-from jsagv_env.live.streams import STREAMS, stream_or_shop
+from jsagv_env.live.streams import STREAMS, expect_objective, stream_or_shop
 from jsagv_env.problem.errors import shown, whole
 from jsagv_env.problem.scenario import get_scenario
-from jsagv_env.problem.schedules.measures import objective_number
 
 from ..methods.conditions import Conditions
 from ..methods.own_policy import Episode, Policy, can_act, checked_policy, make_env
@@ -79,8 +78,7 @@ def simulate(
         Arguments of the stream, such as ``utilisation``, or options of ``load_instance``.
     """
     setting = setting_of(stream, scenario, warm_up, jobs, options)
-    if not objective_number(objective) and isinstance(setting.source, Stream):
-        raise InputError("a stream never ends, so it has no makespan; use flow_time or tardiness")
+    expect_objective(setting.source, objective)
     names, players = _players(rules, plan, objective, setting.scenario)
     seeds = checked_seeds(seeds)
     runs = list(itertools.product(players, seeds))

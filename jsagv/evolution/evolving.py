@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from jsagv_env import InputError, LiveRules, Scenario, Stream
+from jsagv_env import LiveRules, Scenario
 from jsagv_env.compiled import Deadline
 from jsagv_env.envs.live_core import LiveSupply
 from jsagv_env.live.playing import Play, Setting
+from jsagv_env.live.streams import expect_objective
 from jsagv_env.problem.errors import real, require_extra, whole
 from jsagv_env.problem.scenario import get_scenario
-from jsagv_env.problem.schedules.measures import objective_number
 
 from ..evaluation.simulation import runner
 from .found import Evolved
@@ -86,10 +86,9 @@ def evolve(
 def _settings(stream: Any, objective: str, scenario: Any, options: dict[str, Any]) -> list[Setting]:
     supply = LiveSupply(stream, options)
     sources = supply.sources or supply.sample(_DRAWN, 0)
-    if not objective_number(objective) and any(isinstance(source, Stream) for source in sources):
-        raise InputError("a stream never ends, so it has no makespan; use flow_time or tardiness")
     settings = [Setting(source, None if scenario is None else get_scenario(scenario)) for source in sources]
     for setting in settings:
+        expect_objective(setting.source, objective)
         Play(setting, [LiveRules()])  # faults show here, and compiling takes none of the time
     return settings
 

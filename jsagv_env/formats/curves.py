@@ -1,14 +1,16 @@
 """A training run's ``curve.csv``."""
 
-import csv
-import io
 import math
 from collections.abc import Sequence
+from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
 from ..problem.errors import InputError
+from .decoding import decode
 from .files import PathLike, about, read_bytes, write_csv
+from .readers.cells.delimited import read_delimited
+from .readers.cells.sheet import Row
 
 
 class CurvePoint(NamedTuple):
@@ -29,14 +31,20 @@ def read_curve(run: PathLike) -> list[CurvePoint]:
     """Of a ``run``'s folder, or from the file itself."""
     path = Path(run, "curve.csv") if Path(run).is_dir() else Path(run)
     with about(path):
-        try:
-            rows = list(csv.DictReader(io.StringIO(read_bytes(path).decode("utf-8-sig"))))
-            cells = [[float(row.get(name) or "nan") for name in CurvePoint._fields] for row in rows]
-            curve = [CurvePoint(int(steps), *others) for steps, *others in cells]
-        except (ValueError, csv.Error) as error:
-            if isinstance(error, InputError):
-                raise
-            curve = []
-        if not curve or any(math.isnan(point.gap) and math.isnan(point.gap_to_best_of_12) for point in curve):
-            raise InputError(f"this is no learning curve, with numbers under {', '.join(CurvePoint._fields)}")
+        sheet = read_delimited(decode(read_bytes(path)), lambda each: any(map(_is_header, each.rows)))
+        header, *rows = list(dropwhile(lambda row: not _is_header(row), sheet.rows)) or [Row(0, [])]
+        if not rows:
+            raise InputError("this is no learning curve, with numbers under steps and gap")
+        columns = {cell.lower(): column for column, cell in enumerate(header.cells)}
+        curve = []
+        for row in rows:
+            cells = {name: row.at(columns.get(name)) for name in CurvePoint._fields}
+            if not cells["steps"] or not (cells["gap"] or cells["gap_to_best_of_12"]):
+                raise sheet.error(row, "the steps or the gap are missing")
+            steps, *others = (sheet.number(row, cell, name, True) if cell else math.nan for name, cell in cells.items())
+            curve.append(CurvePoint(int(steps), *others))
     return curve
+
+
+def _is_header(row: Row) -> bool:
+    return "steps" in map(str.lower, row.cells)

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..compiled import OBSERVE, call, share_out
-from ..problem.errors import InputError
 from ..problem.scenario import Scenario
-from ..problem.schedules.measures import objective_number
+from ..problem.schedules.measures import OBJECTIVES, objective_number
 from ..problem.schedules.schedule import Schedule
 from ..problem.shop.instance import Instance
 from . import stepping
@@ -20,7 +19,7 @@ from .programs import ALL_FIELDS
 from .readout import measures_of, schedule_of
 from .rules import LiveRules
 from .states import StateSizes, in_time, moves_of, state_of
-from .streams import Stream
+from .streams import Stream, expect_objective
 
 
 class LiveLanes:
@@ -57,8 +56,7 @@ class LiveLanes:
     def place(self, lane: int, source: Stream | Instance, seed: int) -> None:
         """Begin a run. The command ``RESET`` then takes it to its first choice."""
         play, own = self.plays[lane], self._t.lanes[lane]
-        if isinstance(source, Stream) and own["objective"] == MAKESPAN:
-            raise InputError("a stream never ends, so it has no makespan; use flow_time or tardiness")
+        expect_objective(source, OBJECTIVES[own["objective"]])
         setting = Setting(source, self.scenario, *self.measured, logged=True)
         if play is None or play.setting.source is not source or play.setting[1:] != setting[1:]:
             play = self.plays[lane] = Play(setting, self.rules, [ALL_FIELDS])

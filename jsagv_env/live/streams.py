@@ -14,6 +14,7 @@ from ..formats.loading import load_instance
 from ..problem import size_caps
 from ..problem.errors import InputError, no_way, real, shown, unknown, whole
 from ..problem.floor.table import BY_ARGUMENT
+from ..problem.schedules.measures import OBJECTIVES, objective_number
 from ..problem.shop.changeovers import Changeover
 from ..problem.shop.instance import Instance
 from ..problem.shop.jobs import Job, Operation
@@ -281,3 +282,8 @@ def stream_or_shop(given: Any, **options: Any) -> Stream | Instance:
     for name in options.keys() - _FLOOR_OPTIONS:
         raise InputError(f"{name} is no option of a shop; Stream.like makes a stream of a shop's jobs")
     return load_instance(given, **options)
+
+
+def expect_objective(source: Stream | Instance, objective: str) -> None:
+    if OBJECTIVES[objective_number(objective)] == "makespan" and isinstance(source, Stream):
+        raise InputError("a stream never ends, so it has no makespan; use flow_time or tardiness")

@@ -107,3 +107,11 @@ def test_the_callback_rebuilds_a_native_environment(here):
     envs = SB3VecEnv(gym.make_vec("JobShopAGVDynamic-v0", num_envs=4, instance="random-small", objective="flow_time"))
     DQN("MlpPolicy", envs, buffer_size=300, seed=0).learn(200, CurveCallback("run", 1, validation_shops=5))
     assert [point.steps for point in read_curve("run")] == [0, 208]
+
+
+def test_a_curve_as_a_spreadsheet_saves_it(here):
+    (here / "curve.csv").write_text("My run\r\nSteps;Seconds;Gap\r\n0;1,5;12,25\r\n;;\r\n512;2,5;-3,5\r\n")
+    assert [(point.steps, point.gap) for point in read_curve(here)] == [(0, 12.25), (512, -3.5)]
+    (here / "curve.csv").write_text("steps,gap\n0,\n")
+    with pytest.raises(InputError, match="row 2: the steps or the gap are missing"):
+        read_curve(here)

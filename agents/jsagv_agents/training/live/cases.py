@@ -1,16 +1,18 @@
 """The streams and shops that a live agent is trained and validated on."""
 
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsagv_env import InputError, LiveRules, Stream
+from jsagv_env import InputError, LiveRules
 from jsagv_env.envs.live_core import LiveSupply
 from jsagv_env.envs.yardstick import VALIDATION_SEED, LiveYardstick
 from jsagv_env.live.playing import Setting
 from jsagv_env.live.readout import measures_of
 from jsagv_env.live.rules import LIVE, rule_list
 from jsagv_env.live.simulation import run_all
+from jsagv_env.live.streams import expect_objective
 from jsagv_env.problem.scenario import get_scenario
 
 from ...live.agent import LiveAgent
@@ -35,8 +37,8 @@ class Cases:
     def __init__(self, settings: TrainingSettings) -> None:
         self._supply, self._calm_share = LiveSupply(settings.shops, settings.shop_options), settings.calm_share
         self._scenario = None if settings.scenario is None else get_scenario(settings.scenario)
-        if "makespan" in settings.objectives and any(isinstance(each, Stream) for each in self._supply.known):
-            raise InputError("a stream never ends, so it has no makespan; use flow_time or tardiness")
+        for source, objective in product(self._supply.known, settings.objectives):
+            expect_objective(source, objective)
 
     def setting(self, rng: np.random.Generator) -> Setting:
         return Setting(self._supply.draw(rng), None if rng.random() < self._calm_share else self._scenario)
