@@ -13,7 +13,7 @@ from jsagv_env.engine import LIMIT
 from jsagv_env.envs.live_core import LiveCore
 from jsagv_env.envs.observations import ObservationLayout
 from jsagv_env.formats.files import PathLike, write_csv
-from jsagv_env.live.streams import STREAMS, stream_or_shop
+from jsagv_env.live.streams import is_stream, stream_or_shop
 from jsagv_env.problem.errors import whole
 
 from ..methods.abilities import expect_able
@@ -89,7 +89,7 @@ def choices(
     conditions = checked_conditions(None, seed, scenario, objective, "cp-sat")
     expect_able(chosen.name, chosen.abilities, conditions)
     runs = range(seed, seed + whole(seeds, "the number of seeds", least=1))
-    if isinstance(suite, Stream) or (isinstance(suite, str) and suite in STREAMS):
+    if is_stream(suite):
         if not chosen.is_live:
             raise InputError(f"{chosen.name} books ahead, so it cannot play a stream")
         stream = stream_or_shop(suite, **shop_options)

@@ -10,19 +10,19 @@ from typing import Any
 
 from jsagv_agents import SHIPPED, Agent, LiveAgent
 from jsagv_agents.live.scoring import Scoring
-from jsagv_env import InputError, LiveRules, Scenario, Schedule, Stream
+from jsagv_env import InputError, LiveRules, Scenario, Schedule
 from jsagv_env.live.lanes import LiveLanes
 from jsagv_env.live.playing import Play, Setting
-from jsagv_env.live.rules import LIVE, LIVE_DIRECT, rule_list, split_outside_brackets
+from jsagv_env.live.rules import LIVE, LIVE_DIRECT, rule_list
 from jsagv_env.live.simulation import Outcome, run_all
-from jsagv_env.live.streams import STREAMS, expect_objective, stream_or_shop
+from jsagv_env.live.streams import STREAMS, expect_objective, is_stream, stream_or_shop
 from jsagv_env.problem.errors import shown, whole
 from jsagv_env.problem.scenario import get_scenario
 
 from ..methods.conditions import Conditions
 from ..methods.own_policy import Episode, Policy, can_act, checked_policy, make_env
 from ..methods.policies import live_player
-from ..methods.registry import load_method_file
+from ..methods.registry import entries_of, load_method_file
 from ..methods.workers import executor, threads_per_task
 from .runs import Runs
 
@@ -100,7 +100,7 @@ def simulate(
 
 def setting_of(stream: Any, scenario: Any, warm_up: int | None, jobs: int | None, options: dict[str, Any]) -> Setting:
     scenario = None if scenario is None else get_scenario(scenario)
-    if isinstance(stream, Stream) or (isinstance(stream, str) and stream in STREAMS):
+    if is_stream(stream):
         return Setting(stream_or_shop(stream, warm_up=warm_up, jobs=jobs, **options), scenario)
     return Setting(stream_or_shop(stream, **options), scenario, warm_up or 0, jobs)
 
@@ -117,12 +117,8 @@ def checked_seeds(seeds: Iterable[int] | int) -> list[int]:
 def _players(
     rules: Any, plan: Schedule | None, objective: str, scenario: Scenario | None
 ) -> tuple[list[str], list[Player]]:
-    if isinstance(rules, str):
-        rules = [part for part in split_outside_brackets(rules, ",") if part]
-    elif isinstance(rules, Policy) or not isinstance(rules, Iterable):
-        rules = [rules]
     names, players = list[str](), list[Player]()
-    for name, given in rules.items() if isinstance(rules, Mapping) else [(None, each) for each in rules]:
+    for name, given in entries_of(dict(rules) if isinstance(rules, Mapping) else rules):
         if isinstance(given, os.PathLike) or (isinstance(given, str) and (given in SHIPPED or os.path.exists(given))):
             name, given = name or os.fspath(given), load_method_file(given)
         if isinstance(given, Agent):

@@ -142,13 +142,18 @@ def get_methods(
     return [method for runs in found.values() for method in runs]
 
 
-def _named(methods: Any) -> Iterator[tuple[str | None, Any]]:
-    """Text such as "mine=runs/*" has a name, and a pattern becomes a list."""
+def entries_of(methods: Any) -> list[tuple[str | None, Any]]:
+    """From one method, a list, text with commas, or a dict; only the last gives them names."""
     if isinstance(methods, str):
         methods = [name for name in split_outside_brackets(methods, ",") if name]
     elif isinstance(methods, Policy) or not isinstance(methods, Iterable):
         methods = [methods]
-    for name, method in methods.items() if isinstance(methods, dict) else [(None, method) for method in methods]:
+    return list(methods.items()) if isinstance(methods, dict) else [(None, method) for method in methods]
+
+
+def _named(methods: Any) -> Iterator[tuple[str | None, Any]]:
+    """Text such as "mine=runs/*" has a name, and a pattern becomes a list."""
+    for name, method in entries_of(methods):
         if name is None and isinstance(method, str) and not os.path.exists(method):
             if named := re.fullmatch(r"([^=()]+)=(.+)", method):
                 name, method = named[1].strip(), named[2].strip()

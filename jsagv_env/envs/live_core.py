@@ -17,7 +17,7 @@ from ..live.packing import pack
 from ..live.playing import Play, Setting
 from ..live.rules import LIVE, LiveRules, checked_charge_below, rule_list
 from ..live.states import StateSizes, state_of
-from ..live.streams import STREAMS, Stream, stream_or_shop
+from ..live.streams import Stream, is_stream, stream_or_shop
 from ..problem.errors import InputError, real, shown, unknown, whole
 from ..problem.scenario import Scenario, get_scenario
 from ..problem.schedules.schedule import Schedule
@@ -51,7 +51,7 @@ class LiveSupply:
         self.generator: Callable[[np.random.Generator], Any] | None = instance if callable(instance) else None
         for entry in () if self.generator else instance if isinstance(instance, list | tuple) else [instance]:
             entry = shops_from_json(entry) if isinstance(entry, Mapping) else entry
-            if isinstance(entry, Stream) or (isinstance(entry, str) and entry in STREAMS):
+            if is_stream(entry):
                 self.sources.append(stream_or_shop(entry, **options))
             else:
                 self.sources += ShopSupply(entry, options).shops

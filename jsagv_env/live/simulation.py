@@ -15,6 +15,7 @@ from .loop.tables import RESTING
 from .playing import Play, Setting, luck_of
 from .readout import jobs_over_time, measures_of, schedule_of
 from .rules import LiveRules
+from .states import in_time
 
 T = TypeVar("T")
 
@@ -29,9 +30,7 @@ class Outcome(NamedTuple):
 
     @classmethod
     def of(cls, play: Play) -> "Outcome":
-        row = play.tables.shop[0]
-        opened = play.tables.totals["opened"].item() * row["numerator"] / row["denominator"]
-        return cls(measures_of(play), *jobs_over_time(play), float(opened))
+        return cls(measures_of(play), *jobs_over_time(play), in_time(play, play.tables.totals["opened"].item()))
 
 
 class Chooser(Protocol):

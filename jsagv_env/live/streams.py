@@ -270,6 +270,11 @@ STREAMS: dict[str, dict[str, Any]] = {
 }
 
 
+def is_stream(given: Any) -> bool:
+    """Or the name of one."""
+    return isinstance(given, Stream) or (isinstance(given, str) and given in STREAMS)
+
+
 def stream_or_shop(given: Any, **options: Any) -> Stream | Instance:
     """From a stream, a preset's name or anything that ``load_instance`` takes, with ``options`` for it."""
     options = {name: value for name, value in options.items() if value is not None}
