@@ -33,11 +33,6 @@ class Material(NamedTuple):
     share: float  # of the changes
 
 
-def size_of(rules: LiveRules) -> int:
-    """The nodes of its formulas. A name counts by its first key."""
-    return sum(len(list(key.walk())) for kind in NAMED for key in rules.keys(kind)[:1])
-
-
 class Breeder:
     """``pace`` is a typical time, which tells what numbers are worth trying."""
 
@@ -67,7 +62,8 @@ class Breeder:
         key = _rewritten(rounded(simplified_key(_term_of(iter(tree)))), _SPELT_OUT)
         if len(list(key.walk())) > _MOST_NODES or not key.fields or key == mother.keys(kind)[0]:
             return mother
-        return _changed(mother, kind, text_of(key))
+        names = (name for name in NAMED[kind] if _changed(mother, kind, name).keys(kind)[:1] == (key,))
+        return _changed(mother, kind, next(names, text_of(key)))
 
     def _primitives(self, material: Material) -> Any:
         primitives = gp.PrimitiveSet(material.kind, 0)

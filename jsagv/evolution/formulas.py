@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from functools import reduce
 
+from jsagv_env import LiveRules
+from jsagv_env.live.rules import NAMED
 from jsagv_env.problem.expressions import FIELD, NUMBER, Term
 
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 3}
@@ -13,6 +15,11 @@ Sum = dict[Term, float]  # the factor of each term; that of ONE is the constant
 
 def number(value: float) -> Term:
     return Term(NUMBER, value=float(value))
+
+
+def size_of(rules: LiveRules) -> int:
+    """The nodes of its formulas. A name counts by its first key."""
+    return sum(len(list(key.walk())) for kind in NAMED for key in rules.keys(kind)[:1])
 
 
 def text_of(term: Term, least: int = 0) -> str:

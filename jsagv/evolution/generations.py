@@ -14,13 +14,16 @@ from jsagv_env.live.rules import PAIRS, TRIPLES, live_rules
 from jsagv_env.timing import in_ticks
 
 from ..evaluation.inference import Estimate, change_over_seeds
-from .breeding import Breeder, Material, size_of
+from .breeding import Breeder, Material
+from .formulas import size_of
 from .found import Evolved
+from .pruning import pruned
 from .trials import Trials
 
 _BREEDING = 0.88  # of the time; the rest is for choosing and for judging
 _TOURNAMENT, _ELITE = 4, 6
 _JUDGED = 30  # runs
+_PRUNING = 1.0  # seconds
 _NODE_PRICE = {"makespan": 1e-4, "flow_time": 1.5e-4, "tardiness": 8e-4}  # as a share of the cost
 _BUSY_FLEET = 0.3  # below this, the transport rule hardly matters
 
@@ -78,6 +81,7 @@ class Evolution:
         finalists = list(dict.fromkeys([rival, *self._champions, *(self.generation or [])[: 2 * _ELITE]]))
         rounds = [(len(finalists), 8 * runs), (8, 16 * runs), (4, 32 * runs)]
         best = trials.race(finalists, rounds, self._handicap, lambda: self._deadline.left() > 0)[0]
+        best = pruned(best, rival, trials, Deadline(_PRUNING if self._deadline.limited else None))
         self.found = self.found._replace(rules=best)
         judged = trials.measures([best, rival], max(_JUDGED, len(trials.settings)))
         own, other = np.array([[each[MEASURE_OF[trials.objective]] for each in run] for run in judged]).T

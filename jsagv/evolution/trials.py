@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from jsagv_env import Instance, LiveRules
+from jsagv_env.envs.yardstick import training_seed
 from jsagv_env.live.playing import Setting
 from jsagv_env.live.readout import MEASURE_OF, yardstick_of
 
 from ..evaluation.simulation import Runner
 
-_FIRST_SEED = 2**41  # far above those that a user judges with
 UNSTABLE = 1e6  # what such a run costs
 
 
@@ -29,7 +29,7 @@ class Trials:
         turns, self._turn = (self._turn + np.arange(count)) % len(self.settings), self._turn + count
         found = []
         for place, times in zip(*np.unique(turns, return_counts=True), strict=True):
-            seeds = self._rng.integers(_FIRST_SEED, 2**62, times).tolist()
+            seeds = [training_seed(self._rng) for _ in range(times)]
             outcomes = self._runner(self.settings[place], [(each, seed) for each in rules for seed in seeds])
             found += [[outcome.measures for outcome in outcomes[first::times]] for first in range(times)]
         self.runs += count * len(rules)

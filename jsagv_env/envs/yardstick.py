@@ -18,6 +18,13 @@ from .supply import ShopSupply
 
 # Longer than any seed of a run, so that no run trains on these shops.
 VALIDATION_SEED = (2**40, 1)
+
+
+def training_seed(rng: np.random.Generator) -> int:
+    """Far from any that a user would judge with, and from those of the validation."""
+    return int(rng.integers(2**41, 2**62))
+
+
 _UNSTABLE = 3.0  # what such a run counts for, in times the best rule's cost
 
 

@@ -6,9 +6,14 @@ import numpy as np
 import pytest
 
 import jsagv
+from jsagv.evaluation.simulation import runner
 from jsagv.evolution.breeding import Breeder, Material
 from jsagv.evolution.formulas import simplified, simplified_key, text_of
+from jsagv.evolution.pruning import pruned
+from jsagv.evolution.trials import Trials
 from jsagv_env import InputError, LiveRules, Stream, load_rules
+from jsagv_env.compiled import Deadline
+from jsagv_env.live.playing import Setting
 from jsagv_env.live.rules import GRAMMAR, SEQUENCING
 from jsagv_env.problem.expressions import parse
 
@@ -95,6 +100,14 @@ def test_it_beats_the_named_rules_and_a_seed_repeats_it():
     assert found.change.low < 100 * (own / min(named) - 1) < found.change.high
     first, second = (jsagv.evolve(SMALL, generations=1, population=12, threads=threads) for threads in (1, 2))
     assert first == second
+
+
+def test_pruning_takes_out_only_what_changes_no_choice():
+    given = LiveRules("max(0, 2*PT + WINQ) + min(NPT, 1000)", "min(2.2*LOADED, 0.59*LOADED) + EMPTY", "NEM")
+    with runner("flow_time", 1, 1, None) as play:
+        trials = Trials([Setting(SMALL, None)], "flow_time", play, np.random.default_rng(0))
+        found = pruned(given, LiveRules("SPT"), trials, Deadline(None))
+    assert found == LiveRules("2*PT + WINQ + NPT", "0.59*LOADED + EMPTY")
 
 
 def test_ctrl_c_gives_the_best_so_far():

@@ -7,7 +7,7 @@ import numpy as np
 
 from jsagv_env import InputError, LiveRules
 from jsagv_env.envs.live_core import LiveSupply
-from jsagv_env.envs.yardstick import VALIDATION_SEED, LiveYardstick
+from jsagv_env.envs.yardstick import VALIDATION_SEED, LiveYardstick, training_seed
 from jsagv_env.live.playing import Setting
 from jsagv_env.live.readout import measures_of
 from jsagv_env.live.rules import LIVE, rule_list
@@ -21,11 +21,6 @@ from ..settings import TrainingSettings
 
 _PROBE = LiveRules("CRSPT")
 _PROBES, _TRIES = 2, 50
-
-
-def training_seed(rng: np.random.Generator) -> int:
-    """Far from any that a user would judge with, and from those of the validation."""
-    return int(rng.integers(2**41, 2**62))
 
 
 class Case(NamedTuple):

@@ -18,6 +18,7 @@ from torch import Tensor, nn
 from jsagv_env import InputError
 from jsagv_env.compiled import RESET
 from jsagv_env.envs.live_core import LiveLayout
+from jsagv_env.envs.yardstick import training_seed
 from jsagv_env.live.lanes import LiveLanes
 from jsagv_env.live.observing import SHOP_WIDTH
 from jsagv_env.live.readout import yardstick_of
@@ -27,7 +28,7 @@ from ...live.agent import LiveAgent
 from ..checkpoint import restore_torch, torch_state
 from ..ppo import begin_ppo, ppo_settings, ppo_update
 from ..settings import TrainingSettings
-from .cases import Cases, LiveValidation, training_seed
+from .cases import Cases, LiveValidation
 
 _GROUP = 8  # lanes
 _LARGEST = 3.0  # reward

@@ -13,6 +13,7 @@ import numpy as np
 
 from jsagv_env import Stream
 from jsagv_env.envs.live_core import LiveLayout
+from jsagv_env.envs.yardstick import training_seed
 from jsagv_env.live.readout import MEASURE_OF, measures_of
 from jsagv_env.live.simulation import run_all
 
@@ -21,7 +22,7 @@ from ...live.agent import LiveAgent
 from ...live.scoring import KINDS, Scoring, scorer_shapes
 from ...storage import array_shapes
 from ..settings import TrainingSettings
-from .cases import Case, Cases, LiveValidation, training_seed
+from .cases import Case, Cases, LiveValidation
 
 _PAIRS = 8  # that play one case together
 _POOL = 96  # cases, of which each update replaces one
