@@ -35,15 +35,16 @@ PYJOBSHOP = """
 import json, sys
 from itertools import pairwise
 from pyjobshop import Model
-routes, seconds, blocking, breaks = json.load(sys.stdin)
+routes, seconds, blocking, breaks, operators = json.load(sys.stdin)
 model = Model()
+shared = [model.add_renewable(int(count)) for count in operators]
 names = {name for route in routes for name, _ in route}
 machines = {name: model.add_machine(breaks=list(map(tuple, breaks.get(name, [])))) for name in names}
 for route in routes:
     job = model.add_job()
     tasks = [model.add_task(job, allow_idle=blocking, allow_breaks=bool(breaks)) for _ in route]
     for task, (name, duration) in zip(tasks, route):
-        model.add_mode(task, machines[name], int(duration))
+        model.add_mode(task, [machines[name], *shared], int(duration), [0] + [1] * len(shared))
     for before, after in pairwise(tasks):
         (model.add_end_at_start if blocking else model.add_end_before_start)(before, after)
 print(model.solve(time_limit=seconds, display=False, num_workers=2).objective)
@@ -51,10 +52,12 @@ print(model.solve(time_limit=seconds, display=False, num_workers=2).objective)
 
 
 def by_peer(python: str, shop: Instance, seconds: float) -> float:
-    """With buffers of 0, or with pauses up to the end of the best rule's schedule, if the ``shop`` has those."""
+    """With any buffers of 0, operators, and pauses up to the end of the best rule's schedule."""
     horizon = jsagv.solve(shop).makespan if shop.pauses else 0
     breaks = {name: np.array(rota.until(1.5 * horizon), int).tolist() for name, rota in shop.rotas.items()}
-    given = json.dumps([[job.operations for job in shop.jobs], seconds, bool(shop.buffers), breaks])
+    given = json.dumps(
+        [[job.operations for job in shop.jobs], seconds, bool(shop.buffers), breaks, [*shop.resources.values()]]
+    )
     return float(
         subprocess.run([python, "-c", PYJOBSHOP], input=given, capture_output=True, text=True, check=True).stdout
     )

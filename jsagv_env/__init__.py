@@ -28,6 +28,7 @@ from .problem.shop.changeovers import Changeover
 from .problem.shop.instance import Instance, Job, Operation
 from .problem.shop.jobs import Choice
 from .problem.shop.start import AgvStart, MachineStart, Start
+from .problem.shop.tooling import Setup
 from .problem.shop.tracks import Track
 from .registration import register_environments
 from .rules import RULE_SETS, Move, RuleSet, agv_rule, machine_rule, sequencing_rule
@@ -64,6 +65,7 @@ __all__ = [
     "RuleSet",
     "Scenario",
     "Schedule",
+    "Setup",
     "ShopGenerator",
     "Start",
     "Stream",

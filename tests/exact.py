@@ -38,6 +38,7 @@ class Model(cp_model.CpModel):
         super().__init__()
         self.shop, self.horizon = plain.Shop(instance, int), horizon
         self.operations, self.stays, self.trips = {name: [] for name in self.shop.machines}, {}, []
+        self.holds = {name: [] for name in self.shop.resources}
         self.finishes = [self.time() for _ in self.shop.jobs]
         for job in range(len(self.shop.jobs)):
             self.add_job(job)
@@ -45,6 +46,9 @@ class Model(cp_model.CpModel):
             self.add_machine(machine, operations)
         for machine, buffer in self.shop.buffers.items():
             self.add_cumulative(own := self.stays.get(machine, []), [1] * len(own), buffer + 1)
+        for name, holds in self.holds.items():
+            intervals, amounts = zip(*holds, strict=True) if holds else ((), ())
+            self.add_cumulative(intervals, amounts, round(6 * self.shop.resources[name]))
         self.add_fleet()
 
     def time(self):
@@ -77,12 +81,18 @@ class Model(cp_model.CpModel):
                 self.new_optional_interval_var(since, self.time(), until, present, "")
             )
 
+    def hold(self, uses, start, end, present):
+        """Amounts count in sixths."""
+        for name, amount in uses.items():
+            interval = self.new_optional_interval_var(start, self.time(), end, present, "")
+            self.holds[name].append((interval, round(6 * amount)))
+
     def add_job(self, job):
         shop = self.shop
         (place, release), always = shop.places[job], self.new_constant(1)
         ready = self.greatest([release, *(self.finishes[link] for link in shop.links[job])])
         there, since = {place: always}, 0
-        for step, wait in zip(shop.routes[job], shop.waits[job], strict=True):
+        for index, (step, wait) in enumerate(zip(shop.routes[job], shop.waits[job], strict=True)):
             uses = {station: self.new_bool_var("") for station, _ in step}
             self.add_exactly_one(uses.values())
             pickup, arrive, leave, enter, start, end = (self.time() for _ in range(6))
@@ -101,7 +111,8 @@ class Model(cp_model.CpModel):
                 if work is not None:
                     times = self.clock(station, start), self.clock(station, end)
                     self.add(times[1] == times[0] + work).only_enforce_if(uses[station])
-                    self.operations[station].append((job, start, end, *times, uses[station]))
+                    self.operations[station].append(((job, index), start, end, *times, uses[station]))
+                    self.hold(shop.uses(job, index) if work else {}, start, end, uses[station])
             there, since, ready = uses, enter, end + wait
         self.add(self.finishes[job] == ready)
         for station, was in there.items():
@@ -124,15 +135,29 @@ class Model(cp_model.CpModel):
         shop, (free, family) = self.shop, self.shop.machines[machine]
         opening = sum(not shop.is_paused(machine, moment) for moment in range(free))
 
+        # Where a set-up holds resources, its changeover has times of its own.
+        setups = [shop.setup(*key, machine) for key, *_ in operations]
+        spans = [setup.get("uses") and (self.time(), self.time(), self.new_bool_var("")) for setup in setups]
+        clocks = [span and [self.clock(machine, time) for time in span[:2]] for span in spans]
+        for setup, span in zip(setups, spans, strict=True):
+            self.hold(setup.get("uses", {}), *span or [None] * 3)
+
+        def change(n, free, worked_until, family, name):
+            (job, _), start, _, worked, _, _ = operations[n]
+            is_made = bool(setups[n]) and setups[n]["name"] != name
+            time = shop.changeover(machine, family, shop.families[job]) + is_made * setups[n].get("time", 0)
+            rows = [start >= free, worked >= worked_until + time]
+            if spans[n] and is_made and time:
+                (begin, end, is_held), (begun, ended) = spans[n], clocks[n]
+                rows += [is_held == 1, begin >= free, end <= start, ended == begun + time]
+            return rows
+
         def first(n):
-            job, start, _, worked, _, _ = operations[n]
-            return start >= free, worked >= opening + shop.changeover(machine, family, shop.families[job])
+            return change(n, free, opening, family, shop.first_setups.get(machine))
 
         def follows(a, b):
-            (before, _, end, _, worked_until, _), (job, start, _, worked, _, _) = operations[a], operations[b]
-            return start >= end, worked >= worked_until + shop.changeover(
-                machine, shop.families[before], shop.families[job]
-            )
+            (before, _), _, end, _, worked_until, _ = operations[a]
+            return change(b, end, worked_until, shop.families[before], setups[a].get("name"))
 
         self.sequence([operation[-1] for operation in operations], first, follows)
 

@@ -18,6 +18,7 @@ from jsagv_env import (
     MachineStart,
     Operation,
     Pause,
+    Setup,
     Start,
     Track,
     Traffic,
@@ -200,6 +201,35 @@ def routes(shop):
         f"{job.name}: " + ", ".join(" or ".join(f"{m} {time:g}" for m, time in step.options) for step in job.operations)
         for job in shop.jobs
     )
+
+
+def tooled(shop, seed, unit=1.0, scarce=True):
+    """The same ``shop`` with set-ups and resources, and with a reserve and a least charge for any battery."""
+    rng, jobs = np.random.default_rng([seed, 5]), []
+    counts = {"Setter": 1, "Hand": float(rng.choice([1, 1.5, 2])), "Jig": 1}
+    setup_share, use_share = [(0.7, 0.4), (0.7, 0), (0, 0.6), (0.4, 0.3)][rng.integers(4)]
+
+    def uses(names, share):
+        return {name: float(rng.choice([1, 1, 0.5, 1 / 3])) for name in names if rng.random() < share}
+
+    def setup(machine=None):
+        return Setup("ab"[rng.integers(2)], unit * int(rng.integers(6)), uses(["Setter", "Hand"], 0.5), machine)
+
+    def setups(step):
+        own = [setup(machine) for machine, _ in step.options if rng.random() < 0.15]
+        return (own + [setup()] * (rng.random() < 0.9)) * (rng.random() < setup_share)
+
+    for job in shop.jobs:
+        needs = [uses(["Hand", "Jig"], use_share) for _ in job.operations]
+        jobs.append(job._replace(uses=needs, setups=list(map(setups, job.operations))))
+    starts = {name: shop.machine_start(name)._replace(setup=[None, "a"][rng.integers(2)]) for name in shop.machines}
+    changes = {"jobs": jobs, "start": shop.start._replace(machines=starts)}
+    if battery := shop.battery:  # what is left above the reserve stays the same
+        least = battery.charge_time * float(rng.choice([0, 0.3, 2]))
+        agvs = [agv._replace(charge=0.25 + 0.75 * agv.charge) for agv in shop.start.agvs]
+        changes["battery"] = Battery(battery.range / 0.75, battery.charge_time / 0.75, battery.chargers, 0.25, least)
+        changes["start"] = changes["start"]._replace(agvs=agvs)
+    return shop.replace(resources=counts if scarce else dict.fromkeys(counts, 99), **changes)
 
 
 def under_way(shop, seed, unit=1.0):

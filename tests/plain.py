@@ -70,6 +70,15 @@ class Shop:
         self.agvs = [(agv.get("at", data["source"]), number(agv.get("free", 0))) for agv in agvs]
         machines = {name: start.get("machines", {}).get(name, {}) for name in data["stations"]}
         self.machines = {name: (number(given.get("free", 0)), given.get("family")) for name, given in machines.items()}
+        self.resources, self.first_setups = data.get("resources", {}), {n: m.get("setup") for n, m in machines.items()}
+
+    def uses(self, job, index):
+        return self.jobs[job]["operations"][index].get("uses", {})
+
+    def setup(self, job, index, machine):
+        step = self.jobs[job]["operations"][index]
+        own = [option for option in step.get("options", []) if option["machine"] == machine and "setup" in option]
+        return (own[0] if own else step).get("setup", {})
 
     def loaded(self, origin, station):
         return self.runs[origin, station] + self.handling if origin != station else 0

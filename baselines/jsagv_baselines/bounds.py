@@ -5,6 +5,7 @@ import math
 from collections import Counter, defaultdict
 
 from jsagv_env import Instance
+from jsagv_env.problem.floor.resources import SPARE
 
 from .plans.goal import Goal
 from .plans.tasks import OPEN, Tasks
@@ -19,10 +20,11 @@ def lower_bound(shop: Instance, objective: str = "makespan") -> float:
 
 
 def bound_in_ticks(tasks: Tasks, whole_ticks: bool) -> float:
-    """On the makespan: the greatest of those by jobs, by machines, by groups of machines and by the fleet."""
-    bounds = [*tasks.finishes, _fleet(tasks), *_groups(tasks)]
+    """On the makespan: the greatest of those by jobs, machines, groups of machines, resources and the fleet."""
+    bounds = [*tasks.finishes, _fleet(tasks), *_groups(tasks), *_resources(tasks)]
     for station, operations in _sole_operations(tasks).items():
         bounds += [_one_machine(tasks, operations), _with_changeovers(tasks, station, operations)]
+        bounds += _with_setups(tasks, station, operations)
         bounds += [_with_pauses(tasks, station, operations)] if tasks.shop.stations[station] in tasks.shop.rotas else []
     # Without a grid, sums in another order may come out a little lower.
     return float(math.ceil(max(bounds))) if whole_ticks else max(bounds) * (1 - 1e-12)
@@ -32,7 +34,7 @@ def sum_bound(tasks: Tasks, goal: Goal) -> float:
     """Each job as if it were alone; but those of one machine can end no sooner than with the shortest work first."""
     alone = goal.costs(tasks.finishes)
     extra = 0.0
-    for operations in _sole_operations(tasks).values():
+    for operations in (*_sole_operations(tasks).values(), *_exclusive_users(tasks)):
         lasts = list({tasks.all[n].job: n for n in operations if goal.weights[tasks.all[n].job]}.values())
         jobs = [tasks.all[n].job for n in lasts]
         dues = sorted(goal.dues[job] - tasks.tails[n] for job, n in zip(jobs, lasts, strict=True))
@@ -46,6 +48,27 @@ def sum_bound(tasks: Tasks, goal: Goal) -> float:
 def _sole_operations(tasks: Tasks) -> dict[int, list[int]]:
     sole = {station: [n for n in all_ if tasks.all[n].station != OPEN] for station, all_ in tasks.by_machine.items()}
     return {station: operations for station, operations in sole.items() if operations}
+
+
+def _exclusive_users(tasks: Tasks) -> list[list[int]]:
+    """Of each resource, the operations that need more than half, and so follow each other as on a machine."""
+    counts = tasks.shop.resources
+    groups = (
+        [n for n in users if 2 * users[n] > counts[name] + 2 * SPARE] for name, users in tasks.by_resource.items()
+    )
+    return [group for group in groups if group]
+
+
+def _resources(tasks: Tasks) -> list[float]:
+    """Each must give what all operations use of it."""
+    bounds = [_one_machine(tasks, operations) for operations in _exclusive_users(tasks)]
+    for name, users in tasks.by_resource.items():
+        if users:
+            use = sum(amount * tasks.all[n].duration for n, amount in users.items()) / (
+                tasks.shop.resources[name] + SPARE
+            )
+            bounds.append(min(tasks.heads[n] for n in users) + use + min(tasks.long_tails[n] for n in users))
+    return bounds
 
 
 def _one_machine(tasks: Tasks, operations: list[int]) -> float:
@@ -88,6 +111,21 @@ def _with_changeovers(tasks: Tasks, station: int, operations: list[int]) -> floa
     families = {jobs[tasks.all[n].job].kind for n in operations}
     times = [min(tasks.changeover(station, other, family) for other in possible - {family}) for family in families]
     return _shared_out(tasks, operations, 1) + sum(sorted(times)[:-1])
+
+
+def _with_setups(tasks: Tasks, station: int, operations: list[int]) -> list[float]:
+    """Each set-up is made at least once. The first may be made before any job is there."""
+    machine, least = tasks.shop.stations[station], dict[str, float]()
+    for n in tasks.by_machine[station] if "set-ups" in tasks.shop.limits else ():
+        if setup := tasks.tooling(n).setup_on(machine):
+            least[setup.name] = min(float(tasks.ticks(setup.time)), least.get(setup.name, math.inf))
+    setups = filter(None, (tasks.tooling(n).setup_on(machine) for n in operations)) if least else ()
+    times = {setup.name: least[setup.name] for setup in setups}
+    if not times:
+        return []
+    from_start = sum(time for name, time in times.items() if name != tasks.shop.machine_start(machine).setup)
+    ahead = min(tasks.heads[n] for n in operations) - tasks.machine_starts[station][0]
+    return [_shared_out(tasks, operations, 1) + max(sum(sorted(times.values())[:-1]), from_start - ahead)]
 
 
 def _with_pauses(tasks: Tasks, station: int, operations: list[int]) -> float:

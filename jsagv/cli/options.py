@@ -72,6 +72,13 @@ _SHOP_OPTIONS: dict[str, Any] = {
         str | None,
         Option(metavar="FILE", help="A table of machines: machine, count, group, efficiency, shifts, buffer."),
     ],
+    "resources": Annotated[
+        str | None, Option(metavar="FILE", help="A table of operators, fixtures and tools: resource, count.")
+    ],
+    "operators": Annotated[int | None, Option(metavar="N", help="Every operation needs one of so many operators.")],
+    "setups": Annotated[
+        str | None, Option(metavar="shared|included", help="Whether neighbours of one part share their set-up.")
+    ],
     "changeovers": Annotated[
         str | None, Option(metavar="FILE", help="A table of changeovers: machine, from, to, time.")
     ],
@@ -105,6 +112,10 @@ _SHOP_OPTIONS: dict[str, Any] = {
     "chargers": Annotated[
         str | None, Option(metavar="A,B", help="The stations that have a plug; by default the source.")
     ],
+    "reserve": Annotated[str | None, Option(metavar="SHARE", help="What a battery must keep, as in 20%.")],
+    "least_charge": Annotated[
+        str | None, Option(metavar="TIME", help="The shortest charge that does not fill a battery, as in 15min.")
+    ],
     "traffic": Annotated[bool | None, Option("--traffic/--no-traffic", help="Whether AGVs block each other's way.")],
     "clearance": Annotated[str | None, Option(metavar="TIME", help="How long a junction stays closed behind an AGV.")],
 }
@@ -118,7 +129,15 @@ def reads_shops(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
         given = {name: value for name in added if (value := arguments.pop(name)) is not None}
-        for name in given.keys() & {"speed", "load_time", "unload_time", "battery", "charge_time", "clearance"}:
+        for name in given.keys() & {
+            "speed",
+            "load_time",
+            "unload_time",
+            "battery",
+            "charge_time",
+            "least_charge",
+            "clearance",
+        }:
             with contextlib.suppress(ValueError):  # a bare number is stored as one
                 given[name] = float(given[name])
         command(shop_options=given, **arguments)

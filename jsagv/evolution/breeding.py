@@ -1,6 +1,5 @@
 """New rules from old ones, with DEAP's trees. DEAP draws from Python's own generator, and so does this module."""
 
-import dataclasses
 import math
 import random
 from collections.abc import Iterator, Sequence
@@ -13,7 +12,7 @@ from jsagv_env import LiveRules
 from jsagv_env.live.rules import FIELDS, GRAMMAR, NAMED, PULL
 from jsagv_env.problem.expressions import FIELD, NUMBER, Term, parse
 
-from .formulas import number, rounded, simplified, simplified_key, text_of
+from .formulas import number, rounded, simplified, simplified_key, text_of, with_rule
 
 _MOST_NODES = 45  # of one formula
 _OPERATORS = {"+": "add", "-": "sub", "*": "mul", "/": "div", "min": "min", "max": "max"}
@@ -47,7 +46,7 @@ class Breeder:
         is_pulled = PULL in (mother.routing, father.routing) and kind == "routing"
         if is_pulled or (random.random() < 0.1 and getattr(mother, kind) != getattr(father, kind)):
             other = getattr(father, kind) if random.random() < 0.8 else random.choice(list(NAMED[kind]))
-            return _changed(mother, kind, other)
+            return with_rule(mother, kind, other)
         tree, primitives = self._tree(mother, kind), self._sets[kind]
         changes = {
             partial(gp.cxOnePoint, tree, self._tree(father, kind)): 3,
@@ -62,8 +61,8 @@ class Breeder:
         key = _rewritten(rounded(simplified_key(_term_of(iter(tree)))), _SPELT_OUT)
         if len(list(key.walk())) > _MOST_NODES or not key.fields or key == mother.keys(kind)[0]:
             return mother
-        names = (name for name in NAMED[kind] if _changed(mother, kind, name).keys(kind)[:1] == (key,))
-        return _changed(mother, kind, next(names, text_of(key)))
+        names = (name for name in NAMED[kind] if with_rule(mother, kind, name).keys(kind)[:1] == (key,))
+        return with_rule(mother, kind, next(names, text_of(key)))
 
     def _primitives(self, material: Material) -> Any:
         primitives = gp.PrimitiveSet(material.kind, 0)
@@ -105,10 +104,6 @@ class Breeder:
             random.choice(numbers) if numbers and random.random() < 0.6 else random.randrange(len(tree))
         )
         tree[part] = self._nodes(Term("*", (number(_about(1.0, 0.6)), _term_of(iter(tree[part])))), kind)
-
-
-def _changed(rules: LiveRules, kind: str, text: Any) -> LiveRules:
-    return dataclasses.replace(rules, **{kind: text})
 
 
 def _about(value: float, spread: float) -> float:

@@ -1,8 +1,10 @@
 """Formulas as people want to read them: simplified, and with few brackets."""
 
+import dataclasses
 import math
 from collections import defaultdict
 from functools import reduce
+from typing import Any
 
 from jsagv_env import LiveRules
 from jsagv_env.live.rules import NAMED
@@ -15,6 +17,10 @@ Sum = dict[Term, float]  # the factor of each term; that of ONE is the constant
 
 def number(value: float) -> Term:
     return Term(NUMBER, value=float(value))
+
+
+def with_rule(rules: LiveRules, kind: str, text: Any) -> LiveRules:
+    return dataclasses.replace(rules, **{kind: text})
 
 
 def size_of(rules: LiveRules) -> int:

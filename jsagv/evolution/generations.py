@@ -113,7 +113,7 @@ def _materials(settings: Sequence[Setting], objective: str, is_busy: bool) -> li
         job += ["SLACK", "UNTIL_DUE", *(["W"] if len(weights) > 1 else [])]
     if any("waits" in shop.limits for shop in shops):
         job.append("WAITS")
-    setup = ["SETUP"] * 2 if any(shop.changeovers for shop in shops) else []
+    setup = ["SETUP"] * 2 if any(shop.changes_over for shop in shops) else []
     machine = ["WIQ", "NIQ", "FREE", "WAY", "LOADED"]
     materials = [Material("sequencing", [*job, *setup, "NPT", "WINQ", "NINQ", "NFREE", "WIQ", "NIQ", "WAITED"], 0.65)]
     if is_busy:

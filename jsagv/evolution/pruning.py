@@ -1,6 +1,5 @@
 """Takes the parts out of evolved rules that change no choice."""
 
-import dataclasses
 from collections.abc import Iterator
 
 from jsagv_env import LiveRules
@@ -8,7 +7,7 @@ from jsagv_env.compiled import Deadline
 from jsagv_env.live.rules import NAMED
 from jsagv_env.problem.expressions import Term
 
-from .formulas import simplified_key, size_of, text_of
+from .formulas import simplified_key, size_of, text_of, with_rule
 from .trials import Trials
 
 _RUNS = 6  # in which a shorter version must do just the same
@@ -30,10 +29,10 @@ def pruned(rules: LiveRules, rival: LiveRules, trials: Trials, deadline: Deadlin
 def _shorter_versions(rules: LiveRules, rival: LiveRules) -> Iterator[LiveRules]:
     for kind, names in NAMED.items():
         if getattr(rules, kind) != getattr(rival, kind):
-            yield dataclasses.replace(rules, **{kind: getattr(rival, kind)})
+            yield with_rule(rules, kind, getattr(rival, kind))
         if getattr(rules, kind) not in names:
             keys = [simplified_key(each) for each in _without_a_part(rules.keys(kind)[0])]
-            yield from (dataclasses.replace(rules, **{kind: text_of(key)}) for key in keys if key.fields)
+            yield from (with_rule(rules, kind, text_of(key)) for key in keys if key.fields)
 
 
 def _without_a_part(term: Term) -> Iterator[Term]:

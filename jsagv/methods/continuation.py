@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 import numpy as np
 
 from jsagv_baselines.plans.decisions import decisions_of, to_replay
-from jsagv_env import AgvStart, Job, MachineStart, Operation, Result, Schedule, Start, objective_value
+from jsagv_env import AgvStart, Job, Operation, Result, Schedule, Start, objective_value
 from jsagv_env.problem.floor.limit import Past
 from jsagv_env.problem.floor.table import BY_ARGUMENT, BY_JOB_FIELD, LIMITS
 from jsagv_env.problem.schedules.changes import Slot
@@ -26,7 +26,7 @@ class Continuation:
         self._line, self._carried_on, whole = line, carried_on, line.shop
         finishes = {job: line.job_position(job)[1] for job in range(len(whole.jobs)) if not line.next_decisions(job)}
         departures = {name: line.departures(name) for name in whole.places}
-        self._past = Past(line.now, line.schedule(), list(line.done), finishes, departures)
+        self._past = Past(line.now, line.schedule(), list(line.done), finishes, departures, line.holds())
         self._since, self._done = self._past.since, self._past.done
         able = set(known)
         for job in whole.link_order:
@@ -89,6 +89,8 @@ class Continuation:
             each.start > self._line.available(each.resource) for each in self._line.breakdowns
         ):
             return None
+        if self._line.setups_under_way():  # it takes them as made, though the whole shop may give one up
+            return None
         if result.status == "optimal" or objective != self.objective:
             return value
         bound = self._line.now + result.bound if objective == "makespan" else value - result.value + result.bound
@@ -111,9 +113,7 @@ class Continuation:
             AgvStart(line.agv_position(agv)[0], past.since(line.available(agv)), line.charge(agv))
             for agv in range(whole.agvs)
         ]
-        machines = {
-            name: MachineStart(past.since(line.available(name)), line.families.get(name)) for name in whole.machines
-        }
+        machines = {name: start._replace(free=past.since(start.free)) for name, start in line.machine_starts().items()}
         under_way = {
             name: each._replace(done=past.since(past.now + each.done))
             for name, each in line.changeovers_under_way().items()

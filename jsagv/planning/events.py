@@ -13,6 +13,7 @@ from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.problem.errors import listed, shown, unknown
 from jsagv_env.problem.schedules.measures import releases_and_ends, true_duration
 from jsagv_env.problem.schedules.schedule import Entry, Resource
+from jsagv_env.problem.shop.orders import orders_among
 from jsagv_env.problem.timegrid import tidy
 from jsagv_env.timing import outages_of, timed_span, working_time
 
@@ -50,8 +51,14 @@ class Events(NamedTuple):
             for job, end in self.ends.items()
         ]
         if self.cancelled:
-            lines.append(f"Cancelled: {listed([shop.jobs[job].name for job in self.cancelled], 20)}.")
+            lines.append(f"Cancelled: {_orders_of(shop, self.cancelled)}.")
         return lines
+
+
+def _orders_of(shop: Instance, jobs: Sequence[int]) -> str:
+    """A single load of several keeps its own name."""
+    orders = orders_among(shop.jobs[job].name for job in jobs)
+    return listed([name if len(own) > 1 else shop.jobs[jobs[own[0]]].name for name, own in orders.items()], 20)
 
 
 def resource_name(resource: Resource) -> str:
@@ -83,7 +90,7 @@ def read_events(
     finishing = {}
     for name, end in ends.items():
         with about(f"the end of {name}'s operation"):
-            finishing[job_named(shop, name)] = _later(shop, end, time)
+            finishing[_job_at_work(shop, schedule, name, time)] = _later(shop, end, time)
     changed = _changed_ends(shop, whole, schedule, time, finishing, pauses)
     cancelled = _cancelled(shop, whole, schedule, time, cancel)
     added = range(len(shop.jobs), len(whole.jobs))
@@ -129,14 +136,22 @@ def _resource(shop: Instance, name: str) -> Resource:
     return found[0]
 
 
-def job_named(shop: Instance, name: str) -> int:
-    names = [job.name for job in shop.jobs]
-    found = [n for n, each in enumerate(names) if each == name] or [
-        n for n, each in enumerate(names) if _plain(each) == _plain(name)
-    ]
+def jobs_named(shop: Instance, name: str) -> tuple[int, ...]:
+    """The loads of an order, or one job."""
+    known = {job.name: (number,) for number, job in enumerate(shop.jobs)} | dict(shop.orders)
+    found = known.get(name) or next((jobs for each, jobs in known.items() if _plain(each) == _plain(name)), None)
     if not found:
-        raise unknown("order", name, names)
-    return found[0]
+        raise unknown("order", name, shop.orders)
+    return found
+
+
+def _job_at_work(shop: Instance, schedule: Schedule, name: str, now: float) -> int:
+    """Of an order's loads, the one that is on a machine; or else the one that was last."""
+    jobs = jobs_named(shop, name)
+    begun = [op for op in schedule.operations if op.job in jobs and op.start < now]
+    if len(running := [shop.jobs[op.job].name for op in begun if op.end >= now]) > 1 < len(set(running)):
+        raise InputError(f"{name} has several loads under way; name one of {listed(running)}")
+    return max(begun, key=lambda op: op.end).job if begun else jobs[0]
 
 
 def _later(shop: Instance, given: Moment, now: float, day: Moment | None = None) -> float:
@@ -192,17 +207,18 @@ def _cancelled(shop: Instance, whole: Instance, schedule: Schedule, now: float, 
     if isinstance(names, str):
         raise InputError(f"the cancelled orders must be a list of names, not {shown(names)}")
     ends, earlier = releases_and_ends(shop, schedule)[1], {each.job for each in schedule.cancelled}
-    jobs = [job for job in dict.fromkeys(job_named(shop, name) for name in names) if job not in earlier]
-    for job in jobs:
-        if ends[job] <= now and now > 0:
-            finished = shown_moment(shop, ends[job], ending=True)
-            raise InputError(f"{shop.jobs[job].name} is finished at {finished}, so it cannot be cancelled")
+    jobs: list[int] = []
+    for name in names:
+        loads = [job for job in jobs_named(shop, name) if job not in earlier]
+        if loads and now > 0 and (end := max(ends[job] for job in loads)) <= now:
+            raise InputError(f"{name} is finished at {shown_moment(shop, end, ending=True)}, so it cannot be cancelled")
+        jobs += [job for job in loads if job not in jobs and (ends[job] > now or not now)]
     gone, others = {*jobs, *earlier}, list[int]()
     for job in whole.link_order:
         if job not in gone and gone.intersection(whole.links[job]):
             gone.add(job)
             others.append(job)
     if others:
-        needing = listed([whole.jobs[job].name for job in others], 20)
+        needing = _orders_of(whole, others)
         note("left out", f"orders that need a cancelled one: {needing}", matters=True)
     return jobs + others

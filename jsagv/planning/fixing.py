@@ -14,6 +14,7 @@ from jsagv_env import InputError, Instance, Schedule
 from jsagv_env.formats.account import note
 from jsagv_env.formats.moments import shown_moment
 from jsagv_env.problem.schedules.decisions import NO_CHARGER, Decisions
+from jsagv_env.problem.schedules.holds import holds_in
 from jsagv_env.problem.schedules.movements import Task, passages
 from jsagv_env.problem.schedules.schedule import Arrival, Cancellation, Drive, EmptyRun, Entry, Resource, Trip
 from jsagv_env.timing import Decision, Timeline, begins, ends, is_instant, outages_of, paused, resource_of, takes_job
@@ -38,6 +39,7 @@ def fix(shop: Instance, schedule: Schedule, events: Events) -> Fixed:
     driven += [run for trip, run in runs.items() if old.is_a_drive(trip)]
     _add_as_it_is(line, old, driven, drives)
     stops.begin(line, but_for=[run.agv for run in waiting.values()])
+    _keep_changeovers(line, old)
     _tell_of_later_stops(old)
     left = _add_waiting_trips(line, old, waiting, stops)
     decisions = _without_needless_trips(line, to_replay(old.decisions, left, no_sooner=True))
@@ -57,6 +59,7 @@ class _OldPlan:
         self.set_off = {entry for entry in whole if begins(entry) < now <= takes_job(entry)}
         self.order: Sequence[Entry] = tuple(entry for entry in whole if entry not in self.dropped)
         self.decisions = Decisions(tuple(self.order), driving)
+        self.changeovers = {(each.job, each.index): each for each in schedule.changeovers}
         self.cancelled = (*schedule.cancelled, *(Cancellation(job, now) for job in events.cancelled))
         left = with_decisions(replace(schedule, cancelled=self.cancelled), self.decisions)
         self.waits = waits_between(shop, _of_old_jobs(shop, left), self.order)
@@ -68,7 +71,7 @@ class _OldPlan:
 
         numbered = list(enumerate(self.order))
         overrun = [n for n, entry in numbered if ends(events.changed.get(entry, entry)) > ends(entry)]
-        upset = {*self._paused(), *self._after_dropped(whole)}
+        upset = {*self._paused(), *self._after_dropped(whole), *self._short_of_resources()}
         delayed = [n for n, entry in numbered if entry in upset] + [later for n in overrun for later in after[n]]
         doubtful = [n for n, entry in numbered if begins(entry) >= now and resource_of(entry) in events.down]
         held_up = _reached([*delayed, *doubtful], after)
@@ -116,10 +119,25 @@ class _OldPlan:
         for pause in self.events.pauses:
             free = 0.0
             for op in (entry for entry in self.order if resource_of(entry) == pause.machine):
-                first = free if self.shop.changeovers else begins(op)
+                first = free if self.shop.changes_over else begins(op)
                 if begins(op) >= self.events.now and pause.start < ends(op) and first < pause.end:
                     yield op
                 free = ends(op)
+
+    def _short_of_resources(self) -> Iterator[Entry]:
+        """The open operations that may miss a resource, since one that is under way now holds it for longer."""
+        ends_now = {(op.job, op.index): ends(new) for op, new in self.events.changed.items() if ends(new) > ends(op)}
+        holds = list(holds_in(self.shop, self.schedule)) if ends_now and self.shop.scarce_resources else []
+        missing = {
+            (hold.job, hold.index)
+            for longer in holds
+            if (longer.job, longer.index) in ends_now
+            and not longer.for_setup
+            and longer.resource in self.shop.scarce_resources
+            for hold in holds
+            if hold.resource == longer.resource and longer.end <= hold.start < ends_now[longer.job, longer.index]
+        }
+        return (op for op in self.schedule.operations if (op.job, op.index) in missing and op.start >= self.events.now)
 
     def _after_dropped(self, whole: Sequence[Entry]) -> Iterator[Entry]:
         """The trips whose AGV now comes from elsewhere, and the operations that may need another changeover."""
@@ -128,7 +146,7 @@ class _OldPlan:
         for entry in whole:
             resource = resource_of(entry)
             if entry in self.dropped:
-                if (isinstance(entry, Trip) and not is_instant(self.shop)) or self.shop.changeovers:
+                if (isinstance(entry, Trip) and not is_instant(self.shop)) or self.shop.changes_over:
                     upset.add(resource)
             elif resource in upset or any(run.agv == resource and run.arrive <= begins(entry) for run in runs):
                 upset.discard(resource)
@@ -155,12 +173,17 @@ def _reached(firsts: Iterable[int], neighbours: Sequence[Sequence[int]]) -> set[
 
 
 def _opened_line(old: _OldPlan) -> Timeline:
-    """Without entries. It knows the added jobs, and what the machines were changing over to."""
+    """Without entries. It knows the added jobs."""
     whole, now = old.events.shop, old.events.now
     added = [Arrival(job, now) for job in old.events.added if whole.jobs[job].release < now]
-    coming = [entry for entry in old.order if not isinstance(entry, Trip) and entry.start >= now]
-    prepared = {op.machine: whole.jobs[op.job].kind for op in reversed(coming)}
-    return Timeline(whole, now, (), [*old.schedule.arrivals, *added], prepared=prepared, punctual=True)
+    return Timeline(whole, now, (), [*old.schedule.arrivals, *added], punctual=True)
+
+
+def _keep_changeovers(line: Timeline, old: _OldPlan) -> None:
+    """Each machine may have been changing over to its next operation."""
+    coming = [entry for entry in old.order if not isinstance(entry, Trip) and entry.start >= line.now]
+    for op in {op.machine: op for op in reversed(coming)}.values():
+        line.prepare(op.machine, line.shop.jobs[op.job].tooling(op.index), old.changeovers.get((op.job, op.index)))
 
 
 def _add_as_it_is(line: Timeline, old: _OldPlan, runs: list[EmptyRun], drives: list[Drive]) -> None:
@@ -169,7 +192,10 @@ def _add_as_it_is(line: Timeline, old: _OldPlan, runs: list[EmptyRun], drives: l
         for run in [run for run in runs if run.agv == resource_of(entry) and run.arrive <= begins(entry)]:
             line.add(run)
             runs.remove(run)
-        line.add(old.events.changed.get(entry, entry), old.decisions.driving.get((entry.job, entry.index)))
+        if isinstance(entry, Trip):
+            line.add(entry, old.decisions.driving.get((entry.job, entry.index)))
+        else:
+            line.add(old.events.changed.get(entry, entry), changeover=old.changeovers.get((entry.job, entry.index)))
     for run in runs:
         line.add(run)
     for cancellation in old.cancelled:

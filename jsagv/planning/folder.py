@@ -102,7 +102,10 @@ def read_folder(folder: Path) -> Stored:
             groups = {name: [label(each, "a machine") for each in group] for name, group in facts["groups"].items()}
             priorities = [(float(number), min(20.0, float(level))) for number, level in facts.get("priorities", ())]
             warnings = list(map(str, facts.get("warnings", ())))
-            catalogue = Catalogue(facts["routings"], groups, priorities, list(map(str, facts.get("accepted", ()))))
+            accepted, per_load = list(map(str, facts.get("accepted", ()))), dict(facts.get("per_load", {}))
+            catalogue = Catalogue(
+                facts["routings"], groups, priorities, accepted, per_load, bool(facts.get("shares_setups"))
+            )
             with recording():
                 catalogue.routes(shop.time_unit)
         except (AttributeError, TypeError, ValueError) as error:

@@ -53,7 +53,7 @@ class Previous:
         self.trips: dict[tuple[int, int], Trip] = {
             places[t.job, t.index]: t for t in old.schedule.trips if (t.job, t.index) in places
         }
-        orders = {order.name: order for order in old.orders if not order.cancelled}
+        orders = {order.name: order for order in old.jobs if not order.cancelled}
         self.ends = [self.time(orders[job.name].end) if job.name in orders else None for job in shop.jobs]
         for each in (each for each in old.schedule.breakdowns if self.time(each.end) > max(0.0, self.time(each.start))):
             name, until = each.machine or f"AGV {each.agv}", shown_moment(old.shop, each.end)

@@ -6,8 +6,10 @@ from jsagv_env import Instance, Result, Schedule, places_needed, time_shares
 from jsagv_env.formats.moments import shown_moment, shown_span
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.problem.errors import counted, listed
+from jsagv_env.problem.schedules.changeovers import needed_changeovers
 from jsagv_env.problem.schedules.changes import tolerance_of
 from jsagv_env.problem.schedules.movements import waits_by_point
+from jsagv_env.timing import outages_of, working_time
 
 _NAMED_ORDERS, _NAMED_NEW, _NAMED_MACHINES = 10, 30, 20
 _TELLING = 0.2  # a bound that lies further below the value tells nothing
@@ -22,7 +24,7 @@ def summary(view: PlanView, result: Result, understood: Sequence[str] = ()) -> l
     lines += _lateness(view)
     if view.earlier_ends:
         lines += [*_new_orders(view), *_changes(view, result)]
-    lines += [_bottleneck(view), *fleet_lines(shop, view.schedule), places_line(shop, view.schedule)]
+    lines += [_bottleneck(view), *_setups(view), *fleet_lines(shop, view.schedule), places_line(shop, view.schedule)]
     return [*lines, _distance_from_best(view, result)]
 
 
@@ -79,6 +81,13 @@ def _bottleneck(view: PlanView) -> str:
     machine = machines[name]
     available = max(1e-9, 1 - machine.unavailable)
     busy, working, changeover = (share / available for share in (machine.busy, machine.working, machine.changeover))
+    loads = _resource_loads(view)
+    scarcest = max(view.shop.scarce_resources.keys() & loads.keys(), key=loads.__getitem__, default=None)
+    if scarcest and loads[scarcest] > max(busy, fleet.busy):
+        return (
+            f"The bottleneck is {scarcest}: it is in use {loads[scarcest]:.0%} of the time in which its machines can "
+            f"work. The busiest machine, {name}, is busy {busy:.0%}, and the AGVs {fleet.busy:.0%}."
+        )
     if fleet.busy > busy:
         lost = f", {fleet.waiting + fleet.charging:.0%} held up or charging" if view.shop.fleet_limits else ""
         return (
@@ -88,6 +97,33 @@ def _bottleneck(view: PlanView) -> str:
     time = "the time in which it can work" if machine.unavailable else "the time"
     changing = f" ({working:.0%} working, {changeover:.0%} changing over)" if changeover else ""
     return f"The bottleneck is {name}: it is busy {busy:.0%} of {time}{changing}, the AGVs {fleet.busy:.0%}."
+
+
+def _resource_loads(view: PlanView) -> dict[str, float]:
+    """The share of each resource that is in use, of the time in which the most available of its machines works."""
+    shop, outages, loads = view.shop, outages_of(view.schedule.breakdowns), {}
+    for name, holds in view.holds.items():
+        used = sum(
+            each.amount * working_time(shop, each.machine, outages.get(each.machine), each.start, each.end)
+            for each in holds
+        )
+        available = max(1 - view.shares.machines[each.machine].unavailable for each in holds)
+        loads[name] = min(1.0, used / (shop.resources[name] * view.schedule.makespan * available))
+    return loads
+
+
+def _setups(view: PlanView) -> list[str]:
+    shop, lines = view.shop, []
+    if loads := sorted(_resource_loads(view).items(), key=lambda item: -item[1]):
+        lines.append(f"Resources in use: {listed([f'{name} {load:.0%}' for name, load in loads], _NAMED_MACHINES)}.")
+    if "set-ups" in shop.limits:
+        made = [each.setup.time for each in needed_changeovers(shop, view.schedule.operations) if each.setup]
+        wanted = (shop.jobs[op.job].tooling(op.index).setup_on(op.machine) for op in view.schedule.operations)
+        saved = sum(setup.time > 0 for setup in wanted if setup) - sum(time > 0 for time in made)
+        lines.append(
+            f"Set-ups take {shown_span(shop, sum(made))}. Neighbours that share theirs save {saved:,} of them."
+        )
+    return lines
 
 
 def fleet_lines(shop: Instance, schedule: Schedule) -> list[str]:

@@ -7,18 +7,21 @@ from jsagv_env.formats.files import PathLike
 from jsagv_env.formats.moments import shown_moment, shown_span
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.problem.errors import listed
+from jsagv_env.problem.shop.orders import order_name
 
-from .events import job_named
+from .events import jobs_named
 
 
 def why(shop: Instance | PathLike, schedule: Schedule, order: str) -> list[Part]:
     """Explain where the time of an ``order`` goes in a ``schedule`` for a ``shop``.
 
     Each part of the answer has a ``kind``, a ``machine``, a ``time``, and the orders that this one waits ``behind``.
-    The longest part comes first, and the times add up to the moment at which the order is done.
+    The longest part comes first, and the times add up to the moment at which the order is done. For an order
+    of several loads, they are those of its last.
     """
     shop = load_instance(shop)
-    return Delays(shop, schedule).of(job_named(shop, order))
+    delays = Delays(shop, schedule)
+    return delays.of(max(jobs_named(shop, order), key=delays.ends.__getitem__))
 
 
 def earliest_ends(shop: Instance) -> list[float]:
@@ -28,11 +31,14 @@ def earliest_ends(shop: Instance) -> list[float]:
 
 
 def why_lines(view: PlanView, name: str) -> list[str]:
-    shop, job = view.shop, job_named(view.shop, name)
-    order, parts = view.orders[job], Delays(shop, view.schedule).of(job)
+    shop, loads = view.shop, [view.jobs[job] for job in jobs_named(view.shop, name)]
+    order = max(loads, key=lambda load: (not load.cancelled, load.end))
+    job, parts = order.job, Delays(shop, view.schedule).of(order.job)
+    last = f", with its last load, {order.name}" if len(loads) > 1 else ""
+    order = order._replace(name=order_name(order.name)) if last else order
     verdict = "" if order.due is None else f"; it is due {shown_moment(shop, order.due, True)}, so it is "
     verdict += "" if order.due is None else f"{shown_span(shop, order.late)} late" if order.late else "in time"
-    lines = [f"{order.name} is done at {shown_moment(shop, order.end, True)}{verdict}."]
+    lines = [f"{order.name} is done at {shown_moment(shop, order.end, True)}{last}{verdict}."]
     lines = [f"{order.name} is cancelled."] if order.cancelled else lines
     working = " of working time" if shop.calendar and (shop.calendar.shifts or shop.calendar.holidays) else ""
     lines.append(f"From the start of the plan, that is {shown_span(shop, order.end)}{working}:")

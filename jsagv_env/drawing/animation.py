@@ -158,7 +158,7 @@ class _Scene:
         self.queues.set(
             offsets=np.reshape(spots, (-1, 2)), facecolors=[job_colour(j) for jobs in waiting.values() for j in jobs]
         )
-        colours = {op.machine: _GREY for op, _, start, end in self.changeovers if start <= time < end}
+        colours = {each.operation.machine: _GREY for each, start, end in self.changeovers if start <= time < end}
         colours |= {name: job_colour(job) for name, job in in_work.items()}
         self.stations.set(
             facecolors=[colours.get(name, _WHITE) for name in self.floor.stations],
@@ -210,7 +210,7 @@ class _Scene:
         spots = [spot + np.array([0.012 * (agv % 4 - min(shop.agvs - 1, 3) / 2), 0]) for agv, spot in enumerate(spots)]
         self.agvs.set(offsets=spots, facecolors=colours, edgecolors=edges)
         if shop.battery:
-            shares = [own.after(time) / shop.battery.range for own in self.levels]
+            shares = [shop.battery.share_at(own.after(time)) for own in self.levels]
             ends = zip(spots * 2, [1.0] * shop.agvs + shares, strict=True)
             self.gauges.set_segments(
                 [spot + np.array([(-0.02, 0.028), (0.04 * share - 0.02, 0.028)]) for spot, share in ends]

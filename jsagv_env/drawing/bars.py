@@ -7,7 +7,7 @@ from ..problem.schedules.movements import empty_legs, end_of, passages
 from ..problem.schedules.occupancy import blocked_spans
 from ..problem.schedules.schedule import Charge, Resource, Schedule, ScheduledOperation, Trip
 from ..problem.shop.instance import Instance
-from ..timing import changeovers_in, outages_of, paused
+from ..timing import TimedChangeover, changeovers_in, outages_of, paused
 
 Kind = Literal[
     "busy", "changeover", "work", "loaded", "handling", "empty", "down", "pause", "wait", "blocked", "held", "charge"
@@ -48,15 +48,14 @@ def bars(shop: Instance, schedule: Schedule) -> list[Bar]:
     return [bar for bar in all_bars(shop, schedule, changeovers_in(shop, schedule)) if bar.end > bar.start]
 
 
-def all_bars(
-    shop: Instance, schedule: Schedule, changeovers: Iterable[tuple[ScheduledOperation, str, float, float]]
-) -> Iterator[Bar]:
+def all_bars(shop: Instance, schedule: Schedule, changeovers: Iterable[TimedChangeover]) -> Iterator[Bar]:
     """In the order of drawing: handling lies over its trip, and breakdowns over what they interrupt."""
     row_of = {resource: row for row, resource in enumerate([*shop.machines, *range(shop.agvs)])}
     frees = [*(shop.machine_start(name).free for name in shop.machines), *(free for _, free in shop.agv_starts)]
     yield from (Bar(row, 0.0, min(free, schedule.makespan), "busy") for row, free in enumerate(frees) if free)
-    for op, before, start, end in changeovers:
-        yield Bar(row_of[op.machine], start, end, "changeover", op.job, op, before=before)
+    for needed, start, end in changeovers:
+        op = needed.operation
+        yield Bar(row_of[op.machine], start, end, "changeover", op.job, op, before=needed.names(shop)[0])
     yield from (Bar(row_of[op.machine], op.start, op.end, "work", op.job, op) for op in schedule.operations)
     yield from _limit_bars(shop, schedule, row_of)
     yield from (_fleet_bars if shop.fleet_limits else _run_bars)(shop, schedule, row_of)

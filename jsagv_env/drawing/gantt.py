@@ -15,6 +15,7 @@ from rich.cells import cell_len
 
 from ..formats.files import PICTURE_SUFFIXES, PathLike, expect_suffix
 from ..formats.plan_view import PlanView
+from ..problem.schedules.holds import holds_by_resource, in_use
 from ..problem.schedules.movements import battery_levels
 from ..problem.schedules.occupancy import levels, stays
 from ..problem.schedules.schedule import Schedule
@@ -150,8 +151,12 @@ def _panels(shop: Instance, schedule: Schedule) -> list[_Panel]:
     if shop.battery:
         for agv, (times, held) in enumerate(battery_levels(shop, schedule)):
             times, held = np.append(times, max(times[-1], schedule.makespan)), np.append(held, held[-1])
-            batteries.rows.append((f"AGV {agv}", times, held / shop.battery.range))
-    return [panel for panel in (buffers, batteries) if panel.rows]
+            batteries.rows.append((f"AGV {agv}", times, shop.battery.share_at(held)))
+    resources = _Panel("Resources in use; the dotted line is their count (in brackets)", [], "post")
+    for name, holds in holds_by_resource(shop, schedule).items():
+        times, amounts = np.array(in_use(holds)).T
+        resources.rows.append((f"{shortened(name)} ({shop.resources[name]:g})", times, amounts / shop.resources[name]))
+    return [panel for panel in (resources, buffers, batteries) if panel.rows]
 
 
 def _draw_panel(axes: Axes, panel: _Panel, points: float) -> None:

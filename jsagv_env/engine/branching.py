@@ -38,7 +38,7 @@ def _state_key(e: Episode) -> Any:
         key += _word(job.ready, (int64(job.first_offer) << 17) + job.trips_left, job.at)
     for number in range(e.shop.stations):
         station = e.stations[index(number)]
-        key += _word(station.free, station.family + 1 if e.shop.changeover_shapes else 0, 2**20 + number)
+        key += _word(station.free, station.tooling + 1 if e.shop.changeover_shapes else 0, 2**20 + number)
     for number in range(e.shop.agvs if driving else 0):
         key += _word(e.agvs[index(number)].free, 0, 2**21 + e.agvs[index(number)].at)
     return key | np.uint64(1)

@@ -33,7 +33,7 @@ def fleet_load(instance: Instance) -> float:
 def pack(instance: Instance) -> Packed:
     """The time grid of an ``instance``, and its rows for the tables."""
     stops, jobs, number = instance.stops, instance.jobs, instance.station_number
-    grid, travel, handling, _, positions, openings, changeovers, shapes, _ = in_ticks(instance)
+    grid, travel, handling, _, families, positions, openings, changeovers, shapes, _ = in_ticks(instance)
     durations = np.array([duration for stop in stops for option in stop.durations for duration in option])
     visits = _visits(instance, travel.tolist(), handling, grid.ticks(durations).tolist())
     firsts = visits[visits["option"] == 0]
@@ -43,7 +43,7 @@ def pack(instance: Instance) -> Packed:
     orders["first_visit"] = orders["visits"].cumsum() - orders["visits"]
     offers = np.maximum.reduceat(visits["options"], orders["first_visit"])
     orders["first_offer"] = offers.cumsum() - offers
-    orders["release"], orders["at"], orders["family"] = positions["free"], positions["at"], positions["family"]
+    orders["release"], orders["at"], orders["family"] = positions["free"], positions["at"], families
     orders["operations"] = [len(job.operations) for job in jobs]
     orders["weight"] = [job.weight for job in jobs]
     dues = np.array(instance.due_dates([0.0] * len(jobs))) / grid.times(1.0)
@@ -75,6 +75,7 @@ def pack(instance: Instance) -> Packed:
         "changeover_shapes": shapes,
         "limits": in_ticks(instance).limits,
         "roads": in_ticks(instance).roads,
+        "is_booked_exactly": bool(instance.fleet_limits or instance.scarce_resources),
     }
     shop = np.array(tuple(fields[name] for name in SHOP.names or ()), SHOP)
     return Packed(grid, shop, orders, visits, travel, openings, changeovers)
@@ -106,6 +107,7 @@ def _visits(instance: Instance, travel: list[list[float]], handling: float, tick
         loaded = travel[origin][nearest] + handling if origin != nearest else 0.0
         least, count = min(works), len(works)
         ways_on: list[float] = []
+        tooling = in_ticks(instance).tooling_of(instance.jobs[job], stop.operation)
         last = stop.operation + len(stop.durations[0]) - 1
         wait = wait_ticks(instance, grid, job, last) if stop.durations[0] else 0.0
         in_days = bool(wait) and is_in_days(instance, job, last)
@@ -114,7 +116,7 @@ def _visits(instance: Instance, travel: list[list[float]], handling: float, tick
             runs, onward = travel[station], zip(rest.stations, rest.ways_on, strict=True)
             ways = [way if to == station else runs[to] + handling + way for to, way in onward]
             ways_on.append(work + wait + min(ways or [0.0]))
-            joins = rest.stations == (station,) and not wait
+            joins = rest.stations == (station,) and instance.jobs[job].may_join(last + 1)
             joined, after, last_wait = (rest.work, later, rest.wait) if joins else (0.0, rest, wait)
             ahead = last_wait + after.time_left, after.work_left + work + joined
             times = work + joined, joined, *ahead, work / count, loaded, least, last_wait
@@ -128,6 +130,7 @@ def _visits(instance: Instance, travel: list[list[float]], handling: float, tick
                     joins,
                     after.first_visit,
                     rest.in_days if joins else in_days,
+                    tooling,
                 )
             )
         number -= count

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..compiled import call
+from ..problem.schedules.changeovers import to_be_listed
 from ..problem.schedules.decisions import NO_CHARGER, Decisions, Driving
 from ..problem.schedules.measures import fleet_metrics
 from ..problem.schedules.movements import AgvTimes
@@ -36,11 +37,12 @@ def read_schedule(shop: Instance, memory: Memory, lane: int) -> Schedule:
         return _schedule_of(shop, log, luck, {})
     past, stops = log["end"] <= now, pack(shop).visits["stop"]
     abandoned = dynamic.progress["abandoned"][lane, : len(log)] == 1
+    runs = log[past & abandoned][["depart", "arrive", "visit", "agv", "origin"]]
     return replace(
         _schedule_of(shop, log[past & ~abandoned], luck, {}),
         empty_runs=tuple(
             EmptyRun(agv, shop.stations[origin], times(depart), times(arrive), luck.factors[stops[visit]][0])
-            for depart, _, arrive, _, _, visit, agv, origin in log[past & abandoned].tolist()
+            for depart, arrive, visit, agv, origin in runs.tolist()
         ),
         breakdowns=luck.breakdowns(min(now, log["end"].max(initial=0.0)), now),
         arrivals=luck.arrivals(now),
@@ -67,8 +69,9 @@ def _schedule_of(shop: Instance, log: np.ndarray, luck: Luck, driving: dict[tupl
     grid, names = pack(shop).grid, shop.stations
     times = grid.times
     operations, trips, order = list[ScheduledOperation](), list[Trip](), list[Entry]()
+    spans: dict[tuple[int, int], tuple[float, float]] = {}
     visits = pack(shop).visits[log["visit"]][["stop", "option", "station", "joins"]].tolist()
-    for (depart, pickup, arrive, start, end, _, agv, origin), (stop, option, station, joins) in zip(
+    for (depart, pickup, arrive, start, end, *changeover, _, agv, origin), (stop, option, station, joins) in zip(
         log.tolist(), visits, strict=True
     ):
         (job, first, _, _, durations), (empty, loaded, work) = shop.stops[stop], luck.factors[stop]
@@ -76,6 +79,8 @@ def _schedule_of(shop: Instance, log: np.ndarray, luck: Luck, driving: dict[tupl
             moments = times(depart), times(pickup), times(arrive)
             trips.append(Trip(job, first, agv, names[origin], names[station], *moments, empty, loaded))
             order.append(trips[-1])
+        if shop.resources:
+            spans[job, first] = times(changeover[0]), times(changeover[1])
         parts = [(duration, work) for duration in durations[option]]
         if joins:
             parts += [(duration, luck.factors[stop + 1][2]) for duration in shop.stops[stop + 1].durations[0]]
@@ -91,7 +96,8 @@ def _schedule_of(shop: Instance, log: np.ndarray, luck: Luck, driving: dict[tupl
     makespan = times(float(ends.max(initial=0.0)))
     if shop.working_days:
         makespan = max([makespan, *(shop.ready_after(op.job, op.index, op.end) for op in operations)])
-    return Schedule(shop.name, makespan, tuple(operations), tuple(trips), decisions=Decisions(tuple(order), driving))
+    listed, decisions = to_be_listed(shop, operations, spans), Decisions(tuple(order), driving)
+    return Schedule(shop.name, makespan, tuple(operations), tuple(trips), changeovers=listed, decisions=decisions)
 
 
 def outcomes(memory: Memory, lanes: np.ndarray) -> dict[str, np.ndarray]:

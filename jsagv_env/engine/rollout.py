@@ -8,16 +8,12 @@ import numpy as np
 from ..problem.scenario import Scenario
 from ..problem.shop.instance import Instance
 from ..rules import RuleSet, pair
+from ..timing import luck_of_seed
 from .batch import Batch
 from .stepping import OBSERVE
 
 # From a batch of observations to an action for each.
 BatchPolicy = Callable[[np.ndarray], np.ndarray]
-
-
-def luck(seed: int) -> int:
-    """What fixes the disturbances of the episode that follows ``env.reset(seed=seed)`` on one shop."""
-    return int(np.random.default_rng(seed).bit_generator.random_raw())
 
 
 def episodes(
@@ -35,7 +31,7 @@ def episodes(
     batch = Batch.of(shops, rules, scenario=scenario, **space)
     batch.aim_at([objective])
     for lane, seed in enumerate(seeds if scenario else ()):
-        batch.seed(lane, luck(seed))
+        batch.seed(lane, luck_of_seed(seed))
     return batch
 
 

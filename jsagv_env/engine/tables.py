@@ -22,7 +22,8 @@ SHOP = record_type(
     choice placed_jobs running  # whether some stop has options; some job is not at the source; something starts busy
     changeover_places changeover_shapes  # of the hash table
     limits                      # the address of their tables, or 0
-    roads                       # that of the tables for batteries and traffic, or 0""",
+    roads                       # that of the tables for batteries and traffic, or 0
+    is_booked_exactly           # only the step can time its moves, so it is always calm""",
     "i8",
 )
 # A job as it is ordered.
@@ -42,14 +43,15 @@ VISIT = record_type(
     """job operation stop option options station  # the operation is the index of the stop's first
     to_machine trips_left   # 0 for the sink; the job's stops from here on
     joins following         # whether the next stop is joined; the first visit of the stop after these
-    in_days                 # whether the wait counts working days""",
+    in_days                 # whether the wait counts working days
+    tooling""",
 )
 SPACE = record_type(
     "",
     """sequencing_rules agv_rules machine_rules  # how many there are
     option_slots agv_slots shortlist          # the sizes of a direct action space
     wide plant shop_width row_width           # of a flat observation
-    state_jobs state_stations state_agvs      # the lengths of the state's arrays
+    state_jobs state_stations state_agvs state_setups state_resources  # the lengths of the state's arrays
     lane_limits limit_states apply_limits     # for shops with limits: the addresses of their tables and their code
     drive                                     # that of the code for batteries and traffic""",
     "i8",
@@ -100,10 +102,15 @@ STATION = record_type(
     work_left sole_work # the expected work to come, and that which can go nowhere else
     queue critical      # the work on offer; from 0 to 1, how near it comes to deciding the makespan""",
     """visits_left used down  # those of the sole work; some known job may come here; it is being repaired
-    jobs_here family       # the unfinished ones; what it is set up for
+    jobs_here tooling      # the unfinished ones; what it is set up for
     first_coming           # the first offer for it""",
 )
-ENTRY = record_type("depart pickup arrive start end", "visit agv origin")  # a decided move
+# A decided move.
+ENTRY = record_type(
+    """depart pickup arrive start end
+    changeover_start changeover_end  # only in a shop with limits""",
+    "visit agv origin",
+)
 # Beside each offer.
 ASSIGNMENTS = block_type(
     """agv_free empty key second_key  # of the AGV that it is given; scratch, where the shortlist ranks its two best

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..compiled import block, call_address, index, inline, lent, row, select
-from ..timing import changeover_time, ready_after_wait, set_up
+from ..timing import changeover_between, ready_after_wait, set_up
+from .limits.tables import delays_of
 from .moves import move_of
 from .tables import NONE, Episode, Record
 
@@ -20,7 +21,7 @@ def clear(e: Episode) -> None:
         agv.free, agv.at, agv.down, agv.level = opening.free, opening.at, 0, 0.0
     for number in range(e.shop.stations):
         station, opening = e.stations[number], e.openings[e.shop.agvs + number]
-        station.free, station.family = opening.free, opening.family
+        station.free, station.tooling = opening.free, opening.tooling
         station.work_left, station.sole_work, station.least_tail = 0.0, 0.0, np.inf
         station.visits_left = station.used = station.down = station.jobs_here = 0
     for number in range(e.shop.jobs):
@@ -31,10 +32,11 @@ def clear(e: Episode) -> None:
 
 
 @inline
-def changeover_for(e: Episode, station: int, family: int) -> float:
-    """What a ``station`` needs now before a job of that ``family``."""
-    shop, before = e.shop, e.stations[index(station)].family
-    return changeover_time(e.changeovers, shop.changeover_places, shop.changeover_shapes, station, before, family)
+def changeover_for(e: Episode, station: int, tooling: int) -> float:
+    """What a ``station`` needs now before an operation with that ``tooling``."""
+    shop, before = e.shop, e.stations[index(station)].tooling
+    places, shapes = shop.changeover_places, shop.changeover_shapes
+    return changeover_between(shop.limits, e.changeovers, places, shapes, station, before, tooling)
 
 
 @inline
@@ -58,7 +60,7 @@ def _aim(e: Episode, job_number: int, first_visit: int) -> None:
         offer.ready, offer.due, offer.weight = job.ready, job.due, job.weight
         offer.loaded = 0.0 if stays else e.travel[index(job.at), index(visit.station)] + e.shop.handling
         offer.duration, offer.tail, offer.work_left = visit.duration, visit.tail, visit.work_left
-        offer.changeover = changeover_for(e, visit.station, job.family) if visit.to_machine else 0.0
+        offer.changeover = changeover_for(e, visit.station, visit.tooling) if visit.to_machine else 0.0
         offer.release = set_up(None, 0, None, station.free, offer.changeover) if visit.to_machine else job.ready
         offer.trips_left, job.trips_left = visit.trips_left, max(job.trips_left, visit.trips_left)
         job.time_left = min(job.time_left, offer.loaded + offer.duration + offer.tail)
@@ -126,6 +128,9 @@ def commit(e: Episode, offer_number: int, agv_number: int) -> None:
     entry.visit, entry.agv, entry.origin = offer.visit, move.agv, job.at
     entry.depart, entry.pickup, entry.arrive = move.agv_free, move.pickup, move.arrive
     entry.start, entry.end = move.start, move.end
+    if e.shop.limits:
+        delays = row(delays_of(e.space, e.number), offer_number)
+        entry.changeover_start, entry.changeover_end = delays.changeover_start, delays.release
     lane.logged += 1
     ready = ready_after_wait(move.end, visit.wait)
     lane.makespan = max(lane.makespan, ready)
@@ -141,7 +146,7 @@ def commit(e: Episode, offer_number: int, agv_number: int) -> None:
     if visit.joins:
         _book(e, first_visit + visit.options, -1)
     if visit.to_machine:
-        _occupy(e, visit.station, move.end, job.family)
+        _occupy(e, visit.station, move.end, visit.tooling)
 
     e.stations[index(job.at)].jobs_here -= 1
     job.at, job.ready = visit.station, ready
@@ -157,16 +162,16 @@ def commit(e: Episode, offer_number: int, agv_number: int) -> None:
 
 
 @inline
-def _occupy(e: Episode, number: int, until: float, family: int) -> None:
+def _occupy(e: Episode, number: int, until: float, tooling: int) -> None:
     station: Record = e.stations[index(number)]
-    changed = e.shop.changeover_shapes and station.family != family
-    station.free, station.family = until, family
+    changed = e.shop.changeover_shapes and station.tooling != tooling
+    station.free, station.tooling = until, tooling
     for position in range(e.lane.live if changed else 0):
         job = e.jobs[index(e.live[index(position)])]
         for offer_number in range(job.first_offer, job.first_offer + job.options):
             offer = row(e.offers, offer_number)
             if offer.station == number:
-                offer.changeover = changeover_for(e, number, job.family)
+                offer.changeover = changeover_for(e, number, e.visits[index(offer.visit)].tooling)
     for block_number in range(e.shop.blocks):
         offers = block(e.offers, block_number)
         offers.release = select(

@@ -80,7 +80,9 @@ class BookedCore(Core):
             for name, given in {"route": max_route, "links": max_links, "pauses": max_pauses}.items()
         )
         options, stations = max(self.max_options, largest.options), self._stations(largest, max_machines)
-        self.state_sizes = StateSizes(self.max_jobs, route, options, stations, self.max_agvs, links, pauses)
+        self.state_sizes = StateSizes(
+            self.max_jobs, route, options, stations, self.max_agvs, links, pauses, largest.resources, largest.setups
+        )
         self.raw = observation == "state"
         self.batch = Batch(
             lanes,

@@ -126,7 +126,7 @@ class LiveCore(Core):
         )
         known = [StateSizes.of(pack(source).first) for source in self.supply.known]
         told = [getattr(self.supply.generator, f"max_{name}", 0) for name in ("jobs", "machines", "agvs")]
-        self.batch.sizes = StateSizes._make(map(max, (told[0], told[1] + 2, told[2]), *known))
+        self.batch.sizes = StateSizes._make(map(max, (told[0], told[1] + 2, told[2], 0), *known))
         self.batch.place(0, self.supply.known[0], 0)  # bad arguments should fail when the environment is made
         self.layout = LiveLayout(self.batch.actions)
         self.observation_space = spaces.Box(-LIMIT, LIMIT, (self.layout.size,), np.float32)

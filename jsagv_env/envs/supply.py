@@ -24,6 +24,8 @@ class Largest(NamedTuple):
     route: int
     links: int
     pauses: int
+    resources: int
+    setups: int  # 1 if there are any
 
 
 class ShopSupply:
@@ -74,9 +76,12 @@ class ShopSupply:
                 StateSizes.of(shop).route,
                 StateSizes.of(shop).links,
                 StateSizes.of(shop).pauses,
+                StateSizes.of(shop).resources,
+                StateSizes.of(shop).setups,
             )
             for shop in self.known_shops()
         ]
         seen = Largest(*map(max, zip(*sizes, strict=True)))
         told = Largest._make((getattr(self.generator, f"max_{name}", most) for name, most in seen._asdict().items()))
+        told = told._replace(resources=max(told.resources, seen.resources))  # --operators adds one
         return told if self.options.get("agvs") is None else told._replace(agvs=seen.agvs)

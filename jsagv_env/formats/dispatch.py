@@ -1,34 +1,38 @@
-"""The workbook for the floor: the orders, and a list for each machine and AGV."""
+"""The workbook for the floor: the orders, and a list for each machine, AGV and resource."""
 
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
 from ..problem.json_fields import plain
+from ..problem.schedules.holds import Hold
 from ..problem.schedules.measures import true_duration
 from ..problem.schedules.movements import empty_legs, end_of, goal_of
 from ..problem.schedules.schedule import Charge, EmptyRun, ScheduledOperation, Trip
+from ..timing import TimedChangeover
 from .files import PathLike
 from .moments import date_of, shown_moment
-from .plan_view import PlanView
+from .plan_view import Order, PlanView
 from .xlsx_writer import write_workbook
 
 Row = dict[str, Any]
 _MOST_WARNINGS, _MOST_PAUSES = 5, 500  # of one machine
-_MOST_SHEETS = 200  # beyond that, all machines share one and all AGVs another
+_MOST_SHEETS = 200  # beyond that, all machines share one, and so do the AGVs and the resources
 _SIGN = "Done by (sign)"
 
 
 def write_dispatch(view: PlanView, path: PathLike) -> None:
     lists = _Lists(view)
-    machines, agvs = lists.machines(), lists.agvs()
-    if len(machines) + len(agvs) > _MOST_SHEETS:
-        machines, agvs = (
-            {f"{kind}s": [{kind: name} | row for name, rows in each.items() for row in rows]}
-            for kind, each in (("Machine", machines), ("AGV", agvs))
-        )
+    kinds = {"Machine": lists.machines(), "AGV": lists.agvs(), "Resource": lists.resources()}
+    named = [each for own in kinds.values() for each in own.items()]
+    if len(named) > _MOST_SHEETS:
+        named = [
+            (f"{kind}s", [{kind: name} | row for name, rows in own.items() for row in rows])
+            for kind, own in kinds.items()
+            if own
+        ]
     sheets, breaks = dict[str, list[list[Any]]](), dict[str, list[int]]()
-    for name, rows in [("Orders", lists.orders()), *machines.items(), *agvs.items()]:
+    for name, rows in [("Orders", lists.orders()), *named]:
         # A column that no row fills is left out.
         keys = dict.fromkeys(key for row in sorted(rows[: _MOST_PAUSES + 1], key=len, reverse=True) for key in row)
         header = [key for key in keys if key == _SIGN or any(row.get(key) is not None for row in rows)]
@@ -47,6 +51,17 @@ def _day(row: Row) -> Any:
     return moment.date() if isinstance(moment, datetime) else None
 
 
+def _names_of(order: Order) -> Row:
+    part, quantity, _ = order.label
+    return {"Order": order.name, "Part": part, "Quantity": quantity and plain(quantity)}
+
+
+def _listed(uses: Any) -> str | None:
+    """As a routing names them."""
+    names = [name if n == 1 else f"{name} {n:.0%}" if n < 1 else f"{n:g} x {name}" for name, n in dict(uses).items()]
+    return ", ".join(names) or None
+
+
 class _Lists:
     def __init__(self, view: PlanView) -> None:
         self.view, self.shop = view, view.shop
@@ -55,41 +70,42 @@ class _Lists:
 
     def orders(self) -> list[Row]:
         return [
-            self._order(job)
+            _names_of(order)
             | {
+                "Loads": loads if (loads := len(self.shop.orders[order.name])) > 1 else None,
                 "Release": self._time(order.release) if order.release else None,
-                "Due": self._due(job),
+                "Due": self._due(order.job),
                 "Done": "cancelled" if order.cancelled else self._time(order.end, ending=True),
                 f"Late{self.unit}": None if order.due is None else self._span(order.late),
                 f"Later than before{self.unit}": None if order.moved is None else self._span(order.moved),
             }
-            for job, order in enumerate(self.view.orders)
+            for order in self.view.orders
         ]
 
     def machines(self) -> dict[str, list[Row]]:
         operations: dict[str, list[ScheduledOperation]] = {name: [] for name in self.shop.machines}
         for op in sorted(self.view.schedule.operations, key=lambda op: (op.start, op.end)):
             operations[op.machine].append(op)
-        changeovers = {op: (before, start) for op, before, start, _ in self.view.changeovers()}
+        changeovers = {each.needed.operation: each for each in self.view.changeovers()}
         lists = {}
         for machine, own in operations.items():
-            rows = [
-                (op.start, {"No.": n} | self._work(op, *changeovers.get(op, (None, 0.0))))
-                for n, op in enumerate(own, 1)
-            ]
+            rows = [(op.start, {"No.": n} | self._work(op, changeovers.get(op))) for n, op in enumerate(own, 1)]
             lists[machine] = [row for _, row in sorted([*rows, *self._stops(machine, own)], key=lambda pair: pair[0])]
         return lists
 
-    def _work(self, op: ScheduledOperation, family: str | None, changing: float) -> Row:
+    def _work(self, op: ScheduledOperation, changeover: TimedChangeover | None) -> Row:
         shop, job, setup = self.shop, self.shop.jobs[op.job], self.view.setup(op)
+        shared = changeover.needed.setup if changeover else None
         return self._order(op.job) | {
             "Step": self._step(op.job, op.index),
             "Operation": self.view.description(op.job, op.index),
-            "Change over from": family,
-            "Change over at": family and self._time(changing),
+            "Change over from": (changeover and changeover.needed.names(shop)[0]) or None,
+            "Change over at": changeover and self._time(changeover.start),
+            "Set-up by": shared and _listed(shared.uses),
+            "Uses": _listed(job.tooling(op.index).uses),
             "Start": self._time(op.start),
             "End": self._time(op.end, ending=op.end > op.start),
-            f"Set-up{self.unit}": self._span(setup) or None,
+            f"Set-up{self.unit}": self._span(shared.time if shared else setup) or None,
             f"Run{self.unit}": self._span(true_duration(shop, op) - setup),
             f"Lead time{self.unit}": self._span(job.wait_after(op.index)) or None,
             "Comes from": self._machines.get((op.job, op.index - 1), job.at or shop.source),
@@ -112,6 +128,25 @@ class _Lists:
             (start, {"Operation": kind, "Start": self._time(start, ending=True), "End": self._time(end)})
             for start, end, kind in spans
         ]
+
+    def resources(self) -> dict[str, list[Row]]:
+        return {
+            name: [{"No.": number} | self._hold(hold) for number, hold in enumerate(holds, 1)]
+            for name, holds in self.view.holds.items()
+        }
+
+    def _hold(self, hold: Hold) -> Row:
+        return self._order(hold.job) | {
+            "Step": self._step(hold.job, hold.index),
+            "Operation": self.view.description(hold.job, hold.index),
+            "Task": "Set up" if hold.for_setup else "Run",
+            "At": hold.machine,
+            "Amount": None if hold.amount == 1 else plain(hold.amount),
+            "Start": self._time(hold.start),
+            "End": self._time(hold.end, ending=True),
+            "State": self._state(hold.start, hold.end),
+            _SIGN: None,
+        }
 
     def agvs(self) -> dict[str, list[Row]]:
         lists: list[list[Row]] = [[] for _ in range(self.shop.agvs)]
@@ -141,11 +176,10 @@ class _Lists:
         )
 
     def _order(self, job: int) -> Row:
-        name, (part, quantity, _) = self.view.orders[job][:2]
-        return {"Order": name, "Part": part, "Quantity": quantity and plain(quantity)}
+        return _names_of(self.view.jobs[job])
 
     def _due(self, job: int) -> Any:
-        due = self.view.orders[job].due
+        due = self.view.jobs[job].due
         return None if due is None else self._time(due, ending=True)
 
     def _step(self, job: int, index: int) -> str | int | None:

@@ -11,8 +11,8 @@ from ..problem.errors import InputError, shown
 from .decoding import decode
 from .files import PathLike, read_bytes
 
-# The largest instance has an object for each option and changeover, and an object and a list for each operation.
-_MOST_CONTAINERS = size_caps.OPTIONS + size_caps.CHANGEOVERS + 3 * size_caps.OPERATIONS
+# The largest instance has objects for each option with its set-up, for each changeover, and for each operation.
+_MOST_CONTAINERS = 3 * size_caps.OPTIONS + size_caps.CHANGEOVERS + 4 * size_caps.OPERATIONS
 _MOST_VALUES = 40 * size_caps.OPERATIONS
 
 

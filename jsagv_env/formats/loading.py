@@ -70,6 +70,11 @@ def load_instance(
     priority: str | None = None,
     accept: Sequence[str] | str | None = None,
     strict: bool | None = None,
+    resources: PathLike | None = None,
+    operators: int | None = None,
+    setups: str | None = None,
+    reserve: float | str | None = None,
+    least_charge: float | str | None = None,
 ) -> Instance:
     """A shop by name or from a file. An argument left at ``None`` keeps the shop's own value.
 
@@ -99,7 +104,7 @@ def load_instance(
         Whether such a file counts its machines from 0 or from 1.
     pick
         The name or the number of one instance, in a file with several.
-    orders, machines, changeovers, downtimes, holidays
+    orders, machines, resources, changeovers, downtimes, holidays
         Files with those tables, in place of a workbook's own sheets.
     metric
         For coordinates: "rectilinear" or "euclidean".
@@ -127,6 +132,12 @@ def load_instance(
         The warnings that are settled, as each of them names itself; a list, or with semicolons between them.
     strict
         Whether a warning that could change the plan, and is not settled, is an error.
+    operators
+        Gives every operation one of so many operators.
+    setups
+        Whether a routing's set-up is "included" in its operation's time, or "shared" by neighbours of one part.
+    reserve, least_charge
+        The share of a battery that counts as empty, as in "20%", and the shortest charge that does not fill it.
     """
     shop, notes, *_ = inspect_instance(**locals())
     tell(notes)

@@ -7,12 +7,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..problem.schedules.changes import Slot, is_moved, tolerance_of
+from ..problem.schedules.holds import Hold, holds_by_resource
 from ..problem.schedules.measures import releases_and_ends, true_duration
 from ..problem.schedules.schedule import Schedule, ScheduledOperation
 from ..problem.schedules.shares import TimeShares, time_shares
 from ..problem.shop.instance import Instance
 from ..problem.timegrid import tidy_sum
-from ..timing import changeovers_in, outages_of, timed_span
+from ..timing import TimedChangeover, changeovers_in, outages_of, timed_span
 from .readers import JobLabel
 
 
@@ -25,6 +26,11 @@ class Order(NamedTuple):
     late: float  # 0 if it is in time
     moved: float | None  # how much later it ends than in the plan before; None if it was not in that
     cancelled: bool = False
+    job: int = 0  # of several loads, the one that is done last
+
+
+def _beyond(time: float, mark: float) -> float:
+    return 0.0 if math.isclose(time, mark, rel_tol=1e-10) else tidy_sum(time - mark)
 
 
 def step_name(label: JobLabel | None, steps: int, index: int) -> str:
@@ -48,10 +54,8 @@ class PlanView:
     slots: Mapping[tuple[int, int], Slot] = field(default_factory=dict)
 
     @cached_property
-    def orders(self) -> list[Order]:
-        def beyond(time: float, mark: float) -> float:
-            return 0.0 if math.isclose(time, mark, rel_tol=1e-10) else tidy_sum(time - mark)
-
+    def jobs(self) -> list[Order]:
+        """Each as an order of its own."""
         releases, ends = releases_and_ends(self.shop, self.schedule)
         cancelled, earlier = {each.job for each in self.schedule.cancelled}, dict(enumerate(self.earlier_ends))
         return [
@@ -61,16 +65,43 @@ class PlanView:
                 release,
                 job.due,
                 end,
-                0.0 if job.due is None or number in cancelled else max(0.0, beyond(end, job.due)),
+                0.0 if job.due is None or number in cancelled else max(0.0, _beyond(end, job.due)),
                 None
                 if (before := earlier.get(number)) is None
                 else 0.0
                 if number in cancelled
-                else beyond(end, before),
+                else _beyond(end, before),
                 number in cancelled,
+                number,
             )
             for number, (job, release, end) in enumerate(zip(self.shop.jobs, releases, ends, strict=True))
         ]
+
+    @cached_property
+    def orders(self) -> list[Order]:
+        """One that travels in several loads is done when its last load is."""
+        return [self._of_loads(name, [self.jobs[job] for job in jobs]) for name, jobs in self.shop.orders.items()]
+
+    def _of_loads(self, name: str, loads: list[Order]) -> Order:
+        going = [load for load in loads if not load.cancelled] or loads
+        last = max(going, key=lambda load: load.end)
+        if len(loads) == 1:
+            return last._replace(name=name)
+        quantities, earlier = (
+            [load.label.quantity or 0.0 for load in going],
+            [load.end - load.moved for load in going if load.moved is not None],
+        )
+        return last._replace(
+            name=name,
+            label=JobLabel(last.label.part, tidy_sum(sum(quantities)) or None),
+            release=min(load.release for load in loads),
+            moved=_beyond(last.end, max(earlier)) if earlier else None,
+        )
+
+    @cached_property
+    def holds(self) -> dict[str, list[Hold]]:
+        """By resource and in order of time, for those that are used."""
+        return holds_by_resource(self.shop, self.schedule)
 
     @cached_property
     def moved(self) -> list[ScheduledOperation]:
@@ -90,26 +121,26 @@ class PlanView:
         return shares
 
     def step_name(self, job: int, index: int) -> str:
-        return step_name(self.orders[job].label, len(self.shop.jobs[job].operations), index)
+        return step_name(self.jobs[job].label, len(self.shop.jobs[job].operations), index)
 
     def description(self, job: int, index: int) -> str | None:
-        texts = self.orders[job].label.descriptions
+        texts = self.jobs[job].label.descriptions
         return texts[index] or None if index < len(texts) else None
 
     def setup(self, op: ScheduledOperation) -> float:
         """The part of its duration that its routing calls set-up. A step that has no other time is work."""
-        if not (setups := self.orders[op.job].label.setups):
+        if not (setups := self.jobs[op.job].label.setups):
             return 0.0
         machines = [machine for machine, _ in self.shop.jobs[op.job].operations[op.index].options]
         setup = setups[op.index][machines.index(op.machine)]
         return setup if setup < true_duration(self.shop, op) else 0.0
 
-    def changeovers(self) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
+    def changeovers(self) -> Iterator[TimedChangeover]:
         """As ``changeovers_in``; but one that has the time to begin at ``now`` is not shown in the past."""
         shop, outages = self.shop, outages_of(self.schedule.breakdowns)
-        for op, before, start, end in changeovers_in(shop, self.schedule):
-            if self.now is not None and start < self.now <= op.start:
-                time = shop.changeover(op.machine, before, shop.jobs[op.job].kind)
-                later = timed_span(shop, op.machine, outages.get(op.machine), self.now, time)
+        for needed, start, end in changeovers_in(shop, self.schedule):
+            op = needed.operation
+            if self.now is not None and start < self.now <= op.start and not needed.uses:
+                later = timed_span(shop, op.machine, outages.get(op.machine), self.now, needed.time)
                 start, end = later if later[1] <= op.start * (1 + 1e-12) else (start, end)
-            yield op, before, start, end
+            yield TimedChangeover(needed, start, end)

@@ -20,6 +20,7 @@ def write_template(path: PathLike, start: datetime) -> None:
     tomorrow, later = day + timedelta(days=1), day + timedelta(days=3)
     order = "Order", "Part", "Quantity", "Release date", "Due date", "Priority", "Penalty"
     progress = "Status", "Current step", "Completed quantity", "Current machine", "Needs", "Hold", "Material available"
+    tooling = "Uses", "Set-up by", "Pieces per load"
     sheets: dict[str, list[tuple[Any, ...]]] = {
         "Settings": [
             ("Option", "Value", "Note"),
@@ -31,6 +32,8 @@ def write_template(path: PathLike, start: datetime) -> None:
             ("unload time", "30 s", "At each delivery"),
             ("battery", None, "How long a vehicle drives on one charge, as in 4 h"),
             ("charge time", None, "From empty to full, as in 1 h"),
+            ("reserve", None, "What a battery must keep, as in 20%"),
+            ("least charge", None, "The shortest charge that does not fill it, as in 15 min"),
             ("accept", None, "A warning that you have settled; add a row for each"),
         ],
         "Orders": [
@@ -45,13 +48,13 @@ def write_template(path: PathLike, start: datetime) -> None:
             ("WO-8", "Shaft", 20, None, day, "normal", 1, "Closed"),
         ],
         "Routings": [
-            ("Part", "Step", "Description", "Machine", "Set-up (min)", "Run (min/pc)", "Lead time (h)"),
+            ("Part", "Step", "Description", "Machine", "Set-up (min)", "Run (min/pc)", "Lead time (h)", *tooling),
             ("Flange", 10, "Cut to length", "Saw", 5, 0.5),
-            ("Flange", 20, "Turn", "Lathe", 15, 1.5),
+            ("Flange", 20, "Turn", "Lathe", 15, 1.5, None, None, "Setter", 40),
             ("Flange", 30, "Drill", "Drill", 4, 0.25),
             ("Shaft", 10, "Cut to length", "Saw", 5, 0.4),
-            ("Shaft", 20, "Turn", "Lathe", 20, 2),
-            ("Shaft", 30, "Mill the keyway", "Mills", 10, 1),
+            ("Shaft", 20, "Turn", "Lathe", 20, 2, None, None, "Setter"),
+            ("Shaft", 30, "Mill the keyway", "Mills", 10, 1, None, "Vice"),
             ("Bracket", 10, "Mill", "Mill A", 12, 1.5),
             ("Bracket", 10, "Mill", "Mill B", 12, 2),
             ("Bracket", 20, "Drill", "Drill", 4, 0.5),
@@ -65,6 +68,7 @@ def write_template(path: PathLike, start: datetime) -> None:
             ("Mill A", 1, None, None, "Mills"),
             ("Mill B", 1, None, None, "Mills", "100%"),
         ],
+        "Resources": [("Resource", "Count"), ("Setter", 1), ("Vice", 1)],
         "Downtimes": [
             ("Machine", "From", "To", "Reason"),
             ("Mill A", start + timedelta(days=1), start + timedelta(days=1, hours=3), "Service"),

@@ -45,14 +45,10 @@ def save_schedule(shop: Instance, schedule: Schedule, path: PathLike) -> None:
 def _machine_lists(shop: Instance, schedule: Schedule) -> Rows:
     from ..timing import changeovers_in  # loads numba, which a program that only reads and checks does not need
 
+    headings = "changeover from", "changeover to", "changeover start", "changeover end"
     changeovers = {
-        op: {
-            "changeover from": before,
-            "changeover to": shop.jobs[op.job].kind,
-            "changeover start": plain(start),
-            "changeover end": plain(end),
-        }
-        for op, before, start, end in changeovers_in(shop, schedule)
+        needed.operation: dict(zip(headings, (*needed.names(shop), plain(start), plain(end)), strict=True))
+        for needed, start, end in changeovers_in(shop, schedule)
     }
     rows, counts = [], Counter[str]()
     for op in sorted(schedule.operations, key=lambda op: (shop.station_number[op.machine], op.start, op.end)):

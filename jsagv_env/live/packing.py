@@ -63,6 +63,7 @@ def _pack_stream(stream: Any) -> Packed:
         visits, room = np.zeros(0, VISIT), stream.operations[1] * stream.options[1] + 1
         patterns = np.zeros(len(stream.weights) * stream.families, JOB)
         patterns["weight"], patterns["family"] = zip(*product(stream.weights, range(stream.families)), strict=True)
+        patterns["tooling"] = [in_ticks(shop).tooling_of(shop.jobs[family], 0) for family in patterns["family"]]
         patterns["at"] = shop.station_number[shop.source]
     fields = {"is_stream": 1, "gap": stream.mean_gap, "due_factor": stream.due_factor, "visits_a_slot": room}
     for name, range_ in {
@@ -99,13 +100,14 @@ def _floor(shop: Instance, **own: float) -> Run:
     agvs, stations = np.zeros(shop.agvs, AGV), np.zeros(len(shop.stations), STATION)
     for table, openings in ((agvs, ticks.openings[: shop.agvs]), (stations, ticks.openings[shop.agvs :])):
         table["expected"], table["state"] = openings["free"], np.where(openings["free"] > 0, CLOSED, IDLE)
-    agvs["at"], stations["family"] = ticks.openings["at"][: shop.agvs], ticks.openings["family"][shop.agvs :]
+    agvs["at"], stations["tooling"] = ticks.openings["at"][: shop.agvs], ticks.openings["tooling"][shop.agvs :]
     stations["is_machine"][[number[name] for name in shop.machines]] = 1
     return EMPTY_RUN._replace(
         shop=np.array([tuple(fields.values())], SHOP),
         travel=np.ascontiguousarray(ticks.travel, float),
         changeovers=ticks.changeovers,
         nobody=np.zeros(len(stations), np.int32),
+        in_use=np.zeros(len(shop.resources) if shop.scarce_resources else 0),
         agvs=agvs,
         stations=stations,
     )
@@ -113,7 +115,7 @@ def _floor(shop: Instance, **own: float) -> Run:
 
 def _jobs(shop: Instance, visits: np.ndarray) -> np.ndarray:
     positions, jobs = in_ticks(shop).jobs, np.zeros(len(shop.jobs), JOB)
-    jobs["release"], jobs["at"], jobs["family"] = positions["free"], positions["at"], positions["family"]
+    jobs["release"], jobs["at"], jobs["family"] = positions["free"], positions["at"], in_ticks(shop).families
     jobs["number"], jobs["weight"] = np.arange(len(jobs)), [job.weight for job in shop.jobs]
     jobs["visit"] = np.searchsorted(visits["slot"], jobs["number"])
     return jobs
@@ -156,7 +158,13 @@ def _visits(shop: Instance) -> np.ndarray:
             wait = wait_ticks(shop, grid, job, index)
             first, waits_left = first - len(stations), waits_left + wait
             times = wait, next_duration, work_after, waits_left
-            rest = stop, following, operations - index, is_in_days(shop, job, index)
+            rest = (
+                stop,
+                following,
+                operations - index,
+                is_in_days(shop, job, index),
+                in_ticks(shop).tooling_of(shop.jobs[job], index),
+            )
             own[:0] = [
                 (duration, *times, job, index, station, option, len(stations), *rest)
                 for option, (station, duration) in enumerate(zip(stations, durations, strict=True))

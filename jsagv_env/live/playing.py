@@ -12,7 +12,7 @@ from ..problem.scenario import SCENARIOS, Scenario
 from ..problem.schedules.schedule import Schedule
 from ..problem.shop.instance import Instance
 from ..timing import LimitState, failures_in_paces, in_ticks, pin_stack, scenario_table
-from .loop import arrivals, calendar, closing, fleet, luck, moments, redrawing
+from .loop import arrivals, calendar, closing, fleet, luck, moments, redrawing, resources
 from .loop.hooks import invoke
 from .loop.tables import (
     ARRIVAL_TIMER,
@@ -39,7 +39,20 @@ _SAMPLES = 256
 _ARRIVALS_FOR_EACH = 10  # a run is unstable after so many times the arrivals that were asked for
 _STATE = Run._fields[Run._fields.index("clock") : Run._fields.index("registers")]
 # The rest of the state is written before it is read.
-_RESET = ("clock", "totals", "lookout", "deck", "timers", "jobs", "stations", "agvs", "free_slots", "idle", "log")
+_RESET = (
+    "clock",
+    "totals",
+    "lookout",
+    "deck",
+    "timers",
+    "jobs",
+    "stations",
+    "agvs",
+    "free_slots",
+    "idle",
+    "in_use",
+    "log",
+)
 
 
 class Setting(NamedTuple):
@@ -50,11 +63,6 @@ class Setting(NamedTuple):
     warm_up: int = 0
     jobs: int | None = None
     logged: bool = False  # whether a shop's schedule is kept
-
-
-def luck_of(seed: int) -> int:
-    """The word that an environment draws after ``reset(seed=seed)``."""
-    return int(np.random.default_rng(whole(seed, "the seed")).bit_generator.random_raw())
 
 
 class Play:
@@ -225,7 +233,7 @@ def _set_failures(row: Any, scenario: Scenario, pace: float) -> None:
 
 def _set_addresses(tables: Run, packed: Packed, scenario: Scenario) -> None:
     shop, row, limits = packed.shop, tables.shop[0], packed.shop.limits
-    closes = shop.places or shop.battery or "begun work" in limits
+    closes = shop.places or shop.battery or "begun work" in limits or shop.scarce_resources
     needed = {
         "advance": (moments.advance, True),
         "arrive": (arrivals.draw_job if row["is_stream"] else arrivals.release_job, True),
@@ -236,6 +244,7 @@ def _set_addresses(tables: Run, packed: Packed, scenario: Scenario) -> None:
         "time_wait": (calendar.time_wait, "waits" in limits),
         "follow_links": (calendar.follow_links, "links" in limits),
         "note_begun": (calendar.note_begun, "begun work" in limits),
+        "count_in_use": (resources.count_in_use, shop.scarce_resources),
         "close": (closing.close, closes),
         "open_pass": (closing.open_pass, shop.places),
         "take_place": (closing.take_place, shop.places),
@@ -252,10 +261,10 @@ def _set_addresses(tables: Run, packed: Packed, scenario: Scenario) -> None:
 
 
 def _first_timers(tables: Run, has_waits: bool) -> np.ndarray:
-    row, resources = tables.shop[0], len(tables.agvs) + len(tables.stations)
+    row, failing = tables.shop[0], len(tables.agvs) + len(tables.stations)
     row["first_agv_timer"] = FIRST_STATION_TIMER + len(tables.stations)
-    row["first_failure_timer"] = FIRST_STATION_TIMER + resources
-    row["first_wait_timer"] = row["first_failure_timer"] + (resources if tables.addresses["fail"].item() else 0)
+    row["first_failure_timer"] = FIRST_STATION_TIMER + failing
+    row["first_wait_timer"] = row["first_failure_timer"] + (failing if tables.addresses["fail"].item() else 0)
     count = int(row["first_wait_timer"]) + (len(tables.jobs) if has_waits else 0)
     leaves = [(np.inf, number) for number in range(count)]
     leaves[ARRIVAL_TIMER] = tables.jobs["release"].min(), ARRIVAL_TIMER

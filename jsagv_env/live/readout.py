@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..problem.errors import InputError
+from ..problem.schedules.changeovers import to_be_listed
 from ..problem.schedules.measures import releases_and_ends
 from ..problem.schedules.schedule import Breakdown, Schedule, ScheduledChangeover, ScheduledOperation, Trip
 from ..timing import LimitState, in_ticks, movements_of
@@ -57,13 +58,16 @@ def schedule_of(play: Play) -> Schedule:
         raise InputError("a stream keeps no schedule; play stream.instance(seed) for one")
     times, names = in_ticks(shop).grid.times, shop.stations
     visits = tables.visits[["slot", "operation", "station"]].tolist()
-    operations, changeovers, frees = [], [], in_ticks(shop).openings["free"][shop.agvs :].tolist()
+    operations, spans, late, frees = [], {}, [], in_ticks(shop).openings["free"][shop.agvs :].tolist()
     for start, end, factor, began, set_up, visit in tables.operations[: log["operations"]].tolist():
         job, index, station = visits[visit]
         operations.append(ScheduledOperation(job, index, names[station], times(start), times(end), factor))
+        if began < set_up:
+            spans[job, index] = times(began), times(set_up)
         if frees[station] < began < set_up:
-            changeovers.append(ScheduledChangeover(job, index, times(began), times(set_up)))
+            late.append(ScheduledChangeover(job, index, *spans[job, index]))
         frees[station] = end
+    changeovers = dict.fromkeys([*late, *to_be_listed(shop, operations, spans)])
     trips = []
     for depart, pickup, arrive, empty, loaded, visit, agv, origin in tables.trips[: log["trips"]].tolist():
         job, index, station = visits[visit]

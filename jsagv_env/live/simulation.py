@@ -11,8 +11,9 @@ from ..compiled import run_interruptibly, thread_count
 from ..problem.scenario import Scenario
 from ..problem.schedules.schedule import Schedule
 from ..problem.shop.instance import Instance
+from ..timing import luck_of_seed
 from .loop.tables import RESTING
-from .playing import Play, Setting, luck_of
+from .playing import Play, Setting
 from .readout import jobs_over_time, measures_of, schedule_of
 from .rules import LiveRules
 from .states import in_time
@@ -56,7 +57,7 @@ def run_all(
     """Play each of the ``runs``, which has its rules and its seed, and ``read`` it when it is over."""
     results: list[Any] = [None] * len(runs)
     waiting, stopped = iter(range(len(runs))), threading.Event()
-    words = {seed: luck_of(seed) for seed in {seed for _, seed in runs}}
+    words = {seed: luck_of_seed(seed) for seed in {seed for _, seed in runs}}
 
     def work(play: Play) -> None:
         in_use = None

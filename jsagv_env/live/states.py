@@ -42,10 +42,11 @@ class StateSizes(NamedTuple):
     jobs: int
     stations: int
     agvs: int
+    resources: int = 0  # if some can run short
 
     @classmethod
     def of(cls, tables: Run) -> "StateSizes":
-        return cls(len(tables.jobs), len(tables.stations), len(tables.agvs))
+        return cls(len(tables.jobs), len(tables.stations), len(tables.agvs), len(tables.in_use))
 
 
 @inline
@@ -101,6 +102,8 @@ def state_of(play: Play, sizes: StateSizes) -> dict[str, np.ndarray]:
     for kind, table in tables.items():
         for name in table.dtype.names or ():
             state[f"{kind}_{name}"] = table[name].astype(np.int8 if name in _FLAGS else table.dtype[name])
+    if sizes.resources:
+        state["resource_in_use"] = np.pad(play.tables.in_use, (0, sizes.resources - len(play.tables.in_use)))
     return state
 
 

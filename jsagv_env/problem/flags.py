@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 _SWITCHES = "overwrite|resume"
 _OPTIONS = (
-    "battery|buffer|changeovers|charge-time|columns|dates|depot|encoding|first-machine|format|layout|machines|metric|"
-    "orders|pick|priority|settings|sink|source|speed|start|time-unit|vehicle"
+    "battery|buffer|changeovers|charge-time|columns|dates|depot|encoding|first-machine|format|layout|machines|"
+    "metric|operators|orders|pick|priority|resources|"
+    "settings|setups|sink|source|speed|start|time-unit|vehicle"
 )
 # What is a value, and not the sentence's next word.
-_VALUE = (
-    r"""(?:"([^"]*)"|([^\s;]*[\d=](?:[^\s;]*[^\s;,)])?|[A-Z]+\b|(?<=format )[\w-]+|(?:none|last|euclidean|dmy|s)\b))"""
-)
+_WORDS = "none|last|euclidean|shared|dmy|s"
+_VALUE = rf"""(?:"([^"]*)"|([^\s;]*[\d=](?:[^\s;]*[^\s;,)])?|[A-Z]+\b|(?<=format )[\w-]+|(?:{_WORDS})\b))"""
 _FLAG = re.compile(rf"(?<![^\s(])--(?:({_SWITCHES})\b|({_OPTIONS})\b(?: {_VALUE})?)")
 _commands = list[None]()  # those that are running
 

@@ -61,6 +61,10 @@ class ShopGenerator:
         The range of the time to charge a battery ÷ the time that it lasts.
     traffic_chance
         How likely a shop with tracks is to have traffic.
+    setup_share, resource_share
+        The ranges of the share of the operations that have a set-up, and of those that use resources.
+    setters
+        The least and the most of them. With 0, a set-up needs none.
     """
 
     jobs: tuple[int, int] = (4, 9)
@@ -86,6 +90,9 @@ class ShopGenerator:
     battery_ratio: tuple[float, float] | None = None
     charge_ratio: tuple[float, float] = (0.2, 1.0)
     traffic_chance: float = 0.0
+    setup_share: tuple[float, float] = (0.0, 0.0)
+    resource_share: tuple[float, float] = (0.0, 0.0)
+    setters: tuple[int, int] = (0, 0)
 
     def __post_init__(self) -> None:
         for name in ("jobs", "machines", "options"):
@@ -94,9 +101,16 @@ class ShopGenerator:
             expect_range(getattr(self, name), name, positive=True)
         for name in ("changeover_ratio", "handling_ratio"):
             expect_range(getattr(self, name), name)
-        for name, most in {"pause_share": 0.9, "wait_share": 1, "link_share": 1}.items():
+        for name, most in {
+            "pause_share": 0.9,
+            "wait_share": 1,
+            "link_share": 1,
+            "setup_share": 1,
+            "resource_share": 1,
+        }.items():
             expect_range(getattr(self, name), name, most=most)
-        expect_range(self.families, "families", counts=True)
+        for name in ("families", "setters"):
+            expect_range(getattr(self, name), name, counts=True)
         if self.buffers is not None:
             expect_range(self.buffers, "buffers", counts=True)
         if self.battery_ratio is not None:
@@ -117,6 +131,16 @@ class ShopGenerator:
     def max_agvs(self) -> int:
         """The most AGVs in any of its shops."""
         return max(self.agvs)
+
+    @property
+    def max_resources(self) -> int:
+        """The most resources in any of its shops."""
+        return limiting.MOST_RESOURCES if self.resource_share[1] else int(self.setup_share[1] > 0 < self.setters[1])
+
+    @property
+    def max_setups(self) -> int:
+        """1 if any of its shops has set-ups."""
+        return int(self.setup_share[1] > 0)
 
     @property
     def max_machines(self) -> int:
@@ -206,6 +230,12 @@ class ShopGenerator:
             shop["battery"] = limiting.battery(rng, shop, self.battery_ratio, self.charge_ratio)
         if self.traffic_chance and shop["tracks"] and rng.random() < self.traffic_chance:
             shop["traffic"] = Traffic(int(rng.integers(1, 3)))
+        if self.resource_share[1]:
+            shop |= limiting.with_resources(rng, shop["jobs"], len(names), rng.uniform(*self.resource_share))
+        if self.setup_share[1]:
+            setters = int(rng.integers(self.setters[0], self.setters[1] + 1))
+            shop["jobs"] = limiting.with_setups(rng, shop["jobs"], work, rng.uniform(*self.setup_share), setters)
+            shop["resources"] = shop.get("resources", {}) | ({limiting.SETTER: setters} if setters else {})
 
     def _routes(self, rng: np.random.Generator, jobs: int, machines: int) -> list[list[int]]:
         shape = _pick(rng, self.routes)

@@ -7,9 +7,11 @@ import numpy as np
 from ..problem.floor.batteries import Battery
 from ..problem.floor.pauses import Pause
 from ..problem.shop.jobs import Job
+from ..problem.shop.tooling import Setup
 from ..problem.shop.tracks import shortest_distances
 
-MOST_LINKS = 3
+MOST_LINKS, MOST_RESOURCES = 3, 4
+SETTER = "Setter"
 
 
 def pauses(rng: np.random.Generator, machines: list[str], work: float, shares: tuple[float, float]) -> list[Pause]:
@@ -67,3 +69,33 @@ def battery(
     longest = (distances[chargers].min(axis=0)[:, None] + distances + distances[:, chargers].min(axis=1)).max()
     span = int(np.ceil(longest / shop.get("speed", 1) * rng.uniform(*ranges)))
     return Battery(span, max(1, round(span * rng.uniform(*charge_times))), [stations[number] for number in plugs])
+
+
+def with_setups(rng: np.random.Generator, jobs: list[Job], work: float, share: float, setters: int) -> list[Job]:
+    """Each machine has a few, so that neighbours often share one. With ``setters``, each needs one of those."""
+    names = [f"S{number + 1}" for number in range(int(rng.integers(2, 5)))]
+    times: dict[tuple[str, str], int] = {}
+
+    def setup(machine: str) -> Setup:
+        name = names[rng.integers(len(names))]
+        time = times.setdefault((machine, name), max(1, round(work * rng.uniform(0.2, 0.9))))
+        return Setup(name, time, {SETTER: 1} if setters else {})
+
+    return [
+        job._replace(
+            setups=[setup(step.options[0].machine) if rng.random() < share else None for step in job.operations]
+        )
+        for job in jobs
+    ]
+
+
+def with_resources(rng: np.random.Generator, jobs: list[Job], machines: int, share: float) -> dict[str, Any]:
+    """Operators, of whom some operations need only half, and a fixture or two."""
+    counts = {"Operator": int(rng.integers(1, max(2, machines // 2 + 1)))}
+    counts |= {f"Fixture {number + 1}": 1 for number in range(int(rng.integers(1, MOST_RESOURCES - 1)))}
+
+    def uses() -> dict[str, float]:
+        found = {"Operator": float(rng.choice([0.5, 1]))} if rng.random() < share else {}
+        return found | ({list(counts)[rng.integers(1, len(counts))]: 1} if rng.random() < share / 2 else {})
+
+    return {"resources": counts, "jobs": [job._replace(uses=[uses() for _ in job.operations]) for job in jobs]}

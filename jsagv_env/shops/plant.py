@@ -12,12 +12,14 @@ from ..problem.floor.traffic import Traffic
 from ..problem.shop.changeovers import Changeover
 from ..problem.shop.instance import Instance, Job, Operation
 from ..problem.shop.jobs import Choice
+from ..problem.shop.tooling import Setup
 from . import limiting
 from .floors import FLOOR_KINDS, FLOOR_VARIANTS, machine_names, random_floor
 from .ranges import expect_range
 
 _DAY = 960  # working minutes, in two shifts
 _MOST_TWINS, _ROUTE = 3, (3, 7)
+_FIXTURES = 3
 _SPEEDS = 4, 5, 8, 10, 20
 _WEIGHTS = (1, 1, 1, 2, 4), (1, 1, 1, 3, 3, 10), (1, 2, 3), (1,)
 
@@ -31,18 +33,22 @@ class PlantGenerator:
     orders, machines, agvs
         The least and the most of them. There is a part for every three to five orders.
     limit_chance
-        How likely a week is to have some of the six limits of a real floor.
+        How likely a week is to have pauses, waits, links, buffers, batteries or traffic.
+    setter_chance
+        How likely it is to have set-ups in place of changeovers, with setters and fixtures.
     """
 
     orders: tuple[int, int] = (20, 200)
     machines: tuple[int, int] = (10, 18)
     agvs: tuple[int, int] = (2, 4)
     limit_chance: float = 0.3
+    setter_chance: float = 0.0
 
     def __post_init__(self) -> None:
         for name in ("orders", "machines", "agvs"):
             expect_range(getattr(self, name), name, least=1, counts=True)
-        real(self.limit_chance, "limit_chance")
+        for name in ("limit_chance", "setter_chance"):
+            real(getattr(self, name), name)
 
     def __getattr__(self, name: str) -> int:
         """Its ``max_jobs`` and the like are the most in any of its weeks."""
@@ -51,6 +57,7 @@ class PlantGenerator:
         orders, machines, route = self.orders[1], self.machines[1], _ROUTE[1]
         sizes = {"jobs": orders, "agvs": self.agvs[1], "machines": machines, "options": _MOST_TWINS, "route": route}
         sizes |= {"operations": orders * route, "links": limiting.MOST_LINKS, "pauses": 2 * machines}
+        sizes |= {"resources": (1 + _FIXTURES) * bool(self.setter_chance), "setups": int(bool(self.setter_chance))}
         if (size := sizes.get(name.removeprefix("max_"))) is None:
             raise AttributeError(name)
         return size
@@ -67,6 +74,8 @@ class PlantGenerator:
         shop |= {"agvs": agvs, "speed": float(rng.choice(_SPEEDS)), "load_time": handling, "unload_time": handling}
         if rng.random() < self.limit_chance:
             _limit(rng, shop, machine_names(machines), work)
+        if self.setter_chance and rng.random() < self.setter_chance:
+            shop |= _with_setters(rng, shop["jobs"], groups, parts, work)
         return Instance(name=f"week-{orders}x{machines}", time_unit="min", **shop)
 
 
@@ -155,3 +164,25 @@ def _limit(rng: np.random.Generator, shop: dict[str, Any], machines: list[str], 
         shop["battery"] = limiting.battery(rng, shop, (4, 20), (0.2, 0.6))
     if traffic:
         shop["traffic"] = Traffic(0.1)
+
+
+def _with_setters(
+    rng: np.random.Generator, jobs: list[Job], groups: list[list[str]], parts: dict[str, Routing], work: float
+) -> dict[str, Any]:
+    """Each step of a part has its set-up. Half the groups need a setter for it, and a few share a fixture."""
+    needs_setter, twins = rng.random(len(groups)) < 0.5, [n for n, group in enumerate(groups) if len(group) > 1]
+    fixtures = {group: f"FX-{number + 1}" for number, group in enumerate(rng.permutation(twins)[:_FIXTURES].tolist())}
+    setups, uses = dict[str | None, list[Setup]](), dict[str | None, list[dict[str, int]]]()
+    for part, routing in parts.items():
+        times = np.ceil(work * rng.uniform(0.15, 0.6, len(routing))).tolist()
+        setups[part] = [
+            Setup(f"{part}/{step + 1}", time, {limiting.SETTER: 1} if needs_setter[group] else {})
+            for step, (time, (group, _)) in enumerate(zip(times, routing, strict=True))
+        ]
+        uses[part] = [{fixtures[group]: 1} if group in fixtures and rng.random() < 0.4 else {} for group, _ in routing]
+    setters = math.ceil(sum(len(group) for group, needs in zip(groups, needs_setter, strict=True) if needs) / 4) or 1
+    return {
+        "changeovers": (),
+        "resources": {limiting.SETTER: setters} | dict.fromkeys(fixtures.values(), 1),
+        "jobs": [job._replace(setups=setups[job.family], uses=uses[job.family]) for job in jobs],
+    }

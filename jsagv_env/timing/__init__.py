@@ -13,9 +13,11 @@ from .limits.driving import STEP_TRIP, carry, charge_at, fetch, make_step_trip, 
 from .limits.links import links_of, ready_after_links
 from .limits.movements import movements_of, tracks_taken, written_down
 from .limits.pauses import next_pause, walk, worked_between, working_span
+from .limits.resources import hold, in_use_at, last_change, span_in_a_gap
 from .limits.roads import pin_roads, roads_at
 from .limits.state import EMPTY_STATE, LimitState, Shapes, copy_state, new_stack, pin_stack, stack_at, state_in
 from .limits.tables import limits_at, pin_limits
+from .limits.toolings import changeover_between, family_of, needs_of_setup, needs_of_work, setup_names, setup_on
 from .limits.waits import is_in_days, ready_after_days, ready_after_wait, wait_ticks
 from .luck import (
     SCENARIO,
@@ -27,12 +29,13 @@ from .luck import (
     failing_unit,
     failure_law,
     failures_in_paces,
+    luck_of_seed,
     scenario_table,
 )
 from .outages import OUTAGE, expected_end, outages_of, paused, span, worked
-from .placing import addresses_for_pauses, place_operation, place_trip, set_up
+from .placing import addresses_for_pauses, place_changeover, place_operation, place_trip, set_up
 from .replay import DONE, TASK, Replay, is_instant, new_replay
-from .spans import changeovers_in, span_on, timed_span, working_time
+from .spans import TimedChangeover, changeovers_in, span_on, timed_span, working_time
 from .ticks import POSITION, in_ticks, limit_tables, once_for_a_shop
 from .timeline import Deadlock, Timeline
 

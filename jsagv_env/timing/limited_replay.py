@@ -15,11 +15,14 @@ from .limits.begun import is_kept
 from .limits.buffers import change_places, first_pickup, is_full, leave, place_free
 from .limits.driving import carry, fetch
 from .limits.links import links_of, ready_after_links
+from .limits.resources import hold, span_in_a_gap
 from .limits.roads import roads_at
 from .limits.state import LimitState
 from .limits.tables import limits_at
+from .limits.toolings import needs_of_setup, needs_of_work
 from .limits.waits import ready_after_days
-from .replay import DONE, Replay, book, time_operation, time_trip
+from .placing import place_operation
+from .replay import DONE, Replay, book, coming_changeover, time_operation, time_trip
 
 ANY_AGV = -2  # as a trip's AGV: the replay takes the one that picks the job up first
 STUCK = -1  # as the number of placed tasks
@@ -137,9 +140,48 @@ def _place_ready(replay: Replay, run: Run, task: Any) -> float:
 
 
 @inline
+def _setup_needs(replay: Replay, task: Any) -> int:
+    """What the changeover for an operation has yet to book."""
+    settings, prepared = replay.settings[0], replay.prepared[index(task.station)]
+    machine = replay.resources[index(settings.agvs + task.station)]
+    if not settings.changeover_shapes:
+        return 0
+    if prepared.is_held and prepared.tooling == task.tooling and machine.free <= prepared.since:
+        return 0
+    return needs_of_setup(limits_at(settings.limits), task.station, machine.tooling, task.tooling)
+
+
+@inline
+def _wait_for_resources(replay: Replay, run: Run, task: Any, ready: float) -> None:
+    """For an operation that is timed without them."""
+    address, state, station = replay.settings[0].limits, by_reference(run.state), int64(task.station)
+    outages, work = replay.outages[index(replay.settings[0].agvs + station)], task.work * task.factor
+    needs = _setup_needs(replay, task)
+    if needs:
+        free, changeover = coming_changeover(replay, task)
+        task.depart, task.set_up = span_in_a_gap(address, state, int64(needs), station, outages, free, changeover)
+        task.start, task.end = place_operation(address, station, outages, task.set_up, ready, work)
+    needs = needs_of_work(limits_at(address), task.tooling)
+    if needs:
+        task.start, task.end = span_in_a_gap(address, state, int64(needs), station, outages, task.start, work)
+
+
+@inline
+def _hold_resources(replay: Replay, run: Run, task: Any) -> None:
+    address, state = replay.settings[0].limits, by_reference(run.state)
+    for_setup, for_work = _setup_needs(replay, task), needs_of_work(limits_at(address), task.tooling)
+    if for_setup:
+        hold(address, state, int64(for_setup), task.depart, task.set_up)
+    if for_work:
+        hold(address, state, int64(for_work), task.start, task.end)
+
+
+@inline
 def _time(replay: Replay, run: Run, task: Any, ready: float, booking: bool) -> None:
     if task.agv == NONE:
         time_operation(replay.settings[0].limits, replay, task, ready)
+        if limits_at(replay.settings[0].limits).settings[0].resources:
+            _wait_for_resources(replay, run, task, ready)
     elif task.origin == task.station:  # the job stays
         task.depart = task.start = task.end = ready
     else:
@@ -156,6 +198,8 @@ def _book(replay: Replay, run: Run, task: Any) -> None:
     settings, state = replay.settings[0], by_reference(run.state)
     limits, job, progress = limits_at(settings.limits), replay.jobs[index(task.job)], replay.progress[index(task.job)]
     if task.agv == NONE:
+        if limits.settings[0].resources:
+            _hold_resources(replay, run, task)
         book(replay, task)
         job.free = ready_after_days(settings.limits, task.end, task.wait, task.in_days != 0)
         if task.resumes:

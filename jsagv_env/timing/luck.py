@@ -7,13 +7,18 @@ from typing import Any
 import numpy as np
 
 from ..compiled import inline, int64, mix, record_type
-from ..problem.errors import InputError
+from ..problem.errors import InputError, whole
 from ..problem.scenario import Scenario
 
 SCENARIO = record_type(" ".join(field.name for field in fields(Scenario)))
 _MOST_FAILURES = 10.0  # in a pace
 _NOISE, _OUTAGE, _ARRIVAL = range(3)
 _FIRST_MACHINE = 2**20  # far above the AGVs, so that a machine keeps its luck when the fleet changes
+
+
+def luck_of_seed(seed: int) -> int:
+    """The word that an environment draws after ``reset(seed=seed)``. It fixes all that goes wrong."""
+    return int(np.random.default_rng(whole(seed, "the seed")).bit_generator.random_raw())
 
 
 def scenario_table(scenario: Scenario) -> np.ndarray:

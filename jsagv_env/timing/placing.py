@@ -28,9 +28,15 @@ def place_trip(outages: Any, free: Any, ready: Any, empty: Any, loaded: Any) -> 
 
 
 @inline
+def place_changeover(limits: Any, station: Any, outages: Any, free: Any, changeover: Any) -> tuple[Any, Any]:
+    """The start and the end of a ``changeover`` on a machine that is ``free`` then. It needs no job to be there."""
+    return working_span(limits, station, outages, free, changeover)
+
+
+@inline
 def set_up(limits: Any, station: Any, outages: Any, free: Any, changeover: Any) -> Any:
-    """When a machine that is ``free`` then is through a ``changeover``, which needs no job to be there."""
-    return working_span(limits, station, outages, free, changeover)[1]
+    """Its end alone."""
+    return place_changeover(limits, station, outages, free, changeover)[1]
 
 
 @inline

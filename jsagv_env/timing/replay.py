@@ -6,13 +6,14 @@ import numpy as np
 
 from ..compiled import by_reference, index, inline, kernel, record_type
 from ..problem.shop.instance import Instance
-from .changeovers import NONE, changeover_time
+from .changeovers import NONE
+from .limits.toolings import changeover_between
 from .limits.waits import ready_after_wait
 from .outages import NEVER, OUTAGE, undisturbed
-from .placing import place_operation, place_trip, set_up
+from .placing import place_changeover, place_operation, place_trip
 from .ticks import in_ticks
 
-ANY_FAMILY = -2
+ANY_TOOLING = -2
 DONE = 2**31 - 1  # as a job's next task
 SETTINGS = record_type(
     """now     # nothing new begins before this
@@ -28,15 +29,18 @@ TASK = record_type(
     """earliest          # for the start of the work, or the pick-up
     work wait            # an operation's planned duration, and how long its job then stays
     factor empty_factor  # true time ÷ planned time: of the work or the loaded run, and of the empty run
-    depart start end     # a trip starts with its pick-up
+    depart start end     # a trip starts with its pick-up; an operation departs when its changeover begins
+    set_up               # when that ends
     charge_to              # as in an Errand, and afterwards what the AGV got""",
-    """job station agv
+    """job station agv tooling
     given                # its times stand already
     origin               # where the job was before
     following finishes   # its job's next task in the list; whether the job is finished with this one
     in_days resumes      # whether its wait counts working days; whether it is a half-done operation
     charger flags        # as in an Errand; the first is afterwards where the AGV charged""",
 )
+# By station: the tooling that it was changing over to at ``now``, or ANY_TOOLING.
+PREPARED = record_type("since", "tooling is_held  # whether its resources are booked already")
 # Only for a shop with limits.
 JOB_PROGRESS = record_type(
     "finish  # infinite until it is known", "next  # its first task in the list that is not placed"
@@ -50,7 +54,7 @@ class Replay(NamedTuple):
     travel: np.ndarray
     changeovers: np.ndarray
     outages: np.ndarray  # by resource
-    prepared: np.ndarray  # by station: the family that it was changing over to at ``now``, or ANY_FAMILY
+    prepared: np.ndarray
     jobs: np.ndarray  # positions
     resources: np.ndarray
     progress: np.ndarray  # by job
@@ -67,7 +71,7 @@ def new_replay(shop: Instance, punctual: bool = False) -> Replay:
         travel=ticks.travel,
         changeovers=ticks.changeovers,
         outages=np.full((len(ticks.openings), 1), np.array(NEVER, OUTAGE)),
-        prepared=np.full(len(shop.stations), NONE),
+        prepared=np.full(len(shop.stations), np.array((0.0, NONE, False), PREPARED)),
         jobs=ticks.jobs.copy(),
         resources=ticks.openings.copy(),
         progress=np.full(len(shop.jobs), np.array((np.inf, DONE), JOB_PROGRESS)),
@@ -91,14 +95,23 @@ def time_trip(replay: Replay, task: Any, free: float, ready: float) -> None:
 
 
 @inline
+def coming_changeover(replay: Replay, task: Any) -> tuple[float, float]:
+    """When the changeover for an operation could begin, and how long it takes."""
+    settings, prepared, table = replay.settings[0], replay.prepared[index(task.station)], replay.changeovers
+    machine, shapes = replay.resources[index(settings.agvs + task.station)], settings.changeover_shapes
+    time = changeover_between(settings.limits, table, len(table), shapes, task.station, machine.tooling, task.tooling)
+    is_prepared = prepared.tooling == task.tooling or prepared.tooling == ANY_TOOLING
+    return max(machine.free, prepared.since if is_prepared else settings.now), time
+
+
+@inline
 def time_operation(limits: Any, replay: Replay, task: Any, ready: float) -> None:
-    settings, family = replay.settings[0], replay.jobs[index(task.job)].family
-    resource, table, prepared = index(settings.agvs + task.station), replay.changeovers, replay.prepared[task.station]
-    machine, outages = replay.resources[resource], replay.outages[resource]
-    changeover = changeover_time(table, len(table), settings.changeover_shapes, task.station, machine.family, family)
-    free = machine.free if prepared == family or prepared == ANY_FAMILY else max(machine.free, settings.now)
-    release = set_up(limits, task.station, outages, free, changeover)
-    task.start, task.end = place_operation(limits, task.station, outages, release, ready, task.work * task.factor)
+    outages, (free, changeover) = (
+        replay.outages[index(replay.settings[0].agvs + task.station)],
+        coming_changeover(replay, task),
+    )
+    task.depart, task.set_up = place_changeover(limits, task.station, outages, free, changeover)
+    task.start, task.end = place_operation(limits, task.station, outages, task.set_up, ready, task.work * task.factor)
 
 
 @inline
@@ -107,7 +120,7 @@ def book(replay: Replay, task: Any) -> None:
     resource.free, resource.at = task.end, task.station
     if task.job != NONE:
         job = replay.jobs[index(task.job)]
-        job.free, job.at, resource.family = ready_after_wait(task.end, task.wait), task.station, job.family
+        job.free, job.at, resource.tooling = ready_after_wait(task.end, task.wait), task.station, task.tooling
 
 
 @kernel

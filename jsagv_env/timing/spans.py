@@ -1,12 +1,13 @@
 """For Python: when work that outages and pauses interrupt begins and ends."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..compiled import call
-from ..problem.schedules.measures import family_changes
-from ..problem.schedules.schedule import Resource, Schedule, ScheduledOperation
+from ..problem.schedules.changeovers import Needed, needed_changeovers
+from ..problem.schedules.schedule import Resource, Schedule
 from ..problem.shop.instance import Instance
 from .limits.pauses import working_span_kernel
 from .outages import NEVER, OUTAGE, outages_of, paused, worked
@@ -37,16 +38,22 @@ def timed_span(
     return start * tick, end * tick
 
 
-def changeovers_in(shop: Instance, schedule: Schedule) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
-    """Each operation that follows a changeover, the family before it, and when that begins and ends.
+class TimedChangeover(NamedTuple):
+    needed: Needed
+    start: float
+    end: float
 
-    One that is not listed begins as soon as its machine is free, and stands still while that is down or paused.
-    """
+
+def changeovers_in(shop: Instance, schedule: Schedule) -> Iterator[TimedChangeover]:
+    """One that is not listed begins as soon as its machine is free, and stands still while that is down or paused."""
     outages = outages_of(schedule.breakdowns)
     listed = {(each.job, each.index): (each.start, each.end) for each in schedule.changeovers}
-    for op, before, free, time in family_changes(shop, schedule):
-        span = listed.get((op.job, op.index)) or timed_span(shop, op.machine, outages.get(op.machine), free, time)
-        yield op, before, *span
+    for needed in needed_changeovers(shop, schedule.operations):
+        op = needed.operation
+        span = listed.get((op.job, op.index))
+        yield TimedChangeover(
+            needed, *span or timed_span(shop, op.machine, outages.get(op.machine), needed.free, needed.time)
+        )
 
 
 def working_time(shop: Instance, machine: str, outages: np.ndarray | None, start: float, end: float) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..problem.schedules.decisions import NO_CHARGER, TOPS_UP, Driving
-from ..problem.schedules.schedule import EmptyRun, Entry, ScheduledOperation, Trip
+from ..problem.schedules.schedule import EmptyRun, Entry, ScheduledChangeover, ScheduledOperation, Trip
 from ..problem.shop.instance import Instance
 from ..problem.timegrid import tidy
 from .changeovers import NONE
@@ -68,7 +68,7 @@ class TaskRows:
             tasks["charge_to"] = self.grid.unrounded(np.array(levels))
         return tasks
 
-    def of_given(self, entry: Entry | EmptyRun) -> np.ndarray:
+    def of_given(self, entry: Entry | EmptyRun, changeover: ScheduledChangeover | None) -> np.ndarray:
         """One row, whose times stand already."""
         if isinstance(entry, EmptyRun):
             task = np.zeros(1, TASK)
@@ -79,6 +79,8 @@ class TaskRows:
             task["start"], task["end"] = self.ticks(takes_job(entry)), self.ticks(ends(entry))
             if isinstance(entry, Trip):
                 task["factor"] = entry.loaded_factor
+        if changeover:
+            task["depart"], task["set_up"] = self.ticks(changeover.start), self.ticks(changeover.end)
         task["given"] = True
         return task
 
@@ -95,6 +97,11 @@ class TaskRows:
                 moments = time(depart), time(start), time(end)
                 yield Trip(job, index, agv, names[origin], station, *moments, empty_factor, factor)
 
+    def changeovers(self, tasks: np.ndarray) -> Iterator[tuple[int, tuple[float, float]]]:
+        """For each changeover among the timed ``tasks``, the number of its operation, and its start and end."""
+        for number in np.flatnonzero((tasks["agv"] == NONE) & (tasks["depart"] < tasks["set_up"])).tolist():
+            yield number, (self.time(tasks["depart"].item(number)), self.time(tasks["set_up"].item(number)))
+
     def drivings(self, tasks: np.ndarray) -> Iterator[tuple[int, Driving]]:
         """For each trip among the timed ``tasks``, its number and the driving that makes it again just so."""
         rows = tasks[["agv", "charger", "charge_to", "flags"]].tolist()
@@ -110,6 +117,9 @@ class TaskRows:
         tasks["station"] = [shop.station_number[each.station] for each in decisions]
         tasks["agv"] = [NONE if each.agv is None else each.agv for each in decisions]
         tasks["factor"] = tasks["empty_factor"] = 1.0
+        if in_ticks(shop).changeover_shapes or shop.limits:
+            tooling_of = in_ticks(shop).tooling_of
+            tasks["tooling"] = [tooling_of(shop.jobs[each.job], each.operation) for each in decisions]
         if shop.limits:
             waits = [shop.jobs[each.job].wait_after(each.operation) if each.agv is None else 0.0 for each in decisions]
             tasks["wait"] = self.grid.ticks(np.array(waits))

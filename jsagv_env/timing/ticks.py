@@ -10,17 +10,20 @@ import numpy as np
 from ..compiled import record_type
 from ..problem.floor.table import LIMITS
 from ..problem.shop.instance import Instance
+from ..problem.shop.jobs import Job
 from ..problem.shop.remainder import Remainder
+from ..problem.shop.tooling import Tooling
 from ..problem.timegrid import TimeGrid, find_grid
 from .changeovers import NONE, changeover_table
 from .limits.packing import PackedLimits, pack_limits
 from .limits.state import EMPTY_STATE, LimitState
+from .limits.toolings import TOOLED
 
 T = TypeVar("T")
 # How a job, an AGV or a machine stands.
 POSITION = record_type(
     "free  # when what it has been given so far is done",
-    "at family  # the station of a job or an AGV; the family of a job, or what a machine is set up for",
+    "at tooling  # the station of a job or an AGV; what a machine is set up for",
 )
 
 
@@ -28,12 +31,17 @@ class ShopTicks(NamedTuple):
     grid: TimeGrid
     travel: np.ndarray
     handling: float
-    families: dict[str, int]
+    toolings: dict[Tooling, int]  # their numbers
+    families: np.ndarray  # those of the jobs
     jobs: np.ndarray  # their first positions
     openings: np.ndarray  # those of the AGVs, and then of the stations
     changeovers: np.ndarray
     changeover_shapes: int
     packed: PackedLimits | None
+
+    def tooling_of(self, job: Job, index: int) -> int:
+        """That of the operation with that ``index``."""
+        return self.toolings[job.tooling(index)]
 
     @property
     def limits(self) -> int:
@@ -77,24 +85,53 @@ def in_ticks(shop: Instance) -> ShopTicks:
     others = [shop.handling, *frees, *changeovers, *of_limits]
     grid = find_grid(np.concatenate([travel.ravel(), durations, releases, others]))
 
-    families: dict[str, int] = {}
-    jobs = np.zeros(len(shop.jobs), POSITION)
+    numbering, jobs = _Numbering(shop), np.zeros(len(shop.jobs), POSITION)
     jobs["free"], jobs["at"] = grid.ticks(releases), [number[job.at or shop.source] for job in shop.jobs]
-    jobs["family"] = [families.setdefault(job.kind, len(families)) for job in shop.jobs]
     agvs = [(grid.ticks(free), number[at], NONE) for at, free in shop.agv_starts]
-    stations = [(0.0, 0, NONE)] * len(travel)
-    for name, (free, family) in shop.start.machines.items():
-        set_up = NONE if family is None else families.setdefault(family, len(families))
-        stations[number[name]] = grid.ticks(free), 0, set_up
-
-    # A changeover under way is a set-up of its own, numbered after the families, with its own times to each of them.
-    halfway = {number[name]: len(families) + count for count, name in enumerate(under_way)}
-    for station, set_up in halfway.items():
-        stations[station] = stations[station][0], 0, set_up
-    entries: list[Any] = [(float(grid.ticks(time)), *key) for time, *key in _changeovers(shop, families, halfway)]
+    stations = [
+        (grid.ticks(shop.machine_start(name).free), 0, numbering.openings.get(name, NONE)) for name in shop.stations
+    ]
+    entries: list[Any] = [
+        (float(grid.ticks(time)), *key) for time, *key in _changeovers(shop, numbering.families, numbering.halfway)
+    ]
+    table, shapes = changeover_table(entries)
+    limits = pack_limits(shop, grid, numbering.rows) if shop.limits else None
+    if numbering.is_tooled and shop.changes_over:
+        shapes |= TOOLED
     openings, handling = np.array(agvs + stations, POSITION), float(grid.ticks(shop.handling))
-    limits = pack_limits(shop, grid) if shop.limits else None
-    return ShopTicks(grid, grid.ticks(travel), handling, families, jobs, openings, *changeover_table(entries), limits)
+    families = np.array([numbering.families[job.kind] for job in shop.jobs], int)
+    return ShopTicks(
+        grid, grid.ticks(travel), handling, numbering.toolings, families, jobs, openings, table, shapes, limits
+    )
+
+
+class _Numbering:
+    """Of the families, and then of the other toolings. A changeover under way is a family of its own."""
+
+    def __init__(self, shop: Instance) -> None:
+        starts, under_way = shop.start.machines, shop.under_way if isinstance(shop, Remainder) else {}
+        names = [job.kind for job in shop.jobs] + [start.family for start in starts.values() if start.family]
+        self.families = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        self.halfway = {shop.station_number[name]: len(self.families) + count for count, name in enumerate(under_way)}
+        self.toolings = {Tooling(name): number for name, number in self.families.items()}
+        self.rows = [(number, tooling) for tooling, number in self.toolings.items()]
+        self.rows += [(number, Tooling(None)) for number in self.halfway.values()]
+        plain, is_limited = len(self.rows), not {"set-ups", "resources"}.isdisjoint(shop.limits)
+        for job in (job for job in shop.jobs if job.setups or job.uses):
+            for tooling in map(job.tooling, range(len(job.operations))):
+                if tooling not in self.toolings:
+                    family = self.families[job.kind]
+                    self.toolings[tooling] = self._added(family, tooling) if is_limited else family
+        self.openings = {}
+        for name in dict.fromkeys([*starts, *under_way]):
+            start = shop.machine_start(name)
+            family = self.halfway.get(shop.station_number[name], self.families.get(start.family or "", NONE))
+            self.openings[name] = self._added(family, start.tooling) if start.setup and is_limited else family
+        self.is_tooled = len(self.rows) > plain
+
+    def _added(self, family: int, tooling: Tooling) -> int:
+        self.rows.append((family, tooling))
+        return len(self.rows) - 1
 
 
 def _changeovers(shop: Instance, families: dict[str, int], halfway: dict[int, int]) -> Iterator[tuple[Any, ...]]:
@@ -115,4 +152,4 @@ def _changeovers(shop: Instance, families: dict[str, int], halfway: dict[int, in
 @once_for_a_shop
 def limit_tables(shop: Instance) -> PackedLimits:
     """Also for a shop without limits, so that the replay for limits can run on it."""
-    return in_ticks(shop).packed or pack_limits(shop, in_ticks(shop).grid)
+    return in_ticks(shop).packed or pack_limits(shop, in_ticks(shop).grid, _Numbering(shop).rows)

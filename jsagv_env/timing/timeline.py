@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..compiled import call
+from ..problem.schedules.changeovers import to_be_listed
 from ..problem.schedules.decisions import Decisions, Driving
+from ..problem.schedules.holds import Hold, holds_in
 from ..problem.schedules.movements import battery_levels
 from ..problem.schedules.schedule import (
     Arrival,
@@ -19,18 +21,22 @@ from ..problem.schedules.schedule import (
     Entry,
     Resource,
     Schedule,
+    ScheduledChangeover,
     ScheduledOperation,
     Trip,
 )
 from ..problem.shop.instance import Instance
 from ..problem.shop.remainder import ChangeoverUnderWay
+from ..problem.shop.start import MachineStart
+from ..problem.shop.tooling import Tooling
 from .decisions import Decision, ends
 from .limited_replay import Run, limited_replay
 from .limits.buffers import give_up_place, unheld_departures
 from .limits.movements import book_movements, movements_of, written_down
+from .limits.resources import book_hold
 from .limits.state import LimitState
 from .outages import NEVER, OUTAGE, outages_of
-from .replay import ANY_FAMILY, DONE, Replay, new_replay, plain_replay
+from .replay import ANY_TOOLING, DONE, Replay, new_replay, plain_replay
 from .spans import span_on, working_time
 from .task_rows import Factors, TaskRows
 from .ticks import in_ticks, limit_tables
@@ -45,8 +51,8 @@ class Deadlock(Exception):
 class Timeline:
     """Nothing new begins before ``now``. With ``punctual``, AGVs set off no sooner than they must.
 
-    ``prepared`` names, by machine, the family that it was changing over to at ``now``, or ``None`` for whichever comes
-    next.
+    ``prepared`` names, by machine, the tooling that it was changing over to at ``now``, or ``None`` for whichever
+    comes next.
     """
 
     def __init__(
@@ -56,28 +62,30 @@ class Timeline:
         breakdowns: Iterable[Breakdown] = (),
         arrivals: Iterable[Arrival] = (),
         *,
-        prepared: Mapping[str, str | None] | None = None,
+        prepared: Mapping[str, Tooling | None] | None = None,
         factors: Factors = (),
         punctual: bool = False,
     ) -> None:
-        self.shop, self.arrivals, self.prepared, ticks = shop, tuple(arrivals), prepared or {}, in_ticks(shop)
+        self.shop, self.arrivals, self.prepared, ticks = shop, tuple(arrivals), dict(prepared or {}), in_ticks(shop)
         self.entries: list[Entry] = []
         self.empty_runs: list[EmptyRun] = []
         self.charges, self.drives = list[Charge](), list[Drive]()
         self.cancelled: dict[int, Cancellation] = {}
         self.done = [0] * len(shop.jobs)  # operations
         self.delivered = [False] * len(shop.jobs)  # whether the trip to the next one, or to the sink, is made
-        self.families = {name: start.family for name, start in shop.start.machines.items()}
+        self.toolings = {name: shop.machine_start(name).tooling for name in shop.machines}
         self.releases = [job.release for job in shop.jobs]
         self._driving: dict[tuple[int, int], Driving] = {}
+        self._changeovers: dict[tuple[int, int], tuple[float, float]] = {}
+        self._setting_up: list[Hold] = []  # for operations that may never come
         self._rows, self._replay, self._state = (
             TaskRows(shop, factors),
             new_replay(shop, punctual),
             ticks.first_state.copy(),
         )
-        changing, jobs = self._replay.prepared, self._replay.jobs
-        for machine, family in self.prepared.items():
-            changing[shop.station_number[machine]] = ANY_FAMILY if family is None else ticks.families[family]
+        changing, jobs = self._replay.prepared["tooling"], self._replay.jobs
+        for machine, tooling in self.prepared.items():
+            changing[shop.station_number[machine]] = ANY_TOOLING if tooling is None else ticks.toolings[tooling]
         for arrival in self.arrivals:
             self.releases[arrival.job] = max(self.releases[arrival.job], arrival.time)
             jobs["free"][arrival.job] = self._rows.ticks(self.releases[arrival.job])
@@ -108,6 +116,8 @@ class Timeline:
             self._note(entry)
         if self.shop.fleet_limits:
             self._driving |= {decisions[number][:2]: driving for number, driving in self._rows.drivings(tasks)}
+        if self.shop.resources:
+            self._changeovers |= {decisions[number][:2]: span for number, span in self._rows.changeovers(tasks)}
         return self
 
     def tried(self, decisions: Iterable[Decision], then: Iterable[int] = ()) -> "Timeline | None":
@@ -125,12 +135,37 @@ class Timeline:
         tasks = self._rows.of_decisions(decisions)
         return list(self._rows.entries(decisions, tasks, self._place(tasks, False, self._state)))
 
-    def add(self, entry: Entry | EmptyRun, driving: Driving | None = None) -> None:
-        """An entry whose times stand already."""
-        self._place(self._rows.of_given(entry), True, self._state)
+    def add(
+        self, entry: Entry | EmptyRun, driving: Driving | None = None, changeover: ScheduledChangeover | None = None
+    ) -> None:
+        """An entry whose times stand already: a trip with its ``driving``, or an operation with its ``changeover``."""
+        self._place(self._rows.of_given(entry, changeover), True, self._state)
         self._note(entry)
+        if changeover:
+            self._changeovers[changeover.job, changeover.index] = changeover.start, changeover.end
         if driving and isinstance(entry, Trip):
             self._driving[entry.job, entry.index] = driving
+
+    def prepare(self, machine: str, tooling: Tooling, changeover: ScheduledChangeover | None) -> None:
+        """After all that was added: at ``now``, a ``machine`` was changing over to a ``tooling``.
+
+        A set-up that holds resources counts only if its ``changeover`` has begun, and nothing has come to delay it.
+        """
+        shop, row = self.shop, self._replay.prepared[self.shop.station_number[machine]]
+        setup = tooling.setup_after(self.toolings[machine], machine)
+        if setup and setup.uses:
+            if not changeover or not self.free(machine) <= changeover.start < self.now:
+                return
+            start, end = self.span(
+                machine, changeover.start, shop.changeover_between(machine, self.toolings[machine], tooling)
+            )
+            if end > changeover.end * (1 + 1e-12):
+                return
+            row["since"], row["is_held"] = self._rows.ticks(start), True
+            for use in dict(setup.uses).items():
+                self._setting_up.append(hold := Hold(*use, start, end, machine, changeover.job, changeover.index, True))
+                book_hold(shop, self._state, hold, row["since"], self._rows.ticks(end))
+        self.prepared[machine], row["tooling"] = tooling, in_ticks(shop).toolings[tooling]
 
     def add_movements(self, charges: Sequence[Charge], drives: Sequence[Drive]) -> None:
         """Those of all entries that were added, before any decision is."""
@@ -196,7 +231,7 @@ class Timeline:
         """The share of a full battery that an ``agv`` has when its entries end."""
         if not self.shop.battery:
             return 1.0
-        return min(1.0, self._rows.grid.times(self._state.levels.item(agv)) / self.shop.battery.range)
+        return min(1.0, self.shop.battery.share_at(self._rows.grid.times(self._state.levels.item(agv))))
 
     def job_position(self, job: int) -> tuple[str, float]:
         """Where and when its entries end."""
@@ -229,21 +264,46 @@ class Timeline:
         limits, station = limit_tables(self.shop).limits.tables, self.shop.station_number[machine]
         return [self._rows.time(ticks) for ticks in unheld_departures(limits, self._state, station).tolist()]
 
+    def holds(self) -> list[Hold]:
+        """Of the resources: those of its entries, and of the set-ups that are under way."""
+        return [*holds_in(self.shop, self.schedule()), *self._setting_up] if self.shop.resources else []
+
+    def machine_starts(self) -> dict[str, MachineStart]:
+        """How each machine stands when it could begin something new."""
+        starts = {
+            name: MachineStart(self.available(name), tooling.family, getattr(tooling.setup_on(name), "name", None))
+            for name, tooling in self.toolings.items()
+        }
+        return starts | self.setups_under_way()
+
+    def setups_under_way(self) -> dict[str, MachineStart]:
+        """By machine: how it stands once the set-up is made that it has begun."""
+        found = {}
+        for machine, tooling in self.prepared.items():
+            since = self._rows.time(self._replay.prepared["since"].item(self.shop.station_number[machine]))
+            before, since = self.toolings[machine], max(since, self.free(machine))
+            if tooling and since < self.now and (setup := tooling.setup_after(before, machine)):
+                end = self.span(machine, since, self.shop.changeover_between(machine, before, tooling))[1]
+                found[machine] = MachineStart(max(end, self.available(machine)), tooling.family, setup.name)
+        return found
+
     def changeovers_under_way(self) -> dict[str, ChangeoverUnderWay]:
-        found, now, outages = {}, self._rows.ticks(self.now), outages_of(self.breakdowns)
-        for machine, family in self.prepared.items() if self.shop.changeovers else ():
-            free = self._replay.resources["free"].item(self._number(machine))
-            if free < now:
-                found[machine] = ChangeoverUnderWay(
-                    working_time(self.shop, machine, outages.get(machine), self._rows.time(free), self.now), family
-                )
+        """Those that have no set-up."""
+        found, outages, setups = {}, outages_of(self.breakdowns), self.setups_under_way()
+        for machine, tooling in self.prepared.items() if self.shop.changeovers else ():
+            if machine not in setups and self._replay.resources["free"][self._number(machine)] < self._rows.ticks(
+                self.now
+            ):
+                done = working_time(self.shop, machine, outages.get(machine), self.free(machine), self.now)
+                found[machine] = ChangeoverUnderWay(done, tooling.family if tooling else None)
         return found
 
     def schedule(self) -> Schedule:
+        operations = tuple(entry for entry in self.entries if isinstance(entry, ScheduledOperation))
         return Schedule(
             self.shop.name,
             max([*map(ends, self.entries), *self._ends_of_waits()], default=0.0),
-            tuple(entry for entry in self.entries if isinstance(entry, ScheduledOperation)),
+            operations,
             tuple(entry for entry in self.entries if isinstance(entry, Trip)),
             tuple(self.empty_runs),
             self.breakdowns,
@@ -251,6 +311,7 @@ class Timeline:
             tuple(self.charges),
             tuple(self.drives),
             tuple(self.cancelled.values()),
+            to_be_listed(self.shop, operations, self._changeovers),
             decisions=Decisions(tuple(self.entries), dict(self._driving)),
         )
 
@@ -305,7 +366,7 @@ class Timeline:
         self.delivered[entry.job] = isinstance(entry, Trip)
         if isinstance(entry, ScheduledOperation):
             self.done[entry.job] += 1
-            self.families[entry.machine] = self.shop.jobs[entry.job].kind
+            self.toolings[entry.machine] = self.shop.jobs[entry.job].tooling(entry.index)
 
     def _work_ends(self, decision: Decision) -> float:
         end = ends(self.timed(decision)[0])

@@ -227,7 +227,15 @@ def test_warnings_travel_with_the_plan(cli, here):
 
 def test_the_template_needs_no_option_and_takes_tomorrows_orders(cli, here):
     write_template(here / "shop.xlsx", datetime(2027, 3, 22, 6))
-    assert load_instance(here / "shop.xlsx", strict=True).limits == ("pauses", "waits", "links", "begun work")
+    assert load_instance(here / "shop.xlsx", strict=True).limits == (
+        "pauses",
+        "waits",
+        "links",
+        "buffers",
+        "begun work",
+        "set-ups",
+        "resources",
+    )
     (here / "new.csv").write_text("Order,Part,Quantity,Needs\nWO-9,Pump,5,\n")
     assert len(load_instance(here / "shop.xlsx", orders=here / "new.csv", strict=True).jobs) == 1
     (here / "new.csv").write_text("Order,Part,Quantity,Needs,Priority\nWO-9,Pump,5,WO-2,urgent\n")

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import jsagv
-from helpers import LIVE_IDS, limited_shop, play_randomly, tracked_shop, under_way
+from helpers import LIVE_IDS, limited_shop, play_randomly, tooled, tracked_shop, under_way
 from jsagv_env import Battery, Instance, Job, LiveRules, Operation, Scenario, Stream, check, objective_value
 from jsagv_env.problem.errors import InputError
 from jsagv_env.problem.schedules.movements import battery_levels
@@ -16,7 +16,8 @@ ROUGH = Scenario(0.5, 0.5, agv_failure_rate=0.3, machine_failure_rate=0.4)
 def hard_shop(seed):
     make = tracked_shop if seed % 2 else limited_shop
     shop = make(seed, jobs=(3, 10), unit=[1.0, 0.1, 7 / 3][seed % 3])
-    return under_way(shop, seed) if seed % 5 == 0 else shop
+    shop = under_way(shop, seed) if seed % 5 == 0 else shop
+    return tooled(shop, seed) if seed % 7 < 3 else shop
 
 
 def can_begin(shop):

@@ -97,7 +97,7 @@ def test_a_changeover_begins_when_the_job_is_chosen_and_the_schedule_says_so():
     jobs = [Job("early", [Operation("A", 3)]), Job("late", [Operation("A", 3)], release=20)]
     shop = two_machines(jobs, changeovers=[Changeover(4)])
     schedule = jsagv.solve(shop, "FIFO+STT").schedule
-    assert [(start, end, op.start) for op, _, start, end in changeovers_in(shop, schedule)] == [(22, 26, 26)]
+    assert [(start, end, each.operation.start) for each, start, end in changeovers_in(shop, schedule)] == [(22, 26, 26)]
     assert schedule.to_dict()["format"] == "jsagv-schedule/3"
     assert Schedule.from_dict(schedule.to_dict()) == schedule
     for change in ({"start": 23.0}, {"start": 23.0, "end": 27.0}, {"start": 4.0, "end": 8.0, "index": 1}):

@@ -114,7 +114,7 @@ def test_the_checker_finds_what_is_broken_on_purpose():
     for seed in range(200):
         shop = wide_shop(seed)
         good, broken = jsagv.solve(shop, "random-direct").schedule, []
-        for op, _, start, end in changeovers_in(shop, good):
+        for (op, *_), start, end in changeovers_in(shop, good):
             if end - start > 0.5 and op.end > op.start:
                 broken.append(
                     ("changeover", moved(good, "operations", op, start=end - 0.25, end=end - 0.25 + op.end - op.start))

@@ -61,6 +61,6 @@ def test_a_changeover_under_way_counts_only_for_its_family():
     jobs = [Job(name, [Operation("M", 1)], at="M") for name in ("red", "blue")]
     start, floor = {"machines": {"M": {"family": "white"}}}, {"source": "S", "sink": "S", "distances": np.zeros((2, 2))}
     shop = Instance(stations="SM", jobs=jobs, changeovers=[{"time": 10}], start=start, **floor)
-    line = Timeline(shop, 6, [Breakdown(1, 3, "M")], prepared={"M": "red"})
+    line = Timeline(shop, 6, [Breakdown(1, 3, "M")], prepared={"M": shop.jobs[0].tooling(0)})
     assert [entry.start for entry in line.timed(Decision(0, 0, "M"), Decision(1, 0, "M"))] == [12, 16]
     assert line.changeovers_under_way() == {"M": (4, "red")}

@@ -12,6 +12,7 @@ from ortools.math_opt.python import mathopt
 from jsagv_env import Schedule
 from jsagv_env.compiled import Deadline
 from jsagv_env.problem.floor.table import BY_JOB_FIELD
+from jsagv_env.problem.schedules.changeovers import needed_changeovers, to_be_listed
 from jsagv_env.problem.schedules.measures import releases_and_ends
 from jsagv_env.problem.schedules.movements import empty_legs
 from jsagv_env.problem.schedules.schedule import ScheduledOperation, Trip
@@ -22,7 +23,8 @@ from ..plans.goal import Goal
 from ..plans.plan import Plan, decisions_in
 from ..plans.tasks import Tasks
 from .limits import WorkedTime, add_begun_work, add_buffers, add_links, paused_windows
-from .resources import add_fleet, add_machines
+from .resources import add_resources, scarce_uses
+from .sequences import add_fleet, add_machines
 from .variables import Variables
 
 
@@ -73,12 +75,15 @@ class ShopModel:
         self.tasks, self.variables = tasks, Variables(tasks, deadlines, whole_starts, deadline or Deadline(), windows)
         # With a shorter trip a job may have to wait longer for its place, so rounded times cannot heed buffers.
         has_buffers = bool(shop.places) and tasks.tick is None
+        has_resources = bool(shop.scarce_resources) and (tasks.grid.exact or tasks.tick is not None)
         held = {
             "waits": True,
             "links": True,
             "begun work": True,
             "pauses": len(windows) == len(shop.rotas),
             "buffers": has_buffers,
+            "set-ups": True,
+            "resources": has_resources and not _rests_with_resources(tasks),
         }
         self.left_out = [name for name in shop.limits if not held.get(name)]
         v = self.variables
@@ -92,7 +97,8 @@ class ShopModel:
             self.objective = self.makespan if breaking_ties else total
         self.model.minimize(self.objective)
         self._order_twins(costs)
-        add_machines(v, self.makespan, WorkedTime(v, windows, max(deadlines)))
+        neighbours = add_machines(v, self.makespan, WorkedTime(v, windows, max(deadlines)))
+        self._setups = add_resources(v, neighbours, max(deadlines), whole_starts) if has_resources else {}
         add_links(v)
         add_begun_work(v, max(deadlines))
         if has_buffers:
@@ -139,7 +145,13 @@ class ShopModel:
         found = Schedule(shop.name, 0.0, tuple(operations), tuple(trips))
         departs = {run: max(0.0, run.depart - shop.empty_time(*way)) for run, *way in empty_legs(shop, found)}
         trips = [replace(trip, depart=departs[trip]) for trip in trips]
-        return replace(found, makespan=max(releases_and_ends(shop, found)[1]), trips=tuple(trips))
+        spans = {}
+        for op, _, free, time, _ in needed_changeovers(shop, operations if shop.resources else ()):
+            begin = self._setups.get(tasks.numbers[op.job, op.index, False])
+            earliest = free if begin is None else max(free, math.floor(values[begin] + 1e-4) * tick)
+            spans[op.job, op.index] = line.span(op.machine, earliest, time)
+        listed, makespan = to_be_listed(shop, operations, spans), max(releases_and_ends(shop, found)[1])
+        return replace(found, makespan=makespan, trips=tuple(trips), changeovers=listed)
 
     def _add_costs(self, costs: Costs, budget: float, whole: bool) -> Any:
         v, terms = self.variables, []
@@ -169,10 +181,19 @@ class ShopModel:
                 self.variables.require(self.variables.start[first] <= self.variables.start[second])
 
 
+def _rests_with_resources(tasks: Tasks) -> bool:
+    """Whether a set-up may hold some through a pause, which the model does not heed."""
+    return any(
+        scarce_uses(tasks, tasks.tooling(n).setup_on(name))
+        for name in tasks.shop.rotas
+        for n in tasks.by_machine[tasks.shop.station_number[name]]
+    )
+
+
 def horizon(tasks: Tasks) -> float:
     """No schedule without needless waiting ends later."""
     longest_run = float(tasks.travel.max())
-    changeover = float(tasks.ticks(max((entry.time for entry in tasks.shop.changeovers), default=0.0)))
+    changeover = float(tasks.ticks(tasks.shop.longest_changeover))
     first = max(*tasks.releases, *(free for _, free in tasks.agv_starts), *(free for free, _ in tasks.machine_starts))
     total = first + sum(
         2 * longest_run + tasks.handling
@@ -186,9 +207,8 @@ def horizon(tasks: Tasks) -> float:
         works = [changeover + dict(tasks.all[n].options)[station] for n in tasks.by_machine[station]]
         paused = (1 - rota.working_share) * (sum(works) / rota.working_share + 2 * len(works) * rota.cycle / tick)
         total += math.ceil(paused + sum(end - start + rota.cycle for start, end in rota.once) / tick)
-    return total + max(
-        (float(tasks.ticks(max(tasks.shop.leaving(name), default=0.0))) for name in tasks.shop.places), default=0.0
-    )
+    earlier = [time for name in tasks.shop.places for time in tasks.shop.leaving(name)]
+    return total + float(tasks.ticks(max([0.0, *earlier, *(hold.end for hold in tasks.shop.earlier_holds())])))
 
 
 def _deadlines(tasks: Tasks, costs: Costs, budget: float, most: float, whole: bool) -> list[float]:

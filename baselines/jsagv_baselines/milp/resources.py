@@ -1,161 +1,109 @@
-"""The model's rows for machines and AGVs.
+"""The model's rows for resources. At the start of each hold, all that are under way then must fit."""
 
-Two tasks of a resource are always at least a shortest way apart, whatever lies between them. Where the direct empty
-run or changeover is longer than that, it counts between neighbours alone, and these are then modelled too.
-"""
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import Any, NamedTuple
 
-from collections.abc import Mapping, Sequence
-from itertools import combinations, permutations, product
-from typing import Any
-
-import numpy as np
 from ortools.math_opt.python import mathopt
 
-from .limits import WorkedTime
-from .variables import Condition, Variables
+from jsagv_env.problem.shop.tooling import Setup, Tooling
 
-Pairs = Mapping[tuple[int, int], Condition]
+from ..plans.tasks import OPEN, Tasks
+from .variables import Condition, Variables, failing
 
-
-def add_machines(v: Variables, makespan: Any, worked: WorkedTime) -> None:
-    tasks = v.tasks.all
-    before: dict[tuple[int, int], Condition] = {}
-    for station, operations in v.tasks.by_machine.items():
-        time = {n: dict(tasks[n].options)[station] for n in operations}
-        used = {n: v.uses[n][station] for n in operations}
-        direct, shortest = _changeovers(v, station, operations, time)
-        place = {n: row for row, n in enumerate(operations, 1)}
-        clock: Any = worked if station in worked else v
-        for i, j in combinations(operations, 2):
-            if (i, j) not in before:
-                same_job = tasks[i].job == tasks[j].job
-                before[i, j] = 1 if same_job else v.binary("machine_order", i, j)
-                before[j, i] = 1 - before[i, j]
-            for a, b in ((i, j), (j, i)) if tasks[i].job != tasks[j].job else ():
-                clock.after_start(a, b, time[a] + shortest.item(place[a], place[b]), before[a, b], used[a], used[b])
-                v.ranks_before(a, b, before[a, b], used[a], used[b])
-        for n in operations:
-            worked.after_opening(station, n, shortest.item(0, place[n]), used[n])
-        if (direct > shortest).any():
-            pairs = {
-                (a, b): before[a, b] for a, b in permutations(operations, 2) if tasks[a].job != tasks[b].job or a < b
-            }
-            follows, (opens,) = _add_neighbours(v, f"machine_{station}", used, pairs, [1])
-            for (a, b), chosen in follows.items():
-                clock.after_start(a, b, time[a] + direct.item(place[a], place[b]), chosen)
-            for n, chosen in opens.items():
-                worked.after_opening(station, n, direct.item(0, place[n]), chosen)
-        if any(len(tasks[n].options) > 1 for n in operations):
-            sole = any(len(tasks[n].options) == 1 for n in operations)
-            margin = min(v.earliest[n] for n in operations) + min(v.tasks.tails[n] for n in operations)
-            v.require(makespan >= mathopt.fast_sum(time[n] * used[n] for n in operations) + (margin if sole else 0.0))
+_PARTS = 10_000  # of one resource. Amounts are rounded down to them, which keeps a bound valid.
 
 
-def _changeovers(v: Variables, station: int, operations: list[int], time: dict[int, float]) -> tuple[Any, Any]:
-    """The direct ones, and the shortest ways through other operations. The machine's start is the first row."""
-    direct = np.zeros((len(operations) + 1,) * 2)
-    if not v.tasks.shop.changeovers:
-        return direct, direct
-    families = [v.tasks.shop.jobs[v.tasks.all[n].job].kind for n in operations]
-    direct[0, 1:] = [v.tasks.first_changeover(station, after) for after in families]
-    for row, before in enumerate(families, 1):
-        direct[row, 1:] = [v.tasks.changeover(station, before, after) for after in families]
-    return direct, _shortest_ways(direct, [np.inf, *time.values()])
+class Neighbours(NamedTuple):
+    """On a ``station``, the operation ``after`` follows the one ``before``, or with ``None`` comes first."""
+
+    station: int
+    before: int | None
+    after: int
+    chosen: Condition
 
 
-def _shortest_ways(direct: np.ndarray, stopovers: Sequence[float]) -> np.ndarray:
-    shortest = direct
-    for via, stopover in enumerate(stopovers):
-        shortest = np.minimum(shortest, shortest[:, [via]] + stopover + shortest[[via]])
-    return shortest
+class _Hold(NamedTuple):
+    start: Any
+    end: Any
+    made: Condition
+    amounts: dict[str, float]
+    station: int  # or OPEN
+    job: int | None  # for an operation
 
 
-def add_fleet(v: Variables, makespan: Any) -> dict[int, dict[int, Condition]]:
-    """Returns, for each trip, whether each AGV carries it."""
-    trips, travel = v.tasks.trips, v.tasks.travel
-    alike: dict[tuple[int, float], list[int]] = {}
-    for agv, start in enumerate(v.tasks.agv_starts):
-        alike.setdefault(start, []).append(agv)
-    carries = _assign(v, [agvs[: len(trips)] for agvs in alike.values()])
-    shortest = _shortest_ways(travel, [0.0] * len(travel))
-    before = {}
-    for i, j in permutations(trips, 2):
-        least = min(shortest.item(a, b) for a, b in product(v.goals[i], v.origins[j]))
-        before[i, j] = v.binary("trip_order", i, j, possible=v.can_precede(i, j, least))
-        _empty_run(v, i, j, shortest, before[i, j])
-        v.ranks_before(i, j, before[i, j])
-    for i, j in combinations(trips, 2):
-        shared = before[i, j] + before[j, i]
-        for agv, one in carries[i].items():
-            v.require(shared >= one + carries[j][agv] - 1)
-            v.require(shared <= 1 + one - carries[j][agv])
-            v.require(shared <= 1 - one + carries[j][agv])
-        if v.tasks.may_stay(i):
-            v.require(shared <= v.made[i])
-    for n, ((at, free), agvs) in product(trips, alike.items()):
-        for condition in [v.made[n]] if len(alike) == 1 else [carries[n][agv] for agv in agvs[: len(trips)]]:
-            for origin, there in v.origins[n].items():
-                v.after_time(n, free + shortest.item(at, origin), condition, there)
-
-    driving = [v.duration[n] for n in trips]
-    places = {at for at, _ in alike}.union(*v.goals.values())
-    runs = np.ix_(sorted(places), sorted(set().union(*v.origins.values())))
-    if detours := (travel[runs] > shortest[runs]).any():
-        follows, opens = _add_neighbours(v, "trip", v.made, before, list(map(len, alike.values())))
-        for (i, j), chosen in follows.items():
-            driving.append(_empty_run(v, i, j, travel, chosen) * chosen)
-        for ((at, free), agvs), opening in zip(alike.items(), opens, strict=True):
-            for n, chosen in opening.items():
-                v.require(chosen <= mathopt.fast_sum(carries[n][agv] for agv in agvs[: len(trips)]))
-                for origin, there in v.origins[n].items():
-                    v.after_time(n, free + travel.item(at, origin), chosen, there)
-    if detours or v.tasks.shop.max_options > 1:
-        v.require(len(carries[trips[0]]) * makespan >= mathopt.fast_sum(driving))
-    return carries
+def scarce_uses(tasks: Tasks, user: Setup | Tooling | None) -> dict[str, float]:
+    return {name: n for name, n in dict(user.uses if user else ()).items() if name in tasks.shop.scarce_resources}
 
 
-def _assign(v: Variables, groups: list[list[int]]) -> dict[int, dict[int, Condition]]:
-    """The AGVs of a group are alike, so they are numbered by their first trips in a list."""
-    carries: dict[int, dict[int, Condition]] = {}
-    for place, n in enumerate(sorted(v.tasks.trips, key=lambda n: (v.earliest[n], v.latest[n]))):
-        own = {agv: v.binary("carries", agv, n, possible=k <= place) for agvs in groups for k, agv in enumerate(agvs)}
-        v.require(mathopt.fast_sum(own.values()) == v.made[n])
-        for agvs in groups:
-            for k in range(1, min(len(agvs), place + 1)):
-                v.require(own[agvs[k]] <= mathopt.fast_sum(earlier[agvs[k - 1]] for earlier in carries.values()))
-        carries[n] = own
-    return carries
+def add_resources(v: Variables, neighbours: Sequence[Neighbours], horizon: float, whole: bool) -> dict[int, Any]:
+    """Returns when the changeovers begin that hold some, by operation."""
+    shop, (begins, of_setups) = v.tasks.shop, _setups(v, neighbours, horizon, whole)
+    horizon = max([horizon, *(float(v.tasks.ticks(hold.end)) for hold in shop.earlier_holds())])
+    holds = [*_earlier(v.tasks), *_operations(v), *of_setups]
+    parts = [{name: math.floor(n * _PARTS + 1e-6) for name, n in hold.amounts.items()} for hold in holds]
+    counts = {name: math.floor(count * _PARTS + 1e-4) for name, count in shop.scarce_resources.items()}
+    beside: dict[tuple[int, str], list[Any]] = defaultdict(list)
+    for (i, first), (j, second) in combinations(enumerate(holds), 2):
+        shared = parts[i].keys() & parts[j].keys()
+        if not shared or _never_meet(first, second):
+            continue
+        apart = [v.binary("ends_before", *pair) for pair in ((i, j), (j, i))]
+        v.require(second.start >= first.end - horizon * (1 - apart[0]))
+        v.require(first.start >= second.end - horizon * (1 - apart[1]))
+        cases = [*apart, failing([first.made, second.made])]
+        if all(parts[i][name] + parts[j][name] <= counts[name] for name in shared):
+            # Of two that start together, the later in the list counts the other.
+            for earlier, later, lag in ((i, j, 0), (j, i, 1)):
+                cases.append(under_way := v.binary("under_way", earlier, later))
+                v.require(holds[later].start >= holds[earlier].start + lag - (horizon + 1) * (1 - under_way))
+                for name in shared:
+                    beside[later, name].append(parts[earlier][name] * under_way)
+        v.require(mathopt.fast_sum(cases) >= 1)
+    for (number, name), others in beside.items():
+        v.require(mathopt.fast_sum(others) <= counts[name] - parts[number][name])
+    return begins
 
 
-def _empty_run(v: Variables, first: int, second: int, runs: np.ndarray, condition: Condition) -> float:
-    """Between two trips, wherever they end and begin. Returns the least that it can be."""
-    cases = {(a, b): runs.item(a, b) for a, b in product(v.goals[first], v.origins[second])}
-    least = min(cases.values())
-    v.after_end(first, second, least, condition)
-    for (a, b), run in cases.items():
-        if run > least:
-            v.after_end(first, second, run, condition, v.goals[first][a], v.origins[second][b])
-    return least
+def _never_meet(first: _Hold, second: _Hold) -> bool:
+    return first.station == second.station != OPEN or (first.job is not None and first.job == second.job)
 
 
-def _add_neighbours(
-    v: Variables, name: str, present: Mapping[int, Condition], before: Pairs, starts: list[int]
-) -> tuple[Pairs, list[dict[int, Condition]]]:
-    """Chains through the tasks that are ``present``, with at most so many from each of the ``starts``.
+def _earlier(tasks: Tasks) -> Iterator[_Hold]:
+    for hold in tasks.shop.earlier_holds():
+        start, end = (mathopt.fast_sum([float(tasks.ticks(time))]) for time in (hold.start, hold.end))
+        yield _Hold(start, end, 1, {hold.resource: hold.amount}, OPEN, None)
 
-    Returns which task follows which, and for each start which task opens a chain there.
-    """
-    follows = {pair: v.binary(f"next_{name}", *pair) for pair in before}
-    opens = [{n: v.binary(f"first_{name}", start, n) for n in present} for start in range(len(starts))]
-    for pair, chosen in follows.items():
-        v.require(chosen <= before[pair])
-    for n, there in present.items():
-        first = mathopt.fast_sum(opening[n] for opening in opens)
-        v.require(first + mathopt.fast_sum(follows[m, n] for m in present if (m, n) in follows) == there)
-        v.require(mathopt.fast_sum(follows[n, m] for m in present if (n, m) in follows) <= there)
-        for m in present:
-            if (m, n) in before:
-                v.require(first + before[m, n] + present[m] <= 2)
-    for opening, most in zip(opens, starts, strict=True):
-        v.require(mathopt.fast_sum(opening.values()) <= most)
-    return follows, opens
+
+def _operations(v: Variables) -> Iterator[_Hold]:
+    for n, task in enumerate(v.tasks.all):
+        timed = [v.uses[n][station] for station, time in task.options if time]
+        if timed and (amounts := scarce_uses(v.tasks, v.tasks.tooling(n))):
+            made = 1 if len(timed) == len(task.options) else mathopt.fast_sum(timed)
+            yield _Hold(v.start[n], v.end[n], made, amounts, task.station, task.job)
+
+
+def _setups(
+    v: Variables, neighbours: Sequence[Neighbours], horizon: float, whole: bool
+) -> tuple[dict[int, Any], list[_Hold]]:
+    """A pause makes a changeover longer than it is here."""
+    tasks, begins, ends = v.tasks, dict[int, Any](), dict[int, Any]()
+    cases: dict[tuple[int, int], list[Condition]] = defaultdict(list)
+    for station, before, after, chosen in neighbours:
+        time = tasks.between(station, before, after)
+        if not (time and scarce_uses(tasks, tasks.needed_setup(station, before, after))):
+            continue
+        if after not in begins:
+            begins[after], ends[after] = (v.time(name, after, 0, horizon, whole) for name in ("setting_up", "set_up"))
+            v.require(ends[after] <= v.start[after])
+        free = tasks.machine_starts[station][0] if before is None else v.end[before]
+        v.require(begins[after] >= free - (horizon + tasks.machine_starts[station][0]) * (1 - chosen))
+        v.require(ends[after] >= begins[after] + time - (horizon + time) * (1 - chosen))
+        cases[station, after].append(chosen)
+    holds = []
+    for (station, n), own in cases.items():
+        amounts = scarce_uses(tasks, tasks.tooling(n).setup_on(tasks.shop.stations[station]))
+        holds.append(_Hold(begins[n], ends[n], mathopt.fast_sum(own), amounts, station, None))
+    return begins, holds

@@ -54,7 +54,7 @@ class Variables:
                 self.require(self.end[n] == self.start[n] + self.duration[n])
         # Times cannot order tasks that take none, so these get ranks.
         instant = [
-            n for n in range(len(tasks.all)) if (tasks.needs_fleet or tasks.shop.changeovers) and self._instant(n)
+            n for n in range(len(tasks.all)) if (tasks.needs_fleet or tasks.shop.changes_over) and self._instant(n)
         ]
         self.rank = {n: self.model.add_integer_variable(lb=0, ub=len(instant), name=f"rank_{n}") for n in instant}
         for first, second in pairwise(range(len(tasks.all))):

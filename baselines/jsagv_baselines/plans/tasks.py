@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jsagv_env import Instance
+from jsagv_env.problem.shop.tooling import Setup, Tooling
 from jsagv_env.problem.timegrid import TimeGrid
 from jsagv_env.timing import in_ticks, span_on
 
@@ -88,6 +89,25 @@ class Tasks:
         """What a ``station`` needs if its first job is of the family ``after``."""
         return float(self.ticks(self.shop.first_changeover(self.shop.stations[station], after)))
 
+    def needed_setup(self, station: int, before: int | None, after: int) -> Setup | None:
+        """On a ``station``, between the operations with the numbers ``before``, if any, and ``after``."""
+        machine = self.shop.stations[station]
+        present = self.shop.machine_start(machine).tooling if before is None else self.tooling(before)
+        return self.tooling(after).setup_after(present, machine)
+
+    def between(self, station: int, before: int | None, after: int) -> float:
+        """The whole changeover on a ``station``, with any set-up. ``before`` and ``after`` are as above."""
+        family, setup = self.shop.jobs[self.all[after].job].kind, self.needed_setup(station, before, after)
+        if before is None:
+            time = self.first_changeover(station, family)
+        else:
+            time = self.changeover(station, self.tooling(before).family, family)
+        return time + (float(self.ticks(setup.time)) if setup else 0.0)
+
+    def tooling(self, number: int) -> Tooling:
+        """Of the task with that ``number``."""
+        return self.shop.jobs[self.all[number].job].tooling(self.all[number].operation)
+
     def work_ends(self, station: int, earliest: float, work: float) -> float:
         """When ``work`` that may begin at ``earliest`` ends at a ``station``. Rounded times heed no pauses."""
         if self.tick is not None or not self.shop.pauses:
@@ -98,6 +118,14 @@ class Tasks:
         """Whether some options spare the trip with that ``number``."""
         origin, station = self.shop.shortest_trips[self.all[number].leg]
         return origin == station
+
+    @cached_property
+    def toolings(self) -> np.ndarray:
+        """By task, the number by which kernels know its tooling."""
+        ticks = in_ticks(self.shop)
+        if not self.shop.limits:
+            return ticks.families[[task.job for task in self.all]]
+        return np.array([ticks.toolings[self.tooling(number)] for number in range(len(self.all))])
 
     @cached_property
     def handling(self) -> float:
@@ -159,10 +187,20 @@ class Tasks:
                 machines.setdefault(station, []).append(number)
         return machines
 
+    @cached_property
+    def by_resource(self) -> dict[str, dict[int, float]]:
+        """For each resource that can run short, the amounts that operations use, by their numbers."""
+        users: dict[str, dict[int, float]] = {name: {} for name in self.shop.scarce_resources}
+        for number, task in enumerate(self.all if users else ()):
+            for name, amount in () if task.is_trip else self.tooling(number).uses:
+                users.get(name, {})[number] = amount
+        return users
+
     @property
     def pairs(self) -> int:
-        """The size of the MILP: the pairs of operations on a machine, plus those of trips times the AGVs or options."""
+        """The size of the MILP: the pairs on a machine or a resource, plus those of trips times the AGVs or options."""
         pairs = sum(math.comb(len(operations), 2) for operations in self.by_machine.values())
+        pairs += sum(math.comb(len(users), 2) for users in self.by_resource.values())
         if not self.needs_fleet:
             return pairs
         trips = len(self.trips)

@@ -23,6 +23,7 @@ const KINDS = {
   charge: { name: "charging", height: 0.5, fill: hatching("#e2f5ea", GREEN, true) },
   down: { name: "down", height: 0.9, fill: hatching("rgba(255, 255, 255, 0.8)", ALARM, false) },
 };
+const RESOURCE_FILLS = ["#a9b4c2", "#586374"];  // some of it is in use, and all
 const PAUSE_FILL = hatching("#e4e8ee", "#c3cad4", false);
 
 // A canvas's pen, cleared and as sharp as the screen.
@@ -57,7 +58,8 @@ const sharedLength = plan.orders.reduce((length, { name }) => {
   return Math.min(length, Math.max(0, name.length - 2));
 }, plan.orders[0].name.length);
 const shortNames = plan.orders.map(({ name }) => (sharedLength > 1 ? `…${name.slice(sharedLength)}` : ""));
-const isLit = (job) => (state.order === null ? state.found?.has(job) ?? true : job === state.order);
+const isLit = (job) => (state.order === null ? state.found?.has(plan.orders[job]?.whole) ?? true : plan.orders[job]?.whole === plan.orders[state.order].whole);
+const chartRows = [...plan.rows, ...plan.resources];
 
 const chart = {
   left: 0, right: 1,  // the positions in view
@@ -83,7 +85,7 @@ const chart = {
   },
 
   measure() {
-    const count = plan.rows.length, viewport = $("viewport");
+    const count = chartRows.length, viewport = $("viewport");
     this.top = (calendar ? 36 : 22) + 16 * this.dated;
     this.rowHeight = this.printing ? Math.min(28, 400 / count) : clamp((0.66 * innerHeight - this.top) / count, 14, 28);
     const whole = Math.ceil(this.top + count * this.rowHeight);
@@ -97,20 +99,21 @@ const chart = {
   draw() {
     this.measure();
     const pen = penFor($("chart"), this.width, this.height, this.printing ? 3 : devicePixelRatio);
-    this.margin ??= 14 + Math.min(160, Math.max(...plan.rows.map((row) => pen.measureText(row.name).width)));
+    this.margin ??= 14 + Math.min(160, Math.max(...chartRows.map((row) => pen.measureText(row.name).width)));
     this.scale = (this.width - this.margin) / (this.right - this.left);
     const [first, last] = [timeAt(this.left), timeAt(this.right)], firstRow = Math.floor(this.scrolled / this.rowHeight);
-    const rows = plan.rows.slice(firstRow, firstRow + Math.ceil(this.height / this.rowHeight) + 1);
+    const rows = chartRows.slice(firstRow, firstRow + Math.ceil(this.height / this.rowHeight) + 1);
     const marks = ticks(first, last, (calendar ? 56 : 80) / this.scale);
     pen.fillStyle = "#e8ecf1";
     for (const { time } of marks) pen.fillRect(Math.round(this.x(time)), 0, 1, this.height);
     pen.font = `11px ${FONT}`;
     rows.forEach((row, number) => {
       pen.globalAlpha = 1;
-      pen.fillStyle = firstRow + number === plan.machines.length ? "#586374" : "#f0f2f5";
+      pen.fillStyle = [plan.machines.length, plan.rows.length].includes(firstRow + number) ? "#586374" : "#f0f2f5";
       pen.fillRect(0, Math.round(this.y(firstRow + number - 0.5)), this.width, 1);
       const level = $("levels").checked && plan.levels[firstRow + number];
-      if (level) this.drawLevel(pen, level, this.y(firstRow + number), first, last);
+      if (row.holds) this.drawLevel(pen, { steps: row.steps, places: row.count }, this.y(firstRow + number), first, last, RESOURCE_FILLS);
+      else if (level) this.drawLevel(pen, level, this.y(firstRow + number), first, last);
       else if ($("levels").checked && plan.batteries.length) this.drawBattery(pen, firstRow + number, first, last);
       else for (const kind in KINDS) this.drawBars(pen, row.kinds[kind] ?? [], first, last);
     });
@@ -169,12 +172,12 @@ const chart = {
     }
   },
 
-  // The number of orders at a machine, against its places or else against the most that it ever has.
-  drawLevel(pen, { steps, places, needs }, y, first, last) {
+  // The number of orders at a machine, against its places or else against the most that it ever has; or a resource in use.
+  drawLevel(pen, { steps, places, needs }, y, first, last, [some, all] = ["#8892a0", ALARM]) {
     const bottom = y + 0.42 * this.rowHeight;
     for (let n = Math.max(0, firstWhere(steps, ([time]) => time > first) - 1); n + 1 < steps.length && steps[n][0] <= last; n++) {
       const [time, count] = steps[n], left = Math.max(this.margin, this.x(time)), tall = (0.84 * this.rowHeight * count) / (places ?? needs);
-      pen.fillStyle = count === places ? ALARM : "#8892a0";
+      pen.fillStyle = count === places ? all : some;
       pen.fillRect(left, bottom - tall, Math.max(0, Math.min(this.width, this.x(steps[n + 1][0])) - left), tall);
     }
   },
@@ -251,7 +254,7 @@ const chart = {
 
   dueX(order) { return Math.max(this.margin + 5, this.x(Math.max(0, order.due), true)); },
   dueInView() {
-    const orders = state.order === null ? plan.orders : [plan.orders[state.order]];
+    const orders = state.order === null ? plan.wholes : [plan.wholes[plan.orders[state.order].whole]];
     const shown = (order) => order.due !== null && position(Math.max(0, order.due), true) >= this.left && this.dueX(order) < this.width;
     return orders.filter(shown).sort((a, b) => a.late - b.late);
   },
@@ -265,14 +268,15 @@ const chart = {
   // The order at a point, if any, and the lines that tell what is there.
   thingAt(x, y) {
     const place = this.positionAt(x), pause = pauses.find((each) => each.left <= place && place < each.right);
-    const row = plan.rows[Math.floor((y - this.top + this.scrolled) / this.rowHeight)];
+    const row = chartRows[Math.floor((y - this.top + this.scrolled) / this.rowHeight)];
     if (x < this.margin) return y > this.top && row ? { lines: [row.name] } : null;
     if (y < this.top) {
       const due = y < this.top - 16 ? [] : this.dueInView().filter((order) => Math.abs(this.dueX(order) - x) < 6).reverse();
       const lines = due.slice(0, 8).map((order) => `${order.name}: ${lateness(order)}`).concat(due.length > 8 ? [`and ${due.length - 8} more`] : []);
-      return due.length ? { job: plan.orders.indexOf(due[0]), lines } : null;
+      return due.length ? { job: due[0].job, lines } : null;
     }
     if (pause) return { lines: ["Outside the shifts, or a holiday", [pause.from, pause.to].map(dateParts).map((each) => `${each.day} ${each.minute}`).join(" to ")] };
+    if (row?.holds) return holdersAt(row, timeAt(place));
     const level = $("levels").checked && plan.levels[plan.rows.indexOf(row)];
     if (level) {
       const count = level.steps[firstWhere(level.steps, ([time]) => time > timeAt(place)) - 1]?.[1] ?? 0;
@@ -290,6 +294,12 @@ const chart = {
 };
 
 const lateness = (order) => `due ${shownTime(order.due, true)}, ${order.late ? `${shownSpan(order.late)} late` : "in time"}`;
+
+function holdersAt({ name, count, steps, holds }, time) {
+  const inUse = steps[firstWhere(steps, ([since]) => since > time) - 1]?.[1] ?? 0, present = holds.filter(([start, end]) => start <= time && time < end);
+  const lines = present.map(([start, end, job, machine, forSetup]) => `${plan.orders[job].name}${forSetup ? ", set-up" : ""} on ${machine}: ${shownTime(start)} to ${shownTime(end, true)}`);
+  return { job: present[0]?.[2], lines: [`${name}: ${inUse} of ${count} in use`, ...lines] };
+}
 
 function described(bar) {
   const order = plan.orders[bar.job], what = `${KINDS[bar.kind].name} on ${plan.rows[bar.row].name}`;
@@ -311,6 +321,7 @@ function drawLegend() {
     .map(([, { name, fill, height }]) => [fill ? name : `${name}, coloured by ${state.scheme}`, bar(fill ?? colourOf(0), height)]);
   if (state.scheme === "lateness") entries.unshift(...Object.entries(LATENESS).filter(([kind]) => plan.orders.some((order) => standing(order) === kind)).map(([, [name, fill]]) => [name, bar(fill, 0.76)]));
   else if (plan.orders.some((order) => order.late)) entries.push(["of a late order", (pen) => { bar("#c3cad4", 0.6)(pen); pen.fillStyle = ALARM; pen.fillRect(0, 1, 26, 3); }]);
+  if (plan.resources.length) entries.push(["a resource is partly in use", bar(RESOURCE_FILLS[0], 0.4)], ["all of it is", bar(RESOURCE_FILLS[1], 0.84)]);
   if (plan.moved.length) entries.push(["where a moved operation was", (pen) => { pen.fillStyle = FORMER; pen.fillRect(0, 2, 26, 4); }]);
   if (pauses.length) entries.push(["outside the shifts", bar(PAUSE_FILL, 1)]);
   if (chart.dated) entries.push(["due, in time", (pen) => dueMark(pen, 18, 8, false)], ["due, late", (pen) => dueMark(pen, 18, 8, true)]);

@@ -11,11 +11,11 @@ const standing = (order) => (order.due === null || order.cancelled ? "other" : o
 
 function colourBy(scheme) {
   state.scheme = scheme;
-  plan.orders.forEach((order, job) => {
-    order.colours = scheme === "lateness" ? LATENESS[standing(order)].slice(1) : nthColour(scheme === "part" ? parts.get(order.part) : job);
+  plan.orders.forEach((order) => {
+    order.colours = scheme === "lateness" ? LATENESS[standing(order)].slice(1) : nthColour(scheme === "part" ? parts.get(order.part) : order.whole);
   });
 }
 const colourOf = (job) => plan.orders[job].colours[0], inkOf = (job) => plan.orders[job].colours[1];
-colourBy(plan.orders.length > COLOURS.length && plan.orders.some((order) => order.due !== null) ? "lateness" : "order");
+colourBy(plan.wholes.length > COLOURS.length && plan.orders.some((order) => order.due !== null) ? "lateness" : "order");
 
 const FORMER = "#7b3294"; // where a moved operation was

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...formats.delays import Delays
-from ...formats.plan_view import PlanView
+from ...formats.plan_view import Order, PlanView
 from ...problem.errors import listed
 from ...problem.schedules.changes import tolerance_of
+from ...problem.schedules.holds import in_use
 from ...problem.schedules.movements import battery_levels, waits_by_point
 from ...problem.schedules.occupancy import levels, places_needed, stays
 from ...problem.schedules.schedule import Trip
@@ -35,6 +36,7 @@ def page_data(view: PlanView, earliest: Sequence[float] = ()) -> dict[str, Any]:
     row_of = {name: row for row, name in enumerate(shop.machines)}
     number = {name: index for index, name in enumerate(floor.points)}
     waits = waits_by_point(shop, view.schedule) if shop.fleet_limits else {}
+    wholes = {job: number for number, jobs in enumerate(shop.orders.values()) for job in jobs}
     return {
         "makespan": view.schedule.makespan,
         "now": view.now,
@@ -53,19 +55,23 @@ def page_data(view: PlanView, earliest: Sequence[float] = ()) -> dict[str, Any]:
             for name in shop.machines
         ],
         "batteries": [
-            [np.round(times, 9).tolist(), np.round(held / shop.battery.range, 4).tolist()]
+            [np.round(times, 9).tolist(), np.round(shop.battery.share_at(held), 4).tolist()]
             for times, held in (battery_levels(shop, view.schedule) if shop.battery else ())
             if shop.battery
         ],
         "orders": [
-            order._asdict()
-            | order.label._asdict()
-            | {
-                "label": None,
-                "steps": None,
-                "at": shop.station_number[job.at or shop.source],
+            _order(order) | {"at": shop.station_number[job.at or shop.source], "whole": wholes[order.job]}
+            for order, job in zip(view.jobs, shop.jobs, strict=True)
+        ],
+        "wholes": list(map(_order, view.orders)),
+        "resources": [
+            {
+                "name": name,
+                "count": shop.resources[name],
+                "steps": in_use(holds),
+                "holds": [(each.start, each.end, each.job, each.machine, each.for_setup) for each in holds],
             }
-            for order, job in zip(view.orders, shop.jobs, strict=True)
+            for name, holds in view.holds.items()
         ],
         "tolerance": tolerance_of(shop),
         "earliest": list(earliest),
@@ -86,6 +92,10 @@ def page_data(view: PlanView, earliest: Sequence[float] = ()) -> dict[str, Any]:
             "plugs": [shop.plugs.get(name, 0) for name in shop.stations],
         },
     }
+
+
+def _order(order: Order) -> dict[str, Any]:
+    return order._asdict() | {"label": None, "part": order.label.part, "quantity": order.label.quantity}
 
 
 def _fields(view: PlanView, bar: Bar) -> tuple[Any, ...]:

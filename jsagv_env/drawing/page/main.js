@@ -16,10 +16,10 @@ function follow() {
 }
 
 function choose(job) {
-  orderRows[state.order]?.classList.remove("chosen");
+  orderRows[plan.orders[state.order]?.whole]?.classList.remove("chosen");
   state.order = job;
-  orderRows[job]?.classList.add("chosen");
-  $("order").value = job ?? "";
+  orderRows[plan.orders[job]?.whole]?.classList.add("chosen");
+  $("order").value = plan.wholes[plan.orders[job]?.whole]?.job ?? "";
   explain(job);
   chart.redraw();
   floor.draw();
@@ -28,7 +28,7 @@ function choose(job) {
 function recolour(scheme) {
   colourBy(scheme);
   $("scheme").value = scheme;
-  plan.orders.forEach((order, job) => { order.swatch.style.background = colourOf(job); });
+  for (const order of plan.wholes) order.swatch.style.background = colourOf(order.job);
   drawLegend();
   chart.redraw();
   floor.draw();
@@ -109,15 +109,15 @@ $("slider").oninput = () => { setTime(($("slider").value / $("slider").max) * sp
 $("ghosts").onchange = () => chart.redraw();
 $("scheme").onchange = () => recolour($("scheme").value);
 $("find").oninput = () => {
-  const jobs = matchingOrders($("find").value);
-  state.found = $("find").value.trim() ? new Set(jobs) : null;
-  orderRows.forEach((row, job) => { row.hidden = !(state.found?.has(job) ?? true); });
-  choose(state.found && jobs.length === 1 ? jobs[0] : null);
+  const orders = matchingOrders($("find").value);
+  state.found = $("find").value.trim() ? new Set(orders) : null;
+  orderRows.forEach((row, order) => { row.hidden = !(state.found?.has(order) ?? true); });
+  choose(state.found && orders.length === 1 ? plan.wholes[orders[0]].job : null);
 };
 $("order").onchange = () => choose($("order").value === "" ? null : Number($("order").value));
-plan.orders.forEach((order, job) => {
-  $("order").add(new Option(order.name, job));
-  orderRows[job].onclick = () => choose(job === state.order ? null : job);
+plan.wholes.forEach(({ name, job }, order) => {
+  $("order").add(new Option(name, job));
+  orderRows[order].onclick = () => choose(job === state.order ? null : job);
 });
 onresize = () => { chart.redraw(); if (!chart.printing) { floor.layOut(); floor.draw(); } };
 onbeforeprint = onafterprint = (event) => { chart.printing = event.type === "beforeprint"; chart.draw(); };

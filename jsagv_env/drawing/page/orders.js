@@ -1,8 +1,8 @@
 // Finding an order, and where its time goes.
 function matchingOrders(text) {
-  const wanted = text.trim().toLowerCase(), jobs = [...plan.orders.keys()];
-  const exact = jobs.filter((job) => plan.orders[job].name.toLowerCase() === wanted);
-  return exact.length ? exact : jobs.filter((job) => `${plan.orders[job].name} ${plan.orders[job].part ?? ""}`.toLowerCase().includes(wanted));
+  const wanted = text.trim().toLowerCase(), numbers = [...plan.wholes.keys()];
+  const exact = numbers.filter((n) => plan.wholes[n].name.toLowerCase() === wanted);
+  return exact.length ? exact : numbers.filter((n) => `${plan.wholes[n].name} ${plan.wholes[n].part ?? ""}`.toLowerCase().includes(wanted));
 }
 
 function explain(job) {

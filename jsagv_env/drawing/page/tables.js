@@ -39,7 +39,7 @@ function fillOrders() {
   // The year is left to the summary.
   const ending = (time) => shownTime(time, true).replace(/ \d{4}-/, " ");
   const change = (order) => (!plan.compared ? null : Math.abs(order.moved ?? 0) > plan.tolerance ? order.moved : 0);
-  const table = fillTable($("orders"), plan.orders, [
+  const table = fillTable($("orders"), plan.wholes, [
     { title: "Order", value: (order) => order.name, show: (name, order) => [order.swatch = block("swatch", {}), middled(name)] },
     { title: "Part", value: (order) => order.part, show: middled },
     { title: "Qty", value: (order) => order.quantity, numeric: true },

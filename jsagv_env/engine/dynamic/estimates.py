@@ -90,10 +90,10 @@ def estimate(e: Episode, d: DynamicTables) -> None:
         visit = e.visits[index(entry.visit)]
         job = e.jobs[index(visit.job)]
         arrive, end = entry.arrive, entry.end
-        if arrive > now and not e.shop.roads:
+        if arrive > now and not e.shop.is_booked_exactly:
             ready = 0.0 if progress.abandoned else _expected_ready(e, d, progress.before_job, visit.job)
             arrive = ready if entry.agv == NONE else _expected_arrival(e, d, entry, progress, ready)
-        if end > now and not e.shop.roads:
+        if end > now and not e.shop.is_booked_exactly:
             works = visit.to_machine and not progress.abandoned
             end = _expected_work_end(e, d, entry, progress, arrive) if works else arrive
         elif end <= now and number == d.simulation.first_open:

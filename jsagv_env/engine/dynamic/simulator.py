@@ -11,11 +11,11 @@ from ...compiled import ROWS, anywhere, block, index, inline, row
 from ...timing import (
     limits_at,
     links_of,
+    place_changeover,
     place_operation,
     place_trip,
     ready_after_days,
     ready_after_links,
-    set_up,
     span,
 )
 from ..limits.tables import apply_limits, delays_of, is_closed
@@ -104,18 +104,19 @@ def append(e: Episode, d: DynamicTables, offer_number: int, agv: int, begin_afte
         depart, progress.reach, pickup, arrive = place_trip(d.outages[index(agv)], free, ready, empty, loaded)
     progress.start_after = start_after
 
-    start = end = arrive
+    start = end = began = release = arrive
     if visit.to_machine:
         resource, limits = e.shop.agvs + visit.station, e.shop.limits
         machine, outages = d.resources[index(resource)], d.outages[index(resource)]
-        release = set_up(limits, visit.station, outages, _true_free(e, d, resource), offer.changeover)
+        began, release = place_changeover(limits, visit.station, outages, _true_free(e, d, resource), offer.changeover)
         start, end = place_operation(
             limits, visit.station, outages, release, max(arrive, start_after), true_work(d, visit)
         )
         progress.before_machine, machine.last = machine.last, number
     commit(e, offer_number, agv)
-    if not e.shop.roads:  # such a shop is always calm, so the step's own times are the true ones
+    if not e.shop.is_booked_exactly:
         entry.depart, entry.pickup, entry.arrive, entry.start, entry.end = depart, pickup, arrive, start, end
+        entry.changeover_start, entry.changeover_end = began, release
     job.true_ready = _true_end(e, number)
 
 

@@ -3,15 +3,16 @@
 from functools import cache
 
 from ...compiled import address_of_callback, index, inline, row
-from ...timing import is_short, make_step_trip, outlook, place_operation, roads_at, step_errand
+from ...timing import is_short, make_step_trip, outlook, roads_at, step_errand
 from ..tables import NONE, Episode, Record, example_episode
 from .tables import delays_of, lane_limits_at, state_of, times_of
+from .work import time_work
 
 
 @inline
 def _retime(e: Episode, offer: Record, move: Record, pickup: float, arrive: float) -> None:
     move.pickup, move.arrive, move.known_visit = pickup, arrive, NONE
-    move.start, move.end = place_operation(e.shop.limits, offer.station, None, move.release, arrive, offer.duration)
+    time_work(e, state_of(e), offer, move)
 
 
 @inline

@@ -38,13 +38,13 @@ from ...timing import (
     place_trip,
     ready_after_days,
     ready_after_links,
-    set_up,
     stack_at,
     state_in,
 )
 from ..moves import approach
 from ..tables import NONE, Episode, Record, example_episode
 from .tables import delays_of, guard_of, state_of, times_of
+from .work import hold_resources, time_changeover, time_work
 
 # In looks at a job's route: for one move, for all moves of a step, and for the start.
 _MOVE_BUDGET, _STEP_BUDGET, _START_BUDGET = 1000, 4000, 20_000_000
@@ -68,6 +68,8 @@ def _book(e: Episode, state: LimitState) -> None:
     visit = e.visits[index(entry.visit)]
     if entry.agv != NONE:
         change_places(limits, state, entry.origin, visit.station, entry.pickup + limits.settings[0].load_time)
+    if limits.settings[0].resources:
+        hold_resources(e, state, entry)
     ready = ready_after_days(e.shop.limits, entry.end, visit.wait, visit.in_days != 0)
     if visit.in_days:  # the step has counted the wait plainly
         e.lane.makespan = max(e.lane.makespan, ready)
@@ -121,10 +123,7 @@ def _delay(e: Episode, state: LimitState, offer: Record, delays: Record) -> None
         else:
             place = place_free(limits, state, offer.station)
             delays.pickup = max(0.0, first_pickup(limits, place, offer.loaded - e.shop.handling))
-    delays.release = offer.release
-    if offer.changeover and limits.settings[0].pauses:
-        free = e.stations[index(offer.station)].free
-        delays.release = set_up(e.shop.limits, offer.station, None, free, offer.changeover)
+    time_changeover(e, state, offer, delays)
 
 
 @inline
@@ -156,8 +155,8 @@ def _close_deadlocks(e: Episode, state: LimitState, delays: np.ndarray) -> int:
 
 
 @inline
-def _time_moves(e: Episode, agv: int, delays: np.ndarray) -> None:
-    times, has_pauses = times_of(e.space, e.number, agv), limits_at(e.shop.limits).settings[0].pauses
+def _time_moves(e: Episode, state: LimitState, agv: int, delays: np.ndarray) -> None:
+    times, settings = times_of(e.space, e.number, agv), limits_at(e.shop.limits).settings[0]
     for number in range(e.shop.blocks):
         offers, own, held = block(e.offers, number), block(times, number), block(delays, number)
         if not anywhere(offers.open != 0):
@@ -166,18 +165,15 @@ def _time_moves(e: Episode, agv: int, delays: np.ndarray) -> None:
         _, _, pickup, arrive = place_trip(None, free, max(offers.ready, held.pickup), empty, offers.loaded)
         own.agv_free, own.empty, own.pickup, own.arrive, own.release = free, empty, pickup, arrive, held.release
         begin, end = place_operation(None, 0, None, held.release, arrive, offers.duration)
-        if not has_pauses:
+        if not (settings.pauses or settings.resources):
             own.start, own.end = begin, end
             continue
-        # Only the moves that have changed need a look at the pauses.
+        # Only the moves that have changed need a look at the pauses and the resources.
         changed = bits_of((offers.open != 0) & ((own.known_begin != begin) | (own.known_visit != offers.visit)))
         own.known_begin, own.known_visit = begin, select(offers.open != 0, offers.visit, NONE)
         while changed:
             place, changed = number * ROWS + lowest_bit(changed), changed & (changed - 1)
-            offer, move = row(e.offers, place), row(times, place)
-            move.start, move.end = place_operation(
-                e.shop.limits, offer.station, None, move.release, move.arrive, offer.duration
-            )
+            time_work(e, state, row(e.offers, place), row(times, place))
 
 
 def _apply_limits(e: Episode) -> int:
@@ -200,7 +196,7 @@ def _apply_limits(e: Episode) -> int:
     if limits.settings[0].buffers and lane.choosable:
         lane.choosable = _close_deadlocks(e, state, delays)
     for agv in range(e.shop.agvs):
-        _time_moves(e, agv, delays)
+        _time_moves(e, state, agv, delays)
     if e.shop.roads:
         lane.chosen_agv = NONE
         call_address(e.space.drive, e)

@@ -28,8 +28,9 @@ TIMES = block_type(
 )
 # Beside each offer.
 DELAYS = block_type(
-    "pickup release  # the first that its place allows; when its machine is set up, with the pauses",
-    "closed",
+    """pickup                    # the first that its place allows
+    changeover_start release  # when its machine is set up, with the pauses and the resources""",
+    "closed setup_needs",
 )
 
 

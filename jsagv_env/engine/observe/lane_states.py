@@ -46,6 +46,7 @@ class LaneStates:
         if old is None or old.sizes != sizes:
             old = self._observer = StateObserver(sizes, self._lanes)
             t.space[["state_jobs", "state_stations", "state_agvs"]] = sizes.jobs, sizes.stations, sizes.agvs
+            t.space[["state_setups", "state_resources"]] = sizes.setups * sizes.stations, sizes.resources
         return old
 
     def __copy__(self) -> "LaneStates":

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import block, index, inline, row, select, total
-from ...timing import changeover_time, limits_at, links_of, next_pause, roads_at
+from ...timing import limits_at, links_of, next_pause, roads_at
 from ..limits.tables import delays_of, is_closed
 from ..moves import Move
 from ..rewards import MAKESPAN, TARDINESS
 from ..tables import NONE, Episode, Record
+from ..transitions import changeover_for
 from .features import FAR, Survey, onward_of
 from .fields import PlantActionFields, PlantShopFields
 from .wide_features import WideSurvey
@@ -169,16 +170,14 @@ def _rivals(e: Episode, w: WideSurvey, offer: Record, move: Move) -> _Rivals:
 
 
 @inline
-def _least_changeover(e: Episode, first_visit: int, family: int) -> float:
+def _least_changeover(e: Episode, first_visit: int) -> float:
     """Among the options of a stop, as the machines are set up now."""
     shop, least = e.shop, np.inf
     if first_visit == NONE or not shop.changeover_shapes or not e.visits[index(first_visit)].to_machine:
         return 0.0
     for number in range(first_visit, first_visit + e.visits[index(first_visit)].options):
-        station = e.visits[index(number)].station
-        before = e.stations[index(station)].family
-        time = changeover_time(e.changeovers, shop.changeover_places, shop.changeover_shapes, station, before, family)
-        least = min(least, time)
+        visit = e.visits[index(number)]
+        least = min(least, changeover_for(e, visit.station, visit.tooling))
     return least
 
 
@@ -226,7 +225,7 @@ def plant_action_fields(
         kin_behind=total(behind) * changes / 2,
         breaks_run=broken_run / 2,
         extra_changeover=(offer.changeover - least_changeover) * per_unit,
-        onward_changeover=_least_changeover(e, visit.following, offer.family) * per_unit,
+        onward_changeover=_least_changeover(e, visit.following) * per_unit,
         paused=(move.end - max(move.arrive, move.release) - move.duration) * per_unit / 2,
         until_pause=1 - min(stop - move.end, far) / far,
         next_pause=pause * per_unit / 4,

@@ -6,9 +6,21 @@ import numpy as np
 
 from ...compiled import index, inline, kernel, record_type, viewed
 from ...problem.shop.instance import Instance
-from ...timing import in_ticks, is_full, limits_at, next_pause, once_for_a_shop, place_free
+from ...timing import (
+    family_of,
+    in_ticks,
+    in_use_at,
+    is_full,
+    last_change,
+    limits_at,
+    next_pause,
+    once_for_a_shop,
+    place_free,
+    setup_names,
+    setup_on,
+)
 from ..limits.tables import state_of
-from ..tables import Episode, Record, Tables, episode_of, in_time_units
+from ..tables import NONE, Episode, Record, Tables, episode_of, in_time_units
 
 # What a step changes. A lane's row holds one of the first, and then so many of each of the others as there is room for.
 _TOTALS = record_type("now makespan bound empty_time")
@@ -19,14 +31,16 @@ _STATION = record_type(
     "i8",
 )
 _AGV = record_type("agv_free agv_charge", "agv_at agv_down", "i8")
-_TOTALS_WORDS, _JOB_WORDS, _STATION_WORDS = (kind.itemsize // 8 for kind in (_TOTALS, _JOB, _STATION))
+_SETUP = record_type("", "machine_setup", "i8")
+_RESOURCE = record_type("resource_in_use resource_free")
+_TOTALS_WORDS, _JOB_WORDS, _STATION_WORDS, _AGV_WORDS = (kind.itemsize // 8 for kind in (_TOTALS, _JOB, _STATION, _AGV))
 
 _LARGEST_BUFFER = 2000  # that a state shows
 
 
 class StateSizes(NamedTuple):
     """The most ``jobs``, operations in a ``route``, ``options`` for one of them, ``stations``, ``agvs``, ``links`` of
-    one job, and ``pauses``.
+    one job, ``pauses`` and ``resources``; and ``setups``, which is 1 if there are any.
     """
 
     jobs: int
@@ -36,6 +50,8 @@ class StateSizes(NamedTuple):
     agvs: int
     links: int = 1
     pauses: int = 1
+    resources: int = 0
+    setups: int = 0
 
     @classmethod
     def of(cls, shop: Instance) -> "StateSizes":
@@ -47,7 +63,8 @@ class StateSizes(NamedTuple):
 def _sizes(shop: Instance) -> StateSizes:
     route = max(len(job.operations) for job in shop.jobs)
     links, pauses = max(1, *(len(job.after) for job in shop.jobs)), max(1, len(shop.pauses))
-    return StateSizes(len(shop.jobs), route, shop.max_options, len(shop.stations), shop.agvs, links, pauses)
+    tooling = len(shop.resources), int("set-ups" in shop.limits)
+    return StateSizes(len(shop.jobs), route, shop.max_options, len(shop.stations), shop.agvs, links, pauses, *tooling)
 
 
 @inline
@@ -55,9 +72,22 @@ def _write_limits(e: Episode, number: int, time: float, shown: Record) -> None:
     limits, state = limits_at(e.shop.limits), state_of(e)
     if not is_full(limits, number, state.held[index(number)]):
         shown.machine_place_free = in_time_units(e, place_free(limits, state, number))
+    shown.machine_family = family_of(limits, e.stations[index(number)].tooling)
     start, end = next_pause(limits, number, time)
     if start < np.inf:
         shown.machine_pause_start, shown.machine_pause_end = in_time_units(e, start), in_time_units(e, end)
+
+
+@inline
+def _write_toolings(e: Episode, out: np.ndarray, now: float) -> None:
+    limits, state = limits_at(e.shop.limits), state_of(e)
+    setups, resources = viewed(out, _SETUP), viewed(out[e.space.state_setups :], _RESOURCE)
+    for number in range(min(e.shop.stations, e.space.state_setups)):
+        setup = setup_on(limits, number, e.stations[index(number)].tooling)
+        setups[index(number)].machine_setup = 0 if setup == NONE else limits.setups[index(setup)].name + 1
+    for number in range(min(limits.settings[0].resources, e.space.state_resources)):
+        resources[index(number)].resource_in_use = in_use_at(state, number, now)
+        resources[index(number)].resource_free = in_time_units(e, last_change(state, number))
 
 
 @inline
@@ -80,7 +110,7 @@ def write_state(e: Episode, out: np.ndarray, now: float) -> None:
         station, shown_station = e.stations[index(number)], stations[index(number)]
         shown_station.machine_free = in_time_units(e, station.free)
         shown_station.machine_work_left = in_time_units(e, max(station.work_left, 0.0))
-        shown_station.machine_family, shown_station.machine_down = station.family, station.down
+        shown_station.machine_family, shown_station.machine_down = station.tooling, station.down
         shown_station.machine_jobs = station.jobs_here
         if e.shop.limits:
             _write_limits(e, number, max(station.free, now), shown_station)
@@ -88,6 +118,8 @@ def write_state(e: Episode, out: np.ndarray, now: float) -> None:
         agv, shown_agv = e.agvs[index(number)], agvs[index(number)]
         shown_agv.agv_free, shown_agv.agv_at, shown_agv.agv_down = in_time_units(e, agv.free), agv.at, agv.down
         shown_agv.agv_charge = in_time_units(e, agv.level)
+    if e.shop.limits:
+        _write_toolings(e, out[first_agv + _AGV_WORDS * e.space.state_agvs :], now)
 
 
 @kernel
@@ -102,7 +134,9 @@ class StateObserver:
     def __init__(self, sizes: StateSizes, lanes: int) -> None:
         self.sizes, self.stale = sizes, set(range(lanes))  # the lanes whose shop or known jobs may have changed
         parts = {"totals": (_TOTALS, (1,)), "jobs": (_JOB, sizes.jobs), "stations": (_STATION, sizes.stations)}
-        self._row = np.dtype([(name, *form) for name, form in (parts | {"agvs": (_AGV, sizes.agvs)}).items()])
+        parts |= {"agvs": (_AGV, sizes.agvs), "setups": (_SETUP, sizes.setups * sizes.stations)}
+        parts |= {"resources": (_RESOURCE, sizes.resources)}
+        self._row = np.dtype([(name, *form) for name, form in parts.items() if form[1]])
         self.width = self._row.itemsize // 8
         self._fixed = {key: np.zeros((lanes, *shape), kind) for key, (shape, kind) in _fixed_arrays(sizes).items()}
 
@@ -128,8 +162,9 @@ class StateObserver:
         fixed = self._fixed = {key: part.copy() for key, part in self._fixed.items()}
         for lane in self.stale:
             shop = shops[t.lanes["slot"][lane]]
+            for part in fixed.values():
+                part[lane] = 0
             for key, given in (_shop_arrays(shop) | _known_arrays(shop, t, lane)).items():
-                fixed[key][lane] = 0
                 fixed[key][lane][tuple(map(slice, np.shape(given)))] = given
             unknown = fixed["job_mask"][lane] == 0
             for key in (key for key in fixed if key.startswith(("job_", "operation_"))):
@@ -165,7 +200,21 @@ def _fixed_arrays(sizes: StateSizes) -> dict[str, tuple[tuple[int, ...], Any]]:
         "travel": ((sizes.stations,) * 2, np.float64),
         "handling": ((1,), np.float64),
         **dict.fromkeys(("source", "sink"), ((1,), np.int64)),
+        **_tooling_forms(sizes),
     }
+
+
+def _tooling_forms(sizes: StateSizes) -> dict[str, tuple[tuple[int, ...], Any]]:
+    """Only shops with resources or set-ups have these, so that all others keep their observation spaces."""
+    by_option = sizes.jobs, sizes.route, sizes.options
+    forms: dict[str, tuple[tuple[int, ...], Any]] = {
+        "resource_count": ((sizes.resources,), np.float64),
+        "operation_uses": ((sizes.jobs, sizes.route, sizes.resources), np.float64),
+    }
+    if sizes.setups:
+        forms |= {"operation_setup": (by_option, np.int64), "operation_setup_time": (by_option, np.float64)}
+        forms |= {"operation_setup_uses": ((*by_option, sizes.resources), np.float64)}
+    return {key: form for key, form in forms.items() if all(form[0])}
 
 
 @once_for_a_shop
@@ -177,19 +226,23 @@ def _shop_arrays(shop: Instance) -> dict[str, Any]:
             for option, (machine, duration) in enumerate(step.options):
                 place = job, operation, option
                 mask[place], machines[place], durations[place] = 1, number[machine], duration
-    return _limit_arrays(shop, sizes) | {
-        "job_weight": [job.weight for job in shop.jobs],
-        "job_family": ticks.jobs["family"],
-        "operation_mask": mask,
-        "operation_machine": machines,
-        "operation_duration": durations,
-        "machine_mask": np.ones(sizes.stations),
-        "agv_mask": np.ones(shop.agvs),
-        "travel": ticks.grid.times(ticks.travel),
-        "handling": shop.handling,
-        "source": number[shop.source],
-        "sink": number[shop.sink] if shop.return_trip else -1,
-    }
+    return (
+        _limit_arrays(shop, sizes)
+        | _tooling_arrays(shop, sizes)
+        | {
+            "job_weight": [job.weight for job in shop.jobs],
+            "job_family": ticks.families,
+            "operation_mask": mask,
+            "operation_machine": machines,
+            "operation_duration": durations,
+            "machine_mask": np.ones(sizes.stations),
+            "agv_mask": np.ones(shop.agvs),
+            "travel": ticks.grid.times(ticks.travel),
+            "handling": shop.handling,
+            "source": number[shop.source],
+            "sink": number[shop.sink] if shop.return_trip else -1,
+        }
+    )
 
 
 def _limit_arrays(shop: Instance, sizes: StateSizes) -> dict[str, Any]:
@@ -206,10 +259,28 @@ def _limit_arrays(shop: Instance, sizes: StateSizes) -> dict[str, Any]:
         "pause_every": [pause.every or 0.0 for pause in shop.pauses],
         "machine_places": [min(shop.buffers.get(name, -1), _LARGEST_BUFFER) + 1 for name in shop.stations],
         "machine_plugs": [shop.plugs.get(name, 0) for name in shop.stations],
-        "battery_range": shop.battery.range if shop.battery else 0.0,
-        "charge_time": shop.battery.charge_time if shop.battery else 0.0,
+        "battery_range": shop.battery.usable if shop.battery else 0.0,
+        "charge_time": shop.battery.charge_time * (1 - shop.battery.reserve) if shop.battery else 0.0,
         "clearance": shop.clearance,
     }
+
+
+def _tooling_arrays(shop: Instance, sizes: StateSizes) -> dict[str, Any]:
+    arrays = {key: np.zeros(shape) for key, (shape, _) in _tooling_forms(sizes).items()}
+    names, numbers = setup_names(shop), {name: number for number, name in enumerate(shop.resources)}
+    for number, job in enumerate(shop.jobs if arrays else ()):
+        for operation, step in enumerate(job.operations):
+            tooling = job.tooling(operation)
+            for name, amount in tooling.uses:
+                arrays["operation_uses"][number, operation, numbers[name]] = amount
+            for option, (machine, _) in enumerate(step.options):
+                if setup := tooling.setup_on(machine):
+                    place = number, operation, option
+                    arrays["operation_setup"][place] = names[setup.name] + 1
+                    arrays["operation_setup_time"][place] = setup.time
+                    for name, amount in dict(setup.uses).items():
+                        arrays["operation_setup_uses"][place][numbers[name]] = amount
+    return arrays | ({"resource_count": list(shop.resources.values())} if shop.resources else {})
 
 
 def _known_arrays(shop: Instance, t: Tables, lane: int) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """From files to a shop: each table is read once its neighbours are known."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -25,11 +25,13 @@ from .cells.vocabulary import bare, fold, words
 from .detection import open_file, reading, workbook_in
 from .fleet import TIMES, with_fleet
 from .guesses import guessing, weigh
+from .jobs.loads import in_loads
 from .jobs.machine_names import MachineNames
 from .jobs.making import JobMaker, Plant
 from .jobs.priorities import scale_of
 from .jobs.progress import Rest, rests_of
 from .jobs.sanity import doubt_durations, doubt_machines, doubt_options
+from .jobs.toolings import implies_shared_setups
 from .machines import Machines
 from .parts import FloorPlan, JobLabel, ReadOptions, Routing
 from .settings import CHANGES, accepted_topics, checked_options, merged_options, read_settings, settings_table
@@ -37,10 +39,11 @@ from .sources import Sources
 from .stations import floor_of, join, no_floor, station_named, with_chargers_named
 from .tables.catalogue import Catalogue
 from .tables.columns import MOST_COLUMNS, Choices
+from .tables.machines import MachineGroup, changeovers_of, members_of
 from .tables.orders import read_orders, routes_of
-from .tables.resources import MachineGroup, changeovers_of, members_of
 from .tables.routing import Route, RoutingReader
 
+_OPERATOR = "Operator"
 _APART_FROM_FLOOR = (
     "agvs",
     "speed",
@@ -112,22 +115,23 @@ def _read(
     options = sources.options
     shop = sources.main.instance
     place = sources.main.path
-    buffer = changes.pop("buffer", None)
+    for_all = changes.pop("buffer", None), changes.pop("operators", None)
     floor = sources.floor(layout)
     with about(place):
         calendar = _calendar(options, shop.calendar if shop else None)
     unit = (shop and shop.time_unit) or (options.time_unit and time_unit(options.time_unit)) or None
     base = TimeBase(unit, calendar.start if calendar else None)
-    groups, entries = sources.machines(), sources.changeovers(base)
+    (groups, counts), entries = sources.machines_and_resources(), sources.changeovers(base)
+    resources = dict(shop.resources if shop else {}) | counts
     members = members_of(groups)
-    routing, routes, parts = routes_in(sources, base, calendar)
+    routing, routes, parts = routes_in(sources, base, calendar, resources)
     holidays, downtimes = sources.holidays(calendar), sources.downtimes(calendar)
     with about(place):
         base.settle(_need_of_unit(calendar, changes))
         known = _whole_names(floor, routing, members)
         cells = {work.machine: None for route in parts for step in route.steps.values() for work in step}
         names = MachineNames(known, members, sources.place, cells)
-        rests = rests_of(routes) if routes else []
+        rests = in_loads(rests_of(routes)) if routes else []
         working = (
             names.working(rests)
             if rests
@@ -141,7 +145,8 @@ def _read(
         )
         days = machines.working_days(clock, base)
         day, has_days_off = (days.length, bool(days.off)) if days else (0.0, False)
-        plant = Plant(clock, priorities, day, has_days_off, machines.efficiencies(), options.previous or {})
+        shared = options.setups == "shared" if options.setups else implies_shared_setups([*parts, *routes])
+        plant = Plant(clock, priorities, day, has_days_off, machines.efficiencies(), options.previous or {}, shared)
         maker = JobMaker(base, names, plant)
         if rests:
             _make_jobs(routing, rests, sources, maker, bool(entries))
@@ -154,8 +159,12 @@ def _read(
                 "this file holds a finished shop, so its machine counts and units cannot be changed; "
                 "give its routings as a table, or add --orders"
             )
+        if shared and not any(job.setups and any(job.setups) for job in routing.jobs) and options.setups:
+            note("left out", "--setups shared, since no routing has a set-up beside another time", matters=True)
         given = with_fleet(_settings(changes, base, floor), shop, floor) | {"time_unit": base.unit, "calendar": clock}
         given |= machines.limits(clock, base, downtimes, shop)
+        if counts:
+            given["resources"] = resources
         if has_days_off:
             given["working_days"] = days
         if entries:
@@ -169,7 +178,11 @@ def _read(
         sources.finish()
         weigh(routing.jobs, base.unit, known)
         if shop and not routes and layout in (None, "none"):
-            return with_buffer(_adjusted(shop, layout == "none", options, given), buffer), {}, Catalogue()
+            return (
+                _with_room_and_operators(_adjusted(shop, layout == "none", options, given), *for_all),
+                {},
+                Catalogue(),
+            )
         routing.settings |= {"name": routing.name or place.stem} | _kept(shop, given) | given
     with about(place if layout in (None, "none") else f"{place} with {os.fspath(layout or '')}"):
         if layout == "none":
@@ -188,13 +201,25 @@ def _read(
         settle(name, getattr(joined, name))
     if locked := [name for name in (floor.locked if floor else ()) if name in joined.stations]:
         note("assumed", f"locked locations are served like the others: {listed(locked)}", True, "locked locations")
-    return with_buffer(joined, buffer), routing.labels, Catalogue.of(parts, maker)
+    return _with_room_and_operators(joined, *for_all), routing.labels, Catalogue.of(parts, maker)
 
 
 def _with_pools(rows: dict[str, MachineGroup]) -> dict[str, MachineGroup]:
     """A floor may name a group, where all its machines then stand."""
     members, pools = members_of(rows), [pool for row in rows.values() for pool in row.pools]
     return {fold(pool): MachineGroup(pool, members[fold(pool)]) for pool in pools} | rows
+
+
+def _with_room_and_operators(shop: Instance, buffer: int | None, operators: int | None) -> Instance:
+    if operators is not None:
+        with about("--operators"):
+            count = whole(operators, "the number of operators", least=1)
+        jobs = [
+            job._replace(uses=[{_OPERATOR: 1} | dict(job.tooling(n).uses) for n in range(len(job.operations))])
+            for job in shop.jobs
+        ]
+        shop = shop.replace(jobs=jobs, resources=dict(shop.resources) | {_OPERATOR: count})
+    return with_buffer(shop, buffer)
 
 
 def with_buffer(shop: Instance, buffer: int | None) -> Instance:
@@ -218,7 +243,12 @@ def _calendar(options: ReadOptions, own: Calendar | None) -> Calendar | None:
 
 
 def routes_in(
-    sources: Sources, base: TimeBase, calendar: Calendar | None, known: Sequence[Route] = (), counted: bool = False
+    sources: Sources,
+    base: TimeBase,
+    calendar: Calendar | None,
+    resources: Mapping[str, float],
+    known: Sequence[Route] = (),
+    counted: bool = False,
 ) -> tuple[Routing, list[Route], list[Route]]:
     """Jobs that are whole, or else the routes of those that are still to be made; and the table's own routes.
 
@@ -241,7 +271,7 @@ def routes_in(
                 table.columns["base"] = table.columns.pop("quantity")
             elif counted:
                 table.unused("quantity", matters=True)
-            reader = RoutingReader(table, sources.chosen, base, dates, counted, bool(orders))
+            reader = RoutingReader(table, sources.chosen, base, dates, counted, bool(orders), resources)
             routes = reader.read()
             table.give_account("routings")
     else:
@@ -275,7 +305,7 @@ def _whole_names(floor: FloorPlan | None, routing: Routing, groups: dict[str, An
 def _make_jobs(routing: Routing, rests: list[Rest], sources: Sources, maker: JobMaker, changeovers: bool) -> None:
     # Beside a column of jobs, the part is a family only where that makes a difference.
     flat_jobs = sources.routing and "job" in sources.routing.columns and not sources.has_orders
-    routing.jobs, routing.labels = maker.jobs(rests, families=changeovers or not flat_jobs)
+    routing.jobs, routing.labels = maker.jobs(rests, families=changeovers or maker.plant.shares_setups or not flat_jobs)
     routing.first_use = maker.machines.first_use
     if sources.routing:
         doubt_durations(routing.jobs, routing.labels, maker.base.unit)

@@ -14,7 +14,7 @@ from .cells.vocabulary import fold
 from .hours import clock_of, pauses_of, started, working_days
 from .jobs.machine_names import MachineNames
 from .tables.absences import Downtime
-from .tables.resources import MachineGroup
+from .tables.machines import MachineGroup
 
 
 class Machines:

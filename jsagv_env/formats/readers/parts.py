@@ -28,6 +28,8 @@ class ReadOptions(NamedTuple):
         As ``load_instance`` takes them.
     metric, vehicle, start, shifts, dates, time_unit, downtimes, holidays, settings, priority, accept, strict
         Likewise.
+    resources, setups
+        Likewise.
     previous
         Where an earlier plan has each order before each of its steps, by the names of both.
     """
@@ -56,6 +58,8 @@ class ReadOptions(NamedTuple):
     accept: Sequence[str] | str | None = None
     strict: bool | None = None
     previous: Mapping[tuple[str, str], Whereabouts] | None = None
+    resources: PathLike | None = None
+    setups: str | None = None
 
 
 class _Names(NamedTuple):

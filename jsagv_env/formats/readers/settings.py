@@ -17,17 +17,25 @@ from .cells.vocabulary import fold, mentions, yes_or_no
 from .fleet import FLEET_OPTIONS, TIMES
 from .floors.lists import METRICS
 from .jobs.priorities import DIRECTIONS
+from .jobs.toolings import SETUPS
 from .parts import ReadOptions
 from .tables.columns import Choices
 from .tables.headings import Heading, find_heading
 from .tables.table import Table
 
-SIDE_FILES = ("layout", "orders", "machines", "changeovers", "downtimes", "holidays", "settings")
+SIDE_FILES = ("layout", "orders", "machines", "resources", "changeovers", "downtimes", "holidays", "settings")
 # The options that change a shop, and not how its files are read.
-CHANGES = ("agvs", "speed", "return_trip", "load_time", "unload_time", "buffer", *FLEET_OPTIONS)
-_AMONG = {"depot": ("first", "last"), "format": FORMATS, "metric": METRICS, "dates": ORDERS, "priority": DIRECTIONS}
+CHANGES = ("agvs", "speed", "return_trip", "load_time", "unload_time", "buffer", "operators", *FLEET_OPTIONS)
+_AMONG = {
+    "depot": ("first", "last"),
+    "format": FORMATS,
+    "metric": METRICS,
+    "dates": ORDERS,
+    "priority": DIRECTIONS,
+    "setups": SETUPS,
+}
 _KNOWN = [name for name in (*ReadOptions._fields, "layout", *CHANGES) if name not in ("settings", "previous")]
-_WHOLE, _FLAGS = ("agvs", "buffer", "first_machine"), ("return_trip", "traffic", "strict")
+_WHOLE, _FLAGS = ("agvs", "buffer", "operators", "first_machine"), ("return_trip", "traffic", "strict")
 _LISTS = {"accept": "; ", "columns": ",", "chargers": ","}  # these may have several rows
 
 

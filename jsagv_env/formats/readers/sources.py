@@ -15,7 +15,7 @@ from ..files import PathLike
 from .cells.amounts import TimeBase
 from .cells.dates import is_date
 from .cells.sheet import Row, Sheet
-from .cells.vocabulary import fold
+from .cells.vocabulary import fold, rank
 from .detection import Content, open_file, reading
 from .floors.charts import find_labelled_chart, looks_like_chart, read_chart
 from .floors.lists import read_points, read_tracks
@@ -24,8 +24,9 @@ from .parts import FloorPlan, ReadOptions
 from .stations import floor_of
 from .tables.absences import Downtime, read_downtimes, read_holidays
 from .tables.columns import Choices
-from .tables.headings import Heading, find_heading, missing_heading
-from .tables.resources import Entry, MachineGroup, read_changeover_matrix, read_changeovers, read_machines
+from .tables.headings import USES, Heading, find_heading, missing_heading
+from .tables.machines import Entry, MachineGroup, read_changeover_matrix, read_changeovers, read_machines
+from .tables.resources import read_resources, rows_of_machines
 from .tables.table import Table
 
 _NO_JOBS = {
@@ -36,7 +37,7 @@ _NO_JOBS = {
     "changeovers": "these are changeovers; give them as --changeovers, beside a file of jobs",
     **{
         kind: f"these look like {kind}; give them as --{kind}, beside a file of jobs"
-        for kind in ("downtimes", "holidays", "settings")
+        for kind in ("resources", "downtimes", "holidays", "settings")
     },
 }
 T = TypeVar("T")
@@ -91,14 +92,41 @@ class Sources:
         self.has_orders = table is not None
         return table
 
-    def machines(self) -> dict[str, MachineGroup]:
-        table = self._sheet("machines", self.options.machines)
-        if table is None:
-            return {}
-        with reading(table.path):
-            groups, self.has_groups = read_machines(table), True
-            table.give_account("machines")
-            return groups
+    def machines_and_resources(self) -> tuple[dict[str, MachineGroup], dict[str, float]]:
+        """Some systems call their machines resources, so a table of resources may have rows of machines."""
+        groups, counts = dict[str, MachineGroup](), dict[str, float]()
+        if machines := self._sheet("machines", self.options.machines):
+            with reading(machines.path):
+                groups = read_machines(machines, machines.rows())
+                machines.give_account("machines")
+        if table := self._sheet("resources", self.options.resources):
+            with reading(table.path):
+                rows = list(table.rows())
+                named = (
+                    rows
+                    if not machines and self._lists_only_machines(table)
+                    else rows_of_machines(table, self._cells())
+                )
+                numbers = {row.number for row in named}
+                own = read_machines(table, (row for row in rows if row.number in numbers))
+                counts = read_resources(table, (row for row in rows if row.number not in numbers))
+                table.give_account(" and ".join(["machines"] * bool(own) + ["resources"] * bool(counts or not own)))
+                if twice := [row.name for key, row in own.items() if key in groups]:
+                    note("left out", f"{table.sheet.where}{listed(twice)}, which the table of machines has", True)
+                groups = own | groups
+        self.has_groups = bool(machines or groups)
+        return groups, counts
+
+    def _lists_only_machines(self, table: Table) -> bool:
+        """Beside routings that name no resources."""
+        is_named = self.routing is not None and bool(self.routing.columns.keys() & {*USES, "setup_by"})
+        may_be_machines = rank(table.name(table.columns["resource"]), "machine") is not None
+        return may_be_machines and not is_named and self.options.resources is None
+
+    def _cells(self) -> set[str]:
+        """Those in which the routings name machines."""
+        columns = [group["machine"] for group in self.routing.groups if "machine" in group] if self.routing else []
+        return {row.at(column) for row in self.routing.heading.body for column in columns} if self.routing else set()
 
     def holidays(self, calendar: Calendar | None) -> list[date]:
         return self._dated("holidays", calendar, lambda table, own: read_holidays(table, own.start, self.options.dates))

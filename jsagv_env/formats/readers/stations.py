@@ -11,14 +11,13 @@ from ...problem.errors import InputError, NoWayError, listed, unknown
 from ...problem.floor.batteries import Battery
 from ...problem.floor.table import BY_ARGUMENT
 from ...problem.shop.instance import Instance
-from ...problem.shop.jobs import Choice, Operation
 from ...problem.shop.start import Start
 from ...problem.shop.tracks import Track
 from ...shops.floors import DEPOT
 from ..account import note
 from .cells.vocabulary import fold
 from .parts import FloorPlan, ReadOptions, Routing
-from .tables.resources import MachineGroup
+from .tables.machines import MachineGroup
 
 _SOURCE_WORDS = re.compile(r"source|stock|raw|store|inbound|receiving|start|\bin$|^load|原料|毛坯|起点")
 _SINK_WORDS = re.compile(r"sink|dispatch|finished|ship|outbound|^end|\bout$|^unload|成品|终点")
@@ -81,11 +80,7 @@ def join(routing: Routing, floor: FloorPlan, groups: Mapping[str, MachineGroup],
     def named(name: Any) -> Any:
         return name and spelling.get(fold(name), name)
 
-    def step(given: Operation | Choice) -> Operation | Choice:
-        options = [Operation(named(machine), duration) for machine, duration in given.options]
-        return Choice(options) if len(options) != 1 else options[0]
-
-    jobs = [job._replace(operations=list(map(step, job.operations)), at=named(job.at)) for job in routing.jobs]
+    jobs = [job.on_machines(named) for job in routing.jobs]
     changeovers = [entry._replace(machine=named(entry.machine)) for entry in settings.get("changeovers", ())]
     agvs, states = settings.get("start", Start())
     start = Start(

@@ -80,7 +80,7 @@ def _add_visit(r: Run, slot: int, number: int, operation: int, left: int, statio
     visit = r.visits[index(number)]
     visit.slot, visit.operation, visit.stop, visit.operations_left = slot, operation, operation, left
     visit.station, visit.duration, visit.option, visit.options, visit.following = station, duration, 0, 1, NONE
-    visit.next_duration = visit.work_after = 0.0
+    visit.next_duration, visit.work_after, visit.tooling = 0.0, 0.0, r.jobs[index(slot)].tooling
 
 
 @inline

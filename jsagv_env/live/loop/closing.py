@@ -1,4 +1,4 @@
-"""Hooks that close candidates: for full buffers, for fear of a deadlock, for batteries and for half-done work."""
+"""Hooks that close candidates: for full buffers, for fear of a deadlock, batteries, resources and half-done work."""
 
 from typing import Any
 
@@ -25,6 +25,7 @@ from .hooks import hook
 from .jobs import unroute, wake
 from .lists import push, set_timer, timer_time
 from .moments import AFTER_A_MOVE, BEFORE_TIME_GOES_ON
+from .resources import has_its_resources
 from .tables import (
     CALLING,
     FINISHED,
@@ -129,6 +130,8 @@ def _may_be_chosen(r: Run, stage: int, number: int, agv: int) -> bool:
     visit, limits = r.visits[index(number)], limits_at(r.addresses[0].limits)
     job = r.jobs[index(visit.slot)]
     if stage == SEQUENCING and is_kept(limits, state_of(r), visit.slot, visit.station):
+        return False
+    if stage == SEQUENCING and len(r.in_use) and not has_its_resources(r, number):
         return False
     if stage != TRANSPORT:
         return job.state == QUEUED or _is_open(r, number)

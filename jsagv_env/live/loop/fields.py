@@ -94,7 +94,7 @@ def field_of(r: Run, field: int, number: int, agv: int) -> float:
     elif field == FREE:
         ticks = time_until_idle(r, visit.station)
     elif field == SETUP:
-        ticks = changeover_for(r, visit.station, job.family) if visit.operations_left else 0.0
+        ticks = changeover_for(r, visit.station, visit.tooling) if visit.operations_left else 0.0
     elif field == WAY:
         ticks = station.coming_work
     elif field == WINQ:

@@ -102,8 +102,9 @@ def _let_go(r: Run, number: int) -> None:
     unroute(r, slot)
     make_ready(r, slot)
     tell(r, r.addresses[0].leave_place, number)
-    station.state, station.family = IDLE, station.family_before
+    station.state, station.tooling = IDLE, station.tooling_before
     station.planned = station.expected = station.awaited = station.ahead = 0.0
+    tell(r, r.addresses[0].count_in_use, number)
 
 
 @inline

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...compiled import index, inline, outlined
-from ...timing import changeover_time
+from ...timing import changeover_between
 from .hooks import ask, tell
 from .jobs import begin_call, credit, end_offer, go_on, leave_queue, wake
 from .lists import set_timer
@@ -31,9 +31,13 @@ def factor_of(r: Run, visit: int, part: int) -> float:
 
 
 @inline
-def changeover_for(r: Run, station: int, family: int) -> float:
-    shop, before = r.shop[0], r.stations[index(station)].family
-    return changeover_time(r.changeovers, shop.changeover_places, shop.changeover_shapes, station, before, family)
+def changeover_for(r: Run, station: int, tooling: int) -> float:
+    places, shapes, before = (
+        r.shop[0].changeover_places,
+        r.shop[0].changeover_shapes,
+        r.stations[index(station)].tooling,
+    )
+    return changeover_between(r.addresses[0].limits, r.changeovers, places, shapes, station, before, tooling)
 
 
 @inline
@@ -102,14 +106,15 @@ def take(r: Run, taken: int, place: int) -> bool:
         job.since, station.awaited = now, now + loaded_time(r, job.at, visit.station)
         begin_call(r, taken)
         tell(r, r.addresses[0].take_place, visit.station)
-    changeover = changeover_for(r, visit.station, job.family)
+    changeover = changeover_for(r, visit.station, visit.tooling)
     station.visit, station.ahead, station.changeover_start = taken, visit.duration, now
-    station.family_before, station.family = station.family, job.family
+    station.tooling_before, station.tooling = station.tooling, visit.tooling
     if changeover:
         station.state, station.left, station.planned = CHANGING, changeover, changeover
         run_machine(r, visit.station)
     else:
         _end_changeover(r, visit.station)
+    tell(r, r.addresses[0].count_in_use, visit.station)
     return job.pulled != 0
 
 
@@ -144,8 +149,9 @@ def on_station_timer(r: Run, number: int) -> None:
     station = r.stations[index(number)]
     if station.state == CHANGING:
         _end_changeover(r, number)
-        return
-    if station.state == WORKING:
-        _end_work(r, number)
-    station.state, station.planned, station.expected = IDLE, 0.0, 0.0
-    wake(r, number)
+    else:
+        if station.state == WORKING:
+            _end_work(r, number)
+        station.state, station.planned, station.expected = IDLE, 0.0, 0.0
+        wake(r, number)
+    tell(r, r.addresses[0].count_in_use, number)

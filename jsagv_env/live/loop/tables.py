@@ -47,12 +47,14 @@ VISIT = record_type(
     stop             # the address of its luck
     following        # the first visit of the next operation or of the sink
     operations_left  # with this one; 0 for the sink
-    in_days          # whether the wait counts working days""",
+    in_days          # whether the wait counts working days
+    tooling""",
 )
 JOB = record_type(
     """release due weight
     since  # it has been ready, calling or in its queue""",
     """number seed state family measured
+    tooling # of all operations of a route that a stream draws
     at      # the station where it is, or which it has left last
     visit   # the one that it is routed to, and before that the first option
     pulled  # a machine is kept for it""",
@@ -64,7 +66,7 @@ STATION = record_type(
     expected            # when that ends by the plan
     awaited ahead       # when the job that it has taken will be there; its duration, until that begins
     start factor changeover_start changeover_end down_since""",
-    "state visit family family_before queued awake down failures is_machine",
+    "state visit tooling tooling_before queued awake down failures is_machine",
     "i8",
 )
 AGV = record_type(
@@ -130,7 +132,7 @@ ADDRESSES = record_type(
     "",
     """run limits roads state  # of this run, the shop's limits and roads, and a stack with its LimitState
     advance arrive draw_factor time_work time_resume time_wait fail
-    close open_pass take_place leave_place note_begun follow_links
+    close open_pass take_place leave_place note_begun follow_links count_in_use
     drive charge level  # the hooks; 0 for one that the shop does not need
     choose chooser      # a hook that takes the place of the rules, and its tables""",
     "i8",
@@ -171,6 +173,7 @@ class Run(NamedTuple):
     idle: np.ndarray  # AGVs
     awake: np.ndarray  # the stations that may have something to choose
     candidates: np.ndarray
+    in_use: np.ndarray  # by resource, if some can run short
     samples: np.ndarray  # the job_time after each interval
     log: np.ndarray
     operations: np.ndarray
@@ -210,6 +213,7 @@ def empty_run() -> Run:
         "ready": ENTRY,
         "awake": ENTRY,
         "candidates": CANDIDATE,
+        "in_use": float,
         "samples": float,
         "log": LOG,
         "operations": LOGGED_OPERATION,

@@ -12,6 +12,7 @@ from typing import Any
 from ..schedules.schedule import Charge, EmptyRun, Schedule, ScheduledOperation, Trip
 from ..shop.instance import Instance
 from ..shop.jobs import Operation
+from ..shop.tooling import Setup
 from .fleet import battery_faults, traffic_faults
 from .machines import (
     MachinePauses,
@@ -22,6 +23,7 @@ from .machines import (
     overtaken_work,
     pauses_by_machine,
 )
+from .resources import Use, overused_resources, setup_of
 
 # The drives come last, since they may name junctions too.
 _PARTS = "operations trips empty_runs breakdowns arrivals charges cancelled changeovers drives".split()
@@ -89,6 +91,7 @@ class _Audit:
         }
         self.changeovers: dict[tuple[str | None, ...], tuple[int, float]] = {}
         self.listed = {(each.job, each.index): each for each in schedule.changeovers}
+        self.uses: list[Use] = []
         for rank, entry in enumerate(shop.changeovers):
             self.changeovers.setdefault((entry.machine, entry.before, entry.after), (rank, entry.time))
 
@@ -98,6 +101,7 @@ class _Audit:
         yield from self._machines()
         if len(self.listed.keys() & {(op.job, op.index) for op in s.operations}) < len(s.changeovers):
             yield Violation("changeover", "a changeover is listed twice, or for an operation that is not scheduled")
+        yield from (Violation("resource", text) for text in overused_resources(self.shop, self.uses, self.slack))
         yield from self._agvs()
         for resource, outages in self.outages.items():
             for (_, end), (start, _) in pairwise(outages):
@@ -242,7 +246,9 @@ class _Audit:
         """Operations that take no time and share a moment are done in the order of the list."""
         latest: dict[str, ScheduledOperation] = {}
         for operation in sorted(self.schedule.operations, key=lambda o: (o.start, o.end)):
-            before = latest.get(operation.machine)
+            before, uses = latest.get(operation.machine), self.shop.jobs[operation.job].uses
+            if operation.index < len(uses):
+                self.uses.append(Use(operation.start, operation.end, uses[operation.index], self._name(operation)))
             if before and before.end - self.slack > operation.start and operation.end - self.slack > before.start:
                 yield Violation(
                     "machine overlap",
@@ -254,6 +260,12 @@ class _Audit:
             if not before or operation.end >= before.end - self.slack:
                 latest[operation.machine] = operation
 
+    def _needed_setup(self, before: ScheduledOperation | None, operation: ScheduledOperation) -> Setup | None:
+        wanted, present = setup_of(self.shop, operation), self.shop.machine_start(operation.machine).setup
+        if before:
+            present = getattr(setup_of(self.shop, before), "name", None)
+        return wanted if wanted and wanted.name != present else None
+
     def _change_of_job(self, before: ScheduledOperation | None, operation: ScheduledOperation) -> Iterator[Violation]:
         shop, machine, start = self.shop, operation.machine, operation.start
         free, family = (before.end, shop.jobs[before.job].kind) if before else shop.machine_start(machine)
@@ -262,14 +274,25 @@ class _Audit:
                 "not free", f"{self._name(operation)} starts at {start:.10g}, before {machine} is free at {free:.10g}"
             )
             return
-        needed = self._changeover(machine, family, shop.jobs[operation.job].kind)
+        kind, setup = shop.jobs[operation.job].kind, self._needed_setup(before, operation)
+        needed = self._changeover(machine, family, kind) + (setup.time if setup else 0.0)
+        listed = self.listed.get((operation.job, operation.index))
+        if setup and setup.uses and listed:
+            self.uses.append(Use(listed.start, listed.end, setup.uses, f"the set-up for {self._name(operation)}"))
         if needed and self._working_time(machine, free, start, needed) < needed - self.slack:
+            what = (
+                f"the changeover with the set-up {setup.name}" if setup else f"the changeover from {family} to {kind}"
+            )
             yield Violation(
                 "changeover",
-                f"{self._name(operation)} starts on {machine} at {start:.10g}, but the changeover from {family} "
-                f"to {shop.jobs[operation.job].kind} takes {needed:.10g} from {free:.10g} on",
+                f"{self._name(operation)} starts on {machine} at {start:.10g}, but {what} "
+                f"takes {needed:.10g} from {free:.10g} on",
             )
-        elif listed := self.listed.get((operation.job, operation.index)):
+        elif needed and setup and setup.uses and not listed:
+            yield Violation(
+                "changeover", f"the set-up for {self._name(operation)} holds resources, so its times must be listed"
+            )
+        elif listed:
             worked = self._working_time(machine, listed.start, listed.end, needed + self.slack)
             if listed.start < free - self.slack or listed.end > start + self.slack or abs(worked - needed) > self.slack:
                 yield Violation(

@@ -92,6 +92,7 @@ def battery_faults(shop: Instance, schedule: Schedule, slack: float) -> Iterator
             yield "the schedule lists charges, but the shop has no batteries"
         return
     full, charge_time, chargers = shop.battery
+    empty, least = shop.battery.reserve * full, shop.battery.least_charge
     plugs = Counter(chargers or [shop.source] * shop.agvs)
     plugged: dict[str, list[Charge]] = defaultdict(list)
     for charge in sorted(schedule.charges, key=lambda charge: charge.start):
@@ -111,13 +112,19 @@ def battery_faults(shop: Instance, schedule: Schedule, slack: float) -> Iterator
         place, level = shop.agv_starts[agv][0], given * full
         for time, place, driven, plugged_in in entries:
             level -= driven
-            if level < -spare:
-                yield f"AGV {agv} runs out of charge on its way to {place}, which it should reach at {time:.10g}"
+            if level < empty - spare:
+                fault = "goes into its reserve" if empty else "runs out of charge"
+                yield f"AGV {agv} {fault} on its way to {place}, which it should reach at {time:.10g}"
                 break
             level = min(full, level + plugged_in * full / charge_time)
+            if slack < plugged_in < least - slack and level < full - spare:
+                yield (
+                    f"AGV {agv} charges for {plugged_in:.10g} from {time:.10g} on and is not full then, "
+                    f"but the least charge is {least:.10g}"
+                )
         else:
             way = min(shop.distance(place, charger) for charger in plugs) / shop.speed
-            if level < way - spare:
+            if (level := level - empty) < way - spare:
                 yield f"AGV {agv} ends at {place} with a charge for {level:.10g}, but a charger is {way:.10g} away"
 
 

@@ -1,9 +1,11 @@
 """What each limit of a real floor says about itself."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ..errors import InputError, shown
+from ..schedules.holds import Hold
 from ..schedules.schedule import Schedule
 from ..shop.jobs import Job
 from ..shop.tracks import Track
@@ -28,6 +30,7 @@ class Past(NamedTuple):
     done: Sequence[int]  # by job: how many of its operations stay
     finishes: Mapping[int, float]  # of the jobs that have nothing left to do
     departures: Mapping[str, Sequence[float]]  # by machine: when each place that no job holds was last left
+    holds: Sequence[Hold]  # of the schedule, and of the set-ups that are under way
 
     def since(self, time: float) -> float:
         """A ``time`` on the new clock, without the digits that the subtraction spoils."""
@@ -50,9 +53,10 @@ class Limit:
     job_field: str | None = None  # it has its default in a job without the limit
     job_keys: tuple[str, ...] = ()  # in the JSON of a job
     operation_keys: tuple[str, ...] = ()  # and in that of an operation
+    option_keys: tuple[str, ...] = ()  # and of an option
 
     # What may be assumed of it.
-    only_delays = False  # it holds a task up by the clock alone, whatever the other jobs do
+    only_delays = False  # the clock and a machine's own sequence say all about it, so the search's graph holds it
     of_fleet = False  # it changes how AGVs drive, which the schedule then lists
     is_booked = False  # a trip takes something ahead that others count on, so chance must not delay it
 
@@ -73,6 +77,13 @@ class Limit:
             return True
         return self.job_field is not None and any(getattr(job, self.job_field) for job in shop.jobs)
 
+    def version_for(self, shop: Any) -> int:
+        """That of the first format which holds it as the ``shop`` has it."""
+        return self.version
+
+    def expect_known(self, shop: Any) -> None:
+        """Refuse a ``shop`` whose jobs ask for what it does not have."""
+
     def expect_workable(self, shop: Any) -> None:
         """Refuse a ``shop`` that it leaves no schedule, and name the cause."""
 
@@ -86,6 +97,10 @@ class Limit:
     def read_job(self, entry: Mapping[str, Any]) -> Any:
         """The job's field, from its JSON."""
         return ()
+
+    def taken_from(self, job: Job) -> Job:
+        """The ``job`` without it."""
+        return job._replace(**{self.job_field: Job._field_defaults[self.job_field]}) if self.job_field else job
 
     def fingerprint(self, shop: Any, numbers: Mapping[str, int]) -> tuple[Any, ...]:
         """All of it that decides the least makespan, with the ``numbers`` of stations in place of their names."""
@@ -114,3 +129,13 @@ class Limit:
     def still_held(self, shop: Any, past: Past) -> Any:
         """What the work that stays holds beyond ``now``. The shop that is left has it in ``earlier``, by this name."""
         return None
+
+
+def for_each_operation(job: Job, field: str) -> Iterator[tuple[Any, str]]:
+    """The entries of a ``field`` that has one for each operation or none, with their places for messages."""
+    given = getattr(job, field)
+    if not isinstance(given, list | tuple) or len(given) not in (0, len(job.operations)):
+        raise InputError(
+            f"the {field} of job {job.name} must be a list with an entry for each operation, not {shown(given)}"
+        )
+    return ((entry, f"job {job.name}, operation {index}") for index, entry in enumerate(given))

@@ -215,7 +215,7 @@ def checked_span(entry: Pause, where: str) -> tuple[float, float, float | None]:
 
 def _expect_working_time(shop: Any) -> None:
     """Every machine that a route names must work again and again, and the work must not be cut too fine."""
-    longest_changeover = max((entry.time for entry in shop.changeovers), default=0.0)
+    longest_changeover = shop.longest_changeover
     work = dict.fromkeys(shop.rotas, 0.0)
     for job in shop.jobs:
         for step in job.operations:

@@ -27,7 +27,7 @@ class Reach(NamedTuple):
 
 def reach_of(shop: Any) -> Reach:
     """That of the first network from which all jobs can be served; failing that, with the AGVs' first charges too."""
-    travel, most = shop.distances / shop.speed, shop.battery.range * (1 + ROUNDING)
+    travel, most = shop.distances / shop.speed, shop.battery.usable * (1 + ROUNDING)
     chargers = np.array([shop.station_number[name] for name in shop.plugs])
     between = travel[np.ix_(chargers, chargers)]
     chains, next_hops = _shortest_chains(np.where(between <= most, between, np.inf))
@@ -76,13 +76,13 @@ def _shortest_chains(hops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _spent_from_starts(shop: Any, travel: np.ndarray) -> np.ndarray:
     """By station: the least that a battery lacks when its AGV comes there from where it starts."""
     starts = [shop.station_number[at] for at, _ in shop.agv_starts]
-    lacking = shop.battery.range - np.array(shop.first_levels)
+    lacking = shop.battery.usable - np.array(shop.first_levels)
     return (lacking[:, None] + travel[starts]).min(axis=0)
 
 
 def _unserved_jobs(shop: Any, needs: np.ndarray, reach: Reach) -> Iterator[str]:
     """Fills in the dead ends."""
-    covered = reach.covered.tolist()
+    covered, above = reach.covered.tolist(), " above its reserve" if shop.battery.reserve else ""
     for job, stops in groupby(shop.stops, key=lambda stop: stop.job):
         route = list(stops)
         onward = route[-1].stations
@@ -92,16 +92,16 @@ def _unserved_jobs(shop: Any, needs: np.ndarray, reach: Reach) -> Iterator[str]:
             if not origins:
                 origin, station = min(product(stop.origins, onward), key=needs.item)
                 yield (
-                    f"a battery of {_span(shop, shop.battery.range)} is too small for job {shop.jobs[job].name}: "
-                    f"the drive to {shop.stations[origin]}, on to {shop.stations[station]} and back to a charger "
-                    f"takes {_span(shop, needs[origin, station])}"
+                    f"a battery of {_span(shop, shop.battery.usable)}{above} is too small "
+                    f"for job {shop.jobs[job].name}: the drive to {shop.stations[origin]}, "
+                    f"on to {shop.stations[station]} and back to a charger takes {_span(shop, needs[origin, station])}"
                 )
             onward = origins
 
 
 def _stranded_agvs(shop: Any, ways: np.ndarray) -> Iterator[str]:
     for agv, ((at, _), level) in enumerate(zip(shop.agv_starts, shop.first_levels, strict=True)):
-        if (way := ways[shop.station_number[at]]) > level + shop.battery.range * ROUNDING:
+        if (way := ways[shop.station_number[at]]) > level + shop.battery.usable * ROUNDING:
             yield (
                 f"AGV {agv} starts at {at} with a charge for {_span(shop, level)}, but the drive to a charger takes "
                 f"{_span(shop, way)}"

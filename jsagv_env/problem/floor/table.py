@@ -3,20 +3,32 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..shop.jobs import Job
 from .batteries import Batteries
 from .begun import Begun
 from .buffers import Buffers
 from .limit import Limit
 from .links import Links
 from .pauses import Pauses
+from .resources import Resources
+from .setups import Setups
 from .traffic import TrafficLimit
 from .waits import Waits
 from .working_days import DayWaits
 
 LIMITS: dict[str, Limit] = {
     each.name: each
-    for each in (Pauses(), Waits(), Links(), Buffers(), Batteries(), TrafficLimit(), Begun(), DayWaits())
+    for each in (
+        Pauses(),
+        Waits(),
+        Links(),
+        Buffers(),
+        Batteries(),
+        TrafficLimit(),
+        Begun(),
+        DayWaits(),
+        Setups(),
+        Resources(),
+    )
 }
 # Those that are an argument of Instance, and those that are a field of Job, by its name.
 BY_ARGUMENT = {limit.argument: limit for limit in LIMITS.values() if limit.argument}
@@ -27,6 +39,7 @@ def stripped(shop: Any, names: Iterable[str]) -> dict[str, Any]:
     """The changes to the arguments of a ``shop`` that take the limits of those ``names`` away."""
     gone = [LIMITS[name] for name in names]
     changes = {limit.argument: limit.absent for limit in gone if limit.argument}
-    if fields := {limit.job_field: Job._field_defaults[limit.job_field] for limit in gone if limit.job_field}:
-        changes["jobs"] = tuple(job._replace(**fields) for job in shop.jobs)
+    for limit in gone:
+        if limit.job_field and limit.is_given(shop):
+            changes["jobs"] = tuple(map(limit.taken_from, changes.get("jobs", shop.jobs)))
     return changes

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import size_caps
-from ..errors import InputError, shown
 from ..json_fields import plain
 from ..shop.jobs import Job
-from .limit import Limit, Past
+from .limit import Limit, Past, for_each_operation
 
 
 class Waits(Limit):
@@ -16,11 +15,7 @@ class Waits(Limit):
     only_delays = True
 
     def checked_in_job(self, job: Job) -> tuple[float, ...]:
-        if not isinstance(job.waits, list | tuple) or len(job.waits) not in (0, len(job.operations)):
-            raise InputError(
-                f"the waits of job {job.name} must be a list with a time for each operation, not {shown(job.waits)}"
-            )
-        waits = [size_caps.time(wait, f"job {job.name}, operation {n}: the wait") for n, wait in enumerate(job.waits)]
+        waits = [size_caps.time(wait, f"{where}: the wait") for wait, where in for_each_operation(job, "waits")]
         return tuple(waits) if any(waits) else ()
 
     def write_job(self, job: Job, entry: dict[str, Any], operations: list[dict[str, Any]]) -> None:

@@ -1,11 +1,9 @@
 """The metrics and objectives of a feasible schedule."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from ..errors import unknown
 from ..shop.instance import Instance
-from ..shop.start import MachineStart
 from .movements import AgvTimes, agv_times, empty_legs
 from .schedule import Schedule, ScheduledOperation
 
@@ -16,16 +14,6 @@ def objective_number(objective: str) -> int:
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
     return OBJECTIVES.index(objective)
-
-
-def family_changes(shop: Instance, schedule: Schedule) -> Iterator[tuple[ScheduledOperation, str, float, float]]:
-    """Each operation that needs a changeover, the family before it, when the machine is free, and the time needed."""
-    state = {machine: shop.machine_start(machine) for machine in shop.machines}
-    for op in sorted(schedule.operations, key=lambda op: (op.start, op.end)) if shop.changeovers else ():
-        (free, before), after = state[op.machine], shop.jobs[op.job].kind
-        if before is not None and (time := shop.changeover(op.machine, before, after)):
-            yield op, before, free, time
-        state[op.machine] = MachineStart(op.end, after)
 
 
 def planned_duration(shop: Instance, op: ScheduledOperation) -> float:

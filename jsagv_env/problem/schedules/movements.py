@@ -116,9 +116,9 @@ class Levels(NamedTuple):
 
 
 def battery_levels(shop: Instance, schedule: Schedule) -> list[Levels]:
-    """By AGV."""
+    """By AGV, the driving that its battery holds above the reserve."""
     assert shop.battery
-    full, charge_time, _ = shop.battery
+    full, (span, charge_time, _) = shop.battery.usable, shop.battery
     curves = [[(0.0, level)] for level in shop.first_levels]
     for passage in passages(shop, schedule):
         task, curve = passage.task, curves[passage.task.agv]
@@ -127,6 +127,6 @@ def battery_levels(shop: Instance, schedule: Schedule) -> list[Levels]:
             curve += [(drive.enter, level), (drive.leave, max(0.0, level - (drive.leave - drive.enter)))]
         if isinstance(task, Charge):
             level = curve[-1][1]
-            gain = min(full - level, (task.end - task.start) * full / charge_time)
-            curve += [(task.start, level), (task.start + gain * charge_time / full, level + gain)]
+            gain = min(full - level, (task.end - task.start) * span / charge_time)
+            curve += [(task.start, level), (task.start + gain * charge_time / span, level + gain)]
     return [Levels(*np.transpose(curve).copy()) for curve in curves]

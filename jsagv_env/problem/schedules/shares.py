@@ -3,7 +3,8 @@
 from typing import Any, NamedTuple
 
 from ..shop.instance import Instance
-from .measures import family_changes, true_duration
+from .changeovers import needed_changeovers
+from .measures import true_duration
 from .movements import agv_times, empty_legs
 from .schedule import Resource, Schedule
 
@@ -99,8 +100,8 @@ def time_shares(shop: Instance, schedule: Schedule) -> TimeShares:
     }
     for op in schedule.operations:
         times[op.machine]["working"] += true_duration(shop, op)
-    for op, _, _, time in family_changes(shop, schedule):
-        times[op.machine]["changeover"] += time
+    for needed in needed_changeovers(shop, schedule.operations):
+        times[needed.operation.machine]["changeover"] += needed.time
     if shop.fleet_limits:
         for agv, own in enumerate(agv_times(shop, schedule)):
             times[agv] |= {"working": own.loaded, "empty": own.empty, "waiting": own.waiting, "charging": own.charging}

@@ -17,9 +17,11 @@ from ..floor.limit import Site
 from ..floor.links import link_order, links_of
 from ..floor.pauses import Pause, Rota
 from ..floor.reach import Reach, reach_of
+from ..floor.resources import scarce_resources_of
 from ..floor.table import BY_ARGUMENT, LIMITS, stripped
 from ..floor.traffic import Traffic
 from ..floor.working_days import WorkingDays, days_off_of
+from ..schedules.holds import Hold
 from ..schedules.schedule import Charge, Drive
 from . import instance_json, validation
 from .calendar import Calendar
@@ -28,8 +30,10 @@ from .description import described
 from .fingerprint import digest_of, fingerprint_of
 from .jobs import Job, Leg
 from .jobs import Operation as Operation
+from .orders import orders_among
 from .start import MachineStart, Start, checked_start
 from .stops import Stop, stops_of
+from .tooling import Tooling
 from .tracks import Track
 
 # Where no job has a due date, each is due this many times its own work and travel after its release.
@@ -80,6 +84,8 @@ class Instance:
         A ``Traffic``, if the AGVs cannot drive through each other. It needs ``tracks``.
     working_days
         ``WorkingDays``, if some waits count those.
+    resources
+        By name, how many there are of each operator, fixture or tool that operations and set-ups use.
     """
 
     name: str
@@ -104,6 +110,7 @@ class Instance:
     battery: Battery | None
     traffic: Traffic | None
     working_days: WorkingDays | None
+    resources: Mapping[str, float]
     # By name of limit: what earlier work still holds. Only a shop within a replan has any.
     earlier: ClassVar[Mapping[str, Any]] = MappingProxyType({})
 
@@ -132,6 +139,7 @@ class Instance:
         battery: Battery | Mapping[str, Any] | None = None,
         traffic: Traffic | Mapping[str, Any] | bool | None = None,
         working_days: WorkingDays | Mapping[str, Any] | None = None,
+        resources: Mapping[str, float] | None = None,
     ) -> None:
         stations = validation.stations(stations, source, sink)
         tracks, distances = validation.floor(stations, tracks, distances)
@@ -159,11 +167,14 @@ class Instance:
             "battery": battery,
             "traffic": traffic,
             "working_days": working_days,
+            "resources": resources,
         }
         site = Site(stations, machines, tracks)
         for argument, limit in BY_ARGUMENT.items():
             vars(self)[argument] = limit.absent if given[argument] is None else limit.checked(given[argument], site)
         validation.journeys(self)
+        for limit in LIMITS.values():
+            limit.expect_known(self)
         for present in self.limits:
             LIMITS[present].expect_workable(self)
 
@@ -225,7 +236,7 @@ class Instance:
     def first_levels(self) -> tuple[float, ...]:
         """For each AGV, how long it can drive at the start. Without batteries that is infinite."""
         shares = [agv.charge for agv in self.start.agvs] + [1.0] * (self.agvs - len(self.start.agvs))
-        return tuple(share * self.battery.range if self.battery else np.inf for share in shares)
+        return tuple(self.battery.level_at(share) if self.battery else np.inf for share in shares)
 
     @property
     def clearance(self) -> float:
@@ -235,6 +246,15 @@ class Instance:
     def earlier_movements(self) -> tuple[Sequence[Charge], Sequence[Drive]]:
         """The charges and drives of earlier work that are not over. Only a shop within a replan has any."""
         return self.earlier.get("batteries", ()), self.earlier.get("traffic", ())
+
+    def earlier_holds(self) -> Sequence[Hold]:
+        """What earlier work still holds of the resources. Only a shop within a replan has any."""
+        return self.earlier.get("resources", ()) if self.resources else ()
+
+    @cached_property
+    def scarce_resources(self) -> Mapping[str, float]:
+        """Those of its ``resources`` that can run short."""
+        return MappingProxyType(scarce_resources_of(self))
 
     @cached_property
     def rotas(self) -> Mapping[str, Rota]:
@@ -292,6 +312,11 @@ class Instance:
         return tuple(station for station in self.stations if station in used)
 
     @cached_property
+    def orders(self) -> Mapping[str, tuple[int, ...]]:
+        """By name of order, the numbers of its jobs. Those named like "WO-1 (2/3)" are the loads of one order."""
+        return MappingProxyType(orders_among(job.name for job in self.jobs))
+
+    @cached_property
     def operation_count(self) -> int:
         """The number of operations of all jobs together."""
         return sum(len(job.operations) for job in self.jobs)
@@ -341,6 +366,22 @@ class Instance:
     def changeover(self, machine: str, before: str | None, after: str) -> float:
         """The time that a ``machine`` needs from the family ``before``, if any, to the family ``after``."""
         return self._changeover_index.time(machine, before, after)
+
+    @property
+    def changes_over(self) -> bool:
+        """Whether it has changeovers or set-ups."""
+        return bool(self.changeovers) or "set-ups" in self.limits
+
+    @property
+    def longest_changeover(self) -> float:
+        """None takes longer, with its set-up."""
+        setups = (setup.time for job in self.jobs for own in job.setups for setup in own)
+        return max((entry.time for entry in self.changeovers), default=0.0) + max(setups, default=0.0)
+
+    def changeover_between(self, machine: str, before: Tooling, after: Tooling) -> float:
+        """The time that a ``machine`` needs from the tooling ``before`` to that ``after``, with any set-up."""
+        setup = after.setup_after(before, machine)
+        return self.changeover(machine, before.family, after.family or "") + (setup.time if setup else 0.0)
 
     def first_changeover(self, machine: str, after: str) -> float:
         """The time that a ``machine`` needs if its first job is of the family ``after``."""

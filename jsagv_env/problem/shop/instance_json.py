@@ -18,6 +18,7 @@ _WIDER = ("load_time", "unload_time", "changeovers", "start", "time_unit", "cale
 _JOB_DEFAULTS = {key: usual for key, usual in Job._field_defaults.items() if key not in BY_JOB_FIELD}
 _JOB_KEYS = ("name", *_JOB_DEFAULTS, *(key for limit in LIMITS.values() for key in limit.job_keys))
 _OPERATION_KEYS = tuple(key for limit in LIMITS.values() for key in limit.operation_keys)
+_OPTION_KEYS = tuple(key for limit in LIMITS.values() for key in limit.option_keys)
 
 
 def arguments_from(data: Any) -> dict[str, Any]:
@@ -59,9 +60,9 @@ def _step(entry: Any, where: str) -> Operation | Choice:
     if "machine" in entry or "duration" in entry:
         raise InputError(f"{where} has options, so its machines and durations belong among those")
     options = items(record(entry, where, ("options",), _OPERATION_KEYS)["options"], f"{where}.options")
-    return Choice(
-        [Operation(**record(option, f"{where}.options[{n}]", Operation._fields)) for n, option in enumerate(options)]
-    )
+    for number, option in enumerate(options):
+        record(option, f"{where}.options[{number}]", Operation._fields, _OPTION_KEYS)
+    return Choice([Operation(option["machine"], option["duration"]) for option in options])
 
 
 def _tracks(entries: Any) -> list[Track]:
@@ -109,7 +110,7 @@ def to_data(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def _version(shop: Any) -> int:
     """The oldest that can hold the ``shop``, so that its digest never changes."""
-    if versions := [limit.version for limit in LIMITS.values() if limit.is_given(shop)]:
+    if versions := [limit.version_for(shop) for limit in LIMITS.values() if limit.is_given(shop)]:
         return max(versions)
     if any(agv.charge != 1 for agv in shop.start.agvs) or (shop.calendar and shop.calendar.holidays):
         return 3

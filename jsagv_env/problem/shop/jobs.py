@@ -1,8 +1,10 @@
 """What a shop is made of."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from .tooling import Tooling
 
 
 class Operation(NamedTuple):
@@ -65,6 +67,10 @@ class Job(NamedTuple):
         Whether its first operation is half done, on the machine that it is ``at``. No other job goes before it there.
     day_waits
         The indices of the waits that count the shop's ``working_days``.
+    uses
+        For each operation, the amount of each of the shop's ``resources`` that it holds. A shop keeps them as pairs.
+    setups
+        For each operation, a ``Setup``, a list with those of its options, or ``None``. A shop keeps them as tuples.
     """
 
     name: str
@@ -78,6 +84,8 @@ class Job(NamedTuple):
     after: Sequence[str] = ()
     begun: bool = False
     day_waits: Sequence[int] = ()
+    uses: Sequence[Any] = ()
+    setups: Sequence[Any] = ()
 
     @property
     def kind(self) -> str:
@@ -87,6 +95,28 @@ class Job(NamedTuple):
     def wait_after(self, index: int) -> float:
         """The wait that follows the operation with that ``index``."""
         return self.waits[index] if index < len(self.waits) else 0.0
+
+    def tooling(self, index: int) -> Tooling:
+        """What the operation with that ``index`` needs beside its machine's time."""
+        setups = self.setups[index] if index < len(self.setups) else ()
+        return Tooling(self.kind, setups, self.uses[index] if index < len(self.uses) else ())
+
+    def on_machines(self, name_of: Callable[[str], str]) -> "Job":
+        """The same job, with ``name_of`` each of its machines in place of the old name."""
+        steps = [
+            [Operation(name_of(machine), duration) for machine, duration in step.options] for step in self.operations
+        ]
+        setups = [
+            [each._replace(machine=each.machine and name_of(each.machine)) for each in own] for own in self.setups
+        ]
+        operations = [Choice(options) if len(options) != 1 else options[0] for options in steps]
+        return self._replace(operations=operations, at=self.at and name_of(self.at), setups=setups or ())
+
+    def may_join(self, index: int) -> bool:
+        """Whether the operation with that ``index`` may go back to back with the one before it."""
+        if self.wait_after(index - 1):
+            return False
+        return not any(self.setups[index - 1 : index + 1]) and not any(self.uses[index - 1 : index + 1])
 
 
 class Leg(NamedTuple):

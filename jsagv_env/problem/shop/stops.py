@@ -28,7 +28,7 @@ def stops_of(job_number: int, job: Job, number: Mapping[str, int], source: str, 
             durations: tuple[tuple[float, ...], ...] = tuple([(option.duration,) for option in step.options])
         else:
             while index < len(steps) and getattr(steps[index], "machine", None) == step.machine:
-                if job.wait_after(index - 1):
+                if not job.may_join(index):
                     break
                 index += 1
             stations = (number[step.machine],)

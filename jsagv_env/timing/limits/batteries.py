@@ -76,6 +76,7 @@ def plug_in(
     settings, charger = roads.settings[0], roads.chargers[index(number)]
     onward = roads.travel[index(charger.station), index(errand.origin)]
     wanted = max(errand.charge_to, needed_level(roads, errand.origin, errand.destination)) + onward
+    wanted = max(wanted, level + settings.least_charge / settings.slowness)
     wanted = max(level, min(wanted, settings.range) if last else settings.range)
     work, start, taken, plug = (wanted - level) * settings.slowness, time, np.inf, BAY
     work = max(work, _LEAST_CHARGE * settings.range * settings.slowness)

@@ -19,6 +19,7 @@ from .state import LABEL, LimitState
 BAY = -1  # as the resource of a point or a charger that has room for all
 SETTINGS = record_type(
     """range spare  # infinite without batteries; what a battery may seem to lack through rounding
+    least_charge
     slowness     # the time at a plug for each tick of driving
     clearance load_time unload_time""",
     "battery traffic resources  # whether the shop has the first two; how many there are",
@@ -118,7 +119,8 @@ def roads_of(shop: Instance, grid: TimeGrid) -> Roads:
     if not shop.battery:
         return roads
     settings["battery"], settings["slowness"] = 1, shop.battery.charge_time / shop.battery.range
-    settings["range"] = grid.unrounded(shop.battery.range)
+    settings["range"] = grid.unrounded(shop.battery.usable)
+    settings["least_charge"] = grid.unrounded(shop.battery.least_charge)
     settings["spare"] = settings["range"] * ROUNDING
     reach, hops = shop.reach, np.zeros((len(chargers),) * 2, HOP)
     hops["chain"], hops["next"] = grid.ticks(reach.chains), reach.next_hops

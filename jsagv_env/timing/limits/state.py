@@ -24,6 +24,8 @@ LABEL = record_type(
     enter latest          # when it enters the track that leads here, at the earliest and at the latest""",
     "point parent arc depth seen",
 )
+PROFILE = record_type("", "first count  # its rows of the changes")
+CHANGE = record_type("time in_use  # how much of a resource is in use from then on")
 DRIVE = record_type("enter leave", "agv origin destination")
 CHARGE = record_type("depart start end", "agv station")
 # Scratch for the search of a way, and the drives and charges that there is room to write down. They are never copied.
@@ -35,6 +37,8 @@ class LimitState(NamedTuple):
     held: np.ndarray  # by station: the unfinished jobs that are there
     departures: np.ndarray  # by place of a buffer
     begun: np.ndarray  # by station: the half-done operations that are not placed yet
+    profiles: np.ndarray  # by resource
+    changes: np.ndarray
     totals: np.ndarray  # one row
     levels: np.ndarray  # by AGV: the driving that its battery holds
     counts: np.ndarray  # by track, junction and plug: how many reservations it has
@@ -65,6 +69,8 @@ EMPTY_STATE = LimitState(
     held=np.zeros(0, np.int32),
     departures=np.zeros(0),
     begun=np.zeros(0, np.int32),
+    profiles=np.zeros(0, PROFILE),
+    changes=np.zeros(0, CHANGE),
     totals=np.zeros(1, TOTALS),
     levels=np.zeros(0),
     counts=np.zeros(0, np.int32),
@@ -92,6 +98,8 @@ def state_in(stack: Any, number: int, group: int) -> LimitState:
         held=stack.held[own],
         departures=stack.departures[own],
         begun=stack.begun[own],
+        profiles=stack.profiles[own],
+        changes=stack.changes[own],
         totals=stack.totals[own],
         levels=stack.levels[own],
         counts=stack.counts[own],
@@ -110,6 +118,10 @@ def copy_state(target: Any, source: Any) -> None:
     copy_rows(target.held, source.held, len(source.held))
     copy_rows(target.departures, source.departures, len(source.departures))
     copy_rows(target.begun, source.begun, len(source.begun))
+    copy_rows(target.profiles, source.profiles, len(source.profiles))
+    for profile in source.profiles:
+        first = index(profile.first)
+        copy_rows(target.changes[first:], source.changes[first:], profile.count)
     copy_rows(target.totals, source.totals, 1)
     copy_rows(target.levels, source.levels, len(source.levels))
     for resource in range(len(source.counts)):

@@ -10,6 +10,7 @@ from ..outages import OUTAGE
 SETTINGS = record_type(
     "load_time",
     """pauses buffers blocking  # whether the shop has any; whether some machine has only one place
+    resources                # how many the shop has, if some can run short
     roads battery            # the address of its Roads, or 0; whether it has batteries
     first_state              # that of a stack with one LimitState, as the shop starts""",
     "i8",
@@ -19,6 +20,10 @@ STATION_LIMITS = record_type(
     """first_pause first_repeat last_pause  # its rows of the pauses: those that come once, then the pattern
     first_place places                      # its rows of the departures; no places stands for no limit""",
 )
+TOOLING = record_type("", "family first_setup last_setup needs  # its rows of the set-ups")
+SETUP = record_type("time", "station name needs  # a station of -1 stands for any")
+# The needs of an operation or a set-up lie side by side, and go by the number of the first row. Those at 0 are none.
+NEED = record_type("amount room  # the most that others may hold meanwhile", "resource is_last")
 
 
 class Limits(NamedTuple):
@@ -30,6 +35,9 @@ class Limits(NamedTuple):
     first_links: np.ndarray  # by job; one more ends the last
     links: np.ndarray
     begun_at: np.ndarray  # by job: the station of its half-done operation, or -1; empty if no job has one
+    toolings: np.ndarray
+    setups: np.ndarray
+    needs: np.ndarray
 
 
 pin_limits, limits_at = pinning(
@@ -40,5 +48,8 @@ pin_limits, limits_at = pinning(
         first_links=np.zeros(0, np.int32),
         links=np.zeros(0, np.int32),
         begun_at=np.zeros(0, np.int32),
+        toolings=np.zeros(0, TOOLING),
+        setups=np.zeros(0, SETUP),
+        needs=np.zeros(0, NEED),
     )
 )

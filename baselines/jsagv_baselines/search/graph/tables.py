@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jsagv_env.compiled import call_with_numbers, index, inline, int64, record_type
-from jsagv_env.timing import changeover_time
+from jsagv_env.timing import changeover_between
 
 # A trip is SPARED while its job stays. It is then on no AGV: the end node stands before and after it.
 OPERATION, TRIP, SPARED, OTHER = range(4)
@@ -18,7 +18,7 @@ NODE = record_type(
     "duration setup lag  # the empty run or the changeover from the node before; the wait after the job's task before",
     "job_before job_after before after position first_option  # its neighbours in its job and on its resource",
     "u4",
-    "kind origin station family option options",
+    "kind origin station tooling option options",
 )
 OPTION = record_type("duration", "station")
 # A node just past the window. Its start counts towards the makespan with the tail, and towards the sum past its due.
@@ -31,7 +31,7 @@ STATE = record_type(
     """tasks agvs resources jobs exits end  # how many there are; the end node
     low high                     # the window: moves keep to the positions from low up to high
     fleet sums returns           # whether trips are nodes; the objective is a sum; jobs go to the sink
-    changeover_places changeover_shapes
+    changeover_places changeover_shapes toolings  # the last is the address of the shop's limits
     limits paused_end paused_start  # for a shop with pauses, the addresses of their tables and their code; else 0""",
     "i8",
 )
@@ -66,8 +66,8 @@ def changeover_on(g: Graph, station: int, first: Any, second: Any) -> float:
     state = g.state[0]
     if not state.changeover_shapes or g.nodes[second].kind != OPERATION:
         return 0.0
-    families = g.nodes[first].family, g.nodes[second].family
-    return changeover_time(g.changeovers, state.changeover_places, state.changeover_shapes, station, *families)
+    places, shapes, before, after = state.changeover_places, state.changeover_shapes, g.nodes[first], g.nodes[second]
+    return changeover_between(state.toolings, g.changeovers, places, shapes, station, before.tooling, after.tooling)
 
 
 @inline

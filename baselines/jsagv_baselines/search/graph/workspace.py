@@ -111,7 +111,7 @@ def _new_graph(tasks: Tasks, goal: Goal, numbers: np.ndarray, job_of: np.ndarray
     own["kind"] = [TRIP if task.is_trip else OPERATION for task in chosen]
     own["options"] = [len(task.options) for task in chosen]
     own["first_option"] = own["options"].cumsum() - own["options"]
-    own["family"] = ticks.jobs["family"][job_of]
+    own["tooling"] = tasks.toolings[numbers]
     own["job_before"][1:], own["job_after"] = np.arange(count - 1), np.arange(1, count + 1)
     firsts, lasts = (np.searchsorted(job_of, np.arange(jobs), side) for side in ("left", "right"))
     # Without the fleet, a job that lacks only its trip to the sink has no task: its completion follows its release.
@@ -120,7 +120,7 @@ def _new_graph(tasks: Tasks, goal: Goal, numbers: np.ndarray, job_of: np.ndarray
     nodes["job_after"][releases], nodes["job_before"][completions] = firsts, lasts
     nodes["station"][releases], nodes["station"][completions] = tasks.places, shop.station_number[shop.sink]
     starts["station"] = [*(at for at, _ in tasks.agv_starts), *range(len(shop.stations))]
-    starts["family"] = ticks.openings["family"]
+    starts["tooling"] = ticks.openings["tooling"]
     ends[count : count + resources], ends[releases] = ticks.openings["free"], tasks.releases
 
     waits = np.zeros(end + 1)
@@ -143,6 +143,7 @@ def _new_graph(tasks: Tasks, goal: Goal, numbers: np.ndarray, job_of: np.ndarray
         "handling": ticks.handling,
         "changeover_places": len(ticks.changeovers),
         "changeover_shapes": ticks.changeover_shapes,
+        "toolings": ticks.limits,
     }
     if "pauses" in shop.limits:
         given["limits"], (given["paused_end"], given["paused_start"]) = ticks.limits, addresses_for_pauses()

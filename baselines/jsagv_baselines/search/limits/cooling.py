@@ -13,7 +13,19 @@ from ...plans.tasks import Tasks
 from ..cooling import cooling
 from ..team import Budget, Team
 from .annealing import anneal_on_replay
-from .tables import GIVE_WAY, LOOSEN, OTHER_AGV, OTHER_MACHINE, OTHER_WAY, RECHARGE, TRADE_RUNS, Tables, new_tables
+from .tables import (
+    GIVE_WAY,
+    JOIN_RUN,
+    LOOSEN,
+    OTHER_AGV,
+    OTHER_MACHINE,
+    OTHER_WAY,
+    RECHARGE,
+    SHIFT_RUN,
+    TRADE_RUNS,
+    Tables,
+    new_tables,
+)
 
 COOL, HOT = 0.25, 1.0
 # Temperatures count in mean task durations. A sum needs more heat than the makespan.
@@ -22,7 +34,7 @@ _HOLDING_HOT, _HOLDING_COLD = 1.0, 0.12  # in prices of a move
 _SUM_PRICE, _TIE_PRICE = 0.8, 0.05  # of a tick that a job of usual weight is late; of the makespan beside a sum
 _FLOW_PRICE = 0.3  # of the mean time at which the jobs and the AGVs are through, which guides moves that gain nothing
 # How often each kind of move is tried, in their order. Blocking needs whole jobs to be taken out and put back.
-_ODDS, _BLOCKING_ODDS = (4, 2, 2, 0.5, 1, 1, 2, 2, 1.5, 3, 2), (0.5, 1, 6, 0.2, 0.7, 0.7, 2, 1, 1, 2, 2)
+_ODDS, _BLOCKING_ODDS = (4, 2, 2, 0.5, 3, 2, 1, 1, 2, 2, 1.5, 3, 2), (0.5, 1, 6, 0.2, 1, 1, 0.7, 0.7, 2, 1, 1, 2, 2)
 _TASKS_A_MOVE = 8  # that are timed while the graph's annealing tries one move
 _STRIDE = 200_000  # tasks that are timed between looks at the clock
 
@@ -93,6 +105,8 @@ def _set_prices(space: Tables, team: Team) -> None:
     odds = np.array(_BLOCKING_ODDS if blocking else _ODDS)
     several, few_plugs = shop.agvs > 1, min(shop.plugs.values(), default=shop.agvs) < shop.agvs
     possible = {
+        SHIFT_RUN: "set-ups" in shop.limits,
+        JOIN_RUN: "set-ups" in shop.limits,
         OTHER_AGV: several and team.tasks.needs_fleet,
         TRADE_RUNS: several and team.tasks.needs_fleet,
         OTHER_MACHINE: shop.max_options > 1,

@@ -10,6 +10,7 @@ from jsagv_env.timing import STUCK, Replay, Run, copy_state, limits_at, links_of
 from ..chance import chance, draw
 from .driving import assign_driving
 from .holds import count_moves, hold_again, is_moved
+from .resources import holder_for, keep_behind_holders
 from .tables import NONE, Checkpoints, Walk
 
 _TIES = 1e-3  # of a move's price, for each tolerance by which the mean job ends sooner
@@ -117,7 +118,7 @@ def _note_right_of_way(w: Walk, replay: Replay, task: int, ready: float) -> None
 
 
 @inline
-def _note_cause(w: Walk, replay: Replay, run: Run, task: int) -> None:
+def _note_cause(w: Walk, replay: Replay, run: Run, task: int, position: int) -> None:
     """Of the tasks before it, the one that lets it start last. Also its key, which is at least that of any of these."""
     step, job, agvs = w.steps[index(task)], w.jobs[index(run.tasks[index(task)].job)], replay.settings[0].agvs
     step.cause, step.key, ready = NONE, max(step.start, job.key), 0.0
@@ -130,12 +131,12 @@ def _note_cause(w: Walk, replay: Replay, run: Run, task: int) -> None:
             step.cause, ready = (
                 (int64(other.last), other.finish) if other.finish >= ready else (int64(step.cause), ready)
             )
-    number = resource_of(w, step, agvs)
+    number, step.ready, step.free = resource_of(w, step, agvs), ready, 0.0
     if number != NONE and w.resources[index(number)].last != NONE:
         before = w.steps[index(w.resources[index(number)].last)]
         free = before.end + (replay.travel[index(before.station), index(step.origin)] if step.is_trip else 0.0)
         changes = not step.is_trip and replay.settings[0].changeover_shapes != 0 and step.start > ready
-        step.key = max(step.key, before.key)
+        step.key, step.free = max(step.key, before.key), free
         if free > ready or changes:
             step.cause, ready = w.resources[index(number)].last, free
     if (w.state[0].battery or w.state[0].traffic) and step.is_trip and step.origin != step.station:
@@ -152,6 +153,8 @@ def _note_cause(w: Walk, replay: Replay, run: Run, task: int) -> None:
             origin.key, origin.leaver = step.key, task
             if origin.comer != NONE and w.steps[index(origin.comer)].end > step.start and step.is_trip:
                 w.steps[index(origin.comer)].cause = task  # an exchange
+    if step.uses or step.setup_uses:
+        keep_behind_holders(w, step, position)
     job.key = step.key
     if number != NONE:
         w.resources[index(number)].last = task
@@ -202,6 +205,7 @@ def take(w: Walk, replay: Replay, run: Run, kept: Checkpoints, first: int) -> No
         step, given, w.order[index(position)] = w.steps[index(task)], run.tasks[index(task)], task
         step.start, step.end, step.origin, step.station = given.start, given.end, given.origin, given.station
         step.agv = given.agv = max(given.agv, 0) if step.is_trip else NONE
+        step.setting_up, step.set_up = given.depart, given.set_up
         hold_again(step, given)
         step.charger, step.charge_to, step.rival, step.is_held_up = given.charger, given.charge_to, NONE, 0
     _clear_scratch(w)
@@ -209,7 +213,7 @@ def take(w: Walk, replay: Replay, run: Run, kept: Checkpoints, first: int) -> No
         w.jobs[number].finish = replay.progress[number].finish
     for position in range(count):
         task, place = w.order[index(position)], position
-        _note_cause(w, replay, run, task)
+        _note_cause(w, replay, run, task, position)
         while place and w.steps[index(w.order[index(place - 1)])].key > w.steps[index(task)].key:
             w.order[index(place)], place = w.order[index(place - 1)], place - 1
         w.order[index(place)], changed = task, min(changed, place) if place < position else changed
@@ -241,13 +245,17 @@ def list_waits(w: Walk, run: Run) -> None:
                 task = (offset + number) % len(w.steps)
                 break
     for _ in range(len(w.order)):
-        cause = w.steps[index(task)].cause
+        cause = blocker = int64(w.steps[index(task)].cause)
+        if state.resources and not w.steps[index(task)].is_trip:
+            giver, holder = holder_for(w, w.steps[index(task)])
+            if giver != NONE:
+                cause, blocker = giver, holder
         if cause == NONE:
             break
         if w.steps[index(task)].is_held_up and state.waits + 1 < len(w.waits):
             w.waits[index(state.waits)].task, w.waits[index(state.waits)].blocker = task, w.steps[index(task)].rival
             state.waits += 1
-        if run.tasks[index(cause)].job != run.tasks[index(task)].job and state.waits < len(w.waits):
-            w.waits[index(state.waits)].task, w.waits[index(state.waits)].blocker = task, cause
+        if run.tasks[index(blocker)].job != run.tasks[index(task)].job and state.waits < len(w.waits):
+            w.waits[index(state.waits)].task, w.waits[index(state.waits)].blocker = task, blocker
             state.waits += 1
         task = int64(cause)

@@ -10,8 +10,10 @@ from ..chance import chance, draw
 from .driving import change_way, recharge
 from .holds import loosen
 from .judging import resource_of
+from .resources import share_a_resource
 from .tables import (
     GIVE_WAY,
+    JOIN_RUN,
     LOOSEN,
     NONE,
     OTHER_AGV,
@@ -19,6 +21,7 @@ from .tables import (
     OTHER_WAY,
     OVERTAKE,
     REINSERT,
+    SHIFT_RUN,
     TRADE_JOBS,
     TRADE_RUNS,
     Walk,
@@ -45,10 +48,21 @@ def _free_agv(w: Walk, run: Run, task: int) -> None:
 
 
 @inline
-def _slide(w: Walk, run: Run, agvs: int, task: int, goal: int, keep_orders: bool, free_agvs: bool) -> None:
+def _are_mates(w: Walk, run: Run, task: int, other: int) -> bool:
+    """Whether the ``other`` is an operation with the same tooling on the same machine."""
+    if w.steps[index(other)].is_trip or w.steps[index(other)].station != w.steps[index(task)].station:
+        return False
+    return run.tasks[index(other)].tooling == run.tasks[index(task)].tooling
+
+
+@inline
+def _slide(
+    w: Walk, run: Run, agvs: int, task: int, goal: int, keep_orders: bool, free_agvs: bool, whole_run: bool
+) -> None:
     """Move a ``task`` to the position ``goal``, with those of its job on the way.
 
-    To ``keep_orders``, each of those also takes along what lies beyond it on its own machine or AGV.
+    To ``keep_orders``, each of those also takes along what lies beyond it on its own machine or AGV. With its
+    ``whole_run``, so do the operations that have the same tooling on its machine.
     """
     state, origin = w.state[0], int64(w.steps[index(task)].position)
     state.stamp += 1
@@ -57,13 +71,14 @@ def _slide(w: Walk, run: Run, agvs: int, task: int, goal: int, keep_orders: bool
         other = w.order[index(position)]
         job, number = w.jobs[_job_of(w, run, other)], resource_of(w, w.steps[index(other)], agvs)
         tied = number != NONE and w.resources[index(number)].mark == state.stamp
-        if other == task or job.mark == state.stamp or tied:
+        is_mate = other == task or (whole_run and _are_mates(w, run, task, other))
+        if is_mate or job.mark == state.stamp or tied:
             job.mark, w.moved[index(count)], count = state.stamp, other, count + 1
-            if keep_orders and number != NONE and other != task:
+            if keep_orders and number != NONE and not is_mate:
                 w.resources[index(number)].mark = state.stamp
             if free_agvs:
                 _free_agv(w, run, other)
-            if way < 0 and state.holds and (other == task or free_agvs):
+            if way < 0 and state.holds and (is_mate or free_agvs):
                 run.tasks[index(other)].earliest = 0.0
         else:
             run.wanted[index(kept)], kept = other, kept + way
@@ -79,6 +94,7 @@ def _overtake(w: Walk, run: Run, agvs: int) -> None:
     task, blocker = int64(wait.task), int64(wait.blocker)
     step, first = w.steps[index(task)], w.jobs[_job_of(w, run, blocker)].first
     same = resource_of(w, step, agvs) == resource_of(w, w.steps[index(blocker)], agvs)
+    same |= not step.is_trip and share_a_resource(step, w.steps[index(blocker)])
     in_traffic = (
         w.state[0].traffic and step.is_trip and w.steps[index(blocker)].is_trip and draw(w, 1 + w.state[0].buffers) == 0
     )
@@ -93,9 +109,9 @@ def _overtake(w: Walk, run: Run, agvs: int) -> None:
     if early < late:
         keep_orders, free_agvs = draw(w, 3) > 0, draw(w, 2) > 0
         if draw(w, 2):
-            _slide(w, run, agvs, task, early, keep_orders, free_agvs)
+            _slide(w, run, agvs, task, early, keep_orders, free_agvs, False)
         else:
-            _slide(w, run, agvs, blocker, late, keep_orders, free_agvs)
+            _slide(w, run, agvs, blocker, late, keep_orders, free_agvs, False)
 
 
 @inline
@@ -113,14 +129,74 @@ def _shift(w: Walk, run: Run, agvs: int, task: int) -> None:
     step, way = w.steps[index(task)], 2 * draw(w, 2) - 1
     own, goal, position = resource_of(w, step, agvs), NONE, step.position + way
     passes = 1 + int64(-1.2 * math.log(chance(w)))
+    by_resource = w.state[0].resources != 0 and draw(w, 2) > 0
     while passes and 0 <= position < len(w.order):
         other = w.steps[index(w.order[index(position)])]
         rival = resource_of(w, other, agvs) == own if own != NONE else other.is_trip and other.station == step.station
-        if rival and _job_of(w, run, w.order[index(position)]) != _job_of(w, run, task):
+        if (rival or (by_resource and share_a_resource(step, other))) and _job_of(
+            w, run, w.order[index(position)]
+        ) != _job_of(w, run, task):
             goal, passes = position, passes - 1
         position += way
     if goal != NONE:
-        _slide(w, run, agvs, task, goal, draw(w, 2) > 0, draw(w, 2) > 0)
+        _slide(w, run, agvs, task, goal, draw(w, 2) > 0, draw(w, 2) > 0, False)
+
+
+@inline
+def _along(w: Walk, task: int, station: int, way: int) -> int:
+    """The next operation on a ``station`` from a ``task`` on, forwards or back; or NONE."""
+    position = w.steps[index(task)].position + way
+    while 0 <= position < len(w.order):
+        other = w.steps[index(w.order[index(position)])]
+        if other.station == station and not other.is_trip:
+            return w.order[index(position)]
+        position += way
+    return NONE
+
+
+@inline
+def _end_of_run(w: Walk, run: Run, task: int, way: int) -> int:
+    other = _along(w, task, w.steps[index(task)].station, way)
+    while other != NONE and _are_mates(w, run, task, other):
+        task, other = int64(other), _along(w, other, w.steps[index(task)].station, way)
+    return task
+
+
+@inline
+def _shift_run(w: Walk, run: Run, agvs: int, task: int) -> None:
+    """Operations that share a set-up go past one or a few other such runs."""
+    way, station = 2 * draw(w, 2) - 1, w.steps[index(task)].station
+    goal = near = _end_of_run(w, run, task, way)
+    for _ in range(1 + int64(-1.2 * math.log(chance(w)))):
+        other = _along(w, goal, station, way)
+        if other != NONE:
+            goal = _end_of_run(w, run, other, way)
+    if goal != near:
+        first = _end_of_run(w, run, task, -way) if draw(w, 4) else task
+        _slide(w, run, agvs, first, w.steps[index(goal)].position, draw(w, 3) == 0, draw(w, 2) > 0, True)
+
+
+@inline
+def _join_run(w: Walk, run: Run, agvs: int, task: int) -> int:
+    """An operation, or its run, goes to the next that has its tooling. Returns it if that changes its machine."""
+    step, way, apart = w.steps[index(task)], 2 * draw(w, 2) - 1, False
+    for position in range(step.position + way, len(w.order) if way > 0 else -1, way):
+        other = w.order[index(position)]
+        mate = w.steps[index(other)]
+        if mate.is_trip:
+            continue
+        if run.tasks[index(other)].tooling != run.tasks[index(task)].tooling:
+            apart |= mate.station == step.station
+        elif mate.station == step.station and apart:
+            first = _end_of_run(w, run, task, -way) if draw(w, 2) else task
+            _slide(w, run, agvs, first, position, draw(w, 3) == 0, draw(w, 2) > 0, True)
+            break
+        elif mate.station != step.station:
+            for option in range(step.options):
+                if w.options[index(step.first_option + option)].station == mate.station:
+                    _change_machine(w, run, agvs, task, option, position)
+                    return task
+    return NONE
 
 
 @inline
@@ -218,12 +294,22 @@ def set_option(w: Walk, run: Run, task: int, option: int) -> None:
 
 @inline
 def _other_machine(w: Walk, run: Run, agvs: int, task: int) -> None:
-    step, job = w.steps[index(task)], w.jobs[_job_of(w, run, task)]
-    run.tasks[index(task)].earliest = 0.0
-    set_option(w, run, task, (step.option + 1 + draw(w, step.options - 1)) % step.options)
+    step, goal = w.steps[index(task)], NONE
+    option = (step.option + 1 + draw(w, step.options - 1)) % step.options
     if draw(w, 2):
         distance = int64(len(w.order) * w.state[0].pace / (w.state[0].makespan + 1) * 3 * (chance(w) - 0.6))
-        _slide(w, run, agvs, task, max(0, min(len(w.order) - 1, step.position + distance)), False, True)
+        goal = max(0, min(len(w.order) - 1, step.position + distance))
+    _change_machine(w, run, agvs, task, option, goal)
+
+
+@inline
+def _change_machine(w: Walk, run: Run, agvs: int, task: int, option: int, goal: int) -> None:
+    """And go to the position ``goal``, unless that is NONE."""
+    job = w.jobs[_job_of(w, run, task)]
+    run.tasks[index(task)].earliest = 0.0
+    set_option(w, run, task, option)
+    if goal != NONE:
+        _slide(w, run, agvs, task, goal, False, True, False)
     for near in range(task - 1, min(task + 1, job.last) + 1):
         _free_agv(w, run, near)
         _touch(w, w.steps[index(near)].position, w.steps[index(near)].position + 1)
@@ -241,7 +327,7 @@ def _change_driving(w: Walk, replay: Replay, run: Run, kind: int, task: int) -> 
             other = w.steps[index(w.order[index(position)])]
             passes -= other.is_trip and other.agv != step.agv
             position += way
-        _slide(w, run, replay.settings[0].agvs, task, position - way, True, False)
+        _slide(w, run, replay.settings[0].agvs, task, position - way, True, False, False)
         return
     if kind == OTHER_WAY:
         change_way(w, task)
@@ -286,6 +372,13 @@ def propose(w: Walk, replay: Replay, run: Run) -> int:
     elif kind >= GIVE_WAY:
         task -= not step.is_trip and task > w.jobs[index(job)].first
         _change_driving(w, replay, run, kind, task)
+    elif kind == SHIFT_RUN or kind == JOIN_RUN:
+        task += step.is_trip and not run.tasks[index(task)].finishes
+        if w.steps[index(task)].is_trip:
+            return NONE
+        if kind == JOIN_RUN:
+            return _join_run(w, run, agvs, task)
+        _shift_run(w, run, agvs, task)
     elif kind == OTHER_MACHINE:
         task += step.is_trip and not run.tasks[index(task)].finishes
         if w.steps[index(task)].options > 1:

@@ -16,14 +16,19 @@ from ...plans.tasks import Tasks
 from ..graph.tables import OPTION
 
 NONE = -1
-OVERTAKE, SHIFT, REINSERT, TRADE_JOBS, OTHER_AGV, TRADE_RUNS, OTHER_MACHINE, GIVE_WAY, OTHER_WAY, RECHARGE, LOOSEN = (
-    range(KINDS := 11)
-)
+OVERTAKE, SHIFT, REINSERT, TRADE_JOBS, SHIFT_RUN, JOIN_RUN, OTHER_AGV, TRADE_RUNS, OTHER_MACHINE = range(9)
+GIVE_WAY, OTHER_WAY, RECHARGE, LOOSEN = range(9, KINDS := 13)
 CHECKPOINTS, _CHECKPOINT_BYTES = 12, 50_000_000
-_COSTS = {"batteries": 1, "traffic": 4}  # what these add to the time in which the replay places a plain task
+_COSTS = {
+    "batteries": 1,
+    "traffic": 4,
+    "resources": 1,
+}  # what these add to the time in which the replay places a plain task
+_BITS = 31  # resources beyond these share their bits, which only makes some moves less apt
 # Beside each task, as the plan stands.
 STEP = record_type(
     """start end
+    ready free setting_up set_up  # of an operation: when its job and its machine are free, and its changeover
     tail      # its job's least time after it
     path      # the longest path after it, without the pauses
     key       # by which the order is sorted
@@ -37,7 +42,8 @@ STEP = record_type(
     charger flags  # as in a Driving
     wish      # the charger that it is to come from, or NONE
     rival is_held_up  # the last trip of another AGV before it; whether it waits in traffic
-    planned_station""",
+    planned_station
+    uses setup_uses  # a bit for each resource""",
 )
 JOB = record_type("weight due finish key path", "first last mark")
 RESOURCE = record_type("key path place_path need  # scratch", "mark last held comer leaver")
@@ -55,7 +61,8 @@ STATE = record_type(
     waits stamp                     # how many waits are listed; what marks count as set
     low high                        # the positions that a move has changed
     effort cost                     # tasks timed so far, in which one counts so many times
-    battery traffic last_trip       # what the shop has; scratch
+    battery traffic resources       # what the shop has
+    last_trip                       # scratch
     holds                           # whether the plan holds still
     as_given                        # the plan that was loaded says where and how long AGVs charge
     rewished old_wish old_flags    # the trip whose driving a move has changed, and how that was""",
@@ -138,9 +145,11 @@ def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
     rows["following"] = np.arange(1, count + 1)
     rows["following"][tasks.lasts], rows["finishes"][tasks.lasts] = DONE, 1
     rows["in_days"] = [not task.is_trip and is_in_days(shop, task.job, task.operation) for task in tasks.all]
+    rows["tooling"] = tasks.toolings
     rows["resumes"][tasks.firsts] = [job.begun for job in shop.jobs]
     steps["options"], steps["tail"] = [len(task.options) for task in tasks.all], tasks.long_tails
     steps["first_option"], steps["is_trip"] = steps["options"].cumsum() - steps["options"], steps["options"] == 0
+    steps["uses"], steps["setup_uses"] = _resource_bits(tasks)
     jobs["weight"], jobs["due"], jobs["first"], jobs["last"] = goal.weights, goal.dues, tasks.firsts, tasks.lasts
     replay, state = new_replay(shop), np.zeros(1, STATE)
     packed = limit_tables(shop)
@@ -152,7 +161,7 @@ def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
         shop.max_options > 1,
         bool(shop.places),
     )
-    state[["battery", "traffic"]] = (bool(shop.battery), bool(shop.traffic))
+    state[["battery", "traffic", "resources"]] = bool(shop.battery), bool(shop.traffic), bool(shop.scarce_resources)
     state["tick"] = tasks.grid.times(1.0)
     state["cost"] = 1 + sum(_COSTS.get(name, 0) for name in shop.limits)
     checkpoints = min(CHECKPOINTS, 1 + _CHECKPOINT_BYTES // sum(table.nbytes for table in packed.first_state))
@@ -174,6 +183,19 @@ def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
     waiting = np.zeros(len(jobs), np.int32)
     run = Run(rows, np.zeros(count, np.int32), np.zeros(count, np.int32), waiting, packed.first_state.copy())
     return Tables(walk, replay, run, _new_checkpoints(replay, run.state, checkpoints + 1))
+
+
+def _resource_bits(tasks: Tasks) -> np.ndarray:
+    """By task, a bit for each scarce resource that it may use; and the same for its set-ups."""
+    bits = {name: 1 << number % _BITS for number, name in enumerate(tasks.shop.scarce_resources)}
+    found = np.zeros((2, len(tasks.all)), np.int32)
+    for number, task in enumerate(tasks.all if bits else ()):
+        if not task.is_trip:
+            tooling = tasks.tooling(number)
+            for row, uses in [(0, tooling.uses), *((1, setup.uses) for setup in tooling.setups)]:
+                for name in dict(uses):
+                    found[row, number] |= bits.get(name, 0)
+    return found
 
 
 def _new_checkpoints(replay: Replay, state: LimitState, count: int) -> Checkpoints:

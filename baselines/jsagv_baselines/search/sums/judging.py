@@ -22,7 +22,7 @@ def set_option(s: Sequence, number: int, option: int) -> None:
     state, op, place = s.state[0], s.operations[index(number)], s.places[index(number)]
     chosen, job = s.options[index(place.first_option + option)], s.jobs[index(op.job)]
     op.option, op.station, op.duration = option, chosen.station, chosen.duration
-    op.row = (op.station * state.families + op.family) * state.families
+    op.row = (op.station * state.toolings + op.tooling) * state.toolings
     if number == job.first:
         op.lag = _lag(s, job.origin, op.station)
     else:
@@ -44,7 +44,7 @@ def _time_stretch(s: Sequence, checkpoint: int, noting: bool) -> float:
         number = trial[index(position)]
         op = operations[index(number)]
         free, ready = frees[index(jobs + op.station)], frees[index(op.job)] + op.lag
-        setup = changeovers[index(rows[index(op.station)] + op.family)]
+        setup = changeovers[index(rows[index(op.station)] + op.tooling)]
         start = max(ready, free + setup)
         end = start + op.duration
         if paused_end:
@@ -82,8 +82,8 @@ def _least_rise(s: Sequence, checkpoint: int) -> float:
         new = s.rows[_NOW, station]
         coming = s.coming[index(checkpoint), station]
         if old != new and coming != NONE:
-            family = s.operations[index(coming)].family
-            more = s.changeovers[index(new + family)] - s.changeovers[index(old + family)]
+            tooling = s.operations[index(coming)].tooling
+            more = s.changeovers[index(new + tooling)] - s.changeovers[index(old + tooling)]
             rise += (flows[index(len(s.jobs) + station)] + s.state[0].setup_price) * more
     return rise
 

@@ -138,7 +138,7 @@ def _kin(s: Sequence, number: int) -> int:
 
 @inline
 def _shift_run(s: Sequence, number: int, beside: int, count: int) -> None:
-    """Up to ``count`` operations of one family that follow each other go before or after another."""
+    """Up to ``count`` operations of one tooling that follow each other go before or after another."""
     op, state, closely = s.operations[index(number)], s.state[0], draw(s, 4) == 0
     target, station = s.places[index(beside)], s.operations[index(beside)].station
     key = max(target.end - state.gap * 0.5, target.key + state.gap / 4) if draw(s, 2) else target.key - state.gap / 2
@@ -146,7 +146,7 @@ def _shift_run(s: Sequence, number: int, beside: int, count: int) -> None:
     for _ in range(count):
         _place(s, number, key, station, closely)
         number, key = s.places[index(number)].after, key + state.gap / 64
-        if number == NONE or number == beside or s.operations[index(number)].family != op.family:
+        if number == NONE or number == beside or s.operations[index(number)].tooling != op.tooling:
             break
 
 
@@ -154,7 +154,7 @@ def _shift_run(s: Sequence, number: int, beside: int, count: int) -> None:
 def _first_of_run(s: Sequence, number: int) -> int:
     for _ in range(_LONGEST_RUN):
         before = s.places[index(number)].before
-        if before == NONE or s.operations[index(before)].family != s.operations[index(number)].family:
+        if before == NONE or s.operations[index(before)].tooling != s.operations[index(number)].tooling:
             break
         number = before
     return number

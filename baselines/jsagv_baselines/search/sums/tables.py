@@ -7,7 +7,7 @@ import numpy as np
 
 from jsagv_env import Instance
 from jsagv_env.compiled import call, kernel, record_type
-from jsagv_env.timing import addresses_for_pauses, changeover_time, in_ticks
+from jsagv_env.timing import addresses_for_pauses, changeover_between, in_ticks
 
 from ...plans.goal import Goal
 from ...plans.tasks import Tasks
@@ -22,7 +22,7 @@ OPERATION = record_type(
     """duration lag  # on its machine; from the end of its job's operation before
     way_out       # from its end until its job is finished; this and the next are 0 for all but a job's last
     weight due""",
-    "job station family option row  # the last is where the changeovers after it begin",
+    "job station tooling option row  # the last is where the changeovers after it begin",
 )
 # Beside each operation, as the list stands.
 PLACE = record_type(
@@ -38,7 +38,7 @@ STATE = record_type(
     haste_price     # of a tick of a job's time, beside its lateness
     setup_price
     gap             # the least between two keys""",
-    """sink returns families
+    """sink returns toolings
     stamp moved low high  # of the move that is tried: its mark, its operations, the positions that it touches
     limits paused_end     # as in the graph""",
     "i8",
@@ -54,7 +54,7 @@ class Sequence(NamedTuple):
     options: np.ndarray
     jobs: np.ndarray
     travel: np.ndarray
-    changeovers: np.ndarray  # by station and two families; the last family stands for none
+    changeovers: np.ndarray  # by station and two toolings; the last tooling stands for none
     order: np.ndarray
     trial: np.ndarray
     moved: np.ndarray
@@ -73,31 +73,33 @@ class Sequence(NamedTuple):
 def fits(tasks: Tasks) -> bool:
     """Whether every job has an operation left, and a table of all changeovers is small enough."""
     shop = tasks.shop
-    return all(job.operations for job in shop.jobs) and len(shop.stations) * _family_count(shop) ** 2 <= _LARGEST_TABLE
+    return all(job.operations for job in shop.jobs) and len(shop.stations) * _tooling_count(shop) ** 2 <= _LARGEST_TABLE
 
 
-def _family_count(shop: Instance) -> int:
+def _tooling_count(shop: Instance) -> int:
     """With one more, which stands for none. Without changeovers that is the only one."""
     ticks = in_ticks(shop)
-    return int(max(ticks.jobs["family"].max(), ticks.openings["family"].max())) + 2 if ticks.changeover_shapes else 1
+    return int(max(*ticks.toolings.values(), ticks.openings["tooling"].max())) + 2 if ticks.changeover_shapes else 1
 
 
 @kernel
-def _fill_in(table: np.ndarray, shapes: int, matrices: np.ndarray) -> None:
+def _fill_in(limits: int, table: np.ndarray, shapes: int, matrices: np.ndarray) -> None:
     for station in range(len(matrices)):
         for before in range(matrices.shape[1] - 1):
             for after in range(matrices.shape[1] - 1):
-                matrices[station, before, after] = changeover_time(table, len(table), shapes, station, before, after)
+                matrices[station, before, after] = changeover_between(
+                    limits, table, len(table), shapes, station, before, after
+                )
 
 
 def new_sequence(tasks: Tasks, goal: Goal) -> Sequence:
     shop, ticks, own = tasks.shop, in_ticks(tasks.shop), [task for task in tasks.all if not task.is_trip]
     operations, places, jobs = np.zeros(len(own), OPERATION), np.zeros(len(own), PLACE), np.zeros(len(shop.jobs), JOB)
-    families = _family_count(shop)
-    changeovers = np.zeros((len(shop.stations), families, families))
-    call(_fill_in, ticks.changeovers, ticks.changeover_shapes, changeovers)
+    toolings = _tooling_count(shop)
+    changeovers = np.zeros((len(shop.stations), toolings, toolings))
+    call(_fill_in, ticks.limits, ticks.changeovers, ticks.changeover_shapes, changeovers)
     operations["job"], places["wait"] = [task.job for task in own], [task.wait for task in own]
-    operations["family"] = ticks.jobs["family"][operations["job"]] % families
+    operations["tooling"] = np.delete(tasks.toolings, tasks.trips) % toolings
     places["options"] = [len(task.options) for task in own]
     places["first_option"] = places["options"].cumsum() - places["options"]
 
@@ -110,10 +112,10 @@ def new_sequence(tasks: Tasks, goal: Goal) -> Sequence:
     frees, flows = np.zeros((2, checkpoints, len(jobs) + len(shop.stations)))
     rows, coming = np.zeros((2, checkpoints, len(shop.stations)), np.int32)
     frees[0] = [*tasks.releases, *ticks.openings["free"][shop.agvs :]]
-    rows[0] = (np.arange(len(shop.stations)) * families + ticks.openings["family"][shop.agvs :] % families) * families
+    rows[0] = (np.arange(len(shop.stations)) * toolings + ticks.openings["tooling"][shop.agvs :] % toolings) * toolings
     state = np.zeros(1, STATE)
     state[["pace", "handling"]] = sum(task.duration for task in own) / len(own) or 1.0, ticks.handling
-    state[["sink", "returns", "families"]] = shop.station_number[shop.sink], shop.return_trip, families
+    state[["sink", "returns", "toolings"]] = shop.station_number[shop.sink], shop.return_trip, toolings
     if "pauses" in shop.limits:
         state[["limits", "paused_end"]] = ticks.limits, addresses_for_pauses()[0]
     return Sequence(

@@ -9,15 +9,17 @@ from ....problem import size_caps
 from ....problem.errors import InputError, listed, unknown
 from ....problem.shop.calendar import Calendar
 from ....problem.shop.jobs import Choice, Job, Operation
+from ....problem.shop.tooling import Setup
 from ....problem.timegrid import tidy
 from ...account import note, rows_named
 from ..cells.amounts import Amount, TimeBase
 from ..cells.vocabulary import fold
 from ..parts import JobLabel, Whereabouts
-from ..tables.routing import Route
+from ..tables.routing import Work
 from .machine_names import MachineNames
 from .priorities import Scale, factor_of
 from .progress import Rest
+from .toolings import Option, setup_name, setups_of, uses_of
 
 
 class Plant(NamedTuple):
@@ -29,6 +31,7 @@ class Plant(NamedTuple):
     has_days_off: bool  # whether the clock runs at times that such a day leaves out
     efficiencies: Mapping[str, float] = {}  # by folded name of machine
     previous: Mapping[tuple[str, str], Whereabouts] = {}
+    shares_setups: bool = False
 
 
 class JobMaker:
@@ -37,6 +40,7 @@ class JobMaker:
         self.begun: dict[str, str] = {}  # by machine: the family of the first order that is in work there
         self._zeros: list[int] = []
         self._back: list[str] = []  # the orders that were taken to be back from a lead time
+        self._mixed: set[int] = set()  # the rows of steps whose options use different resources
         self._placed: list[str] = []  # and those whose place was guessed
 
     def jobs(self, rests: Sequence[Rest], families: bool) -> tuple[list[Job], dict[str, JobLabel]]:
@@ -46,11 +50,11 @@ class JobMaker:
         for rest in rests:
             route, values = rest.route, rest.route.values
             family = values.get("family") or (route.part if families else None)
-            steps = [self._options(route, step, rest.completed.get(step, 0.0)) for step in rest.steps]
+            steps = [self._options(rest, step) for step in rest.steps]
             label = _label(rest, steps)
             earlier = self.plant.previous.get((fold(route.name), fold(label.steps[0] if label.steps else "1")))
             at = self._position(rest, steps, earlier)
-            has_begun = bool(at and rest.completed.get(rest.steps[0]))
+            has_begun = bool(at and rest.has_begun(rest.steps[0]))
             waits = [self.lead_time(route.waits[step]) if step in route.waits else 0.0 for step in rest.steps]
             job = Job(
                 route.name,
@@ -64,6 +68,8 @@ class JobMaker:
                 rest.after,
                 has_begun and not rest.after,
                 [n for n, step in enumerate(rest.steps) if step in route.day_waits and self.plant.has_days_off],
+                [uses_of(route, *each) for each in zip(rest.steps, steps, strict=True)],
+                [setups_of(route, *each) for each in zip(rest.steps, steps, strict=True)],
             )
             if at and has_begun:
                 self.begun.setdefault(at, job.kind)
@@ -87,6 +93,9 @@ class JobMaker:
         if self._zeros:
             text = f"no time is taken in {rows_named(self._zeros)} of the routings, but the jobs are carried there"
             note("assumed", text, matters=True, topic="steps without time")
+        if self._mixed:
+            text = f"the options in {rows_named(self._mixed)} of the routings use different resources; each uses all"
+            note("assumed", text, matters=True, topic="resources of options")
         if self.base.working_days and self.plant.day:
             note(
                 "assumed",
@@ -113,13 +122,11 @@ class JobMaker:
                 self._back.append(route.name)
         return max([0.0, *starts])
 
-    def _position(
-        self, rest: Rest, steps: list[dict[str, tuple[float, float]]], earlier: Whereabouts | None
-    ) -> str | None:
+    def _position(self, rest: Rest, steps: list[dict[str, Option]], earlier: Whereabouts | None) -> str | None:
         """An order that has begun its first step stays on one machine for it."""
         route, named = rest.route, rest.route.values.get("current_machine")
         at = named and self.machines.of(named)[0]
-        if not rest.completed.get(rest.steps[0]):
+        if not rest.has_begun(rest.steps[0]):
             if at or rest.before is None:
                 return at or None
             machines = [machine for work in route.steps[rest.before] for machine in self.machines(work)]
@@ -134,18 +141,15 @@ class JobMaker:
         steps[0] = {at: steps[0][at]}
         return at
 
-    def _options(self, route: Route, step: float, completed: float) -> dict[str, tuple[float, float]]:
-        """By machine: the duration, and the set-up within it. Begun work needs no set-up."""
-        options: dict[str, tuple[float, float]] = {}
+    def _options(self, rest: Rest, step: float) -> dict[str, Option]:
+        route, options = rest.route, dict[str, Option]()
+        if len({work.uses for work in route.steps[step]}) > 1:
+            self._mixed.update(work.row.number for work in route.steps[step])
         for work in route.steps[step]:
-            quantity = work.quantity or route.values.get("quantity", 1.0)
-            left, setup = max(0.0, quantity - completed), self.base(work.setup) if work.setup and not completed else 0.0
-            whole = self.base(work.whole) * (left / quantity) if work.whole else 0.0
-            if work.per_cycle:
-                left = math.ceil(tidy(left / work.per_cycle)) * work.per_cycle
-            each = self.base(Amount(left * work.per_piece.value, work.per_piece.unit)) if work.per_piece else 0.0
-            duration = tidy(setup + whole + each) if work.per_piece or completed or (setup and whole) else setup + whole
-            if not (duration or completed or step in route.waits):
+            setup, whole, each, shared = self._times(rest, step, work)
+            is_sum = work.per_piece or rest.has_begun(step) or (setup and whole)
+            duration = tidy(setup + whole + each) if is_sum else setup + whole
+            if not (duration or rest.has_begun(step) or step in route.waits):
                 self._zeros.append(work.row.number)
             for machine in self.machines(work):
                 if machine in options:
@@ -155,8 +159,27 @@ class JobMaker:
                         f"it is also in row {first.row.number}"
                     )
                 efficiency = self.plant.efficiencies.get(fold(machine)) if self.plant.efficiencies else None
-                options[machine] = tidy(setup + (whole + each) / efficiency) if efficiency else duration, setup
+                time = tidy(setup + (whole + each) / efficiency) if efficiency else duration
+                options[machine] = Option(time, setup, shared)
         return options
+
+    def _times(self, rest: Rest, step: float, work: Work) -> tuple[float, float, float, Setup | None]:
+        """The set-up within the duration, the time for the lot, that for the pieces, and any shared set-up.
+
+        Begun work needs no set-up. One that is all the time of its step counts as work, and is not shared.
+        """
+        quantity = work.quantity * rest.share if work.quantity else rest.route.values.get("quantity", 1.0)
+        left, setup = max(0.0, quantity - rest.completed.get(step, 0.0)), self.base(work.setup) if work.setup else 0.0
+        whole = self.base(work.whole) * (left / quantity) if work.whole else 0.0
+        if work.per_cycle:
+            left = math.ceil(tidy(left / work.per_cycle)) * work.per_cycle
+        each = self.base(Amount(left * work.per_piece.value, work.per_piece.unit)) if work.per_piece else 0.0
+        has_work = any(amount and amount.value for amount in (work.whole, work.per_piece))
+        if self.plant.shares_setups and setup and has_work:
+            time, uses = (0.0, ()) if rest.has_begun(step) else (setup, work.setup_by)
+            return 0.0, whole, each, Setup(setup_name(rest.route, step), time, uses)
+        is_made = rest.has_begun(step) if has_work else bool(rest.completed.get(step))
+        return 0.0 if is_made else setup, whole, each, None
 
     def _moment(self, given: Any) -> float:
         if isinstance(given, Amount):
@@ -165,19 +188,19 @@ class JobMaker:
         return tidy(self.plant.calendar.seconds_until(given) / self.base.seconds)
 
 
-def _step(options: dict[str, tuple[float, float]]) -> Operation | Choice:
-    found = [Operation(machine, duration) for machine, (duration, _) in options.items()]
+def _step(options: dict[str, Option]) -> Operation | Choice:
+    found = [Operation(machine, option.duration) for machine, option in options.items()]
     return Choice(found) if len(found) > 1 else found[0]
 
 
-def _label(rest: Rest, steps: list[dict[str, tuple[float, float]]]) -> JobLabel:
+def _label(rest: Rest, steps: list[dict[str, Option]]) -> JobLabel:
     route = rest.route
     names = tuple(route.labels.get(step, "") for step in rest.steps)
     if not all(names):
         counted = {step: str(place) for place, step in enumerate(sorted(route.steps), 1)}
         names = tuple(counted[step] for step in rest.steps) if len(rest.steps) < len(counted) else ()
     descriptions = tuple(route.descriptions.get(step, "") for step in rest.steps) if route.descriptions else ()
-    setups = tuple(tuple(setup for _, setup in options.values()) for options in steps)
+    setups = tuple(tuple(option.setup for option in options.values()) for options in steps)
     return JobLabel(
         route.part, route.values.get("quantity"), names, descriptions, setups if any(map(any, setups)) else ()
     )

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ....problem.errors import InputError, counted, listed, shown
+from ....problem.shop.orders import order_name
 from ...account import note
 from ..cells.vocabulary import fold
 from ..tables.columns import step_number
@@ -22,6 +23,11 @@ class Rest(NamedTuple):
     before: float | None  # the last step that is finished
     completed: dict[float, float]  # by step: the pieces that are through it
     after: tuple[str, ...] = ()
+    share: float = 1.0  # of its order's pieces, for a load
+    is_next_load: bool = False  # its order is in work at its first step, so it needs no set-up there
+
+    def has_begun(self, step: float) -> bool:
+        return bool(self.completed.get(step)) or (self.is_next_load and step == self.steps[0])
 
 
 def rests_of(routes: Sequence[Route], planned: Collection[str] = ()) -> list[Rest]:
@@ -98,7 +104,10 @@ def _number_of(label: str | None, place: int) -> float:
 
 def _linked(rests: list[Rest], out: dict[str, str], planned: Collection[str]) -> list[Rest]:
     """``out`` has the status of each order that is not open."""
-    jobs: dict[str, list[str]] = {fold(name): [name] for name in planned}
+    jobs: dict[str, list[str]] = {}
+    for name in planned:
+        for key in {fold(name), fold(order_name(name))}:
+            jobs.setdefault(key, []).append(name)
     for rest in rests:
         for key in {fold(rest.route.name), fold(rest.route.values.get("order", rest.route.name))}:
             jobs.setdefault(key, []).append(rest.route.name)

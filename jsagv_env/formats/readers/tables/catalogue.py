@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ....problem import size_caps
 from ....problem.errors import label, real
+from ....problem.floor.resources import checked_uses
 from ....problem.timegrid import tidy
 from ..cells.amounts import Amount
 from ..cells.sheet import Row
@@ -14,7 +15,7 @@ from ..jobs.priorities import Scale
 from .routing import Route, Work
 
 # A machine as the table names it, the time for the lot, any time for each piece, the set-up within the first, and
-# perhaps the pieces of a cycle.
+# perhaps the pieces of a cycle, what it uses, and what its set-up uses.
 Offer = tuple[Any, ...]
 # A step's name, its offers, its lead time, its description, and perhaps that the lead time counts working days.
 Step = tuple[Any, ...]
@@ -24,12 +25,15 @@ class Catalogue(NamedTuple):
     """The ``routings`` by part, each a list of steps; and the machines that ``groups`` stand for.
 
     ``priorities`` has the level of each number, and ``accepted`` the warnings that the user has settled.
+    ``per_load`` has the pieces of a load by part, and ``shares_setups`` says whether neighbours do.
     """
 
     routings: Mapping[str, Sequence[Step]] = {}
     groups: Mapping[str, Sequence[str]] = {}
     priorities: Scale = ()
     accepted: Sequence[str] = ()
+    per_load: Mapping[str, float] = {}
+    shares_setups: bool = False
 
     @classmethod
     def of(cls, routes: Sequence[Route], maker: JobMaker) -> "Catalogue":
@@ -42,7 +46,8 @@ class Catalogue(NamedTuple):
             for machine in maker.machines.of(work.machine) if efficiencies else [str(work.machine)]:
                 efficiency = efficiencies.get(fold(machine), 1.0)
                 offer = machine, tidy(setup + whole / efficiency) if whole else setup, each and each / efficiency, setup
-                yield (*offer, work.per_cycle) if work.per_cycle else offer
+                more = work.per_cycle, dict(work.uses), dict(work.setup_by)
+                yield (*offer, *more) if any(more) else offer
 
         def step(route: Route, number: float) -> Step:
             wait = maker.lead_time(route.waits[number]) if number in route.waits else 0.0
@@ -52,7 +57,8 @@ class Catalogue(NamedTuple):
 
         parts = {route.part or route.name: route for route in reversed(routes)}
         routings = {part: [step(route, number) for number in sorted(route.steps)] for part, route in parts.items()}
-        return cls(routings, maker.machines.groups, maker.plant.priorities)
+        per_load = {part: route.values["per_load"] for part, route in parts.items() if "per_load" in route.values}
+        return cls(routings, maker.machines.groups, maker.plant.priorities, (), per_load, maker.plant.shares_setups)
 
     def routes(self, unit: str | None) -> list[Route]:
         """In the shop's ``unit`` of time. Older plans have no set-ups, lead times and descriptions."""
@@ -60,9 +66,10 @@ class Catalogue(NamedTuple):
         def amount(time: Any) -> Amount:
             return Amount(size_caps.time(time, "a time"), unit)
 
-        def work(machine: Any, whole: Any, each: Any, setup: Any = 0.0, per_cycle: Any = 0.0) -> Work:
+        def work(machine: Any, whole: Any, each: Any, setup: Any = 0.0, per_cycle: Any = 0.0, *uses: Any) -> Work:
             times = amount(tidy(whole - setup)), None if each is None else amount(each), amount(setup)
-            return Work(Row(0, []), label(machine, "a machine"), *times, per_cycle=real(per_cycle, "a cycle's pieces"))
+            more: Any = real(per_cycle, "a cycle's pieces"), *(checked_uses(each, "a routing") for each in uses)
+            return Work(Row(0, []), label(machine, "a machine"), *times, None, *more)
 
         def add(
             route: Route, name: Any, offers: Any, wait: Any = 0.0, description: Any = "", in_days: Any = False
@@ -78,4 +85,6 @@ class Catalogue(NamedTuple):
         for route in routes:
             for step in self.routings[route.name]:
                 add(route, *step)
+            if route.name in self.per_load:
+                route.values["per_load"] = real(self.per_load[route.name], "the pieces per load", positive=True)
         return routes

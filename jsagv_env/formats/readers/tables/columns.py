@@ -12,10 +12,18 @@ from ..cells.vocabulary import bare, fold, habit_of, rank, roles, split_heading,
 
 KEYS = ("job", "order", "part", "lot")
 TIMES = ("duration", "run", "setup")
-_SPARE = ("description",)  # of several such columns, the first will do
+_SPARE = (
+    "description",
+    "uses",
+    "fixture",
+    "tool",
+    "operator",
+    "setup_by",
+    "resource",
+)  # of several such columns, the first will do
 ROUTINGS = ("operations", "routes", "steps", "by machine")
 _BRACED = re.compile(r"\{ *(.*?) *\}")
-_TABLES = ("routings", "orders", "machines", "changeovers", "downtimes", "holidays", "tracks", "points")
+_TABLES = ("routings", "orders", "machines", "resources", "changeovers", "downtimes", "holidays", "tracks", "points")
 MOST_COLUMNS, SEARCHED_ROWS, SAMPLE_ROWS = 600, 50, 200
 
 
@@ -81,6 +89,7 @@ def _key(given: str) -> str:
     table, dot, role = fold(given).rpartition(".")
     role = {"qty": "quantity", "time": "duration", "set-up": "setup", "completed quantity": "completed"}.get(role, role)
     role = re.sub("[ -]", "_", role)
+    role = {"set_up_by": "setup_by", "pieces_per_load": "per_load", "per_pallet": "per_load"}.get(role, role)
     if role not in roles():
         raise unknown("role in --columns", role, roles())
     if dot and table not in _TABLES:

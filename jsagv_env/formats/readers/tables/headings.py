@@ -20,12 +20,13 @@ JOB_VALUES: tuple[str, ...] = (
     "hold",
     "material",
 )
-JOB_VALUES += ("status", "current_step", "current_machine", "completed")
+JOB_VALUES += ("status", "current_step", "current_machine", "completed", "per_load")
+USES = ("uses", "fixture", "tool", "operator")
 # For each kind, the roles that it needs (one of each tuple), and the further ones that it may have.
 KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
     "operations": (
         (KEYS, ("machine",), TIMES),
-        ("step", "per_cycle", "assembly", "base", "lead_time", "fixed", *JOB_VALUES, "description"),
+        ("step", "per_cycle", "assembly", "base", "lead_time", "fixed", *JOB_VALUES, "description", *USES, "setup_by"),
     ),
     "routes": ((("route",), KEYS), JOB_VALUES),
     "settings": ((("option",), ("value",)), ()),
@@ -34,6 +35,7 @@ KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
     "changeovers": ((("before", "from"), ("after", "to"), ("changeover", "setup", "duration")), ("machine",)),
     "tracks": ((("from",), ("to",), ("length",)), ("two_way", "one_way")),
     "points": ((("x",), ("y",)), ("station", "machine")),
+    "resources": ((("resource",), ("count",)), ("shifts", "buffer", "group", "efficiency")),
     "machines": ((("machine",), ("count", "shifts", "buffer", "group", "efficiency")), ()),
     "orders": ((KEYS,), JOB_VALUES),
 }
@@ -108,6 +110,8 @@ def _try_kind(sheet: Sheet, position: int, kind: str, chosen: Choices, forced: b
         forced or any(mentions(name, "holidays_sheet") for name in (sheet.name, *row.cells))
     ):
         return None  # any table may have a date
+    if kind == "resources" and not forced and not _names_only_resources(row, chosen):
+        return None
     if kind == "machines":
         if not forced and any(matches(row, key, chosen) for key in ("job", "order")):
             return None  # a routing whose time has an unknown heading
@@ -135,6 +139,11 @@ def _try_kind(sheet: Sheet, position: int, kind: str, chosen: Choices, forced: b
         return Heading(kind, row, body, columns)
     _settle_order_column(row, body, columns, chosen)
     return Heading(kind, row, body, columns, [{role: columns[role] for role in ("machine", *TIMES) if role in columns}])
+
+
+def _names_only_resources(row: Row, chosen: Choices) -> bool:
+    others = {column for role in ("machine", *KEYS) for column in matches(row, role, chosen)}
+    return others <= matches(row, "resource", chosen).keys()
 
 
 def _for_machines(row: Row, body: list[Row], chosen: Choices) -> Choices:

@@ -70,6 +70,6 @@ def routes_of(jobs: Sequence[Job], unit: str | None) -> list[Route]:
         Route(job.name, nowhere, waits={n: Amount(wait, unit) for n, wait in enumerate(job.waits)}, steps={
             index: [Work(nowhere, machine, Amount(duration, unit)) for machine, duration in step.options]
             for index, step in enumerate(job.operations)
-        })
+        }, toolings={n: job.tooling(n) for n in range(len(job.operations)) if job.setups or job.uses})
         for job in jobs
     ]  # fmt: skip

@@ -1,12 +1,15 @@
 """Routing tables: a row for each operation, or a row for each job."""
 
+import math
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ....problem import size_caps
 from ....problem.errors import listed, shown
+from ....problem.shop.tooling import Tooling, Uses
 from ...account import note
 from ..cells.amounts import Amount, TimeBase, Unit, read_time, unit_in
 from ..cells.sheet import Row, Sheet, is_blank, is_number, is_zero
@@ -23,7 +26,8 @@ from ..guesses import (
 from ..layouts.paired import lists_machines
 from ..layouts.wide import Group, machine_in, without_units
 from .columns import TIMES, Choices, step_number, step_order
-from .headings import JOB_VALUES, Heading
+from .headings import JOB_VALUES, USES, Heading
+from .resources import uses_in
 from .table import Table
 from .values import OPEN, Priority, job_values, order_progress, pieces, status_of
 
@@ -43,6 +47,8 @@ class Work(NamedTuple):
     setup: Amount | None = None
     quantity: float | None = None
     per_cycle: float = 0.0  # the pieces that are made together, and take as long however few they are
+    uses: Uses = ()
+    setup_by: Uses = ()
 
 
 @dataclass
@@ -58,6 +64,7 @@ class Route:
     descriptions: dict[float, str] = field(default_factory=dict)
     statuses: dict[float, str] = field(default_factory=dict)  # those that are not open
     completed: dict[float, float] = field(default_factory=dict)  # pieces
+    toolings: dict[float, Tooling] = field(default_factory=dict)  # of a job that was whole already
     place: str = ""  # of its row, for messages
 
 
@@ -74,8 +81,16 @@ class RoutingReader:
     """With ``ordered``, an orders table gives the quantities."""
 
     def __init__(
-        self, table: Table, chosen: Choices, base: TimeBase, dates: str | None, ordered: bool, has_orders: bool
+        self,
+        table: Table,
+        chosen: Choices,
+        base: TimeBase,
+        dates: str | None,
+        ordered: bool,
+        has_orders: bool,
+        resources: Mapping[str, float],
     ) -> None:
+        self.resources = resources
         self.table, self.sheet, self.base, self.dates = table, table.sheet, base, dates
         self.routes: dict[tuple[str, str], Route] = {}
         self._count, self._steps, self._last_step = 0, 0, 0.0
@@ -155,6 +170,9 @@ class RoutingReader:
         self._may_ask = "step" not in chosen.headings
         if "job" in table.columns:
             table.unused("order", matters=False)
+        for role in () if self.resources else (*USES, "setup_by"):
+            table.unused(role, matters=True)
+        self._names_resources = bool(table.columns.keys() & {*USES, "setup_by"})
         if "duration" in first and "run" in first:
             # Beside a run time, a duration is the sum that an export has worked out.
             whole = "duration" in chosen.headings or not (counted or "run" in chosen.headings)
@@ -373,7 +391,11 @@ class RoutingReader:
         for role in set(roles).difference(filled) if len(filled) < len(roles) and not has_lead_time else ():
             table.doubt(row, f"empty {table.name(group[role])}", f"{table.name(group[role])} is empty, and counts as 0")
         machine = row.at(group["machine"]) if "machine" in group else machine_in(table.name(group["named"]))
-        return Work(row, machine, times.get("whole"), times.get("each"), times.get("setup"), quantity, per_cycle)
+        work = Work(row, machine, times.get("whole"), times.get("each"), times.get("setup"), quantity, per_cycle)
+        if not self._names_resources:
+            return work
+        uses, setup_by = (uses_in(table, row, each, self.resources) for each in (USES, ["setup_by"]))
+        return work._replace(uses=uses, setup_by=setup_by)
 
     def _count_in(self, row: Row, role: str, what: str) -> float:
         return self.sheet.number(row, self.table.at(row, role) or "0", what) if role in self.table.columns else 0.0
@@ -392,10 +414,14 @@ class RoutingReader:
         size_caps.at_most(self._count, size_caps.OPTIONS, "operations and options")
 
     def _take_values(self, route: Route, row: Row) -> dict[str, Any]:
-        """A quantity may change from step to step; all else belongs to the job."""
+        """A quantity may change from step to step; all else belongs to the job. The least load counts."""
         if not self._has_values:
             return {}
         values = job_values(self.table, row, self.base, self.dates)
+        if "per_load" in values:
+            values["per_load"] = route.values["per_load"] = min(
+                values["per_load"], route.values.get("per_load", math.inf)
+            )
         for role, value in values.items():
             if route.values.setdefault(role, value) != value and role != "quantity":
                 here, above = _as_text(value), _as_text(route.values[role])

@@ -49,6 +49,8 @@ def job_values(table: Table, row: Row, base: TimeBase, dates: str | None) -> dic
         values["quantity"] = pieces(table, row, "quantity", "the quantity")
         if values["quantity"] <= 0:
             raise sheet.error(row, f"the quantity must be above 0, not {table.at(row, 'quantity')}")
+    if table.at(row, "per_load") and (count := pieces(table, row, "per_load", "the pieces per load")):
+        values["per_load"] = count
     if (cell := table.at(row, "priority")) and (priority := _priority(table, row, cell)):
         values["priority"] = priority
     if (cell := table.at(row, "hold")) and is_date(cell) and not stands_for_none(cell):
