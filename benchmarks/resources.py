@@ -60,9 +60,8 @@ def plant(_: argparse.Namespace) -> None:
     shop = load_instance(ROOT / "examples" / "shops" / "plant" / "full.xlsx")
     short = [jsagv.solve(shop, "auto", 5, seed, objective="tardiness") for seed in range(3)]
     long = jsagv.solve(shop, "auto", 60, objective="tardiness")
-    print(
-        f"full.xlsx: {[round(each.value) for each in short]} min after 5 s, {long.value:.0f} after 60 s (target: 10% or 60)"
-    )
+    print(f"full.xlsx: {[round(each.value) for each in short]} min after 5 s")
+    print(f"  {long.value:.0f} min after 60 s (target: within 10%, or an hour)")
     print("  loads back to back:", *(f"{back_to_back(shop, each.schedule):.0%}" for each in (*short, long)))
     plenty, seconds, values = shop.replace(resources=dict.fromkeys(shop.resources, 99)), [], []
     for each in (plenty, shop.without_limits(["resources"])) * 2:
@@ -71,7 +70,8 @@ def plant(_: argparse.Namespace) -> None:
         seconds.append(time.perf_counter() - started)
     ratio = min(seconds[::2]) / min(seconds[1::2])
     print(
-        f"  resources that never run short, and none: {values[0]:.1f}, {values[1]:.1f}; {ratio:.2f} times the time (target: 1.3)"
+        f"  resources that never run short, and none: {values[0]:.1f}, {values[1]:.1f}; "
+        f"{ratio:.2f} times the time (target: 1.3)"
     )
 
 

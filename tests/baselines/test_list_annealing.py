@@ -9,18 +9,19 @@ from jsagv_baselines.plans.goal import Goal
 from jsagv_baselines.plans.plan import plan_of
 from jsagv_baselines.plans.tasks import Tasks
 from jsagv_baselines.search.graph.workspace import Workspace
+from jsagv_baselines.search.limits.cooling import ReplayAnnealer
 from jsagv_baselines.search.sums.annealing import anneal_list
 from jsagv_baselines.search.sums.cooling import ListAnnealer
 from jsagv_baselines.search.team import Team
-from jsagv_env import PlantGenerator, generate
+from jsagv_env import PlantGenerator, Setup, generate
 from jsagv_env.compiled import Deadline, call
 
 
 def prepared(shop, objective):
     tasks, goal = Tasks.of(shop), Goal.of(shop, objective)
     relaxed = Workspace(tasks, goal, fleet=False)
-    start = relaxed.solution_of(plan_of(tasks, jsagv.solve(shop, "JAT+EFR").schedule))
-    return ListAnnealer(Team(tasks, goal, Deadline(), 0, 10**6, 1), relaxed), relaxed, start
+    lists = ListAnnealer(Team(tasks, goal, Deadline(), 0, 10**6, 1))
+    return lists, relaxed, lists.listing_of(plan_of(tasks, jsagv.solve(shop, "JAT+EFR").schedule))
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -28,7 +29,7 @@ def test_every_list_keeps_the_routes_and_costs_what_the_graph_says(seed):
     shop = wide_shop(seed, (2, 30)) if seed % 3 else limited_shop(seed, (2, 30), kinds=("pauses", "waits"))
     lists, relaxed, start = prepared(shop, ("tardiness", "flow_time")[seed % 2])
     space = lists.spaces[0]
-    space.random[0], space.best[:] = seed + 1, (start.order, start.option)
+    space.random[0], space.best[:] = seed + 1, start.rows
     call(anneal_list, space, 0.0, 0)
     for temperature in (1e9, 30.0, 1.0):
         call(anneal_list, space, temperature * space.state["pace"].item(), 300)
@@ -46,7 +47,31 @@ def test_without_travel_it_finds_the_proven_optimum(seed):
     lists, _, start = prepared(shop, "flow_time")
     optimum = jsagv.solve(shop, "milp", objective="flow_time")
     assert optimum.status == "optimal"
-    assert lists.team.tasks.grid.times(lists.improve(start, 3e5, 8).value[0]) == pytest.approx(optimum.value)
+    assert lists.team.tasks.grid.times(lists.improve(start, 3e5, 8).total) == pytest.approx(optimum.value)
+
+
+def with_one_of_each(shop, seed):
+    rng = np.random.default_rng(seed)
+    jobs = [
+        job._replace(
+            uses=[{"Jig": int(rng.random() < 0.3)} for _ in job.operations],
+            setups=[Setup("ab"[rng.integers(2)], 3, {"Setter": 1}) for _ in job.operations],
+        )
+        for job in shop.jobs
+    ]
+    return shop.replace(jobs=jobs, resources={"Jig": 1, "Setter": 1})
+
+
+def test_with_links_and_one_setter_the_replay_is_never_later_than_the_list():
+    for seed in range(25):
+        shop = limited_shop(seed, (2, 20), kinds=("pauses", "waits", "links"))
+        shop = shop.replace(
+            distances=0 * shop.distances, load_time=0, unload_time=0, start=shop.start._replace(agvs=())
+        )
+        lists, _, start = prepared(with_one_of_each(shop, seed), "flow_time")
+        found = lists.improve(start, 3000, 8)
+        plan, _ = lists.plan_of(found)
+        assert ReplayAnnealer(lists.team).judged(plan).value[0] <= found.total + 1e-6, seed
 
 
 def test_a_week_gains_much_and_does_not_depend_on_the_threads():

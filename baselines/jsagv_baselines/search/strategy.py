@@ -1,12 +1,14 @@
 """Which search gets the budget. That depends on whether the machines or the AGVs hold the shop up."""
 
+import numpy as np
+
 from ..plans.plan import Plan, plan_of
 from .graph.cooling import Annealer
 from .graph.dispatch import dispatched
 from .graph.population import Population
 from .graph.workspace import Solution, Workspace
 from .priorities import by_priorities
-from .sums.cooling import ListAnnealer
+from .sums.cooling import ListAnnealer, Listing
 from .sums.tables import fits
 from .team import Budget, Team
 
@@ -15,7 +17,7 @@ _COOL, _WARM, _HOT = 0.15, 0.55, 1.0
 POLISH = _COOL  # for a caller with a good plan
 # Shares of the budget: to try an approach; for the search over priorities; for the makespan once a sum is low.
 _TRIAL, _PRIORITIES, _TIES = 0.05, 0.35, 0.15
-_LEAST_LISTED = 60  # operations
+LEAST_LISTED = 60  # operations
 _KEEPING_UP, _LEAST_GAIN = 0.2, 0.05  # of a sum: what the AGVs may add to it; what a trial on a long list must gain
 
 
@@ -40,7 +42,7 @@ def _better(*plans: Solution) -> Solution:
 
 def _lower_sum(annealer: Annealer, best: Solution) -> Solution:
     team, whole = annealer.team, annealer.team.left()
-    if team.tasks.shop.operation_count >= _LEAST_LISTED and best.value[0] > team.bound[0] and fits(team.tasks):
+    if team.tasks.shop.operation_count >= LEAST_LISTED and best.value[0] > team.bound[0] and fits(team.tasks):
         best, pays = _on_the_list(annealer, best)
         if pays:
             annealer.breaking_ties = best.value[0] <= team.bound[0]
@@ -60,22 +62,24 @@ def _on_the_list(annealer: Annealer, start: Solution) -> tuple[Solution, bool]:
     """Also says whether the list pays. It gets most of the budget if, in a trial, the AGVs keep up with its plan."""
     team, space, whole = annealer.team, annealer.spaces[0], annealer.team.left()
     relaxed = Workspace(team.tasks, team.goal, fleet=False) if space.fleet else space
-    lists, first = ListAnnealer(team, relaxed), relaxed.solution_of(space.plan_of(start))
+    lists = ListAnnealer(team)
 
-    def carried_out(found: Solution, tries: int) -> Solution:
+    def carried_out(listing: Listing, tries: int) -> Solution:
+        order, option = listing.rows
+        found = relaxed.evaluated(order, np.zeros(relaxed.size), option)
         space.seed(team.seed)
         found = dispatched(relaxed, found, space, tries) if space.fleet else found
         team.report(found.value)
         return found
 
-    trial = lists.improve(first, _TRIAL * whole, _WARM)
+    trial = lists.improve(lists.listing_of(space.plan_of(start)), _TRIAL * whole, _WARM)
     best = _better(start, carried_out(trial, 4))
-    lost, gained = best.value[0] - trial.value[0], start.value[0] - best.value[0]
+    lost, gained = best.value[0] - trial.total, start.value[0] - best.value[0]
     if lost > _KEEPING_UP * max(gained, best.value[0]) or (
         annealer.in_windows and gained < _LEAST_GAIN * start.value[0]
     ):
         return best, False
-    if trial.value[0] > team.bound[0]:
+    if trial.total > team.bound[0]:
         trial = lists.improve(
             trial, team.left() - (_TRIAL + min(1.0, 3 * lost / max(best.value[0], 1)) * _TIES) * whole
         )

@@ -56,12 +56,22 @@ class ReplayAnnealer:
         _set_prices(first, team)
         self.team, self.size, self.last_reached = team, len(team.tasks.all), (math.inf, math.inf)
         self.spaces = [first, *(first.twin() for _ in range(team.members - 1))]
+        self.pace = first.walk.state["pace"].item()
         self.round = 0.6 * self.size**3 + 5000  # a round of more moves than this gains less than a fresh one
 
     def judged(self, plan: Plan) -> Found:
         space = self.spaces[0]
         space.load(plan)
         return Found(*space.best()) if call(anneal_on_replay, space, 0.0, 0) else Found((math.inf, math.inf), plan)
+
+    def dispatched(self, plan: Plan, times: np.ndarray) -> Found:
+        """For a ``plan`` that is sorted by the ``times`` at which its tasks were to begin."""
+        space = self.spaces[0]
+        space.walk.steps["key"], space.walk.state["dispatching"] = times, True
+        try:
+            return self.judged(plan)
+        finally:
+            space.walk.state["dispatching"] = False
 
     def improve(self, start: Found, moves: float, heat: float) -> Found:
         """With all members."""

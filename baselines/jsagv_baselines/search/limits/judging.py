@@ -8,6 +8,7 @@ from jsagv_env.compiled import by_reference, copy_rows, index, inline, int64, ou
 from jsagv_env.timing import STUCK, Replay, Run, copy_state, limits_at, links_of, place_wanted, state_in
 
 from ..chance import chance, draw
+from .dispatching import call_up
 from .driving import assign_driving
 from .holds import count_moves, hold_again, is_moved
 from .resources import holder_for, keep_behind_holders
@@ -51,6 +52,8 @@ def replayed(w: Walk, replay: Replay, run: Run, kept: Checkpoints, longest: floa
         if position == placed and kept.positions[state.checkpoints - 1] + state.stride <= position <= state.low:
             _save(replay, run, kept, state.checkpoints)
             kept.positions[state.checkpoints], state.checkpoints = position, state.checkpoints + 1
+        if state.dispatching:
+            call_up(w, replay, run, position)
         placed, task = place_wanted(replay, run, position, placed), index(run.wanted[index(position)])
         rest = w.steps[task].path if position >= state.high else w.steps[task].tail
         if placed == STUCK or run.tasks[task].end + rest > longest:

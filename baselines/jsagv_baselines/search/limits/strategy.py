@@ -13,7 +13,9 @@ from ...plans.goal import Goal
 from ...plans.plan import Plan, plan_of
 from ...plans.tasks import Tasks
 from ..priorities import by_priorities
-from ..strategy import improve
+from ..strategy import LEAST_LISTED, improve
+from ..sums.cooling import ListAnnealer
+from ..sums.tables import fits
 from ..team import Team
 from .cooling import COOL, HOT, Found, ReplayAnnealer, better
 from .pacing import paced
@@ -22,6 +24,9 @@ from .pacing import paced
 _TRIAL, _PRIORITIES, _PACING = 0.06, 0.2, 0.4
 # For the graph: if a trial pays; if it holds the whole shop; and if its tabu search can then do all the work.
 _GRAPH, _WHOLE_GRAPH, _TABU = 0.3, 0.55, 0.93
+_LIST, _WARM = 0.7, 0.55  # the list's share if its trial pays, and the heat of that trial
+_MARGIN = 1.5  # in mean trips. With resources, a little delay can cost a whole night.
+_KEEPING_UP, _FEW_LATE = 0.3, 0.2  # what the AGVs may add to the list's sum, or to that of jobs so many tasks late
 _OPENING_MOVES = 200  # for each task: what it takes to prepare the graph
 _NEAR = 1.03  # more heat gains more from more time
 
@@ -37,6 +42,8 @@ def improve_within_limits(team: Team, start: Plan, heat: float | None) -> Plan:
         share = _WHOLE_GRAPH if team.tasks.needs_fleet or team.goal.sums else _TABU
         share = min(share, 3 * annealer.round / whole) if team.tasks.shop.fleet_limits and whole else share
         best = better(best, _on_the_graph(annealer, best.plan, share * whole))
+    elif listed := _on_the_list(annealer, best):
+        best = listed
     else:
         if team.tasks.shop.places and (schedule := paced(team, _PACING * whole)):
             best = better(best, annealer.judged(plan_of(team.tasks, schedule)))
@@ -70,6 +77,23 @@ def _on_the_graph(annealer: ReplayAnnealer, start: Plan, moves: float) -> Found:
     shop = shop.without_limits(name for name, limit in LIMITS.items() if not limit.only_delays)
     inner = team.for_other(Tasks.of(shop), Goal.of(shop, team.goal.objective), moves)
     return annealer.judged(improve(inner, start) if inner.left() else start)
+
+
+def _on_the_list(annealer: ReplayAnnealer, start: Found) -> Found | None:
+    """For a sum on a large shop. The list holds links and resources too, and goes on if the AGVs keep up with it."""
+    team, tasks, whole = annealer.team, annealer.team.tasks, annealer.team.left()
+    if not (team.goal.sums and tasks.shop.operation_count >= LEAST_LISTED and fits(tasks)) or tasks.shop.places:
+        return None
+    trip = np.mean([tasks.all[number].duration for number in tasks.trips] or 0.0)
+    lists = ListAnnealer(team, _MARGIN * trip if tasks.shop.scarce_resources else 0.0)
+    trial = lists.improve(lists.listing_of(start.plan), _TRIAL * whole, _WARM)
+    tried = annealer.dispatched(*lists.plan_of(trial))
+    late = max(trial.total, _FEW_LATE * annealer.pace * sum(team.goal.weights))
+    if tried.value[0] - trial.total > _KEEPING_UP * late and tried.value > start.value:
+        return None
+    found = annealer.dispatched(*lists.plan_of(lists.improve(trial, _LIST * whole)))
+    found = annealer.improve(better(found, tried), _TRIAL * whole, COOL)
+    return better(found, start)
 
 
 def _by_priorities(annealer: ReplayAnnealer, moves: float) -> list[Found]:

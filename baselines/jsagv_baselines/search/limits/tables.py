@@ -8,7 +8,7 @@ import numpy as np
 from jsagv_env.compiled import record_type
 from jsagv_env.problem.schedules.decisions import TOPS_UP, Driving
 from jsagv_env.problem.timegrid import tidy_sum
-from jsagv_env.timing import DONE, TASK, LimitState, Replay, Run, is_in_days, limit_tables, new_replay
+from jsagv_env.timing import ANY_AGV, DONE, TASK, LimitState, Replay, Run, is_in_days, limit_tables, new_replay
 
 from ...plans.goal import Goal
 from ...plans.plan import Plan
@@ -64,6 +64,7 @@ STATE = record_type(
     battery traffic resources       # what the shop has
     last_trip                       # scratch
     holds                           # whether the plan holds still
+    dispatching                     # the loaded plan's order gives way to what really happens
     as_given                        # the plan that was loaded says where and how long AGVs charge
     rewished old_wish old_flags    # the trip whose driving a move has changed, and how that was""",
     "i8",
@@ -110,7 +111,8 @@ class Tables(NamedTuple):
         tasks["station"][operations], tasks["work"][operations] = chosen["station"], chosen["duration"]
         feeding = np.flatnonzero((steps["is_trip"] == 1) & (tasks["finishes"] == 0))
         tasks["station"][feeding] = tasks["station"][feeding + 1]
-        steps["agv"] = tasks["agv"] = np.where(steps["is_trip"], plan.agv, NONE)
+        tasks["agv"] = np.where(steps["is_trip"], plan.agv, NONE)
+        steps["agv"] = np.where(tasks["agv"] == ANY_AGV, 0, tasks["agv"])
         firsts = self.walk.jobs["first"]
         steps["origin"][firsts] = self.checkpoints.jobs[0]["at"]
         drivings = plan.manner or [Driving(NONE, 0.0, TOPS_UP)] * len(steps)

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from jsagv_env.compiled import call_with_numbers, index, inline, int64
+from jsagv_env.compiled import call_with_numbers, index, inline, int64, outlined
 
+from .claims import LINK, SETUP, WORK
 from .tables import NONE, STRIDE, Sequence
 
 _NOW = -1  # as a checkpoint
@@ -13,7 +14,9 @@ _NOW = -1  # as a checkpoint
 
 @inline
 def _lag(s: Sequence, origin: int, station: int) -> float:
-    return s.travel[index(origin), index(station)] + s.state[0].handling if origin != station else 0.0
+    if origin == station:
+        return 0.0
+    return s.travel[index(origin), index(station)] + s.state[0].handling + s.state[0].margin
 
 
 @inline
@@ -35,27 +38,101 @@ def set_option(s: Sequence, number: int, option: int) -> None:
 
 
 @inline
+def _end_of(s: Sequence, op: Any, free: float, setup: float, ready: float, work: float) -> float:
+    state = s.state[0]
+    if state.paused_end:
+        return call_with_numbers(state.paused_end, (state.limits, int64(op.station), free, setup, ready, work))
+    return max(ready, free + setup) + work
+
+
+@inline
+def _claim(s: Sequence, op: Any, kind: int, time: float, holder: int) -> tuple[float, int]:
+    """Take the first free column for each claim of a ``kind``. Returns when all are free, and the last to be."""
+    frees = s.frees[_NOW]
+    for number in range(op.first_claim, op.first_claim + op.claims):
+        claim = s.claims[index(number)]
+        if claim.kind != kind:
+            continue
+        column = int64(claim.first_column)
+        for other in range(column + 1, column + claim.columns):
+            column = other if frees[index(other)] < frees[index(column)] else column
+        free = frees[index(column)]
+        if kind == LINK:
+            free += s.operations[index(s.jobs[index(column)].last)].way_out + op.lag
+        else:
+            claim.column, frees[index(column)] = column, np.inf
+        if free > time:
+            time, holder = free, column
+    return time, holder
+
+
+@inline
+def _give_back(s: Sequence, op: Any, kind: int, time: float) -> None:
+    for number in range(op.first_claim, op.first_claim + op.claims):
+        claim = s.claims[index(number)]
+        if claim.kind == kind:
+            s.frees[_NOW, index(claim.column)] = time
+
+
+@outlined
+def _time_with_claims(s: Sequence, number: int, setup: float, noting: bool) -> float:
+    """Returns the end of the operation with that ``number``."""
+    op, frees = s.operations[index(number)], s.frees[_NOW]
+    machine = int64(len(s.jobs) + op.station)
+    set_up, setup_holder = frees[index(machine)], machine
+    if setup:
+        free, setup_holder = _claim(s, op, SETUP, set_up, machine)
+        set_up = _end_of(s, op, free, setup, 0.0, 0.0)
+        _give_back(s, op, SETUP, set_up)
+    ready, holder = _claim(s, op, LINK, frees[index(op.job)] + op.lag, int64(op.job))
+    ready, holder = _claim(s, op, WORK, ready, holder)
+    end = _end_of(s, op, set_up, 0.0, ready, op.duration)
+    _give_back(s, op, WORK, end)
+    if noting:
+        place = s.places[index(number)]
+        place.start, place.end, place.setup_holder = max(ready, set_up), end, setup_holder
+        place.holder = holder if ready >= set_up else setup_holder
+        for claim in s.claims[index(op.first_claim) : index(op.first_claim + op.claims)]:
+            claim.noted = claim.column if claim.kind == WORK or (claim.kind == SETUP and setup) else NONE
+    return end
+
+
+@inline
+def _flow_of_claims(s: Sequence, op: Any, kind: int) -> float:
+    """Take it off the columns that they have."""
+    flows, flow = s.flows[_NOW], 0.0
+    for claim in s.claims[index(op.first_claim) : index(op.first_claim + op.claims)]:
+        if claim.kind == kind and claim.noted != NONE:
+            flow, flows[index(claim.noted)] = flow + flows[index(claim.noted)], 0.0
+    return flow
+
+
+@inline
 def _time_stretch(s: Sequence, checkpoint: int, noting: bool) -> float:
     """The trial's operations up to the next checkpoint. Returns their energy."""
     state, operations, trial, changeovers = s.state[0], s.operations, s.trial, s.changeovers
     frees, rows, jobs, paused_end = s.frees[_NOW], s.rows[_NOW], len(s.jobs), state.paused_end
-    setups = lateness = ends = 0.0
+    setups = lateness = ends = partings = 0.0
     for position in range(checkpoint * STRIDE, min((checkpoint + 1) * STRIDE, len(trial))):
         number = trial[index(position)]
         op = operations[index(number)]
         free, ready = frees[index(jobs + op.station)], frees[index(op.job)] + op.lag
         setup = changeovers[index(rows[index(op.station)] + op.tooling)]
-        start = max(ready, free + setup)
-        end = start + op.duration
-        if paused_end:
-            end = call_with_numbers(paused_end, (state.limits, int64(op.station), free, setup, ready, op.duration))
+        if op.claims:
+            end = _time_with_claims(s, int64(number), setup, noting)
+        else:
+            start = max(ready, free + setup)
+            end = _end_of(s, op, free, setup, ready, op.duration) if paused_end else start + op.duration
+            if noting:
+                place = s.places[index(number)]
+                place.start, place.end, place.holder = start, end, op.job if ready >= start else jobs + op.station
         frees[index(jobs + op.station)], frees[index(op.job)], rows[index(op.station)] = end, end, op.row
+        if state.parting_price:
+            partings += op.order != NONE and op.order != s.orders[_NOW, index(op.station)]
+            s.orders[_NOW, index(op.station)] = op.order
         setups, ends = setups + setup, ends + op.weight * end
         lateness += op.weight * max(0.0, end + op.way_out - op.due)
-        if noting:
-            place = s.places[index(number)]
-            place.start, place.end, place.holder = start, end, op.job if ready >= start else jobs + op.station
-    return lateness + state.haste_price * ends + state.setup_price * setups
+    return lateness + state.haste_price * ends + state.setup_price * setups + state.parting_price * partings
 
 
 @inline
@@ -69,6 +146,8 @@ def _copy(table: Any, target: int, source: int) -> None:
 def _copy_times(s: Sequence, target: int, source: int) -> None:
     _copy(s.frees, target, source)
     _copy(s.rows, target, source)
+    if s.state[0].parting_price:
+        _copy(s.orders, target, source)
 
 
 @inline
@@ -119,6 +198,14 @@ def _sort_by_start(s: Sequence, low: int) -> int:
 
 
 @inline
+def _keep_starts_rising(s: Sequence, low: int) -> None:
+    """Along the trial, since they become its keys."""
+    for position in range(max(1, low), len(s.trial)):
+        place = s.places[index(s.trial[index(position)])]
+        place.start = max(place.start, s.places[index(s.trial[index(position - 1)])].start)
+
+
+@inline
 def _time_from(s: Sequence, low: int, noting: bool) -> None:
     """It notes either the operations' times, or the checkpoints."""
     _copy_times(s, int64(_NOW), low // STRIDE)
@@ -144,6 +231,10 @@ def _note_flows(s: Sequence) -> None:
         late, after = place.end + op.way_out - op.due, coming[index(op.station)]
         flow = flows[index(op.job)] + flows[index(jobs + op.station)] + op.weight * ((late > 0) + haste_price)
         flows[index(op.job)] = flows[index(jobs + op.station)] = 0.0
+        if op.claims:
+            flow += _flow_of_claims(s, op, WORK)
+            of_setup = _flow_of_claims(s, op, SETUP)
+            flows[index(place.setup_holder)] += of_setup
         flows[index(place.holder)] += flow
         place.flow = flow
         total += op.weight * max(0.0, late)
@@ -160,5 +251,9 @@ def _note_flows(s: Sequence) -> None:
 def take(s: Sequence, low: int) -> None:
     """The trial, which differs from the position ``low`` on, becomes the list."""
     _time_from(s, low, True)
-    _time_from(s, _sort_by_start(s, low), False)
+    low = _sort_by_start(s, low)
+    if len(s.claims):  # in another order, they may take other units
+        _time_from(s, low, True)
+        _keep_starts_rising(s, low // STRIDE * STRIDE)
+    _time_from(s, low, False)
     _note_flows(s)

@@ -127,11 +127,13 @@ def _neighbour(s: Sequence, number: int) -> int:
 
 @inline
 def _kin(s: Sequence, number: int) -> int:
-    """The same step of another job of its family, or NONE."""
+    """The same step of another job of its family, and often of its order; or NONE."""
     job = s.jobs[index(s.operations[index(number)].job)]
     other = int64(job.next_kin)
     for _ in range(draw(s, 6)):
         other = int64(s.jobs[index(other)].next_kin)
+    if s.operations[index(number)].order != NONE and draw(s, 3):
+        other = int64(s.jobs[index(job.next_load)].next_load if draw(s, 3) == 0 else job.next_load)
     found = s.jobs[index(other)].last - (job.last - number)
     return found if found != number and found >= s.jobs[index(other)].first else NONE
 
@@ -249,6 +251,12 @@ def propose(s: Sequence) -> None:
 @inline
 def _keeps_routes(s: Sequence, number: int) -> bool:
     job, key = s.jobs[index(s.operations[index(number)].job)], _key(s, number)
+    for tie in s.ties[index(job.first_tie) : index(job.first_tie + job.ties)]:
+        other = s.jobs[index(tie.job)]
+        if tie.comes_first and _key(s, other.last) >= key:
+            return False
+        if not tie.comes_first and _key(s, other.first) <= key:
+            return False
     return (number == job.first or _key(s, number - 1) < key) and (number == job.last or key < _key(s, number + 1))
 
 
@@ -264,10 +272,10 @@ def _position_of(s: Sequence, key: float) -> int:
 
 @inline
 def _changes_nothing(s: Sequence) -> bool:
-    """Whether every moved operation stays between its neighbours on its machine."""
+    """Whether every moved operation stays between its neighbours on its machine, and claims nothing."""
     for number in s.moved[: s.state[0].moved]:
         place = s.places[index(number)]
-        if s.operations[index(number)].option != place.old_option:
+        if s.operations[index(number)].option != place.old_option or s.operations[index(number)].claims:
             return False
         if place.before != NONE and _key(s, place.before) > place.new_key:
             return False

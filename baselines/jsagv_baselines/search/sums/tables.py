@@ -1,6 +1,7 @@
 """One thread's memory for the annealing on the list. A trip is a mere lag between two operations."""
 
 import copy
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from jsagv_env.timing import addresses_for_pauses, changeover_between, in_ticks
 from ...plans.goal import Goal
 from ...plans.tasks import Tasks
 from ..graph.tables import OPTION
+from .claims import claims_of, ties_of
 
 NONE = -1
 STRIDE = 32  # positions between two checkpoints
@@ -22,21 +24,29 @@ OPERATION = record_type(
     """duration lag  # on its machine; from the end of its job's operation before
     way_out       # from its end until its job is finished; this and the next are 0 for all but a job's last
     weight due""",
-    "job station tooling option row  # the last is where the changeovers after it begin",
+    """job station tooling option row  # the last is where the changeovers after it begin
+    first_claim claims              # its rows of the claims
+    order                           # its job's, if that is one of several loads; else NONE""",
 )
 # Beside each operation, as the list stands.
 PLACE = record_type(
     """start end wait flow
     key new_key   # by which the list is sorted; what a move makes of it""",
     """position before after  # in the list; its neighbours on its machine
-    holder                 # the job or the station that it waits for, as a column of the frees
+    holder setup_holder    # what it waits for, and what its changeover does, as columns of the frees
     first_option options old_option stamp""",
 )
-JOB = record_type("", "first last origin next_kin  # the last goes round its family")
+JOB = record_type(
+    "",
+    """first last origin
+    next_kin next_load        # these go round its family, and round its order
+    first_tie ties            # its rows of the ties: the jobs that it waits for, and those that wait for it""",
+)
 STATE = record_type(
     """energy total best_total pace handling
     haste_price     # of a tick of a job's time, beside its lateness
-    setup_price
+    setup_price parting_price  # the second is for a load that follows no other of its order
+    margin          # added to each trip, for the time that it may wait for its AGV
     gap             # the least between two keys""",
     """sink returns toolings
     stamp moved low high  # of the move that is tried: its mark, its operations, the positions that it touches
@@ -53,15 +63,18 @@ class Sequence(NamedTuple):
     places: np.ndarray
     options: np.ndarray
     jobs: np.ndarray
+    claims: np.ndarray
+    ties: np.ndarray
     travel: np.ndarray
     changeovers: np.ndarray  # by station and two toolings; the last tooling stands for none
     order: np.ndarray
     trial: np.ndarray
     moved: np.ndarray
-    # These five are by checkpoint, and the last row is to work in.
-    frees: np.ndarray  # when each job is free, and then each station
+    # These six are by checkpoint, and the last row is to work in.
+    frees: np.ndarray  # when each job is free, then each station, and then each unit of a resource
     flows: np.ndarray  # the rise in energy for each tick that one of these is later
     rows: np.ndarray  # by station, as in the operation that it has done last
+    orders: np.ndarray  # likewise
     coming: np.ndarray  # by station: its next operation, or NONE
     energies: np.ndarray  # of all that lies before
     best: np.ndarray  # the order and the options
@@ -104,16 +117,21 @@ def new_sequence(tasks: Tasks, goal: Goal) -> Sequence:
     places["first_option"] = places["options"].cumsum() - places["options"]
 
     numbers, jobs["origin"], jobs["next_kin"] = np.arange(len(jobs)), tasks.places, _kin(tasks)
+    jobs["next_load"], orders_of = _rounds(shop.orders.values(), len(jobs)), np.full(len(jobs), NONE)
+    for loads in (loads for loads in shop.orders.values() if len(loads) > 1):
+        orders_of[list(loads)] = loads[0]
+    operations["order"] = orders_of[operations["job"]]
     jobs["first"] = np.searchsorted(operations["job"], numbers)
     jobs["last"] = np.searchsorted(operations["job"], numbers, "right") - 1
     operations["weight"][jobs["last"]], operations["due"][jobs["last"]] = goal.weights, goal.dues
 
+    claims, units = claims_of(tasks, operations, len(jobs) + len(shop.stations))
     checkpoints = len(own) // STRIDE + 2
-    frees, flows = np.zeros((2, checkpoints, len(jobs) + len(shop.stations)))
-    rows, coming = np.zeros((2, checkpoints, len(shop.stations)), np.int32)
-    frees[0] = [*tasks.releases, *ticks.openings["free"][shop.agvs :]]
+    frees, flows = np.zeros((2, checkpoints, len(jobs) + len(shop.stations) + len(units)))
+    rows, orders, coming = np.zeros((3, checkpoints, len(shop.stations)), np.int32)
+    frees[0] = [*tasks.releases, *ticks.openings["free"][shop.agvs :], *units]
     rows[0] = (np.arange(len(shop.stations)) * toolings + ticks.openings["tooling"][shop.agvs :] % toolings) * toolings
-    state = np.zeros(1, STATE)
+    orders[0], state = NONE, np.zeros(1, STATE)
     state[["pace", "handling"]] = sum(task.duration for task in own) / len(own) or 1.0, ticks.handling
     state[["sink", "returns", "toolings"]] = shop.station_number[shop.sink], shop.return_trip, toolings
     if "pauses" in shop.limits:
@@ -126,6 +144,8 @@ def new_sequence(tasks: Tasks, goal: Goal) -> Sequence:
         places,
         np.array([(duration, station) for task in own for station, duration in task.options], OPTION),
         jobs,
+        claims,
+        ties_of(shop, jobs),
         np.array(tasks.travel),
         changeovers.ravel(),
         np.zeros(len(own), np.int32),
@@ -134,6 +154,7 @@ def new_sequence(tasks: Tasks, goal: Goal) -> Sequence:
         frees,
         flows,
         rows,
+        orders,
         coming,
         np.zeros(checkpoints),
         np.zeros((2, len(own)), np.int32),
@@ -146,8 +167,13 @@ def _kin(tasks: Tasks) -> list[int]:
     for number, job in enumerate(tasks.shop.jobs):
         last = tuple(machine for machine, _ in job.operations[-1].options)
         groups.setdefault((job.family, last), []).append(number)
-    following = [0] * len(tasks.shop.jobs)
-    for group in groups.values():
+    return _rounds(groups.values(), len(tasks.shop.jobs))
+
+
+def _rounds(groups: Iterable[Collection[int]], count: int) -> list[int]:
+    """For each number, the next of its group; after the last comes the first."""
+    following = [0] * count
+    for group in map(list, groups):
         for number, other in zip(group, [*group[1:], group[0]], strict=True):
             following[number] = other
     return following
