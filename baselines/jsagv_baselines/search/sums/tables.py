@@ -97,10 +97,12 @@ def _tooling_count(shop: Instance) -> int:
 
 @kernel
 def _fill_in(limits: int, table: np.ndarray, shapes: int, matrices: np.ndarray) -> None:
+    count = matrices.shape[1] - 1
     for station in range(len(matrices)):
-        for before in range(matrices.shape[1] - 1):
-            for after in range(matrices.shape[1] - 1):
-                matrices[station, before, after] = changeover_between(
+        for row in range(count + 1):
+            before = NONE if row == count else row
+            for after in range(count):
+                matrices[station, row, after] = changeover_between(
                     limits, table, len(table), shapes, station, before, after
                 )
 
