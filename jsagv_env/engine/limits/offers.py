@@ -168,8 +168,9 @@ def _time_moves(e: Episode, state: LimitState, agv: int, delays: np.ndarray) -> 
         if not (settings.pauses or settings.resources):
             own.start, own.end = begin, end
             continue
-        # Only the moves that have changed need a look at the pauses and the resources.
-        changed = bits_of((offers.open != 0) & ((own.known_begin != begin) | (own.known_visit != offers.visit)))
+        # A move that could begin later than it was known to, but no later than it starts, keeps its times.
+        is_new = (begin < own.known_begin) | (begin > own.start) | (own.known_visit != offers.visit)
+        changed = bits_of((offers.open != 0) & is_new)
         own.known_begin, own.known_visit = begin, select(offers.open != 0, offers.visit, NONE)
         while changed:
             place, changed = number * ROWS + lowest_bit(changed), changed & (changed - 1)

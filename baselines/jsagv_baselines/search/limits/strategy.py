@@ -4,6 +4,8 @@ The search's graph holds only the limits that delay by the clock. Its plans are 
 annealing on the replay goes on from the best.
 """
 
+import math
+
 import numpy as np
 
 from jsagv_env.problem.errors import JamError
@@ -24,7 +26,8 @@ from .pacing import paced
 _TRIAL, _PRIORITIES, _PACING = 0.06, 0.2, 0.4
 # For the graph: if a trial pays; if it holds the whole shop; and if its tabu search can then do all the work.
 _GRAPH, _WHOLE_GRAPH, _TABU = 0.3, 0.55, 0.93
-_LIST, _WARM = 0.7, 0.55  # the list's share if its trial pays, and the heat of that trial
+_WARM = 0.55  # the heat of the list's trial
+_POLISH, _POLISH_MOVES = 0.24, 3000  # the share for the replay after the list; with loads, the most for each task
 _MARGIN = 1.5  # in mean trips. With resources, a little delay can cost a whole night.
 _KEEPING_UP, _FEW_LATE = 0.3, 0.2  # what the AGVs may add to the list's sum, or to that of jobs so many tasks late
 _OPENING_MOVES = 200  # for each task: what it takes to prepare the graph
@@ -43,6 +46,8 @@ def improve_within_limits(team: Team, start: Plan, heat: float | None) -> Plan:
         share = min(share, 3 * annealer.round / whole) if team.tasks.shop.fleet_limits and whole else share
         best = better(best, _on_the_graph(annealer, best.plan, share * whole))
     elif listed := _on_the_list(annealer, best):
+        if _has_loads(team):  # much annealing on the replay would part them again
+            return annealer.improve(listed, team.left(), COOL).plan
         best = listed
     else:
         if team.tasks.shop.places and (schedule := paced(team, _PACING * whole)):
@@ -91,9 +96,14 @@ def _on_the_list(annealer: ReplayAnnealer, start: Found) -> Found | None:
     late = max(trial.total, _FEW_LATE * annealer.pace * sum(team.goal.weights))
     if tried.value[0] - trial.total > _KEEPING_UP * late and tried.value > start.value:
         return None
-    found = annealer.dispatched(*lists.plan_of(lists.improve(trial, _LIST * whole)))
-    found = annealer.improve(better(found, tried), _TRIAL * whole, COOL)
+    rest = min(_POLISH * whole, _POLISH_MOVES * len(tasks.all) if _has_loads(team) else math.inf)
+    found = annealer.dispatched(*lists.plan_of(lists.improve(trial, team.left() - rest)))
+    found = annealer.improve(better(found, tried), rest / 4, COOL)
     return better(found, start)
+
+
+def _has_loads(team: Team) -> bool:
+    return len(team.tasks.shop.orders) < len(team.tasks.shop.jobs)
 
 
 def _by_priorities(annealer: ReplayAnnealer, moves: float) -> list[Found]:
