@@ -118,7 +118,7 @@ def shop_fields(r: Run, objective: int) -> ShopFields:
         squares += job.weight**2
         if job.visit != NONE:
             visit = r.visits[index(job.visit)]
-            slack += min(job.due - now - visit.work_after * tick, 64 * unit)
+            slack += min(job.due - now - (visit.work_after + visit.waits_left) * tick, 64 * unit)
             operations += visit.operations_left
             options += visit.options - 1
     stage, jobs = clock.stage if clock.candidates else NONE, max(1, clock.present)
@@ -175,7 +175,7 @@ def row_fields(r: Run, number: int, agv: int) -> RowFields:
     visit, now, planned = r.visits[index(number)], r.clock[0].now, len(r.planned) > 0
     job, station, tick = r.jobs[index(visit.slot)], r.stations[index(visit.station)], in_units(r, 1.0)
     scale, work = tick / pace(r), visit.duration + visit.work_after  # from ticks to paces
-    until_due = job.due / tick - now
+    until_due = job.due / tick - now - visit.waits_left
     ratio = until_due / work if work else 1.0
     weight = job.weight * r.clock[0].arrivals / r.totals[0].arrived_weight if job.weight else 0.0
     planned_in = r.planned[index(number)].start / tick - now if planned else 0.0

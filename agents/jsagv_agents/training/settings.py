@@ -21,7 +21,7 @@ _ACTION_SPACES = *RULE_SETS, "direct", LIVE, LIVE_DIRECT
 _USUAL_LIVE: dict[str, Any] = {"shops": "live-agv", "objectives": ("flow_time",), "validation_shops": 20}
 _USUAL_SELECTOR = _USUAL_LIVE | {"hold": 20.0, "steps": 300_000, "envs": 128, "batch_size": 1024, "epochs": 3}
 _USUAL_SELECTOR |= {"entropy": 0.02, "gamma": 0.99, "gae_lambda": 0.9}
-_USUAL_SCORER = _USUAL_LIVE | {"steps": 10_000_000, "envs": 64, "width": 16, "learning_rate": 0.015}
+_USUAL_SCORER = _USUAL_LIVE | {"steps": 10_000_000, "envs": 64, "width": 32, "learning_rate": 0.015}
 
 
 @dataclass(frozen=True)
