@@ -14,7 +14,9 @@ from jsagv_env import SCENARIOS, InputError, RuleSet, ShopGenerator, load_instan
 from jsagv_env.compiled import can_keep_kernels, helper_threads, thread_count
 from jsagv_env.engine import Batch, GraphSizes, StateSizes
 from jsagv_env.live.loop.hooks import HOOKS
+from jsagv_env.problem.schedules.holds import Hold
 from jsagv_env.problem.schedules.schedule import Cancellation
+from jsagv_env.problem.shop.remainder import Remainder
 from jsagv_env.rules import BUILT_IN, RULE_SETS
 from jsagv_env.timing import Timeline
 
@@ -80,6 +82,8 @@ def _limits() -> None:
     solve(shop, "search", iterations=10_000, initial=solve(shop, "JAT+EFR").schedule)
     solve(placed, "JAT+EFR")
     Timeline(placed).cancel(Cancellation(0, 0.0))
+    held = {"resources": [Hold("Operator", 1.0, 0.0, 1.0, "M1", 0, 0, False)]}
+    Timeline(Remainder(load_instance("EX11", operators=1), {}, earlier=held))
 
 
 def _live() -> None:
