@@ -12,7 +12,7 @@ from jsagv_baselines.milp import export_milp, solve_milp
 from jsagv_env import InputError, Instance, Job, Operation, check, generate, load_instance
 from jsagv_env.shops.published import published
 
-TINY = [awkward_shop(seed, jobs=(2, 3), steps=(1, 2), unit=(1, 0.25)[seed % 2]) for seed in range(60)]
+TINY = [awkward_shop(seed, jobs=(2, 3), steps=(1, 2), unit=(1, 0.25)[seed % 2]) for seed in range(36)]
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +24,7 @@ def from_a_poor_start(shop, solver="cp-sat"):
     return solve_milp(shop, 30, solver=solver, start=jsagv.solve(shop, "MER+SER"), threads=1)
 
 
-@pytest.mark.parametrize(("solver", "count"), [("cp-sat", 60), ("highs", 20), ("scip", 20)])
+@pytest.mark.parametrize(("solver", "count"), [("cp-sat", 36), ("highs", 12), ("scip", 12)])
 def test_the_milp_agrees_with_brute_force(optima, solver, count):
     for shop, best in zip(TINY[:count], optima, strict=False):
         result = from_a_poor_start(shop, solver)

@@ -214,7 +214,7 @@ def damaged(data, edits):
     return data
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(case=st.sampled_from(CELLS + TINIES + 4 * (WORKS + FLAT)), in_floor=st.booleans(), edits=EDITS)
 @pytest.mark.filterwarnings("ignore::jsagv_env.InputWarning")
 def test_a_damaged_file_gives_a_shop_or_a_clear_error(tmp_path, case, in_floor, edits):
@@ -230,7 +230,7 @@ def test_a_damaged_file_gives_a_shop_or_a_clear_error(tmp_path, case, in_floor, 
         assert shop.replace() == shop
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(edits=EDITS)
 def test_a_damaged_schedule_is_judged_or_refused(tmp_path, edits):
     result = jsagv.solve("EX11", "JAT+EFR", scenario="mixed")

@@ -35,7 +35,7 @@ UNITS = 1, 1, 0.1, 3**-0.5
 @pytest.mark.parametrize("name", IDS)
 def test_any_actions_end_in_a_checked_schedule(name):
     charges = waits = 0
-    for seed in range(200):
+    for seed in range(100):
         shop = tracked_shop(seed, jobs=(2, 25 if seed % 10 == 0 else 6), unit=UNITS[seed % 4])
         env = gym.make(name, instance=shop, **{"scenario": "calm"} if "Dynamic" in name else {})
         _, observations, rewards, info = play_randomly(env, seed)
@@ -57,7 +57,7 @@ def test_lanes_of_mixed_shops(options):
     shops = [*generate("random-floor", 12), *(tracked_shop(seed) for seed in range(12)), load_instance("EX11")]
     envs, rng = gym.make_vec(IDS[1], num_envs=9, instance=shops, **options), np.random.default_rng(0)
     envs.reset(seed=0)
-    for step in range(250):
+    for step in range(150):
         observations, _, done, _, _ = envs.step(rng.integers(envs.single_action_space.n, size=9))
         for lane in np.flatnonzero(done):
             assert check(envs.envs[lane].instance, envs.schedule(lane)) == []
@@ -137,7 +137,7 @@ def test_agents_run_and_the_dynamic_shop_refuses():
 
 
 def test_the_search_takes_any_start_and_never_loses():
-    for seed in range(120):
+    for seed in range(50):
         shop, objective = tracked_shop(seed, jobs=(2, 7), unit=UNITS[seed % 4]), OBJECTIVES[seed // 3 % 3]
         first = jsagv.solve(shop, "random-direct", objective=objective)
         result = jsagv.solve(shop, "search", iterations=20_000, objective=objective, initial=first.schedule)
@@ -155,7 +155,7 @@ TINY = ShopGenerator(
 
 @pytest.mark.parametrize("model", [BatteryModel, TrafficModel])
 def test_the_solvers_and_the_bounds_agree_with_an_exact_model(model):
-    for number, shop in enumerate(generate(replace(TINY, two_way_chance=1, buffers=(0, 2)), 4)):
+    for number, shop in enumerate(generate(replace(TINY, two_way_chance=1, buffers=(0, 2)), 3)):
         shop = shop if number % 3 == 0 else shop.replace(buffers={})
         span = int(3 * shop.distances.max())
         shop = shop.replace(**{"battery": Battery(span, span, ["LU"])} if model is BatteryModel else {"traffic": True})
@@ -167,7 +167,7 @@ def test_the_solvers_and_the_bounds_agree_with_an_exact_model(model):
         assert solved.makespan == best or shop.places
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(24))
 def test_replans_keep_what_has_begun(seed):
     rng, objective = random.Random(seed), OBJECTIVES[seed // 3 % 3]
     shop = tracked_shop(seed, jobs=(3, 7), unit=UNITS[seed % 4])

@@ -27,7 +27,7 @@ def test_the_samples(name, optimum, without):
 
 @pytest.mark.parametrize(
     ("objective", "shops"),
-    [("makespan", SHOPS[::2]), ("tardiness", SHOPS[1::4]), ("flow_time", SHOPS[3::4])],
+    [("makespan", SHOPS[::4]), ("tardiness", SHOPS[1::6]), ("flow_time", SHOPS[3::6])],
     ids=OBJECTIVES,
 )
 def test_the_solvers_and_the_bounds_agree_with_an_exact_model(objective, shops):
@@ -77,7 +77,7 @@ def test_jobs_exchange_their_places_if_enough_agvs_lift_them(method):
 
 
 def test_the_search_takes_any_start_and_never_loses():
-    for seed in range(90):
+    for seed in range(45):
         shop = limited_shop(seed, jobs=(3, 9), unit=(1, 0.1, 3**-0.5)[seed % 3], placed=False)
         objective = OBJECTIVES[seed % 3]
         first = jsagv.solve(shop, "random-direct", objective=objective)

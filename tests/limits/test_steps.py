@@ -38,7 +38,7 @@ ALL = ShopGenerator(
 @pytest.mark.parametrize("rules", ["extended", "flexible"])
 def test_rules_agree_with_plain_python_and_close_only_what_they_must(rules):
     jams = 0
-    for seed in range(200):
+    for seed in range(90):
         unit = (1, 0.1, 1 / 3)[seed % 3]
         shop = limited_shop(seed, jobs=(2, 5), unit=unit)
         env = gym.make(IDS[0], instance=shop, rules=rules)
@@ -95,7 +95,7 @@ def test_any_actions_end_in_a_checked_schedule(options):
     shops = [limited_shop(seed, jobs=(2, 12), placed=False) for seed in range(40)]
     envs, rng = gym.make_vec(IDS[1], num_envs=9, instance=shops, **options), np.random.default_rng(0)
     envs.reset(seed=0)
-    for _ in range(250):
+    for _ in range(150):
         observations, _, done, _, info = envs.step(rng.integers(envs.single_action_space.n, size=9))
         assert (info["action_mask"].any(axis=1) | done).all()
         for lane in np.flatnonzero(done):

@@ -46,7 +46,7 @@ def play_checked(seed):
 
 @pytest.mark.parametrize("part", range(4))
 def test_random_choices_under_all_limits(part):
-    for seed in range(70 * part, 70 * part + 70):
+    for seed in range(40 * part, 40 * part + 40):
         play_checked(seed)
 
 

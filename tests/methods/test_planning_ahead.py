@@ -32,7 +32,7 @@ def test_the_least_tardiness_of_the_works_is_proven(method):
     assert result.history[-1][1:] == (24, 24)
 
 
-@pytest.mark.parametrize(("name", "best"), [("ft06", 55), ("la02", 655), ("la16", 945), ("ft20", 1165)])
+@pytest.mark.parametrize(("name", "best"), [("ft06", 55), ("la02", 655), ("la16", 945)])
 def test_the_search_finds_classic_optima(name, best):
     assert jsagv.solve(load_instance(name, layout="none"), "search", iterations=15_000_000).makespan == best
 

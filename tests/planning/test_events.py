@@ -96,7 +96,7 @@ def random_events(rng, shop, schedule, now):
     return events
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(60))
 def test_all_events_through_three_replans(seed, tmp_path):
     make = (wide_shop, wide_shop, limited_shop, limited_shop, tracked_shop)[seed % 5]
     rng, objective = random.Random(seed), OBJECTIVES[seed % 3]

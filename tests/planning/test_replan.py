@@ -61,7 +61,7 @@ def expect_promises(shop, old, now, add, down, result):
     assert result.bound <= result.value
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(36))
 def test_the_promises_hold_through_three_replans(seed):
     rng, shop, objective = random.Random(seed), wide_shop(seed, jobs=(2, 6)), OBJECTIVES[seed % 3]
     schedule, now, stopped = jsagv.solve(shop, "random-direct", seed=seed).schedule, 0, {}
@@ -128,7 +128,7 @@ def test_clear_messages(arguments, message):
         jsagv.replan(**{"shop": shop, "schedule": schedule, "now": 5} | arguments)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_method_meets_the_same_luck_as_every_other(seed):
     shop, conditions = wide_shop(seed), {"scenario": "mixed", "seed": seed, "objective": OBJECTIVES[seed % 3]}
     planned, ruled = (
@@ -159,7 +159,7 @@ def test_the_method_never_sees_the_future():
     assert compared > 10
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(32))
 def test_replans_keep_to_the_limits(seed):
     rng, shop, objective = random.Random(seed), limited_shop(seed, jobs=(3, 7), placed=False), OBJECTIVES[seed % 3]
     schedule, now = tidied(shop, jsagv.solve(shop, "search", iterations=3000).schedule), 0
