@@ -41,6 +41,11 @@ def test_the_samples(name, options, trips, done):
     assert (len(result.schedule.trips), date_of(shop, result.makespan)) == (trips, datetime(2027, 5, 3, *done))
 
 
+def test_a_step_written_with_a_point_names_the_same_set_up(here):
+    first, second = (read(here, ROUTING + f"P,{step},Mill,30,2,,,Setter\n")[0] for step in ("10", "10.0"))
+    assert first == second
+
+
 def test_cells_name_resources_with_their_amounts(here):
     shop, warnings = read(here, ROUTING + "P,10,Mill,30,2,fx 1,Miller 50%,Setter\nP,20,Oven,60,0,,2 x Miller,Setter\n")
     (job,) = shop.jobs

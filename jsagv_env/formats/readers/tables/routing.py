@@ -251,7 +251,7 @@ class RoutingReader:
         step = self._own_step(route, row, step)
         lead_time = self._lead_time(route, row, step)
         self._add(route, step, self._work(row, group, values.get("quantity"), lead_time))
-        route.labels[step] = str(label)
+        route.labels[step] = str(label).removesuffix(".0")  # as pandas writes a column with gaps
         if self._by_row:
             self._take_progress(route, row, step)
 
