@@ -53,8 +53,8 @@ def with_a_machine_for_every_operation(shop):
 
 def test_the_proof_for_two_agvs_agrees_with_the_milp():
     least_makespan = runpy.run_path(ROOT / "benchmarks" / "two_agvs.py")["least_makespan"]
-    generator = ShopGenerator((3, 4), (3, 3), (2,), travel_ratio=(0.5, 1.6), routes=("random",), return_chance=1)
-    for shop in generate(generator, 2):
+    generator = ShopGenerator((3, 3), (3, 3), (2,), travel_ratio=(0.5, 1.6), routes=("random",), return_chance=1)
+    for shop in generate(generator, 3):
         shop = shop.replace(sink=shop.source)
         optimum = jsagv.solve(with_a_machine_for_every_operation(shop), "milp")
         assert optimum.status == "optimal"

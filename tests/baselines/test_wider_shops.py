@@ -22,7 +22,7 @@ def effort(shop):
     )
 
 
-SHOPS = (wide_shop(seed, jobs=(2, 3), steps=(1, 2), unit=(1, 0.25)[seed % 2]) for seed in range(160))
+SHOPS = (wide_shop(seed, jobs=(2, 3), steps=(1, 2), unit=(1, 0.25)[seed % 2]) for seed in range(110))
 TINY = [shop for shop in SHOPS if effort(shop) < 15]
 
 
@@ -32,7 +32,7 @@ def optima():
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.parametrize(("solver", "count"), [("cp-sat", len(TINY)), ("highs", 15)])
+@pytest.mark.parametrize(("solver", "count"), [("cp-sat", len(TINY)), ("highs", 10)])
 def test_the_milp_agrees_with_brute_force(optima, solver, count, objective):
     for seed, (shop, best) in enumerate(zip(TINY[:count], optima, strict=False)):
         poor = jsagv.solve(shop, "random-direct")

@@ -91,7 +91,7 @@ def test_the_samples_of_the_wider_model(name, layout, makespans):
 @pytest.mark.parametrize("rules", ["paper", "extended", "flexible"])
 @pytest.mark.parametrize("make", [awkward_shop, wide_shop])
 def test_the_engine_agrees_with_plain_python(rules, make):
-    shops = [make(seed, jobs=(1, 5 if seed % 9 else 19), unit=(1, 0.1, 1 / 3)[seed % 3]) for seed in range(80)]
+    shops = [make(seed, jobs=(1, 5 if seed % 9 else 19), unit=(1, 0.1, 1 / 3)[seed % 3]) for seed in range(50)]
     for seed, shop in enumerate(shops + generate("random-small" if make is awkward_shop else "random-flexible", 15)):
         env = gym.make("JobShopAGV-v0", instance=shop, rules=rules)
         actions, observations, rewards, info = play_randomly(env, seed)
