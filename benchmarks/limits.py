@@ -52,13 +52,21 @@ def tiny(_: argparse.Namespace) -> None:
         print(f"{name}: the proven optimum on {reached} of 40 (target: 38); {proven} proven in that second", flush=True)
 
 
-def blocking(given: argparse.Namespace) -> None:
+def against_peer(
+    title: str, target: float, optima: dict[str, int], method: str, peer: str | None, **limits: int
+) -> None:
+    """The gaps to the ``optima`` after 10 s, on classic shops with those ``limits`` and no travel."""
     ours, theirs = [], []
-    for name, best in BLOCKING.items():
-        shop = load_instance(name, layout="none", buffer=0)
-        ours.append(100 * (jsagv.solve(shop, "search", 10).makespan / best - 1))
-        theirs.append(100 * (by_peer(given.peer, shop, 10) / best - 1) if given.peer else np.nan)
-    print(f"blocking: {np.mean(ours):.2f}% (target: 4%); PyJobShop {np.mean(theirs):.2f}%", np.round([ours, theirs], 1))
+    for name, best in optima.items():
+        shop = load_instance(name, layout="none", **limits)
+        ours.append(100 * (jsagv.solve(shop, method, 10).makespan / best - 1))
+        theirs.append(100 * (by_peer(peer, shop, 10) / best - 1) if peer else np.nan)
+    means = f"{np.mean(ours):.2f}% (target: {target:g}%); PyJobShop {np.mean(theirs):.2f}%"
+    print(f"{title}: {means}", np.round([ours, theirs], 1))
+
+
+def blocking(given: argparse.Namespace) -> None:
+    against_peer("blocking", 4, BLOCKING, "search", given.peer, buffer=0)
 
 
 def shifts(given: argparse.Namespace) -> None:

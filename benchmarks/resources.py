@@ -13,8 +13,7 @@ import numpy as np
 import jsagv
 from jsagv_env import Battery, Instance, PlantGenerator, Schedule, generate, load_instance
 from jsagv_env.problem.shop.orders import order_name
-from limits import TINY, planned, step_seconds
-from search import by_peer
+from limits import TINY, against_peer, planned, step_seconds
 
 ROOT = Path(__file__).parent.parent
 # With 8 operators and no travel. Proven by OptalCP or CP Optimizer: github.com/ScheduleOpt/optalcp-benchmarks.
@@ -23,14 +22,7 @@ OPTIMA |= {"abz7": 921, "abz9": 931, "ft10": 930, "ta01": 1459}
 
 
 def operators(given: argparse.Namespace) -> None:
-    ours, theirs = [], []
-    for name, best in OPTIMA.items():
-        shop = load_instance(name, layout="none", operators=8)
-        ours.append(100 * (jsagv.solve(shop, "auto", 10).makespan / best - 1))
-        theirs.append(100 * (by_peer(given.peer, shop, 10) / best - 1) if given.peer else np.nan)
-    print(
-        f"operators: {np.mean(ours):.2f}% (target: 1.5%); PyJobShop {np.mean(theirs):.2f}%", np.round([ours, theirs], 1)
-    )
+    against_peer("operators", 1.5, OPTIMA, "auto", given.peer, operators=8)
 
 
 def tiny(_: argparse.Namespace) -> None:
