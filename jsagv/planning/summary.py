@@ -24,7 +24,9 @@ def summary(view: PlanView, result: Result, understood: Sequence[str] = ()) -> l
     lines += _lateness(view)
     if view.earlier_ends:
         lines += [*_new_orders(view), *_changes(view, result)]
-    lines += [_bottleneck(view), *_setups(view), *fleet_lines(shop, view.schedule), places_line(shop, view.schedule)]
+    loads = _resource_loads(view)
+    lines += [_bottleneck(view, loads), *_setups(view, loads)]
+    lines += [*fleet_lines(shop, view.schedule), places_line(shop, view.schedule)]
     return [*lines, _distance_from_best(view, result)]
 
 
@@ -74,14 +76,13 @@ def _lateness(view: PlanView) -> list[str]:
     return lines
 
 
-def _bottleneck(view: PlanView) -> str:
+def _bottleneck(view: PlanView, loads: dict[str, float]) -> str:
     """Machines count by the time in which they can work."""
     fleet, machines = view.shares.fleet, view.shares.machines
     name = max(machines, key=lambda name: machines[name].busy / max(1e-9, 1 - machines[name].unavailable))
     machine = machines[name]
     available = max(1e-9, 1 - machine.unavailable)
     busy, working, changeover = (share / available for share in (machine.busy, machine.working, machine.changeover))
-    loads = _resource_loads(view)
     scarcest = max(view.shop.scarce_resources.keys() & loads.keys(), key=loads.__getitem__, default=None)
     if scarcest and loads[scarcest] > max(busy, fleet.busy):
         return (
@@ -112,10 +113,10 @@ def _resource_loads(view: PlanView) -> dict[str, float]:
     return loads
 
 
-def _setups(view: PlanView) -> list[str]:
+def _setups(view: PlanView, loads: dict[str, float]) -> list[str]:
     shop, lines = view.shop, []
-    if loads := sorted(_resource_loads(view).items(), key=lambda item: -item[1]):
-        lines.append(f"Resources in use: {listed([f'{name} {load:.0%}' for name, load in loads], _NAMED_MACHINES)}.")
+    if ranked := sorted(loads.items(), key=lambda item: -item[1]):
+        lines.append(f"Resources in use: {listed([f'{name} {load:.0%}' for name, load in ranked], _NAMED_MACHINES)}.")
     if "set-ups" in shop.limits:
         made = [each.setup.time for each in needed_changeovers(shop, view.schedule.operations) if each.setup]
         wanted = (shop.jobs[op.job].tooling(op.index).setup_on(op.machine) for op in view.schedule.operations)
