@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from jsagv_env.formats.files import expect_suffix, expect_writable
+from jsagv_env.formats.readers import TIMES
 
 InstanceName = Annotated[str, Argument(metavar="INSTANCE", help="A name such as EX11 or swv01, or a file.")]
 Seed = Annotated[int, Option(help="The same seed gives the same random choices and the same luck.")]
@@ -129,15 +130,7 @@ def reads_shops(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
         given = {name: value for name in added if (value := arguments.pop(name)) is not None}
-        for name in given.keys() & {
-            "speed",
-            "load_time",
-            "unload_time",
-            "battery",
-            "charge_time",
-            "least_charge",
-            "clearance",
-        }:
+        for name in given.keys() & {"speed", *TIMES}:
             with contextlib.suppress(ValueError):  # a bare number is stored as one
                 given[name] = float(given[name])
         command(shop_options=given, **arguments)

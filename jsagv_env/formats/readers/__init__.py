@@ -3,6 +3,7 @@
 from .additions import read_additions as read_additions
 from .assembly import read_shop
 from .cells.vocabulary import fold as fold
+from .fleet import TIMES as TIMES
 from .parts import JobLabel as JobLabel
 from .parts import ReadOptions
 from .parts import Whereabouts as Whereabouts
