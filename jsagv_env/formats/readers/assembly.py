@@ -159,7 +159,7 @@ def _read(
                 "this file holds a finished shop, so its machine counts and units cannot be changed; "
                 "give its routings as a table, or add --orders"
             )
-        if shared and not any(job.setups and any(job.setups) for job in routing.jobs) and options.setups:
+        if shared and not any(any(job.setups) for job in routing.jobs) and options.setups:
             note("left out", "--setups shared, since no routing has a set-up beside another time", matters=True)
         given = with_fleet(_settings(changes, base, floor), shop, floor) | {"time_unit": base.unit, "calendar": clock}
         given |= machines.limits(clock, base, downtimes, shop)

@@ -23,8 +23,8 @@ from .hours import started
 from .parts import FloorPlan, ReadOptions
 from .stations import floor_of
 from .tables.absences import Downtime, read_downtimes, read_holidays
-from .tables.columns import Choices
-from .tables.headings import USES, Heading, find_heading, missing_heading
+from .tables.columns import RESOURCE_ROLES, Choices
+from .tables.headings import Heading, find_heading, missing_heading
 from .tables.machines import Entry, MachineGroup, read_changeover_matrix, read_changeovers, read_machines
 from .tables.resources import read_resources, rows_of_machines
 from .tables.table import Table
@@ -119,14 +119,16 @@ class Sources:
 
     def _lists_only_machines(self, table: Table) -> bool:
         """Beside routings that name no resources."""
-        is_named = self.routing is not None and bool(self.routing.columns.keys() & {*USES, "setup_by"})
+        is_named = self.routing is not None and bool(self.routing.columns.keys() & RESOURCE_ROLES)
         may_be_machines = rank(table.name(table.columns["resource"]), "machine") is not None
         return may_be_machines and not is_named and self.options.resources is None
 
     def _cells(self) -> set[str]:
         """Those in which the routings name machines."""
-        columns = [group["machine"] for group in self.routing.groups if "machine" in group] if self.routing else []
-        return {row.at(column) for row in self.routing.heading.body for column in columns} if self.routing else set()
+        if not self.routing:
+            return set()
+        columns = [group["machine"] for group in self.routing.groups if "machine" in group]
+        return {row.at(column) for row in self.routing.heading.body for column in columns}
 
     def holidays(self, calendar: Calendar | None) -> list[date]:
         return self._dated("holidays", calendar, lambda table, own: read_holidays(table, own.start, self.options.dates))

@@ -12,15 +12,9 @@ from ..cells.vocabulary import bare, fold, habit_of, rank, roles, split_heading,
 
 KEYS = ("job", "order", "part", "lot")
 TIMES = ("duration", "run", "setup")
-_SPARE = (
-    "description",
-    "uses",
-    "fixture",
-    "tool",
-    "operator",
-    "setup_by",
-    "resource",
-)  # of several such columns, the first will do
+USES = ("uses", "fixture", "tool", "operator")
+RESOURCE_ROLES = (*USES, "setup_by")  # the columns of a routing that name resources
+_SPARE = ("description", "resource", *RESOURCE_ROLES)  # of several such columns, the first will do
 ROUTINGS = ("operations", "routes", "steps", "by machine")
 _BRACED = re.compile(r"\{ *(.*?) *\}")
 _TABLES = ("routings", "orders", "machines", "resources", "changeovers", "downtimes", "holidays", "tracks", "points")

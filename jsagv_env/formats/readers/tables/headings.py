@@ -7,7 +7,19 @@ from ....problem.errors import InputError, shown
 from ..cells.sheet import Row, Sheet, is_number
 from ..cells.vocabulary import bare, fold, mentions, rank, words
 from ..layouts.wide import Group, machine_groups, step_groups
-from .columns import KEYS, MOST_COLUMNS, SEARCHED_ROWS, TIMES, Choices, assign, can_hold, cells_of, matches, step_order
+from .columns import (
+    KEYS,
+    MOST_COLUMNS,
+    RESOURCE_ROLES,
+    SEARCHED_ROWS,
+    TIMES,
+    Choices,
+    assign,
+    can_hold,
+    cells_of,
+    matches,
+    step_order,
+)
 
 JOB_VALUES: tuple[str, ...] = (
     "quantity",
@@ -21,12 +33,11 @@ JOB_VALUES: tuple[str, ...] = (
     "material",
 )
 JOB_VALUES += ("status", "current_step", "current_machine", "completed", "per_load")
-USES = ("uses", "fixture", "tool", "operator")
 # For each kind, the roles that it needs (one of each tuple), and the further ones that it may have.
 KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
     "operations": (
         (KEYS, ("machine",), TIMES),
-        ("step", "per_cycle", "assembly", "base", "lead_time", "fixed", *JOB_VALUES, "description", *USES, "setup_by"),
+        ("step", "per_cycle", "assembly", "base", "lead_time", "fixed", *JOB_VALUES, "description", *RESOURCE_ROLES),
     ),
     "routes": ((("route",), KEYS), JOB_VALUES),
     "settings": ((("option",), ("value",)), ()),

@@ -25,8 +25,8 @@ from ..guesses import (
 )
 from ..layouts.paired import lists_machines
 from ..layouts.wide import Group, machine_in, without_units
-from .columns import TIMES, Choices, step_number, step_order
-from .headings import JOB_VALUES, USES, Heading
+from .columns import RESOURCE_ROLES, TIMES, USES, Choices, step_number, step_order
+from .headings import JOB_VALUES, Heading
 from .resources import uses_in
 from .table import Table
 from .values import OPEN, Priority, job_values, order_progress, pieces, status_of
@@ -170,9 +170,9 @@ class RoutingReader:
         self._may_ask = "step" not in chosen.headings
         if "job" in table.columns:
             table.unused("order", matters=False)
-        for role in () if self.resources else (*USES, "setup_by"):
+        for role in () if self.resources else RESOURCE_ROLES:
             table.unused(role, matters=True)
-        self._names_resources = bool(table.columns.keys() & {*USES, "setup_by"})
+        self._names_resources = bool(table.columns.keys() & RESOURCE_ROLES)
         if "duration" in first and "run" in first:
             # Beside a run time, a duration is the sum that an export has worked out.
             whole = "duration" in chosen.headings or not (counted or "run" in chosen.headings)
