@@ -65,7 +65,8 @@ def once_for_a_shop(function: Callable[[Any], T]) -> Callable[[Any], T]:
     @wraps(function)
     def kept(instance: Instance) -> T:
         if id(instance) not in results:
-            results[id(instance)] = function(instance)
+            # Where two threads work it out, the first result stays: a kernel may hold its addresses already.
+            results.setdefault(id(instance), function(instance))
             weakref.finalize(instance, results.pop, id(instance), None)
         return results[id(instance)]
 

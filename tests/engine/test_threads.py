@@ -1,11 +1,13 @@
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import gymnasium as gym
 import numpy as np
 
-import jsagv_env  # noqa: F401
+from jsagv_env import load_instance
+from jsagv_env.timing import once_for_a_shop
 
 FORK = """
 import multiprocessing, gymnasium as gym, torch, jsagv_env
@@ -37,3 +39,17 @@ def test_several_threads_step_environments_of_their_own():
     with ThreadPoolExecutor(3) as pool:
         for found in pool.map(last_observations, [True] * 3):
             np.testing.assert_array_equal(found, last_observations(False))
+
+
+def test_a_slower_thread_replaces_no_tables():
+    """The quicker one may have given their addresses to a kernel."""
+    shop, seen = load_instance("EX11"), []
+
+    @once_for_a_shop
+    def tables(shop):
+        if threading.current_thread() is threading.main_thread():
+            with ThreadPoolExecutor(1) as pool:
+                seen.append(pool.submit(tables, shop).result())
+        return object()
+
+    assert [tables(shop)] == seen
