@@ -6,8 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import gymnasium as gym
 import numpy as np
 
+from helpers import SAMPLES
 from jsagv_env import load_instance
-from jsagv_env.timing import once_for_a_shop
+from jsagv_env.timing import in_ticks, once_for_a_shop
 
 FORK = """
 import multiprocessing, gymnasium as gym, torch, jsagv_env
@@ -53,3 +54,9 @@ def test_a_slower_thread_replaces_no_tables():
         return object()
 
     assert [tables(shop)] == seen
+
+
+def test_copies_of_a_state_share_no_memory():
+    """Two threads that replayed one shop with traffic would search their ways in the same scratch."""
+    state = in_ticks(load_instance(SAMPLES / "floor" / "traffic.json")).first_state
+    assert len(state.labels) and not any(map(np.shares_memory, state, state.copy()))

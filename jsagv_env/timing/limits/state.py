@@ -28,7 +28,7 @@ PROFILE = record_type("", "first count  # its rows of the changes")
 CHANGE = record_type("time in_use  # how much of a resource is in use from then on")
 DRIVE = record_type("enter leave", "agv origin destination")
 CHARGE = record_type("depart start end", "agv station")
-# Scratch for the search of a way, and the drives and charges that there is room to write down. They are never copied.
+# Scratch for the search of a way, and the drives and charges that there is room to write down. No kernel copies them.
 SCRATCH = ("labels", "queue", "drives", "charges")
 Shapes = tuple[tuple[int, ...], ...]
 
@@ -49,8 +49,11 @@ class LimitState(NamedTuple):
     charges: np.ndarray
 
     def copy(self, drives: int = 0, charges: int = 0) -> "LimitState":
-        """One that has written nothing down yet, and has room for so many ``drives`` and ``charges``."""
-        own = {name: table.copy() for name, table in self._asdict().items() if name not in SCRATCH}
+        """One that has written nothing down yet, and has room for so many ``drives`` and ``charges``.
+
+        It has a scratch of its own, since another thread may use it.
+        """
+        own = {name: table.copy() for name, table in self._asdict().items() if name not in ("drives", "charges")}
         own["totals"][["drives", "charges"]] = 0, 0
         return self._replace(**own, drives=np.zeros(drives, DRIVE), charges=np.zeros(charges, CHARGE))
 
