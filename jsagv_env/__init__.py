@@ -26,7 +26,7 @@ from .problem.schedules.shares import time_shares
 from .problem.shop.calendar import Calendar
 from .problem.shop.changeovers import Changeover
 from .problem.shop.instance import Instance, Job, Operation
-from .problem.shop.jobs import Choice
+from .problem.shop.jobs import Choice, Pin
 from .problem.shop.start import AgvStart, MachineStart, Start
 from .problem.shop.tooling import Setup
 from .problem.shop.tracks import Track
@@ -59,6 +59,7 @@ __all__ = [
     "Move",
     "Operation",
     "Pause",
+    "Pin",
     "PlanWarning",
     "PlantGenerator",
     "Result",

@@ -18,6 +18,7 @@ from jsagv_env import (
     MachineStart,
     Operation,
     Pause,
+    Pin,
     Setup,
     Start,
     Track,
@@ -247,3 +248,14 @@ def under_way(shop, seed, unit=1.0):
         jobs.append(job._replace(waits=waits, day_waits=days))
     off = [(unit * 3, unit * 6, unit * 11), (unit * 14, unit * int(rng.integers(15, 25)), None)]
     return shop.replace(jobs=jobs, working_days=WorkingDays(unit * 8, off))
+
+
+def pinned(shop, seed, unit=1.0):
+    """The same ``shop`` with some machines and starts pinned."""
+    rng = np.random.default_rng([seed, 6])
+
+    def pin(step):
+        machine = step.options[rng.integers(len(step.options))].machine if rng.random() < 0.3 else None
+        return Pin(machine, unit * int(rng.integers(60)) if rng.random() < 0.25 else None)
+
+    return shop.replace(jobs=[job._replace(pins=list(map(pin, job.operations))) for job in shop.jobs])

@@ -18,7 +18,7 @@ from jsagv_env.problem.schedules.holds import Hold
 from jsagv_env.problem.schedules.schedule import Cancellation
 from jsagv_env.problem.shop.remainder import Remainder
 from jsagv_env.rules import BUILT_IN, RULE_SETS
-from jsagv_env.timing import Timeline
+from jsagv_env.timing import Timeline, factors_of
 
 from .solving import solve
 
@@ -70,6 +70,7 @@ def _search() -> None:
         solve(shop, "search", iterations=100_000, initial=solve(shop, "JAT+EFR").schedule)
     solve("ft10", "search", iterations=10_000, objective="flow_time", initial=solve("ft10", "JAT+EFR").schedule)
     Timeline(long_shop).available(0)
+    factors_of(SCENARIOS["noisy"], 0, 1)
 
 
 def _limits() -> None:

@@ -75,7 +75,7 @@ def pack(instance: Instance) -> Packed:
         "changeover_shapes": shapes,
         "limits": in_ticks(instance).limits,
         "roads": in_ticks(instance).roads,
-        "is_booked_exactly": bool(instance.fleet_limits or instance.scarce_resources),
+        "is_booked_exactly": bool(instance.fleet_limits or instance.scarce_resources or "pins" in instance.limits),
     }
     shop = np.array(tuple(fields[name] for name in SHOP.names or ()), SHOP)
     return Packed(grid, shop, orders, visits, travel, openings, changeovers)

@@ -19,6 +19,7 @@ from ..timing import changeovers_in, outages_of, worked, working_time
 KINDS = {
     "release": "waiting for its release",
     "link": "waiting for other orders",
+    "pin": "waiting for its pinned start",
     "work": "work",
     "travel": "travel",
     "lead": "lead time",
@@ -87,6 +88,8 @@ class Delays:
                 time, arrive = time + entry.arrive - entry.pickup, entry.arrive
                 continue
             machine, work = entry.machine, true_duration(shop, entry)
+            if (pinned := shop.jobs[job].pin(entry.index).start or 0.0) > time:
+                times["pin", None], time = times["pin", None] + pinned - time, pinned
             waited = self._stops(machine, time, entry.start, times)
             taken = self._taken(machine, time, entry.start, job, behind["machine", machine])
             for name, first, last in self._shortages(entry, time):

@@ -233,7 +233,7 @@ def _set_failures(row: Any, scenario: Scenario, pace: float) -> None:
 
 def _set_addresses(tables: Run, packed: Packed, scenario: Scenario) -> None:
     shop, row, limits = packed.shop, tables.shop[0], packed.shop.limits
-    closes = shop.places or shop.battery or "begun work" in limits or shop.scarce_resources
+    closes = shop.places or shop.battery or "begun work" in limits or shop.scarce_resources or "pins" in limits
     needed = {
         "advance": (moments.advance, True),
         "arrive": (arrivals.draw_job if row["is_stream"] else arrivals.release_job, True),
@@ -246,7 +246,7 @@ def _set_addresses(tables: Run, packed: Packed, scenario: Scenario) -> None:
         "note_begun": (calendar.note_begun, "begun work" in limits),
         "count_in_use": (resources.count_in_use, shop.scarce_resources),
         "close": (closing.close, closes),
-        "open_pass": (closing.open_pass, shop.places),
+        "open_pass": (closing.open_pass, shop.places or "pins" in limits),
         "take_place": (closing.take_place, shop.places),
         "leave_place": (closing.leave_place, shop.places),
         "drive": (fleet.drive, shop.fleet_limits),

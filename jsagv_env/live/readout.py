@@ -38,6 +38,11 @@ def measures_of(play: Play) -> dict[str, float]:
     return found | {"unstable": status == UNSTABLE}
 
 
+def finishes_of(play: Play) -> np.ndarray:
+    """By job of a shop whose run is over."""
+    return in_ticks(play.packed.shop).grid.times(play.tables.jobs["since"])
+
+
 def yardstick_of(measures: Mapping[str, float], objective: str) -> float:
     """What a difference in the ``objective`` is set against. A tardiness near 0 would make any difference huge."""
     floor = 0.02 * measures["flow_time"] if objective == "tardiness" else 0.0

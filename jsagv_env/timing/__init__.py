@@ -13,6 +13,7 @@ from .limits.driving import STEP_TRIP, carry, charge_at, fetch, make_step_trip, 
 from .limits.links import links_of, ready_after_links
 from .limits.movements import movements_of, tracks_taken, written_down
 from .limits.pauses import next_pause, walk, worked_between, working_span
+from .limits.pins import pinned_start
 from .limits.resources import hold, in_use_at, last_change, span_in_a_gap
 from .limits.roads import pin_roads, roads_at
 from .limits.state import EMPTY_STATE, LimitState, Shapes, copy_state, new_stack, pin_stack, stack_at, state_in
@@ -26,6 +27,7 @@ from .luck import (
     draw_factors,
     draw_repair,
     draw_uptime,
+    factors_of,
     failing_unit,
     failure_law,
     failures_in_paces,
@@ -37,6 +39,6 @@ from .placing import addresses_for_pauses, place_changeover, place_operation, pl
 from .replay import DONE, TASK, Replay, is_instant, new_replay
 from .spans import TimedChangeover, changeovers_in, span_on, timed_span, working_time
 from .ticks import POSITION, in_ticks, limit_tables, once_for_a_shop
-from .timeline import Deadlock, Timeline
+from .timeline import Deadlock, Rehearsed, Timeline
 
 __getattr__ = moved_from(__name__)

@@ -42,7 +42,7 @@ class Run(NamedTuple):
 def _ready(replay: Replay, task: Any) -> float:
     """By its job alone; infinite while a link is unfinished."""
     settings = replay.settings[0]
-    ready = max(max(replay.jobs[index(task.job)].free, task.earliest), settings.now)
+    ready = max(max(replay.jobs[index(task.job)].free, task.earliest), max(task.pinned, settings.now))
     return ready_after_links(settings.limits, task.job, ready, replay.progress["finish"])
 
 

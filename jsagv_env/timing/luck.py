@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import inline, int64, mix, record_type
+from ..compiled import call, inline, int64, kernel, mix, record_type
 from ..problem.errors import InputError, whole
 from ..problem.scenario import Scenario
 
@@ -83,6 +83,19 @@ def draw_factors(seed: Any, scenario: Any, stop: int, attempt: int) -> tuple[flo
         _factor(seed, stop, first + 1, scenario.travel_noise),
         _factor(seed, stop, first + 2, scenario.processing_noise),
     )
+
+
+@kernel
+def _draw_all_factors(seed: Any, scenario: np.ndarray, factors: np.ndarray) -> None:
+    for stop in range(len(factors)):
+        factors[stop, 0], factors[stop, 1], factors[stop, 2] = draw_factors(seed, scenario[0], stop, 0)
+
+
+def factors_of(scenario: Scenario, seed: int, stops: int) -> np.ndarray:
+    """``draw_factors`` for each of so many ``stops``, with the luck of ``reset(seed=seed)``."""
+    factors = np.empty((stops, 3))
+    call(_draw_all_factors, np.uint64(luck_of_seed(seed)), scenario_table(scenario), factors)
+    return factors
 
 
 @inline

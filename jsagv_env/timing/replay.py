@@ -27,6 +27,7 @@ SETTINGS = record_type(
 # An operation at a station; or with an AGV, the trip there, which without a job is an empty run.
 TASK = record_type(
     """earliest          # for the start of the work, or the pick-up
+    pinned               # the same, as the shop has it
     work wait            # an operation's planned duration, and how long its job then stays
     factor empty_factor  # true time ÷ planned time: of the work or the loaded run, and of the empty run
     depart start end     # a trip starts with its pick-up; an operation departs when its changeover begins

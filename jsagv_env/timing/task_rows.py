@@ -12,7 +12,7 @@ from .changeovers import NONE
 from .decisions import Decision, ends, takes_job
 from .limits.waits import is_in_days
 from .replay import DONE, TASK
-from .ticks import in_ticks
+from .ticks import in_ticks, once_for_a_shop
 
 Factors = Sequence[Sequence[float]]  # by stop: true time ÷ planned time, for the empty run, the loaded run and the work
 
@@ -22,11 +22,7 @@ class TaskRows:
         self.shop, self.grid = shop, in_ticks(shop).grid
         self._given: dict[float, float] = {}  # times by their ticks
         self._told: dict[float, float] = {}  # and ticks by their times, where those were rounded
-        self._factors = {
-            (stop.job, stop.operation + later): each
-            for stop, each in zip(shop.stops, factors, strict=False)
-            for later in range(len(stop.durations[0]) or 1)
-        }
+        self._factors = np.array(factors, float)
 
     def copy(self) -> "TaskRows":
         twin = TaskRows(self.shop, ())
@@ -60,9 +56,8 @@ class TaskRows:
         ]
         tasks["work"][~is_trip] = self.grid.ticks(np.array(durations))
         tasks["earliest"] = [each.earliest and self.ticks(each.earliest) for each in decisions]
-        if self._factors and decisions:
-            empty, loaded, work = np.transpose([self._factors[each.job, each.operation] for each in decisions])
-            tasks["empty_factor"], tasks["factor"] = empty, np.where(is_trip, loaded, work)
+        if len(self._factors):
+            set_factors(tasks, self._factors[stops_for(shop, decisions)])
         if shop.fleet_limits and decisions:
             tasks["charger"], levels, tasks["flags"] = zip(*(each.driving for each in decisions), strict=True)
             tasks["charge_to"] = self.grid.unrounded(np.array(levels))
@@ -126,6 +121,8 @@ class TaskRows:
             tasks["finishes"] = [self._finishes(each) for each in decisions]
             tasks["following"] = _following(decisions)
             work = [(number, each) for number, each in enumerate(decisions) if each.agv is None]
+            for number, each in work if "pins" in shop.limits else ():
+                tasks["pinned"][number] = self.grid.ticks(shop.jobs[each.job].pin(each.operation).start or 0.0)
             tasks["in_days"][[number for number, each in work if is_in_days(shop, each.job, each.operation)]] = True
             tasks["resumes"][[number for number, each in work if not each.operation and shop.jobs[each.job].begun]] = (
                 True
@@ -136,6 +133,26 @@ class TaskRows:
         if self.shop.return_trip:
             return decision.station == self.shop.sink
         return decision.agv is None and decision.operation == len(self.shop.jobs[decision.job].operations) - 1
+
+
+def stops_for(shop: Instance, decisions: Sequence[Decision]) -> list[int]:
+    numbers = _stop_numbers(shop)
+    return [numbers[each.job, each.operation] for each in decisions]
+
+
+@once_for_a_shop
+def _stop_numbers(shop: Instance) -> dict[tuple[int, int], int]:
+    return {
+        (stop.job, stop.operation + later): number
+        for number, stop in enumerate(shop.stops)
+        for later in range(len(stop.durations[0]) or 1)
+    }
+
+
+def set_factors(tasks: np.ndarray, factors: np.ndarray) -> None:
+    """From a row of ``Factors`` for each of the ``tasks``."""
+    empty, loaded, work = factors.T
+    tasks["empty_factor"], tasks["factor"] = empty, np.where(tasks["agv"] != NONE, loaded, work)
 
 
 def _following(decisions: Sequence[Decision]) -> list[int]:

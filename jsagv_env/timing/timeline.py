@@ -1,8 +1,9 @@
 """A schedule that grows as decisions are replayed. Here times are in the shop's own unit."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,7 +39,7 @@ from .limits.state import LimitState
 from .outages import NEVER, OUTAGE, outages_of
 from .replay import ANY_TOOLING, DONE, Replay, new_replay, plain_replay
 from .spans import span_on, working_time
-from .task_rows import Factors, TaskRows
+from .task_rows import Factors, TaskRows, set_factors, stops_for
 from .ticks import in_ticks, limit_tables
 
 
@@ -46,6 +47,11 @@ class Deadlock(Exception):
     """The decisions make jobs wait for ever, for each other or for a trip that no battery can make.
 
     The timeline is then of no further use."""
+
+
+class Rehearsed(NamedTuple):
+    starts: np.ndarray  # by decision: of the work, or the pick-up
+    finishes: np.ndarray  # by job
 
 
 class Timeline:
@@ -129,6 +135,23 @@ class Timeline:
             return self.copy().extend(decisions).finish(then)
         except Deadlock:
             return None
+
+    def rehearsal(self, decisions: Sequence[Decision]) -> Callable[[np.ndarray, Sequence[Breakdown]], Rehearsed]:
+        """A function from factors and breakdowns to the times of the ``decisions``.
+
+        It makes no entries, and so is quick enough for hundreds of runs. The timeline stays as it is.
+        """
+        planned, stops = self._rows.of_decisions(decisions), np.array(stops_for(self.shop, decisions), int)
+
+        def rehearse(factors: np.ndarray, breakdowns: Sequence[Breakdown]) -> Rehearsed:
+            twin, tasks = self.copy(), planned.copy()
+            set_factors(tasks, factors[stops])
+            if breakdowns:
+                twin.set_breakdowns(breakdowns)
+            twin._place(tasks, True, twin._state)
+            return Rehearsed(*map(self._rows.grid.times, (tasks["start"], twin._replay.jobs["free"])))
+
+        return rehearse
 
     def timed(self, *decisions: Decision) -> list[Entry]:
         """The entry that each would become if it came next. One that a limit holds up never ends."""
@@ -222,7 +245,7 @@ class Timeline:
             return [Decision(job, index, place)]
         return [
             Decision(job, index, machine, agv)
-            for machine, _ in shop.jobs[job].operations[index].options
+            for machine, _ in shop.jobs[job].open_options(index)
             if self._is_viable(job, index, place, machine)
             for agv in ([None] if machine == place else range(shop.agvs))
         ]

@@ -83,6 +83,7 @@ class ShopModel:
             "pauses": len(windows) == len(shop.rotas),
             "buffers": has_buffers,
             "set-ups": True,
+            "pins": True,  # in the tasks' heads
             "resources": has_resources and not _rests_with_resources(tasks),
         }
         self.left_out = [name for name in shop.limits if not held.get(name)]
@@ -195,7 +196,7 @@ def horizon(tasks: Tasks) -> float:
     longest_run = float(tasks.travel.max())
     changeover = float(tasks.ticks(tasks.shop.longest_changeover))
     first = max(*tasks.releases, *(free for _, free in tasks.agv_starts), *(free for free, _ in tasks.machine_starts))
-    total = first + sum(
+    total = max(first, *(task.pinned for task in tasks.all)) + sum(
         2 * longest_run + tasks.handling
         if task.is_trip
         else changeover + task.wait + max(time for _, time in task.options)

@@ -31,6 +31,7 @@ class Task(NamedTuple):
     duration: float
     options: tuple[tuple[int, float], ...] = ()  # an operation's stations and durations
     wait: float = 0.0  # after an operation
+    pinned: float = 0.0  # it never starts sooner
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,8 @@ class Tasks:
                 options = tuple([(each, next(ticks)) for each in stations])
                 least = options[0][1] if station != OPEN else min(time for _, time in options)
                 wait = float(self.ticks(shop.jobs[job].waits[index])) if shop.jobs[job].waits else 0.0
-                tasks.append(Task(job, index, number, False, station, station, least, options, wait))
+                pinned = float(self.ticks(shop.jobs[job].pin(index).start or 0.0)) if shop.jobs[job].pins else 0.0
+                tasks.append(Task(job, index, number, False, station, station, least, options, wait, pinned))
         releases = self.ticks(np.array([job.release for job in shop.jobs])).tolist()
         return Tasks(shop, self.grid, tuple(tasks), releases, self.travel, self.tick)
 
@@ -229,7 +231,7 @@ class Tasks:
                     ready = ready if self.may_stay(number) else max(ready, first_agv)
                 elif running:
                     ready = max(ready, min(self.machine_starts[station][0] for station, _ in task.options))
-                heads[number] = ready
+                heads[number] = ready = max(ready, task.pinned)
                 if shop.pauses and task.options:
                     ready = min(self.work_ends(station, ready, work) for station, work in task.options) + task.wait
                 else:

@@ -44,7 +44,7 @@ from ...timing import (
 from ..moves import approach
 from ..tables import NONE, Episode, Record, example_episode
 from .tables import delays_of, guard_of, state_of, times_of
-from .work import hold_resources, time_changeover, time_work
+from .work import hold_resources, pinned_start_of, time_changeover, time_work
 
 # In looks at a job's route: for one move, for all moves of a step, and for the start.
 _MOVE_BUDGET, _STEP_BUDGET, _START_BUDGET = 1000, 4000, 20_000_000
@@ -124,6 +124,7 @@ def _delay(e: Episode, state: LimitState, offer: Record, delays: Record) -> None
             place = place_free(limits, state, offer.station)
             delays.pickup = max(0.0, first_pickup(limits, place, offer.loaded - e.shop.handling))
     time_changeover(e, state, offer, delays)
+    delays.earliest = max(delays.release, pinned_start_of(e, offer))
 
 
 @inline
@@ -164,7 +165,7 @@ def _time_moves(e: Episode, state: LimitState, agv: int, delays: np.ndarray) -> 
         free, empty = approach(offers, e.agvs[index(agv)], e.travel)
         _, _, pickup, arrive = place_trip(None, free, max(offers.ready, held.pickup), empty, offers.loaded)
         own.agv_free, own.empty, own.pickup, own.arrive, own.release = free, empty, pickup, arrive, held.release
-        begin, end = place_operation(None, 0, None, held.release, arrive, offers.duration)
+        begin, end = place_operation(None, 0, None, held.earliest, arrive, offers.duration)
         if not (settings.pauses or settings.resources):
             own.start, own.end = begin, end
             continue

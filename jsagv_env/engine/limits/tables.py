@@ -29,7 +29,8 @@ TIMES = block_type(
 # Beside each offer.
 DELAYS = block_type(
     """pickup                    # the first that its place allows
-    changeover_start release  # when its machine is set up, with the pauses and the resources""",
+    changeover_start release  # when its machine is set up, with the pauses and the resources
+    earliest                  # for the work: that, or its pinned start""",
     "closed setup_needs",
 )
 

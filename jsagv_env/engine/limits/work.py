@@ -7,6 +7,7 @@ from ...timing import (
     limits_at,
     needs_of_setup,
     needs_of_work,
+    pinned_start,
     place_changeover,
     place_operation,
     span_in_a_gap,
@@ -33,16 +34,22 @@ def time_changeover(e: Episode, state: LimitState, offer: Record, delays: Record
 
 
 @inline
+def pinned_start_of(e: Episode, offer: Record) -> float:
+    return pinned_start(limits_at(e.shop.limits), offer.job, e.visits[index(offer.visit)].operation)
+
+
+@inline
 def time_work(e: Episode, state: LimitState, offer: Record, move: Record) -> None:
     """Of a ``move`` whose arrival and release are known."""
     address, limits, needs = e.shop.limits, limits_at(e.shop.limits), 0
     if limits.settings[0].resources:
         needs = needs_of_work(limits, e.visits[index(offer.visit)].tooling)
+    ready = max(move.arrive, pinned_start_of(e, offer))
     if needs:
-        earliest, number = max(move.release, move.arrive), int64(offer.station)
+        earliest, number = max(move.release, ready), int64(offer.station)
         move.start, move.end = span_in_a_gap(address, state, int64(needs), number, None, earliest, offer.duration)
     else:
-        move.start, move.end = place_operation(address, offer.station, None, move.release, move.arrive, offer.duration)
+        move.start, move.end = place_operation(address, offer.station, None, move.release, ready, offer.duration)
 
 
 @inline

@@ -222,8 +222,8 @@ def _shop_arrays(shop: Instance) -> dict[str, Any]:
     sizes, number, ticks = StateSizes.of(shop), shop.station_number, in_ticks(shop)
     mask, machines, durations = np.zeros((3, sizes.jobs, sizes.route, sizes.options))
     for job, each in enumerate(shop.jobs):
-        for operation, step in enumerate(each.operations):
-            for option, (machine, duration) in enumerate(step.options):
+        for operation in range(len(each.operations)):
+            for option, (machine, duration) in enumerate(each.open_options(operation)):
                 place = job, operation, option
                 mask[place], machines[place], durations[place] = 1, number[machine], duration
     return (
@@ -269,11 +269,11 @@ def _tooling_arrays(shop: Instance, sizes: StateSizes) -> dict[str, Any]:
     arrays = {key: np.zeros(shape) for key, (shape, _) in _tooling_forms(sizes).items()}
     names, numbers = setup_names(shop), {name: number for number, name in enumerate(shop.resources)}
     for number, job in enumerate(shop.jobs if arrays else ()):
-        for operation, step in enumerate(job.operations):
+        for operation in range(len(job.operations)):
             tooling = job.tooling(operation)
             for name, amount in tooling.uses:
                 arrays["operation_uses"][number, operation, numbers[name]] = amount
-            for option, (machine, _) in enumerate(step.options):
+            for option, (machine, _) in enumerate(job.open_options(operation)):
                 if setup := tooling.setup_on(machine):
                     place = number, operation, option
                     arrays["operation_setup"][place] = names[setup.name] + 1

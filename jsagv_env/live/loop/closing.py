@@ -1,4 +1,4 @@
-"""Hooks that close candidates: for full buffers, for fear of a deadlock, batteries, resources and half-done work."""
+"""Hooks that close candidates: for full buffers, for fear of a deadlock, batteries, resources, pins and begun work."""
 
 from typing import Any
 
@@ -16,6 +16,7 @@ from ...timing import (
     leave,
     limits_at,
     open_guard,
+    pinned_start,
     place_free,
     roads_at,
     stack_at,
@@ -24,14 +25,15 @@ from ...timing import (
 from .hooks import hook
 from .jobs import unroute, wake
 from .lists import push, set_timer, timer_time
+from .machines import changeover_for
 from .moments import AFTER_A_MOVE, BEFORE_TIME_GOES_ON
 from .resources import has_its_resources
 from .tables import (
     CALLING,
+    CLOSING_TIMER,
     FINISHED,
     LINKED,
     NONE,
-    PLACE_TIMER,
     QUEUED,
     READY,
     RIDING,
@@ -95,14 +97,20 @@ def has_way_out(r: Run, _: int) -> float:
 
 
 @inline
+def _lies_ahead(r: Run, time: float) -> bool:
+    """If so, the choices are made anew then."""
+    if time <= r.clock[0].now:
+        return False
+    set_timer(r, CLOSING_TIMER, min(time, timer_time(r, CLOSING_TIMER)))
+    return True
+
+
+@inline
 def _has_place(r: Run, station: int) -> bool:
     limits, state = limits_at(r.addresses[0].limits), state_of(r)
     if is_full(limits, station, state.held[index(station)]):
         return False
-    free = place_free(limits, state, station)
-    if free > r.clock[0].now:  # a job of earlier work is still there
-        set_timer(r, PLACE_TIMER, min(free, timer_time(r, PLACE_TIMER)))
-    return free <= r.clock[0].now
+    return not _lies_ahead(r, place_free(limits, state, station))  # a job of earlier work may still be there
 
 
 @outlined
@@ -126,12 +134,24 @@ def _is_open(r: Run, number: int) -> bool:
 
 
 @inline
+def _comes_too_soon(r: Run, number: int) -> bool:
+    """Whether the visit with that ``number`` would start before its pin, if its machine took it now."""
+    visit, limits = r.visits[index(number)], limits_at(r.addresses[0].limits)
+    time = pinned_start(limits, visit.slot, visit.operation)
+    if time <= r.clock[0].now:
+        return False
+    return _lies_ahead(r, time - changeover_for(r, visit.station, visit.tooling))
+
+
+@inline
 def _may_be_chosen(r: Run, stage: int, number: int, agv: int) -> bool:
     visit, limits = r.visits[index(number)], limits_at(r.addresses[0].limits)
     job = r.jobs[index(visit.slot)]
     if stage == SEQUENCING and is_kept(limits, state_of(r), visit.slot, visit.station):
         return False
     if stage == SEQUENCING and len(r.in_use) and not has_its_resources(r, number):
+        return False
+    if stage == SEQUENCING and _comes_too_soon(r, number):
         return False
     if stage != TRANSPORT:
         return job.state == QUEUED or _is_open(r, number)

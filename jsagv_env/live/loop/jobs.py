@@ -138,7 +138,7 @@ def _measure(r: Run, slot: int) -> None:
 @outlined
 def _finish(r: Run, slot: int) -> None:
     clock, job = r.clock[0], r.jobs[index(slot)]
-    job.state = FINISHED
+    job.state, job.since = FINISHED, clock.now
     _measure(r, slot)
     clock.present -= 1
     for place in range(place_of(r.present, slot), clock.present):

@@ -22,7 +22,7 @@ UNKNOWN, LINKED, READY, CALLING, OFFERED, RIDING, QUEUED, TAKEN, WAITING, FINISH
 # Those of a machine or an AGV. It is CLOSED until it is first free.
 IDLE, CLOSED, CHANGING, KEPT, WORKING, FETCHING, CARRYING, CHARGING = range(8)
 # The first timers. Then come one for each station, each AGV, each one's failures, and each slot's wait.
-ARRIVAL_TIMER, PLACE_TIMER, FIRST_STATION_TIMER = range(3)
+ARRIVAL_TIMER, CLOSING_TIMER, FIRST_STATION_TIMER = range(3)
 
 SHOP = record_type(
     """numerator denominator  # a tick's time
@@ -52,7 +52,7 @@ VISIT = record_type(
 )
 JOB = record_type(
     """release due weight
-    since  # it has been ready, calling or in its queue""",
+    since  # it has been ready, calling, in its queue or finished""",
     """number seed state family measured
     tooling # of all operations of a route that a stream draws
     at      # the station where it is, or which it has left last

@@ -17,6 +17,7 @@ from .fleet import battery_faults, traffic_faults
 from .machines import (
     MachinePauses,
     broken_links,
+    broken_pins,
     end_of_wait,
     finish_times,
     overfull_machines,
@@ -111,6 +112,7 @@ class _Audit:
         yield from (Violation("link", text) for text in broken_links(self.shop, s, finishes, self.slack))
         yield from (Violation("buffer", text) for text in overfull_machines(self.shop, s, finishes, self.slack))
         yield from (Violation("begun work", text) for text in overtaken_work(self.shop, s, self.slack))
+        yield from (Violation("pin", text) for text in broken_pins(self.shop, s, self.slack))
         rounding = self.slack + 1e-13 * max(finishes)
         yield from (Violation("traffic", text) for text in traffic_faults(self.shop, s, rounding))
         yield from (Violation("battery", text) for text in battery_faults(self.shop, s, rounding))
@@ -196,11 +198,13 @@ class _Audit:
                 yield Violation("cancelled", f"{self._name(entry)} begins at {begin:.10g}, after its job was cancelled")
 
     def _trips(self, trips: list[Trip], place: str, station: str, ready: float, options: Any) -> Iterator[Violation]:
-        """Those for one operation. There are several only if the job is carried on from an option that is down."""
+        """Those for one operation. A job is carried on only from an option that is down, or that a pin closes."""
+        pinned = self.shop.jobs[trips[0].job].pin(trips[0].index).machine
         for trip in trips[:-1]:
             stops = [end for _, end in self.outages.get(trip.destination, ())]
             stops += [pause.end for pause in self.shop.pauses if pause.machine == trip.destination and not pause.every]
-            if trip.destination not in options or max(stops, default=-inf) < trip.arrive:
+            has_reason = max(stops, default=-inf) >= trip.arrive or pinned not in (None, trip.destination)
+            if trip.destination not in options or not has_reason:
                 yield Violation("duplicate", f"{self._name(trip)} is scheduled twice")
                 return
             yield from self._trip(trip, place, trip.destination, ready)

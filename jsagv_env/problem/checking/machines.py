@@ -67,6 +67,17 @@ def overtaken_work(shop: Instance, schedule: Schedule, slack: float) -> Iterator
             )
 
 
+def broken_pins(shop: Instance, schedule: Schedule, slack: float) -> Iterator[str]:
+    for op in schedule.operations:
+        job = shop.jobs[op.job]
+        pin = job.pins[op.index] if op.index < len(job.pins) else None
+        name = f"job {job.name}, operation {op.index}"
+        if pin and pin.machine not in (None, op.machine):
+            yield f"{name} runs on {op.machine}, but is pinned to {pin.machine}"
+        if pin and pin.start and op.start < pin.start - slack:
+            yield f"{name} starts at {op.start:.10g}, but is pinned to {pin.start:.10g}"
+
+
 def finish_times(shop: Instance, schedule: Schedule) -> list[float]:
     finishes = [0.0] * len(shop.jobs)
     for op in schedule.operations:

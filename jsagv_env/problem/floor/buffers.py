@@ -90,7 +90,8 @@ def expect_no_standoff(shop: Any) -> None:
         shut_out = {}
         for job in shop.link_order:
             if job in unfinished and not unfinished.intersection(shop.links[job]):
-                steps = [[option.machine for option in step.options] for step in shop.jobs[job].operations]
+                own = shop.jobs[job]
+                steps = [list(dict(own.open_options(index))) for index in range(len(own.operations))]
                 if needed := next(filter(full.issuperset, steps), None):
                     shut_out[job] = needed
                 else:

@@ -9,6 +9,7 @@ from .buffers import Buffers
 from .limit import Limit
 from .links import Links
 from .pauses import Pauses
+from .pins import Pins
 from .resources import Resources
 from .setups import Setups
 from .traffic import TrafficLimit
@@ -28,6 +29,7 @@ LIMITS: dict[str, Limit] = {
         DayWaits(),
         Setups(),
         Resources(),
+        Pins(),
     )
 }
 # Those that are an argument of Instance, and those that are a field of Job, by its name.

@@ -1,6 +1,6 @@
 """The problem: jobs, stations, a floor and a fleet."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
 from itertools import product
@@ -308,13 +308,18 @@ class Instance:
     @cached_property
     def machines(self) -> tuple[str, ...]:
         """The stations that some route uses, or may use."""
-        used = {option.machine for job in self.jobs for step in job.operations for option in step.options}
+        used = {option.machine for options in self._open_options() for option in options}
         return tuple(station for station in self.stations if station in used)
 
     @cached_property
     def orders(self) -> Mapping[str, tuple[int, ...]]:
         """By name of order, the numbers of its jobs. Those named like "WO-1 (2/3)" are the loads of one order."""
         return MappingProxyType(orders_among(job.name for job in self.jobs))
+
+    @property
+    def has_loads(self) -> bool:
+        """Whether some order travels as several jobs."""
+        return len(self.orders) < len(self.jobs)
 
     @cached_property
     def operation_count(self) -> int:
@@ -324,7 +329,7 @@ class Instance:
     @cached_property
     def max_options(self) -> int:
         """The most machines that one operation may choose from."""
-        return max((len(step.options) for job in self.jobs for step in job.operations), default=1)
+        return max(map(len, self._open_options()), default=1)
 
     @cached_property
     def has_due_dates(self) -> bool:
@@ -435,6 +440,13 @@ class Instance:
     @cached_property
     def _changeover_index(self) -> ChangeoverIndex:
         return ChangeoverIndex(self.changeovers)
+
+    def _open_options(self) -> Iterator[Sequence[Operation]]:
+        for job in self.jobs:
+            if job.pins:
+                yield from map(job.open_options, range(len(job.operations)))
+            else:
+                yield from (step.options for step in job.operations)
 
     def _arguments(self) -> dict[str, Any]:
         arguments = {field.name: getattr(self, field.name) for field in fields(self)}

@@ -40,6 +40,21 @@ class Choice:
     options: Sequence[Operation]
 
 
+class Pin(NamedTuple):
+    """What a planner has fixed about an operation.
+
+    Parameters
+    ----------
+    machine
+        The one of its options on which it must run.
+    start
+        It never starts sooner. ``plan`` and ``replan`` also let it start then, or as soon afterwards as it can.
+    """
+
+    machine: str | None = None
+    start: float | None = None
+
+
 class Job(NamedTuple):
     """A workpiece, or a load of them, that goes from machine to machine.
 
@@ -71,6 +86,8 @@ class Job(NamedTuple):
         For each operation, the amount of each of the shop's ``resources`` that it holds. A shop keeps them as pairs.
     setups
         For each operation, a ``Setup``, a list with those of its options, or ``None``. A shop keeps them as tuples.
+    pins
+        For each operation, a ``Pin`` or ``None``.
     """
 
     name: str
@@ -86,6 +103,7 @@ class Job(NamedTuple):
     day_waits: Sequence[int] = ()
     uses: Sequence[Any] = ()
     setups: Sequence[Any] = ()
+    pins: Sequence[Pin | None] = ()
 
     @property
     def kind(self) -> str:
@@ -95,6 +113,17 @@ class Job(NamedTuple):
     def wait_after(self, index: int) -> float:
         """The wait that follows the operation with that ``index``."""
         return self.waits[index] if index < len(self.waits) else 0.0
+
+    def pin(self, index: int) -> Pin:
+        """That of the operation with this ``index``. If it has none, the pin fixes nothing."""
+        return (self.pins[index] if index < len(self.pins) else None) or Pin()
+
+    def open_options(self, index: int) -> Sequence[Operation]:
+        """The options that any pin leaves to the operation with that ``index``."""
+        options = self.operations[index].options
+        if self.pins and (machine := self.pin(index).machine):
+            return tuple(option for option in options if option.machine == machine)
+        return options
 
     def tooling(self, index: int) -> Tooling:
         """What the operation with that ``index`` needs beside its machine's time."""
@@ -110,11 +139,13 @@ class Job(NamedTuple):
             [each._replace(machine=each.machine and name_of(each.machine)) for each in own] for own in self.setups
         ]
         operations = [Choice(options) if len(options) != 1 else options[0] for options in steps]
-        return self._replace(operations=operations, at=self.at and name_of(self.at), setups=setups or ())
+        pins = [pin and pin._replace(machine=pin.machine and name_of(pin.machine)) for pin in self.pins]
+        at = self.at and name_of(self.at)
+        return self._replace(operations=operations, at=at, setups=setups or (), pins=pins or ())
 
     def may_join(self, index: int) -> bool:
         """Whether the operation with that ``index`` may go back to back with the one before it."""
-        if self.wait_after(index - 1):
+        if self.wait_after(index - 1) or any(self.pins[index - 1 : index + 1]):
             return False
         return not any(self.setups[index - 1 : index + 1]) and not any(self.uses[index - 1 : index + 1])
 

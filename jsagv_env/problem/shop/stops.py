@@ -24,8 +24,9 @@ def stops_of(job_number: int, job: Job, number: Mapping[str, int], source: str, 
         step, first = steps[index], index
         index += 1
         if isinstance(step, Choice):
-            stations = tuple([number[option.machine] for option in step.options])
-            durations: tuple[tuple[float, ...], ...] = tuple([(option.duration,) for option in step.options])
+            options = job.open_options(first)
+            stations = tuple([number[option.machine] for option in options])
+            durations: tuple[tuple[float, ...], ...] = tuple([(option.duration,) for option in options])
         else:
             while index < len(steps) and getattr(steps[index], "machine", None) == step.machine:
                 if not job.may_join(index):

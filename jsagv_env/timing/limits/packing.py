@@ -14,6 +14,7 @@ from .buffers import first_departures
 from .links import link_rows
 from .movements import book_movements
 from .pauses import pause_rows
+from .pins import pin_rows
 from .resources import book_hold, with_first_profiles
 from .roads import pin_roads, roads_of, with_first_fleet
 from .state import EMPTY_STATE, LimitState, pin_stack
@@ -54,5 +55,6 @@ def pack_limits(shop: Instance, grid: TimeGrid, toolings: Sequence[tuple[int, To
     settings["pauses"], settings["buffers"] = bool(shop.rotas), bool(shop.places)
     settings["blocking"], settings["resources"] = 1 in shop.places.values(), len(state.profiles)
     pauses = pause_rows(shop, grid, stations)
-    limits = Limits(settings, stations, pauses, *link_rows(shop), begun_at, *tooling_rows(shop, grid, toolings))
+    by_job = *link_rows(shop), begun_at, pin_rows(shop, grid)
+    limits = Limits(settings, stations, pauses, *by_job, *tooling_rows(shop, grid, toolings))
     return PackedLimits(pin_limits(limits), roads, state, stack)

@@ -35,6 +35,7 @@ class Limits(NamedTuple):
     first_links: np.ndarray  # by job; one more ends the last
     links: np.ndarray
     begun_at: np.ndarray  # by job: the station of its half-done operation, or -1; empty if no job has one
+    pinned: np.ndarray  # by job and operation: the start, or 0; empty if no job has a pin
     toolings: np.ndarray
     setups: np.ndarray
     needs: np.ndarray
@@ -48,6 +49,7 @@ pin_limits, limits_at = pinning(
         first_links=np.zeros(0, np.int32),
         links=np.zeros(0, np.int32),
         begun_at=np.zeros(0, np.int32),
+        pinned=np.zeros((0, 0)),
         toolings=np.zeros(0, TOOLING),
         setups=np.zeros(0, SETUP),
         needs=np.zeros(0, NEED),
