@@ -84,6 +84,8 @@ _SHOP_OPTIONS: dict[str, Any] = {
         str | None, Option(metavar="FILE", help="A table of changeovers: machine, from, to, time.")
     ],
     "downtimes": Annotated[str | None, Option(metavar="FILE", help="A table of planned stops: machine, from, to.")],
+    "overtime": Annotated[str | None, Option(metavar="FILE", help="A table of extra hours: machine, from, to.")],
+    "pins": Annotated[str | None, Option(metavar="FILE", help="A table of pins: order, step, machine, start.")],
     "holidays": Annotated[
         str | None, Option(metavar="FILE", help="A table of holidays: date, and perhaps a last date.")
     ],

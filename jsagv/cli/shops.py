@@ -92,7 +92,9 @@ def inspect(
     if shop.calendar:
         hours = shop.calendar.shifts or "at all hours"
         holidays = f", but not on {listed(shop.calendar.holidays)}" if shop.calendar.holidays else ""
-        print(f"time 0 is {shop.calendar.start:%a %Y-%m-%d %H:%M}; the clock runs {hours}{holidays}")
+        spans = [f"{first:%a %Y-%m-%d %H:%M} to {last:%H:%M}" for first, last in shop.calendar.overtime]
+        overtime = f"; it also runs {listed(spans)}" if spans else ""
+        print(f"time 0 is {shop.calendar.start:%a %Y-%m-%d %H:%M}; the clock runs {hours}{holidays}{overtime}")
     for job in shop.jobs[:_SHOWN_JOBS]:
         route = ", ".join(
             " or ".join(f"{machine} {time:g}" for machine, time in step.options)

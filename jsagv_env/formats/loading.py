@@ -75,6 +75,8 @@ def load_instance(
     setups: str | None = None,
     reserve: float | str | None = None,
     least_charge: float | str | None = None,
+    overtime: PathLike | None = None,
+    pins: PathLike | None = None,
 ) -> Instance:
     """A shop by name or from a file. An argument left at ``None`` keeps the shop's own value.
 
@@ -104,7 +106,7 @@ def load_instance(
         Whether such a file counts its machines from 0 or from 1.
     pick
         The name or the number of one instance, in a file with several.
-    orders, machines, resources, changeovers, downtimes, holidays
+    orders, machines, resources, changeovers, downtimes, holidays, overtime, pins
         Files with those tables, in place of a workbook's own sheets.
     metric
         For coordinates: "rectilinear" or "euclidean".

@@ -12,6 +12,8 @@ from .readers.cells.amounts import given_time
 from .readers.cells.dates import is_date, read_date
 
 _CLOCK = re.compile(r"([01]?[0-9]|2[0-3]|24(?=:00)):([0-5][0-9])")
+Moment = float | datetime | str
+Span = Moment | tuple[Moment, Moment]
 
 
 def date_of(shop: Instance, moment: float, ending: bool = False) -> datetime | None:
@@ -51,11 +53,10 @@ def read_moment(shop: Instance, given: float | datetime | str, now: float | None
         given = moment + timedelta(seconds=min(span * SECONDS[unit or ""], 1e10))
     day = read_date(day, None) if isinstance(day, str) and is_date(day) else day
     if isinstance(given, str) and calendar and (clock := _CLOCK.fullmatch(given.strip())):
-        since_midnight = timedelta(hours=int(clock[1]), minutes=int(clock[2]))
-        given = datetime.combine((day if isinstance(day, datetime) else calendar.start).date(), time()) + since_midnight
+        given = _on_the_day(day if isinstance(day, datetime) else calendar.start, clock)
         today = None if now is None or isinstance(day, datetime) else date_of(shop, now)
         if today and given < today:
-            given = datetime.combine(today.date(), time()) + since_midnight
+            given = _on_the_day(today, clock)
     if isinstance(given, str) and is_date(given):
         given = read_date(given, None)
     if isinstance(given, datetime):
@@ -68,6 +69,21 @@ def read_moment(shop: Instance, given: float | datetime | str, now: float | None
     if amount.unit and unit is None:
         raise InputError(f"the shop's times have no unit, so give a bare number, not {given}")
     return tidy(amount.value * SECONDS[amount.unit] / SECONDS[unit or ""]) if amount.unit else amount.value
+
+
+def read_date_or_time(shop: Instance, given: Moment, day: datetime, ending: bool = False) -> datetime:
+    """The same as a date, also outside the shifts. A time of day lies on that ``day``."""
+    if isinstance(given, str) and (clock := _CLOCK.fullmatch(given.strip())):
+        return _on_the_day(day, clock)
+    if isinstance(given, str) and is_date(given):
+        given = read_date(given, None)
+    if isinstance(given, datetime):
+        return given.replace(tzinfo=None)
+    return date_of(shop, read_moment(shop, given), ending) or day
+
+
+def _on_the_day(day: datetime, clock: re.Match[str]) -> datetime:
+    return datetime.combine(day.date(), time()) + timedelta(hours=int(clock[1]), minutes=int(clock[2]))
 
 
 def _number(given: object) -> object:

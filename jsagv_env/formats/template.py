@@ -73,6 +73,8 @@ def write_template(path: PathLike, start: datetime) -> None:
             ("Machine", "From", "To", "Reason"),
             ("Mill A", start + timedelta(days=1), start + timedelta(days=1, hours=3), "Service"),
         ],
+        "Overtime": [("Machine", "From", "To"), ("Drill", start + timedelta(hours=8), start + timedelta(hours=10))],
+        "Pins": [("Order", "Step", "Machine", "Start")],
         "Holidays": [("Date", "Last date", "Name"), (day + timedelta(days=2), None, "Works outing")],
         "Changeovers": [
             ("Machine", "From", "To", "Time (min)"),

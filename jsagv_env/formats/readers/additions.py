@@ -12,7 +12,7 @@ from .assembly import routes_in
 from .cells.amounts import TimeBase
 from .cells.vocabulary import fold
 from .guesses import guessing, weigh
-from .hours import working_days
+from .hours import working_day
 from .jobs.loads import in_loads
 from .jobs.machine_names import MachineNames
 from .jobs.making import JobMaker, Plant
@@ -54,18 +54,14 @@ def read_additions(
             names = MachineNames({*map(fold, shop.stations), *groups}, groups, sources.place)
             scale = catalogue.priorities or scale_of(priorities, None)
             shared = catalogue.shares_setups or implies_shared_setups(routes)
-            plant = Plant(shop.calendar, scale, _day(shop, base), bool(shop.working_days), shares_setups=shared)
+            plant = Plant(
+                shop.calendar, scale, working_day(shop, base.seconds), bool(shop.working_days), shares_setups=shared
+            )
             maker = JobMaker(base, names, plant)
             routing.jobs, routing.labels = maker.jobs(rests, families=True)
         sources.finish()
         weigh(routing.jobs, base.unit, {*map(fold, shop.stations), *groups})
         return _spelt(routing.jobs, shop), routing.labels
-
-
-def _day(shop: Instance, base: TimeBase) -> float:
-    if shop.working_days:
-        return shop.working_days.length
-    return working_days(shop.calendar, None, base.seconds).length if shop.calendar else 0.0
 
 
 def _spelt(jobs: list[Job], shop: Instance) -> list[Job]:

@@ -2,9 +2,10 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,10 +34,13 @@ from .jobs.progress import Rest, rests_of
 from .jobs.sanity import doubt_durations, doubt_machines, doubt_options
 from .jobs.toolings import implies_shared_setups
 from .machines import Machines
+from .overtime import lengthened, overtime_of
 from .parts import FloorPlan, JobLabel, ReadOptions, Routing
+from .pins import PinRow, pins_of, with_pins
 from .settings import CHANGES, accepted_topics, checked_options, merged_options, read_settings, settings_table
 from .sources import Sources
 from .stations import floor_of, join, no_floor, station_named, with_chargers_named
+from .tables.absences import Downtime
 from .tables.catalogue import Catalogue
 from .tables.columns import MOST_COLUMNS, Choices
 from .tables.machines import MachineGroup, changeovers_of, members_of
@@ -175,14 +179,12 @@ def _read(
             ]
         if entries and maker.begun and not shop:
             given["start"] = Start((), {machine: MachineStart(0.0, family) for machine, family in maker.begun.items()})
+        amendments = _Amendments(sources.overtime(calendar), downtimes, names, sources.pins(base))
         sources.finish()
         weigh(routing.jobs, base.unit, known)
         if shop and not routes and layout in (None, "none"):
-            return (
-                _with_room_and_operators(_adjusted(shop, layout == "none", options, given), *for_all),
-                {},
-                Catalogue(),
-            )
+            adjusted = _with_room_and_operators(_adjusted(shop, layout == "none", options, given), *for_all)
+            return amendments.made(adjusted, {}), {}, Catalogue()
         routing.settings |= {"name": routing.name or place.stem} | _kept(shop, given) | given
     with about(place if layout in (None, "none") else f"{place} with {os.fspath(layout or '')}"):
         if layout == "none":
@@ -201,7 +203,23 @@ def _read(
         settle(name, getattr(joined, name))
     if locked := [name for name in (floor.locked if floor else ()) if name in joined.stations]:
         note("assumed", f"locked locations are served like the others: {listed(locked)}", True, "locked locations")
-    return _with_room_and_operators(joined, *for_all), routing.labels, Catalogue.of(parts, maker)
+    with about(place):
+        joined = amendments.made(_with_room_and_operators(joined, *for_all), routing.labels)
+    return joined, routing.labels, Catalogue.of(parts, maker)
+
+
+class _Amendments(NamedTuple):
+    """The tables that change a shop once it is whole."""
+
+    overtime: list[Downtime]
+    downtimes: list[Downtime]
+    names: MachineNames
+    pins: list[PinRow]
+
+    def made(self, shop: Instance, labels: Mapping[str, JobLabel]) -> Instance:
+        if overtime := overtime_of(shop, self.overtime, self.downtimes, self.names.of):
+            shop = lengthened(shop, overtime, labels)[0]
+        return with_pins(shop, pins_of(shop, self.pins, labels))
 
 
 def _with_pools(rows: dict[str, MachineGroup]) -> dict[str, MachineGroup]:
@@ -237,9 +255,8 @@ def _calendar(options: ReadOptions, own: Calendar | None) -> Calendar | None:
     start = options.start or (own and own.start)
     with about("--start"):
         moment = start if isinstance(start, datetime) else read_date(str(start), options.dates)
-    return Calendar(
-        moment, own.shifts if own and options.shifts is None else options.shifts, own.holidays if own else ()
-    )
+    shifts = own.shifts if own and options.shifts is None else options.shifts
+    return replace(own, start=moment, shifts=shifts) if own else Calendar(moment, shifts)
 
 
 def routes_in(

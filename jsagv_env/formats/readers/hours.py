@@ -8,9 +8,11 @@ from itertools import product
 
 from ...problem import size_caps
 from ...problem.errors import InputError
-from ...problem.floor.pauses import Pause, merged
+from ...problem.floor.pauses import Pause
 from ...problem.floor.working_days import WorkingDays
 from ...problem.shop.calendar import Calendar, shifts_text
+from ...problem.shop.instance import Instance
+from ...problem.spans import merged
 from ...problem.timegrid import tidy
 from ..account import note
 from .tables.absences import Downtime
@@ -42,7 +44,10 @@ def pauses_of(
     def timed(moment: datetime) -> float:
         return max(0.0, tidy(clock.seconds_until(moment) / unit))
 
-    missed = {own: _missed(clock, Calendar(clock.start, own)) for own in set(shifts.values())}
+    # A machine with the clock's own shifts misses nothing. The pauses of any overtime are the shop's already.
+    missed = {
+        own: [] if own == clock.shifts else _missed(clock, Calendar(clock.start, own)) for own in set(shifts.values())
+    }
     spans = {
         own: [(timed(a), timed(b), every and tidy(every / unit)) for a, b, every in each]
         for own, each in missed.items()
@@ -63,6 +68,13 @@ def working_days(clock: Calendar, shifts: str | None, unit: int) -> WorkingDays:
     days = {begin // _DAY + later for begin, end in spans for later in range(math.ceil((end - begin) / _DAY))}
     length = tidy(sum(end - begin for begin, end in spans) / len(days) / unit)
     return WorkingDays(length, [pause[1:] for pause in pauses_of(clock, unit, {"": shifts}, ())])
+
+
+def working_day(shop: Instance, unit: int) -> float:
+    """How long a day of a lead time is in a ``shop`` that is read already; 0 without a calendar."""
+    if shop.working_days:
+        return shop.working_days.length
+    return working_days(shop.calendar, None, unit).length if shop.calendar else 0.0
 
 
 def _missed(clock: Calendar, own: Calendar) -> list[tuple[datetime, datetime, float | None]]:

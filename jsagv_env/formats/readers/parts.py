@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,7 +28,7 @@ class ReadOptions(NamedTuple):
         As ``load_instance`` takes them.
     metric, vehicle, start, shifts, dates, time_unit, downtimes, holidays, settings, priority, accept, strict
         Likewise.
-    resources, setups
+    resources, setups, overtime, pins
         Likewise.
     previous
         Where an earlier plan has each order before each of its steps, by the names of both.
@@ -60,6 +60,8 @@ class ReadOptions(NamedTuple):
     previous: Mapping[tuple[str, str], Whereabouts] | None = None
     resources: PathLike | None = None
     setups: str | None = None
+    overtime: PathLike | None = None
+    pins: PathLike | None = None
 
 
 class _Names(NamedTuple):
@@ -71,12 +73,16 @@ class _Names(NamedTuple):
 class JobLabel(_Names):
     """What the tables say of a job beyond the shop: its ``part``, its ``quantity``, and its ``steps``' names.
 
-    Steps may also have ``descriptions``, and for each option the part of its duration that is ``setups``.
+    Steps may also have ``descriptions``, and for each option the part of its duration that is ``setups``. The
+    lead times with the indices ``in_days`` were given in days. The ``release`` and ``due`` are the typed dates.
     """
 
     # These stand beside the tuple, which programs unpack as three values.
     descriptions: tuple[str, ...] = ()
     setups: tuple[tuple[float, ...], ...] = ()
+    in_days: tuple[int, ...] = ()
+    release: datetime | None = None
+    due: datetime | date | None = None  # a day without a time counts to its end
 
     def __new__(
         cls,
@@ -85,10 +91,21 @@ class JobLabel(_Names):
         steps: tuple[str, ...] = (),
         descriptions: tuple[str, ...] = (),
         setups: tuple[tuple[float, ...], ...] = (),
+        in_days: tuple[int, ...] = (),
+        release: datetime | None = None,
+        due: datetime | date | None = None,
     ) -> "JobLabel":
         label = super().__new__(cls, part, quantity, steps)
-        label.descriptions, label.setups = descriptions, setups
+        label.descriptions, label.setups, label.in_days = descriptions, setups, in_days
+        label.release, label.due = release, due
         return label
+
+    @property
+    def deadline(self) -> datetime | None:
+        """The moment at which it is ``due``."""
+        if self.due is None or isinstance(self.due, datetime):
+            return self.due
+        return datetime.combine(self.due, time()) + timedelta(days=1)
 
 
 @dataclass

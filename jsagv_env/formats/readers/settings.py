@@ -23,7 +23,18 @@ from .tables.columns import Choices
 from .tables.headings import Heading, find_heading
 from .tables.table import Table
 
-SIDE_FILES = ("layout", "orders", "machines", "resources", "changeovers", "downtimes", "holidays", "settings")
+SIDE_FILES = (
+    "layout",
+    "orders",
+    "machines",
+    "resources",
+    "changeovers",
+    "downtimes",
+    "overtime",
+    "holidays",
+    "pins",
+    "settings",
+)
 # The options that change a shop, and not how its files are read.
 CHANGES = ("agvs", "speed", "return_trip", "load_time", "unload_time", "buffer", "operators", *FLEET_OPTIONS)
 _AMONG = {

@@ -21,6 +21,7 @@ from .floors.charts import find_labelled_chart, looks_like_chart, read_chart
 from .floors.lists import read_points, read_tracks
 from .hours import started
 from .parts import FloorPlan, ReadOptions
+from .pins import PinRow, read_pins
 from .stations import floor_of
 from .tables.absences import Downtime, read_downtimes, read_holidays
 from .tables.columns import RESOURCE_ROLES, Choices
@@ -37,7 +38,7 @@ _NO_JOBS = {
     "changeovers": "these are changeovers; give them as --changeovers, beside a file of jobs",
     **{
         kind: f"these look like {kind}; give them as --{kind}, beside a file of jobs"
-        for kind in ("resources", "downtimes", "holidays", "settings")
+        for kind in ("resources", "downtimes", "overtime", "holidays", "pins", "settings")
     },
 }
 T = TypeVar("T")
@@ -134,15 +135,30 @@ class Sources:
         return self._dated("holidays", calendar, lambda table, own: read_holidays(table, own.start, self.options.dates))
 
     def downtimes(self, calendar: Calendar | None) -> list[Downtime]:
+        return self._spans("downtimes", "the downtime", calendar)
+
+    def overtime(self, calendar: Calendar | None) -> list[Downtime]:
+        return self._spans("overtime", "the overtime", calendar)
+
+    def pins(self, base: TimeBase) -> list[PinRow]:
+        table = self._sheet("pins", self.options.pins)
+        if table is None or not table.heading.body:
+            return []
+        with reading(table.path):
+            found = read_pins(table, base, self.options.dates)
+            table.give_account("pins")
+            return found
+
+    def _spans(self, kind: str, what: str, calendar: Calendar | None) -> list[Downtime]:
         order, unit = self.options.dates, self.options.time_unit and time_unit(self.options.time_unit)
-        return self._dated("downtimes", calendar, lambda table, own: read_downtimes(table, own, order, unit))
+        return self._dated(kind, calendar, lambda table, own: read_downtimes(table, own, order, unit, what))
 
     def _dated(self, kind: str, calendar: Calendar | None, read: Callable[[Table, Calendar], list[T]]) -> list[T]:
         table = self._sheet(kind, getattr(self.options, kind))
         if table is None or not table.heading.body:
             return []
         with reading(table.path):
-            found = read(table, started(calendar, kind))
+            found = read(table, started(calendar, "the hours of overtime" if kind == "overtime" else kind))
             table.give_account(kind)
             return found
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from .. import size_caps
 from ..errors import InputError, label, unknown
 from ..json_fields import items, plain, record
+from ..spans import merged
 from .limit import Limit, Past, Renaming, Site
 
 Span = tuple[float, float]
@@ -107,16 +108,6 @@ class Rota(NamedTuple):
         once = [(start, min(end, time)) for start, end in self.once if start < time]
         shared = sum(repeated(end) - repeated(start) for start, end in once if end > self.since and self.cycle)
         return repeated(time) + sum(end - start for start, end in once) - shared
-
-
-def merged(spans: Iterable[Span]) -> list[Span]:
-    """Their union, in order."""
-    found: list[Span] = []
-    for start, end in sorted(span for span in spans if span[0] < span[1]):
-        if found and start <= found[-1][1]:
-            start, end = found[-1][0], max(end, found.pop()[1])
-        found.append((start, end))
-    return found
 
 
 @lru_cache(maxsize=4096)

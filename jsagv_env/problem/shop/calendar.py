@@ -2,15 +2,17 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, pairwise
 from typing import Any
 
+from .. import size_caps
 from ..errors import InputError, label, shown, unknown
 from ..json_fields import items, record
+from ..spans import merged
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _OTHER_NAMES = (
@@ -23,6 +25,8 @@ _OTHER_NAMES = (
     "so sonntag dom domingo 周日 星期日 日",
 )
 _DAY, _WEEK = 86_400, 7 * 86_400
+_MOST_OVERTIME, _LONGEST_OVERTIME = 1000, 366  # spans; days
+Span = tuple[datetime, datetime]
 _HOURS = re.compile(r"([0-9]{1,2})(?:[:.]([0-9]{2}))?-([0-9]{1,2})(?:[:.]([0-9]{2}))?")
 
 
@@ -38,18 +42,18 @@ class Calendar:
         The working hours, as in "Mon-Fri 06:00-14:00,14:00-22:00; Sat 06:00-12:00"; by default all hours.
     holidays
         Whole days on which the clock stops, as dates or in ISO form.
+    overtime
+        Further spans in which it runs, each as its beginning and its end.
     """
 
     start: datetime
     shifts: str | None = None
     holidays: Sequence[date] = ()
+    overtime: Sequence[Span] = ()
 
     def __post_init__(self) -> None:
-        try:
-            start = self.start if isinstance(self.start, datetime) else datetime.fromisoformat(str(self.start))
-        except ValueError:
-            raise InputError(f"the start must look like 2026-03-06T12:00, not {shown(self.start)}") from None
-        object.__setattr__(self, "start", start.replace(tzinfo=None))
+        object.__setattr__(self, "start", _moment(self.start, "the start"))
+        object.__setattr__(self, "overtime", _overtime(self.overtime))
         object.__setattr__(self, "holidays", tuple(sorted(set(map(_day, items(self.holidays, "the holidays"))))))
         self.week  # noqa: B018  (bad shifts fail now)
 
@@ -59,14 +63,18 @@ class Calendar:
         return (
             given
             if isinstance(given, cls)
-            else cls(**record(given, "the calendar", ("start",), ("shifts", "holidays")))
+            else cls(**record(given, "the calendar", ("start",), ("shifts", "holidays", "overtime")))
         )
 
     def to_dict(self) -> dict[str, Any]:
         """The calendar in the form that it has in a shop's JSON."""
-        start = self.start.isoformat(timespec="auto" if self.start.second or self.start.microsecond else "minutes")
-        holidays = {"holidays": [day.isoformat() for day in self.holidays]} if self.holidays else {}
-        return {"start": start} | ({} if self.shifts is None else {"shifts": self.shifts}) | holidays
+        fields = {
+            "start": _written(self.start),
+            "shifts": self.shifts,
+            "holidays": [day.isoformat() for day in self.holidays],
+            "overtime": [list(map(_written, span)) for span in self.overtime],
+        }
+        return {key: value for key, value in fields.items() if value}
 
     def seconds_until(self, moment: datetime) -> float:
         """The working time from the start to a ``moment``; negative before the start."""
@@ -77,17 +85,44 @@ class Calendar:
 
         Where the clock stops, two dates have the same working time. With ``ending`` you get the earlier one.
         """
-        totals, worked, (places, lost) = self._totals, round(self._worked(self.start) + seconds, 3), self._stops
-        weeks, rest = divmod(
-            worked + lost[(bisect_left if ending and seconds else bisect_right)(places, worked)], totals[-1]
-        )
-        if ending and seconds and not rest:
+        worked, ending = round(self._worked(self.start) + seconds, 3), ending and seconds != 0
+        for first, last, usually in self._extras:
+            into, length = round(worked - usually, 3), (last - first).total_seconds()
+            if into < 0 or (ending and not into):
+                break
+            if into < length or (ending and into == length):
+                return first + timedelta(seconds=into)
+            worked -= length
+        return self._usual_moment(worked, ending)
+
+    def stops(self, first: datetime, last: datetime) -> list[Span]:
+        """The spans from ``first`` to ``last`` in which the clock stands still."""
+        return self._still(first, last, self._worked)
+
+    def _still(self, first: datetime, last: datetime, worked: Callable[[datetime], float]) -> list[Span]:
+        offsets = {*range(0, _WEEK, _DAY), *(edge for span in self.week for edge in span)}
+        weeks = range((first - self._monday).days // 7, (last - self._monday).days // 7 + 1)
+        edges = {self._monday + timedelta(weeks=week, seconds=offset) for week in weeks for offset in offsets}
+        edges |= {first, last, *(edge for span in self.overtime for edge in span)}
+        inside = [(edge, worked(edge)) for edge in sorted(edges) if first <= edge <= last]
+        return merged((begin, end) for (begin, before), (end, after) in pairwise(inside) if before == after)
+
+    @cached_property
+    def _extras(self) -> list[tuple[datetime, datetime, float]]:
+        """The parts of the overtime that lie outside the usual hours, each with the usual working time until then."""
+        spans = [span for first, last in self.overtime for span in self._still(first, last, self._usually_worked)]
+        return [(first, last, self._usually_worked(first)) for first, last in spans]
+
+    def _usual_moment(self, worked: float, ending: bool) -> datetime:
+        totals, (places, lost), find = self._totals, self._holidays, bisect_left if ending else bisect_right
+        weeks, rest = divmod(worked + lost[find(places, worked)], totals[-1])
+        if ending and not rest:
             weeks, rest = weeks - 1, totals[-1]
-        span = (bisect_left if ending and seconds else bisect_right)(totals, rest) - 1
+        span = find(totals, rest) - 1
         try:
             return self._monday + timedelta(weeks=weeks, seconds=self.week[span][0] + rest - totals[span])
         except OverflowError:
-            return datetime.max if seconds > 0 else datetime.min
+            return datetime.max if worked > 0 else datetime.min
 
     @cached_property
     def week(self) -> list[tuple[int, int]]:
@@ -95,7 +130,7 @@ class Calendar:
         if self.shifts is None:
             return [(0, _WEEK)]
         try:
-            return _merged(_parse(label(self.shifts, "they")))
+            return _in_one_week(_parse(label(self.shifts, "they")))
         except InputError as error:
             raise InputError(f"the shifts {shown(self.shifts)} cannot be read: {error}") from None
 
@@ -109,7 +144,7 @@ class Calendar:
         return datetime.combine(day - timedelta(days=day.weekday()), time())
 
     @cached_property
-    def _stops(self) -> tuple[list[float], list[float]]:
+    def _holidays(self) -> tuple[list[float], list[float]]:
         """The working time at each holiday; and the shifts' time that is lost before each, and after the last."""
         places, lost = list[float](), [0.0]
         for day in self.holidays:
@@ -119,7 +154,11 @@ class Calendar:
         return places, lost
 
     def _worked(self, moment: datetime) -> float:
-        (places, lost), before = self._stops, bisect_left(self.holidays, moment.date())
+        extra = sum((min(moment, last) - first).total_seconds() for first, last, _ in self._extras if first < moment)
+        return self._usually_worked(moment) + extra
+
+    def _usually_worked(self, moment: datetime) -> float:
+        (places, lost), before = self._holidays, bisect_left(self.holidays, moment.date())
         if before < len(self.holidays) and self.holidays[before] == moment.date():
             return places[before]
         return self._in_shifts(moment) - lost[before]
@@ -131,7 +170,7 @@ class Calendar:
 
 def shifts_text(week: Iterable[tuple[int, int]]) -> str | None:
     """The ``shifts`` of a calendar that works at all of these times of the ``week``."""
-    spans, days = _merged(list(week)), list[str]()
+    spans, days = _in_one_week(list(week)), list[str]()
     for day in range(0, _WEEK, _DAY):
         own = [(max(begin - day, 0), min(end - day, _DAY)) for begin, end in spans]
         days.append(
@@ -143,6 +182,31 @@ def shifts_text(week: Iterable[tuple[int, int]]) -> str | None:
         if hours:
             parts.append(f"{'-'.join(dict.fromkeys((names[0], names[-1])))} {hours}")
     return None if spans == [(0, _WEEK)] else "; ".join(parts)
+
+
+def _written(moment: datetime) -> str:
+    return moment.isoformat(timespec="auto" if moment.second or moment.microsecond else "minutes")
+
+
+def _moment(given: Any, what: str) -> datetime:
+    try:
+        moment = given if isinstance(given, datetime) else datetime.fromisoformat(str(given))
+    except ValueError:
+        raise InputError(f"{what} must look like 2026-03-06T12:00, not {shown(given)}") from None
+    return moment.replace(tzinfo=None)
+
+
+def _overtime(given: Any) -> tuple[Span, ...]:
+    spans = []
+    size_caps.at_most(len(items(given, "the overtime")), _MOST_OVERTIME, "spans of overtime")
+    for span in given:
+        if len(items(span, "a span of overtime")) != 2:
+            raise InputError(f"a span of overtime must be its beginning and its end, not {shown(span)}")
+        first, last = (_moment(each, "a time of overtime") for each in span)
+        if not first <= last or (last - first).days > _LONGEST_OVERTIME or last.year == date.max.year:
+            raise InputError(f"overtime that begins at {_written(first)} must end within {_LONGEST_OVERTIME} days")
+        spans.append((first, last))
+    return tuple(merged(spans))
 
 
 def _day(given: Any) -> date:
@@ -197,11 +261,6 @@ def _hours(text: str) -> tuple[int, int]:
     return begin, end + _DAY if end < begin else end
 
 
-def _merged(spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
+def _in_one_week(spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
     within = [(begin, min(end, _WEEK)) for begin, end in spans] + [(0, end - _WEEK) for _, end in spans if end > _WEEK]
-    merged: list[tuple[int, int]] = []
-    for begin, end in sorted(within):
-        if merged and begin <= merged[-1][1]:
-            begin, end = merged[-1][0], max(end, merged.pop()[1])
-        merged.append((begin, end))
-    return merged
+    return merged(within)

@@ -110,6 +110,8 @@ def to_data(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def _version(shop: Any) -> int:
     """The oldest that can hold the ``shop``, so that its digest never changes."""
+    if shop.calendar and shop.calendar.overtime:
+        return 4
     if versions := [limit.version_for(shop) for limit in LIMITS.values() if limit.is_given(shop)]:
         return max(versions)
     if any(agv.charge != 1 for agv in shop.start.agvs) or (shop.calendar and shop.calendar.holidays):

@@ -42,6 +42,15 @@ def is_date(cell: str) -> bool:
     return any(form.match(text) for form in (_YEAR_FIRST, _DOTTED, _EITHER_WAY, _NAMED_MONTH))
 
 
+class EndOfDay(datetime):
+    """The midnight after a day that was given without a time."""
+
+    @classmethod
+    def of(cls, day: datetime) -> "EndOfDay":
+        end = day + timedelta(days=1)
+        return cls(end.year, end.month, end.day)
+
+
 def has_time_of_day(cell: str) -> bool:
     return bool(re.search(r"[0-9]:[0-9]{2}|[0-9] ?[ap]m\b|[0-9]{8}[ t][0-9]{4}", _plain(cell)))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 from ....problem import size_caps
@@ -13,6 +13,7 @@ from ....problem.shop.tooling import Setup
 from ....problem.timegrid import tidy
 from ...account import note, rows_named
 from ..cells.amounts import Amount, TimeBase
+from ..cells.dates import EndOfDay
 from ..cells.vocabulary import fold
 from ..parts import JobLabel, Whereabouts
 from ..tables.routing import Work
@@ -20,6 +21,8 @@ from .machine_names import MachineNames
 from .priorities import Scale, factor_of
 from .progress import Rest
 from .toolings import Option, setup_name, setups_of, uses_of
+
+_RELEASES = "release", "material", "hold"
 
 
 class Plant(NamedTuple):
@@ -67,7 +70,7 @@ class JobMaker:
                 waits if route.waits else (),
                 rest.after,
                 has_begun and not rest.after,
-                [n for n, step in enumerate(rest.steps) if step in route.day_waits and self.plant.has_days_off],
+                label.in_days if self.plant.has_days_off else (),
                 [uses_of(route, *each) for each in zip(rest.steps, steps, strict=True)],
                 [setups_of(route, *each) for each in zip(rest.steps, steps, strict=True)],
             )
@@ -114,7 +117,7 @@ class JobMaker:
 
     def _release(self, rest: Rest, has_begun: bool, earlier: Whereabouts | None) -> float:
         route = rest.route
-        starts = [self._moment(route.values[role]) for role in ("release", "material", "hold") if role in route.values]
+        starts = [self._moment(route.values[role]) for role in _RELEASES if role in route.values]
         if rest.before in route.waits and not has_begun and "material" not in route.values:
             if earlier and earlier.ready and self.plant.calendar:
                 starts.append(self._moment(earlier.ready))
@@ -201,6 +204,14 @@ def _label(rest: Rest, steps: list[dict[str, Option]]) -> JobLabel:
         names = tuple(counted[step] for step in rest.steps) if len(rest.steps) < len(counted) else ()
     descriptions = tuple(route.descriptions.get(step, "") for step in rest.steps) if route.descriptions else ()
     setups = tuple(tuple(option.setup for option in options.values()) for options in steps)
-    return JobLabel(
-        route.part, route.values.get("quantity"), names, descriptions, setups if any(map(any, setups)) else ()
-    )
+    in_days = tuple(index for index, step in enumerate(rest.steps) if step in route.day_waits)
+    dates = [value for role in _RELEASES if isinstance(value := route.values.get(role), datetime)]
+    release, due = max(dates, default=None), route.values.get("due")
+    details = descriptions, setups if any(map(any, setups)) else (), in_days
+    return JobLabel(route.part, route.values.get("quantity"), names, *details, release, _as_typed(due))
+
+
+def _as_typed(due: Any) -> datetime | date | None:
+    if isinstance(due, EndOfDay):
+        return due.date() - timedelta(days=1)
+    return due if isinstance(due, datetime) else None

@@ -1,4 +1,4 @@
-"""The tables of downtimes and of holidays."""
+"""The tables of downtimes and of holidays. Overtime has the same form as downtimes."""
 
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
@@ -21,19 +21,22 @@ class Downtime(NamedTuple):
     end: datetime
 
 
-def read_downtimes(table: Table, calendar: Calendar, order: str | None, unit: str | None) -> list[Downtime]:
+def read_downtimes(table: Table, calendar: Calendar, order: str | None, unit: str | None, what: str) -> list[Downtime]:
     """A day without a time counts as a whole. A duration without a unit is in the given one, if any."""
     size_caps.at_most(len(table.heading.body), size_caps.PAUSES, "downtimes")
     found, start = [], calendar.start
     for row in table.rows():
         if not (machine := table.at(row, "machine")):
-            raise table.sheet.error(row, "the machine is empty; for the whole shop, list the day among the holidays")
+            advice = (
+                "; for the whole shop, list the day among the holidays" if table.heading.kind == "downtimes" else ""
+            )
+            raise table.sheet.error(row, f"the machine is empty{advice}")
         day = _moment(table, row, "date", None, start, order)
         first = _on_the_clock(table, row, "since", calendar) or _moment(table, row, "since", day, start, order) or day
         if first is None:
-            raise table.sheet.error(row, "the downtime has no beginning")
+            raise table.sheet.error(row, f"{what} has no beginning")
         if last := _on_the_clock(table, row, "until", calendar):
-            found.append(_downtime(table, row, machine, first, last))
+            found.append(_downtime(table, row, machine, first, last, what))
             continue
         last = _moment(table, row, "until", first, start, order)
         if last is None and table.at(row, "duration"):
@@ -42,25 +45,27 @@ def read_downtimes(table: Table, calendar: Calendar, order: str | None, unit: st
                 raise table.sheet.error(row, "the duration has no unit; put one into its heading, as in Duration (h)")
             last = first + timedelta(seconds=min(value * SECONDS[own.time or unit or ""], 1e9))
         elif last is None:
-            table.doubt(row, "downtimes without an end", "the downtime has no end, so it lasts until midnight")
+            table.doubt(row, f"{table.heading.kind} without an end", f"{what} has no end, so it lasts until midnight")
             last = datetime.combine(first.date(), time()) + _DAY
         elif not table.has_time_of_day(row, "until"):
             last += _DAY
             if first.time() != time() and last - first > _DAY and table.sheet.delimiter is None:
-                table.doubt(row, "downtimes until midnight", "a last date whose cell is at midnight counts whole")
+                table.doubt(
+                    row, f"{table.heading.kind} until midnight", "a last date whose cell is at midnight counts whole"
+                )
         elif (
             last <= first
             and last.date() == first.date()
             and (clock_parts(table.at(row, "until")) or last.time() == time())
         ):
             last += _DAY  # through the night
-        found.append(_downtime(table, row, machine, first, last))
+        found.append(_downtime(table, row, machine, first, last, what))
     return found
 
 
-def _downtime(table: Table, row: Row, machine: str, first: datetime, last: datetime) -> Downtime:
+def _downtime(table: Table, row: Row, machine: str, first: datetime, last: datetime, what: str) -> Downtime:
     if last < first:
-        raise table.sheet.error(row, f"the downtime ends at {last:%Y-%m-%d %H:%M}, before it begins")
+        raise table.sheet.error(row, f"{what} ends at {last:%Y-%m-%d %H:%M}, before it begins")
     return Downtime(table.sheet.place(row), str(machine), first, last)
 
 

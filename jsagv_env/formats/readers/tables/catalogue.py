@@ -53,7 +53,7 @@ class Catalogue(NamedTuple):
             wait = maker.lead_time(route.waits[number]) if number in route.waits else 0.0
             own = [offer for work in route.steps[number] for offer in offers(work)]
             found = route.labels.get(number, ""), own, wait, route.descriptions.get(number, "")
-            return (*found, True) if number in route.day_waits and maker.plant.has_days_off else found
+            return (*found, True) if number in route.day_waits else found
 
         parts = {route.part or route.name: route for route in reversed(routes)}
         routings = {part: [step(route, number) for number in sorted(route.steps)] for part, route in parts.items()}

@@ -17,7 +17,18 @@ RESOURCE_ROLES = (*USES, "setup_by")  # the columns of a routing that name resou
 _SPARE = ("description", "resource", *RESOURCE_ROLES)  # of several such columns, the first will do
 ROUTINGS = ("operations", "routes", "steps", "by machine")
 _BRACED = re.compile(r"\{ *(.*?) *\}")
-_TABLES = ("routings", "orders", "machines", "resources", "changeovers", "downtimes", "holidays", "tracks", "points")
+_TABLES: tuple[str, ...] = (
+    "routings",
+    "orders",
+    "machines",
+    "resources",
+    "changeovers",
+    "downtimes",
+    "holidays",
+    "tracks",
+    "points",
+)
+_TABLES += ("overtime", "pins")
 MOST_COLUMNS, SEARCHED_ROWS, SAMPLE_ROWS = 600, 50, 200
 
 

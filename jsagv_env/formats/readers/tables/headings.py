@@ -35,12 +35,14 @@ JOB_VALUES: tuple[str, ...] = (
 JOB_VALUES += ("status", "current_step", "current_machine", "completed", "per_load")
 # For each kind, the roles that it needs (one of each tuple), and the further ones that it may have.
 KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
+    "pins": ((("order",), ("step",), ("machine", "since")), ()),
     "operations": (
         (KEYS, ("machine",), TIMES),
         ("step", "per_cycle", "assembly", "base", "lead_time", "fixed", *JOB_VALUES, "description", *RESOURCE_ROLES),
     ),
     "routes": ((("route",), KEYS), JOB_VALUES),
     "settings": ((("option",), ("value",)), ()),
+    "overtime": ((("machine",), ("since", "date")), ("until", "duration")),
     "downtimes": ((("machine",), ("since", "date"), ("until", "duration")), ()),
     "holidays": ((("since", "date"),), ("until",)),
     "changeovers": ((("before", "from"), ("after", "to"), ("changeover", "setup", "duration")), ("machine",)),
@@ -107,6 +109,10 @@ def _body(sheet: Sheet, position: int) -> list[Row]:
 
 def _try_kind(sheet: Sheet, position: int, kind: str, chosen: Choices, forced: bool) -> Heading | None:
     row, (needed, further) = sheet.rows[position], KINDS[kind]
+    if kind in ("pins", "overtime") and not (forced or bare(sheet.name) in words(f"{kind}_sheet")):
+        return None  # their columns are those of routings and of downtimes
+    if kind == "pins" and not forced and any(matches(row, role, chosen) for role in TIMES):
+        return None  # the routings of parts that are pins
     if kind == "operations" and any(matches(row, key, chosen) for key in KEYS) and (groups := step_groups(row, chosen)):
         body = _body(sheet, position)
         return Heading("steps", row, body, assign(sheet, row, body, (*KEYS, *JOB_VALUES), chosen), groups)

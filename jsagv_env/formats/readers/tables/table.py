@@ -9,7 +9,16 @@ from pathlib import Path
 from ....problem.errors import InputError, counted, listed, plural
 from ...account import EACH, doubt, note, rows_named, settle
 from ..cells.amounts import Amount, TimeBase, Unit, clock_parts, length_unit, read_time, unit_in, unit_of, within
-from ..cells.dates import has_time_of_day, is_date, offset_of, read_date, serial_day, settled_order, stands_for_none
+from ..cells.dates import (
+    EndOfDay,
+    has_time_of_day,
+    is_date,
+    offset_of,
+    read_date,
+    serial_day,
+    settled_order,
+    stands_for_none,
+)
 from ..cells.sheet import Row, Sheet, Stored, is_blank, is_number, is_total, is_zero
 from ..cells.vocabulary import bare, fold, habit_of, mentions, rank, split_heading, words
 from .columns import KEYS, MOST_COLUMNS, SEARCHED_ROWS, TIMES, cells_of, table_name
@@ -147,7 +156,7 @@ class Table:
         column, clock = self.columns[role], clock_parts(cell)
         try:
             if day := self.date(row, role, base.start, order, what):
-                return day + timedelta(days=1) if role == "due" and not self.has_time_of_day(row, role) else day
+                return EndOfDay.of(day) if role == "due" and not self.has_time_of_day(row, role) else day
             if clock and clock[:2] <= [24, 0] and base.start and not self._units[column].time:
                 self.doubt(
                     row, f"form of {self.name(column)}", f"{what} is a time of day alone, so it lies on the first day"
