@@ -10,17 +10,16 @@ from jsagv_baselines.plans.plan import plan_of
 from jsagv_baselines.plans.tasks import Tasks
 from jsagv_baselines.search.graph.workspace import Workspace
 from jsagv_baselines.search.limits.cooling import ReplayAnnealer
-from jsagv_baselines.search.sums.annealing import anneal_list
 from jsagv_baselines.search.sums.cooling import ListAnnealer
 from jsagv_baselines.search.team import Team
-from jsagv_env import PlantGenerator, Setup, generate
-from jsagv_env.compiled import Deadline, call
+from jsagv_env import Choice, Operation, PlantGenerator, Setup, generate
+from jsagv_env.compiled import Deadline
 
 
-def prepared(shop, objective):
+def prepared(shop, objective, vary=0.0):
     tasks, goal = Tasks.of(shop), Goal.of(shop, objective)
     relaxed = Workspace(tasks, goal, fleet=False)
-    lists = ListAnnealer(Team(tasks, goal, Deadline(), 0, 10**6, 1))
+    lists = ListAnnealer(Team(tasks, goal, Deadline(), 0, 10**6, 1), vary)
     return lists, relaxed, lists.listing_of(plan_of(tasks, jsagv.solve(shop, "JAT+EFR").schedule))
 
 
@@ -28,11 +27,10 @@ def prepared(shop, objective):
 def test_every_list_keeps_the_routes_and_costs_what_the_graph_says(seed):
     shop = wide_shop(seed, (2, 30)) if seed % 3 else limited_shop(seed, (2, 30), kinds=("pauses", "waits"))
     lists, relaxed, start = prepared(shop, ("tardiness", "flow_time")[seed % 2])
-    space = lists.spaces[0]
-    space.random[0], space.best[:] = seed + 1, start.rows
-    call(anneal_list, space, 0.0, 0)
+    space = lists.spaces[0].load(start.rows)
+    space.random[0] = seed + 1
     for temperature in (1e9, 30.0, 1.0):
-        call(anneal_list, space, temperature * space.state["pace"].item(), 300)
+        lists.spaces[0].anneal(temperature * space.state["pace"].item(), 300)
         positions, jobs = space.order.argsort(), space.operations["job"]
         assert sorted(space.order) == list(range(relaxed.size))
         assert ((np.diff(positions) > 0) | (np.diff(jobs) > 0)).all()
@@ -48,6 +46,26 @@ def test_without_travel_it_finds_the_proven_optimum(seed):
     optimum = jsagv.solve(shop, "milp", objective="flow_time")
     assert optimum.status == "optimal"
     assert lists.team.tasks.grid.times(lists.improve(start, 3e5, 8).total) == pytest.approx(optimum.value)
+
+
+def longer(shop, factor):
+    steps = [
+        [Choice([Operation(m, t * factor) for m, t in step.options]) for step in job.operations] for job in shop.jobs
+    ]
+    return shop.replace(jobs=[job._replace(operations=own) for job, own in zip(shop.jobs, steps, strict=True)])
+
+
+def test_a_shadow_costs_what_the_same_list_does_with_longer_work():
+    for seed in range(10):
+        shop = limited_shop(seed, (2, 20), kinds=("pauses", "waits"))
+        lists, _, start = prepared(shop, "flow_time", vary=0.5)
+        space, slow = lists.spaces[0], prepared(longer(shop, 1.5), "flow_time")[0]
+        space.shadow.operations["due"] = space.own.operations["due"]
+        space.load(start.rows)
+        space.anneal(30 * space.own.state["pace"].item(), 300)
+        rows = np.array([space.own.order, space.own.operations["option"], start.rows[2]])
+        expected = slow.team.tasks.grid.times(slow.sum_of(start._replace(rows=rows)))
+        assert lists.team.tasks.grid.times(space.shadow.state["total"].item()) == pytest.approx(expected)
 
 
 def with_one_of_each(shop, seed):

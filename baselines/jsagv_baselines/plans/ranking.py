@@ -14,8 +14,8 @@ ROUNDING = 1e-11  # relative; what the sum of many times may be off by
 
 
 def standing(shop: Instance, schedule: Schedule, objective: str, holding: Holding | None = None) -> tuple[float, float]:
-    """The objective without its rounding errors, and then the makespan. A ``holding`` adds the price of the moves."""
-    price = holding.price * holding.moved(schedule) if holding else 0.0
+    """The objective without its rounding errors, and then the makespan. A ``holding`` adds its prices."""
+    price = holding.cost(schedule) if holding else 0.0
     return tidy_sum(objective_value(shop, schedule, objective) + price), schedule.makespan
 
 

@@ -65,7 +65,7 @@ def _on_the_list(annealer: Annealer, start: Solution) -> tuple[Solution, bool]:
     lists = ListAnnealer(team)
 
     def carried_out(listing: Listing, tries: int) -> Solution:
-        order, option = listing.rows
+        order, option, _ = listing.rows
         found = relaxed.evaluated(order, np.zeros(relaxed.size), option)
         space.seed(team.seed)
         found = dispatched(relaxed, found, space, tries) if space.fleet else found

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jsagv_env import Instance, Schedule
 from jsagv_env.compiled import call
+from jsagv_env.timing import ANY_AGV
 
 from ...plans.goal import Goal
-from ...plans.plan import Plan
+from ...plans.plan import Plan, plan_of, timetable
 from ...plans.tasks import Tasks
 from ..cooling import cooling
 from ..team import Budget, Team
@@ -98,7 +100,7 @@ class ReplayAnnealer:
         effort = min(1.0, moves / (30 * self.size**2))
         scale = state["pace"].item() * heat * math.sqrt(effort)
         hot, cold = scale * _HOT * (_SUM_HEAT if self.team.goal.sums else 1), scale * _COLD
-        if state["holds"]:  # the price of a move is what such a walk must feel
+        if state["move_price"]:  # the price of a move is what such a walk must feel
             price = (state["move_price"] * state["sum_price" if self.team.goal.sums else "span_price"]).item()
             hot, cold = price * _HOLDING_HOT * heat, price * _HOLDING_COLD
         stride = max(1, int(min(moves * _TASKS_A_MOVE / 30, _STRIDE)))
@@ -123,13 +125,13 @@ def _set_prices(space: Tables, team: Team) -> None:
         GIVE_WAY: several and (shop.traffic or few_plugs),
         OTHER_WAY: several and shop.traffic,
         RECHARGE: shop.battery,
-        LOOSEN: state["holds"].item(),
+        LOOSEN: state["move_price"].item(),
     }
     odds[[kind for kind in possible if not possible[kind]]] = 0
     space.walk.odds[:] = odds.cumsum() / odds.cumsum()[-1]
     usual = weights[weights > 0].mean() if weights.any() else 1.0
     state["sum_price"] = _SUM_PRICE / usual / math.sqrt(len(weights)) if goal.sums else 0.0
-    state["span_price"] = _TIE_PRICE * (0.05 if state["holds"] else 1) if goal.sums else 1.0
+    state["span_price"] = _TIE_PRICE * (0.05 if state["move_price"] else 1) if goal.sums else 1.0
     state["flow_price"] = _FLOW_PRICE / len(weights) * state["span_price"]
     state["driving_price"] = len(weights) / shop.agvs
 
@@ -139,3 +141,11 @@ def with_usual_charges(tasks: Tasks, plan: Plan) -> Plan:
     space = new_tables(tasks, Goal.of(tasks.shop, "makespan"))
     space.load(plan)
     return space.best()[1] if call(anneal_on_replay, space, 0.0, 0) else plan
+
+
+def on_its_fleet(shop: Instance, schedule: Schedule) -> Schedule | None:
+    """From a ``schedule`` for the same shop with other AGVs: its sequences, and for each trip the first AGV to come."""
+    tasks = Tasks.of(shop)
+    space = new_tables(tasks, Goal.of(shop, "makespan"))
+    space.load(plan_of(tasks, schedule)._replace(agv=[ANY_AGV] * len(tasks.all), manner=None))
+    return timetable(tasks, space.best()[1]) if call(anneal_on_replay, space, 0.0, 0) else None

@@ -7,18 +7,20 @@ import numpy as np
 
 from jsagv_env import Instance, Schedule
 from jsagv_env.compiled import Deadline
-from jsagv_env.problem.schedules.changes import Slot
 from jsagv_env.problem.schedules.result import closing_seconds
 
 from ...plans.goal import Goal
-from ...plans.holding import Holding
+from ...plans.holding import HOLD, Holding
 from ...plans.plan import Plan, plan_of, timetable
 from ...plans.tasks import Tasks
+from ..sums.cooling import ListAnnealer
 from ..team import Team
 from .cooling import COOL, HOT, Found, ReplayAnnealer, better
+from .strategy import keeps_up, suits_the_list
 from .tables import new_tables
 
 _TRIAL, _MAKING_WAY = 0.15, 0.1  # shares of the time: for each start, and to build the one that makes way
+_LIST_TRIAL, _LIST = 0.1, 0.6  # the same on the list: for each start, and for the best if the AGVs keep up
 _ROUNDS = 6  # more would find nothing new on a small shop
 
 
@@ -30,28 +32,41 @@ def held_still(
     deadline: Deadline,
     seed: int,
     threads: int,
+    vary: float = 0.0,
 ) -> Schedule | None:
-    """The best that the annealing makes of the ``starts``; ``None`` if it can replay none of them."""
+    """The best that the annealing makes of the ``starts``; ``None`` if it can replay none of them.
+
+    If times ``vary``, it keeps slack on a large shop.
+    """
     tasks = Tasks.of(shop)
-    tick = tasks.grid.times(1.0)
+    tick, holds = tasks.grid.times(1.0), holding.by_task(tasks)
     team = Team(tasks, Goal.of(shop, objective), deadline.unheard().sparing(closing_seconds(shop)), seed, None, threads)
     team.bound = -1.0, 0.0
-    space = new_tables(tasks, team.goal, holds=True)
-    slots = [None if t.is_trip else holding.slots.get(t[:2]) for t in tasks.all]
-    # One whose time is over counts as moved wherever it goes.
-    slots = [slot if slot and slot.start >= -holding.tolerance else None for slot in slots]
-    space.walk.steps["planned"] = [max(0.0, slot.start) / tick if slot else -1 for slot in slots]
-    space.walk.steps["planned_station"] = [shop.station_number.get(slot.machine, -1) if slot else -1 for slot in slots]
-    space.walk.state[["move_price", "tolerance"]] = holding.price / tick, holding.tolerance / tick or 1e-9
+    space, price = new_tables(tasks, team.goal, holds=True), holding.price if holding.slots else 0.0
+    space.walk.steps[list(HOLD.names or ())] = holds
+    space.walk.state[["move_price", "tolerance"]] = price / tick, holding.tolerance / tick or 1e-9
     annealer = ReplayAnnealer(team, space)
-    found = [annealer.judged(_held(tasks, schedule, slots, holding.tolerance)) for schedule in starts]
+    found = [annealer.judged(_held(tasks, schedule, holds, holding.tolerance)) for schedule in starts]
     found = [each for each in found if math.isfinite(each.value[0])]
     if not found:
         return None
+    if suits_the_list(team) and (listed := _on_the_list(annealer, ListAnnealer(team, vary, holding), found)):
+        return timetable(tasks, annealer.improve(better(listed, *found), team.left(), COOL).plan)
     found += _making_way(annealer, found[0].plan)
     whole = min(team.left(), _ROUNDS * annealer.round)
     best = better(*(annealer.improve(each, _TRIAL * whole, COOL) for each in found))
     return timetable(tasks, annealer.improve(best, whole * (1 - _TRIAL * len(found)), HOT).plan)
+
+
+def _on_the_list(annealer: ReplayAnnealer, lists: ListAnnealer, starts: Sequence[Found]) -> Found | None:
+    """``None`` if the AGVs do not keep up with it."""
+    whole = annealer.team.left()
+    trials = [lists.improve(lists.listing_of(each.plan), _LIST_TRIAL * whole, COOL) for each in starts]
+    trial = min(trials, key=lambda each: each.total)
+    tried = annealer.dispatched(*lists.plan_of(trial))
+    if not keeps_up(annealer, lists.sum_of(trial), tried) and tried.value > better(*starts).value:
+        return None
+    return better(tried, annealer.dispatched(*lists.plan_of(lists.improve(trial, _LIST * whole))))
 
 
 def _making_way(annealer: ReplayAnnealer, plan: Plan) -> list[Found]:
@@ -75,11 +90,11 @@ def _making_way(annealer: ReplayAnnealer, plan: Plan) -> list[Found]:
     return found
 
 
-def _held(tasks: Tasks, schedule: Schedule, slots: Sequence[Slot | None], tolerance: float) -> Plan:
+def _held(tasks: Tasks, schedule: Schedule, holds: np.ndarray, tolerance: float) -> Plan:
     """Each operation is held as close to its slot as the ``schedule`` has it."""
-    starts, earliest = {(op.job, op.index): op.start for op in schedule.operations}, np.zeros(len(slots))
-    for number, slot in enumerate(slots):
-        if slot:
-            times = slot.start, slot.start - tolerance, 0.0
+    starts, earliest = {(op.job, op.index): op.start for op in schedule.operations}, np.zeros(len(holds))
+    for number, planned in enumerate(tasks.grid.times(holds["planned"]).tolist()):
+        if planned >= 0:
+            times = planned, planned - tolerance, 0.0
             earliest[number] = max(0.0, next(t for t in times if t <= starts[tasks.all[number][:2]] + 1e-9 * tolerance))
     return plan_of(tasks, schedule)._replace(earliest=earliest.tolist())

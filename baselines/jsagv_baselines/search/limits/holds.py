@@ -2,38 +2,41 @@
 
 from typing import Any
 
-from jsagv_env.compiled import index, inline
+from jsagv_env.compiled import index, inline, int64
 from jsagv_env.timing import Run
 
 from ..chance import draw
-from .tables import Walk
-
-_NUDGE = 0.03  # of a move's price, for a shift that is too small to count as one
-_CLOSE = 1e-9  # of the tolerance
+from ..prices import pin_cost, share_moved
+from .tables import NONE, Walk
 
 
 @inline
-def _moves(w: Walk, step: Any, station: int, start: float) -> float:
-    shift, tolerance = abs(start - step.planned), w.state[0].tolerance
-    if station != step.planned_station or shift > tolerance * (1 + _CLOSE):
-        return 1.0
-    return _NUDGE if shift > tolerance * _CLOSE else 0.0
-
-
-@inline
-def count_moves(w: Walk, run: Run, first: int) -> float:
-    """In a replay that began at the position ``first``."""
-    count = 0.0
+def holding_cost(w: Walk, run: Run, first: int) -> float:
+    """Of the moves and the missed pins, in a replay that began at the position ``first``."""
+    cost, tolerance = 0.0, w.state[0].tolerance
     for task in range(len(w.steps)):
         step, given = w.steps[task], run.tasks[task]
-        if step.planned >= 0:
-            count += _moves(w, step, given.station, step.start if step.position < first else given.start)
-    return count
+        if step.price or step.pin_price:
+            start = step.start if step.position < first else given.start
+            cost += step.price * share_moved(step, given.station, start, tolerance)
+            cost += pin_cost(step, given.pinned, start, tolerance)
+    return cost
 
 
 @inline
 def is_moved(w: Walk, step: Any) -> bool:
-    return step.planned >= 0 and _moves(w, step, step.station, step.start) == 1
+    return share_moved(step, step.station, step.start, w.state[0].tolerance) == 1
+
+
+@inline
+def late_for_its_pin(w: Walk, run: Run) -> int:
+    """One such operation, or NONE."""
+    offset = draw(w, len(w.steps))
+    for number in range(len(w.steps)):
+        task = index((offset + number) % len(w.steps))
+        if pin_cost(w.steps[task], run.tasks[task].pinned, w.steps[task].start, w.state[0].tolerance):
+            return int64(task)
+    return NONE
 
 
 @inline

@@ -10,7 +10,7 @@ from jsagv_env.timing import STUCK, Replay, Run, copy_state, limits_at, links_of
 from ..chance import chance, draw
 from .dispatching import call_up
 from .driving import assign_driving
-from .holds import count_moves, hold_again, is_moved
+from .holds import hold_again, holding_cost, is_moved, late_for_its_pin
 from .resources import holder_for, keep_behind_holders
 from .tables import NONE, Checkpoints, Walk
 
@@ -77,7 +77,7 @@ def measure(w: Walk, replay: Replay, run: Run, first: int) -> tuple[float, float
         flow += state.driving_price * replay.resources[agv].free
     energy = state.sum_price * total + state.span_price * makespan + state.flow_price * flow
     if state.holds:
-        price = state.move_price * count_moves(w, run, first)
+        price = holding_cost(w, run, first)
         energy += price * (state.sum_price if state.sums else state.span_price)
         total = (
             (total if state.sums else makespan)
@@ -247,6 +247,9 @@ def list_waits(w: Walk, run: Run) -> None:
             if is_moved(w, w.steps[index((offset + number) % len(w.steps))]):
                 task = (offset + number) % len(w.steps)
                 break
+    late = late_for_its_pin(w, run) if state.holds else NONE
+    if late != NONE and draw(w, 4):
+        task = late
     for _ in range(len(w.order)):
         cause = blocker = int64(w.steps[index(task)].cause)
         if state.resources and not w.steps[index(task)].is_trip:

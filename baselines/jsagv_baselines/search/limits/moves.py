@@ -124,11 +124,16 @@ def _pick(w: Walk) -> int:
 
 
 @inline
+def _some_passes(w: Walk) -> int:
+    return 1 + int64(-1.2 * math.log(chance(w)))
+
+
+@inline
 def _shift(w: Walk, run: Run, agvs: int, task: int) -> None:
     """Past one or a few neighbours on its resource."""
     step, way = w.steps[index(task)], 2 * draw(w, 2) - 1
     own, goal, position = resource_of(w, step, agvs), NONE, step.position + way
-    passes = 1 + int64(-1.2 * math.log(chance(w)))
+    passes = _some_passes(w)
     by_resource = w.state[0].resources != 0 and draw(w, 2) > 0
     while passes and 0 <= position < len(w.order):
         other = w.steps[index(w.order[index(position)])]
@@ -167,7 +172,7 @@ def _shift_run(w: Walk, run: Run, agvs: int, task: int) -> None:
     """Operations that share a set-up go past one or a few other such runs."""
     way, station = 2 * draw(w, 2) - 1, w.steps[index(task)].station
     goal = near = _end_of_run(w, run, task, way)
-    for _ in range(1 + int64(-1.2 * math.log(chance(w)))):
+    for _ in range(_some_passes(w)):
         other = _along(w, goal, station, way)
         if other != NONE:
             goal = _end_of_run(w, run, other, way)

@@ -28,7 +28,6 @@ _TRIAL, _PRIORITIES, _PACING = 0.06, 0.2, 0.4
 _GRAPH, _WHOLE_GRAPH, _TABU = 0.3, 0.55, 0.93
 _WARM = 0.55  # the heat of the list's trial
 _POLISH, _POLISH_MOVES = 0.24, 3000  # the share for the replay after the list; with loads, the most for each task
-_MARGIN = 1.5  # in mean trips. With resources, a little delay can cost a whole night.
 _KEEPING_UP, _FEW_LATE = 0.3, 0.2  # what the AGVs may add to the list's sum, or to that of jobs so many tasks late
 _OPENING_MOVES = 200  # for each task: what it takes to prepare the graph
 _NEAR = 1.03  # more heat gains more from more time
@@ -46,7 +45,7 @@ def improve_within_limits(team: Team, start: Plan, heat: float | None) -> Plan:
         share = min(share, 3 * annealer.round / whole) if team.tasks.shop.fleet_limits and whole else share
         best = better(best, _on_the_graph(annealer, best.plan, share * whole))
     elif listed := _on_the_list(annealer, best):
-        if _has_loads(team):  # much annealing on the replay would part them again
+        if team.tasks.shop.has_loads:  # much annealing on the replay would part them again
             return annealer.improve(listed, team.left(), COOL).plan
         best = listed
     else:
@@ -87,23 +86,28 @@ def _on_the_graph(annealer: ReplayAnnealer, start: Plan, moves: float) -> Found:
 def _on_the_list(annealer: ReplayAnnealer, start: Found) -> Found | None:
     """For a sum on a large shop. The list holds links and resources too, and goes on if the AGVs keep up with it."""
     team, tasks, whole = annealer.team, annealer.team.tasks, annealer.team.left()
-    if not (team.goal.sums and tasks.shop.operation_count >= LEAST_LISTED and fits(tasks)) or tasks.shop.places:
+    if not suits_the_list(team):
         return None
-    trip = np.mean([tasks.all[number].duration for number in tasks.trips] or 0.0)
-    lists = ListAnnealer(team, _MARGIN * trip if tasks.shop.scarce_resources else 0.0)
+    lists = ListAnnealer(team)
     trial = lists.improve(lists.listing_of(start.plan), _TRIAL * whole, _WARM)
     tried = annealer.dispatched(*lists.plan_of(trial))
-    late = max(trial.total, _FEW_LATE * annealer.pace * sum(team.goal.weights))
-    if tried.value[0] - trial.total > _KEEPING_UP * late and tried.value > start.value:
+    if not keeps_up(annealer, trial.total, tried) and tried.value > start.value:
         return None
-    rest = min(_POLISH * whole, _POLISH_MOVES * len(tasks.all) if _has_loads(team) else math.inf)
+    rest = min(_POLISH * whole, _POLISH_MOVES * len(tasks.all) if team.tasks.shop.has_loads else math.inf)
     found = annealer.dispatched(*lists.plan_of(lists.improve(trial, team.left() - rest)))
     found = annealer.improve(better(found, tried), rest / 4, COOL)
     return better(found, start)
 
 
-def _has_loads(team: Team) -> bool:
-    return len(team.tasks.shop.orders) < len(team.tasks.shop.jobs)
+def suits_the_list(team: Team) -> bool:
+    shop = team.tasks.shop
+    return team.goal.sums and shop.operation_count >= LEAST_LISTED and fits(team.tasks) and not shop.places
+
+
+def keeps_up(annealer: ReplayAnnealer, total: float, dispatched: Found) -> bool:
+    """Whether the AGVs add little to the ``total`` of a list."""
+    late = max(total, _FEW_LATE * annealer.pace * sum(annealer.team.goal.weights))
+    return dispatched.value[0] - total <= _KEEPING_UP * late
 
 
 def _by_priorities(annealer: ReplayAnnealer, moves: float) -> list[Found]:

@@ -34,7 +34,7 @@ STEP = record_type(
     key       # by which the order is sorted
     charge_to   # the level with which its AGV came from a charger
     extra     # a level that it is to have then, if that is more than it needs
-    planned earliest  # for a plan that holds still: its start in the old one, or -1; when it may start now""",
+    planned price pin_price earliest  # for a plan that holds still: as in a HOLD; when it may start now""",
     """position agv origin station
     option options first_option
     is_trip
@@ -55,7 +55,7 @@ STATE = record_type(
     sum_price span_price flow_price driving_price  # the energy's, for each tick
     pace                            # the mean duration of a task
     tick old_extra                  # in the shop's unit; see below
-    move_price tolerance            # of an operation that is moved; how far it may shift without that""",
+    move_price tolerance            # the usual one of a move; how far an operation may shift without one""",
     """sums fleet choice buffers    # whether the objective is a sum, and what the shop has
     stride checkpoints              # the positions between two checkpoints, and how many of those hold
     waits stamp                     # how many waits are listed; what marks count as set
@@ -142,7 +142,7 @@ class Tables(NamedTuple):
 def new_tables(tasks: Tasks, goal: Goal, holds: bool = False) -> Tables:
     shop, count = tasks.shop, len(tasks.all)
     rows, steps, jobs = np.zeros(count, TASK), np.zeros(count, STEP), np.zeros(len(shop.jobs), JOB)
-    rows["job"], rows["wait"] = zip(*((task.job, task.wait) for task in tasks.all), strict=True)
+    rows["job"], rows["wait"], rows["pinned"] = zip(*((t.job, t.wait, t.pinned) for t in tasks.all), strict=True)
     rows["factor"], rows["empty_factor"], rows["station"] = 1.0, 1.0, shop.station_number[shop.sink]
     rows["following"] = np.arange(1, count + 1)
     rows["following"][tasks.lasts], rows["finishes"][tasks.lasts] = DONE, 1

@@ -6,6 +6,7 @@ import numpy as np
 
 from jsagv_env.compiled import call_with_numbers, index, inline, int64, outlined
 
+from ..prices import pin_cost, share_moved
 from .claims import LINK, SETUP, WORK
 from .tables import NONE, STRIDE, Sequence
 
@@ -74,6 +75,29 @@ def _give_back(s: Sequence, op: Any, kind: int, time: float) -> None:
             s.frees[_NOW, index(claim.column)] = time
 
 
+@inline
+def _earliest(s: Sequence, number: int) -> float:
+    held = s.held[index(number)]
+    if held.waits and held.planned_station == s.operations[index(number)].station:
+        return max(held.pinned, held.planned)
+    return held.pinned
+
+
+@inline
+def _holding_cost(s: Sequence, number: int, noting: bool) -> float:
+    """Of the operation that was timed last. Its price is a step, so the slope is that of the way back to its slot."""
+    held, station, state = s.held[index(number)], s.operations[index(number)].station, s.state[0]
+    of_move = held.price * share_moved(held, station, state.start, state.tolerance)
+    of_pin = pin_cost(held, held.pinned, state.start, state.tolerance)
+    if noting:
+        held.cost, held.slope = of_move + of_pin, 0.0
+        if of_pin:
+            held.slope = of_pin / (state.start - held.pinned)
+        elif station == held.planned_station and state.start > held.planned + state.tolerance:
+            held.slope = of_move / (state.start - held.planned)
+    return of_move + of_pin
+
+
 @outlined
 def _time_with_claims(s: Sequence, number: int, setup: float, noting: bool) -> float:
     """Returns the end of the operation with that ``number``."""
@@ -85,7 +109,10 @@ def _time_with_claims(s: Sequence, number: int, setup: float, noting: bool) -> f
         set_up = _end_of(s, op, free, setup, 0.0, 0.0)
         _give_back(s, op, SETUP, set_up)
     ready, holder = _claim(s, op, LINK, frees[index(op.job)] + op.lag, int64(op.job))
+    if len(s.held) and _earliest(s, number) > ready:
+        ready, holder = _earliest(s, number), len(frees) - 1
     ready, holder = _claim(s, op, WORK, ready, holder)
+    s.state[0].start = max(ready, set_up)
     end = _end_of(s, op, set_up, 0.0, ready, op.duration)
     _give_back(s, op, WORK, end)
     if noting:
@@ -118,7 +145,10 @@ def _time_stretch(s: Sequence, checkpoint: int, noting: bool) -> float:
         op = operations[index(number)]
         free, ready = frees[index(jobs + op.station)], frees[index(op.job)] + op.lag
         setup = changeovers[index(rows[index(op.station)] + op.tooling)]
-        if op.claims:
+        if len(s.held):
+            end = _time_with_claims(s, int64(number), setup, noting)
+            lateness += _holding_cost(s, number, noting)
+        elif op.claims:
             end = _time_with_claims(s, int64(number), setup, noting)
         else:
             start = max(ready, free + setup)
@@ -167,9 +197,9 @@ def _least_rise(s: Sequence, checkpoint: int) -> float:
     return rise
 
 
-@inline
-def is_within(s: Sequence, allowance: float) -> bool:
-    """Whether the trial raises the energy by no more than the ``allowance``."""
+@outlined
+def rise(s: Sequence, allowance: float) -> float:
+    """By how much the trial raises the energy. It may be infinite where that is more than the ``allowance``."""
     state = s.state[0]
     _copy_times(s, int64(_NOW), state.low // STRIDE)
     energy, next_look = s.energies[index(state.low // STRIDE)], state.high
@@ -177,9 +207,9 @@ def is_within(s: Sequence, allowance: float) -> bool:
         if checkpoint * STRIDE >= next_look:
             next_look = (checkpoint + 2) * STRIDE
             if energy - s.energies[index(checkpoint)] + _least_rise(s, checkpoint) > allowance:
-                return False
+                return np.inf
         energy += _time_stretch(s, checkpoint, False)
-    return energy - state.energy <= allowance
+    return energy - state.energy
 
 
 @inline
@@ -231,6 +261,8 @@ def _note_flows(s: Sequence) -> None:
         late, after = place.end + op.way_out - op.due, coming[index(op.station)]
         flow = flows[index(op.job)] + flows[index(jobs + op.station)] + op.weight * ((late > 0) + haste_price)
         flows[index(op.job)] = flows[index(jobs + op.station)] = 0.0
+        if len(s.held):
+            flow, total = flow + s.held[index(number)].slope, total + s.held[index(number)].cost
         if op.claims:
             flow += _flow_of_claims(s, op, WORK)
             of_setup = _flow_of_claims(s, op, SETUP)
@@ -247,13 +279,16 @@ def _note_flows(s: Sequence) -> None:
     state.total = total
 
 
-@inline
-def take(s: Sequence, low: int) -> None:
-    """The trial, which differs from the position ``low`` on, becomes the list."""
+@outlined
+def take(s: Sequence, low: int) -> int:
+    """The trial, which differs from the position ``low`` on, becomes the list. Returns where that then differs."""
     _time_from(s, low, True)
-    low = _sort_by_start(s, low)
-    if len(s.claims):  # in another order, they may take other units
+    is_shadow = s.state[0].share != 0
+    if not is_shadow:
+        low = _sort_by_start(s, low)
+    if len(s.claims) and not is_shadow:  # in another order, they may take other units
         _time_from(s, low, True)
         _keep_starts_rising(s, low // STRIDE * STRIDE)
     _time_from(s, low, False)
     _note_flows(s)
+    return low

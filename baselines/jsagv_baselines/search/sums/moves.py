@@ -36,7 +36,11 @@ def _put(s: Sequence, number: int, key: float) -> None:
     if place.stamp != state.stamp and state.moved < MOST_MOVED:
         place.stamp, place.old_option = state.stamp, s.operations[index(number)].option
         s.moved[index(state.moved)], state.moved = number, state.moved + 1
+        if len(s.held):
+            s.held[index(number)].waited = s.held[index(number)].waits
     place.new_key = key
+    if len(s.held) and place.stamp == state.stamp:
+        s.held[index(number)].waits = key >= s.held[index(number)].planned - state.tolerance
 
 
 @inline
@@ -277,6 +281,8 @@ def _changes_nothing(s: Sequence) -> bool:
         place = s.places[index(number)]
         if s.operations[index(number)].option != place.old_option or s.operations[index(number)].claims:
             return False
+        if len(s.held) and s.held[index(number)].waits != s.held[index(number)].waited:
+            return False
         if place.before != NONE and _key(s, place.before) > place.new_key:
             return False
         if place.after != NONE and _key(s, place.after) < place.new_key:
@@ -324,5 +330,7 @@ def take_back(s: Sequence) -> None:
     for position in range(s.state[0].low, s.state[0].high):
         s.trial[index(position)] = s.order[index(position)]
     for number in s.moved[: s.state[0].moved]:
+        if len(s.held):
+            s.held[index(number)].waits = s.held[index(number)].waited
         if s.operations[index(number)].option != s.places[index(number)].old_option:
             set_option(s, number, s.places[index(number)].old_option)

@@ -11,6 +11,7 @@ from jsagv_env.compiled import call, kernel, record_type
 from jsagv_env.timing import addresses_for_pauses, changeover_between, in_ticks
 
 from ...plans.goal import Goal
+from ...plans.holding import HOLD
 from ...plans.tasks import Tasks
 from ..graph.tables import OPTION
 from .claims import claims_of, ties_of
@@ -36,6 +37,13 @@ PLACE = record_type(
     holder setup_holder    # what it waits for, and what its changeover does, as columns of the frees
     first_option options old_option stamp""",
 )
+# Beside each operation, in a shop with pins or a plan that holds still.
+HELD = record_type(
+    """planned price pin_price  # as in a HOLD
+    pinned                   # it never starts sooner
+    cost slope               # as the list stands: its price, and what each tick sooner might save of that""",
+    "planned_station waits waited  # whether it starts no sooner than planned; the same before the move",
+)
 JOB = record_type(
     "",
     """first last origin
@@ -47,7 +55,9 @@ STATE = record_type(
     haste_price     # of a tick of a job's time, beside its lateness
     setup_price parting_price  # the second is for a load that follows no other of its order
     margin          # added to each trip, for the time that it may wait for its AGV
-    gap             # the least between two keys""",
+    gap             # the least between two keys
+    tolerance start # how far a start may shift without a price; that of the operation which was timed last
+    share           # of a shadow: how much its energy counts""",
     """sink returns toolings
     stamp moved low high  # of the move that is tried: its mark, its operations, the positions that it touches
     limits paused_end     # as in the graph""",
@@ -65,22 +75,28 @@ class Sequence(NamedTuple):
     jobs: np.ndarray
     claims: np.ndarray
     ties: np.ndarray
+    held: np.ndarray  # empty if no operation is
     travel: np.ndarray
     changeovers: np.ndarray  # by station and two toolings; the last tooling stands for none
     order: np.ndarray
     trial: np.ndarray
     moved: np.ndarray
     # These six are by checkpoint, and the last row is to work in.
-    frees: np.ndarray  # when each job is free, then each station, and then each unit of a resource
+    frees: np.ndarray  # when each job is free, then each station and each unit of a resource; the last is always 0
     flows: np.ndarray  # the rise in energy for each tick that one of these is later
     rows: np.ndarray  # by station, as in the operation that it has done last
     orders: np.ndarray  # likewise
     coming: np.ndarray  # by station: its next operation, or NONE
     energies: np.ndarray  # of all that lies before
-    best: np.ndarray  # the order and the options
+    best: np.ndarray  # the order, the options, and whether each operation waits for its planned start
 
-    def twin(self) -> "Sequence":
-        return copy.deepcopy(self)
+    def shadow(self, longer: float, share: float) -> "Sequence":
+        """The same list in a shop whose work takes so many times ``longer``, and where nothing is held still."""
+        shadow = copy.deepcopy(self)._replace(order=self.order, trial=self.trial)
+        shadow.options["duration"] *= longer
+        shadow.state[["share", "setup_price", "parting_price"]] = share, 0.0, 0.0
+        shadow.held[["planned", "price", "pin_price"]] = -1.0, 0.0, 0.0
+        return shadow if shadow.held["pinned"].any() else shadow._replace(held=shadow.held[:0])
 
 
 def fits(tasks: Tasks) -> bool:
@@ -107,7 +123,8 @@ def _fill_in(limits: int, table: np.ndarray, shapes: int, matrices: np.ndarray) 
                 )
 
 
-def new_sequence(tasks: Tasks, goal: Goal) -> Sequence:
+def new_sequence(tasks: Tasks, goal: Goal, holds: np.ndarray | None = None) -> Sequence:
+    """``holds`` has a HOLD for each task."""
     shop, ticks, own = tasks.shop, in_ticks(tasks.shop), [task for task in tasks.all if not task.is_trip]
     operations, places, jobs = np.zeros(len(own), OPERATION), np.zeros(len(own), PLACE), np.zeros(len(shop.jobs), JOB)
     toolings = _tooling_count(shop)
@@ -129,9 +146,9 @@ def new_sequence(tasks: Tasks, goal: Goal) -> Sequence:
 
     claims, units = claims_of(tasks, operations, len(jobs) + len(shop.stations))
     checkpoints = len(own) // STRIDE + 2
-    frees, flows = np.zeros((2, checkpoints, len(jobs) + len(shop.stations) + len(units)))
+    frees, flows = np.zeros((2, checkpoints, len(jobs) + len(shop.stations) + len(units) + 1))
     rows, orders, coming = np.zeros((3, checkpoints, len(shop.stations)), np.int32)
-    frees[0] = [*tasks.releases, *ticks.openings["free"][shop.agvs :], *units]
+    frees[0] = [*tasks.releases, *ticks.openings["free"][shop.agvs :], *units, 0.0]
     rows[0] = (np.arange(len(shop.stations)) * toolings + ticks.openings["tooling"][shop.agvs :] % toolings) * toolings
     orders[0], state = NONE, np.zeros(1, STATE)
     state[["pace", "handling"]] = sum(task.duration for task in own) / len(own) or 1.0, ticks.handling
@@ -148,6 +165,7 @@ def new_sequence(tasks: Tasks, goal: Goal) -> Sequence:
         jobs,
         claims,
         ties_of(shop, jobs),
+        _held(tasks, holds),
         np.array(tasks.travel),
         changeovers.ravel(),
         np.zeros(len(own), np.int32),
@@ -159,8 +177,18 @@ def new_sequence(tasks: Tasks, goal: Goal) -> Sequence:
         orders,
         coming,
         np.zeros(checkpoints),
-        np.zeros((2, len(own)), np.int32),
+        np.zeros((3, len(own)), np.int32),
     )
+
+
+def _held(tasks: Tasks, holds: np.ndarray | None) -> np.ndarray:
+    held = np.zeros(len(tasks.all), HELD)
+    held["planned"], held["pinned"] = -1, [task.pinned for task in tasks.all]
+    if holds is None and not held["pinned"].any():
+        return held[:0]
+    if holds is not None:
+        held[list(HOLD.names or ())] = holds
+    return np.delete(held, tasks.trips)
 
 
 def _kin(tasks: Tasks) -> list[int]:
