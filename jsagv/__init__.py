@@ -19,6 +19,7 @@ from .evolution.found import Evolved
 from .methods.own_policy import Policy
 from .methods.solving import solve
 from .methods.training import curves, train
+from .planning.chances.risk import Risk, risk
 from .planning.fleet import fleet, recommend_fleet
 from .planning.replanning import replan
 from .planning.why import why
@@ -29,6 +30,7 @@ __all__ = [
     "Evolved",
     "Policy",
     "Reference",
+    "Risk",
     "Runs",
     "Study",
     "choices",
@@ -39,6 +41,7 @@ __all__ = [
     "recommend_fleet",
     "reference",
     "replan",
+    "risk",
     "simulate",
     "solve",
     "train",

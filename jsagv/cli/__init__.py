@@ -15,7 +15,7 @@ from jsagv_env.formats.account import listening
 from jsagv_env.problem.flags import on_the_command_line
 
 from ..starting import running
-from . import live, planning, setup, shops, solving, studies, training
+from . import live, planning, setup, shops, solving, studies, training, whatif
 from .account import ShortAccount
 
 app = typer.Typer(
@@ -31,6 +31,7 @@ _COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
     "plan": (planning.plan, "shop.xlsx --out tuesday --previous monday"),
     "replan": (planning.replan, 'monday --now 07:30 --down "Lathe 1=11:00" --add rush.csv --out monday-2'),
     "why": (planning.why, "monday WO-1"),
+    "whatif": (whatif.whatif, 'monday --try agvs=3 --try "copy=Lathe 1"'),
     "fleet": (solving.fleet, "EX11 --agvs 1-4"),
     "template": (shops.template, "shop.xlsx"),
     "inspect": (shops.inspect, "routing.csv --layout distances.csv"),

@@ -2,13 +2,11 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-import jsagv
 from jsagv_env import InputError, Job, Result, inspect_instance
 from jsagv_env.compiled import clock
 from jsagv_env.formats.account import recording, settled, tell, warnings_in
@@ -17,20 +15,22 @@ from jsagv_env.formats.folders import expect_folder
 from jsagv_env.formats.loading import shop_files
 from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.formats.plan_view import PlanView
-from jsagv_env.formats.readers import Catalogue, ReadOptions, read_additions
-from jsagv_env.problem.schedules.changes import slots_of
+from jsagv_env.formats.readers import Catalogue, ReadOptions, is_date, read_additions
 from jsagv_env.problem.schedules.measures import releases_and_ends
-from jsagv_env.timing import Timeline
 
 from ..methods.auto import AUTO_SECONDS
-from ..methods.conditions import Conditions, checked
+from ..methods.conditions import Conditions
 from ..methods.solving import checked_conditions
-from ..planning.events import read_events
+from ..planning.chances.outlook import outlook_of
+from ..planning.chances.risk import VARY, varying
+from ..planning.events import Events, News, read_events
 from ..planning.folder import DISPATCH, FILES, PAGE, SHOP, read_folder, usual_objective, write_folder
-from ..planning.following import Previous, following, whereabouts
-from ..planning.replanning import replanned
+from ..planning.following import Previous, whereabouts
+from ..planning.in_place.reading import read_overtime
+from ..planning.planning import following, planned
+from ..planning.replanning import Wishes, old_slots, replanned
 from ..planning.summary import summary
-from ..planning.tidying import just_in_time, left_shifted
+from ..planning.understood import understood
 from ..planning.why import why_lines
 from . import options
 from .console import live_progress
@@ -41,6 +41,12 @@ Folder = Annotated[Path, Argument(metavar="DIR", help="A folder that plan or rep
 MoveCost = Annotated[
     float | None,
     Option(metavar="X", help="What the objective must gain for each operation that moves; 0 asks for the best plan."),
+]
+Freeze = Annotated[
+    str | None, Option(metavar="UNTIL", help="What the old plan begins before then keeps its machine and its turn.")
+]
+Vary = Annotated[
+    float | None, Option(metavar="SHARE", help="How much times vary; by default 0.15. With 0, no risk is worked out.")
 ]
 
 
@@ -55,6 +61,8 @@ def plan(
         Path | None, Option(metavar="DIR", help="The plan that this one replaces. Its work moves only where that pays.")
     ] = None,
     move_cost: MoveCost = None,
+    freeze: Freeze = None,
+    vary: Vary = None,
     seed: options.Seed = 0,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -65,29 +73,26 @@ def plan(
     )
     tell(notes)
     objective, warnings = objective or usual_objective(shop), warnings_in(notes)
-    if move_cost is not None and previous is None:
-        raise InputError("--move-cost needs --previous, the plan from which operations would move")
+    for option, given in {"--move-cost": move_cost, "--freeze": freeze}.items():
+        if given is not None and previous is None:
+            raise InputError(f"{option} needs --previous, the plan from which operations would move")
     expect_folder(out, overwrite, inputs=shop_files(instance, shop_options), writes=FILES)
     with recording() as notes:
         before = Previous(old, shop, labels) if old else None
     tell(notes)
+    with about("--freeze"):
+        until = None if freeze is None else read_moment(shop, freeze, 0.0)
+    c = checked_conditions(AUTO_SECONDS if time_limit is None else time_limit, seed, None, objective, "cp-sat")
+    wishes = Wishes(move_cost, varying(VARY if vary is None else vary).processing_noise)
     with contextlib.suppress(BrokenPipeError):
         print(shop.describe(), flush=True)
     with live_progress(objective) as progress:
-        if before:
-            result = following(
-                before,
-                checked_conditions(AUTO_SECONDS if time_limit is None else time_limit, seed, None, objective, "cp-sat"),
-                move_cost,
-            )
-        else:
-            result = jsagv.solve(shop, "auto", time_limit, seed, objective=objective, progress=progress)
+        result = following(before, c, wishes, until) if before else planned(shop, c._replace(progress=progress), wishes)
     with uninterrupted():
-        schedule = result.schedule if before else left_shifted(shop, result.schedule)
-        result = checked(dataclasses.replace(result, schedule=just_in_time(shop, schedule, Timeline(shop))))
-        view = PlanView(shop, result.schedule, labels, warnings=[*warnings, *warnings_in(notes)])
+        view = PlanView(result.instance, result.schedule, labels, warnings=[*warnings, *warnings_in(notes)])
         view = dataclasses.replace(view, earlier_ends=before.ends, slots=before.slots) if before else view
-        _hand_over(out, overwrite, view, result, catalogue)
+        events = Events.none(view.shop, 0.0)._replace(freeze=until)
+        _hand_over(out, overwrite, view, result, catalogue, events, wishes.vary, seed)
 
 
 def replan(
@@ -105,7 +110,18 @@ def replan(
         list[str] | None, Option(metavar="ORDER=TIME", help="When the operation that is under way will really end.")
     ] = None,
     cancel: Annotated[list[str] | None, Option(metavar="ORDER", help="Drops what this order has not begun.")] = None,
+    freeze: Freeze = None,
+    pin: Annotated[
+        list[str] | None,
+        Option(
+            metavar="ORDER/STEP=[MACHINE][@TIME]", help="Fixes a step's machine, its start or both; =none frees it."
+        ),
+    ] = None,
+    overtime: Annotated[
+        list[str] | None, Option(metavar="MACHINE=FROM..TO", help="Hours in which a machine also works.")
+    ] = None,
     move_cost: MoveCost = None,
+    vary: Vary = None,
     time_limit: TimeLimit = None,
     objective: Annotated[str | None, Option(help="What to minimise; by default the same as before.")] = None,
     seed: options.Seed = 0,
@@ -125,31 +141,33 @@ def replan(
         raise InputError(
             f"--now is before the last replan, at {shown_moment(old.shop, old.now)}; go back to the plan before"
         )
+    present = time if old.now and not is_date(now) else now
+    extension = read_overtime(
+        old.shop, present, _pairs("--overtime", overtime, "Mill=2026-03-14 06:00..14:00"), old.labels
+    )
     jobs, labels, warnings = list[Job](), old.labels, list(old.warnings)
     for path in add or ():
         with recording() as notes:
             more, named = read_additions(
-                path, old.shop, old.catalogue, ReadOptions(columns=columns, encoding=encoding, dates=dates)
+                path, extension.shop, old.catalogue, ReadOptions(columns=columns, encoding=encoding, dates=dates)
             )
         tell(notes := settled(notes, old.catalogue.accepted))
         warnings += warnings_in(notes)
         jobs, labels = jobs + more, named | labels
     with recording() as notes:
-        stopped, ending = _pairs("--down", down, "Lathe 1=240"), dict(_pairs("--ends", ends, "WO-1=10:30"))
-        started, events = (
-            clock(),
-            read_events(old.shop, old.schedule, time if old.now else now, jobs, stopped, ending, cancel or ()),
-        )
+        stopped, ending = _pairs("--down", down, "Lathe 1=240"), _pairs("--ends", ends, "WO-1=10:30")
+        news = News(jobs, stopped, ending, cancel or (), _pairs("--pin", pin, "WO-1/20=Mill@10:00"), freeze, labels)
+        started, events = clock(), read_events(old.shop, old.schedule, present, news, extension)
+        wishes = Wishes(move_cost, old.vary if vary is None else vary)
         with live_progress(objective := objective or old.objective):
             conditions = Conditions(time_limit, seed, None, objective)
-            result = replanned(old.shop, old.schedule, events, conditions, move_cost, started)
+            result = replanned(old.shop, old.schedule, events, conditions, wishes, started)
     with uninterrupted():
-        earlier_ends, slots = releases_and_ends(old.shop, old.schedule)[1], slots_of(old.schedule)
-        view = PlanView(
-            result.instance, result.schedule, labels, time, earlier_ends, warnings + warnings_in(notes), slots
-        )
+        earlier_ends = [events.stretch(end, ending=True) for end in releases_and_ends(old.shop, old.schedule)[1]]
+        warnings, slots = warnings + warnings_in(notes), old_slots(old.schedule, events)
+        view = PlanView(result.instance, result.schedule, labels, time, earlier_ends, warnings, slots)
         tell(notes)
-        _hand_over(out, overwrite, view, result, old.catalogue, events.understood(), result.instance.describe())
+        _hand_over(out, overwrite, view, result, old.catalogue, events, wishes.vary, seed, result.instance.describe())
 
 
 def why(folder: Folder, order: Annotated[str, Argument(metavar="ORDER", help="The order's name.")]) -> None:
@@ -173,10 +191,14 @@ def _hand_over(
     view: PlanView,
     result: Result,
     catalogue: Catalogue,
-    understood: Sequence[str] = (),
+    events: Events,
+    vary: float,
+    seed: int,
     *first: str,
 ) -> None:
     """The files come before the summary, so that a closed pipe loses nothing."""
-    lines = summary(view, result, understood)
+    outlook = outlook_of(view.shop, view.schedule, events.now, result.objective, vary, seed)
+    view = dataclasses.replace(view, outlook=outlook)
+    lines = summary(view, result, list(understood(view, events)))
     write_folder(out, overwrite, view, result.objective, catalogue, lines)
     print(*first, *lines, f"wrote {out / PAGE} and {out / DISPATCH}, from a checked schedule", sep="\n", flush=True)

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping
+from typing import TypeVar
 
 import numpy as np
 
 from jsagv_baselines.plans.decisions import decisions_of, to_replay
+from jsagv_baselines.plans.holding import Holding
 from jsagv_env import AgvStart, Job, Operation, Result, Schedule, Start, objective_value
 from jsagv_env.problem.floor.limit import Past
 from jsagv_env.problem.floor.table import BY_ARGUMENT, BY_JOB_FIELD, LIMITS
@@ -14,6 +16,8 @@ from jsagv_env.problem.schedules.measures import releases_and_ends
 from jsagv_env.problem.shop.remainder import Remainder
 from jsagv_env.problem.timegrid import tidy
 from jsagv_env.timing import Decision, Timeline
+
+T = TypeVar("T")
 
 
 class Continuation:
@@ -50,6 +54,10 @@ class Continuation:
             for each in to_replay(decisions_of(self.shop, schedule), no_sooner=held)
         ]
 
+    def in_whole(self, job: int, index: int) -> tuple[int, int]:
+        """The job and the index of an operation of the remainder."""
+        return self.jobs[job], self._done[self.jobs[job]] + index
+
     def schedule(self, decisions: Iterable[Decision]) -> Schedule | None:
         """For the remainder: the ``decisions`` for the whole shop in their order, and then whatever they lack.
 
@@ -68,12 +76,22 @@ class Continuation:
         line = Timeline(self.shop).tried(own, then=range(len(self.jobs)))
         return line.schedule() if line else None
 
-    def slots(self, slots: Mapping[tuple[int, int], Slot]) -> dict[tuple[int, int], Slot]:
-        """For the remainder, from those of the whole shop."""
+    def holding(self, whole: Holding) -> Holding:
+        """For the remainder."""
+        slots = self._open(whole.slots)
+        return whole._replace(
+            slots={
+                key: Slot(each.machine, self._since(each.start), self._since(each.end)) for key, each in slots.items()
+            },
+            falls_from=whole.falls_from and self._since(whole.falls_from),
+            pins={key: max(0.0, self._since(start)) for key, start in self._open(whole.pins).items()},
+        )
+
+    def _open(self, by_operation: Mapping[tuple[int, int], T]) -> dict[tuple[int, int], T]:
         numbers = {job: number for number, job in enumerate(self.jobs)}
         return {
-            (numbers[job], index - self._done[job]): Slot(slot.machine, self._since(slot.start), self._since(slot.end))
-            for (job, index), slot in slots.items()
+            (numbers[job], index - self._done[job]): value
+            for (job, index), value in by_operation.items()
             if job in numbers and index >= self._done[job]
         }
 

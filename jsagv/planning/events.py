@@ -1,103 +1,96 @@
-"""What a replan is told: added orders, machines and AGVs that are down, overruns and cancelled orders."""
+"""What a replan is told: orders that come or go, breakdowns, overruns, pins, a frozen zone and overtime."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from jsagv_env import InputError, Instance, Job, Pause, Schedule
 from jsagv_env.formats.account import note
 from jsagv_env.formats.files import about
-from jsagv_env.formats.moments import read_moment, shown_moment
-from jsagv_env.problem.errors import listed, shown, unknown
+from jsagv_env.formats.moments import Moment, Span, read_moment, shown_moment
+from jsagv_env.formats.readers import JobLabel, Pinning, with_pins
+from jsagv_env.problem.errors import listed, shown
 from jsagv_env.problem.schedules.measures import releases_and_ends, true_duration
-from jsagv_env.problem.schedules.schedule import Entry, Resource
-from jsagv_env.problem.shop.orders import orders_among
+from jsagv_env.problem.schedules.schedule import Breakdown, Entry, Resource
+from jsagv_env.problem.shop.overtime import Overtime, Stretch
 from jsagv_env.problem.timegrid import tidy
 from jsagv_env.timing import outages_of, timed_span, working_time
 
-Moment = float | datetime | str
-Span = Moment | tuple[Moment, Moment]
+from .in_place.reading import Extension, read_pins
+from .naming import jobs_named, orders_of, resource_named
+
+
+class News(NamedTuple):
+    """As ``replan`` takes them, with the ``labels`` by which pins name their steps."""
+
+    add: Sequence[Job] = ()
+    down: Sequence[tuple[str, Span]] = ()
+    ends: Sequence[tuple[str, Moment]] = ()
+    cancel: Sequence[str] = ()
+    pins: Sequence[tuple[str, Any]] = ()
+    freeze: Moment | None = None
+    labels: Mapping[str, JobLabel] = MappingProxyType({})
 
 
 class Events(NamedTuple):
     now: float
-    shop: Instance  # with the added jobs, and the pauses that lie ahead
+    shop: Instance  # with the added jobs, the pauses that lie ahead, the pins and the overtime
     added: range
     down: dict[Resource, float]  # until when each starts nothing
     pauses: list[Pause]
     ends: dict[int, float]  # by job
     cancelled: list[int]
     changed: dict[Entry, Entry]  # begun operations that end at another time
+    pins: Pinning = MappingProxyType({})  # the new ones
+    freeze: float | None = None  # the end of the frozen zone
+    overtime: Sequence[Overtime] = ()
+    stretch: Stretch = Stretch()  # from the old plan's clock
+
+    @classmethod
+    def none(cls, shop: Instance, now: float) -> "Events":
+        return cls(now, shop, range(0), {}, [], {}, [], {})
 
     @property
     def any(self) -> bool:
-        return bool(self.added or self.down or self.pauses or self.ends or self.cancelled)
-
-    def understood(self) -> list[str]:
-        """A line for each, with dates if the shop has a calendar."""
-        shop = self.shop
-        lines = [
-            f"{resource_name(each)} starts nothing before {shown_moment(shop, until)}."
-            for each, until in self.down.items()
-        ]
-        lines += [
-            f"{p.machine} stands still from {shown_moment(shop, p.start, True)} to {shown_moment(shop, p.end)}."
-            for p in self.pauses
-        ]
-        lines += [
-            f"The work on {shop.jobs[job].name} ends at {shown_moment(shop, end, True)}."
-            for job, end in self.ends.items()
-        ]
-        if self.cancelled:
-            lines.append(f"Cancelled: {_orders_of(shop, self.cancelled)}.")
-        return lines
+        return bool(self.added or self.down or self.pauses or self.ends or self.cancelled or self.pins or self.overtime)
 
 
-def _orders_of(shop: Instance, jobs: Sequence[int]) -> str:
-    """A single load of several keeps its own name."""
-    orders = orders_among(shop.jobs[job].name for job in jobs)
-    return listed([name if len(own) > 1 else shop.jobs[jobs[own[0]]].name for name, own in orders.items()], 20)
+def pairs_of(given: Mapping[str, Any] | Sequence[tuple[str, Any]] | None) -> list[tuple[str, Any]]:
+    return list(given.items() if isinstance(given, Mapping) else given or ())
 
 
-def resource_name(resource: Resource) -> str:
-    return resource if isinstance(resource, str) else f"AGV {resource}"
-
-
-def read_events(
-    shop: Instance,
-    schedule: Schedule,
-    now: Moment,
-    add: Sequence[Job],
-    down: Mapping[str, Span] | Sequence[tuple[str, Span]],
-    ends: Mapping[str, Moment],
-    cancel: Sequence[str],
-) -> Events:
-    time, stopped, pauses = _checked_now(shop, schedule, now), dict[Resource, float](), list[Pause]()
-    for name, span in down.items() if isinstance(down, Mapping) else down:
-        resource = _resource(shop, name)
+def read_events(shop: Instance, schedule: Schedule, now: Moment, news: News, extension: Extension) -> Events:
+    """All times of the ``news`` count on the clock of the ``extension``, which agrees with the old one until now."""
+    time, stopped, pauses = checked_now(shop, schedule, now), dict[Resource, float](), list[Pause]()
+    longer = extension.shop
+    for name, span in news.down:
+        resource = resource_named(shop, name)
         with about(f"the end of {name}'s breakdown"):
-            first, until = _span(shop, span, time)
+            first, until = _span(longer, span, time)
         if first is None:
             stopped[resource] = max(until, stopped.get(resource, until))
         elif isinstance(resource, str):
             pauses.append(Pause(resource, first, until))
         else:
             raise InputError(f"only a machine can be down from a later time; for {name}, give just the end")
-    whole = _with_jobs(shop, add)
+    whole = _with_jobs(longer, news.add)
     whole = whole.replace(pauses=[*whole.pauses, *pauses]) if pauses else whole
-    finishing = {}
-    for name, end in ends.items():
+    pins = read_pins(whole, schedule, time, news.pins, news.labels)
+    whole, finishing = with_pins(whole, pins), {}
+    for name, end in news.ends:
         with about(f"the end of {name}'s operation"):
-            finishing[_job_at_work(shop, schedule, name, time)] = _later(shop, end, time)
-    changed = _changed_ends(shop, whole, schedule, time, finishing, pauses)
-    cancelled = _cancelled(shop, whole, schedule, time, cancel)
+            finishing[_job_at_work(shop, schedule, name, time)] = _later(longer, end, time)
+    with about("the end of the frozen zone"):
+        freeze = None if news.freeze is None else _later(longer, news.freeze, time)
+    changed = _changed_ends(shop, whole, schedule, time, finishing, pauses, extension)
+    cancelled = _cancelled(shop, whole, schedule, time, news.cancel)
     added = range(len(shop.jobs), len(whole.jobs))
-    return Events(time, whole, added, stopped, pauses, finishing, cancelled, changed)
+    return Events(time, whole, added, stopped, pauses, finishing, cancelled, changed, pins, freeze, *extension[1:])
 
 
-def _checked_now(shop: Instance, schedule: Schedule, now: Moment) -> float:
+def checked_now(shop: Instance, schedule: Schedule, now: Moment) -> float:
     with about("now"):
         time = read_moment(shop, now)
     if not 0 <= time <= schedule.makespan:
@@ -114,35 +107,6 @@ def _with_jobs(shop: Instance, add: Sequence[Job]) -> Instance:
             if job.at in shop.buffers:
                 raise InputError(f"job {job.name} cannot be at {job.at}, whose buffer the old plan may have filled")
         return shop.replace(jobs=[*shop.jobs, *(job._replace(begun=False) for job in add)]) if add else shop
-
-
-def _plain(text: Any) -> str:
-    return re.sub(r"\s", "", str(text)).casefold()
-
-
-def _resource(shop: Instance, name: str) -> Resource:
-    """Where a machine is called like an AGV, the words "machine" and "vehicle" tell them apart."""
-    machines = [station for station in shop.stations if station not in (shop.source, shop.sink)]
-    agvs = {f"AGV {agv}": agv for agv in range(shop.agvs)}
-    alike = [each for each in machines if _plain(each) == _plain(name)]
-    found = list[Resource]([name] if name in machines else alike[:1])
-    found += [agv for each, agv in agvs.items() if _plain(each) == _plain(name)]
-    if len(found) > 1:
-        raise InputError(f'{name} is a machine and a vehicle; say "machine {found[0]}" or "vehicle {found[1]}"')
-    found += [each for each in machines if _plain(f"machine {each}") == _plain(name)]
-    found += [agv for agv in agvs.values() if f"vehicle{agv}" == _plain(name)]
-    if not found:
-        raise unknown("machine or AGV", name, [*agvs, *machines])
-    return found[0]
-
-
-def jobs_named(shop: Instance, name: str) -> tuple[int, ...]:
-    """The loads of an order, or one job."""
-    known = {job.name: (number,) for number, job in enumerate(shop.jobs)} | dict(shop.orders)
-    found = known.get(name) or next((jobs for each, jobs in known.items() if _plain(each) == _plain(name)), None)
-    if not found:
-        raise unknown("order", name, shop.orders)
-    return found
 
 
 def _job_at_work(shop: Instance, schedule: Schedule, name: str, now: float) -> int:
@@ -176,16 +140,31 @@ def _span(shop: Instance, given: Span, now: float) -> tuple[float | None, float]
     return max(first, now), until
 
 
+def stretched(breakdowns: Sequence[Breakdown], stretch: Stretch) -> list[Breakdown]:
+    """What is down stays so in any overtime before its end."""
+    return [
+        replace(each, start=stretch(each.start, True), end=stretch(each.end, each.start == each.end))
+        for each in breakdowns
+    ]
+
+
 def _changed_ends(
-    shop: Instance, whole: Instance, schedule: Schedule, now: float, ends: Mapping[int, float], pauses: Sequence[Pause]
+    shop: Instance,
+    whole: Instance,
+    schedule: Schedule,
+    now: float,
+    ends: Mapping[int, float],
+    pauses: Sequence[Pause],
+    extension: Extension,
 ) -> dict[Entry, Entry]:
-    outages, changed = outages_of(schedule.breakdowns), dict[Entry, Entry]()
+    outages, changed = outages_of(stretched(schedule.breakdowns, extension.stretch)), dict[Entry, Entry]()
     begun = sorted((op for op in schedule.operations if op.start < now), key=lambda op: (op.start, op.end))
     lasts = {op.machine: op for op in begun}
     for op in lasts.values():
-        if any(pause.machine == op.machine and pause.start < op.end for pause in pauses):
-            end = timed_span(whole, op.machine, outages.get(op.machine), op.start, true_duration(shop, op))[1]
-            changed[op] = replace(op, end=max(op.end, tidy(end)))
+        is_paused = any(pause.machine == op.machine and pause.start < op.end for pause in pauses)
+        if is_paused or (extension.overtime and op.end > now):
+            end = tidy(timed_span(whole, op.machine, outages.get(op.machine), op.start, true_duration(shop, op))[1])
+            changed[op] = replace(op, end=end if extension.overtime else max(op.end, end))
     for job, end in ends.items():
         own = [op for op in begun if op.job == job][-1:]
         gone = any(
@@ -219,6 +198,6 @@ def _cancelled(shop: Instance, whole: Instance, schedule: Schedule, now: float, 
             gone.add(job)
             others.append(job)
     if others:
-        needing = _orders_of(whole, others)
+        needing = orders_of(whole, others)
         note("left out", f"orders that need a cancelled one: {needing}", matters=True)
     return jobs + others

@@ -4,6 +4,7 @@ Work that has begun stays as it is, with all that it waits for: a job that is on
 that has only set off keeps its trip too, but where the job is held up, the AGV waits for it.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,14 +13,15 @@ from jsagv_baselines.plans.decisions import decisions_of, to_replay, with_decisi
 from jsagv_baselines.plans.waiting import waits_between
 from jsagv_env import InputError, Instance, Schedule
 from jsagv_env.formats.account import note
-from jsagv_env.formats.moments import shown_moment
+from jsagv_env.formats.moments import read_moment, shown_moment
 from jsagv_env.problem.schedules.decisions import NO_CHARGER, Decisions
 from jsagv_env.problem.schedules.holds import holds_in
 from jsagv_env.problem.schedules.movements import Task, passages
 from jsagv_env.problem.schedules.schedule import Arrival, Cancellation, Drive, EmptyRun, Entry, Resource, Trip
 from jsagv_env.timing import Decision, Timeline, begins, ends, is_instant, outages_of, paused, resource_of, takes_job
 
-from .events import Events, resource_name
+from .events import Events
+from .naming import resource_name
 from .stops import Stops
 
 
@@ -42,7 +44,7 @@ def fix(shop: Instance, schedule: Schedule, events: Events) -> Fixed:
     _keep_changeovers(line, old)
     _tell_of_later_stops(old)
     left = _add_waiting_trips(line, old, waiting, stops)
-    decisions = _without_needless_trips(line, to_replay(old.decisions, left, no_sooner=True))
+    decisions = _without_needless_trips(line, old.to_replay(left))
     carried_on = {each.job for each in decisions if line.delivered[each.job] and _is_next_trip(line, each)}
     return Fixed(line, decisions, carried_on, all(begins(entry) < now for entry in line.entries))
 
@@ -71,7 +73,7 @@ class _OldPlan:
 
         numbered = list(enumerate(self.order))
         overrun = [n for n, entry in numbered if ends(events.changed.get(entry, entry)) > ends(entry)]
-        upset = {*self._paused(), *self._after_dropped(whole), *self._short_of_resources()}
+        upset = {*self._paused(), *self._after_dropped(whole), *self._short_of_resources(), *self._displaced()}
         delayed = [n for n, entry in numbered if entry in upset] + [later for n in overrun for later in after[n]]
         doubtful = [n for n, entry in numbered if begins(entry) >= now and resource_of(entry) in events.down]
         held_up = _reached([*delayed, *doubtful], after)
@@ -84,6 +86,11 @@ class _OldPlan:
                 "counts on its being on time; replan from an earlier time"
             )
         self._origins: dict[Task, str] = {}
+
+    def to_replay(self, entries: Iterable[Entry]) -> list[Decision]:
+        """For no sooner than they were planned."""
+        decisions, stretch = to_replay(self.decisions, entries, no_sooner=True), self.events.stretch
+        return [each._replace(earliest=stretch(each.earliest)) for each in decisions] if stretch.gaps else decisions
 
     def empty_runs(self) -> tuple[dict[Entry, EmptyRun], list[Drive]]:
         """The run of each trip that has set off and does not stay as it is; and all drives that stay."""
@@ -123,6 +130,15 @@ class _OldPlan:
                 if begins(op) >= self.events.now and pause.start < ends(op) and first < pause.end:
                     yield op
                 free = ends(op)
+
+    def _displaced(self) -> Iterator[Entry]:
+        """The open entries that a pin concerns, or that last into new overtime."""
+        events, calendar = self.events, self.shop.calendar
+        starts = [read_moment(self.shop, each.start) for each in events.overtime] if calendar else []
+        overtime = min(starts, default=math.inf)
+        for entry in (entry for entry in self.order if takes_job(entry) >= events.now):
+            if ends(entry) > overtime or ((entry.job, entry.index) in events.pins and not isinstance(entry, Trip)):
+                yield entry
 
     def _short_of_resources(self) -> Iterator[Entry]:
         """The open operations that may miss a resource, since one that is under way now holds it for longer."""
@@ -227,7 +243,10 @@ def _add_waiting_trips(line: Timeline, old: _OldPlan, waiting: dict[int, EmptyRu
         if number in old.as_it_is:
             continue
         if number in in_the_way and added.issuperset(old.waits.in_job[number] + old.waits.for_place[number]):
-            (decision,) = to_replay(old.decisions, [entry], no_sooner=True)
+            if (entry.job, entry.index) in old.events.pins and not isinstance(entry, Trip):
+                left.append(entry)
+                continue
+            (decision,) = old.to_replay([entry])
             choices = [decision]
             if number in needed and number not in waiting and decision.agv in old.events.down:
                 others = [agv for agv in range(line.shop.agvs) if last_needed.get(agv, 0) <= number]

@@ -4,16 +4,19 @@ import dataclasses
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from jsagv_baselines.plans.ranking import standing
-from jsagv_env import Instance, Result, load_instance
+from jsagv_baselines.plans.ranking import best_of
+from jsagv_baselines.search.limits.cooling import on_its_fleet
+from jsagv_env import Instance, Result, Schedule, load_instance
 from jsagv_env.formats.files import PathLike
 from jsagv_env.formats.plan_view import PlanView
 
 from ..methods.abilities import Ability
+from ..methods.conditions import checked
 from ..methods.registry import get_method
 from ..methods.solving import solve
 
 _SEARCH_SECONDS, _CLOSE = 1.0, 0.02
+_SMALLER = "the schedule of a smaller fleet"
 
 
 def fleet(
@@ -26,8 +29,9 @@ def fleet(
 ) -> list[Result]:
     """Solve a shop for several numbers of AGVs, and return the results from the smallest fleet to the largest.
 
-    More AGVs never do worse here, because each size may keep the schedule of the size before. Ctrl-C ends the list
-    early, and marks its last result as ``interrupted``.
+    More AGVs never do worse here, because each size may keep the schedule of the size before. What a search finds for
+    one size is also tried on the smaller ones, so that its luck does not pass for a gain. Ctrl-C ends the list early,
+    and marks its last result as ``interrupted``.
 
     Parameters
     ----------
@@ -51,12 +55,27 @@ def fleet(
             objective=objective,
             initial=last if Ability.INITIAL in chosen.abilities else None,
         )
-        if last and standing(sized, last, objective) < standing(sized, result.schedule, objective):
-            result = dataclasses.replace(result, schedule=last, note="the schedule of a smaller fleet")
-        results.append(result)
+        results.append(_or_else(result, last, _SMALLER))
         if result.interrupted:
             break
-    return results
+    return levelled(results) if Ability.INITIAL in chosen.abilities else results
+
+
+def levelled(results: Sequence[Result]) -> list[Result]:
+    """For one shop with ever more AGVs. Each takes over the plan of a neighbour where that is better."""
+    found = list(results)
+    for size in reversed(range(len(found) - 1)):
+        own, larger = found[size : size + 2]
+        if larger.value < own.value and own.status != "optimal":
+            found[size] = _or_else(own, on_its_fleet(own.instance, larger.schedule), "the sequences of a larger fleet")
+    for size in range(1, len(found)):
+        found[size] = _or_else(found[size], found[size - 1].schedule, _SMALLER)
+    return found
+
+
+def _or_else(result: Result, other: Schedule | None, note: str) -> Result:
+    better = best_of(result, [other])
+    return result if better is result else checked(dataclasses.replace(better, note=note))
 
 
 class Recommendation(NamedTuple):

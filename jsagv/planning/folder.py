@@ -1,6 +1,7 @@
 """A plan's folder, and the format ``jsagv-plan``: what a replan needs beyond the shop and the schedule."""
 
 from collections.abc import Sequence
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,12 +12,13 @@ from jsagv_env.formats.dispatch import write_dispatch
 from jsagv_env.formats.files import about, uninterrupted, write_json
 from jsagv_env.formats.folders import replacing_folder
 from jsagv_env.formats.json_text import read_json
-from jsagv_env.formats.plan_view import PlanView
+from jsagv_env.formats.plan_view import Chance, Outlook, PlanView
 from jsagv_env.formats.readers import Catalogue, JobLabel
 from jsagv_env.problem.errors import label, real
 from jsagv_env.problem.json_fields import expect_format, record
 from jsagv_env.problem.schedules.measures import objective_number
 
+from .chances.risk import VARY
 from .stored_decisions import decisions_to_dict, with_stored_decisions
 from .why import earliest_ends
 
@@ -38,9 +40,11 @@ class Stored(NamedTuple):
     labels: dict[str, JobLabel]
     catalogue: Catalogue
     warnings: Sequence[str] = ()
+    vary: float = VARY
+    outlook: Outlook | None = None
 
     def view(self) -> PlanView:
-        return PlanView(self.shop, self.schedule, self.labels, self.now, warnings=self.warnings)
+        return PlanView(self.shop, self.schedule, self.labels, self.now, warnings=self.warnings, outlook=self.outlook)
 
 
 def usual_objective(shop: Instance) -> str:
@@ -66,9 +70,9 @@ def _write_files(folder: Path, view: PlanView, objective: str, catalogue: Catalo
         "now": view.now,
         "labels": dict(view.labels),
     }
-    facts["details"] = {
-        name: (own.descriptions, own.setups) for name, own in view.labels.items() if own.descriptions or own.setups
-    }
+    details = {name: _details(own) for name, own in view.labels.items()}
+    facts["details"] = {name: own for name, own in details.items() if any(own)}
+    facts["outlook"] = view.outlook and view.outlook._asdict()
     decisions = decisions_to_dict(view.shop, view.schedule)
     write_json(folder / FACTS, facts | catalogue._asdict() | {"decisions": decisions})
     write_dispatch(view, folder / DISPATCH)
@@ -89,7 +93,7 @@ def read_folder(folder: Path) -> Stored:
             facts,
             "the plan",
             ("format", "objective", "now", "labels", "routings", "groups"),
-            ("warnings", "details", "decisions", *Catalogue._fields),
+            ("warnings", "details", "outlook", "decisions", *Catalogue._fields),
         )
         objective_number(facts["objective"])
         try:
@@ -111,17 +115,50 @@ def read_folder(folder: Path) -> Stored:
         except (AttributeError, TypeError, ValueError) as error:
             raise InputError(f"its labels or routings are damaged: {error}") from None
         try:
+            outlook = _outlook(facts.get("outlook"))
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
+            raise InputError(f"its outlook is damaged: {error}") from None
+        try:
             schedule = with_stored_decisions(shop, schedule, facts.get("decisions"))
         except (LookupError, TypeError, ValueError) as error:
             raise InputError(f"its decisions are damaged: {error}") from None
-        return Stored(
-            shop, schedule, facts["objective"], facts["now"] and real(facts["now"], "now"), labels, catalogue, warnings
-        )
+        now, vary = facts["now"] and real(facts["now"], "now"), outlook.vary if outlook else 0.0
+        vary = vary if "outlook" in facts else VARY
+        return Stored(shop, schedule, facts["objective"], now, labels, catalogue, warnings, vary, outlook)
 
 
-def _label(job: Job, part: Any, count: Any, steps: Any, descriptions: Any = (), setups: Any = ()) -> JobLabel:
+def _outlook(data: Any) -> Outlook | None:
+    if data is None:
+        return None
+    chances = {
+        name: Chance(on_time and real(on_time, "a chance"), real(promise, "a promise"))
+        for name, (on_time, promise) in data["chances"].items()
+    }
+    means = real(data["mean"], "the mean"), data["in_sequence"] and real(data["in_sequence"], "the mean")
+    return Outlook(real(data["vary"], "vary"), str(data["way"]), str(data["advice"]), *means, chances)
+
+
+def _details(own: JobLabel) -> tuple[Any, ...]:
+    return own.descriptions, own.setups, own.in_days, *(each and each.isoformat() for each in (own.release, own.due))
+
+
+def _label(
+    job: Job,
+    part: Any,
+    count: Any,
+    steps: Any,
+    descriptions: Any = (),
+    setups: Any = (),
+    in_days: Any = (),
+    release: Any = None,
+    due: Any = None,
+) -> JobLabel:
     """What does not fit the job any more, after an edit of the shop, is left out."""
     names, texts = (tuple(map(str, each)) if len(each) == len(job.operations) else () for each in (steps, descriptions))
     fits = list(map(len, setups)) == [len(step.options) for step in job.operations]
     times = tuple(tuple(real(time, "a set-up") for time in own) for own in setups) if fits else ()
-    return JobLabel(part and label(part, "a part"), count and real(count, "a quantity"), names, texts, times)
+    days = tuple(index for index in range(len(job.operations)) if index in in_days)
+    dates = release and datetime.fromisoformat(release), due and (datetime if "T" in due else date).fromisoformat(due)
+    return JobLabel(
+        part and label(part, "a part"), count and real(count, "a quantity"), names, texts, times, days, *dates
+    )

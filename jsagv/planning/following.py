@@ -1,23 +1,16 @@
-"""A plan for a fresh export that follows the previous plan, whose orders and operations it matches by their names."""
+"""The previous plan beside a fresh export. Their orders and operations are matched by their names."""
 
-import dataclasses
 from collections.abc import Mapping
 
-from jsagv_baselines.bounds import lower_bound
-from jsagv_baselines.plans.ranking import best_of, with_bound
-from jsagv_env import Instance, Result, Schedule
-from jsagv_env.compiled import clock
+from jsagv_env import Instance, Pin
 from jsagv_env.formats.account import note
 from jsagv_env.formats.moments import date_of, read_moment, shown_moment
-from jsagv_env.formats.plan_view import PlanView, step_name
-from jsagv_env.formats.readers import JobLabel, Whereabouts, fold
+from jsagv_env.formats.plan_view import PlanView
+from jsagv_env.formats.readers import JobLabel, Whereabouts, fold, step_name, with_pins
 from jsagv_env.problem.schedules.changes import Slot
 from jsagv_env.problem.schedules.schedule import Trip
 from jsagv_env.problem.units import SECONDS
-from jsagv_env.timing import Decision, Timeline
-
-from ..methods.conditions import Conditions
-from .holding import candidates, holding_of
+from jsagv_env.timing import Decision
 
 
 def whereabouts(old: PlanView) -> dict[tuple[str, str], Whereabouts]:
@@ -34,7 +27,7 @@ def whereabouts(old: PlanView) -> dict[tuple[str, str], Whereabouts]:
 
 
 class Previous:
-    """An ``old`` plan in the jobs, indices and times of a new ``shop``."""
+    """An ``old`` plan in the jobs, indices and times of a new ``shop``, which takes over its pins."""
 
     def __init__(self, old: PlanView, shop: Instance, labels: Mapping[str, JobLabel]) -> None:
         self.old, self.shop, known = old, shop, {job.name: number for number, job in enumerate(old.shop.jobs)}
@@ -50,6 +43,12 @@ class Previous:
             for op in old.schedule.operations
             if (op.job, op.index) in places
         }
+        self.pins = {
+            new: Pin(pin.machine, pin.start and max(0.0, self.time(pin.start)))
+            for (job, index), new in places.items()
+            if any(pin := old.shop.jobs[job].pin(index)) and self._takes(new, pin)
+        }
+        self.shop = with_pins(shop, self.pins)
         self.trips: dict[tuple[int, int], Trip] = {
             places[t.job, t.index]: t for t in old.schedule.trips if (t.job, t.index) in places
         }
@@ -60,6 +59,13 @@ class Previous:
             advice = "list that among the downtimes, if it holds"
             note("left out", f"the previous plan has {name} down until {until}; {advice}", matters=True)
 
+    def _takes(self, operation: tuple[int, int], pin: Pin) -> bool:
+        """Whether an old ``pin`` still holds for an ``operation``. The export's own pins go before it."""
+        job, index = self.shop.jobs[operation[0]], operation[1]
+        if any(job.pin(index)) or (job.begun and not index):
+            return False
+        return pin.machine in (None, *dict(job.operations[index].options))
+
     def time(self, time: float) -> float:
         old, shop = self.old.shop, self.shop
         if old.calendar and shop.calendar and (old.calendar, old.time_unit) != (shop.calendar, shop.time_unit):
@@ -68,16 +74,14 @@ class Previous:
             return time * SECONDS[old.time_unit] / SECONDS[shop.time_unit]
         return time
 
-    def mended(self) -> Schedule | None:
-        """In the old sequence and no sooner than it was planned. What the old plan lacks comes last."""
+    def decisions(self) -> list[Decision]:
+        """In the old sequence and for no sooner than it was planned. What the old plan lacks is left out."""
         keyed, whole = list[tuple[float, Decision]](), set[int]()
         for job in self.shop.link_order:
             if whole.issuperset(self.shop.links[job]):
                 keyed += (own := self._decisions(job))
                 whole |= {job} if own and self._finishes(own[-1][1]) else set()
-        decisions = (decision for _, decision in sorted(keyed, key=lambda pair: pair[0]))
-        line = Timeline(self.shop).tried(decisions, then=range(len(self.shop.jobs)))
-        return line.schedule() if line else None
+        return [decision for _, decision in sorted(keyed, key=lambda pair: pair[0])]
 
     def _finishes(self, last: Decision) -> bool:
         return last.operation == len(self.shop.jobs[last.job].operations) - (not self.shop.return_trip)
@@ -92,30 +96,15 @@ class Previous:
                 slot = Slot(place, 0.0, 0.0)
             if index < len(steps) and slot is None:
                 break
-            options = [machine for machine, _ in steps[index].options] if slot else [shop.sink]
+            options = list(dict(shop.jobs[job].open_options(index))) if slot else [shop.sink]
             station = slot.machine if slot and slot.machine in options else options[0]
             if station != place:
                 key = max(key, self.time(trip.pickup) if trip else key)
-                found.append((key, Decision(job, index, station, trip.agv % shop.agvs if trip else job % shop.agvs)))
+                agv = (trip.agv if trip else job) % shop.agvs
+                found.append((key, Decision(job, index, station, agv, key)))
             if slot:
                 key = max(key, slot.start)
                 found.append((key, Decision(job, index, station, None, max(0.0, slot.start))))
                 key = max(key, slot.end - 1e-9 * abs(slot.end))
             place = station
         return found
-
-
-def following(previous: Previous, c: Conditions, move_cost: float | None) -> Result:
-    shop, objective, old, started = previous.shop, c.objective, previous.old, clock()
-    if move_cost is None and shop.replace(name=old.shop.name) == old.shop and not old.schedule.disturbed:
-        same = dataclasses.replace(old.schedule, instance=shop.name)
-        best = Result(shop, "auto", same, bound=lower_bound(shop, objective), objective=objective)
-    else:
-        holding, mended = holding_of(shop, previous.slots, objective, move_cost), previous.mended()
-        seconds = c.time_limit or 0.0
-        c = c._replace(time_limit=max(seconds / 10, seconds - 2 * (clock() - started)))
-        best, held = candidates(shop, mended, holding, c)
-        if holding.price:
-            stillest = dataclasses.replace(best, schedule=held or mended or best.schedule)
-            best = best_of(stillest, [mended, best.schedule], holding)
-    return with_bound(best, None)

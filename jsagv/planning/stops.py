@@ -7,14 +7,15 @@ from jsagv_env import Instance, Schedule
 from jsagv_env.problem.schedules.schedule import Breakdown, Resource, Trip
 from jsagv_env.timing import Timeline
 
-from .events import Events
+from .events import Events, stretched
 
 
 class Stops:
     """A machine or an AGV is first through with the work that stays. What is said of it now replaces older news."""
 
     def __init__(self, schedule: Schedule, events: Events) -> None:
-        self._old, self._down = [each for each in schedule.breakdowns if each.start < each.end], events.down
+        self._old = [each for each in stretched(schedule.breakdowns, events.stretch) if each.start < each.end]
+        self._down = events.down
 
     def begin(self, line: Timeline, but_for: Collection[int]) -> None:
         """Once the ``line`` has the work that stays as it is. Some AGVs have yet to make a trip."""
@@ -45,15 +46,17 @@ class Stops:
 
 
 def with_reasons(shop: Instance, schedule: Schedule) -> Schedule:
-    """A job is carried on only from a machine that is down. If that came back before the job got there, a
-    breakdown without any length records why the job went on."""
+    """A job is carried on only from a machine that is down, or to a pin. If the reason
+    has gone, as when the machine came back before the job got there, a breakdown without any length stands for it.
+    """
     stops = [each for each in schedule.breakdowns if each.start < each.end]
     lasts: dict[tuple[int, int], Trip] = {}
     for trip in sorted(schedule.trips, key=lambda trip: (trip.pickup, trip.arrive)):
         if first := lasts.get((trip.job, trip.index)):
             known = [each.end for each in stops if each.machine == first.destination]
             known += [each.end for each in shop.pauses if each.machine == first.destination and not each.every]
-            if max(known, default=-1.0) < first.arrive:
+            is_pinned = shop.jobs[trip.job].pin(trip.index).machine not in (None, first.destination)
+            if max(known, default=-1.0) < first.arrive and not is_pinned:
                 stops.append(Breakdown(first.arrive, first.arrive, first.destination))
         lasts[trip.job, trip.index] = trip
     return replace(schedule, breakdowns=tuple(stops))

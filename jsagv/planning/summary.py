@@ -11,8 +11,12 @@ from jsagv_env.problem.schedules.changes import tolerance_of
 from jsagv_env.problem.schedules.movements import waits_by_point
 from jsagv_env.timing import outages_of, working_time
 
+from .understood import pin_lines
+
 _NAMED_ORDERS, _NAMED_NEW, _NAMED_MACHINES = 10, 30, 20
 _TELLING = 0.2  # a bound that lies further below the value tells nothing
+_GAINING_SUM, _GAINING_SPAN = 0.15, 0.02  # what the second half of a search that is still gaining takes off
+_GAINING_TOLERANCES = 4  # and at least so much, which is an hour
 
 
 def summary(view: PlanView, result: Result, understood: Sequence[str] = ()) -> list[str]:
@@ -21,13 +25,44 @@ def summary(view: PlanView, result: Result, understood: Sequence[str] = ()) -> l
     if count := len(view.warnings):
         lines.append(f"This plan rests on {counted(count, 'warning')} about the files, which could change it.")
     lines += [*understood, f"All is done at {shown_moment(shop, view.schedule.makespan, ending=True)}."]
-    lines += _lateness(view)
+    lines += [*_lateness(view), *_risk(view, result), *pin_lines(view)]
     if view.earlier_ends:
         lines += [*_new_orders(view), *_changes(view, result)]
     loads = _resource_loads(view)
     lines += [_bottleneck(view, loads), *_setups(view, loads)]
     lines += [*fleet_lines(shop, view.schedule), places_line(shop, view.schedule)]
-    return [*lines, _distance_from_best(view, result)]
+    return [*lines, _distance_from_best(view, result), *_still_gaining(result)]
+
+
+def _risk(view: PlanView, result: Result) -> list[str]:
+    shop, outlook = view.shop, view.outlook
+    if outlook is None:
+        return []
+    name, lines = result.objective.replace("_", " "), []
+    mean = f"If times vary by {outlook.vary:.0%}, expect a {name} of {shown_span(shop, outlook.mean)}"
+    if outlook.in_sequence is not None and outlook.in_sequence > outlook.mean:
+        mean += f", or {shown_span(shop, outlook.in_sequence)} if the floor follows its lists to the letter"
+    for order, chance in view.at_risk[:_NAMED_ORDERS]:
+        promise = shown_moment(shop, chance.promise, ending=True)
+        lines.append(f"  {order.name} is in time with a chance of {chance.on_time:.0%}; you can promise {promise}")
+    if count := len(view.at_risk):
+        lines.insert(0, f"{counted(count, 'order')} {'are' if count > 1 else 'is'} in time here, but at risk:")
+        lines += [f"  and {count - _NAMED_ORDERS:,} more"] if count > _NAMED_ORDERS else []
+    return [*lines, f"{mean}.", f"The best way to work: {outlook.advice}"]
+
+
+def _still_gaining(result: Result) -> list[str]:
+    if result.status == "optimal" or result.interrupted or len(result.history) < 2:
+        return []
+    halfway = [each.value for each in result.history if each.seconds <= result.seconds / 2] or [result.history[0].value]
+    gain = halfway[-1] - result.value
+    share = _GAINING_SPAN if result.objective == "makespan" else _GAINING_SUM
+    if gain <= max(share * halfway[-1], _GAINING_TOLERANCES * tolerance_of(result.instance)):
+        return []
+    return [
+        f"The search was still gaining at the end: its second half took {gain / halfway[-1]:.0%} off. "
+        "A longer --time-limit may find a better plan."
+    ]
 
 
 def _new_orders(view: PlanView) -> list[str]:
@@ -36,6 +71,10 @@ def _new_orders(view: PlanView) -> list[str]:
     for order in new[:_NAMED_NEW]:
         verdict = "" if order.due is None else f", {shown_span(shop, order.late)} late" if order.late else ", in time"
         lines.append(f"The new order {order.name} is done at {shown_moment(shop, order.end, ending=True)}{verdict}")
+        if chance := view.chance(order):
+            lines.append(
+                f"  You can promise {shown_moment(shop, chance.promise, True)}, which holds nine times in ten."
+            )
     if len(new) > _NAMED_NEW:
         lines.append(f"{len(new) - _NAMED_NEW:,} more orders are new.")
     if late := [each for each in view.orders if 0 < each.late <= (each.moved or 0.0) * (1 + 1e-12)]:
@@ -78,9 +117,8 @@ def _lateness(view: PlanView) -> list[str]:
 
 def _bottleneck(view: PlanView, loads: dict[str, float]) -> str:
     """Machines count by the time in which they can work."""
-    fleet, machines = view.shares.fleet, view.shares.machines
-    name = max(machines, key=lambda name: machines[name].busy / max(1e-9, 1 - machines[name].unavailable))
-    machine = machines[name]
+    fleet, name = view.shares.fleet, view.busiest[0]
+    machine = view.shares.machines[name]
     available = max(1e-9, 1 - machine.unavailable)
     busy, working, changeover = (share / available for share in (machine.busy, machine.working, machine.changeover))
     scarcest = max(view.shop.scarce_resources.keys() & loads.keys(), key=loads.__getitem__, default=None)

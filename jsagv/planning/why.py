@@ -9,7 +9,7 @@ from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.problem.errors import listed
 from jsagv_env.problem.shop.orders import order_name
 
-from .events import jobs_named
+from .naming import jobs_named
 
 
 def why(shop: Instance | PathLike, schedule: Schedule, order: str) -> list[Part]:
@@ -46,6 +46,10 @@ def why_lines(view: PlanView, name: str) -> list[str]:
     for part, span in zip(parts, spans, strict=True):
         behind = f"{':' if part.kind == 'link' else ', behind'} {listed(part.behind, 5)}" if part.behind else ""
         lines.append(f"  {span:>{max(map(len, spans))}}  {part.title}{behind}")
+    if view.outlook and (chance := view.outlook.chances.get(order_name(order.name))):
+        in_time = "" if chance.on_time is None else f"it is in time with a chance of {chance.on_time:.0%}, and "
+        promise = shown_moment(shop, chance.promise, ending=True)
+        lines.append(f"If times vary by {view.outlook.vary:.0%}, {in_time}you can promise {promise}.")
     if order.late and (alone := earliest_ends(shop)[job]) > (order.due or 0.0):
         lines.append(f"It would be late even alone: it cannot be done before {shown_moment(shop, alone, True)}.")
     return lines

@@ -18,14 +18,16 @@ from .xlsx_writer import write_workbook
 Row = dict[str, Any]
 _MOST_WARNINGS, _MOST_PAUSES = 5, 500  # of one machine
 _MOST_SHEETS = 200  # beyond that, all machines share one, and so do the AGVs and the resources
-_SIGN = "Done by (sign)"
+_SIGN, _ADVICE = "Done by (sign)", "How to work"
 
 
 def write_dispatch(view: PlanView, path: PathLike) -> None:
     lists = _Lists(view)
     kinds = {"Machine": lists.machines(), "AGV": lists.agvs(), "Resource": lists.resources()}
     named = [each for own in kinds.values() for each in own.items()]
+    machine_sheets = len(kinds["Machine"])
     if len(named) > _MOST_SHEETS:
+        machine_sheets = 1
         named = [
             (f"{kind}s", [{kind: name} | row for name, rows in own.items() for row in rows])
             for kind, own in kinds.items()
@@ -42,8 +44,12 @@ def write_dispatch(view: PlanView, path: PathLike) -> None:
     warnings = list(view.warnings[:_MOST_WARNINGS])
     if len(view.warnings) > _MOST_WARNINGS:
         warnings.append(f"{len(view.warnings) - _MOST_WARNINGS} more stand on the plan's page")
+    advice = {}
+    if view.outlook:
+        advice = dict.fromkeys(list(sheets)[1 : 1 + machine_sheets], view.outlook.advice)
+        sheets[_ADVICE if _ADVICE not in sheets else f"{_ADVICE} (2)"] = [[view.outlook.advice]]
     start = f"from {shown_moment(view.shop, view.now or 0.0)}, " if view.shop.calendar or view.now else ""
-    write_workbook(path, sheets, warnings, f"Plan {start}made {datetime.now():%Y-%m-%d %H:%M}", breaks)
+    write_workbook(path, sheets, warnings, f"Plan {start}made {datetime.now():%Y-%m-%d %H:%M}", breaks, advice)
 
 
 def _day(row: Row) -> Any:
@@ -77,6 +83,8 @@ class _Lists:
                 "Due": self._due(order.job),
                 "Done": "cancelled" if order.cancelled else self._time(order.end, ending=True),
                 f"Late{self.unit}": None if order.due is None else self._span(order.late),
+                "Chance": (chance := self.view.chance(order)) and chance.on_time,
+                "Nine times in ten": chance and self._time(chance.promise, ending=True),
                 f"Later than before{self.unit}": None if order.moved is None else self._span(order.moved),
             }
             for order in self.view.orders

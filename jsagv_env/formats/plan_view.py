@@ -14,7 +14,9 @@ from ..problem.schedules.shares import TimeShares, time_shares
 from ..problem.shop.instance import Instance
 from ..problem.timegrid import tidy_sum
 from ..timing import TimedChangeover, changeovers_in, outages_of, timed_span
-from .readers import JobLabel
+from .readers import JobLabel, step_name
+
+_LIKELY = 0.8
 
 
 class Order(NamedTuple):
@@ -29,13 +31,24 @@ class Order(NamedTuple):
     job: int = 0  # of several loads, the one that is done last
 
 
+class Chance(NamedTuple):
+    on_time: float | None  # the share of the runs; None without a due date
+    promise: float  # the end that holds nine times in ten
+
+
+class Outlook(NamedTuple):
+    """If times ``vary`` and the floor works in a ``way``, which the ``advice`` explains."""
+
+    vary: float
+    way: str
+    advice: str
+    mean: float  # of the objective
+    in_sequence: float | None  # the same if the floor keeps its sequences instead
+    chances: Mapping[str, Chance]  # by order
+
+
 def _beyond(time: float, mark: float) -> float:
     return 0.0 if math.isclose(time, mark, rel_tol=1e-10) else tidy_sum(time - mark)
-
-
-def step_name(label: JobLabel | None, steps: int, index: int) -> str:
-    """The planner's own, or else counted from 1; empty for the trip to the sink."""
-    return "" if index == steps else label.steps[index] if label and label.steps else str(index + 1)
 
 
 @dataclass(frozen=True)
@@ -52,6 +65,7 @@ class PlanView:
     earlier_ends: Sequence[float | None] = ()
     warnings: Sequence[str] = ()
     slots: Mapping[tuple[int, int], Slot] = field(default_factory=dict)
+    outlook: Outlook | None = None
 
     @cached_property
     def jobs(self) -> list[Order]:
@@ -98,6 +112,18 @@ class PlanView:
             moved=_beyond(last.end, max(earlier)) if earlier else None,
         )
 
+    def chance(self, order: Order) -> Chance | None:
+        return self.outlook.chances.get(order.name) if self.outlook else None
+
+    @cached_property
+    def at_risk(self) -> list[tuple[Order, Chance]]:
+        """The orders that the plan has in time but that may well be late, the least likely first."""
+        pairs = [(order, chance) for order in self.orders if not order.late and (chance := self.chance(order))]
+        doubtful = [
+            (order, chance) for order, chance in pairs if chance.on_time is not None and chance.on_time < _LIKELY
+        ]
+        return sorted(doubtful, key=lambda pair: pair[1].on_time or 0.0)
+
     @cached_property
     def holds(self) -> dict[str, list[Hold]]:
         """By resource and in order of time, for those that are used."""
@@ -119,6 +145,12 @@ class PlanView:
                     working=own.working - share, changeover=own.changeover + share
                 )
         return shares
+
+    @cached_property
+    def busiest(self) -> list[str]:
+        """The machines, by the share of the time in which they can work that they are busy."""
+        shares = self.shares.machines
+        return sorted(shares, key=lambda name: -shares[name].busy / max(1e-9, 1 - shares[name].unavailable))
 
     def step_name(self, job: int, index: int) -> str:
         return step_name(self.jobs[job].label, len(self.shop.jobs[job].operations), index)

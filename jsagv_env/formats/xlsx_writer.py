@@ -29,10 +29,12 @@ def write_workbook(
     warnings: Sequence[str] = (),
     stamp: str = "",
     breaks: Mapping[str, Sequence[int]] | None = None,
+    footers: Mapping[str, str] | None = None,
 ) -> None:
     """Each sheet's first row is its heading, and others may be shorter. The ``warnings`` stand above each.
 
     In print, each page bears the ``stamp``, and a sheet begins a new page at the rows that ``breaks`` has for it.
+    Some sheets have ``footers``.
     """
     import xlsxwriter
 
@@ -42,7 +44,9 @@ def write_workbook(
         for name, rows in sheets.items():
             sheet = book.add_worksheet(_title(name, taken))
             _fill(sheet, rows, warnings, styles)
-            _lay_out_pages(sheet, name, stamp, len(warnings), (breaks or {}).get(name, ()))
+            _lay_out_pages(
+                sheet, name, stamp, (footers or {}).get(name, ""), len(warnings), (breaks or {}).get(name, ())
+            )
     with replacing(path) as draft:
         draft.write_bytes(content.getvalue())
 
@@ -96,10 +100,10 @@ def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> Non
         sheet.write_string(row, column, text, style)
 
 
-def _lay_out_pages(sheet: Any, name: str, stamp: str, top: int, breaks: Sequence[int]) -> None:
+def _lay_out_pages(sheet: Any, name: str, stamp: str, footer: str, top: int, breaks: Sequence[int]) -> None:
     title = _CONTROL.sub(" ", name)[:80].replace("&", "&&")
     sheet.set_header(f"&L{title}&R{stamp}")
-    sheet.set_footer("&R&P / &N")
+    sheet.set_footer(f"&L{footer}&R&P / &N")
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.hide_gridlines(0)

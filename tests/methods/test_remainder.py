@@ -9,7 +9,7 @@ from helpers import wide_shop
 from jsagv.methods.conditions import Conditions
 from jsagv.methods.continuation import Continuation
 from jsagv.methods.registry import get_method
-from jsagv.planning.events import read_events
+from jsagv.planning.events import Events
 from jsagv.planning.fixing import fix
 from jsagv_baselines.bounds import lower_bound
 from jsagv_env import OBJECTIVES, Instance, Job, Operation, check
@@ -23,7 +23,7 @@ def running(seed, objective, jobs):
         shop = shop.replace(distances=0 * shop.distances, load_time=0, unload_time=0)
     schedule = jsagv.solve(shop, "random-direct", seed=seed).schedule
     now = int(schedule.makespan * random.Random(seed).random())
-    line = fix(shop, schedule, read_events(shop, schedule, now, (), {}, {}, ())).line
+    line = fix(shop, schedule, Events.none(shop, now)).line
     return line, Continuation(line, range(len(shop.jobs)), objective)
 
 
@@ -53,7 +53,7 @@ def test_the_remainders_times_are_those_of_the_whole_shop(method, jobs):
 def test_no_plan_is_called_optimal_around_an_outage_that_the_solvers_did_not_see():
     jobs = [Job("long", [Operation("M", 5), Operation("N", 5)]), Job("short", [Operation("M", 1), Operation("N", 9)])]
     shop = Instance(stations="SMN", source="S", sink="S", jobs=jobs, distances=[[0] * 3] * 3)
-    line = fix(shop, planned := jsagv.solve(shop).schedule, read_events(shop, planned, 0, (), {}, {}, ())).line
+    line = fix(shop, jsagv.solve(shop).schedule, Events.none(shop, 0)).line
     result = jsagv.solve(shop, "milp")
     assert Continuation(line, [0, 1], "makespan").bound(result, result.schedule, "makespan") == 15
     line.set_breakdowns([Breakdown(2, 50, "M")])

@@ -1,0 +1,1 @@
+"""Work that a planner holds in place: a frozen zone, and pins."""
