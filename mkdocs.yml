@@ -55,6 +55,7 @@ nav:
   - For planners:
       - Your own files: files.md
       - Plans and replans: replanning.md
+      - Risk, and what would help: risk.md
   - Look up:
       - Glossary: glossary.md
       - Commands: reference/commands.md
