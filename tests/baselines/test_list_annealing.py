@@ -6,14 +6,16 @@ import pytest
 import jsagv
 from helpers import limited_shop, wide_shop
 from jsagv_baselines.plans.goal import Goal
-from jsagv_baselines.plans.plan import plan_of
+from jsagv_baselines.plans.plan import Plan, plan_of
 from jsagv_baselines.plans.tasks import Tasks
 from jsagv_baselines.search.graph.workspace import Workspace
 from jsagv_baselines.search.limits.cooling import ReplayAnnealer
 from jsagv_baselines.search.sums.cooling import ListAnnealer
+from jsagv_baselines.search.sums.tables import fits
 from jsagv_baselines.search.team import Team
-from jsagv_env import Choice, Operation, PlantGenerator, Setup, generate
+from jsagv_env import Choice, Instance, Job, Operation, PlantGenerator, Setup, generate
 from jsagv_env.compiled import Deadline
+from jsagv_env.problem.shop.remainder import Remainder
 
 
 def prepared(shop, objective, vary=0.0):
@@ -90,6 +92,20 @@ def test_with_links_and_one_setter_the_replay_is_never_later_than_the_list():
         found = lists.improve(start, 3000, 8)
         plan, _ = lists.plan_of(found)
         assert ReplayAnnealer(lists.team).judged(plan).value[0] <= found.total + 1e-6, seed
+
+
+def test_a_job_on_its_way_out_counts_in_the_total_and_holds_up_the_job_that_needs_it():
+    jobs = [Job("Leaving", [("A", 1)], due=2, weight=3), Job("Next", [("A", 4)], due=20, after=["Leaving"])]
+    floor = {"stations": ["In", "A"], "distances": [[0, 10], [10, 0]], "source": "In", "sink": "In"}
+    shop = Instance(jobs=jobs, agvs=2, return_trip=True, **floor)
+    leaving = shop.jobs[0]._replace(operations=(), at="A", release=5)
+    tasks = Tasks.of(Remainder(shop, {}, jobs=(leaving, shop.jobs[1])))
+    team = Team(tasks, Goal.of(tasks.shop, "tardiness"), Deadline(), 0, 10**6, 1)
+    assert fits(tasks)
+    lists = ListAnnealer(team)
+    listing = lists.listing_of(Plan([0, 1, 2, 3], [0, 1, 1, 1]))
+    assert tasks.grid.times(listing.total) == 3 * (15 - 2) + (15 + 10 + 4 + 10 - 20)
+    assert lists.plan_of(listing)[0].order == [0, 1, 2, 3]
 
 
 def test_a_week_gains_much_and_does_not_depend_on_the_threads():

@@ -39,10 +39,10 @@ def claims_of(tasks: Tasks, operations: np.ndarray, first_column: int) -> tuple[
             for _ in range(math.ceil(hold.amount / size - 1e-6))
         ]
         units += tasks.ticks(np.array([*sorted(held, reverse=True), *[0.0] * columns][:columns])).tolist()
-    rows, counts = list[tuple[int, ...]](), []
+    rows, counts, links = list[tuple[int, ...]](), [], _listed_links(shop)
     for number, own in zip(numbers, wanted, strict=True):
         task = tasks.all[number]
-        claims = [(LINK, link, 1) for link in shop.links[task.job]] if not task.operation else []
+        claims = [(LINK, link, 1) for link in links[task.job]] if not task.operation else []
         for kind, name, amount in own:
             first, columns, size = pools[name]
             claims += [(kind, first, columns)] * min(columns, math.ceil(amount / size - 1e-6))
@@ -61,10 +61,27 @@ def _amounts(tasks: Tasks, number: int) -> list[tuple[int, str, float]]:
     return [each for each in found if each[1] in tasks.shop.scarce_resources]
 
 
+def _listed_links(shop: Instance) -> list[list[int]]:
+    """Those between two jobs that have operations left."""
+    is_listed = [bool(job.operations) for job in shop.jobs]
+    return [[link for link in links if is_listed[job] and is_listed[link]] for job, links in enumerate(shop.links)]
+
+
+def releases_of(tasks: Tasks) -> list[float]:
+    """In place of a link to a job that is not on the list, they wait until that can be finished."""
+    shop, releases = tasks.shop, list(tasks.releases)
+    for job, links in enumerate(shop.links):
+        releases[job] = max(
+            [releases[job], *(tasks.finishes[link] for link in links if not shop.jobs[link].operations)]
+        )
+    return releases
+
+
 def ties_of(shop: Instance, jobs: np.ndarray) -> np.ndarray:
     """Fills in the fields of the ``jobs`` that lead to them."""
-    ties = [[(link, True) for link in links] for links in shop.links]
-    for job, links in enumerate(shop.links):
+    listed = _listed_links(shop)
+    ties = [[(link, True) for link in links] for links in listed]
+    for job, links in enumerate(listed):
         for link in links:
             ties[link].append((job, False))
     jobs["ties"] = list(map(len, ties))

@@ -25,7 +25,7 @@ _PARTING_PRICE = 0.05  # in the same unit as the temperatures
 _MARGIN = 1.5  # in mean trips. With resources, a little delay can cost a whole night.
 _HOLDING_HOT, _HOLDING_COLD, _HOLDING_GUIDES = 0.12, 0.015, 0.1  # the first two in prices of a move
 # A shadow's work is longer and its due times are sooner, by so many deviations of one operation and of a job's end.
-_LONGER, _SOONER, _SHADOW_SHARE = 1.0, 1.0, 0.08
+_LONGER, _SOONER, _SHADOW_SHARE = 1.0, 1.0, 0.03
 _STAGES, _STRIDE = 12, 500
 _OPERATIONS_A_MOVE = 30  # a move takes as long as the graph's annealing needs for one, for every so many operations
 
@@ -38,9 +38,10 @@ class Listing(NamedTuple):
 class _Space(NamedTuple):
     own: Sequence
     shadow: Sequence
+    unlisted: float  # the least cost of the jobs that are not on the list
 
     def anneal(self, temperature: float, moves: int) -> None:
-        call(anneal_list, *self, temperature, moves)
+        call(anneal_list, self.own, self.shadow, temperature, moves)
 
     def load(self, rows: np.ndarray) -> Sequence:
         self.own.best[:] = rows
@@ -52,8 +53,12 @@ class _Space(NamedTuple):
         return (self.own.state["energy"] + self.shadow.state["share"] * self.shadow.state["energy"]).item()
 
     @property
+    def best_total(self) -> float:
+        return self.own.state["best_total"].item() + self.unlisted
+
+    @property
     def best(self) -> Listing:
-        return Listing(self.own.state["best_total"].item(), self.own.best.copy())
+        return Listing(self.best_total, self.own.best.copy())
 
 
 class ListAnnealer:
@@ -74,7 +79,9 @@ class ListAnnealer:
         self._enough = -math.inf if "set-ups" in shop.limits else team.bound[0]
         first.odds[:] = np.cumsum(_ODDS) / sum(_ODDS)
         self.team, self._unit = team, usual * pace
-        space = _Space(first, _shadow_of(first, vary) if vary else first)
+        self._listed = np.array([bool(job.operations) for job in shop.jobs])
+        alone = np.array(team.goal.costs(tasks.finishes))
+        space = _Space(first, _shadow_of(first, vary) if vary else first, alone[~self._listed].sum())
         self.spaces = [space, *(copy.deepcopy(space) for _ in range(team.members - 1))]
         self._numbers = np.delete(np.arange(len(tasks.all)), tasks.trips)  # of the operations' tasks
 
@@ -86,7 +93,7 @@ class ListAnnealer:
 
     def sum_of(self, listing: Listing) -> float:
         """Without the share of a shadow."""
-        return self.spaces[0].load(listing.rows).state["total"].item()
+        return self.spaces[0].load(listing.rows).state["total"].item() + self.spaces[0].unlisted
 
     def plan_of(self, listing: Listing) -> tuple[Plan, np.ndarray]:
         """With each task's time. A trip comes just when it is needed, and takes whichever AGV suits the replay."""
@@ -98,7 +105,8 @@ class ListAnnealer:
         runs = space.operations["lag"] - np.where(is_first, 0.0, np.roll(places["wait"], 1))
         after = np.where(is_first, -np.inf, np.roll(places["key"], 1))
         times[self._numbers - 1] = np.maximum(places["key"] - runs, after)
-        times[tasks.lasts] = np.maximum(places["end"] + places["wait"], places["key"])[space.jobs["last"]]
+        leaving = np.maximum(places["end"] + places["wait"], places["key"])[space.jobs["last"]]
+        times[tasks.lasts] = np.where(self._listed, leaving, np.array(tasks.heads)[tasks.lasts])
         times[self._numbers] = places["key"]
         if self._price:
             waits = (space.held["waits"] != 0) & (space.held["planned_station"] == space.operations["station"])
@@ -136,7 +144,7 @@ class ListAnnealer:
             space.own.random[0] = np.random.default_rng(seed).bit_generator.random_raw()
             space.load(start)
             for temperature in cooling(budget, budget.moves, *heats):
-                if not budget.left() or space.own.state["best_total"] <= self._enough:
+                if not budget.left() or space.best_total <= self._enough:
                     break
                 space.anneal(temperature, stride)
                 budget.tried += stride * (1 + start.shape[1] / _OPERATIONS_A_MOVE)

@@ -14,7 +14,7 @@ from ...plans.goal import Goal
 from ...plans.holding import HOLD
 from ...plans.tasks import Tasks
 from ..graph.tables import OPTION
-from .claims import claims_of, ties_of
+from .claims import claims_of, releases_of, ties_of
 
 NONE = -1
 STRIDE = 32  # positions between two checkpoints
@@ -100,9 +100,9 @@ class Sequence(NamedTuple):
 
 
 def fits(tasks: Tasks) -> bool:
-    """Whether every job has an operation left, and a table of all changeovers is small enough."""
+    """Whether any operation is left, and a table of all changeovers is small enough."""
     shop = tasks.shop
-    return all(job.operations for job in shop.jobs) and len(shop.stations) * _tooling_count(shop) ** 2 <= _LARGEST_TABLE
+    return bool(shop.operation_count) and len(shop.stations) * _tooling_count(shop) ** 2 <= _LARGEST_TABLE
 
 
 def _tooling_count(shop: Instance) -> int:
@@ -124,7 +124,7 @@ def _fill_in(limits: int, table: np.ndarray, shapes: int, matrices: np.ndarray) 
 
 
 def new_sequence(tasks: Tasks, goal: Goal, holds: np.ndarray | None = None) -> Sequence:
-    """``holds`` has a HOLD for each task."""
+    """``holds`` has a HOLD for each task. A job that has only its way to the sink left is not on the list."""
     shop, ticks, own = tasks.shop, in_ticks(tasks.shop), [task for task in tasks.all if not task.is_trip]
     operations, places, jobs = np.zeros(len(own), OPERATION), np.zeros(len(own), PLACE), np.zeros(len(shop.jobs), JOB)
     toolings = _tooling_count(shop)
@@ -136,19 +136,22 @@ def new_sequence(tasks: Tasks, goal: Goal, holds: np.ndarray | None = None) -> S
     places["first_option"] = places["options"].cumsum() - places["options"]
 
     numbers, jobs["origin"], jobs["next_kin"] = np.arange(len(jobs)), tasks.places, _kin(tasks)
-    jobs["next_load"], orders_of = _rounds(shop.orders.values(), len(jobs)), np.full(len(jobs), NONE)
-    for loads in (loads for loads in shop.orders.values() if len(loads) > 1):
-        orders_of[list(loads)] = loads[0]
+    listed = np.array([bool(job.operations) for job in shop.jobs])
+    all_loads = [[job for job in loads if listed[job]] for loads in shop.orders.values()]
+    jobs["next_load"], orders_of = _rounds(filter(None, all_loads), len(jobs)), np.full(len(jobs), NONE)
+    for loads in (loads for loads in all_loads if len(loads) > 1):
+        orders_of[loads] = loads[0]
     operations["order"] = orders_of[operations["job"]]
     jobs["first"] = np.searchsorted(operations["job"], numbers)
     jobs["last"] = np.searchsorted(operations["job"], numbers, "right") - 1
-    operations["weight"][jobs["last"]], operations["due"][jobs["last"]] = goal.weights, goal.dues
+    operations["weight"][jobs["last"][listed]] = np.array(goal.weights)[listed]
+    operations["due"][jobs["last"][listed]] = np.array(goal.dues)[listed]
 
     claims, units = claims_of(tasks, operations, len(jobs) + len(shop.stations))
     checkpoints = len(own) // STRIDE + 2
     frees, flows = np.zeros((2, checkpoints, len(jobs) + len(shop.stations) + len(units) + 1))
     rows, orders, coming = np.zeros((3, checkpoints, len(shop.stations)), np.int32)
-    frees[0] = [*tasks.releases, *ticks.openings["free"][shop.agvs :], *units, 0.0]
+    frees[0] = [*releases_of(tasks), *ticks.openings["free"][shop.agvs :], *units, 0.0]
     rows[0] = (np.arange(len(shop.stations)) * toolings + ticks.openings["tooling"][shop.agvs :] % toolings) * toolings
     orders[0], state = NONE, np.zeros(1, STATE)
     state[["pace", "handling"]] = sum(task.duration for task in own) / len(own) or 1.0, ticks.handling
@@ -195,8 +198,9 @@ def _kin(tasks: Tasks) -> list[int]:
     """For each job the next that ends on the same machines, so that the two can trade places."""
     groups: dict[object, list[int]] = {}
     for number, job in enumerate(tasks.shop.jobs):
-        last = tuple(machine for machine, _ in job.operations[-1].options)
-        groups.setdefault((job.family, last), []).append(number)
+        if job.operations:
+            last = tuple(machine for machine, _ in job.operations[-1].options)
+            groups.setdefault((job.family, last), []).append(number)
     return _rounds(groups.values(), len(tasks.shop.jobs))
 
 
