@@ -20,7 +20,7 @@ from ...methods.conditions import Conditions
 from .rehearsal import TRIAL_SEEDS, Rehearsal, with_own_agvs
 from .risk import risk_of, varying
 
-_EXACT, _EXACT_IF_SMALL = 0.22, 0.85  # of the time, for the plan that is best while times hold
+_EXACT, _EXACT_IF_SMALL = 0.12, 0.85  # of the time, for the plan that is best while times hold
 _CLOSE, _CLOSE_TOLERANCES = 0.2, 2  # a plan whose value is no further above the best is about as good
 _LEFT_OVER = 0.3  # of the time; with so much, the search for exact times goes on
 

@@ -13,14 +13,16 @@ from ...plans.goal import Goal
 from ...plans.holding import HOLD, Holding
 from ...plans.plan import Plan, plan_of, timetable
 from ...plans.tasks import Tasks
-from ..sums.cooling import ListAnnealer
+from ..sums.cooling import ListAnnealer, Listing
 from ..team import Team
 from .cooling import COOL, HOT, Found, ReplayAnnealer, better
 from .strategy import keeps_up, suits_the_list
 from .tables import new_tables
 
 _TRIAL, _MAKING_WAY = 0.15, 0.1  # shares of the time: for each start, and to build the one that makes way
-_LIST_TRIAL, _LIST = 0.1, 0.6  # the same on the list: for each start, and for the best if the AGVs keep up
+# The same on the list: for each try, for the best try from the first start, and for the best of all if AGVs keep up.
+_LIST_TRIAL, _LIST_MENDING, _LIST = 0.04, 0.2, 0.44
+_LIST_TRIES = 4  # from the first start. Its first few moves decide where new work goes, and are seldom undone.
 _ROUNDS = 6  # more would find nothing new on a small shop
 
 
@@ -61,7 +63,12 @@ def held_still(
 def _on_the_list(annealer: ReplayAnnealer, lists: ListAnnealer, starts: Sequence[Found]) -> Found | None:
     """``None`` if the AGVs do not keep up with it."""
     whole = annealer.team.left()
-    trials = [lists.improve(lists.listing_of(each.plan), _LIST_TRIAL * whole, COOL) for each in starts]
+
+    def try_from(start: Found) -> Listing:
+        return lists.improve(lists.listing_of(start.plan), _LIST_TRIAL * whole, COOL)
+
+    mended = min((try_from(starts[0]) for _ in range(_LIST_TRIES)), key=lambda each: each.total)
+    trials = [lists.improve(mended, _LIST_MENDING * whole), *map(try_from, starts[1:])]
     trial = min(trials, key=lambda each: each.total)
     tried = annealer.dispatched(*lists.plan_of(trial))
     if not keeps_up(annealer, lists.sum_of(trial), tried) and tried.value > better(*starts).value:

@@ -15,7 +15,7 @@ from ..team import Team
 from .cooling import COOL, ReplayAnnealer
 from .strategy import keeps_up
 
-_TRIAL, _POLISH = 0.08, 0.12  # shares of the time
+_TRIAL, _POLISH = 0.04, 0.05  # shares of the time
 _WARM = 0.55  # the heat of the trial
 _MOST_MOVES = 3000  # for each pair of operations; more would find nothing new on a small shop
 
