@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import jsagv
-from helpers import limited_shop, wide_shop
+from helpers import limited_shop, under_way, wide_shop
+from jsagv.planning.why import earliest_ends
 from jsagv_baselines.plans.goal import Goal
-from jsagv_baselines.plans.plan import Plan, plan_of
+from jsagv_baselines.plans.plan import Plan, plan_of, timetable
 from jsagv_baselines.plans.tasks import Tasks
 from jsagv_baselines.search.graph.workspace import Workspace
 from jsagv_baselines.search.limits.cooling import ReplayAnnealer
@@ -15,6 +16,7 @@ from jsagv_baselines.search.sums.tables import fits
 from jsagv_baselines.search.team import Team
 from jsagv_env import Choice, Instance, Job, Operation, PlantGenerator, Setup, generate
 from jsagv_env.compiled import Deadline
+from jsagv_env.problem.schedules.measures import releases_and_ends
 from jsagv_env.problem.shop.remainder import Remainder
 
 
@@ -23,6 +25,10 @@ def prepared(shop, objective, vary=0.0):
     relaxed = Workspace(tasks, goal, fleet=False)
     lists = ListAnnealer(Team(tasks, goal, Deadline(), 0, 10**6, 1), vary)
     return lists, relaxed, lists.listing_of(plan_of(tasks, jsagv.solve(shop, "JAT+EFR").schedule))
+
+
+def without_travel(shop):
+    return shop.replace(distances=0 * shop.distances, load_time=0, unload_time=0, start=shop.start._replace(agvs=()))
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -42,8 +48,7 @@ def test_every_list_keeps_the_routes_and_costs_what_the_graph_says(seed):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_without_travel_it_finds_the_proven_optimum(seed):
-    shop = wide_shop(seed, (4, 4), (2, 3))
-    shop = shop.replace(distances=0 * shop.distances, load_time=0, unload_time=0, start=shop.start._replace(agvs=()))
+    shop = without_travel(wide_shop(seed, (4, 4), (2, 3)))
     lists, _, start = prepared(shop, "flow_time")
     optimum = jsagv.solve(shop, "milp", objective="flow_time")
     assert optimum.status == "optimal"
@@ -85,13 +90,22 @@ def with_one_of_each(shop, seed):
 def test_with_links_and_one_setter_the_replay_is_never_later_than_the_list():
     for seed in range(25):
         shop = limited_shop(seed, (2, 20), kinds=("pauses", "waits", "links"))
-        shop = shop.replace(
-            distances=0 * shop.distances, load_time=0, unload_time=0, start=shop.start._replace(agvs=())
-        )
-        lists, _, start = prepared(with_one_of_each(shop, seed), "flow_time")
+        lists, _, start = prepared(with_one_of_each(without_travel(shop), seed), "flow_time")
         found = lists.improve(start, 3000, 8)
         plan, _ = lists.plan_of(found)
         assert ReplayAnnealer(lists.team).judged(plan).value[0] <= found.total + 1e-6, seed
+
+
+def test_waits_rest_on_days_off_as_in_the_replay_and_no_job_ends_before_it_could_alone():
+    for seed in range(25):
+        shop = under_way(without_travel(limited_shop(seed, (1, 12), kinds=("pauses",))), seed)
+        shop = shop.replace(jobs=[job._replace(begun=False) for job in shop.jobs])
+        lists, _, start = prepared(shop, "flow_time")
+        found = lists.improve(start, 3000, 8)
+        plan, _ = lists.plan_of(found)
+        assert ReplayAnnealer(lists.team).judged(plan).value[0] == pytest.approx(found.total), seed
+        ends = releases_and_ends(shop, timetable(lists.team.tasks, plan))[1]
+        assert all(alone <= end + 1e-9 for alone, end in zip(earliest_ends(shop), ends, strict=True)), seed
 
 
 def test_a_job_on_its_way_out_counts_in_the_total_and_holds_up_the_job_that_needs_it():

@@ -116,6 +116,13 @@ class Tasks:
             return earliest + work
         return span_on(self.shop, self.shop.stations[station], None, earliest, work)[1]
 
+    def wait_ends(self, task: Task, end: float) -> float:
+        """When the wait after a ``task`` with that ``end`` is over. Rounded times heed no days off."""
+        if self.tick is not None or not task.wait or task.operation not in self.shop.jobs[task.job].day_waits:
+            return end + task.wait
+        just_before = self.grid.times(end) * (1 - 1e-13)  # a rounding error must not carry it over a night
+        return max(end + task.wait, float(self.ticks(self.shop.ready_after(task.job, task.operation, just_before))))
+
     def may_stay(self, number: int) -> bool:
         """Whether some options spare the trip with that ``number``."""
         origin, station = self.shop.shortest_trips[self.all[number].leg]
@@ -233,9 +240,10 @@ class Tasks:
                     ready = max(ready, min(self.machine_starts[station][0] for station, _ in task.options))
                 heads[number] = ready = max(ready, task.pinned)
                 if shop.pauses and task.options:
-                    ready = min(self.work_ends(station, ready, work) for station, work in task.options) + task.wait
+                    end = min(self.work_ends(station, ready, work) for station, work in task.options)
                 else:
-                    ready += task.duration + task.wait
+                    end = ready + task.duration
+                ready = self.wait_ends(task, end)
             finishes[job] = ready
         return heads, finishes
 

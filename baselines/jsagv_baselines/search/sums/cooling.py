@@ -105,7 +105,7 @@ class ListAnnealer:
         runs = space.operations["lag"] - np.where(is_first, 0.0, np.roll(places["wait"], 1))
         after = np.where(is_first, -np.inf, np.roll(places["key"], 1))
         times[self._numbers - 1] = np.maximum(places["key"] - runs, after)
-        leaving = np.maximum(places["end"] + places["wait"], places["key"])[space.jobs["last"]]
+        leaving = np.maximum(places["done"] + places["wait"], places["key"])[space.jobs["last"]]
         times[tasks.lasts] = np.where(self._listed, leaving, np.array(tasks.heads)[tasks.lasts])
         times[self._numbers] = places["key"]
         if self._price:

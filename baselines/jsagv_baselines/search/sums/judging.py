@@ -47,6 +47,13 @@ def _end_of(s: Sequence, op: Any, free: float, setup: float, ready: float, work:
 
 
 @inline
+def _with_days_off(s: Sequence, op: Any, end: float) -> float:
+    """They are the pauses of one more station. A shop whose machines never pause has none in practice."""
+    state, station = s.state[0], int64(s.rows.shape[1])
+    return call_with_numbers(state.paused_end, (state.limits, station, end, 0.0, end, op.day_wait)) - op.day_wait
+
+
+@inline
 def _claim(s: Sequence, op: Any, kind: int, time: float, holder: int) -> tuple[float, int]:
     """Take the first free column for each claim of a ``kind``. Returns when all are free, and the last to be."""
     frees = s.frees[_NOW]
@@ -156,12 +163,15 @@ def _time_stretch(s: Sequence, checkpoint: int, noting: bool) -> float:
             if noting:
                 place = s.places[index(number)]
                 place.start, place.end, place.holder = start, end, op.job if ready >= start else jobs + op.station
-        frees[index(jobs + op.station)], frees[index(op.job)], rows[index(op.station)] = end, end, op.row
+        done = _with_days_off(s, op, end) if paused_end and op.day_wait else end
+        if noting:
+            s.places[index(number)].done = done
+        frees[index(jobs + op.station)], frees[index(op.job)], rows[index(op.station)] = end, done, op.row
         if state.parting_price:
             partings += op.order != NONE and op.order != s.orders[_NOW, index(op.station)]
             s.orders[_NOW, index(op.station)] = op.order
         setups, ends = setups + setup, ends + op.weight * end
-        lateness += op.weight * max(0.0, end + op.way_out - op.due)
+        lateness += op.weight * max(0.0, done + op.way_out - op.due)
     return lateness + state.haste_price * ends + state.setup_price * setups + state.parting_price * partings
 
 
@@ -258,7 +268,7 @@ def _note_flows(s: Sequence) -> None:
     for position in range(len(order) - 1, -1, -1):
         number = order[index(position)] = trial[index(position)]
         op, place = operations[index(number)], places[index(number)]
-        late, after = place.end + op.way_out - op.due, coming[index(op.station)]
+        late, after = place.done + op.way_out - op.due, coming[index(op.station)]
         flow = flows[index(op.job)] + flows[index(jobs + op.station)] + op.weight * ((late > 0) + haste_price)
         flows[index(op.job)] = flows[index(jobs + op.station)] = 0.0
         if len(s.held):

@@ -8,7 +8,7 @@ import numpy as np
 
 from jsagv_env import Instance
 from jsagv_env.compiled import call, kernel, record_type
-from jsagv_env.timing import addresses_for_pauses, changeover_between, in_ticks
+from jsagv_env.timing import addresses_for_pauses, changeover_between, in_ticks, is_in_days
 
 from ...plans.goal import Goal
 from ...plans.holding import HOLD
@@ -24,7 +24,8 @@ SHIFT, JOIN, SHIFT_JOB, JOIN_JOB, TRADE_JOBS, TRADE_TIMES, TRADE_PLACES, SHIFT_R
 OPERATION = record_type(
     """duration lag  # on its machine; from the end of its job's operation before
     way_out       # from its end until its job is finished; this and the next are 0 for all but a job's last
-    weight due""",
+    weight due
+    day_wait      # the wait after it, if that counts working days""",
     """job station tooling option row  # the last is where the changeovers after it begin
     first_claim claims              # its rows of the claims
     order                           # its job's, if that is one of several loads; else NONE""",
@@ -32,6 +33,7 @@ OPERATION = record_type(
 # Beside each operation, as the list stands.
 PLACE = record_type(
     """start end wait flow
+    done          # its end, and later by the days off that fall into its wait
     key new_key   # by which the list is sorted; what a move makes of it""",
     """position before after  # in the list; its neighbours on its machine
     holder setup_holder    # what it waits for, and what its changeover does, as columns of the frees
@@ -131,6 +133,7 @@ def new_sequence(tasks: Tasks, goal: Goal, holds: np.ndarray | None = None) -> S
     changeovers = np.zeros((len(shop.stations), toolings, toolings))
     call(_fill_in, ticks.limits, ticks.changeovers, ticks.changeover_shapes, changeovers)
     operations["job"], places["wait"] = [task.job for task in own], [task.wait for task in own]
+    operations["day_wait"] = [task.wait * is_in_days(shop, task.job, task.operation) for task in own]
     operations["tooling"] = np.delete(tasks.toolings, tasks.trips) % toolings
     places["options"] = [len(task.options) for task in own]
     places["first_option"] = places["options"].cumsum() - places["options"]
