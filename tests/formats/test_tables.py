@@ -289,3 +289,8 @@ def test_the_template_is_read_whole(tmp_path):
     assert shop.changeovers
     assert all(job.due for job in shop.jobs)
     assert [note for note in notes if note.matters] == []
+    book = openpyxl.load_workbook(tmp_path / "shop.xlsx")
+    for name in ("Downtimes", "Overtime", "Holidays", "Changeovers"):
+        book[name].delete_rows(2, 9)
+    book.save(tmp_path / "shop.xlsx")
+    assert not load_instance(tmp_path / "shop.xlsx", strict=True).changeovers

@@ -216,6 +216,8 @@ def _sorted(content: Content, sheets: list[Sheet], chosen: Choices, jobs: bool) 
     def lack_routing() -> bool:
         return jobs and not any(heading and heading.kind in ROUTINGS for _, heading in headings)
 
+    if len(sheets) > 1:
+        sheets = [sheet for sheet in sheets if not _is_left_empty(sheet)]
     headings = headings_of([with_formulas(sheet, chosen) for sheet in sheets])
     if lack_routing():
         sheets = [options_in_rows(sheet, chosen, JOB_VALUES) or sheet for sheet in joined_pair(sheets)]
@@ -234,6 +236,11 @@ def _sorted(content: Content, sheets: list[Sheet], chosen: Choices, jobs: bool) 
             columns = [heading.columns[role] for role in roles if role in heading.columns]
             names.update(fold(cell) for cell in {row.at(column) for row in heading.body for column in columns})
     return content
+
+
+def _is_left_empty(sheet: Sheet) -> bool:
+    """The heading of changeovers alone would pass for that of downtimes."""
+    return names_changeovers(sheet.name) and len(sheet.rows) == 1 and not any(map(is_number, sheet.rows[0].cells))
 
 
 def _has_words(sheet: Sheet) -> bool:

@@ -41,7 +41,8 @@ def read_pins(table: Table, base: TimeBase, order: str | None) -> list[PinRow]:
             start = value * SECONDS[unit.time] / base.seconds if unit.time and base.unit else value
         if not names[2] and start is None:
             raise table.sheet.error(row, "a pin needs a machine, a start, or both")
-        found.append(PinRow(table.sheet.place(row), names[0], names[1], names[2] or None, start))
+        place = table.sheet.place(row) if table.sheet.where else f"{table.path.name}: {table.sheet.place(row)}"
+        found.append(PinRow(place, names[0], names[1], names[2] or None, start))
     return found
 
 

@@ -14,7 +14,7 @@ KEYS = ("job", "order", "part", "lot")
 TIMES = ("duration", "run", "setup")
 USES = ("uses", "fixture", "tool", "operator")
 RESOURCE_ROLES = (*USES, "setup_by")  # the columns of a routing that name resources
-_SPARE = ("description", "resource", *RESOURCE_ROLES)  # of several such columns, the first will do
+_SPARE = ("description", "reason", "resource", *RESOURCE_ROLES)  # of several such columns, the first will do
 ROUTINGS = ("operations", "routes", "steps", "by machine")
 _BRACED = re.compile(r"\{ *(.*?) *\}")
 _TABLES: tuple[str, ...] = (
@@ -144,7 +144,7 @@ def assign(sheet: Sheet, row: Row, body: Sequence[Row], wanted: Sequence[str], c
             column: found
             for column, found in matches(row, role, chosen).items()
             if column not in columns.values()
-            and (found < 0 or can_hold(role, row.cells[column], cells_of(body, column)))
+            and (found < 0 or not body or can_hold(role, row.cells[column], cells_of(body, column)))
         }
         if len(ranks) > 1 and role == "step":  # a column that never changes numbers nothing
             ranks = {column: ranks[column] for column in ranks if len(set(cells_of(body, column))) > 1} or ranks
