@@ -3,13 +3,14 @@
 import contextlib
 import dataclasses
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from typer import Argument, Option
 
 from jsagv_env import InputError, Job, Result, inspect_instance
 from jsagv_env.compiled import clock
 from jsagv_env.formats.account import recording, settled, tell, warnings_in
+from jsagv_env.formats.dispatch import end_of_days
 from jsagv_env.formats.files import about, uninterrupted
 from jsagv_env.formats.folders import expect_folder
 from jsagv_env.formats.loading import shop_files
@@ -25,7 +26,7 @@ from ..planning.chances.outlook import outlook_of
 from ..planning.chances.risk import VARY, varying
 from ..planning.events import Events, News, read_events
 from ..planning.folder import DISPATCH, FILES, PAGE, SHOP, read_folder, usual_objective, write_folder
-from ..planning.following import Previous, whereabouts
+from ..planning.following import Previous, dated_news, whereabouts, with_news_of
 from ..planning.in_place.reading import read_overtime
 from ..planning.planning import following, planned
 from ..planning.replanning import Wishes, old_slots, replanned
@@ -45,6 +46,7 @@ MoveCost = Annotated[
 Freeze = Annotated[
     str | None, Option(metavar="UNTIL", help="What the old plan begins before then keeps its machine and its turn.")
 ]
+Days = Annotated[int | None, Option(metavar="N", help="The lists for the floor end after so many working days.")]
 Vary = Annotated[
     float | None, Option(metavar="SHARE", help="How much times vary; by default 0.15. With 0, no risk is worked out.")
 ]
@@ -63,11 +65,13 @@ def plan(
     move_cost: MoveCost = None,
     freeze: Freeze = None,
     vary: Vary = None,
+    days: Days = None,
     seed: options.Seed = 0,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Make a plan for the floor: a page, and dispatch lists."""
-    old = read_folder(previous).view() if previous else None
+    stored = read_folder(previous) if previous else None
+    old = stored.view() if stored else None
     shop, notes, labels, catalogue = inspect_instance(
         instance, previous=whereabouts(old) if old else None, **shop_options
     )
@@ -78,8 +82,11 @@ def plan(
             raise InputError(f"{option} needs --previous, the plan from which operations would move")
     expect_folder(out, overwrite, inputs=shop_files(instance, shop_options), writes=FILES)
     with recording() as notes:
+        if stored:
+            shop, catalogue = with_news_of(stored.catalogue, shop, catalogue, labels)
         before = Previous(old, shop, labels) if old else None
     tell(notes)
+    end_of_days(shop, 0.0, days)  # a bad number fails before the search
     with about("--freeze"):
         until = None if freeze is None else read_moment(shop, freeze, 0.0)
     c = checked_conditions(AUTO_SECONDS if time_limit is None else time_limit, seed, None, objective, "cp-sat")
@@ -92,7 +99,7 @@ def plan(
         view = PlanView(result.instance, result.schedule, labels, warnings=[*warnings, *warnings_in(notes)])
         view = dataclasses.replace(view, earlier_ends=before.ends, slots=before.slots) if before else view
         events = Events.none(view.shop, 0.0)._replace(freeze=until)
-        _hand_over(out, overwrite, view, result, catalogue, events, wishes.vary, seed)
+        _hand_over(out, overwrite, view, result, catalogue, events, _Output(wishes.vary, seed, days))
 
 
 def replan(
@@ -122,6 +129,7 @@ def replan(
     ] = None,
     move_cost: MoveCost = None,
     vary: Vary = None,
+    days: Days = None,
     time_limit: TimeLimit = None,
     objective: Annotated[str | None, Option(help="What to minimise; by default the same as before.")] = None,
     seed: options.Seed = 0,
@@ -141,6 +149,7 @@ def replan(
         raise InputError(
             f"--now is before the last replan, at {shown_moment(old.shop, old.now)}; go back to the plan before"
         )
+    end_of_days(old.shop, 0.0, days)
     present = time if old.now and not is_date(now) else now
     extension = read_overtime(
         old.shop, present, _pairs("--overtime", overtime, "Mill=2026-03-14 06:00..14:00"), old.labels
@@ -167,7 +176,10 @@ def replan(
         warnings, slots = warnings + warnings_in(notes), old_slots(old.schedule, events)
         view = PlanView(result.instance, result.schedule, labels, time, earlier_ends, warnings, slots)
         tell(notes)
-        _hand_over(out, overwrite, view, result, old.catalogue, events, wishes.vary, seed, result.instance.describe())
+        catalogue = old.catalogue._replace(told=[*old.catalogue.told, *dated_news(events)])
+        _hand_over(
+            out, overwrite, view, result, catalogue, events, _Output(wishes.vary, seed, days), view.shop.describe()
+        )
 
 
 def why(folder: Folder, order: Annotated[str, Argument(metavar="ORDER", help="The order's name.")]) -> None:
@@ -185,6 +197,14 @@ def _pairs(option: str, texts: list[str] | None, example: str) -> list[tuple[str
     return pairs
 
 
+class _Output(NamedTuple):
+    """The options that only the risk and the lists need."""
+
+    vary: float
+    seed: int
+    days: int | None
+
+
 def _hand_over(
     out: Path,
     overwrite: bool,
@@ -192,13 +212,13 @@ def _hand_over(
     result: Result,
     catalogue: Catalogue,
     events: Events,
-    vary: float,
-    seed: int,
+    output: _Output,
     *first: str,
 ) -> None:
     """The files come before the summary, so that a closed pipe loses nothing."""
-    outlook = outlook_of(view.shop, view.schedule, events.now, result.objective, vary, seed)
-    view = dataclasses.replace(view, outlook=outlook)
-    lines = summary(view, result, list(understood(view, events)))
-    write_folder(out, overwrite, view, result.objective, catalogue, lines)
-    print(*first, *lines, f"wrote {out / PAGE} and {out / DISPATCH}, from a checked schedule", sep="\n", flush=True)
+    outlook = outlook_of(view.shop, view.schedule, events.now, result.objective, output.vary, output.seed)
+    view = dataclasses.replace(view, outlook=outlook, reasons=catalogue.stops)
+    said = summary(view, result, list(understood(view, events)))
+    write_folder(out, overwrite, view, result.objective, catalogue, said, output.days)
+    last = f"wrote {out / PAGE} and {out / DISPATCH}, from a checked schedule"
+    print(*first, *said.lead, *said.details, last, sep="\n", flush=True)

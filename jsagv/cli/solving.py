@@ -70,7 +70,7 @@ def solve(
         (export, (".mps",)),
     ):
         expect_output(path, suffixes, shop_files(instance, shop_options))
-    shop, account, labels, _ = jsagv_env.inspect_instance(instance, **shop_options)
+    shop, account, labels, catalogue = jsagv_env.inspect_instance(instance, **shop_options)
     tell(account)
     warnings = warnings_in(account)
     notes = sys.stderr if as_json else sys.stdout
@@ -103,8 +103,8 @@ def solve(
         from jsagv_env.drawing.page import write_page
 
         if gantt and gantt.suffix.lower() == ".html":
-            view = PlanView(shop, result.schedule, labels, warnings=warnings)
-            write_page(view, gantt, summary(view, result), earliest=earliest_ends(shop))
+            view = PlanView(shop, result.schedule, labels, warnings=warnings, reasons=catalogue.downtimes)
+            write_page(view, gantt, *summary(view, result), earliest=earliest_ends(shop))
         elif gantt:
             drawing.save_gantt(shop, result.schedule, gantt)
         if animate:

@@ -11,6 +11,7 @@ from jsagv_env.formats.account import listening, recording
 from jsagv_env.formats.dispatch import write_dispatch
 from jsagv_env.formats.files import about, uninterrupted, write_json
 from jsagv_env.formats.folders import replacing_folder
+from jsagv_env.formats.handing_over import TABLES, write_tables
 from jsagv_env.formats.json_text import read_json
 from jsagv_env.formats.plan_view import Chance, Outlook, PlanView
 from jsagv_env.formats.readers import Catalogue, JobLabel
@@ -20,16 +21,12 @@ from jsagv_env.problem.schedules.measures import objective_number
 
 from .chances.risk import VARY
 from .stored_decisions import decisions_to_dict, with_stored_decisions
+from .summary import Summary
 from .why import earliest_ends
 
 FORMATS = "jsagv-plan/1", "jsagv-plan/2", "jsagv-plan/3"
-PAGE, DISPATCH, SHOP, SCHEDULE, FACTS = FILES = (
-    "plan.html",
-    "dispatch.xlsx",
-    "shop.json",
-    "schedule.json",
-    "plan.json",
-)
+PAGE, DISPATCH, SHOP, SCHEDULE, FACTS = "plan.html", "dispatch.xlsx", "shop.json", "schedule.json", "plan.json"
+FILES = PAGE, DISPATCH, SHOP, SCHEDULE, FACTS, *TABLES
 
 
 class Stored(NamedTuple):
@@ -52,15 +49,23 @@ def usual_objective(shop: Instance) -> str:
 
 
 def write_folder(
-    out: Path, overwrite: bool, view: PlanView, objective: str, catalogue: Catalogue, summary: list[str]
+    out: Path, overwrite: bool, view: PlanView, objective: str, catalogue: Catalogue, summary: Summary, days: int | None
 ) -> None:
+    """The lists end after so many ``days``."""
     with uninterrupted(), replacing_folder(out, overwrite, last=FACTS) as folder:
-        _write_files(folder, view, objective, catalogue, summary)
+        _write_facts(folder, view, objective, catalogue)
+        _write_for_people(folder, view, summary, days)
+        write_tables(view, folder)
 
 
-def _write_files(folder: Path, view: PlanView, objective: str, catalogue: Catalogue, summary: list[str]) -> None:
+def _write_for_people(folder: Path, view: PlanView, summary: Summary, days: int | None) -> None:
     from jsagv_env.drawing.page import write_page
 
+    write_dispatch(view, folder / DISPATCH, days)
+    write_page(view, folder / PAGE, *summary, earliest=earliest_ends(view.shop))
+
+
+def _write_facts(folder: Path, view: PlanView, objective: str, catalogue: Catalogue) -> None:
     save_instance(view.shop, folder / SHOP)
     save_schedule(view.shop, view.schedule, folder / SCHEDULE)
     facts: dict[str, Any] = {
@@ -75,8 +80,6 @@ def _write_files(folder: Path, view: PlanView, objective: str, catalogue: Catalo
     facts["outlook"] = view.outlook and view.outlook._asdict()
     decisions = decisions_to_dict(view.shop, view.schedule)
     write_json(folder / FACTS, facts | catalogue._asdict() | {"decisions": decisions})
-    write_dispatch(view, folder / DISPATCH)
-    write_page(view, folder / PAGE, summary, earliest=earliest_ends(view.shop))
 
 
 def read_folder(folder: Path) -> Stored:
@@ -107,9 +110,9 @@ def read_folder(folder: Path) -> Stored:
             priorities = [(float(number), min(20.0, float(level))) for number, level in facts.get("priorities", ())]
             warnings = list(map(str, facts.get("warnings", ())))
             accepted, per_load = list(map(str, facts.get("accepted", ()))), dict(facts.get("per_load", {}))
-            catalogue = Catalogue(
-                facts["routings"], groups, priorities, accepted, per_load, bool(facts.get("shares_setups"))
-            )
+            shared = bool(facts.get("shares_setups"))
+            downtimes, told = (list(map(_downtime, facts.get(key, ()))) for key in ("downtimes", "told"))
+            catalogue = Catalogue(facts["routings"], groups, priorities, accepted, per_load, shared, downtimes, told)
             with recording():
                 catalogue.routes(shop.time_unit)
         except (AttributeError, TypeError, ValueError) as error:
@@ -125,6 +128,11 @@ def read_folder(folder: Path) -> Stored:
         now, vary = facts["now"] and real(facts["now"], "now"), outlook.vary if outlook else 0.0
         vary = vary if "outlook" in facts else VARY
         return Stored(shop, schedule, facts["objective"], now, labels, catalogue, warnings, vary, outlook)
+
+
+def _downtime(data: Any) -> tuple[str, str, str, str]:
+    machine, start, end, reason = data
+    return str(machine), datetime.fromisoformat(start).isoformat(), datetime.fromisoformat(end).isoformat(), str(reason)
 
 
 def _outlook(data: Any) -> Outlook | None:

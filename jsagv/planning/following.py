@@ -1,16 +1,32 @@
 """The previous plan beside a fresh export. Their orders and operations are matched by their names."""
 
 from collections.abc import Mapping
+from datetime import datetime
 
 from jsagv_env import Instance, Pin
 from jsagv_env.formats.account import note
 from jsagv_env.formats.moments import date_of, read_moment, shown_moment
 from jsagv_env.formats.plan_view import PlanView
-from jsagv_env.formats.readers import JobLabel, Whereabouts, fold, step_name, with_pins
+from jsagv_env.formats.readers import (
+    DOWN,
+    OVERTIME,
+    Catalogue,
+    JobLabel,
+    Whereabouts,
+    fold,
+    lengthened,
+    step_name,
+    with_pins,
+)
 from jsagv_env.problem.schedules.changes import Slot
 from jsagv_env.problem.schedules.schedule import Trip
+from jsagv_env.problem.shop.overtime import Overtime
 from jsagv_env.problem.units import SECONDS
 from jsagv_env.timing import Decision
+
+from .events import Events
+
+_DATE = "%a %Y-%m-%d %H:%M"
 
 
 def whereabouts(old: PlanView) -> dict[tuple[str, str], Whereabouts]:
@@ -24,6 +40,37 @@ def whereabouts(old: PlanView) -> dict[tuple[str, str], Whereabouts]:
         (fold(shop.jobs[job].name), fold(old.step_name(job, index))): Whereabouts(machine, date_of(shop, ready))
         for job, index, machine, ready in places
     }
+
+
+def dated_news(events: Events) -> list[tuple[str, str, str, str]]:
+    """The stops that lie ahead and the overtime, for a ``Catalogue`` to keep."""
+    shop = events.shop
+    spans = [(each.machine, date_of(shop, each.start), date_of(shop, each.end, True), DOWN) for each in events.pauses]
+    spans += [(*each, OVERTIME) for each in events.overtime]
+    return [(name, start.isoformat(), end.isoformat(), kind) for name, start, end, kind in spans if start and end]
+
+
+def with_news_of(
+    old: Catalogue, shop: Instance, catalogue: Catalogue, labels: Mapping[str, JobLabel]
+) -> tuple[Instance, Catalogue]:
+    """A fresh export takes over the overtime that replans were told, since it cannot know of that."""
+    kept, overtime = [], []
+    for told in old.told:
+        machine, start, end = told[0], *map(datetime.fromisoformat, told[1:3])
+        if not shop.calendar or end <= shop.calendar.start or machine not in shop.machines:
+            continue
+        if told[-1] == OVERTIME:
+            kept.append(told)
+            overtime.append(Overtime(machine, start, end))
+            note("read", f"as in the previous plan, {machine} also works from {start:{_DATE}} to {end:{_DATE}}")
+        elif told[:3] not in [each[:3] for each in catalogue.downtimes]:
+            _ask_for_a_downtime(machine, f"{end:{_DATE}}")
+    return lengthened(shop, overtime, labels)[0] if overtime else shop, catalogue._replace(told=kept)
+
+
+def _ask_for_a_downtime(name: str, until: str) -> None:
+    advice = "list that among the downtimes, if it holds"
+    note("left out", f"the previous plan has {name} down until {until}; {advice}", matters=True)
 
 
 class Previous:
@@ -55,9 +102,7 @@ class Previous:
         orders = {order.name: order for order in old.jobs if not order.cancelled}
         self.ends = [self.time(orders[job.name].end) if job.name in orders else None for job in shop.jobs]
         for each in (each for each in old.schedule.breakdowns if self.time(each.end) > max(0.0, self.time(each.start))):
-            name, until = each.machine or f"AGV {each.agv}", shown_moment(old.shop, each.end)
-            advice = "list that among the downtimes, if it holds"
-            note("left out", f"the previous plan has {name} down until {until}; {advice}", matters=True)
+            _ask_for_a_downtime(each.machine or f"AGV {each.agv}", shown_moment(old.shop, each.end))
 
     def _takes(self, operation: tuple[int, int], pin: Pin) -> bool:
         """Whether an old ``pin`` still holds for an ``operation``. The export's own pins go before it."""

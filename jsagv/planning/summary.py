@@ -1,6 +1,7 @@
 """What a planner asks first, in sentences."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from jsagv_env import Instance, Result, Schedule, places_needed, time_shares
 from jsagv_env.formats.moments import shown_moment, shown_span
@@ -19,36 +20,51 @@ _GAINING_SUM, _GAINING_SPAN = 0.15, 0.02  # what the second half of a search tha
 _GAINING_TOLERANCES = 4  # and at least so much, which is an hour
 
 
-def summary(view: PlanView, result: Result, understood: Sequence[str] = ()) -> list[str]:
+class Summary(NamedTuple):
+    """The ``lead`` has what needs a decision. Its lines that begin with a space list single orders."""
+
+    lead: list[str]
+    details: list[str]
+
+
+def summary(view: PlanView, result: Result, understood: Sequence[str] = ()) -> Summary:
     """``understood`` repeats what a replan was told."""
-    shop, lines = view.shop, []
+    shop, lead, details = view.shop, list[str](), list[str]()
     if count := len(view.warnings):
-        lines.append(f"This plan rests on {counted(count, 'warning')} about the files, which could change it.")
-    lines += [*understood, f"All is done at {shown_moment(shop, view.schedule.makespan, ending=True)}."]
-    lines += [*_lateness(view), *_risk(view, result), *pin_lines(view)]
+        lead.append(f"This plan rests on {counted(count, 'warning')} about the files, which could change it.")
+    lead += [*understood, f"All is done at {shown_moment(shop, view.schedule.makespan, ending=True)}."]
+    lead += [*_lateness(view), *_at_risk(view), *pin_lines(view)]
     if view.earlier_ends:
-        lines += [*_new_orders(view), *_changes(view, result)]
+        lead += [*_new_orders(view), _moves(view, result)]
+        details += _later_orders(view)
+    if view.outlook:
+        lead.append(f"How to work: {view.outlook.advice}")
     loads = _resource_loads(view)
-    lines += [_bottleneck(view, loads), *_setups(view, loads)]
-    lines += [*fleet_lines(shop, view.schedule), places_line(shop, view.schedule)]
-    return [*lines, _distance_from_best(view, result), *_still_gaining(result)]
+    details += [_bottleneck(view, loads), *_setups(view, loads), *fleet_lines(shop, view.schedule)]
+    details += [places_line(shop, view.schedule), _distance_from_best(view, result), *_expected(view, result)]
+    return Summary(lead, [*details, *_still_gaining(result)])
 
 
-def _risk(view: PlanView, result: Result) -> list[str]:
-    shop, outlook = view.shop, view.outlook
+def _at_risk(view: PlanView) -> list[str]:
+    if not (count := len(view.at_risk)):
+        return []
+    lines = [f"{counted(count, 'order')} {'are' if count > 1 else 'is'} in time here, but at risk:"]
+    for order, chance in view.at_risk[:_NAMED_ORDERS]:
+        promise = shown_moment(view.shop, chance.promise, ending=True)
+        lines.append(f"  {order.name} is in time with a chance of {chance.on_time:.0%}; you can promise {promise}")
+    if count > _NAMED_ORDERS:
+        lines.append(f"  and {count - _NAMED_ORDERS:,} more")
+    return lines
+
+
+def _expected(view: PlanView, result: Result) -> list[str]:
+    shop, outlook, name = view.shop, view.outlook, result.objective.replace("_", " ")
     if outlook is None:
         return []
-    name, lines = result.objective.replace("_", " "), []
-    mean = f"If times vary by {outlook.vary:.0%}, expect a {name} of {shown_span(shop, outlook.mean)}"
+    line = f"If times vary by {outlook.vary:.0%}, expect a {name} of {shown_span(shop, outlook.mean)}"
     if outlook.in_sequence is not None and outlook.in_sequence > outlook.mean:
-        mean += f", or {shown_span(shop, outlook.in_sequence)} if the floor follows its lists to the letter"
-    for order, chance in view.at_risk[:_NAMED_ORDERS]:
-        promise = shown_moment(shop, chance.promise, ending=True)
-        lines.append(f"  {order.name} is in time with a chance of {chance.on_time:.0%}; you can promise {promise}")
-    if count := len(view.at_risk):
-        lines.insert(0, f"{counted(count, 'order')} {'are' if count > 1 else 'is'} in time here, but at risk:")
-        lines += [f"  and {count - _NAMED_ORDERS:,} more"] if count > _NAMED_ORDERS else []
-    return [*lines, f"{mean}.", f"The best way to work: {outlook.advice}"]
+        line += f", or {shown_span(shop, outlook.in_sequence)} if the floor follows its lists to the letter"
+    return [f"{line}."]
 
 
 def _still_gaining(result: Result) -> list[str]:
@@ -69,47 +85,47 @@ def _new_orders(view: PlanView) -> list[str]:
     shop, new = view.shop, [order for order in view.orders if order.moved is None and not order.cancelled]
     lines = []
     for order in new[:_NAMED_NEW]:
-        verdict = "" if order.due is None else f", {shown_span(shop, order.late)} late" if order.late else ", in time"
-        lines.append(f"The new order {order.name} is done at {shown_moment(shop, order.end, ending=True)}{verdict}")
+        line = f"The new order {order.name} is done at {shown_moment(shop, order.end, ending=True)}"
+        if order.due is not None:
+            line += f", {shown_span(shop, view.lateness(order))} late" if order.late else ", in time"
         if chance := view.chance(order):
-            lines.append(
-                f"  You can promise {shown_moment(shop, chance.promise, True)}, which holds nine times in ten."
-            )
+            line += f". You can promise {shown_moment(shop, chance.promise, True)}, which holds nine times in ten"
+        lines.append(f"{line}.")
     if len(new) > _NAMED_NEW:
         lines.append(f"{len(new) - _NAMED_NEW:,} more orders are new.")
     if late := [each for each in view.orders if 0 < each.late <= (each.moved or 0.0) * (1 + 1e-12)]:
-        names = listed([f"{order.name} by {shown_span(shop, order.late)}" for order in late], _NAMED_NEW)
+        names = listed([f"{order.name} by {shown_span(shop, view.lateness(order))}" for order in late], _NAMED_NEW)
         lines.append(f"Late now, and not before: {names}.")
     elif new and shop.has_due_dates:
         lines.append("No other order becomes late.")
     return lines
 
 
-def _changes(view: PlanView, result: Result) -> list[str]:
-    shop, now, tolerance = view.shop, view.now or 0.0, tolerance_of(view.shop)
-    count = sum(op.start >= now and (op.job, op.index) in view.slots for op in view.schedule.operations)
+def _moves(view: PlanView, result: Result) -> str:
+    count = sum(op.start >= (view.now or 0.0) and (op.job, op.index) in view.slots for op in view.schedule.operations)
     moved = f"{len(view.moved):,} of {count:,} open operations moved." if view.moved else "No operation moved."
-    if view.now is not None:
-        also = f", and so does {result.note}" if result.note else ""
-        moved = f"What began before {shown_moment(shop, now)} stays{also}. {moved}"
-    later = [order for order in view.orders if (order.moved or 0) > tolerance]
-    later.sort(key=lambda order: -(order.moved or 0))
-    names = listed([f"{order.name} by {shown_span(shop, order.moved or 0)}" for order in later], _NAMED_ORDERS)
-    return [moved, f"Later than before: {names}."] if later else [moved]
+    if view.now is None:
+        return moved
+    also = f", and so does {result.note}" if result.note else ""
+    return f"What began before {shown_moment(view.shop, view.now)} stays{also}. {moved}"
+
+
+def _later_orders(view: PlanView) -> list[str]:
+    later = sorted((order for order in view.orders if view.delay(order) > 0), key=view.delay, reverse=True)
+    names = listed([f"{order.name} by {shown_span(view.shop, view.delay(order))}" for order in later], _NAMED_ORDERS)
+    return [f"Later than before: {names}."] if later else []
 
 
 def _lateness(view: PlanView) -> list[str]:
-    shop, orders = view.shop, [order for order in view.orders if not order.cancelled]
+    shop, orders, late = view.shop, [order for order in view.orders if not order.cancelled], view.late_orders
     if all(order.due is None for order in orders):
         return []
-    late = sorted((order for order in orders if order.late), key=lambda order: -order.late)
     if not late:
         return ["No order is late."]
-    working = " (in working time)" if shop.calendar and shop.calendar.shifts else ""
-    lines = [f"{len(late):,} of {len(orders):,} orders {'are' if len(late) > 1 else 'is'} late{working}:"]
+    lines = [f"{len(late):,} of {len(orders):,} orders {'are' if len(late) > 1 else 'is'} late:"]
     for order in late[:_NAMED_ORDERS]:
-        due, done = (shown_moment(shop, time or 0.0, ending=True) for time in (order.due, order.end))
-        lines.append(f"  {order.name} by {shown_span(shop, order.late)}: due {due}, done {done}")
+        span, done = shown_span(shop, view.lateness(order)), shown_moment(shop, order.end, ending=True)
+        lines.append(f"  {order.name} by {span}: due {view.shown_due(order)}, done {done}")
     if len(late) > _NAMED_ORDERS:
         lines.append(f"  and {len(late) - _NAMED_ORDERS:,} more")
     return lines
@@ -194,7 +210,8 @@ def _distance_from_best(view: PlanView, result: Result) -> str:
     shop, value, bound = view.shop, result.value, result.bound or 0.0
     name = result.objective.replace("_", " ")
     weighted = " (weight × lateness)" if name == "tardiness" and any(job.weight != 1 for job in shop.jobs) else ""
-    figure = f"The {name} is {shown_span(shop, value)}{weighted}"
+    working = " of working time" if value and shop.calendar and shop.calendar.ever_stops else ""
+    figure = f"The {name} is {shown_span(shop, value)}{working}{weighted}"
     if result.status == "optimal":
         proven = "optimal for the shop as read" if view.warnings else "proven optimal"
         return f"{figure}, which is {proven}{'' if view.now is None else ' from here on'}."

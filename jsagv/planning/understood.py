@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from jsagv_env.formats.moments import date_of, shown_moment, shown_span
+from jsagv_env.formats.moments import date_of, shown_moment, shown_span, wall_span
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.problem.shop.orders import order_name
 
@@ -41,7 +41,7 @@ def _goes_on(view: PlanView, machine: str, now: float, until: float) -> Iterator
         if op.machine == machine and op.start < now < op.end:
             name, end = view.shop.jobs[op.job].name, shown_moment(view.shop, op.end, ending=True)
             yield (
-                f"  It first finishes {name}, step {view.step_name(op.job, op.index)}, at {end}. "
+                f"It first finishes {name}, step {view.step_name(op.job, op.index)}, at {end}. "
                 f'To stop it at once, give --down "{machine}={typed(now)}..{typed(until)}" instead.'
             )
 
@@ -60,7 +60,8 @@ def pin_lines(view: PlanView) -> list[str]:
             continue
         if pin.start is not None and op.start > pin.start * (1 + 1e-10):
             missed = f"{name} cannot start at its pinned time, {shown_moment(shop, pin.start)}"
-            lines.append((False, f"{missed}. It starts {shown_span(shop, op.start - pin.start)} later, {placed}."))
+            delay = shown_span(shop, wall_span(shop, pin.start, op.start, ending=False))
+            lines.append((False, f"{missed}. It starts {delay} later, {placed}."))
         else:
             lines.append((True, f"{name} is pinned, and starts {placed}."))
     lines.sort(key=lambda line: line[0])

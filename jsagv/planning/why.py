@@ -36,11 +36,13 @@ def why_lines(view: PlanView, name: str) -> list[str]:
     job, parts = order.job, Delays(shop, view.schedule).of(order.job)
     last = f", with its last load, {order.name}" if len(loads) > 1 else ""
     order = order._replace(name=order_name(order.name)) if last else order
-    verdict = "" if order.due is None else f"; it is due {shown_moment(shop, order.due, True)}, so it is "
-    verdict += "" if order.due is None else f"{shown_span(shop, order.late)} late" if order.late else "in time"
+    verdict = "" if order.due is None else f"; it is due {view.shown_due(order)}, so it is "
+    verdict += (
+        "" if order.due is None else f"{shown_span(shop, view.lateness(order))} late" if order.late else "in time"
+    )
     lines = [f"{order.name} is done at {shown_moment(shop, order.end, True)}{last}{verdict}."]
     lines = [f"{order.name} is cancelled."] if order.cancelled else lines
-    working = " of working time" if shop.calendar and (shop.calendar.shifts or shop.calendar.holidays) else ""
+    working = " of working time" if shop.calendar and shop.calendar.ever_stops else ""
     lines.append(f"From the start of the plan, that is {shown_span(shop, order.end)}{working}:")
     spans = [shown_span(shop, part.time) for part in parts]
     for part, span in zip(parts, spans, strict=True):

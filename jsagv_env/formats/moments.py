@@ -6,7 +6,7 @@ from datetime import datetime, time, timedelta
 from ..problem import size_caps
 from ..problem.errors import InputError, real
 from ..problem.shop.instance import Instance
-from ..problem.timegrid import tidy
+from ..problem.timegrid import tidy, tidy_sum
 from ..problem.units import SECONDS
 from .readers.cells.amounts import given_time
 from .readers.cells.dates import is_date, read_date
@@ -36,6 +36,16 @@ def shown_span(shop: Instance, span: float) -> str:
         return f"{seconds:.3g} s"
     rounded = round(span, 1 if abs(span) >= 1000 else 2) if abs(span) >= 1 else float(f"{span:.3g}")
     return f"{rounded:.12g} {shop.time_unit or ''}".strip()
+
+
+def wall_span(shop: Instance, first: datetime | float, last: float, ending: bool = True) -> float:
+    """From one moment to another on the wall clock, in the shop's unit. Both are an ``ending``, or neither."""
+    until = date_of(shop, last, ending)
+    if until is None:
+        assert not isinstance(first, datetime)
+        return tidy_sum(last - first)
+    since = first if isinstance(first, datetime) else date_of(shop, first, ending) or until
+    return (until - since).total_seconds() / SECONDS[shop.time_unit or ""]
 
 
 def read_moment(shop: Instance, given: float | datetime | str, now: float | None = None, day: object = None) -> float:

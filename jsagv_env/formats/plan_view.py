@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date, datetime, time
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,7 +15,8 @@ from ..problem.schedules.shares import TimeShares, time_shares
 from ..problem.shop.instance import Instance
 from ..problem.timegrid import tidy_sum
 from ..timing import TimedChangeover, changeovers_in, outages_of, timed_span
-from .readers import JobLabel, step_name
+from .moments import date_of, read_moment, shown_span, wall_span
+from .readers import JobLabel, fold, step_name
 
 _LIKELY = 0.8
 
@@ -29,6 +31,13 @@ class Order(NamedTuple):
     moved: float | None  # how much later it ends than in the plan before; None if it was not in that
     cancelled: bool = False
     job: int = 0  # of several loads, the one that is done last
+
+
+class Downtime(NamedTuple):
+    machine: str
+    start: float
+    end: float
+    reason: str
 
 
 class Chance(NamedTuple):
@@ -47,15 +56,16 @@ class Outlook(NamedTuple):
     chances: Mapping[str, Chance]  # by order
 
 
-def _beyond(time: float, mark: float) -> float:
-    return 0.0 if math.isclose(time, mark, rel_tol=1e-10) else tidy_sum(time - mark)
+def _beyond(end: float, mark: float) -> float:
+    return 0.0 if math.isclose(end, mark, rel_tol=1e-10) else tidy_sum(end - mark)
 
 
 @dataclass(frozen=True)
 class PlanView:
     """After a replan, all before ``now`` was fixed, and the jobs had their ``earlier_ends``.
 
-    Their operations had the ``slots``, by job and index. The ``warnings`` are those of reading the shop.
+    Their operations had the ``slots``, by job and index. The ``warnings`` are those of reading the shop, and
+    the ``reasons`` are the downtimes of its ``Catalogue``.
     """
 
     shop: Instance
@@ -66,6 +76,7 @@ class PlanView:
     warnings: Sequence[str] = ()
     slots: Mapping[tuple[int, int], Slot] = field(default_factory=dict)
     outlook: Outlook | None = None
+    reasons: Sequence[tuple[str, str, str, str]] = ()
 
     @cached_property
     def jobs(self) -> list[Order]:
@@ -107,10 +118,67 @@ class PlanView:
         )
         return last._replace(
             name=name,
-            label=JobLabel(last.label.part, tidy_sum(sum(quantities)) or None),
+            label=JobLabel(last.label.part, tidy_sum(sum(quantities)) or None, due=last.label.due),
             release=min(load.release for load in loads),
             moved=_beyond(last.end, max(earlier)) if earlier else None,
         )
+
+    def due_date(self, order: Order) -> datetime | date | None:
+        """As it was typed, so a day without a time stays one. ``None`` without a due time or a calendar."""
+        if order.due is None or not self.shop.calendar:
+            return None
+        typed = order.label.deadline
+        if typed and math.isclose(read_moment(self.shop, typed), order.due, rel_tol=1e-9, abs_tol=1e-9):
+            return order.label.due
+        return date_of(self.shop, order.due, ending=True)
+
+    def deadline(self, order: Order) -> datetime | None:
+        """The moment at which it is due. For a day, that is the end of its work, or else its last second."""
+        due = self.due_date(order)
+        if due is None or isinstance(due, datetime):
+            return due
+        work_ends = date_of(self.shop, order.due or 0.0, ending=True)
+        return work_ends if work_ends and work_ends.date() == due else datetime.combine(due, time(23, 59, 59))
+
+    def shown_due(self, order: Order) -> str:
+        due = self.due_date(order)
+        if due is None:
+            return "" if order.due is None else shown_span(self.shop, order.due)
+        return f"{due:%a %Y-%m-%d %H:%M}" if isinstance(due, datetime) else f"{due:%a %Y-%m-%d}"
+
+    def lateness(self, order: Order) -> float:
+        """On the wall clock."""
+        deadline = self.deadline(order) if order.late else None
+        return max(0.0, wall_span(self.shop, deadline, order.end)) if deadline else order.late
+
+    def delay(self, order: Order) -> float:
+        """How much later it ends than in the plan before, on the wall clock. A shift too small to count is 0."""
+        if order.moved is None or abs(order.moved) <= self.tolerance:
+            return 0.0
+        return wall_span(self.shop, order.end - order.moved, order.end)
+
+    @cached_property
+    def late_orders(self) -> list[Order]:
+        """The latest first."""
+        return sorted((order for order in self.orders if order.late), key=lambda order: -self.lateness(order))
+
+    @cached_property
+    def downtimes(self) -> list[Downtime]:
+        """With a calendar, a pause that comes once may be a mere night, so only those with a known cause count."""
+        shop = self.shop
+        if not shop.calendar:
+            return [Downtime(*pause[:3], "") for pause in shop.pauses if not pause.every and pause.start < pause.end]
+
+        def timed(moment: str) -> float:
+            return max(0.0, read_moment(shop, datetime.fromisoformat(moment)))
+
+        machines = {fold(name): name for name in shop.machines}
+        found = [
+            Downtime(machines[fold(name)], timed(start), timed(end), reason)
+            for name, start, end, reason in self.reasons
+            if fold(name) in machines
+        ]
+        return [each for each in found if each.start < each.end]
 
     def chance(self, order: Order) -> Chance | None:
         return self.outlook.chances.get(order.name) if self.outlook else None
@@ -131,8 +199,14 @@ class PlanView:
 
     @cached_property
     def moved(self) -> list[ScheduledOperation]:
-        tolerance = tolerance_of(self.shop)
-        return [op for op in self.schedule.operations if is_moved(op, self.slots.get((op.job, op.index)), tolerance)]
+        """In order of time."""
+        tolerance, slots = self.tolerance, self.slots
+        moved = (op for op in self.schedule.operations if is_moved(op, slots.get((op.job, op.index)), tolerance))
+        return sorted(moved, key=lambda op: op.start)
+
+    @cached_property
+    def tolerance(self) -> float:
+        return tolerance_of(self.shop)
 
     @cached_property
     def shares(self) -> TimeShares:

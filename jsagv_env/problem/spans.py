@@ -1,5 +1,6 @@
 """Spans of time, each as its beginning and its end. These may be numbers or dates."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from datetime import datetime
 from typing import TypeVar
@@ -19,7 +20,11 @@ def merged(spans: Iterable[tuple[T, T]]) -> list[tuple[T, T]]:
 
 def without(spans: Iterable[tuple[T, T]], cuts: Iterable[tuple[T, T]]) -> list[tuple[T, T]]:
     """What the ``cuts`` leave of the ``spans``."""
-    found = merged(spans)
-    for first, last in cuts:
-        found = merged(part for start, end in found for part in ((start, min(end, first)), (max(start, last), end)))
-    return found
+    found, gaps = list[tuple[T, T]](), merged(cuts)
+    for start, end in merged(spans):
+        place = bisect_right(gaps, start, key=lambda gap: gap[1])
+        while place < len(gaps) and gaps[place][0] < end:
+            found.append((start, gaps[place][0]))
+            start, place = gaps[place][1], place + 1
+        found.append((start, end))
+    return [(start, end) for start, end in found if start < end]

@@ -219,8 +219,8 @@ def test_warnings_travel_with_the_plan(cli, here):
     assert cli("plan", "a.csv", "--layout", "none", "--out", "p", "--strict").status == 2
     assert "optimal for the shop as read" in cli("plan", "a.csv", "--layout", "none", "--out", "p").out
     assert "optimal for the shop as read" in cli("replan", "p", "--now", "1", "--out", "q").out
-    for sheet in openpyxl.load_workbook(here / "q" / "dispatch.xlsx"):
-        assert sheet["A1"].value.startswith("Warning: left out: a.csv: the column <b>Oven")
+    first, *others = (sheet["A1"].value for sheet in openpyxl.load_workbook(here / "q" / "dispatch.xlsx"))
+    assert first.startswith("Warning: left out: a.csv: the column <b>Oven") and "Warning" not in "".join(others)
     assert "<li>left out: a.csv: the column &lt;b&gt;Oven" in (here / "q" / "plan.html").read_text("utf-8")
     assert "proven optimal" in cli("plan", "a.csv", "--layout", "none", "--out", "r", "--accept", "<b>oven").out
 

@@ -162,6 +162,8 @@ def test_a_saturday_helps_its_machine_alone(cli, here, plant):
     assert dates("new") == {(0, 0): "Sat 10:00", (1, 0): "Fri 22:00", (1, 1): "Tue 07:00"}
     assert "Mill also works from Sat 2027-03-27 06:00 to Sat 2027-03-27 14:00." in said
     assert "No order is late." in said and "No operation moved." in said
+    assert "Mill also works" in cli("plan", *plant, "--previous", "new", "--out", "export").err
+    assert dates("export") == dates("new")
     (here / "overtime.csv").write_text("Machine,From,To\nMill,2027-03-27 06:00,2027-03-27 14:00\n")
     assert cli("plan", *plant, "--overtime", "overtime.csv", "--out", "table").status == 0
     assert stored("table")[0] == stored("new")[0] and dates("table") == dates("new")
@@ -186,6 +188,7 @@ def test_a_machine_that_is_down_names_its_order_and_how_to_stop_it(cli, plant):
     assert "It first finishes A, step 10, at Mon 2027-03-29 10:00." in said
     cli("replan", "old", "--now", "21:00", "--down", said.split('--down "')[1].split('"')[0], "--out", "stopped")
     assert dates("stopped")[0, 0] == "Mon 19:00"
+    assert "Mill down until Mon 2027-03-29 14:00" in cli("plan", *plant, "--previous", "stopped", "--out", "next").err
 
 
 def test_bad_news(cli, plant):

@@ -138,7 +138,7 @@ def tight(cli, here):
 def test_the_summary_and_the_lists_say_the_risk(cli, here, tight):
     assert "2 orders are in time here, but at risk:" in tight.out and "  D is in time" not in tight.out
     assert "  A is in time with a chance of" in tight.out and "If times vary by 15%" in cli("why", "plan", "A").out
-    advice = tight.out.split("The best way to work: ")[1].splitlines()[0]
+    advice = tight.out.split("How to work: ")[1].splitlines()[0]
     book = load_workbook("plan/dispatch.xlsx")
     assert book["Mill"].oddFooter.left.text == book["How to work"]["A1"].value == advice
     (here / "rush.csv").write_text("Order,Machine,Duration (h)\nRUSH,Drill,2\n")

@@ -14,6 +14,8 @@ from .pins import option_named as option_named
 from .pins import step_name as step_name
 from .pins import steps_named as steps_named
 from .pins import with_pins as with_pins
+from .tables.catalogue import DOWN as DOWN
+from .tables.catalogue import OVERTIME as OVERTIME
 from .tables.catalogue import Catalogue as Catalogue
 
 __all__ = ["ReadOptions", "read_shop"]

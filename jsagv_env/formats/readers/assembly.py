@@ -166,6 +166,7 @@ def _read(
         if shared and not any(any(job.setups) for job in routing.jobs) and options.setups:
             note("left out", "--setups shared, since no routing has a set-up beside another time", matters=True)
         given = with_fleet(_settings(changes, base, floor), shop, floor) | {"time_unit": base.unit, "calendar": clock}
+        downtimes = machines.by_machine(downtimes)
         given |= machines.limits(clock, base, downtimes, shop)
         if counts:
             given["resources"] = resources
@@ -184,7 +185,7 @@ def _read(
         weigh(routing.jobs, base.unit, known)
         if shop and not routes and layout in (None, "none"):
             adjusted = _with_room_and_operators(_adjusted(shop, layout == "none", options, given), *for_all)
-            return amendments.made(adjusted, {}), {}, Catalogue()
+            return amendments.made(adjusted, {}), {}, Catalogue(downtimes=amendments.reasons)
         routing.settings |= {"name": routing.name or place.stem} | _kept(shop, given) | given
     with about(place if layout in (None, "none") else f"{place} with {os.fspath(layout or '')}"):
         if layout == "none":
@@ -205,7 +206,7 @@ def _read(
         note("assumed", f"locked locations are served like the others: {listed(locked)}", True, "locked locations")
     with about(place):
         joined = amendments.made(_with_room_and_operators(joined, *for_all), routing.labels)
-    return joined, routing.labels, Catalogue.of(parts, maker)
+    return joined, routing.labels, Catalogue.of(parts, maker)._replace(downtimes=amendments.reasons)
 
 
 class _Amendments(NamedTuple):
@@ -215,6 +216,11 @@ class _Amendments(NamedTuple):
     downtimes: list[Downtime]
     names: MachineNames
     pins: list[PinRow]
+
+    @property
+    def reasons(self) -> list[tuple[str, str, str, str]]:
+        """The downtimes, for a ``Catalogue``."""
+        return [(each.machine, each.start.isoformat(), each.end.isoformat(), each.reason) for each in self.downtimes]
 
     def made(self, shop: Instance, labels: Mapping[str, JobLabel]) -> Instance:
         if overtime := overtime_of(shop, self.overtime, self.downtimes, self.names.of):

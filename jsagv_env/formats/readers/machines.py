@@ -58,7 +58,7 @@ class Machines:
     def limits(
         self, clock: Calendar | None, base: TimeBase, downtimes: Sequence[Downtime], shop: Instance | None
     ) -> dict[str, Any]:
-        """As arguments of a shop, beside those that a ``shop`` has already."""
+        """As arguments of a shop, beside those that a ``shop`` has already. The ``downtimes`` are by machine."""
         found: dict[str, Any] = {}
         if buffers := {
             self.known[key]: row.buffer
@@ -68,14 +68,14 @@ class Machines:
             found["buffers"] = {**(shop.buffers if shop else {}), **buffers}
         if clock and self.usual:
             shifts = {name: self._shifts(name) or self.usual.shifts for name in self.known.values()}
-            if pauses := pauses_of(clock, base.seconds, shifts, self._by_machine(downtimes)):
+            if pauses := pauses_of(clock, base.seconds, shifts, downtimes):
                 found["pauses"] = [*(shop.pauses if shop else ()), *pauses]
         return found
 
     def _shifts(self, machine: str) -> str | None:
         return self.rows[fold(machine)].shifts if fold(machine) in self.rows else None
 
-    def _by_machine(self, downtimes: Sequence[Downtime]) -> list[Downtime]:
+    def by_machine(self, downtimes: Sequence[Downtime]) -> list[Downtime]:
         found, strangers = [], []
         for each in downtimes:
             for name in [each.machine] if fold(each.machine) in self.known else self.names.of(each.machine):

@@ -95,6 +95,11 @@ class Calendar:
             worked -= length
         return self._usual_moment(worked, ending)
 
+    @property
+    def ever_stops(self) -> bool:
+        """Whether working time can differ from the time on the wall clock."""
+        return self.week != [(0, _WEEK)] or bool(self.holidays)
+
     def stops(self, first: datetime, last: datetime) -> list[Span]:
         """The spans from ``first`` to ``last`` in which the clock stands still."""
         return self._still(first, last, self._worked)

@@ -15,6 +15,12 @@ def order_name(job: str) -> str:
     return found[1] if found and int(found[2]) <= int(found[3]) > 1 else job
 
 
+def load_number(job: str) -> int:
+    """1 for an order that travels as one load."""
+    found = _LOAD.fullmatch(job)
+    return int(found[2]) if found and order_name(job) != job else 1
+
+
 def orders_among(names: Iterable[str]) -> dict[str, tuple[int, ...]]:
     """By order, the places of its jobs among their ``names``."""
     orders: dict[str, tuple[int, ...]] = {}

@@ -19,6 +19,7 @@ class Downtime(NamedTuple):
     machine: str
     start: datetime
     end: datetime
+    reason: str = ""
 
 
 def read_downtimes(table: Table, calendar: Calendar, order: str | None, unit: str | None, what: str) -> list[Downtime]:
@@ -66,7 +67,7 @@ def read_downtimes(table: Table, calendar: Calendar, order: str | None, unit: st
 def _downtime(table: Table, row: Row, machine: str, first: datetime, last: datetime, what: str) -> Downtime:
     if last < first:
         raise table.sheet.error(row, f"{what} ends at {last:%Y-%m-%d %H:%M}, before it begins")
-    return Downtime(table.sheet.place(row), str(machine), first, last)
+    return Downtime(table.sheet.place(row), str(machine), first, last, str(table.at(row, "reason")))
 
 
 def _on_the_clock(table: Table, row: Row, role: str, calendar: Calendar) -> datetime | None:

@@ -19,13 +19,16 @@ from .routing import Route, Work
 Offer = tuple[Any, ...]
 # A step's name, its offers, its lead time, its description, and perhaps that the lead time counts working days.
 Step = tuple[Any, ...]
+DOWN, OVERTIME = "Down", "Overtime"
 
 
 class Catalogue(NamedTuple):
     """The ``routings`` by part, each a list of steps; and the machines that ``groups`` stand for.
 
     ``priorities`` has the level of each number, and ``accepted`` the warnings that the user has settled.
-    ``per_load`` has the pieces of a load by part, and ``shares_setups`` says whether neighbours do.
+    ``per_load`` has the pieces of a load by part, and ``shares_setups`` says whether neighbours do. Each of the
+    ``downtimes`` is a machine, two dates in ISO form, and a reason. ``told`` has the same from replans,
+    where the reason is ``DOWN`` or ``OVERTIME``.
     """
 
     routings: Mapping[str, Sequence[Step]] = {}
@@ -34,6 +37,13 @@ class Catalogue(NamedTuple):
     accepted: Sequence[str] = ()
     per_load: Mapping[str, float] = {}
     shares_setups: bool = False
+    downtimes: Sequence[tuple[str, str, str, str]] = ()
+    told: Sequence[tuple[str, str, str, str]] = ()
+
+    @property
+    def stops(self) -> list[tuple[str, str, str, str]]:
+        """The downtimes from the tables and from replans."""
+        return [*self.downtimes, *(each for each in self.told if each[-1] == DOWN)]
 
     @classmethod
     def of(cls, routes: Sequence[Route], maker: JobMaker) -> "Catalogue":

@@ -43,7 +43,7 @@ KINDS: dict[str, tuple[tuple[tuple[str, ...], ...], tuple[str, ...]]] = {
     "routes": ((("route",), KEYS), JOB_VALUES),
     "settings": ((("option",), ("value",)), ()),
     "overtime": ((("machine",), ("since", "date")), ("until", "duration")),
-    "downtimes": ((("machine",), ("since", "date"), ("until", "duration")), ()),
+    "downtimes": ((("machine",), ("since", "date"), ("until", "duration")), ("reason",)),
     "holidays": ((("since", "date"),), ("until",)),
     "changeovers": ((("before", "from"), ("after", "to"), ("changeover", "setup", "duration")), ("machine",)),
     "tracks": ((("from",), ("to",), ("length",)), ("two_way", "one_way")),
