@@ -20,7 +20,7 @@ MEANINGS = {
     "busy": "not yet free",
     "down": "breakdown",
     "pause": "pause",
-    "wait": "a job waits, as to cool",
+    "wait": "lead time",
     "blocked": "blocked by finished jobs",
     "held": "an AGV is held up",
     "charge": "charging",

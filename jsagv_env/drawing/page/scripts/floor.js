@@ -4,12 +4,13 @@ const floor = {
 
   // The points in pixels, and the picture of all that does not move.
   layOut() {
-    const canvas = $("floor"), { points, links } = plan.floor, border = 44;
+    const canvas = $("floor"), { points, links } = plan.floor, border = 36;
     [this.width, this.height] = [canvas.clientWidth, canvas.clientHeight];
     const [across, down] = [0, 1].map((axis) => points.reduce((most, point) => Math.max(most, point[axis]), 1e-3));
     const scale = Math.min((this.width - 2 * border) / across, (this.height - 2 * border) / down);
     this.points = points.map(([x, y]) => [this.width / 2 + (x - across / 2) * scale, this.height / 2 - (y - down / 2) * scale]);
     this.side = clamp(110 / Math.sqrt(this.stations.length), 5, 24);
+    this.radius = clamp(this.side / 2.6, 4, 9);
     this.ground = document.createElement("canvas");
     const pen = penFor(this.ground, this.width, this.height, 2), linked = new Set(links.map(String));
     Object.assign(pen, { strokeStyle: "#cfd5de", fillStyle: "#9aa4b2", lineWidth: 3, lineCap: "round" });
@@ -34,13 +35,13 @@ const floor = {
 
   spot(station) { return this.points[plan.floor.pointOf[station]]; },
 
-  // Each name takes the first free side of its station; where none is free, pointing tells it.
+  // Each name takes the first free side of its station; where none is free, pointing tells it. AGVs stand below.
   nameStations(pen) {
     const half = this.side / 2, taken = this.stations.map((station) => [...this.spot(station), half, half]);
     Object.assign(pen, { fillStyle: INK, strokeStyle: "#fff", font: `${this.side > 14 ? 12 : 10}px ${FONT}` });
     for (const station of this.stations) {
       const name = fitted(pen, plan.stations[station], 110), [x, y] = this.spot(station), wide = pen.measureText(name).width / 2 + 2, tall = 7;
-      const box = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]]
+      const box = [[0, -1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1], [0, 1]]
         .map(([right, down]) => [clamp(x + right * (half + wide + 2), wide, this.width - wide), y + down * (half + tall + 3), wide, tall])
         .find(([boxX, boxY]) => taken.every(([otherX, otherY, w, h]) => Math.abs(boxX - otherX) >= wide + w || Math.abs(boxY - otherY) >= tall + h));
       if (!box) continue;
@@ -99,7 +100,7 @@ const floor = {
     const time = state.time, pen = penFor($("floor"), this.width, this.height, 2), side = this.side, waiting = this.waitingAt(time);
     const paint = (shape, row, job) => {
       const lit = job !== undefined && isLit(job), down = row && barAt(row, "down", time);
-      pen.fillStyle = lit ? colourOf(job) : job !== undefined ? "#c3cad4" : down ? KINDS.down.fill : row && barAt(row, "changeover", time) ? KINDS.changeover.fill : "#fff";
+      pen.fillStyle = lit ? colourOf(job) : job !== undefined ? GREY : down ? KINDS.down.fill : row && barAt(row, "changeover", time) ? KINDS.changeover.fill : "#fff";
       const edge = down ? ALARM : row && (barAt(row, "held", time) ? AMBER : barAt(row, "charge", time) && GREEN);
       Object.assign(pen, { strokeStyle: edge || INK, lineWidth: edge ? 3 : 1.3 });
       pen.fill(shape);
@@ -111,21 +112,36 @@ const floor = {
     for (const station of this.stations) {
       const [x, y] = this.spot(station), row = plan.rows[plan.machines.indexOf(station)];
       pen.fillStyle = paint(new Path2D(`M${x - side / 2} ${y - side / 2}h${side}v${side}h${-side}z`), row, row && barAt(row, "work", time)?.job);
-      if (waiting[station] && side > 12) pen.fillText(waiting[station], x, y + 0.5);
+      if (!waiting[station] || side <= 12) continue;
+      if (row && (barAt(row, "changeover", time) || barAt(row, "down", time))) Object.assign(pen, { strokeStyle: "#fff", lineWidth: 4 }).strokeText(waiting[station], x, y + 0.5);
+      pen.fillText(waiting[station], x, y + 0.5);
     }
-    plan.agvStarts.forEach((_, number) => {
-      const { spot, job, row } = this.agvAt(number, time), ring = new Path2D(), radius = clamp(side / 2.6, 4, 9);
-      // Beside the track, each at an angle of its own, so that it hides neither a station nor another AGV. In traffic, only a bay needs that.
-      const aside = plan.floor.drives && !this.stations.some((each) => Math.hypot(...this.spot(each).map((value, axis) => value - spot[axis])) < 0.01) ? 0 : side;
-      const angle = 0.7 + 2.4 * number, [x, y] = [spot[0] + 0.62 * aside * Math.cos(angle), spot[1] + 0.3 * aside * Math.sin(angle)];
-      ring.arc(x, y, radius, 0, 2 * Math.PI);
+    this.ringsAt(time).forEach(({ spot: [x, y], job, row }, number) => {
+      const ring = new Path2D();
+      ring.arc(x, y, this.radius, 0, 2 * Math.PI);
       pen.fillStyle = paint(ring, row, job);
-      if (radius > 6) pen.fillText(number, x, y + 0.5);
-      for (const [fill, share] of plan.batteries.length ? [["#c3cad4", 1], [GREEN, batteryAt(number, time)]] : []) {
+      if (this.radius > 6) pen.fillText(number, x, y + 0.5);
+      for (const [fill, share] of plan.batteries.length ? [[GREY, 1], [GREEN, batteryAt(number, time)]] : []) {
         pen.fillStyle = fill;
-        pen.fillRect(x - 9, y - radius - 6, 18 * share, 4);
+        pen.fillRect(x - this.radius, y + this.radius + 2, 2 * this.radius * share, 3);
       }
     });
+    listAgvs(time);
+  },
+
+  // AGVs in one place stand side by side, and below the station if that is one.
+  ringsAt(time) {
+    const agvs = plan.agvStarts.map((_, number) => this.agvAt(number, time)), apart = 2 * this.radius + 3;
+    const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]), groups = [];
+    for (const agv of agvs) {
+      const group = groups.find(([first]) => distance(first.spot, agv.spot) < apart);
+      if (group) group.push(agv); else groups.push([agv]);
+    }
+    for (const group of groups) {
+      const [x, y] = group[0].spot, atStation = this.stations.some((station) => distance(this.spot(station), [x, y]) < 0.01);
+      group.forEach((agv, place) => { agv.spot = [x + apart * (place - (group.length - 1) / 2), atStation ? y + this.side / 2 + this.radius : y]; });
+    }
+    return agvs;
   },
 
   thingAt(x, y) {
@@ -137,3 +153,23 @@ const floor = {
     return { lines: [...(bar ? described(bar) : [plan.stations[station]]), ...(plan.floor.plugs[station] ? [`Plugs: ${plan.floor.plugs[station]}`] : []), ...waits] };
   },
 };
+
+// What an AGV does, in words.
+function doing(number, time) {
+  const row = plan.rows[plan.machines.length + number], now = (kind) => barAt(row, kind, time), at = (station) => plan.stations[station];
+  const loaded = now("loaded"), empty = now("empty"), held = now("held") ? `, held up at ${now("held").step}` : "";
+  if (now("down")) return "is down";
+  if (now("charge")) return `charges at ${now("charge").step}`;
+  if (loaded) return `carries ${plan.orders[loaded.job].name} to ${at(loaded.to)}${held}`;
+  if (empty) return `drives empty to ${at(empty.to)}${held}`;
+  const runs = ["empty", "loaded"].map((kind) => row.kinds[kind]?.[firstWhere(row.kinds[kind], (bar) => bar.start > time) - 1]);
+  const last = runs.filter(Boolean).sort(byTime).at(-1);
+  return `${held ? "waits" : "stands"} at ${at(last ? last.to : plan.agvStarts[number])}`;
+}
+
+function listAgvs(time) {
+  $("agvs").replaceChildren(...plan.agvStarts.map((_, number) => element("tr", "",
+    element("th", "", plan.rows[plan.machines.length + number].name),
+    element("td", "text", doing(number, time)),
+    element("td", "number", plan.batteries.length ? `battery ${percent(batteryAt(number, time))}` : ""))));
+}
