@@ -33,6 +33,7 @@ plugins:
 
 nav:
   - Home: index.md
+  - Which environment, and which method: choosing.md
   - Tutorials:
       - Train a rule selector: tutorials/selector.md
       - Your own features, reward and rule: tutorials/own-ideas.md
