@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import jsagv
-from helpers import limited_shop, under_way, wide_shop
+from helpers import SAMPLES, limited_shop, under_way, wide_shop
 from jsagv.planning.why import earliest_ends
 from jsagv_baselines.plans.goal import Goal
 from jsagv_baselines.plans.plan import Plan, plan_of, timetable
@@ -14,7 +14,7 @@ from jsagv_baselines.search.limits.cooling import ReplayAnnealer
 from jsagv_baselines.search.sums.cooling import ListAnnealer
 from jsagv_baselines.search.sums.tables import fits
 from jsagv_baselines.search.team import Team
-from jsagv_env import Choice, Instance, Job, Operation, PlantGenerator, Setup, generate
+from jsagv_env import Choice, Instance, Job, Operation, PlantGenerator, Setup, generate, load_instance
 from jsagv_env.compiled import Deadline
 from jsagv_env.problem.schedules.measures import releases_and_ends
 from jsagv_env.problem.shop.remainder import Remainder
@@ -94,6 +94,21 @@ def test_with_links_and_one_setter_the_replay_is_never_later_than_the_list():
         found = lists.improve(start, 3000, 8)
         plan, _ = lists.plan_of(found)
         assert ReplayAnnealer(lists.team).judged(plan).value[0] <= found.total + 1e-6, seed
+
+
+def test_with_two_setters_no_operation_passes_the_one_before_it():
+    """Units are taken in the order of the list, so sorting the list changes its starts."""
+    shop = load_instance(SAMPLES / "plant" / "full.xlsx")
+    tasks = Tasks.of(shop)
+    lists = ListAnnealer(Team(tasks, Goal.of(shop, "tardiness"), Deadline(), 0, 10**6, 1))
+    start = lists.listing_of(plan_of(tasks, jsagv.solve(shop, "JAT+EFR").schedule))
+    for seed in range(12):
+        space = lists.spaces[0].load(start.rows)
+        space.random[0] = seed + 1
+        for _ in range(10):
+            lists.spaces[0].anneal((3, 0.3, 0.03)[seed % 3] * space.state["pace"].item(), 20)
+            assert ((np.diff(space.order.argsort()) > 0) | (np.diff(space.operations["job"]) > 0)).all(), seed
+            assert (np.diff(space.places["key"][space.order]) > 0).all()
 
 
 def test_waits_rest_on_days_off_as_in_the_replay_and_no_job_ends_before_it_could_alone():

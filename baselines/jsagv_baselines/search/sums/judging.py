@@ -238,11 +238,13 @@ def _sort_by_start(s: Sequence, low: int) -> int:
 
 
 @inline
-def _keep_starts_rising(s: Sequence, low: int) -> None:
-    """Along the trial, since they become its keys."""
-    for position in range(max(1, low), len(s.trial)):
-        place = s.places[index(s.trial[index(position)])]
-        place.start = max(place.start, s.places[index(s.trial[index(position - 1)])].start)
+def _keep_keys_rising(s: Sequence) -> None:
+    """The starts stay true, or else the next sorting could put an operation before one that it waits for."""
+    latest = -np.inf
+    for position in range(len(s.order)):
+        place = s.places[index(s.order[position])]
+        latest = max(latest, place.start)
+        place.key = latest + position * s.state[0].gap
 
 
 @inline
@@ -296,9 +298,11 @@ def take(s: Sequence, low: int) -> int:
     is_shadow = s.state[0].share != 0
     if not is_shadow:
         low = _sort_by_start(s, low)
-    if len(s.claims) and not is_shadow:  # in another order, they may take other units
+    has_claims = len(s.claims) > 0 and not is_shadow
+    if has_claims:  # in another order, they may take other units
         _time_from(s, low, True)
-        _keep_starts_rising(s, low // STRIDE * STRIDE)
     _time_from(s, low, False)
     _note_flows(s)
+    if has_claims:
+        _keep_keys_rising(s)
     return low
