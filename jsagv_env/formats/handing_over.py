@@ -41,7 +41,7 @@ class _Tables:
 
     def _order(self, order: Order) -> Row:
         chance, start, (part, quantity, _) = self.view.chance(order), self.starts.get(order.name), order.label
-        late = self.view.lateness(order) * SECONDS[self.shop.time_unit or "h"] / SECONDS["h"]
+        late = self.view.lateness(order, exact=True) * SECONDS[self.shop.time_unit or "h"] / SECONDS["h"]
         return [
             order.name,
             part,

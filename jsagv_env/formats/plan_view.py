@@ -14,6 +14,7 @@ from ..problem.schedules.schedule import Schedule, ScheduledOperation
 from ..problem.schedules.shares import TimeShares, time_shares
 from ..problem.shop.instance import Instance
 from ..problem.timegrid import tidy_sum
+from ..problem.units import SECONDS
 from ..timing import TimedChangeover, changeovers_in, outages_of, timed_span
 from .moments import date_of, read_moment, shown_span, wall_span
 from .readers import JobLabel, fold, step_name
@@ -146,10 +147,14 @@ class PlanView:
             return "" if order.due is None else shown_span(self.shop, order.due)
         return f"{due:%a %Y-%m-%d %H:%M}" if isinstance(due, datetime) else f"{due:%a %Y-%m-%d}"
 
-    def lateness(self, order: Order) -> float:
-        """On the wall clock."""
+    def lateness(self, order: Order, exact: bool = False) -> float:
+        """On the wall clock. Unless it is ``exact``, it drops its seconds, as the dates beside it do."""
         deadline = self.deadline(order) if order.late else None
-        return max(0.0, wall_span(self.shop, deadline, order.end)) if deadline else order.late
+        if deadline is None:
+            return order.late
+        span, unit = max(0.0, wall_span(self.shop, deadline, order.end)), SECONDS[self.shop.time_unit or ""]
+        minutes = round(span * unit) // 60
+        return span if exact or not minutes else minutes * 60 / unit
 
     def delay(self, order: Order) -> float:
         """How much later it ends than in the plan before, on the wall clock. A shift too small to count is 0."""

@@ -87,3 +87,10 @@ def test_without_a_calendar_times_are_numbers_and_charges_are_listed(cli):
     charges = [("charge", charge.agv, charge.depart, charge.end) for charge in schedule.charges]
     assert charges and sorted(times) == sorted([*trips, *charges])
     assert max(float(row["done"]) for row in rows("plan/orders.csv")) == schedule.makespan
+
+
+def test_lateness_drops_its_seconds_as_the_dates_beside_it_do(cli, here):
+    (here / "one.csv").write_text("Order,Machine,Duration (s),Due date\nA,Saw,4842,2027-03-26 07:00\n")
+    said = cli("plan", "one.csv", "--start", "2027-03-26 06:00", "--layout", "none", "--vary", 0, "--out", "one").out
+    assert "A by 20 min: due Fri 2027-03-26 07:00, done Fri 2027-03-26 07:20" in said
+    assert rows("one/orders.csv")[0]["late_hours"] == "0.345"
