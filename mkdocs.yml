@@ -1,14 +1,15 @@
 site_name: jsagv
 site_description: Job shop scheduling with AGVs
 use_directory_urls: false  # so that the site also works when it is opened from a folder
-exclude_docs: "*.py*"
+exclude_docs: |
+  /hooks.py
+  __pycache__/
 extra_css: [site.css]
 hooks: [docs/hooks.py]
 validation:
   anchors: warn
   omitted_files: warn
   unrecognized_links: warn
-not_in_nav: /repository/
 
 theme:
   name: material

@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from mkdocs.structure.files import File, Files
+from mkdocs.structure.files import File, Files, InclusionLevel
 
 from jsagv.cli import app
 
@@ -24,7 +24,8 @@ def on_files(files: Files, config: Any) -> Files:
         targets = {link: posixpath.normpath(posixpath.join(folder, link)) for link in _LINK.findall(text)}
         for target in targets.values():
             if not target.startswith("docs/") and target != "README.md" and _uri(target) not in files.src_uris:
-                files.append(File.generated(config, _uri(target), content=_shown(target)))
+                shown = _shown(target)
+                files.append(File.generated(config, _uri(target), content=shown, inclusion=InclusionLevel.NOT_IN_NAV))
         here = posixpath.dirname(uri) or "."
         links = {link: posixpath.relpath(_uri(target), here) for link, target in targets.items()}
         text = _LINK.sub(lambda match, links=links: links[match[0]], text)
