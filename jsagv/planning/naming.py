@@ -20,7 +20,7 @@ def _plain(text: Any) -> str:
 
 def resource_named(shop: Instance, name: str) -> Resource:
     """Where a machine is called like an AGV, the words "machine" and "vehicle" tell them apart."""
-    machines = [station for station in shop.stations if station not in (shop.source, shop.sink)]
+    machines = shop.inner_stations
     agvs = {f"AGV {agv}": agv for agv in range(shop.agvs)}
     alike = [each for each in machines if _plain(each) == _plain(name)]
     found = list[Resource]([name] if name in machines else alike[:1])
@@ -44,7 +44,7 @@ def jobs_named(shop: Instance, name: str) -> tuple[int, ...]:
 
 
 def machine_named(shop: Instance, name: str) -> str:
-    machines = [station for station in shop.stations if station not in (shop.source, shop.sink)]
+    machines = shop.inner_stations
     found = [each for each in machines if each == name] or [each for each in machines if _plain(each) == _plain(name)]
     if not found:
         raise unknown("machine", name, machines)

@@ -66,7 +66,7 @@ def read_additions(
 
 def _spelt(jobs: list[Job], shop: Instance) -> list[Job]:
     """With the shop's own spelling of their machines and families."""
-    machines = {fold(name): name for name in shop.stations if name not in (shop.source, shop.sink)}
+    machines = {fold(name): name for name in shop.inner_stations}
     families = {fold(other.kind): other.kind for other in shop.jobs}
 
     def spelt(job: Job) -> Job:

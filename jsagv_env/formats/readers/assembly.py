@@ -280,9 +280,7 @@ def routes_in(
     main, dates, orders = sources.main, sources.options.dates, sources.orders()
     routing, routes, table = main.routing or Routing([]), list[Route](), sources.routing
     if shop := main.instance:
-        routing = Routing(
-            list(shop.jobs), [name for name in shop.stations if name not in (shop.source, shop.sink)], name=shop.name
-        )
+        routing = Routing(list(shop.jobs), list(shop.inner_stations), name=shop.name)
     if table:
         with reading(table.path):
             counted = bool(orders and "quantity" in orders.columns)

@@ -51,7 +51,7 @@ def overtime_of(
     shop: Instance, rows: Sequence[Downtime], downtimes: Sequence[Downtime], members: Callable[[str], Sequence[str]]
 ) -> list[Overtime]:
     """From the ``rows`` of its table, which may name groups with ``members``. A downtime goes before it."""
-    machines = {fold(name): name for name in shop.stations if name not in (shop.source, shop.sink)}
+    machines = {fold(name): name for name in shop.inner_stations}
 
     def named(row: Downtime) -> list[str]:
         names = [row.machine] if fold(row.machine) in machines else members(row.machine)

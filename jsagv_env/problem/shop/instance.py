@@ -306,6 +306,11 @@ class Instance:
         return MappingProxyType({station: number for number, station in enumerate(self.stations)})
 
     @cached_property
+    def inner_stations(self) -> tuple[str, ...]:
+        """All but the source and the sink: the ``machines``, and those that no route uses."""
+        return tuple(station for station in self.stations if station not in (self.source, self.sink))
+
+    @cached_property
     def machines(self) -> tuple[str, ...]:
         """The stations that some route uses, or may use."""
         used = {option.machine for options in self._open_options() for option in options}

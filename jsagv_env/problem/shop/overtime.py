@@ -66,8 +66,7 @@ def with_overtime(shop: Instance, overtime: Sequence[Overtime], day: float) -> t
     last = max((old.seconds_until(end) / unit for _, end in hours), default=0.0)
     pauses = [
         pause
-        for name in shop.stations
-        if name not in (shop.source, shop.sink)
+        for name in shop.inner_stations
         for pause in _stretched(name, (each for each in shop.pauses if each.machine == name), stretch, last, own[name])
     ]
     days = shop.working_days
