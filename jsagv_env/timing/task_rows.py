@@ -50,9 +50,7 @@ class TaskRows:
         shop, tasks = self.shop, self._routed(decisions)
         is_trip = tasks["agv"] != NONE
         durations = [
-            dict(shop.jobs[each.job].operations[each.operation].options)[each.station]
-            for each in decisions
-            if each.agv is None
+            shop.jobs[each.job].duration_on(each.operation, each.station) for each in decisions if each.agv is None
         ]
         tasks["work"][~is_trip] = self.grid.ticks(np.array(durations))
         tasks["earliest"] = [each.earliest and self.ticks(each.earliest) for each in decisions]

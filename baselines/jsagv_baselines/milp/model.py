@@ -137,7 +137,7 @@ class ShopModel:
         for job, index, station, agv, *_ in decisions_in(tasks, plan):
             start = starts[tasks.numbers[job, index, agv is not None]]
             if agv is None:
-                work = dict(shop.jobs[job].operations[index].options)[station]
+                work = shop.jobs[job].duration_on(index, station)
                 operations.append(ScheduledOperation(job, index, station, *line.span(station, start, work)))
             else:
                 arrive = start + shop.loaded_time(places[job], station)

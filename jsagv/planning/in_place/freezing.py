@@ -168,7 +168,7 @@ class _Gaps:
             work = None if station == shop.sink else own[0]._replace(agv=None)
             if work and (end := ends(self.whole.timed(work)[0])) > self.needed.get(station, math.inf):
                 continue
-            if work and end >= self.until + dict(shop.jobs[job].operations[work.operation].options)[station]:
+            if work and end >= self.until + shop.jobs[job].duration_on(work.operation, station):
                 continue  # the search can do as well
             if own[0].agv is None:
                 yield None, first, work

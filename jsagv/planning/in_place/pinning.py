@@ -49,19 +49,16 @@ def _before_what_runs_then(shop: Instance, decisions: list[Decision], machine: s
     for place in reversed(range(len(decisions))):
         each = decisions[place]
         if each.agv is None and each.station == machine:
-            return place if each.earliest + _duration(shop, each) > time else len(decisions)
+            end = each.earliest + shop.jobs[each.job].duration_on(each.operation, machine)
+            return place if end > time else len(decisions)
     return len(decisions)
-
-
-def _duration(shop: Instance, work: Decision) -> float:
-    return dict(shop.jobs[work.job].operations[work.operation].options)[work.station]
 
 
 def _route(line: Timeline, job: int, old: list[Decision]) -> list[tuple[float, Decision]]:
     """Each decision with the time by which it is sorted. Operations that no pin displaces keep their starts."""
     shop, own, (place, ready) = line.shop, line.shop.jobs[job], line.job_position(job)
     work = [d._replace(station=own.pin(d.operation).machine or d.station) for d in old if d.agv is None]
-    lengths = [_duration(shop, d) + own.wait_after(d.operation) for d in work]
+    lengths = [own.duration_on(d.operation, d.station) + own.wait_after(d.operation) for d in work]
     starts, latest = [d.earliest for d in work], float("inf")
     for number in reversed(range(len(work))):
         pinned = own.pin(work[number].operation).start

@@ -114,6 +114,10 @@ class Job(NamedTuple):
         """The wait that follows the operation with that ``index``."""
         return self.waits[index] if index < len(self.waits) else 0.0
 
+    def duration_on(self, index: int, machine: str) -> float:
+        """That of the operation with this ``index``, on a ``machine`` among its options."""
+        return dict(self.operations[index].options)[machine]
+
     def pin(self, index: int) -> Pin:
         """That of the operation with this ``index``. If it has none, the pin fixes nothing."""
         return (self.pins[index] if index < len(self.pins) else None) or Pin()
