@@ -15,6 +15,7 @@ from jsagv_env import load_instance, save_instance
 from jsagv_env.formats.account import settling
 from jsagv_env.formats.folders import expect_folder, replacing_folder
 from jsagv_env.formats.loading import shop_files
+from jsagv_env.formats.moments import shown_date
 from jsagv_env.formats.saved_settings import SUFFIXES, save_settings
 from jsagv_env.formats.template import template_start, write_template
 from jsagv_env.live.rules import LIVE, NAMED
@@ -92,9 +93,9 @@ def inspect(
     if shop.calendar:
         hours = shop.calendar.shifts or "at all hours"
         holidays = f", but not on {listed(shop.calendar.holidays)}" if shop.calendar.holidays else ""
-        spans = [f"{first:%a %Y-%m-%d %H:%M} to {last:%H:%M}" for first, last in shop.calendar.overtime]
+        spans = [f"{shown_date(first)} to {last:%H:%M}" for first, last in shop.calendar.overtime]
         overtime = f"; it also runs {listed(spans)}" if spans else ""
-        print(f"time 0 is {shop.calendar.start:%a %Y-%m-%d %H:%M}; the clock runs {hours}{holidays}{overtime}")
+        print(f"time 0 is {shown_date(shop.calendar.start)}; the clock runs {hours}{holidays}{overtime}")
     for job in shop.jobs[:_SHOWN_JOBS]:
         route = ", ".join(
             " or ".join(f"{machine} {time:g}" for machine, time in step.options)

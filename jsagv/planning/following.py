@@ -5,7 +5,7 @@ from datetime import datetime
 
 from jsagv_env import Instance, Pin
 from jsagv_env.formats.account import note
-from jsagv_env.formats.moments import date_of, read_moment, shown_moment
+from jsagv_env.formats.moments import date_of, read_moment, shown_date, shown_moment
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.formats.readers import (
     DOWN,
@@ -25,8 +25,6 @@ from jsagv_env.problem.units import SECONDS
 from jsagv_env.timing import Decision
 
 from .events import Events
-
-_DATE = "%a %Y-%m-%d %H:%M"
 
 
 def whereabouts(old: PlanView) -> dict[tuple[str, str], Whereabouts]:
@@ -62,9 +60,10 @@ def with_news_of(
         if told[-1] == OVERTIME:
             kept.append(told)
             overtime.append(Overtime(machine, start, end))
-            note("read", f"as in the previous plan, {machine} also works from {start:{_DATE}} to {end:{_DATE}}")
+            hours = f"from {shown_date(start)} to {shown_date(end)}"
+            note("read", f"as in the previous plan, {machine} also works {hours}")
         elif told[:3] not in [each[:3] for each in catalogue.downtimes]:
-            _ask_for_a_downtime(machine, f"{end:{_DATE}}")
+            _ask_for_a_downtime(machine, shown_date(end))
     return lengthened(shop, overtime, labels)[0] if overtime else shop, catalogue._replace(told=kept)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from jsagv_env.formats.moments import date_of, shown_moment, shown_span, wall_span
+from jsagv_env.formats.moments import date_of, shown_date, shown_moment, shown_span, wall_span
 from jsagv_env.formats.plan_view import PlanView
 from jsagv_env.problem.shop.orders import order_name
 
@@ -25,7 +25,7 @@ def understood(view: PlanView, events: Events) -> Iterator[str]:
     if events.cancelled:
         yield f"Cancelled: {orders_of(shop, events.cancelled)}."
     for machine, first, last in events.overtime:
-        yield f"{machine} also works from {first:%a %Y-%m-%d %H:%M} to {last:%a %Y-%m-%d %H:%M}."
+        yield f"{machine} also works from {shown_date(first)} to {shown_date(last)}."
     if events.freeze is not None:
         yield f"What was planned to begin before {shown_moment(shop, events.freeze)} keeps its machine and its turn."
 

@@ -21,9 +21,13 @@ def date_of(shop: Instance, moment: float, ending: bool = False) -> datetime | N
     return shop.calendar.moment(round(moment * SECONDS[shop.time_unit or ""]), ending) if shop.calendar else None
 
 
+def shown_date(date: datetime) -> str:
+    return f"{date:%a %Y-%m-%d %H:%M}"
+
+
 def shown_moment(shop: Instance, moment: float, ending: bool = False) -> str:
     date = date_of(shop, moment, ending)
-    return shown_span(shop, moment) if date is None else f"{date:%a %Y-%m-%d %H:%M}"
+    return shown_span(shop, moment) if date is None else shown_date(date)
 
 
 def shown_span(shop: Instance, span: float) -> str:

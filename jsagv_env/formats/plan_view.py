@@ -16,7 +16,7 @@ from ..problem.shop.instance import Instance
 from ..problem.timegrid import tidy_sum
 from ..problem.units import SECONDS
 from ..timing import TimedChangeover, changeovers_in, outages_of, timed_span
-from .moments import date_of, read_moment, shown_span, wall_span
+from .moments import date_of, read_moment, shown_date, shown_span, wall_span
 from .readers import JobLabel, fold, step_name
 
 _LIKELY = 0.8
@@ -145,7 +145,7 @@ class PlanView:
         due = self.due_date(order)
         if due is None:
             return "" if order.due is None else shown_span(self.shop, order.due)
-        return f"{due:%a %Y-%m-%d %H:%M}" if isinstance(due, datetime) else f"{due:%a %Y-%m-%d}"
+        return shown_date(due) if isinstance(due, datetime) else f"{due:%a %Y-%m-%d}"
 
     def lateness(self, order: Order, exact: bool = False) -> float:
         """On the wall clock. Unless it is ``exact``, it drops its seconds, as the dates beside it do."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from jsagv_env import InputError, Instance, Pin, Schedule
 from jsagv_env.formats.files import about
-from jsagv_env.formats.moments import Moment, Span, read_date_or_time, read_moment, shown_moment
+from jsagv_env.formats.moments import Moment, Span, read_date_or_time, read_moment, shown_date, shown_moment
 from jsagv_env.formats.readers import JobLabel, Pinning, lengthened, option_named, step_name, steps_named
 from jsagv_env.problem.errors import shown, unknown
 from jsagv_env.problem.shop.overtime import Overtime, Stretch
@@ -36,7 +36,7 @@ def read_overtime(
             today = read_date_or_time(shop, now, shop.calendar.start, ending=True)
             first, last = _hours(shop, span, today)
             if last <= today:
-                raise InputError(f"it ends before now, {today:%a %Y-%m-%d %H:%M}")
+                raise InputError(f"it ends before now, {shown_date(today)}")
             found.append(Overtime(machine_named(shop, name), max(first, today), last))
     if not found:
         return Extension(shop)
@@ -53,7 +53,7 @@ def _hours(shop: Instance, span: Span, today: datetime) -> tuple[datetime, datet
     if _is_a_day(parts[1]) or (last < first and last.date() == first.date() and "-" not in str(parts[1])):
         last += timedelta(days=1)  # a last day counts whole, and a shift may run through the night
     if last <= first:
-        raise InputError(f"{parts[1]} is not after its beginning, {first:%a %Y-%m-%d %H:%M}")
+        raise InputError(f"{parts[1]} is not after its beginning, {shown_date(first)}")
     return first, last
 
 
