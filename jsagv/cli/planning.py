@@ -23,7 +23,7 @@ from ..methods.auto import AUTO_SECONDS
 from ..methods.conditions import Conditions
 from ..methods.solving import checked_conditions
 from ..planning.chances.outlook import outlook_of
-from ..planning.chances.risk import VARY, varying
+from ..planning.chances.risk import VARY, checked_vary
 from ..planning.events import Events, News, read_events
 from ..planning.folder import DISPATCH, FILES, PAGE, SHOP, read_folder, usual_objective, write_folder
 from ..planning.following import Previous, dated_news, whereabouts, with_news_of
@@ -90,7 +90,7 @@ def plan(
     with about("--freeze"):
         until = None if freeze is None else read_moment(shop, freeze, 0.0)
     c = checked_conditions(AUTO_SECONDS if time_limit is None else time_limit, seed, None, objective, "cp-sat")
-    wishes = Wishes(move_cost, varying(VARY if vary is None else vary).processing_noise)
+    wishes = Wishes(move_cost, checked_vary(VARY if vary is None else vary))
     with contextlib.suppress(BrokenPipeError):
         print(shop.describe(), flush=True)
     with live_progress(objective) as progress:

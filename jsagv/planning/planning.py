@@ -13,7 +13,7 @@ from jsagv_env.timing import Timeline
 from ..methods.auto import AUTO_SECONDS
 from ..methods.conditions import Conditions, checked
 from .chances.outlook import outlook_seconds
-from .chances.risk import varying
+from .chances.risk import checked_vary
 from .events import Events
 from .finishing import finished
 from .fixing import Fixed
@@ -25,14 +25,14 @@ from .tidying import left_shifted
 
 
 def planned(shop: Instance, c: Conditions, wishes: Wishes) -> Result:
-    vary, holding = varying(wishes.vary).processing_noise, holding_of(shop, {}, c.objective, None)
+    vary, holding = checked_vary(wishes.vary), holding_of(shop, {}, c.objective, None)
     best, plans = candidates(shop, None, holding, _sparing(shop, c, vary, 0.0), vary)
     best = dataclasses.replace(best, schedule=left_shifted(shop, plans[0]))
     return _finished(best, Timeline(shop, punctual=True), holding, vary)
 
 
 def following(previous: Previous, c: Conditions, wishes: Wishes, freeze: float | None) -> Result:
-    shop, old, started, vary = previous.shop, previous.old, clock(), varying(wishes.vary).processing_noise
+    shop, old, started, vary = previous.shop, previous.old, clock(), checked_vary(wishes.vary)
     line, holding = Timeline(shop, punctual=True), holding_of(shop, previous.slots, c.objective, wishes.move_cost)
     if wishes.move_cost is None and shop.replace(name=old.shop.name) == old.shop and not old.schedule.disturbed:
         same = dataclasses.replace(old.schedule, instance=shop.name)

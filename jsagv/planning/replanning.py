@@ -23,7 +23,7 @@ from ..methods.auto import AUTO_SECONDS
 from ..methods.conditions import Conditions, checked
 from ..methods.continuation import Continuation
 from .chances.outlook import outlook_seconds
-from .chances.risk import VARY, varying
+from .chances.risk import VARY, checked_vary
 from .events import Events, News, pairs_of, read_events
 from .finishing import finished
 from .fixing import Fixed, fix
@@ -106,7 +106,7 @@ def replanned(
     """``started`` is the time on the clock from which the limit counts."""
     objective_number(objective := c.objective)
     seconds = real(AUTO_SECONDS if c.time_limit is None else c.time_limit, "the time limit", positive=True)
-    c, extended, vary = c._replace(seed=whole(c.seed, "the seed")), events.shop, varying(wishes.vary).processing_noise
+    c, extended, vary = c._replace(seed=whole(c.seed, "the seed")), events.shop, checked_vary(wishes.vary)
     fixed = held_in_place(fix(shop, schedule, events), events)
     slots = {key: slot for key, slot in old_slots(schedule, events).items() if key not in events.pins}
     holding = holding_of(extended, slots, objective, wishes.move_cost, events.now)

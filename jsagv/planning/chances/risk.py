@@ -80,10 +80,14 @@ def risk(
     return risk_of(shop, schedule, Rehearsal(shop, schedule, time).ends(way, chosen, seeds_of(seed, runs)))
 
 
-def varying(vary: float) -> Scenario:
+def checked_vary(vary: float) -> float:
     if real(vary, "vary") > _MOST_VARY:
         raise InputError(f"vary is a share of the planned time, as in 0.15, and at most {_MOST_VARY:g}, not {vary:g}")
-    return Scenario(processing_noise=vary)
+    return float(vary)
+
+
+def varying(vary: float) -> Scenario:
+    return Scenario(processing_noise=checked_vary(vary))
 
 
 def seeds_of(seed: int, runs: int) -> range:
