@@ -12,7 +12,6 @@ from jsagv_env.timing import Timeline
 
 from ..methods.auto import AUTO_SECONDS
 from ..methods.conditions import Conditions, checked
-from .chances.outlook import outlook_seconds
 from .chances.risk import checked_vary
 from .events import Events
 from .finishing import finished
@@ -20,13 +19,15 @@ from .fixing import Fixed
 from .following import Previous
 from .holding import candidates, holding_of
 from .in_place.freezing import frozen
-from .replanning import Wishes, improved, mended, rest_of
+from .replanning import Wishes, improved, mended, rest_of, sparing, with_prompt_trips
 from .tidying import left_shifted
+
+_AFTER = 2  # times what the work before the search took: that, and as much again after it
 
 
 def planned(shop: Instance, c: Conditions, wishes: Wishes) -> Result:
     vary, holding = checked_vary(wishes.vary), holding_of(shop, {}, c.objective, None)
-    best, plans = candidates(shop, None, holding, _sparing(shop, c, vary, 0.0), vary)
+    best, plans = candidates(shop, None, holding, sparing(shop, c, vary, 0.0), vary)
     best = dataclasses.replace(best, schedule=left_shifted(shop, plans[0]))
     return _finished(best, Timeline(shop, punctual=True), holding, vary)
 
@@ -41,10 +42,9 @@ def following(previous: Previous, c: Conditions, wishes: Wishes, freeze: float |
         )
     if freeze is not None:
         return _with_a_frozen_zone(previous, line, holding, c, vary, freeze)
-    decisions = [each if each.agv is None else each._replace(earliest=0.0) for each in previous.decisions()]
-    tried = line.tried(decisions, then=range(len(shop.jobs)))
+    tried = line.tried(with_prompt_trips(previous.decisions()), then=range(len(shop.jobs)))
     old_sequence = tried.schedule() if tried else None
-    best, plans = candidates(shop, old_sequence, holding, _sparing(shop, c, vary, clock() - started), vary)
+    best, plans = candidates(shop, old_sequence, holding, sparing(shop, c, vary, _AFTER * (clock() - started)), vary)
     if holding.matters:
         best = best_of(dataclasses.replace(best, schedule=plans[0]), [old_sequence], holding)
     return _finished(best, line, holding, vary)
@@ -60,15 +60,9 @@ def _with_a_frozen_zone(
     best = mended(first, fixed, rest, jobs, c.time_limit or AUTO_SECONDS)
     if rest.jobs:
         news = Events.none(shop, 0.0)._replace(added=jobs)  # any of them may have changed
-        best = improved(best, fixed, rest, holding, _sparing(shop, c, vary, clock() - started), vary, news)[0]
+        searching = sparing(shop, c, vary, _AFTER * (clock() - started))
+        best = improved(best, fixed, rest, holding, searching, vary, news)[0]
     return _finished(dataclasses.replace(best, bound=lower_bound(shop, c.objective)), fixed.line, holding, vary)
-
-
-def _sparing(shop: Instance, c: Conditions, vary: float, spent: float) -> Conditions:
-    """For the search. The work after it takes about as long as that which is ``spent`` before."""
-    seconds = c.time_limit or AUTO_SECONDS
-    kept = 2 * spent + (outlook_seconds(shop, seconds) if vary else 0.0)
-    return c._replace(time_limit=max(seconds / 10, seconds - kept))
 
 
 def _finished(best: Result, line: Timeline, holding: Holding, vary: float) -> Result:

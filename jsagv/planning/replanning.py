@@ -18,6 +18,7 @@ from jsagv_env.problem.errors import JamError, real, whole
 from jsagv_env.problem.schedules.changes import Slot, slots_of
 from jsagv_env.problem.schedules.measures import objective_number
 from jsagv_env.problem.schedules.schedule import Breakdown
+from jsagv_env.timing import Decision
 
 from ..methods.auto import AUTO_SECONDS
 from ..methods.conditions import Conditions, checked
@@ -117,8 +118,8 @@ def replanned(
 
     bound = best.value if not rest.jobs else None
     if rest.jobs and (wishes.move_cost is not None or not _is_harmless(events, schedule, best.schedule)):
-        time = max(seconds / 10, seconds - 2.5 * (clock() - started) - (outlook_seconds(shop, seconds) if vary else 0))
-        best, bound = improved(best, fixed, rest, holding, c._replace(time_limit=time), vary, events)
+        searching = sparing(shop, c._replace(time_limit=seconds), vary, 2.5 * (clock() - started))
+        best, bound = improved(best, fixed, rest, holding, searching, vary, events)
     if best.schedule is not schedule:
         best = dataclasses.replace(best, schedule=with_reasons(extended, best.schedule))
         # A plan that is only mended keeps its AGVs.
@@ -129,6 +130,13 @@ def replanned(
         unknown = best.schedule.records_replans or (best.schedule.arrivals and objective != "makespan")
         bound = 0.0 if unknown else lower_bound(extended, objective)
     return checked(dataclasses.replace(with_bound(best, bound), seconds=clock() - started))
+
+
+def sparing(shop: Instance, c: Conditions, vary: float, kept: float) -> Conditions:
+    """For the search. Time is left for the risk, and ``kept`` for the other work after it."""
+    seconds = c.time_limit or AUTO_SECONDS
+    kept += outlook_seconds(shop, seconds) if vary else 0.0
+    return c._replace(time_limit=max(seconds / 10, seconds - kept))
 
 
 def old_slots(schedule: Schedule, events: Events) -> dict[tuple[int, int], Slot]:
@@ -203,7 +211,12 @@ def improved(
 
 def old_sequence(fixed: Fixed, rest: Continuation) -> Schedule | None:
     """For the ``rest``."""
-    return rest.schedule(each if each.agv is None else each._replace(earliest=0.0) for each in fixed.open)
+    return rest.schedule(with_prompt_trips(fixed.open))
+
+
+def with_prompt_trips(decisions: Iterable[Decision]) -> list[Decision]:
+    """Only the operations still wait for their planned times."""
+    return [each if each.agv is None else each._replace(earliest=0.0) for each in decisions]
 
 
 def _is_harmless(events: Events, old: Schedule, mended: Schedule) -> bool:
