@@ -55,7 +55,10 @@ function timeAt(place) {
   return gap.start + ((gap.end - gap.start) * (place - gap.left)) / (gap.right - gap.left);
 }
 
-const isInGap = (time) => gaps[firstWhere(gaps, (gap) => gap.end > time)]?.start <= time;
+function gapAt(time) {
+  const gap = gaps[firstWhere(gaps, (each) => each.end > time)];
+  return gap?.start <= time ? gap : null;
+}
 
 // Round times between two, about a step apart, with their labels. Whole days have none.
 function ticks(first, last, step) {
@@ -63,7 +66,7 @@ function ticks(first, last, step) {
   if (!calendar) {
     const power = 10 ** Math.floor(Math.log10(step)), round = power * [1, 2, 5, 10].find((each) => each * power >= step);
     for (let n = Math.ceil(first / round); n * round <= last; n++) found.push({ time: n * round, label: String(+(n * round).toPrecision(12)) });
-    return found.filter(({ time }) => !isInGap(time));
+    return found.filter(({ time }) => !gapAt(time));
   }
   const round = [1, 5, 15, 30, 60, 300, 600, 900, 1800, 3600, 7200, 14400, 28800].find((each) => each >= step * calendar.seconds);
   for (let date = Math.floor(dateOf(first) / round) * round; round && timeOf(date) <= last && found.length < 5000; date += round) {
@@ -71,15 +74,14 @@ function ticks(first, last, step) {
     if (time !== found.at(-1)?.time) found.push({ time, label: round < 60 ? parts.second : parts.minute });
     date = Math.max(date, Math.floor(shown / round) * round);
   }
-  return found.filter(({ time }) => !isInGap(time));
+  return found.filter(({ time }) => !gapAt(time));
 }
 
 // When each day between two times begins, with its names from the longest to the shortest.
 function days(first, last) {
   const found = [], step = DAY * Math.ceil((dateOf(last) - dateOf(first) + 1) / DAY / MOST_DAYS);
   for (let time = first; time <= last && found.length <= MOST_DAYS;) {
-    const gap = gaps[firstWhere(gaps, (each) => each.end > time)];
-    if (gap?.start <= time) time = gap.end;
+    time = gapAt(time)?.end ?? time;
     const date = dateOf(time), { day } = dateParts(date), number = Number(day.slice(-2));
     found.push({ time, names: [day, withoutYear(day), `${day.slice(0, 3)} ${number}`, `${day.slice(0, 2)} ${number}`] });
     time = timeOf(Math.floor(date / DAY) * DAY + step);

@@ -57,7 +57,7 @@ function play(on) {
   const seconds = Math.max(15, ...plan.rows.map((row) => row.kinds.loaded?.length ?? 0));
   let before = performance.now();
   playing = requestAnimationFrame(function advance() {
-    const now = performance.now(), gap = gaps.find(({ start, end }) => start <= state.time && state.time < end);
+    const now = performance.now(), gap = gapAt(state.time);
     setTime((gap?.end ?? state.time) + (((now - before) / 1000) * $("pace").value * span) / seconds);
     chart.reach(state.time);
     before = now;
