@@ -48,8 +48,10 @@ def _goes_on(view: PlanView, machine: str, now: float, until: float) -> Iterator
 
 def pin_lines(view: PlanView) -> list[str]:
     """For each open step with a pin, its first load. Those that miss their pins come first."""
+    if "pins" not in view.shop.limits:
+        return []
     shop, lines, seen = view.shop, list[tuple[bool, str]](), set[str]()
-    for op in sorted(view.schedule.operations, key=lambda op: op.start) if "pins" in shop.limits else ():
+    for op in sorted(view.schedule.operations, key=lambda op: op.start):
         job = shop.jobs[op.job]
         pin, name = job.pin(op.index), f"{order_name(job.name)}/{view.step_name(op.job, op.index)}"
         if (pin.machine is None and pin.start is None) or name in seen:

@@ -119,8 +119,9 @@ class TaskRows:
             tasks["finishes"] = [self._finishes(each) for each in decisions]
             tasks["following"] = _following(decisions)
             work = [(number, each) for number, each in enumerate(decisions) if each.agv is None]
-            for number, each in work if "pins" in shop.limits else ():
-                tasks["pinned"][number] = self.grid.ticks(shop.jobs[each.job].pin(each.operation).start or 0.0)
+            if "pins" in shop.limits:
+                for number, each in work:
+                    tasks["pinned"][number] = self.grid.ticks(shop.jobs[each.job].pin(each.operation).start or 0.0)
             tasks["in_days"][[number for number, each in work if is_in_days(shop, each.job, each.operation)]] = True
             tasks["resumes"][[number for number, each in work if not each.operation and shop.jobs[each.job].begun]] = (
                 True

@@ -83,8 +83,8 @@ class Holding(NamedTuple):
         """One whose time is over counts as moved wherever it goes, and so is not held."""
         holds, tick = np.zeros(len(tasks.all), HOLD), tasks.grid.times(1.0)
         holds["planned"] = holds["planned_station"] = -1
-        for (job, index), slot in self.slots.items() if self.price else ():
-            if slot.start >= -self.tolerance:
+        for (job, index), slot in self.slots.items():
+            if self.price and slot.start >= -self.tolerance:
                 station = tasks.shop.station_number.get(slot.machine, -1)
                 row = max(0.0, slot.start) / tick, self.price_at(slot.start) / tick, 0.0, station
                 holds[tasks.numbers[job, index, False]] = row
@@ -96,7 +96,7 @@ class Holding(NamedTuple):
 def _leading_pins(shop: Instance) -> dict[tuple[int, int], float]:
     """Of an order's loads that share a pinned start, only the first can have it."""
     found = {}
-    for jobs in shop.orders.values() if "pins" in shop.limits else ():
+    for jobs in shop.orders.values():
         seen = set()
         for job in jobs:
             own = shop.jobs[job]

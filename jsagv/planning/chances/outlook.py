@@ -29,11 +29,8 @@ def outlook_of(
     """``None`` without any variation, or if the schedule cannot be replayed."""
     if not vary:
         return None
-    rehearsal, scenario, share = (
-        Rehearsal(shop, schedule, now),
-        varying(vary),
-        min(1, _OPERATIONS / shop.operation_count),
-    )
+    rehearsal, scenario = Rehearsal(shop, schedule, now), varying(vary)
+    share = min(1, _OPERATIONS / shop.operation_count)
     trials, means = TRIAL_SEEDS[: max(4, round(share * len(TRIAL_SEEDS)))], dict[str, float]()
     for way in WAYS:
         if way != "foreman" or objective == "tardiness":

@@ -17,7 +17,7 @@ RESOURCE_ROLES = (*USES, "setup_by")  # the columns of a routing that name resou
 _SPARE = ("description", "reason", "resource", *RESOURCE_ROLES)  # of several such columns, the first will do
 ROUTINGS = ("operations", "routes", "steps", "by machine")
 _BRACED = re.compile(r"\{ *(.*?) *\}")
-_TABLES: tuple[str, ...] = (
+_TABLES = (
     "routings",
     "orders",
     "machines",
@@ -27,8 +27,9 @@ _TABLES: tuple[str, ...] = (
     "holidays",
     "tracks",
     "points",
+    "overtime",
+    "pins",
 )
-_TABLES += ("overtime", "pins")
 MOST_COLUMNS, SEARCHED_ROWS, SAMPLE_ROWS = 600, 50, 200
 
 
