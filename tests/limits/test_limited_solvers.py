@@ -31,13 +31,13 @@ def test_the_samples(name, optimum, without):
     ids=OBJECTIVES,
 )
 def test_the_solvers_and_the_bounds_agree_with_an_exact_model(objective, shops):
-    proven = found = 0
+    found = 0
     for seed, shop in enumerate(shops):
         poor = jsagv.solve(shop, "random-direct")
         searched = jsagv.solve(shop, "search", iterations=100_000, objective=objective)
         solved = solve_milp(
             shop,
-            0.15 if "pauses" in shop.limits else 20,
+            20,
             solver="highs" if seed % 5 == 0 else "cp-sat",
             start=poor,
             threads=1,
@@ -47,9 +47,8 @@ def test_the_solvers_and_the_bounds_agree_with_an_exact_model(objective, shops):
         assert check(shop, solved.schedule) == [], seed
         assert max(lower_bound(shop, objective), solved.bound, searched.bound) <= best + 1e-9, seed
         assert best <= min(searched.value, solved.value) + 1e-9, seed
-        assert solved.status == "optimal" or "pauses" in shop.limits, seed
-        proven, found = proven + (solved.status == "optimal"), found + (searched.value <= best + 1e-9)
-    assert proven >= 0.8 * len(shops)
+        assert solved.status == "optimal", seed
+        found += searched.value <= best + 1e-9
     assert found >= len(shops) - 1
 
 
